@@ -1,0 +1,1 @@
+"""Clearing Console: a web back office for futures clearing."""

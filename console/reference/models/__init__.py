@@ -1,0 +1,20 @@
+from console.reference.models.firms import Account, ApiKey, Cti, Firm, Member, Origin, User
+from console.reference.models.houses import Exchange, House
+from console.reference.models.products import Contract, Product, ProductType, Quoting, SettlementPrice
+
+__all__ = [
+    "Account",
+    "ApiKey",
+    "Contract",
+    "Cti",
+    "Exchange",
+    "Firm",
+    "House",
+    "Member",
+    "Origin",
+    "Product",
+    "ProductType",
+    "Quoting",
+    "SettlementPrice",
+    "User",
+]

@@ -1,0 +1,169 @@
+import hashlib
+import secrets
+from functools import cached_property
+from typing import Self
+
+from django.contrib.auth.models import AbstractUser
+from django.core.exceptions import ValidationError
+from django.db import models
+from django.utils import timezone
+
+from console.reference.models.houses import CodeField, Exchange, House
+
+ACCOUNT_LENGTH = 32
+
+
+def printable(text: str) -> None:
+    if not text.isprintable():
+        raise ValidationError("This holds a character that cannot be printed.")
+
+
+class Origin(models.TextChoices):
+    CUSTOMER = "customer"
+    HOUSE = "house"
+
+
+class Cti(models.IntegerChoices):
+    """The customer type indicator: whom the broker traded for."""
+
+    OWN = 1, "1 · Broker's own account"
+    HOUSE = 2, "2 · The firm's account"
+    BROKER = 3, "3 · Another broker"
+    CUSTOMER = 4, "4 · Any other customer"
+
+
+class Firm(models.Model):
+    """A company with users. Its clerks see all its members in one console."""
+
+    name = models.CharField(max_length=80, unique=True, validators=[printable])
+
+    class Meta:
+        ordering = ["name"]
+
+    def __str__(self) -> str:
+        return self.name
+
+    @property
+    def short_name(self) -> str:
+        return self.name.split()[0]
+
+
+class Member(models.Model):
+    """A firm's identity at one house."""
+
+    class Role(models.TextChoices):
+        MEMBER = "member"
+        PLATFORM = "platform"
+        BUREAU = "bureau"
+
+    firm = models.ForeignKey(Firm, models.PROTECT, related_name="members")
+    house = models.ForeignKey(House, models.PROTECT, related_name="members")
+    code = CodeField(max_length=12, help_text="The firm's number at the house, such as 010.")
+    role = models.CharField(max_length=12, choices=Role, default=Role.MEMBER)
+    clearing_member = CodeField(
+        max_length=12, blank=True, help_text="The code of the member that clears for it, if not itself."
+    )
+    exchanges = models.ManyToManyField(Exchange, blank=True, help_text="Where it may trade.")
+    acts_for = models.ManyToManyField(
+        "self", symmetrical=False, blank=True, help_text="The members that its API keys may report for."
+    )
+    known_accounts_only = models.BooleanField(
+        default=False, help_text="Refuse accounts that are not in the member's list."
+    )
+
+    class Meta:
+        ordering = ["house", "code"]
+        constraints = [models.UniqueConstraint(fields=["house", "code"], name="member_code_in_house")]
+
+    def __str__(self) -> str:
+        return f"{self.house_id} {self.code}"
+
+    def clean(self) -> None:
+        self.code = self.full_code(self.code)
+        self.clearing_member = self.full_code(self.clearing_member)
+
+    @staticmethod
+    def full_code(typed: str) -> str:
+        """Firm numbers have three digits; people and spreadsheets drop the leading zeros."""
+        code = typed.strip().upper()
+        return code.zfill(3) if code.isdecimal() else code
+
+    @property
+    def name(self) -> str:
+        return f"{self.firm.name} ({self.code})"
+
+    @property
+    def cleared_by(self) -> str:
+        return self.clearing_member or self.code
+
+    @cached_property
+    def firm_exchanges(self) -> frozenset[str]:
+        return frozenset(exchange.firm_exchange for exchange in self.exchanges.all())
+
+
+class User(AbstractUser):
+    """One of a firm's people, or the operator, who has no firm."""
+
+    class Role(models.TextChoices):
+        VIEWER = "viewer"
+        CLERK = "clerk"
+        ADMINISTRATOR = "administrator", "Firm administrator"
+
+    firm = models.ForeignKey(Firm, models.PROTECT, null=True, blank=True, related_name="users")
+    role = models.CharField(
+        max_length=16, choices=Role, default=Role.CLERK, help_text="A viewer can look and download, not act."
+    )
+
+    @property
+    def may_act(self) -> bool:
+        return self.firm_id is not None and self.role != self.Role.VIEWER
+
+
+class Account(models.Model):
+    member = models.ForeignKey(Member, models.CASCADE, related_name="accounts")
+    code = models.CharField(max_length=ACCOUNT_LENGTH, validators=[printable])
+    name = models.CharField(max_length=80, blank=True)
+    origin = models.CharField(max_length=8, choices=Origin, default=Origin.CUSTOMER)
+    cti = models.PositiveSmallIntegerField("CTI", choices=Cti, default=Cti.CUSTOMER)
+
+    class Meta:
+        ordering = ["member", "code"]
+        constraints = [models.UniqueConstraint(fields=["member", "code"], name="account_code_in_member")]
+
+    def __str__(self) -> str:
+        return self.code
+
+
+class ApiKey(models.Model):
+    """Only the key's hash is kept, with its first characters so that people can tell keys apart."""
+
+    member = models.ForeignKey(Member, models.CASCADE, related_name="keys")
+    name = models.CharField(max_length=80, blank=True, help_text="What the key is for.")
+    prefix = models.CharField("starts with", max_length=12, editable=False)
+    digest = models.CharField(max_length=64, unique=True, editable=False)
+    created_at = models.DateTimeField(default=timezone.now, editable=False)
+    revoked_at = models.DateTimeField(null=True, editable=False)
+
+    class Meta:
+        verbose_name = "API key"
+        ordering = ["member", "created_at"]
+
+    def __str__(self) -> str:
+        return f"{self.prefix}…"
+
+    def issue(self, secret: str = "") -> str:
+        """Saves the key and returns its secret, which cannot be had again."""
+        secret = secret or f"cc_{secrets.token_hex(24)}"
+        self.prefix, self.digest = secret[:9], self._digest(secret)
+        self.save()
+        return secret
+
+    @classmethod
+    def find(cls, secret: str) -> Self | None:
+        live = cls.objects.filter(digest=cls._digest(secret), revoked_at=None)
+        return live.select_related("member").order_by("pk").first()
+
+    @staticmethod
+    def _digest(secret: str) -> str:
+        # A key is random and long, so a slow password hash would add nothing.
+        return hashlib.sha256(secret.encode(errors="replace")).hexdigest()
