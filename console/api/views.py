@@ -1,0 +1,105 @@
+import logging
+import re
+from collections.abc import Iterable
+
+from django.db import DatabaseError, OperationalError
+from django.http import HttpRequest, HttpResponse
+from django.views.decorators.csrf import csrf_exempt
+
+from console.clearing.books import Actor
+from console.clearing.words import Channel
+from console.execute import execute
+from console.fixml import cme, documents
+from console.fixml.codes import BizRejRsn
+from console.fixml.elements import element, text_of
+from console.journal import feeds
+from console.reference.models import ApiKey, House
+
+USUAL_PAGE = 1_000
+LARGEST_PAGE = 20_000
+LONGEST_WAIT_SECONDS = 30
+
+log = logging.getLogger(__name__)
+
+
+class _BadQuery(Exception):
+    pass
+
+
+@csrf_exempt
+def fixml(request: HttpRequest) -> HttpResponse:
+    try:
+        return _serve(request)
+    except documents.TooLarge as fault:
+        return _rejection(413, str(fault))
+    except (documents.BadDocument, _BadQuery) as fault:
+        return _rejection(400, str(fault))
+    except OperationalError:
+        log.exception("The database refused a request.")
+        text = "The database is not available. Send the request again with the same IDs or Idempotency-Key."
+        return _rejection(503, text, BizRejRsn.UNAVAILABLE)
+
+
+def healthz(request: HttpRequest) -> HttpResponse:
+    try:
+        House.objects.exists()
+    except DatabaseError:
+        return HttpResponse("The database does not answer.\n", "text/plain", status=503)
+    return HttpResponse("ok\n", "text/plain")
+
+
+def _serve(request: HttpRequest) -> HttpResponse:
+    scheme, _, secret = request.headers.get("Authorization", "").strip().partition(" ")
+    key = ApiKey.find(secret.strip()) if scheme.lower() == "bearer" else None
+    if key is None:
+        text = "Send a live API key, as “Authorization: Bearer KEY”."
+        return _rejection(401, text, BizRejRsn.NOT_AUTHORISED, {"WWW-Authenticate": "Bearer"})
+    if key.member.house_id != cme.HOUSE:
+        return _rejection(403, f"This key is for {key.member}; the API serves CME.", BizRejRsn.NOT_AUTHORISED)
+    if request.method == "POST":
+        return _batch(_answers(request, key))
+    if request.method == "GET":
+        return _batch(_feed(request, key))
+    return _rejection(405, "POST a document, or GET the feed.", headers={"Allow": "GET, POST"})
+
+
+def _answers(request: HttpRequest, key: ApiKey) -> list[str]:
+    content = request.read(documents.MOST_BYTES + 1)
+    if len(content) > documents.MOST_BYTES:
+        raise documents.TooLarge(f"A document may have at most {documents.MOST_BYTES // 2**20} MB.")
+    token, zone = request.headers.get("Idempotency-Key", "").strip(), key.member.house.zone
+    requests = (
+        cme.read(message, zone, token and f"{token} {place}") for place, message in enumerate(documents.split(content))
+    )
+    outcomes = execute(requests, Actor(key.member, Channel.API, key.prefix))
+    return [entry.body for outcome in outcomes for entry in outcome.answer]
+
+
+def _feed(request: HttpRequest, key: ApiKey) -> list[str]:
+    after = _query(request, "after", r"[0-9]{1,18}", "a message number, or 0 for the start") or 0
+    limit = _query(request, "limit", r"0*[1-9][0-9]{0,17}", "a whole number above 0") or USUAL_PAGE
+    wait = _query(request, "wait", r"[0-9]{1,18}(\.[0-9]+)?", "a number of seconds") or 0
+    return feeds.messages_after(
+        key.member, int(after), min(int(limit), LARGEST_PAGE), min(float(wait), LONGEST_WAIT_SECONDS)
+    )
+
+
+def _query(request: HttpRequest, name: str, pattern: str, expected: str) -> str:
+    value = request.GET.get(name, "").strip()
+    if value and (len(value) > 40 or not re.fullmatch(pattern, value)):
+        raise _BadQuery(f"“{name}” must be {expected}.")
+    return value
+
+
+def _batch(bodies: Iterable[str], status: int = 200, headers: dict[str, str] | None = None) -> HttpResponse:
+    content = "".join(documents.document(cme.ROOT, bodies))
+    headers = {"Cache-Control": "no-store", **(headers or {})}
+    return HttpResponse(content, "application/xml; charset=utf-8", status, headers=headers)
+
+
+def _rejection(
+    status: int, text: str, reason: BizRejRsn = BizRejRsn.OTHER, headers: dict[str, str] | None = None
+) -> HttpResponse:
+    # The parser's complaint may quote what it choked on.
+    printable = "".join(letter if letter.isprintable() else " " for letter in text)
+    return _batch([text_of(element("BizMsgRej", BizRejRsn=reason, Txt=printable))], status, headers)

@@ -1,0 +1,48 @@
+"""The money that moves with a trade. An amount is positive when the side receives it."""
+
+from datetime import date
+from decimal import Decimal
+from fractions import Fraction
+
+from console.clearing.models import Amounts
+from console.clearing.words import AmountType, Direction, PriceType
+from console.exact import rounded
+from console.reference.models import Contract, Product
+from console.refusals import Field, Refused, needed
+
+# A fixed cabinet has no price; this stands in its place.
+CABINET_PRICE = Decimal(9999999)
+
+
+def value_of(product: Product, quantity: int, price: Decimal, kind: PriceType = PriceType.PER_UNIT) -> Decimal:
+    """One contract's value is rounded to the cent before it is multiplied."""
+    if kind == PriceType.FIXED_CABINET:
+        each = Fraction(needed(product.cabinet_value, Field.PRICE_TYPE, f"{product.name} has no fixed cabinet."))
+    elif kind == PriceType.VARIABLE_CABINET:
+        each = Fraction(price)
+    else:
+        each = Fraction(price) * Fraction(product.multiplier)
+    return rounded(Fraction(rounded(each)) * quantity)
+
+
+def swap_amounts(
+    contract: Contract, direction: Direction, notional: int, price: Decimal, day: date, upfront: Decimal | None
+) -> Amounts:
+    """The four amounts of a credit default swap. The residual is what an agreed upfront payment adds."""
+    incomplete = f"{contract.ticker} lacks its coupon terms. Ask the operator to enter them."
+    previous_coupon = needed(contract.previous_coupon, Field.CONTRACT, incomplete)
+    days = (day - previous_coupon).days + 1
+    if days < 0:
+        raise Refused(Field.TRADE_DATE, f"This swap's coupon period starts on {previous_coupon}; date it later.")
+    exposure = -direction.sign * notional * Fraction(needed(contract.index_factor, Field.CONTRACT, incomplete))
+    coupon = Fraction(needed(contract.coupon, Field.CONTRACT, incomplete)) / 100
+    variation = rounded(exposure * (100 - Fraction(price)) / 100)
+    accrued = rounded(-exposure * coupon * days / 360)
+    amounts = {AmountType.UPFRONT: variation + accrued, AmountType.ACCRUED: accrued, AmountType.VARIATION: variation}
+    if upfront is None:
+        return amounts
+    return {AmountType.RESIDUAL: upfront - variation - accrued, **amounts, AmountType.UPFRONT: upfront}
+
+
+def mirrored(amounts: Amounts) -> Amounts:
+    return {kind: -amount for kind, amount in amounts.items()}

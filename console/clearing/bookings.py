@@ -1,0 +1,69 @@
+"""Puts a side into its firm's books: account, origin, CTI, order and reason."""
+
+from console.clearing.books import Actor, Books
+from console.clearing.commands import Booking
+from console.clearing.models import ID_LENGTH, Posting, Side
+from console.clearing.words import FIRMS_REASONS, State, TradeType
+from console.reference.models import Cti, Origin
+from console.reference.models.firms import ACCOUNT_LENGTH
+from console.refusals import Field, Refused
+
+
+def checked_text(text: str | None, field: Field, name: str, length: int) -> str:
+    text = text or ""
+    if len(text) > length or not text.isprintable():
+        raise Refused(field, f"The {name} may have up to {length} printable characters.")
+    return text
+
+
+def book(side: Side, booking: Booking, books: Books) -> None:
+    """What is left out keeps its value, unless a newly named account is known and supplies it."""
+    account = checked_text(booking.account, Field.ACCOUNT, "account", ACCOUNT_LENGTH)
+    if account and account != side.account:
+        side.account = account
+        if known := books.catalogue.account(side.member, account):
+            side.origin, side.cti = known.origin, known.cti
+    side.origin = booking.origin or side.origin
+    side.cti = booking.cti or side.cti
+    side.order_id = checked_text(booking.order_id, Field.ORDER_ID, "order ID", ID_LENGTH) or side.order_id
+    if side.trade.type == TradeType.TRANSFER and booking.reason and booking.reason != side.reason:
+        if side.reason and side.reason not in FIRMS_REASONS:
+            raise Refused(Field.REASON, "The house gave this transfer its reason, which cannot change.")
+        if booking.reason not in FIRMS_REASONS:
+            raise Refused(Field.REASON, f"Firms may give the reasons {', '.join(sorted(FIRMS_REASONS))}.")
+        side.reason = booking.reason
+
+
+def book_own(side: Side, booking: Booking, actor: Actor, books: Books) -> None:
+    """The firm's own booking of its side. Once that has cleared, its position moves with the account."""
+    before = books.posting(side, -side.signed_quantity) if side.state == State.MATCHED else None
+    account_before = side.account
+    book(side, booking, books)
+    side.changed_by = actor.signature_for(side.member)
+    if side.account != account_before:
+        require_account(side, books)
+    if before and (before.account, before.origin) != (side.account, side.origin):
+        Posting.objects.bulk_create([before, books.posting(side, side.signed_quantity)])
+
+
+def require_account(side: Side, books: Books, field: Field = Field.ACCOUNT) -> None:
+    if not side.account:
+        raise Refused(field, "An account is needed.")
+    if side.member.known_accounts_only and not books.catalogue.account(side.member, side.account):
+        raise Refused(field, f"{side.account} is not one of {side.member.code}'s accounts, and it takes no others.")
+
+
+def propose(executing: Side, claiming: Booking) -> None:
+    """Notes where the executing firm thinks that the other side belongs."""
+    account = checked_text(claiming.account, Field.CLAIMING_ACCOUNT, "claiming account", ACCOUNT_LENGTH)
+    executing.claiming_account = account or executing.claiming_account
+    executing.claiming_origin = claiming.origin or executing.claiming_origin
+    executing.claiming_cti = claiming.cti or executing.claiming_cti
+
+
+def proposal_of(executing: Side) -> Booking:
+    return Booking(
+        account=executing.claiming_account or None,
+        origin=Origin(executing.claiming_origin) if executing.claiming_origin else None,
+        cti=Cti(executing.claiming_cti) if executing.claiming_cti else None,
+    )

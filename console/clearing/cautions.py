@@ -1,0 +1,41 @@
+"""What is allowed but looks miskeyed. A screen asks about these once; the API does not."""
+
+from decimal import Decimal
+
+from console.clearing.deals import Deal
+from console.clearing.words import PriceType, State
+from console.reference.models import Member
+from console.reference.quotes import quote
+
+FAR_FROM_SETTLEMENT = Decimal("0.1")
+USUAL_LOTS = 5_000
+USUAL_NOTIONAL = 100_000_000
+RECENT_TRADES = 200
+
+
+def cautions(deal: Deal, member: Member) -> list[str]:
+    return [text for text in (_about_price(deal, member), _about_size(deal, member)) if text]
+
+
+def _about_price(deal: Deal, member: Member) -> str | None:
+    product = deal.instrument.product
+    settlement = deal.instrument.contract.settlement_price(member.house.business_date)
+    # An option month's one price says nothing about a particular strike.
+    if settlement is None or product.is_option or deal.price_type != PriceType.PER_UNIT:
+        return None
+    if abs(deal.price - settlement) <= abs(settlement) * FAR_FROM_SETTLEMENT:
+        return None
+    return (
+        f"The price, {quote(deal.price, product)}, is more than {FAR_FROM_SETTLEMENT:.0%} "
+        f"from the last settlement, {quote(settlement, product)}."
+    )
+
+
+def _about_size(deal: Deal, member: Member) -> str | None:
+    product = deal.instrument.product
+    if deal.quantity <= (USUAL_NOTIONAL if product.is_swap else USUAL_LOTS):
+        return None
+    cleared = member.sides.filter(state=State.MATCHED, trade__contract__product=product).order_by("-pk")
+    if deal.quantity <= 2 * max(cleared.values_list("quantity", flat=True)[:RECENT_TRADES], default=0):
+        return None
+    return f"{deal.quantity:,} is far more than you usually trade in {product.name}."

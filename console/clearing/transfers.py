@@ -1,0 +1,162 @@
+"""Transfers and other one-sided trades: the executing firm enters its side, and the other firm claims."""
+
+from copy import copy
+from dataclasses import replace
+
+from console.clearing.agreement import require_agreement
+from console.clearing.bookings import book, book_own, checked_text, proposal_of, propose, require_account
+from console.clearing.books import Actor, Books
+from console.clearing.commands import Booking, Cancel, Claim, Reject, Submit, Update
+from console.clearing.deals import Deal, make_deal, named_member, require_membership
+from console.clearing.events import Event, News, tell
+from console.clearing.models import ID_LENGTH, NOTE_LENGTH, Side
+from console.clearing.offsets import require_offset
+from console.clearing.sides import clear, move, new_side, new_trade
+from console.clearing.words import Handling, Role, State, TradeType
+from console.clearing.workflow import Action, allowed, require, side_for
+from console.reference.models import Member
+from console.refusals import Field, Refused
+
+
+def submit(command: Submit, actor: Actor, books: Books) -> list[Event]:
+    original = None
+    if command.original_id:
+        original = books.own_side(actor, command.original_id, Field.ORIGINAL_ID)
+        require(Action.OFFSET, original, books.business_date, Field.ORIGINAL_ID)
+    deal = make_deal(command.terms, books, original=original)
+    opposite = named_member(command.terms.opposite_firm, books, Field.OPPOSITE_FIRM)
+    _require_members(deal, actor.member, opposite)
+    if original:
+        require_offset(deal, opposite, original)
+
+    trade = new_trade(deal, Handling.AUTO_ACCEPT if command.auto_accept else Handling.CLAIM, actor, books)
+    trade.original, trade.executed_at = original, command.executed_at or books.now
+    trade.execution_id = checked_text(command.execution_id, Field.EXECUTION_ID, "execution ID", ID_LENGTH)
+    trade.save()
+    executing = new_side(trade, deal, Role.EXECUTING, actor.member, opposite, books)
+    book_own(executing, command.booking, actor, books)
+    require_account(executing, books)
+    if deal.trade_type == TradeType.TRANSFER and not executing.reason:
+        raise Refused(Field.REASON, "A transfer needs its reason, such as E for a clerical error.")
+    propose(executing, command.claiming)
+    claiming = _claiming_side(executing, opposite, books)
+    if command.auto_accept:
+        return _auto_accept(executing, claiming, actor, books)
+    return [tell(executing, News.SUBMITTED), tell(claiming, News.ALLEGED)]
+
+
+def claim(command: Claim, actor: Actor, books: Books) -> list[Event]:
+    side = side_for(Action.CLAIM, command, actor, books)
+    require_agreement(command.terms, side)
+    book_own(side, command.booking, actor, books)
+    require_account(side, books)
+    return clear(books, (side, News.CLAIMED), (side.other_side(), News.MATCHED))
+
+
+def reject(command: Reject, actor: Actor, books: Books) -> list[Event]:
+    side = side_for(Action.REJECT, command, actor, books)
+    require_agreement(command.terms, side)
+    note = checked_text(" ".join((command.note or "").split()), Field.NOTE, "reason", NOTE_LENGTH)
+    return _move_both(side, State.REJECTED, News.REJECTED, actor, books, note)
+
+
+def cancel(command: Cancel, actor: Actor, books: Books) -> list[Event]:
+    side = side_for(Action.CANCEL, command, actor, books)
+    require_agreement(command.terms, side)
+    return _move_both(side, State.CANCELLED, News.CANCELLED, actor, books)
+
+
+def update(command: Update, actor: Actor, books: Books) -> list[Event]:
+    side = side_for(Action.REBOOK, command, actor, books)
+    if Action.CHANGE_TERMS in allowed(side, books.business_date):
+        book_own(side, command.booking, actor, books)
+        return _change_terms(command, side, books)
+    if side.state == State.MATCHED:
+        fixed = "After the match only the account, origin, CTI and reason can change."
+        if command.booking.order_id not in (None, side.order_id):
+            raise Refused(Field.ORDER_ID, fixed)
+    else:
+        fixed = "Only the executing firm can change the terms."
+    require_agreement(command.terms, side, fixed)
+    book_own(side, command.booking, actor, books)
+    return [tell(side, News.UPDATED)]
+
+
+def _change_terms(command: Update, executing: Side, books: Books) -> list[Event]:
+    trade, before, claiming = executing.trade, Deal.of(executing), executing.other_side()
+    deal = make_deal(command.terms, books, before, trade.original)
+    opposite = named_member(command.terms.opposite_firm or claiming.member.code, books, Field.OPPOSITE_FIRM)
+    same_firm, proposed_before = opposite == claiming.member, executing.claiming_account
+    if not same_firm:
+        # One firm's account is neither of use to another nor its business.
+        executing.claiming_account, executing.claiming_origin, executing.claiming_cti = "", "", None
+    propose(executing, command.claiming)
+    if same_firm and deal.match_criteria == before.match_criteria:
+        return [tell(executing, News.UPDATED)]
+
+    _require_members(deal, executing.member, opposite)
+    if trade.original:
+        require_offset(deal, opposite, trade.original, trade)
+    withdrawn = [] if same_firm else [_withdraw(claiming, books)]
+    deal.write_trade(trade)
+    trade.save()
+    deal.write_side(executing)
+    executing.opposite = opposite
+    move(executing, State.UNMATCHED, books)
+    if same_firm:
+        alleged = _allege_again(claiming, executing, proposed_before, books)
+    else:
+        alleged = tell(_claiming_side(executing, opposite, books), News.ALLEGED)
+    return [tell(executing, News.UPDATED), *withdrawn, alleged]
+
+
+def _require_members(deal: Deal, executing: Member, claiming: Member) -> None:
+    require_membership(executing, deal.instrument, Field.SENDER)
+    require_membership(claiming, deal.instrument, Field.OPPOSITE_FIRM)
+
+
+def _claiming_side(executing: Side, member: Member, books: Books) -> Side:
+    side = new_side(executing.trade, Deal.of(executing).mirrored(), Role.CLAIMING, member, executing.member, books)
+    side.reason = executing.reason
+    book(side, replace(proposal_of(executing), order_id=executing.order_id), books)
+    return side
+
+
+def _allege_again(claiming: Side, executing: Side, proposed_before: str, books: Books) -> Event:
+    Deal.of(executing).mirrored().write_side(claiming)
+    claiming.reason = executing.reason
+    # A new proposal does not overrule an account that the claiming firm has chosen itself.
+    overrules = executing.claiming_account != proposed_before and claiming.account in ("", proposed_before)
+    book(claiming, proposal_of(executing) if overrules else Booking(), books)
+    move(claiming, State.UNMATCHED, books)
+    return tell(claiming, News.TERMS_CHANGED)
+
+
+def _withdraw(claiming: Side, books: Books) -> Event:
+    """Cancels the side onto a copy of the trade, so that its firm never learns the later terms."""
+    as_told = copy(claiming.trade)
+    as_told.pk = None
+    as_told.save(force_insert=True)
+    claiming.trade = as_told
+    move(claiming, State.CANCELLED, books)
+    return tell(claiming, News.CANCELLED)
+
+
+def _auto_accept(executing: Side, claiming: Side, actor: Actor, books: Books) -> list[Event]:
+    ours, theirs = executing.member, claiming.member
+    if ours.cleared_by != theirs.cleared_by:
+        text = f"Auto-accept needs one clearing member on both sides; {theirs.code} does not share yours."
+        raise Refused(Field.AUTO_ACCEPT, text)
+    if not claiming.account:
+        raise Refused(Field.CLAIMING_ACCOUNT, "Auto-accept needs the claiming account.")
+    require_account(claiming, books, Field.CLAIMING_ACCOUNT)
+    claiming.changed_by = actor.signature_for(theirs)
+    return clear(books, (executing, News.SUBMITTED), (claiming, News.CLEARED))
+
+
+def _move_both(side: Side, state: State, news: News, actor: Actor, books: Books, note: str = "") -> list[Event]:
+    side.changed_by = actor.signature_for(side.member)
+    sides = side, side.other_side()
+    for each in sides:
+        move(each, state, books, note)
+    return [tell(each, news) for each in sides]

@@ -1,0 +1,84 @@
+"""The clerk's words for what a trade can be."""
+
+from django.db import models
+
+
+class Direction(models.TextChoices):
+    BUY = "buy"
+    SELL = "sell"
+
+    @property
+    def opposite(self) -> "Direction":
+        return Direction.SELL if self == Direction.BUY else Direction.BUY
+
+    @property
+    def sign(self) -> int:
+        return 1 if self == Direction.BUY else -1
+
+
+class TradeType(models.TextChoices):
+    TRANSFER = "transfer"
+    REGULAR = "regular", "Regular trade"
+    BLOCK = "block"
+    EFP = "efp", "EFP"
+    EFR = "efr", "EFR"
+
+
+class PriceType(models.TextChoices):
+    PER_UNIT = "per-unit", "Ordinary price"
+    FIXED_CABINET = "fixed-cabinet", "Fixed cabinet"
+    VARIABLE_CABINET = "variable-cabinet", "Variable cabinet"
+
+
+class Reason(models.TextChoices):
+    """Why a position is transferred. Clerks know these by their letters."""
+
+    CLERICAL_ERROR = "E", "Clerical error"
+    SAME_OWNER = "C", "Same beneficial owner"
+    APPROVED = "A", "Exchange-approved change of owner"
+    MISCLEAR = "B", "Rule 527 mis-clear"
+    RULE_770 = "J", "Rule 770"
+    MARGINING = "M", "Portfolio margining"
+    NEW_FIRM = "N", "To a new clearing firm"
+    MERGER = "T", "Merger of clearing firms"
+    WITHDRAWAL = "W", "Withdrawal of a clearing firm"
+    SINGAPORE = "X", "Singapore Exchange position"
+    CROSS_EXCHANGE = "Y", "Cross-exchange (OCC)"
+    FUNGIBLE = "P", "Fungible or delivery"
+    AUTOMATIC = "V", "Automatic offset"
+
+
+FIRMS_REASONS = [reason for reason in Reason if reason not in (Reason.FUNGIBLE, Reason.AUTOMATIC)]
+
+
+class AmountType(models.TextChoices):
+    RESIDUAL = "residual"
+    PREMIUM = "premium"
+    UPFRONT = "upfront", "Upfront payment"
+    ACCRUED = "accrued", "Accrued coupon"
+    VARIATION = "variation", "Trade variation"
+
+
+class Role(models.TextChoices):
+    EXECUTING = "executing"
+    CLAIMING = "claiming"
+
+
+class State(models.TextChoices):
+    UNMATCHED = "unmatched"
+    REJECTED = "rejected"
+    MATCHED = "matched"
+    CANCELLED = "cancelled"
+
+
+class Handling(models.TextChoices):
+    """How a trade's sides come to be matched."""
+
+    CLAIM = "claim"
+    AUTO_ACCEPT = "auto-accept"
+    CONFIRMED = "confirmed"
+
+
+class Channel(models.TextChoices):
+    API = "api", "by API"
+    SCREEN = "screen", "on screen"

@@ -1,0 +1,30 @@
+"""What opens each of CME's documents and messages."""
+
+from console.fixml.cme.codes import USI_NAMESPACE
+from console.fixml.elements import Element, element
+from console.fixml.envelopes import Envelope
+
+HOUSE = "CME"
+ROOT = {"v": "5.0 SP2", "xv": "109", "cv": "CME.0001"}
+
+
+def header(envelope: Envelope, firm_exchange: str | None) -> Element:
+    return element(
+        "Hdr",
+        Snt=envelope.now,
+        SID=HOUSE,
+        TID=envelope.recipient.code,
+        SSub=HOUSE,
+        TSub=firm_exchange or HOUSE,
+        SeqNum=envelope.number,
+    )
+
+
+def last_update(envelope: Envelope) -> str:
+    """CME writes this one time with milliseconds, and no colon in its offset."""
+    now = envelope.now
+    return f"{now:%Y-%m-%dT%H:%M:%S}.{now.microsecond // 1000:03}{now:%z}"
+
+
+def regulatory_id(secondary_id: str) -> Element:
+    return element("RegTrdID", ID=f"FECF{secondary_id}", Src=USI_NAMESPACE, Typ="0", Evnt="2")

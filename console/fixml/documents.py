@@ -1,0 +1,110 @@
+"""Splits a FIXML document into its messages, and wraps messages into a document."""
+
+import codecs
+import io
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+
+from lxml import etree
+
+from console.fixml.elements import Element, local_name, text_of
+
+MOST_BYTES = 32 * 2**20
+MOST_MESSAGES = 20_000
+MOST_LEVELS = 32
+MOST_ELEMENTS_IN_MESSAGE = 10_000
+MOST_ELEMENTS = 2_000_000
+
+_LEADING_SPACE = re.compile(rb"\s+(?=<\?xml)")
+# .NET declares UTF-16 for any string, and then sends it as UTF-8.
+_FALSELY_UTF16 = re.compile(rb"""<\?xml[^>]*encoding=["']utf-?16""", re.IGNORECASE)
+
+
+class BadDocument(Exception):
+    pass
+
+
+class TooLarge(BadDocument):
+    pass
+
+
+@dataclass(frozen=True, slots=True)
+class Message:
+    text: str
+    # The Hdr/@SID of the batch that it came in.
+    batch_sender: str = ""
+
+
+def split(content: bytes) -> list[Message]:
+    """Reads the whole document first, so that one which breaks off books nothing."""
+    content, skipped_lines = content.removeprefix(codecs.BOM_UTF8), 0
+    if space := _LEADING_SPACE.match(content):
+        content, skipped_lines = content[space.end() :], space[0].count(b"\n")
+    events = etree.iterparse(
+        io.BytesIO(content),
+        events=("start", "end"),
+        encoding="utf-8" if _FALSELY_UTF16.match(content) else None,
+        resolve_entities=False,
+        no_network=True,
+        remove_comments=True,
+        remove_pis=True,
+        remove_blank_text=True,
+    )
+    try:
+        return list(_messages(events, skipped_lines))
+    except etree.XMLSyntaxError as error:
+        cause = re.sub(r", line \d+, column \d+$", "", error.msg or "")
+        raise BadDocument(f"Line {max(error.lineno or 1, 1) + skipped_lines}: this is not XML. {cause}.") from None
+
+
+def _messages(events: Iterable[tuple[str, Element]], skipped_lines: int) -> Iterator[Message]:
+    def at(element: Element, cause: str) -> str:
+        return f"Line {(element.sourceline or 1) + skipped_lines}: {cause}"
+
+    depth = elements = messages = first_element = 0
+    message_depth, sender, batched = 2, "", False
+    for event, element in events:
+        if event == "start":
+            depth, elements = depth + 1, elements + 1
+            if depth == 1 and (fault := _fault_of_root(element)):
+                raise BadDocument(at(element, fault))
+            if depth == 2:
+                message_depth, sender = (3 if local_name(element) == "Batch" else 2), ""
+                batched |= message_depth == 3
+            if depth <= message_depth:
+                first_element = elements
+            if depth > MOST_LEVELS:
+                raise BadDocument(at(element, f"elements may nest at most {MOST_LEVELS} levels deep."))
+            if elements - first_element >= MOST_ELEMENTS_IN_MESSAGE or elements > MOST_ELEMENTS:
+                limits = f"{MOST_ELEMENTS_IN_MESSAGE:,} elements, and a document {MOST_ELEMENTS:,}"
+                raise TooLarge(at(element, f"a message may hold {limits}."))
+            continue
+        if depth == message_depth:
+            if local_name(element) == "Hdr":
+                sender = element.get("SID", "").strip()
+            elif (messages := messages + 1) > MOST_MESSAGES:
+                raise TooLarge(at(element, f"a document may hold at most {MOST_MESSAGES:,} messages."))
+            else:
+                yield Message(text_of(element), sender)
+            element.clear()
+        elif depth == 1 and not (messages or batched):
+            raise BadDocument(at(element, "FIXML holds neither a message nor a Batch."))
+        depth -= 1
+
+
+def _fault_of_root(root: Element) -> str | None:
+    if root.getroottree().docinfo.doctype:
+        return "a DOCTYPE is not allowed."
+    if local_name(root) != "FIXML":
+        return f"the root element is {local_name(root)[:40]}, and must be FIXML."
+    return None
+
+
+def document(root: Mapping[str, str], bodies: Iterable[str], *, batch: bool = True) -> Iterator[str]:
+    """Stored messages go out as they are, one a line."""
+    attributes = "".join(f' {name}="{value}"' for name, value in root.items())
+    yield f'<?xml version="1.0" encoding="UTF-8"?>\n<FIXML{attributes}>{"<Batch>" if batch else ""}\n'
+    for body in bodies:
+        yield f"{body}\n"
+    yield f"{'</Batch>' if batch else ''}</FIXML>\n"

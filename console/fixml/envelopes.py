@@ -1,0 +1,30 @@
+from dataclasses import dataclass
+from datetime import date, datetime
+
+from console.clearing.words import Channel
+from console.fixml.requests import Request
+from console.reference.models import Member
+
+
+@dataclass(frozen=True)
+class Envelope:
+    """What a dialect must know to write one message, besides what the message is about."""
+
+    recipient: Member
+    # In the recipient's feed, and in the house's journal.
+    number: int
+    position: int
+    now: datetime
+    business_date: date
+    # Where the action came from.
+    channel: Channel
+    # Set on the first message back to a program that sent a request.
+    answering: Request | None = None
+
+    @property
+    def message_id(self) -> str:
+        return f"{self.business_date:%Y%m%d}M{self.position:09X}"
+
+    @property
+    def reference(self) -> str | None:
+        return self.answering.reference if self.answering else None

@@ -1,0 +1,35 @@
+"""A command with the FIXML that asks for it, whichever of the two came first."""
+
+import hashlib
+from dataclasses import dataclass
+
+from console.clearing.commands import Command
+from console.fixml.elements import Element
+from console.refusals import Refused
+
+
+@dataclass(frozen=True)
+class Request:
+    # The refusal, where the message could not be read.
+    command: Command | Refused
+    # None for what only a screen can ask.
+    message: Element | None
+    text: str = ""
+    # The sender's own ID for it, which the answer quotes.
+    reference: str | None = None
+    # The members that it says it is from.
+    senders: tuple[str, ...] = ()
+    # A form's or an Idempotency-Key's, which marks a retry whatever has happened since.
+    token: str = ""
+
+    def fingerprint(self) -> str:
+        """Equal for a request and its repeat. Empty where there is nothing to know a repeat by."""
+        if not (self.reference or self.token):
+            return ""
+        content = self.command if self.message is None else _content(self.message)
+        return hashlib.sha256(ascii(("" if self.reference else self.token, content)).encode()).hexdigest()
+
+
+def _content(of: Element) -> object:
+    attributes = sorted((name, value.strip()) for name, value in of.items())
+    return of.tag, attributes, [_content(child) for child in of if child.tag != "Hdr"]

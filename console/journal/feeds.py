@@ -1,0 +1,38 @@
+"""A member's messages after a number, with waiting."""
+
+import threading
+import time
+
+from console.journal.models import Entry
+from console.reference.models import Member
+
+MOST_WAITERS = 96
+# Another process cannot wake this one, so a waiter also looks for itself this often.
+_LOOK_EVERY_SECONDS = 1
+
+_seats = threading.BoundedSemaphore(MOST_WAITERS)
+_written = threading.Event()
+
+
+def announce() -> None:
+    """Wakes the waiting feeds, after a commit."""
+    global _written
+    written, _written = _written, threading.Event()
+    written.set()
+
+
+def messages_after(member: Member, after: int, limit: int, wait: float = 0) -> list[str]:
+    """Past the cap on waiters the answer comes at once, so that threads stay free for everyone else."""
+    page = Entry.objects.feed(member).filter(number__gt=after).values_list("body", flat=True)[:limit]
+    if not (wait and _seats.acquire(blocking=False)):
+        return list(page)
+    try:
+        deadline = time.monotonic() + wait
+        while True:
+            written = _written  # Taken before looking, so that no commit falls between the two.
+            bodies, left = list(page.all()), deadline - time.monotonic()
+            if bodies or left <= 0:
+                return bodies
+            written.wait(min(left, _LOOK_EVERY_SECONDS))
+    finally:
+        _seats.release()

@@ -1,0 +1,47 @@
+"""Recognises a request that has been accepted before."""
+
+from collections.abc import Iterable
+
+from console.journal.models import Entry, Receipt
+from console.journal.writing import Journal
+from console.reference.dates import business_days_before
+from console.reference.models import House, Member
+
+REMEMBERED_BUSINESS_DAYS = 5
+
+
+class Receipts:
+    def __init__(self, house: House, member: Member, journal: Journal, fingerprints: Iterable[str]) -> None:
+        self._house, self._member, self._journal = house, member, journal
+        since = business_days_before(house.business_date, REMEMBERED_BUSINESS_DAYS)
+        recent = Receipt.objects.filter(member=member, business_date__gte=since, fingerprint__in=set(fingerprints))
+        self._known = {receipt.fingerprint: receipt for receipt in recent.order_by("pk")}
+        self._unwritten: list[Receipt] = []
+
+    def first_answer(self, fingerprint: str) -> list[Entry] | None:
+        receipt = self._known.get(fingerprint)
+        if receipt is None:
+            return None
+        self._journal.flush()
+        later = self._house.journal.filter(position__gt=receipt.last_position)
+        if receipt.target and later.filter(subject=receipt.target).exists():
+            return None
+        span = self._house.journal.filter(position__range=(receipt.first_position, receipt.last_position))
+        return [
+            entry for entry in span.order_by("position") if entry.member_id == self._member.pk and not entry.is_request
+        ]
+
+    def keep(self, fingerprint: str, answer: list[Entry], target: int | None) -> None:
+        self._known[fingerprint] = receipt = Receipt(
+            member=self._member,
+            fingerprint=fingerprint,
+            business_date=self._house.business_date,
+            first_position=answer[0].position,
+            last_position=self._journal.position,
+            target=target,
+        )
+        self._unwritten.append(receipt)
+
+    def flush(self) -> None:
+        Receipt.objects.bulk_create(self._unwritten)
+        self._unwritten = []

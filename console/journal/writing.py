@@ -1,0 +1,49 @@
+"""Appends to a house's journal. The caller holds the house's lock."""
+
+from datetime import datetime
+
+from django.db.models import Max
+
+from console.clearing.books import Actor
+from console.journal.models import Entry
+from console.reference.models import House, Member
+
+
+class Journal:
+    """Collects entries, so that a batch's are inserted together."""
+
+    def __init__(self, house: House, now: datetime, actor: Actor) -> None:
+        self._house, self._now, self._actor = house, now, actor
+        head = house.journal.order_by("-position").values_list("position", "digest").first()
+        self.position, self._digest = head or (0, "")
+        self._numbers: dict[tuple[int, str], int] = {}
+        self._unwritten: list[Entry] = []
+
+    def blank(self, member: Member, direction: Entry.Direction) -> Entry:
+        """The next entry, numbered but empty, since a message's body holds its own number."""
+        key = member.pk, direction
+        if key not in self._numbers:
+            self._numbers[key] = member.journal.filter(direction=direction).aggregate(n=Max("number", default=0))["n"]
+        return Entry(
+            house_id=self._house.pk,
+            position=self.position + 1,
+            member=member,
+            direction=direction,
+            number=self._numbers[key] + 1,
+            sender_id=self._actor.sender.pk,
+            channel=self._actor.channel,
+            actor=self._actor.name,
+            at=self._now,
+            business_date=self._house.business_date,
+        )
+
+    def append(self, entry: Entry) -> Entry:
+        self._digest = entry.digest = entry.digest_after(self._digest)
+        self.position = entry.position
+        self._numbers[entry.member_id, entry.direction] = entry.number
+        self._unwritten.append(entry)
+        return entry
+
+    def flush(self) -> None:
+        Entry.objects.bulk_create(self._unwritten)
+        self._unwritten = []
