@@ -1,0 +1,57 @@
+"""Trades and messages, which the operator can read and nobody can edit."""
+
+from typing import Any
+
+from django.contrib import admin
+from django.http import HttpRequest
+
+from console.admin.site import site
+from console.clearing.models import Side
+from console.exact import plain
+from console.journal.models import Entry
+
+
+class ReadOnly(admin.ModelAdmin):
+    show_full_result_count = False
+
+    def has_add_permission(self, request: HttpRequest) -> bool:
+        return False
+
+    def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return False
+
+    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return False
+
+
+@admin.register(Side, site=site)
+class SideAdmin(ReadOnly):
+    list_display = [
+        "number",
+        "business_date",
+        "member",
+        "direction",
+        "quantity",
+        "contract",
+        "price",
+        "opposite",
+        "state",
+    ]
+    list_filter = ["state", "business_date", "member"]
+    list_select_related = ["member", "opposite", "trade__contract__product"]
+    search_fields = ["number", "account", "order_id"]
+    readonly_fields = ["contract", "price"]
+
+    def contract(self, side: Side) -> str:
+        return str(side.trade.instrument)
+
+    def price(self, side: Side) -> str:
+        return plain(side.trade.price)
+
+
+@admin.register(Entry, site=site)
+class EntryAdmin(ReadOnly):
+    list_display = ["position", "at", "member", "direction", "number", "subject", "news", "sender", "actor", "refusal"]
+    list_filter = ["direction", "business_date", "member"]
+    list_select_related = ["member", "sender"]
+    search_fields = ["body"]

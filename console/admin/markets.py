@@ -1,0 +1,204 @@
+"""Houses, exchanges, products, contracts and settlement prices."""
+
+import calendar
+from datetime import date
+from typing import Any
+
+from django import forms
+from django.contrib import admin, messages
+from django.db.models import QuerySet
+from django.http import HttpRequest
+
+from console.admin.site import site
+from console.business_day import require_possible, set_business_date
+from console.clearing.models import Trade
+from console.exact import PriceField, plain
+from console.reference.listing import list_next_months
+from console.reference.models import Contract, Exchange, House, Product, ProductType, SettlementPrice
+from console.refusals import Refused
+from console.spelling import MONTH_LETTERS
+
+MOST_MONTHS_AT_ONCE = 60
+
+
+class HouseForm(forms.ModelForm):
+    clock = forms.TimeField(
+        label="Set the clock to", required=False, help_text="Local time on the business date, like 10:00. For training."
+    )
+    real_clock = forms.BooleanField(label="Return to the real clock", required=False)
+
+    def clean_business_date(self) -> date:
+        day: date = self.cleaned_data["business_date"]
+        try:
+            require_possible(self.instance, day)
+        except Refused as refusal:
+            raise forms.ValidationError(refusal.text) from None
+        return day
+
+
+@admin.register(House, site=site)
+class HouseAdmin(admin.ModelAdmin):
+    form = HouseForm
+    list_display = ["code", "business_date", "local_time"]
+    fields = ["business_date", "local_time", "clock", "real_clock"]
+    readonly_fields = ["local_time"]
+
+    def has_add_permission(self, request: HttpRequest) -> bool:
+        return False
+
+    def has_delete_permission(self, request: HttpRequest, obj: House | None = None) -> bool:
+        return False
+
+    def save_model(self, request: HttpRequest, obj: House, form: Any, change: bool) -> None:
+        asked = form.cleaned_data
+        set_business_date(obj.code, obj.business_date, asked["clock"], real_clock=asked["real_clock"])
+
+    @admin.display(description="Its clock shows")
+    def local_time(self, house: House) -> str:
+        return f"{house.now():%Y-%m-%d %H:%M} {house.zone_name}"
+
+
+@admin.register(Exchange, site=site)
+class ExchangeAdmin(admin.ModelAdmin):
+    list_display = ["code", "name", "house", "firm_exchange"]
+
+    def get_readonly_fields(self, request: HttpRequest, obj: Exchange | None = None) -> list[str]:
+        return ["house"] if obj else []
+
+
+class ProductForm(forms.ModelForm):
+    months = forms.MultipleChoiceField(
+        choices=[(letter, f"{calendar.month_abbr[n]} ({letter})") for n, letter in enumerate(MONTH_LETTERS, 1)],
+        widget=forms.CheckboxSelectMultiple(attrs={"class": "months"}),
+        required=False,
+    )
+    list_next = forms.IntegerField(
+        label="List the next",
+        min_value=0,
+        max_value=MOST_MONTHS_AT_ONCE,
+        required=False,
+        help_text="How many more contract months to list on saving. Check their expiries against holidays.",
+    )
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.initial["months"] = list(self.instance.months if self.instance.pk else "HMUZ")
+        self.initial["list_next"] = None if self.instance.pk else 4
+
+    def clean_months(self) -> str:
+        return "".join(letter for letter in MONTH_LETTERS if letter in self.cleaned_data["months"])
+
+    def clean(self) -> None:
+        super().clean()
+        if self.cleaned_data.get("list_next"):
+            if self.cleaned_data.get("type", self.instance.type) == ProductType.SWAP:
+                self.add_error("list_next", "Leave this empty for a swap, and add its contracts with their coupons.")
+            elif not self.cleaned_data.get("months"):
+                self.add_error("months", "Tick the months to list.")
+
+
+class ContractInline(admin.TabularInline):
+    model = Contract
+    fields = ["period", "expires", "underlying_period"]
+    extra = 0
+    show_change_link = True
+
+    def has_add_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return False
+
+    def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> list[str]:
+        return ["period"]
+
+
+@admin.register(Product, site=site)
+class ProductAdmin(admin.ModelAdmin):
+    form = ProductForm
+    list_display = ["symbol", "name", "type", "exchange", "code", "multiplier_", "tick_"]
+    list_filter = ["exchange", "type"]
+    search_fields = ["symbol", "code", "name"]
+    actions = ["list_one_more"]
+    fieldsets = [
+        (None, {"fields": ["exchange", "type", "name", "code", "symbol", "multiplier", "tick", "quoted_in"]}),
+        ("Contract months", {"fields": ["months", "expiry", "list_next"]}),
+        ("For an option", {"fields": ["underlying", "strike_scale", "cabinet_value"]}),
+        ("More", {"fields": ["currency", "cfi", "fungible_with", "cross_exchange"], "classes": ["collapse"]}),
+    ]
+
+    def get_inlines(self, request: HttpRequest, obj: Product | None) -> list[Any]:
+        return [ContractInline] if obj else []
+
+    def get_readonly_fields(self, request: HttpRequest, obj: Product | None = None) -> list[str]:
+        traded = obj and Trade.objects.filter(contract__product=obj).exists()
+        return ["exchange", "type", "code"] if traded else []
+
+    def save_related(self, request: HttpRequest, form: Any, formsets: Any, change: bool) -> None:
+        super().save_related(request, form, formsets, change)
+        self._list(request, form.instance, form.cleaned_data["list_next"] or 0)
+
+    @admin.action(description="List one more contract month")
+    def list_one_more(self, request: HttpRequest, products: QuerySet[Product]) -> None:
+        for product in products:
+            self._list(request, product, 1)
+
+    def _list(self, request: HttpRequest, product: Product, how_many: int) -> None:
+        if listed := list_next_months(product, how_many):
+            self.message_user(request, f"Listed {', '.join(contract.ticker for contract in listed)}.")
+        elif how_many:
+            self.message_user(request, f"{product} has no months ticked, or is a swap.", messages.WARNING)
+
+    @admin.display(description="Multiplier")
+    def multiplier_(self, product: Product) -> str:
+        return plain(product.multiplier)
+
+    @admin.display(description="Tick")
+    def tick_(self, product: Product) -> str:
+        return plain(product.tick)
+
+
+class ContractForm(forms.ModelForm):
+    settlement_price = PriceField(blank=True).formfield(help_text="For the current business date.")
+
+
+@admin.register(Contract, site=site)
+class ContractAdmin(admin.ModelAdmin):
+    form = ContractForm
+    list_display = ["ticker", "product", "period", "expires", "last_settlement"]
+    list_filter = ["product__exchange", "product"]
+    list_select_related = ["product__exchange__house"]
+    search_fields = ["product__symbol", "product__name", "period", "symbol"]
+    fieldsets = [
+        (None, {"fields": ["product", "period", "expires", "underlying_period", "symbol", "settlement_price"]}),
+        (
+            "For a swap",
+            {
+                "fields": [
+                    *("coupon", "index_factor", "previous_coupon", "next_coupon"),
+                    *("pair_clip", "entity_clip", "obligation"),
+                ]
+            },
+        ),
+    ]
+
+    def get_readonly_fields(self, request: HttpRequest, obj: Contract | None = None) -> list[str]:
+        return ["product", "period"] if obj else []
+
+    def save_model(self, request: HttpRequest, obj: Contract, form: Any, change: bool) -> None:
+        obj.save()
+        if (price := form.cleaned_data["settlement_price"]) is not None:
+            today = obj.product.exchange.house.business_date
+            obj.settlement_prices.update_or_create(date=today, defaults={"price": price})
+
+    @admin.display(description="Last settlement")
+    def last_settlement(self, contract: Contract) -> str | None:
+        price = contract.settlement_price(contract.product.exchange.house.business_date)
+        return None if price is None else plain(price)
+
+
+@admin.register(SettlementPrice, site=site)
+class SettlementPriceAdmin(admin.ModelAdmin):
+    list_display = ["contract", "date", "price"]
+    list_editable = ["price"]
+    list_filter = ["date", "contract__product"]
+    list_select_related = ["contract__product"]
+    autocomplete_fields = ["contract"]
+    ordering = ["-date", "contract"]

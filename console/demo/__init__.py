@@ -1,0 +1,1 @@
+"""A sample day to try the console on."""

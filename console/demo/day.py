@@ -1,0 +1,82 @@
+"""The sample day: something in every state, over the last hour and a half."""
+
+from dataclasses import replace
+from decimal import Decimal
+
+from django.db import transaction
+
+from console.business_day import set_business_date
+from console.clearing.commands import Booking, Cancel, Claim, EnterFungible, Reject, Terms, Update
+from console.clearing.words import Direction, PriceType
+from console.demo import firms, markets
+from console.demo.desks import Desk, contract, minutes_ago
+from console.demo.models import Demo
+from console.reference.instruments import PutCall
+from console.reference.models import House
+from console.reference.starter import load_starter_catalogue
+
+
+@transaction.atomic
+def fill() -> None:
+    for house in House.objects.all():
+        set_business_date(house.code, house.calendar_date(), real_clock=True)
+    load_starter_catalogue()
+    firms.create()
+    markets.create(House.objects.get(code="CME").business_date)
+    _settled_transfers()
+    _open_transfers()
+    minutes_ago(0)
+    Demo.objects.create()
+
+
+def _settled_transfers() -> None:
+    alder, birch, cedar = Desk("010", "alder-clerk"), Desk("995", "birch-clerk"), Desk("560")
+    minutes_ago(92)
+    gold = alder.does(alder.transfer("sell 46 at 4314.3", contract("GC"), "A-METALS", birch, residual="-100.05"))
+    index = cedar.does(cedar.transfer("sell 120 at 6913.25", contract("ES"), "C-HOUSE", alder))
+    minutes_ago(86)
+    birch.does(Claim(birch.side_of(gold), booking=Booking("B-HOUSE")))
+    alder.does(Claim(alder.side_of(index), booking=Booking("A-PENSION")))
+    minutes_ago(79)
+    birch.does(Update(birch.side_of(gold), booking=Booking("B-FUND")))
+    inside = alder.transfer("sell 50 at 112.53125", contract("ZN"), "A-PENSION", Desk("011"), "A-DESK")
+    alder.does(replace(inside, auto_accept=True))
+    minutes_ago(71)
+    offset = Terms(contract("ES"), direction=Direction.SELL, quantity=4, price=Decimal("6913.25"))
+    alder.does(EnterFungible(offset, Booking("A-PENSION")))
+    mistake = alder.does(alder.transfer("buy 32 at 0.8", contract("LO", PutCall.PUT, "55"), "A-ERROR", birch))
+    minutes_ago(68)
+    alder.does(Cancel(mistake))
+    swap = birch.transfer("sell 3750000 at 106.5", contract("CDXHY"), "B-RATES", alder, upfront="-243000")
+    alder.does(Claim(alder.side_of(birch.does(swap)), booking=Booking("A-HOUSE")))
+
+
+def _open_transfers() -> None:
+    alder, birch = Desk("010", "alder-clerk"), Desk("995", "birch-clerk")
+    cedar, elm, fir = Desk("560"), Desk("800"), Desk("020")
+    minutes_ago(54)
+    calls = contract("6E", PutCall.CALL, "1.175")
+    euro = alder.does(alder.transfer("buy 25 at 0.035", calls, "A-HOUSE", birch, residual="25.50"))
+    minutes_ago(47)
+    Desk("010").does(Update(euro, Terms(price=Decimal("0.036"))))
+    beans = birch.does(birch.transfer("sell 40 at 10.7225", contract("ZS"), "B-GRAIN", cedar))
+    minutes_ago(38)
+    cedar.does(Reject(cedar.side_of(beans), note="We know 14 lots, not 40."))
+    oil = alder.does(alder.transfer("buy 21 at 2.235", contract("HO"), "A-HOUSE", birch))
+    minutes_ago(33)
+    birch.does(Reject(birch.side_of(oil), note="Not our customer's order."))
+    cedar.does(cedar.transfer("sell 15 at 6913.25", contract("ES"), "C-ORDERS", birch, "B-FUND"))
+    minutes_ago(21)
+    cedar.does(cedar.transfer("sell 146 at 4314.3", contract("GC"), "C-ORDERS", birch, "B-FUND"))
+    elm.does(elm.transfer("buy 60 at 25637.5", contract("NQ"), "E-PRIME", alder))
+    minutes_ago(18)
+    birch.does(birch.transfer("sell 30 at 61.35", contract("CL"), "B-HOUSE", alder))
+    minutes_ago(12)
+    fir.does(fir.transfer("sell 1500 at 112.546875", contract("ZN"), "F-ENERGY", birch, "B-RATES"))
+    minutes_ago(9)
+    cabinet = cedar.transfer("sell 10 at 0", contract("OZC", PutCall.CALL, "6.5"), "C-HOUSE", birch)
+    cedar.does(replace(cabinet, terms=replace(cabinet.terms, price_type=PriceType.FIXED_CABINET)))
+    minutes_ago(4)
+    elm.does(elm.transfer("buy 200 at 4.545", contract("ZC"), "E-PRIME", birch, "B-GRAIN"))
+    minutes_ago(2)
+    alder.does(alder.transfer("sell 14 at 0.5", contract("LO", PutCall.PUT, "50"), "A-HOUSE", birch))

@@ -1,0 +1,46 @@
+"""The demo's firms, people and keys."""
+
+from pathlib import Path
+
+from django.contrib.auth.hashers import make_password
+from django.utils.crypto import salted_hmac
+
+from console.reference.loading import load_folder
+from console.reference.models import ApiKey, Firm, Member, User
+
+OPERATOR = "operator"
+USERS = {
+    "alder-clerk": ("Alder Futures", User.Role.CLERK),
+    "birch-clerk": ("Birch Clearing", User.Role.CLERK),
+    "cedar-clerk": ("Cedar Execution", User.Role.CLERK),
+    "birch-viewer": ("Birch Clearing", User.Role.VIEWER),
+}
+# The shell variables that the README's examples use, and their members.
+KEYS = {"ALDER": "010", "BIRCH": "995"}
+
+
+def usernames() -> list[str]:
+    return [*USERS, OPERATOR]
+
+
+def password() -> str:
+    return _secret("password")[:16]
+
+
+def api_key(code: str) -> str:
+    return f"cc_{_secret(code)[:48]}"
+
+
+def _secret(name: str) -> str:
+    """Follows from the installation's secret key, so that each run can print it and none need store it."""
+    return salted_hmac("demo", name, algorithm="sha256").hexdigest()
+
+
+def create() -> None:
+    load_folder(Path(__file__).parent / "reference")
+    hashed = make_password(password())
+    for name, (firm, role) in USERS.items():
+        User.objects.create(username=name, password=hashed, firm=Firm.objects.get(name=firm), role=role)
+    User.objects.create(username=OPERATOR, password=hashed, is_staff=True, is_superuser=True)
+    for code in KEYS.values():
+        ApiKey(member=Member.objects.get(house="CME", code=code), name="Demo").issue(api_key(code))

@@ -1,0 +1,49 @@
+"""The demo's made-up prices, and its one swap."""
+
+from datetime import date
+from decimal import Decimal
+
+from console.reference.dates import business_day_from, months_after
+from console.reference.models import Contract, Product, ProductType, SettlementPrice
+
+# A future's nearest month, and how many ticks each later one adds.
+_SETTLEMENTS = {
+    "ES": ("6858.25", 220),
+    "MES": ("6858.25", 220),
+    "NQ": ("25412.5", 900),
+    "MNQ": ("25412.5", 900),
+    "6E": ("1.1745", 80),
+    "ZN": ("112.59375", -4),
+    "ZC": ("4.475", 28),
+    "ZS": ("10.6225", 40),
+    "GC": ("4285.3", 290),
+    "CL": ("61.47", -12),
+    "HO": ("2.246", -110),
+}
+
+
+def create(today: date) -> None:
+    for product in Product.objects.filter(type=ProductType.FUTURE):
+        nearest, ticks = _SETTLEMENTS[product.symbol]
+        SettlementPrice.objects.bulk_create(
+            SettlementPrice(contract=contract, date=today, price=Decimal(nearest) + later * ticks * product.tick)
+            for later, contract in enumerate(product.contracts.all())
+        )
+    _swap(today)
+
+
+def _swap(today: date) -> None:
+    quarter = months_after(today.replace(day=20), -(today.month % 3))
+    previous = quarter if business_day_from(quarter) <= today else months_after(quarter, -3)
+    ends = date(today.year + 5, 12, 20)
+    contract = Contract.objects.create(
+        product=Product.objects.get(type=ProductType.SWAP),
+        period=f"{ends:%Y%m}",
+        expires=business_day_from(ends),
+        symbol=f"CDXHY.SR.XR.USD.{ends:%y}Z.500",
+        coupon=Decimal(5),
+        index_factor=Decimal("0.99"),
+        previous_coupon=business_day_from(previous),
+        next_coupon=business_day_from(months_after(previous, 3)),
+    )
+    SettlementPrice.objects.create(contract=contract, date=today, price=Decimal("106.5"))

@@ -1,0 +1,43 @@
+"""One-click login, so that one person can play both firms. Only in a demo's database, and only on loopback."""
+
+from ipaddress import ip_address
+
+from django.contrib.auth import login
+from django.db.models import QuerySet
+from django.http import Http404, HttpRequest, HttpResponse
+from django.http.request import split_domain_port
+from django.shortcuts import get_object_or_404, redirect
+from django.utils.functional import SimpleLazyObject
+from django.views.decorators.http import require_POST
+
+from console.demo import firms
+from console.demo.models import is_demo
+from console.reference.models import User
+
+
+def context(request: HttpRequest) -> dict[str, object]:
+    return {"demo_users": SimpleLazyObject(lambda: list(_offered(request)))}
+
+
+@require_POST
+def switch(request: HttpRequest) -> HttpResponse:
+    name = request.POST.get("user", "")
+    if name not in firms.usernames():
+        raise Http404
+    login(request, get_object_or_404(_offered(request), username=name))
+    return redirect("queue")
+
+
+def _offered(request: HttpRequest) -> QuerySet[User]:
+    # A proxy on this machine connects from loopback too, but passes on the name that it was reached by.
+    host = split_domain_port(request.get_host())[0].strip("[]")
+    if not (_is_loopback(request.META.get("REMOTE_ADDR", "")) and _is_loopback(host) and is_demo()):
+        return User.objects.none()
+    return User.objects.filter(username__in=firms.usernames(), is_active=True).select_related("firm").order_by("pk")
+
+
+def _is_loopback(host: str) -> bool:
+    try:
+        return host == "localhost" or ip_address(host).is_loopback
+    except ValueError:
+        return False

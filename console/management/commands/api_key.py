@@ -1,0 +1,25 @@
+from typing import Any
+
+from django.core.management.base import CommandError, CommandParser
+from django.db import transaction
+
+from console.management.base import ConsoleCommand, house_named
+from console.reference.models import ApiKey, Member
+
+
+class Command(ConsoleCommand):
+    help = "Makes an API key for each member, and prints it once."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("house")
+        parser.add_argument("codes", nargs="+", metavar="code")
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        house = house_named(options["house"])
+        members = {member.code: member for member in house.members.all()}
+        codes = [Member.full_code(code) for code in options["codes"]]
+        if unknown := [code for code in codes if code not in members]:
+            raise CommandError(f"{house} has no member {', '.join(unknown)}. No key was made.")
+        with transaction.atomic():
+            lines = [f"{code} {ApiKey(member=members[code]).issue()}" for code in codes]
+        self.stdout.write("\n".join(lines))

@@ -1,0 +1,40 @@
+import argparse
+from datetime import date, time
+from typing import Any
+
+from django.core.management.base import CommandParser
+
+from console import spelling
+from console.business_day import set_business_date
+from console.management.base import ConsoleCommand, house_named
+
+
+class Command(ConsoleCommand):
+    help = "Shows or sets a house's business date and clock."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("house")
+        parser.add_argument("--set", type=_date, metavar="DATE", dest="day")
+        clock = parser.add_mutually_exclusive_group()
+        clock.add_argument("--time", type=_time, metavar="HH:MM", help="the house's local time on that date")
+        clock.add_argument("--real-clock", action="store_true", help="return the house to the real time")
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        house = house_named(options["house"])
+        if options["day"] or options["time"] or options["real_clock"]:
+            house = set_business_date(house.code, options["day"], options["time"], real_clock=options["real_clock"])
+        self.stdout.write(f"{house} {house.business_date} {house.now():%H:%M} {house.zone_name}")
+
+
+def _date(text: str) -> date:
+    try:
+        return spelling.day(text)
+    except spelling.Unreadable as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
+
+
+def _time(text: str) -> time:
+    try:
+        return time.fromisoformat(text.zfill(5)).replace(tzinfo=None)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"“{text}” is not a time. Write it like 15:30.") from None

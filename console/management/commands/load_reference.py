@@ -1,0 +1,17 @@
+from pathlib import Path
+from typing import Any
+
+from django.core.management.base import CommandParser
+
+from console.management.base import ConsoleCommand
+from console.reference.loading import FILES, load_folder
+
+
+class Command(ConsoleCommand):
+    help = f"Loads or updates reference data from those of {', '.join(FILES)} that a folder holds."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("folder", type=Path)
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        self.stdout.write("\n".join(load_folder(options["folder"])))

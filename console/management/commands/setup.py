@@ -1,0 +1,55 @@
+import os
+import secrets
+from typing import Any
+
+from django.conf import settings
+from django.core.exceptions import ValidationError
+from django.core.management import call_command
+from django.core.management.base import CommandError, CommandParser
+from django.db import transaction
+
+from console.business_day import set_business_date
+from console.demo.models import is_demo
+from console.management.base import ConsoleCommand
+from console.reference.models import Exchange, House, User
+from console.reference.starter import load_starter_catalogue
+
+
+class Command(ConsoleCommand):
+    help = "Makes a database ready for real use: a starter catalogue, today's date and the first operator."
+    migrates = True
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("--operator", default="operator", metavar="NAME", help="the first operator's user name")
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        call_command("migrate", verbosity=0)
+        if is_demo():
+            raise CommandError(f"{settings.DATA_DIR} holds a demo. Give CONSOLE_DATA_DIR another folder.")
+        with transaction.atomic():
+            report = [f"The data is in {settings.DATA_DIR}.", _catalogue(), _operator(options["operator"])]
+        self.stdout.write("\n".join([*report, "Next, run “serve” and log in at http://127.0.0.1:8000/."]))
+
+
+def _catalogue() -> str:
+    if Exchange.objects.exists():
+        return "The catalogue and the business date were there already, and are unchanged."
+    for house in House.objects.all():
+        set_business_date(house.code, house.calendar_date(), real_clock=True)
+    load_starter_catalogue()
+    return "Loaded the starter catalogue, and opened today."
+
+
+def _operator(name: str) -> str:
+    if operator := User.objects.filter(is_superuser=True).first():
+        return f"The operator is {operator.username}. If the password is lost, run “changepassword”."
+    chosen = os.environ.get("CONSOLE_OPERATOR_PASSWORD")
+    password = chosen or secrets.token_urlsafe(12)
+    operator = User(username=name, is_staff=True, is_superuser=True)
+    operator.set_password(password)
+    try:
+        operator.full_clean()
+    except ValidationError as error:
+        raise CommandError(f"--operator {name}: {error.messages[0]}") from None
+    operator.save()
+    return f"Made the operator: {name}" + ("" if chosen else f"\nPassword, shown this once: {password}")

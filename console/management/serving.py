@@ -1,0 +1,64 @@
+"""The production server behind `serve` and `demo`."""
+
+import argparse
+import contextlib
+import signal
+import socket
+import sys
+from typing import NamedTuple
+
+import waitress
+from django.conf import settings
+from django.core.management.base import CommandError, CommandParser
+from django.core.wsgi import get_wsgi_application
+
+from console.fixml.documents import MOST_BYTES
+from console.journal.feeds import MOST_WAITERS
+
+
+class Address(NamedTuple):
+    host: str
+    port: int
+
+    @classmethod
+    def parse(cls, text: str) -> "Address":
+        host, _, port = text.rpartition(":")
+        if not (host and port.isdecimal() and int(port) < 2**16):
+            raise argparse.ArgumentTypeError(f"“{text}” is not HOST:PORT, like 127.0.0.1:8000.")
+        return cls(host.strip("[]"), int(port))
+
+    @property
+    def url_host(self) -> str:
+        return f"[{self.host}]" if ":" in self.host else self.host
+
+
+def add_bind(parser: CommandParser) -> None:
+    parser.add_argument("--bind", type=Address.parse, default="127.0.0.1:8000", metavar="HOST:PORT")
+
+
+class Server:
+    """Takes its port when made, so that a busy one is reported before any other work."""
+
+    def __init__(self, address: Address) -> None:
+        try:
+            self._socket = socket.create_server(
+                address, family=socket.AF_INET6 if ":" in address.host else socket.AF_INET
+            )
+        except OSError as error:
+            raise CommandError(f"Cannot listen on {address.url_host}:{address.port}: {error.strerror}.") from None
+        settings.ALLOWED_HOSTS.append(address.url_host)
+        self.url = f"http://{address.url_host}:{self._socket.getsockname()[1]}"
+
+    def run(self) -> None:
+        signal.signal(signal.SIGTERM, lambda *_: sys.exit())
+        with contextlib.suppress(KeyboardInterrupt):
+            waitress.serve(
+                get_wsgi_application(),
+                sockets=[self._socket],
+                # Each waiting feed holds a thread; the rest serve everyone else.
+                threads=MOST_WAITERS + 32,
+                connection_limit=500,
+                # Above the API's own limit, so that a document just past that gets its reason in FIXML.
+                max_request_body_size=4 * MOST_BYTES,
+                ident="Clearing Console",
+            )

@@ -1,0 +1,54 @@
+"""FIXML to download: one message, a selection, a trade's, or all that a filter shows. Always the stored bytes."""
+
+from django.contrib import messages
+from django.db.models import QuerySet
+from django.http import HttpResponseBase, StreamingHttpResponse
+from django.shortcuts import get_object_or_404, redirect
+from django.utils.http import content_disposition_header
+
+from console.clearing.models import number_in
+from console.fixml import cme, documents
+from console.journal.models import Entry
+from console.screens.access import FirmRequest, for_firm, own_side
+from console.screens.filters import MessageFilters
+
+
+@for_firm
+def one(request: FirmRequest, pk: int) -> HttpResponseBase:
+    entries = Entry.objects.of(request.firm).filter(pk=pk)
+    entry = get_object_or_404(entries)
+    return _download(entries, f"{entry.member} {entry}", batch=False)
+
+
+@for_firm
+def selection(request: FirmRequest) -> HttpResponseBase:
+    entries = Entry.objects.of(request.firm).filter(pk__in=[number_in(pk) or 0 for pk in request.GET.getlist("id")])
+    if not entries.exists():
+        messages.warning(request, "Tick the messages to download first.")
+        return redirect("messages")
+    return _download(entries, "selected messages")
+
+
+@for_firm
+def of_trade(request: FirmRequest, house: str, number: int) -> HttpResponseBase:
+    side = own_side(request, house, number)
+    return _download(Entry.objects.feed(side.member).filter(subject=number), f"{house} trade {number}")
+
+
+@for_firm
+def listed(request: FirmRequest) -> HttpResponseBase:
+    filters = MessageFilters(request, Entry.objects.of(request.firm))
+    day = filters.form.cleaned_data.get("day") if filters.is_valid() else "none"
+    if day == "today" and request.members:
+        day = max(member.house.business_date for member in request.members)
+    return _download(filters.qs, f"messages {day}")
+
+
+def _download(entries: QuerySet[Entry], name: str, *, batch: bool = True) -> StreamingHttpResponse:
+    bodies = entries.order_by("pk").values_list("body", flat=True).iterator()
+    disposition = content_disposition_header(True, f"{name.replace(' ', '-')}.xml")
+    return StreamingHttpResponse(
+        documents.document(cme.ROOT, bodies, batch=batch),
+        content_type="application/xml; charset=utf-8",
+        headers={"Content-Disposition": disposition},
+    )

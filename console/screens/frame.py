@@ -1,0 +1,52 @@
+"""What surrounds every screen: the clocks, the queue's count, and the live refresh."""
+
+from collections.abc import Callable
+from functools import wraps
+from typing import Any, cast
+
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.utils import timezone
+from django.utils.safestring import SafeString
+
+from console.screens.access import FirmRequest
+from console.screens.piles import count_waiting
+
+
+def context(request: HttpRequest) -> dict[str, object]:
+    if not hasattr(request, "firm"):
+        return {}
+    visit = cast(FirmRequest, request)
+    houses = {member.house_id: member.house for member in visit.members}
+    polling = is_poll(request)
+    # Houses that agree on the day and the time share one clock.
+    clocks = {(house.business_date, f"{house.now():%H:%M %Z}"): house for house in reversed(houses.values())}
+    return {
+        "clocks": list(reversed(clocks.values())),
+        "waiting": lambda: count_waiting(visit.firm),
+        "stamp": getattr(request, "stamp", ""),
+        "polling": polling,
+        # A poll gets the whole page, and htmx takes from it the parts that carry this.
+        "live": SafeString('hx-swap-oob="true"' if polling else ""),
+    }
+
+
+def is_poll(request: HttpRequest) -> bool:
+    return request.headers.get("HX-Trigger") == "poll"
+
+
+def live(view: Callable[..., HttpResponseBase]) -> Callable[..., HttpResponseBase]:
+    """Lets the page refresh itself. A poll is answered only when the firm has news, or the minute has turned."""
+
+    @wraps(view)
+    def refreshed(request: FirmRequest, **arguments: Any) -> HttpResponseBase:
+        latest = (
+            member.journal.filter(direction="out").order_by("-number").values_list("number", flat=True).first()
+            for member in request.members
+        )
+        stamp = "-".join([f"{timezone.now():%H%M}", *map(str, latest)])
+        if is_poll(request) and request.GET.get("stamp") == stamp:
+            return HttpResponse(status=204)
+        request.stamp = stamp  # type: ignore[attr-defined]
+        return view(request, **arguments)
+
+    return refreshed

@@ -1,0 +1,1 @@
+"""The tickets on which a clerk enters something new."""

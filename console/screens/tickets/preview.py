@@ -1,0 +1,96 @@
+"""What a ticket says while it is typed: hints at the inputs, the money, the positions and the FIXML."""
+
+from collections.abc import Iterator
+from functools import cached_property
+
+from console.clearing.amounts import value_of
+from console.clearing.deals import Deal
+from console.clearing.positions import position
+from console.clearing.words import Direction, PriceType
+from console.exact import is_price, plain
+from console.fixml import cme
+from console.reference.models import Member, Quoting
+from console.reference.quotes import quote
+from console.refusals import Refused
+from console.screens.display import amount_line, money, price_text
+from console.screens.tickets.forms import Ticket
+from console.screens.viewer import Viewer
+
+
+class Preview:
+    def __init__(self, ticket: Ticket) -> None:
+        self.ticket, self.typed = ticket, ticket.cleaned_data
+        self.deals: list[Deal] = []
+        self.hints = {**dict(self._hints()), **self._faults()}
+        if ticket.instrument and not {"direction", "quantity", "price"} & set(ticket.errors):
+            try:
+                self.deals = ticket.deals()
+            except Refused as refusal:
+                self.hints[refusal.field] = ("warning", refusal.text)
+
+    @cached_property
+    def viewer(self) -> Viewer | None:
+        request = cme.draft(self.ticket.command(), self.ticket.acting)
+        return Viewer(request.text) if request.text else None
+
+    @property
+    def headlines(self) -> Iterator[tuple[Deal, str]]:
+        for deal in self.deals:
+            yield deal, price_text(deal.price, deal.price_type, deal.instrument.product)
+
+    @property
+    def money(self) -> Iterator[tuple[str, str]]:
+        for deal in self.deals[:1]:
+            product = deal.instrument.product
+            if not (product.is_option or product.is_swap):
+                value = value_of(product, deal.quantity, deal.price)
+                yield "Value", f"{'-' if value < 0 else ''}{money(value, product.currency)}"
+            yield from (amount_line(kind.label, amount, product.currency) for kind, amount in deal.amounts.items())
+
+    @property
+    def sentences(self) -> Iterator[str]:
+        account, opposite = self.typed.get("account"), self.typed.get("opposite_firm")
+        for deal in self.deals:
+            before = position(self.ticket.acting, deal.instrument, account)
+            after = before + deal.direction.sign * deal.quantity
+            yield f"{account or 'Your position'} goes from {_held(before)} to {_held(after)} {deal.instrument}."
+            if opposite:
+                yield _about_them(deal, opposite)
+
+    def _faults(self) -> dict[str, tuple[str, str]]:
+        """Only of inputs that hold something: an empty one may just not have been reached."""
+        errors = self.ticket.errors
+        return {name: ("warning", str(errors[name][0])) for name in errors if self.ticket.data.get(name)}
+
+    def _hints(self) -> Iterator[tuple[str, tuple[str, str]]]:
+        if instrument := self.ticket.instrument:
+            expiry = instrument.contract.expires
+            yield ("contract", ("", f"{instrument} · {instrument.description} · expires {expiry.day} {expiry:%b %Y}"))
+            yield "price", ("", " · ".join(self._about_price()))
+        if opposite := self.typed.get("opposite_firm"):
+            yield "opposite_firm", ("", opposite.name)
+        if code := self.typed.get("account"):
+            known = self.ticket.books.catalogue.account(self.ticket.acting, code)
+            described = known and " · ".join(filter(None, (known.name, known.get_origin_display(), f"CTI {known.cti}")))
+            yield "account", ("", described) if described else ("warning", "Not in your list of accounts.")
+
+    def _about_price(self) -> Iterator[str]:
+        instrument, price = self.ticket.instrument, self.typed.get("price")
+        if instrument is None or self.typed.get("price_type") not in (None, PriceType.PER_UNIT):
+            return
+        product = instrument.product
+        if price is not None and is_price(price):
+            is_decimal = product.quoted_in == Quoting.DECIMAL or quote(price, product) == plain(price)
+            yield quote(price, product) if is_decimal else f"{quote(price, product)} = {plain(price)}"
+        settlement = instrument.contract.settlement_price(self.ticket.house.business_date)
+        if settlement is not None and not product.is_option:
+            yield f"settled {quote(settlement, product)}"
+
+
+def _held(lots: int) -> str:
+    return f"{'long' if lots > 0 else 'short'} {abs(lots):,}" if lots else "flat"
+
+
+def _about_them(deal: Deal, opposite: Member) -> str:
+    verb, held = ("buys", "long") if deal.direction == Direction.SELL else ("sells", "short")
+    return f"{opposite.name} {verb} {deal.quantity:,}: this moves a {held} position from you to them."

@@ -1,0 +1,13 @@
+from django.urls import include, path
+
+from console.admin import site
+from console.api import views as api
+from console.demo import switch
+
+urlpatterns = [
+    path("api/v1/fixml", api.fixml, name="fixml"),
+    path("healthz", api.healthz, name="healthz"),
+    path("admin/", site.urls),
+    path("demo/switch/", switch.switch, name="demo-switch"),
+    path("", include("console.screens.urls")),
+]

@@ -1,0 +1,5 @@
+// The little that HTML and htmx do not do by themselves. No rule lives here.
+import "./controls.js";
+import "./keyboard.js";
+import "./lists.js";
+import "./suggestions.js";

@@ -1,0 +1,56 @@
+// Dialogs, copying, menus, and the small comforts of forms.
+
+document.addEventListener("click", async ({ target }) => {
+  const opener = target.closest("[data-opens]");
+  if (opener) document.getElementById(opener.dataset.opens).showModal();
+  target.closest("[data-closes]")?.closest("dialog").close();
+  for (const menu of document.querySelectorAll(".menu[open]")) menu.open = menu.contains(target);
+
+  const copier = target.closest("[data-copy]");
+  if (copier) {
+    try {
+      await navigator.clipboard.writeText(copier.dataset.copy);
+      copier.textContent = "Copied";
+    } catch {
+      copier.textContent = "The browser refused";
+    }
+    setTimeout(() => (copier.textContent = "Copy"), 1500);
+  }
+});
+
+let view = "xml";
+
+document.addEventListener("change", ({ target }) => {
+  if (target.name === "view") view = target.value;
+  if (target.matches("[data-submit-on-change] select")) target.form.requestSubmit();
+});
+
+// A known account brings its origin and CTI, unless the form leaves those to the account anyway.
+document.addEventListener("input", ({ target }) => {
+  target.closest(".field")?.querySelector(".errorlist")?.remove();
+  target.removeAttribute("aria-invalid");
+  const known = target.name === "account" && [...target.list.options].find((each) => each.value === target.value);
+  for (const name of known ? ["origin", "cti"] : []) {
+    if (target.form[name].value) target.form[name].value = known.dataset[name];
+  }
+});
+
+function settle(part) {
+  for (const tab of part.querySelectorAll(`[name=view][value=${view}]`)) tab.checked = true;
+  part.querySelector("dialog[data-reopen]:not([open])")?.showModal();
+  part.querySelector("[aria-invalid=true]")?.focus();
+}
+
+document.addEventListener("htmx:load", ({ target }) => target !== document.body && settle(target));
+document.querySelector("#ticket input:not([type=hidden], :disabled)")?.focus();
+settle(document);
+
+const offline = document.getElementById("offline");
+document.addEventListener("htmx:afterRequest", ({ detail: { xhr, requestConfig } }) => {
+  if (xhr.status) offline.hidden = true;
+  // htmx would drop an error page unseen, and the click would seem to have done nothing.
+  if (xhr.status >= 400 && requestConfig.verb === "post") {
+    document.documentElement.innerHTML = xhr.responseText;
+  }
+});
+document.addEventListener("htmx:sendError", () => (offline.hidden = false));

@@ -1,0 +1,35 @@
+// Shortcuts. A control offers one by its data-key attribute.
+
+function move(step) {
+  const rows = [...document.querySelectorAll("[data-row]")];
+  const current = document.activeElement.closest("[data-row]") ?? document.querySelector("[data-row].open");
+  const next = rows[current ? rows.indexOf(current) + step : 0] ?? current;
+  next?.querySelector("a").focus();
+}
+
+function press(key) {
+  const control = [...document.querySelectorAll("[data-key]")].find((each) => each.dataset.key === key);
+  if (!control) return false;
+  // With the cursor on another row, the clerk means that row: open it, and act on nothing unseen.
+  const row = document.activeElement.closest("[data-row]:not(.open)");
+  if (row && key !== "Escape" && control.closest("#panel")) row.querySelector("a").click();
+  else if (control.matches("input")) control.focus();
+  else control.click();
+  return true;
+}
+
+document.addEventListener("keydown", (event) => {
+  if (event.ctrlKey || event.metaKey || event.altKey || event.defaultPrevented) return;
+  if (document.querySelector("dialog[open]")) return;
+  if (event.target.matches("input:not([type=checkbox], [type=radio]), select, textarea")) {
+    if (event.key === "Escape") event.target.blur();
+    return;
+  }
+  // A stray letter must not lead away from a half-filled ticket.
+  if (event.target.closest("#ticket")) return;
+
+  if (event.key === "j" || event.key === "k") move(event.key === "j" ? 1 : -1);
+  else if (event.key === "x") event.target.closest("[data-row]")?.querySelector("[type=checkbox]")?.click();
+  else if (event.repeat || !press(event.key)) return;
+  event.preventDefault();
+});
