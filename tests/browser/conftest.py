@@ -1,0 +1,53 @@
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import Error, expect, sync_playwright
+
+from tests.browser import chromium
+from tests.processes import Console
+
+expect.set_options(timeout=15_000)
+
+
+@pytest.fixture(scope="package")
+def browser():
+    with sync_playwright() as playwright:
+        try:
+            launched = chromium.launch(playwright)
+        except Error as error:
+            pytest.skip(f"No Chromium could be started; install one, or name it in CHROMIUM. {error.message[:120]}")
+        yield launched
+        launched.close()
+
+
+@pytest.fixture(scope="module")
+def demo(browser, tmp_path_factory):
+    with Console(tmp_path_factory.mktemp("demo")).serving("demo") as (_, url):
+        yield url
+
+
+@pytest.fixture
+def log_in(browser, demo):
+    """Opens a browser of its own for a demo user. An error in any browser's console fails the test."""
+    errors, contexts = [], []
+
+    def logged_in(user, **options):
+        contexts.append(browser.new_context(base_url=demo, **{"viewport": {"width": 1480, "height": 860}, **options}))
+        page = contexts[-1].new_page()
+        page.on("console", lambda message: message.type == "error" and errors.append(message.text))
+        page.on("pageerror", lambda error: errors.append(error.message))
+        page.goto("/")
+        if user:
+            page.click(f"button[value={user}]")
+            page.wait_for_url(lambda url: "login" not in url)
+        return page
+
+    yield logged_in
+    for context in contexts:
+        context.close()
+    assert errors == []
+
+
+def assert_accessible(page):
+    violations = Axe().run(page).response["violations"]
+    serious = [each for each in violations if each["impact"] in ("serious", "critical")]
+    assert [(each["id"], each["nodes"][0]["html"]) for each in serious] == [], page.url

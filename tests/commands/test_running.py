@@ -1,0 +1,86 @@
+"""The commands as real processes."""
+
+import os
+import re
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from urllib.error import HTTPError
+from urllib.request import ProxyHandler, Request, build_opener
+
+import pytest
+
+from tests.processes import ROOT, Console
+from tests.xml import messages_in, tag, transfer
+
+
+def fetch(url, key="", body=None, **headers):
+    request = Request(url, body and body.encode(), {"Authorization": f"Bearer {key}", **headers})
+    with build_opener(ProxyHandler({})).open(request, timeout=60) as answer:
+        return answer.read().decode()
+
+
+def exports(printed):
+    return dict(re.findall(r"export (\w+)=(\S+)", printed))
+
+
+def test_setup_prepares_real_use_and_the_demo_leaves_it_alone(tmp_path):
+    console = Console(tmp_path)
+    assert "Run “setup”" in console.run("serve").stderr
+    assert "Password, shown this once" in console.run("setup").stdout
+    assert "Password" not in console.run("setup").stdout
+    before = (tmp_path / "console.sqlite3").read_bytes()
+    refused = console.run("demo", "--fresh")
+    assert (refused.returncode, "not a demo's" in refused.stderr) == (1, True)
+    assert (tmp_path / "console.sqlite3").read_bytes() == before
+    with console.serving("serve") as (_, url):
+        assert "alder-clerk" not in fetch(f"{url}/login/")
+        assert "Cannot listen" in console.run("serve", "--bind", url.removeprefix("http://")).stderr
+
+
+def test_the_readmes_example_works_and_the_demo_keeps_it_unless_fresh(tmp_path):
+    [example] = [block for block in (ROOT / "README.md").read_text().split("```") if "curl" in block]
+    console, lengths = Console(tmp_path), []
+    for flags in [], [], ["--fresh"]:
+        with console.serving("demo", *flags) as (printed, url):
+            lengths.append(len(messages_in(fetch(f"{url}/api/v1/fixml", exports(printed)["ALDER"]))))
+            environment = {**os.environ, **exports(printed), "no_proxy": "127.0.0.1"}
+            shown = subprocess.check_output(["sh", "-ec", example.removeprefix("sh")], env=environment, text=True)
+            assert re.search(r'<TrdCaptRptAck [^>]*RptTyp="2"[^>]*MtchStat="0"', shown)
+    assert lengths[1] - lengths[0] == 2
+    assert lengths[2] == lengths[0]
+
+
+def test_one_click_login_is_for_loopback_names_only(tmp_path):
+    with Console(tmp_path, CONSOLE_HOSTS="console.example").serving("demo") as (_, url):
+        assert "alder-clerk" in fetch(f"{url}/login/")
+        assert "alder-clerk" not in fetch(f"{url}/login/", Host="console.example")
+
+
+def test_waiting_feeds_wake_and_racing_writers_leave_no_gap(tmp_path):
+    console = Console(tmp_path)
+    for command in (
+        ["migrate"],
+        ["load_reference", ROOT / "tests/data"],
+        ["business_date", "CME", "--set", "2016-05-11"],
+    ):
+        assert console.run(*command).returncode == 0
+    keys = dict(line.split() for line in console.run("api_key", "CME", "010", "995").stdout.splitlines())
+    with console.serving("serve") as (_, url), ThreadPoolExecutor(30) as pool:
+        api = f"{url}/api/v1/fixml"
+        waits = [pool.submit(fetch, f"{api}?wait=30&limit=1", keys["995"]) for _ in range(20)]
+        twice_each = [tag("FIXML", transfer(RptID=number // 2)) for number in range(40)]
+        assert len(set(pool.map(lambda body: fetch(api, keys["010"], body), twice_each))) == 20
+        assert [len(messages_in(wait.result())) for wait in waits] == [1] * 20
+        assert [int(each["Hdr/SeqNum"]) for each in messages_in(fetch(api, keys["995"]))] == list(range(1, 21))
+        with pytest.raises(HTTPError, match="413"):
+            fetch(api, keys["010"], " " * 33 * 2**20)
+
+
+def test_installed_from_a_wheel_the_demo_serves_its_pages_with_their_styles(tmp_path):
+    install = ["install", "--quiet", "--no-deps", "--no-index", "--no-build-isolation", "--target", tmp_path / "site"]
+    subprocess.run([sys.executable, "-m", "pip", *install, ROOT], check=True, capture_output=True)
+    command = [tmp_path / "site/bin/clearing-console"]
+    with Console("", command, PYTHONPATH=str(tmp_path / "site"), HOME=str(tmp_path)).serving("demo") as (_, url):
+        assert "--accent" in fetch(url + re.search(r'href="(\S+\.css)"', fetch(f"{url}/login/"))[1])
+    assert (tmp_path / ".clearing-console/demo/console.sqlite3").exists()

@@ -1,0 +1,39 @@
+import os
+from datetime import date, time
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from console.business_day import set_business_date
+from console.reference.loading import load_folder
+from tests.desks import Desk
+
+DATA = Path(__file__).parent / "data"
+
+settings.register_profile(
+    "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def django_db_setup(django_db_setup, django_db_blocker):
+    """Every test starts from the firms and contracts in tests/data, at ten on 11 May 2016."""
+    with django_db_blocker.unblock():
+        set_business_date("CME", date(2016, 5, 11), time(10))
+        load_folder(DATA)
+
+
+def _desk(code):
+    return pytest.fixture(lambda db: Desk(code))
+
+
+alder, aspen, birch, cedar, elm = map(_desk, ["010", "011", "995", "560", "800"])
+ginkgo, hazel, ivy = map(_desk, ["148", "TPTY", "IVY"])
+
+
+def pytest_sessionfinish(session):
+    skipped = session.config.pluginmanager.get_plugin("terminalreporter").stats.get("skipped")
+    if skipped and os.environ.get("CI"):
+        session.exitstatus = pytest.ExitCode.TESTS_FAILED

@@ -1,0 +1,128 @@
+"""Walks every URL as another firm, as a viewer and logged out."""
+
+import re
+
+import pytest
+from django.urls import URLPattern, get_resolver, reverse
+
+from console.journal.models import Entry
+from tests.browsing import Browser
+from tests.desks import books
+from tests.xml import NOTES
+
+OPEN_TO_ALL = {"login", "logout", "healthz", "fixml", "demo-switch"}
+FOR_READING = {
+    *("queue", "trades", "trade", "trade-fixml", "password"),
+    *("messages", "message", "message-fixml", "messages-fixml", "selection-fixml"),
+}
+SECRETS = ["ALDER-SECRET", "BIRCH-SECRET", "ORDER-SECRET", "1285.3", "1,285.3", "clerk-of-010", "clerk-of-995"]
+
+
+def routes(resolver=None, arguments=()):
+    for each in (resolver or get_resolver()).url_patterns:
+        named = (*arguments, *each.pattern.regex.groupindex)
+        if isinstance(each, URLPattern):
+            yield each.name, named
+        elif each.namespace != "admin":
+            yield from routes(each, named)
+
+
+ROUTES = {name: arguments for name, arguments in routes() if name not in OPEN_TO_ALL}
+
+
+@pytest.fixture
+def addresses(alder, birch):
+    """For each route, its addresses that lead to Birch's data, with queries that ask for that data too."""
+    terms = {"account": "ALDER-SECRET", "order": "ORDER-SECRET"}
+    waiting, matched = alder.transfers(**terms), alder.transfers(**terms)
+    birch.clerk.opens(birch.page_of(matched)).press("Claim", account="BIRCH-SECRET")
+    sent = birch.transfers(to=alder, account="BIRCH-SECRET")
+    numbers = [birch.id_of(each) for each in (waiting, matched, sent)]
+    entry = Entry.objects.feed(birch.member).last().pk
+
+    def of(name):
+        for number in numbers:
+            known = {"house": "CME", "number": number, "pk": entry}
+            path = reverse(name, kwargs={argument: known[argument] for argument in ROUTES[name]})
+            yield f"{path}?open=CME-{number}&id={entry}&trade=CME-{number}&message={entry}&day=all"
+        yield f"{path}?open={entry}&q=SECRET&member={birch.member.pk}"
+
+    return of
+
+
+def visits(browser, addresses):
+    typed = {"version": "1", "account": "X", "trade_date": "2016-05-11"}
+    for address in addresses:
+        yield browser.get(address)
+        yield browser.post(address, typed)
+
+
+@pytest.mark.parametrize("name", ROUTES)
+def test_logged_out(addresses, name):
+    for response in visits(Browser(), addresses(name)):
+        assert (response.status_code, response.url.partition("?")[0]) == (302, "/login/")
+
+
+@pytest.mark.parametrize("name", ROUTES)
+def test_as_another_firm(addresses, cedar, name):
+    before = books()
+    for response in visits(cedar.clerk, addresses(name)):
+        assert response.status_code in ((404, 405) if ROUTES[name] else (200, 302, 405))
+        assert not [secret for secret in SECRETS if secret.encode() in response.getvalue()]
+    assert books() == before
+
+
+@pytest.mark.parametrize("name", ROUTES)
+def test_as_a_viewer(addresses, birch, name):
+    before = books()
+    statuses = {response.status_code for response in visits(birch.user("viewer"), addresses(name))}
+    assert statuses <= ({200, 302, 404} if name in FOR_READING else {403})
+    assert (200 in statuses) == (name in FOR_READING)
+    assert books() == before
+
+
+def test_a_viewer_is_shown_no_action(alder, birch):
+    page = birch.user("viewer").opens(birch.page_of(alder.transfers()))
+    assert page.texts("#panel button") == ["Copy"]
+    assert "Transfer" not in page.texts("nav a")
+
+
+@pytest.mark.parametrize("role", ["viewer", "clerk", "administrator"])
+def test_no_user_of_a_firm_gets_into_the_admin(alder, role):
+    for address in "/admin/", "/admin/clearing/side/", "/admin/reference/apikey/add/", "/admin/autocomplete/":
+        assert alder.user(role).get(address).url.startswith("/admin/login/")
+
+
+def test_one_click_login_exists_only_in_a_demo(alder, client):
+    alder.member.firm.users.create(username="alder-clerk")
+    assert client.post("/demo/switch/", {"user": "alder-clerk"}, HTTP_HOST="localhost").status_code == 404
+
+
+def crawl(desk):
+    """Everything that a clerk can reach by links, and the API's feed."""
+    seen, todo = {"feed": str(desk.feed())}, ["/"]
+    while todo:
+        if (address := todo.pop()) not in seen:
+            seen[address] = desk.clerk.get(address, follow=True).getvalue().decode()
+            links = (link.replace("&amp;", "&") for link in re.findall(r'<a [^>]*?href="([/?][^"]*)"', seen[address]))
+            paths = (address.partition("?")[0] + link if link.startswith("?") else link for link in links)
+            todo += [path for path in paths if "sort=" not in path and path.count("=") < 3]
+    return seen
+
+
+def test_the_other_sides_account_and_user_appear_nowhere(alder, birch, aspen):
+    gold = alder.transfers(account="ALDER-SECRET")
+    alder.clerk.opens(alder.page_of(gold)).follow("Change").press("Save changes", price="1290")
+    birch.updates(gold, account="BIRCH-SECRET")
+    birch.rejects(gold)
+    birch.clerk.opens(birch.page_of(gold)).press("Claim")
+    alder.updates(gold, account="ALDER-SECRET-2")
+    birch.updates(gold, account="BIRCH-SECRET-2")
+    notes = alder.transfers(NOTES, to=aspen, account="ALDER-SECRET", TrdHandlInst=8, theirs=["DESK"])
+    aspen.updates(notes, account="BIRCH-SECRET-3")
+    for desk, own, others in (alder, "ALDER", ("BIRCH", "995")), (birch, "BIRCH", ("ALDER", "010")):
+        pages = crawl(desk)
+        assert any("fixml" in address and f"{own}-SECRET" in page for address, page in pages.items())
+        hidden = f"{others[0]}-SECRET", f"clerk-of-{others[1]}"
+        assert not [address for address, page in pages.items() if any(secret in page for secret in hidden)]
+        assert "No trades here" in desk.clerk.opens(f"/trades/?q={hidden[0]}").text()
