@@ -1,16 +1,16 @@
 """The one path. Every screen and the API hand their requests to `execute`, and nothing else changes the books."""
 
 import threading
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from itertools import islice
+from itertools import count, islice
 
 from django.db import transaction
 
 from console.clearing import rules
 from console.clearing.books import Actor, Books
-from console.clearing.commands import Command, OnSide
+from console.clearing.commands import Command
 from console.clearing.events import Event
 from console.clearing.words import Channel
 from console.fixml import cme
@@ -65,6 +65,14 @@ def perform(command: Command, actor: Actor, token: str = "") -> list[Entry]:
     return outcome.answer
 
 
+@contextmanager
+def all_or_nothing(actor: Actor, token: str) -> Iterator[Callable[[Command], list[Entry]]]:
+    """Gives a `perform` for the steps of one click. A refusal of any undoes them all."""
+    steps = count()
+    with locked(actor.sender.house_id):
+        yield lambda command: perform(command, actor, token and f"{token} {next(steps)}")
+
+
 class _Desk:
     """Handles one sender's requests within one transaction."""
 
@@ -78,13 +86,15 @@ class _Desk:
         if answer := self.receipts.first_answer(fingerprint):
             return Outcome(answer)
         try:
-            events = self._apply(request)
+            if isinstance(request.command, Refused):
+                raise request.command
+            events = self._apply(request.command, request.senders)
         except Refused as refusal:
             return Outcome(self._refuse(request, refusal), refusal)
         answer = self._report(request, events)
         if fingerprint:
-            judged_afresh = isinstance(request.command, OnSide) and (request.reference or not request.token)
-            self.receipts.keep(fingerprint, answer, events[0].subject if judged_afresh else None)
+            always = request.is_retry_only or rules.creates(request.command)
+            self.receipts.keep(fingerprint, answer, None if always else events[0].subject)
         return Outcome(answer)
 
     def close(self) -> None:
@@ -92,28 +102,32 @@ class _Desk:
         self.journal.flush()
         self.receipts.flush()
 
-    def _apply(self, request: Request) -> list[Event]:
-        if isinstance(request.command, Refused):
-            raise request.command
-        actor = self.books.acting_for(self.actor, request.senders)
+    def _apply(self, command: Command, senders: tuple[str, ...]) -> list[Event]:
+        actor = self.books.acting_for(self.actor, senders)
         with self.books.attempt():
-            return rules.apply(request.command, actor, self.books)
+            return rules.apply(command, actor, self.books)
 
     def _report(self, request: Request, events: list[Event]) -> list[Entry]:
-        sender, (first, *others) = self.actor.sender, events
-        self._record(request, subject=first.subject)
-        sent = [self._send(first, sender, request if self.actor.channel == Channel.API else None)]
-        # A member hears of what its agent did for it.
-        sent += [self._send(event, event.recipient) for event in (others if first.recipient == sender else events)]
-        return [entry for entry in sent if entry.member_id == sender.pk]
+        sender, principal = self.actor.sender, events[0].subject.member
+        self._record(request, subject=events[0].subject.number)
+        asked = request if self.actor.channel == Channel.API else None
+        answer: list[Entry] = []
+        for event in events:
+            member = event.subject.member
+            if member == principal:
+                answer.append(self._send(event, sender, asked, first=not answer))
+            # So a member also hears of what its agent did for it.
+            if member != sender:
+                self._send(event, member)
+        return answer
 
     def _refuse(self, request: Request, refusal: Refused) -> list[Entry]:
-        self._record(request, refusal=refusal.text)
+        self._record(request, refusal=str(refusal))
         if self.actor.channel != Channel.API:
             return []
         entry = self.journal.blank(self.actor.sender, Entry.Direction.OUT)
         entry.body = text_of(cme.write_refusal(request, refusal, self._envelope(entry, request)))
-        entry.refusal = refusal.text
+        entry.refusal = str(refusal)
         return [self.journal.append(entry)]
 
     def _record(self, request: Request, subject: int | None = None, refusal: str = "") -> None:
@@ -122,13 +136,20 @@ class _Desk:
             entry.body, entry.subject, entry.refusal = request.text, subject, refusal
             self.journal.append(entry)
 
-    def _send(self, event: Event, recipient: Member, answering: Request | None = None) -> Entry:
+    def _send(self, event: Event, recipient: Member, asked: Request | None = None, *, first: bool = False) -> Entry:
         entry = self.journal.blank(recipient, Entry.Direction.OUT)
-        entry.body = text_of(cme.write_event(event, self._envelope(entry, answering)))
-        entry.subject, entry.news = event.subject, event.news
+        entry.body = text_of(cme.write_event(event, self._envelope(entry, asked, first=first)))
+        entry.subject, entry.version, entry.news = event.subject.number, event.subject.version, event.news
         return self.journal.append(entry)
 
-    def _envelope(self, entry: Entry, answering: Request | None) -> Envelope:
+    def _envelope(self, entry: Entry, asked: Request | None, *, first: bool = True) -> Envelope:
         return Envelope(
-            entry.member, entry.number, entry.position, entry.at, entry.business_date, self.actor.channel, answering
+            entry.member,
+            entry.number,
+            entry.position,
+            entry.at,
+            entry.business_date,
+            self.actor.channel,
+            reference=asked.reference if asked else None,
+            acknowledges=bool(asked) and first,
         )

@@ -1,5 +1,7 @@
 """How the house says no."""
 
+from collections.abc import Iterator, Sized
+from contextlib import contextmanager
 from enum import StrEnum, auto
 from typing import TypeVar
 
@@ -38,6 +40,18 @@ class Field(StrEnum):
     CLAIMING_ACCOUNT = auto()
     AUTO_ACCEPT = auto()
     NOTE = auto()
+    FIRM = auto()
+    PEOPLE = auto()
+    VENUE = auto()
+    LEG = auto()
+    MARK = auto()
+    AVERAGE_ID = auto()
+    GROUP_ID = auto()
+    ALLOCATION_ID = auto()
+    SHARE = auto()
+    SHARE_FIRM = auto()
+    SHARE_QUANTITY = auto()
+    SHARE_ACCOUNT = auto()
 
 
 class Refused(Exception):
@@ -46,10 +60,28 @@ class Refused(Exception):
     def __init__(self, field: Field, text: str) -> None:
         super().__init__(text)
         self.field, self.text = field, text
+        # Which of several like parts it is about: the “buyer”, or the “leg” in row 2.
+        self.part: str | None = None
+        self.row: int | None = None
+
+    def __str__(self) -> str:
+        if self.part is None:
+            return self.text
+        return f"{self.part.capitalize()}{'' if self.row is None else f' {self.row + 1}'}: {self.text}"
 
 
 class Forbidden(Refused):
     """Refused because of who asked."""
+
+
+@contextmanager
+def in_row(part: str, row: int | None = None, of: Sized | None = None) -> Iterator[None]:
+    """Says of a refusal inside which part it is about, unless that is the only one."""
+    try:
+        yield
+    except Refused as refusal:
+        refusal.part, refusal.row = part if of is None or len(of) > 1 else None, row
+        raise
 
 
 def needed(value: T | None, field: Field, text: str) -> T:

@@ -80,6 +80,9 @@ LOGIN_URL = "login"
 LOGIN_REDIRECT_URL = "queue"
 LOGOUT_REDIRECT_URL = "login"
 
+# A selection of some thousand trades, or a grid of some hundred rows, is one form.
+DATA_UPLOAD_MAX_NUMBER_FIELDS = 20_000
+
 USE_I18N = False
 TIME_ZONE = "UTC"
 

@@ -33,6 +33,9 @@ def number(text: str, mark: str | None = None) -> Decimal:
     bare = re.sub(r"[\s$]", "", text).replace(_MINUS_SIGN, "-")
     if bare.startswith("(") and bare.endswith(")"):
         bare = f"-{bare[1:-1]}"
+    # Spreadsheets save a tick of 0.00005 as 5E-05.
+    if scientific := re.fullmatch(r"([+-]?[0-9](?:[.,][0-9]{1,20})?)(E[+-][0-9]{2})", bare, re.IGNORECASE):
+        return Decimal(scientific[1].replace(",", ".") + scientific[2])
     point = decimal_mark([bare]) or mark or "."
     group = "," if point == "." else "."
     whole = rf"\d+|[1-9]\d{{0,2}}(?:[{group}]\d{{3}})+"

@@ -6,7 +6,7 @@ from functools import cached_property
 from django.apps import apps
 from django.test import Client
 
-from console.clearing.models import Posting
+from console.clearing.models import Execution, Posting
 from console.reference.models import ApiKey, Member, User
 from tests import xml
 from tests.browsing import Browser
@@ -50,13 +50,12 @@ class Desk:
     def received(self):
         """The feed, a word a message."""
         entries = self.member.journal.filter(direction="out").order_by("number")
-        return [entry.news or "refused" for entry in entries]
+        return [entry.news or "no" for entry in entries]
 
     def id_of(self, trade):
         """This firm's own ID for the trade that any firm's message is about."""
-        return next(
-            each["TrdID"] for each in reversed(self.feed()) if each["MtchID"] == trade["MtchID"] and each["TrdID"]
-        )
+        own = (each for each in reversed(self.feed()) if each["MtchID"] == trade["MtchID"])
+        return next(each["TrdID"] or each["Alloc/IndAllocID2"] for each in own)
 
     def about(self, action, trade, *contract, **terms):
         return xml.trade_report(action, *contract, **{"TrdID": self.id_of(trade), **terms})
@@ -76,6 +75,38 @@ class Desk:
     def cancels(self, trade):
         return self.does(self.about("10", trade))
 
+    def fills(self, contract=xml.MINIS, *, buy=None, sell=None, **terms):
+        """The platform reports a regular trade of this firm against Elm. Returns the firm's report."""
+        sides = {"buyer": self, "seller": "800"} if buy else {"buyer": "800", "seller": self}
+        self.platform.does(
+            xml.execution(contract, lots=buy or sell, ExecID=f"F{Execution.objects.count()}", **sides, **terms)
+        )
+        return self.last
+
+    @cached_property
+    def platform(self):
+        return Desk("TPTY")
+
+    def mark(self, trade, *shares, average=None, **marks):
+        marks = marks or {"AllocInd": 2 if shares else 1, "AvgPxInd": average and 1, "AvgPxGrpID": average}
+        return xml.trade_report("00", TrdID=trade["TrdID"], side=marks, inside="".join(shares))
+
+    def marks(self, trade, *shares, **marks):
+        """Returns the last alert."""
+        answer = self.sends(self.mark(trade, *shares, **marks))
+        assert not answer[0].refusal
+        return [each for each in answer if each.kind == "AllocInstrctnAlert"][-1]
+
+    def instruction(self, verb, about, *shares, **attributes):
+        """About a group, by its alert, or about an allocation, by either firm's report."""
+        if about.kind == "AllocInstrctnAlert":
+            return xml.instruction(verb, *shares, GrpID=about["GrpID"], **attributes)
+        named = {name: attributes.pop(name) for name in ("firm", "lots", "account") if name in attributes}
+        return xml.instruction(verb, xml.share(**named, IndAllocID2=self.id_of(about)), *shares, **attributes)
+
+    def instructs(self, *arguments, **attributes):
+        return self.does(self.instruction(*arguments, **attributes))
+
     def positions(self):
         net = Counter()
         for posting in Posting.objects.filter(member=self.member):
@@ -91,7 +122,11 @@ class Desk:
         return self.user("clerk")
 
     def page_of(self, trade):
-        return f"/trades/CME/{self.id_of(trade)}/"
+        if trade.kind == "AllocInstrctnAlert":
+            return f"/groups/CME/{trade['GrpID']}/"
+        if self.member.role == "platform":
+            return f"/reported/CME/{self.member.executions.get(execution_id=trade['ExecID']).number}/"
+        return f"/{'give-ups' if trade.kind == 'AllocRpt' else 'trades'}/CME/{self.id_of(trade)}/"
 
 
 def books():

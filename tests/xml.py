@@ -75,6 +75,54 @@ def transfer(contract=GOLD, **terms):
     return trade_report("00", contract, **{**usual, **({} if "buy" in terms else {"sell": 46}), **terms})
 
 
+def reported_side(side, firm, account="FILLS", *inside, **attributes):
+    return tag("RptSide", party(1, getattr(firm, "code", firm)), party(24, account), *inside, Side=side, **attributes)
+
+
+def execution(contract=MINIS, *inside, action="00", lots=10, at="2058", buyer="560", seller="800", **attributes):
+    sides = (reported_side(side, firm, ClOrdID="O1") for side, firm in ((1, buyer), (2, seller)) if firm)
+    usual = {"TransTyp": action[0], "RptTyp": action[1], "ExecID": "X1", "TrdTyp": 0, "LastQty": lots, "LastPx": at}
+    return tag("TrdCaptRpt", contract, *inside, *sides, **{**usual, **attributes})
+
+
+def amendment(action, *inside, **attributes):
+    """A platform's correction or cancellation, which states only what is given here."""
+    return tag("TrdCaptRpt", *inside, **{"TransTyp": action[0], "RptTyp": action[1], "ExecID": "X1", **attributes})
+
+
+def spread(period="201606", **attributes):
+    return tag("Instrmt", ID="ED", SecTyp="MLEG", MMY=period, Exch="CME", **attributes)
+
+
+def leg(period, side, lots, at):
+    return tag("TrdLeg", tag("Leg", ID="ED", MMY=period, Side=side), Qty=lots, LastPx=at)
+
+
+def share(firm=None, lots=None, account=None, **attributes):
+    return tag("Alloc", party(1, getattr(firm, "code", firm)), party(24, account), Qty=lots, **attributes)
+
+
+INSTRUCTIONS = {
+    "allocate": (0, 17),
+    "change": (1, 17),
+    "cancel": (2, 17),
+    "claim": (0, 18),
+    "refuse": (0, 19),
+    "complete": (1, 13),
+    "reopen": (1, 15),
+    "cancel group": (2, 16),
+    "sub-allocate": (0, 23),
+    "reverse": (0, 20),
+    "withdraw": (2, 20),
+    "accept reversal": (0, 21),
+    "refuse reversal": (0, 22),
+}
+
+
+def instruction(verb, *inside, **attributes):
+    return tag("AllocInstrctn", *inside, TransTyp=INSTRUCTIONS[verb][0], Typ=INSTRUCTIONS[verb][1], **attributes)
+
+
 class Message:
     def __init__(self, element):
         self.element, self.kind = element, element.tag

@@ -6,7 +6,7 @@ from django.contrib import admin
 from django.http import HttpRequest
 
 from console.admin.site import site
-from console.clearing.models import Side
+from console.clearing.models import Allocation, Group, Side
 from console.exact import plain
 from console.journal.models import Entry
 
@@ -49,9 +49,51 @@ class SideAdmin(ReadOnly):
         return plain(side.trade.price)
 
 
+@admin.register(Group, site=site)
+class GroupAdmin(ReadOnly):
+    list_display = [
+        "number",
+        "trade_date",
+        "member",
+        "direction",
+        "quantity",
+        "instrument",
+        "price",
+        "claimed",
+        "state",
+    ]
+    list_filter = ["state", "trade_date", "member"]
+    list_select_related = ["member", "contract__product"]
+    search_fields = ["number", "average_id"]
+
+
+@admin.register(Allocation, site=site)
+class AllocationAdmin(ReadOnly):
+    list_display = ["number", "claiming_number", "group", "member", "quantity", "account", "state"]
+    list_filter = ["state", "business_date", "member"]
+    list_select_related = ["member", "group__member"]
+    search_fields = ["number", "claiming_number", "account"]
+
+
 @admin.register(Entry, site=site)
 class EntryAdmin(ReadOnly):
-    list_display = ["position", "at", "member", "direction", "number", "subject", "news", "sender", "actor", "refusal"]
+    list_display = [
+        "position",
+        "time",
+        "member",
+        "direction",
+        "number",
+        "subject",
+        "news",
+        "sender",
+        "actor",
+        "refusal",
+    ]
     list_filter = ["direction", "business_date", "member"]
-    list_select_related = ["member", "sender"]
+    list_select_related = ["house", "member", "sender"]
     search_fields = ["body"]
+    exclude = ["at"]
+    readonly_fields = ["time"]
+
+    def time(self, entry: Entry) -> str:
+        return f"{entry.at.astimezone(entry.house.zone):%Y-%m-%d %H:%M:%S} {entry.house.zone_name}"

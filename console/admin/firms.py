@@ -43,6 +43,9 @@ class MemberForm(forms.ModelForm):
         for name in ("exchanges", "acts_for"):
             if house and (foreign := [each for each in self.cleaned_data.get(name, ()) if each.house != house]):
                 self.add_error(name, f"{foreign[0]} does not belong to {house}.")
+        trades = self.cleaned_data.get("role") == Member.Role.MEMBER and house and house.exchanges.exists()
+        if trades and "exchanges" in self.cleaned_data and not self.cleaned_data["exchanges"]:
+            self.add_error("exchanges", "Tick at least one, or the member can book nothing.")
         # Messages already sent name the member by these.
         if self.instance.pk and self.instance.journal.exists():
             for name in {"firm", "house", "code"} & set(self.changed_data):
@@ -115,8 +118,10 @@ class _OneJob(forms.ModelForm):
             self.add_error("firm", "Choose a firm, or tick “Operator”, but not both.")
 
 
-def _operator_box() -> forms.BooleanField:
-    return forms.BooleanField(label="Operator", required=False, help_text="Uses this admin, and has no firm.")
+def _operator_box(*, disabled: bool = False) -> forms.BooleanField:
+    return forms.BooleanField(
+        label="Operator", required=False, disabled=disabled, help_text="Uses this admin, and has no firm."
+    )
 
 
 class NewUserForm(_OneJob, AdminUserCreationForm):
@@ -134,6 +139,19 @@ class UserAdmin(DjangoUserAdmin):
     list_filter = ["firm", "role", "is_active"]
     fieldsets = [(None, {"fields": ["username", "password", "firm", "role", "is_superuser", "is_active", "email"]})]
     add_fieldsets = [(None, {"fields": ["username", "firm", "role", "is_superuser", "password1", "password2"]})]
+
+    # An operator who could shut themselves out would need a shell to get back in.
+    def get_readonly_fields(self, request: HttpRequest, obj: User | None = None) -> list[str]:
+        return ["is_active"] if obj == request.user else []
+
+    def has_delete_permission(self, request: HttpRequest, obj: User | None = None) -> bool:
+        return obj != request.user
+
+    def get_form(self, request: HttpRequest, obj: User | None = None, change: bool = False, **kwargs: Any) -> Any:
+        form = super().get_form(request, obj, change=change, **kwargs)
+        if obj == request.user:
+            form.base_fields["is_superuser"] = _operator_box(disabled=True)
+        return form
 
     @admin.display(description="Role", ordering="role")
     def job(self, user: User) -> str:

@@ -14,7 +14,7 @@ from console.business_day import require_possible, set_business_date
 from console.clearing.models import Trade
 from console.exact import PriceField, plain
 from console.reference.listing import list_next_months
-from console.reference.models import Contract, Exchange, House, Product, ProductType, SettlementPrice
+from console.reference.models import Contract, Exchange, House, Product, ProductType, SettlementPrice, Spread
 from console.refusals import Refused
 from console.spelling import MONTH_LETTERS
 
@@ -156,7 +156,13 @@ class ProductAdmin(admin.ModelAdmin):
 
 
 class ContractForm(forms.ModelForm):
-    settlement_price = PriceField(blank=True).formfield(help_text="For the current business date.")
+    settlement_price = PriceField(blank=True).formfield(help_text="For the current business date, as a decimal.")
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if self.instance.pk:
+            today = self.instance.settlement_prices.filter(date=self.instance.product.exchange.house.business_date)
+            self.initial["settlement_price"] = today.values_list("price", flat=True).first()
 
 
 @admin.register(Contract, site=site)
@@ -192,6 +198,12 @@ class ContractAdmin(admin.ModelAdmin):
     def last_settlement(self, contract: Contract) -> str | None:
         price = contract.settlement_price(contract.product.exchange.house.business_date)
         return None if price is None else plain(price)
+
+
+@admin.register(Spread, site=site)
+class SpreadAdmin(admin.ModelAdmin):
+    list_display = ["symbol", "product", "sub_type", "legs"]
+    search_fields = ["symbol"]
 
 
 @admin.register(SettlementPrice, site=site)

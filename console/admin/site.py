@@ -6,8 +6,8 @@ from django.http import HttpRequest
 # The index, in the order in which an operator needs things.
 _SECTIONS = {
     "Firms": ["Firm", "Member", "User", "Account", "ApiKey"],
-    "Markets": ["House", "Exchange", "Product", "Contract", "SettlementPrice"],
-    "Books (read-only)": ["Side", "Entry"],
+    "Markets": ["House", "Exchange", "Product", "Contract", "Spread", "SettlementPrice"],
+    "Books (read-only)": ["Side", "Group", "Allocation", "Entry"],
 }
 
 

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from decimal import Decimal
 
-from console.clearing.commands import Terms
+from console.clearing.commands import Booking, Terms
 from console.clearing.deals import AMOUNT_FIELDS
-from console.clearing.models import Side
+from console.clearing.models import Booked, Side
 from console.clearing.words import PriceType
 from console.exact import plain
 from console.reference.models import Member
@@ -18,9 +18,20 @@ def require_agreement(terms: Terms, side: Side, advice: str = "") -> None:
     if not terms.contract.fits(instrument):
         raise Refused(Field.CONTRACT, f"This trade's contract is {instrument}. {advice}".strip())
     for field, name, quoted, actual in _pairs(terms, side):
-        if quoted is not None and quoted != actual:
-            text = f"This trade's {name} is {_shown(actual)}, not {_shown(quoted)}. {advice}"
-            raise Refused(field, text.strip())
+        require_same(field, f"trade's {name}", quoted, actual, advice)
+
+
+def require_booking(booking: Booking, booked: Booked, name: str, advice: str = "", *, with_order: bool = True) -> None:
+    require_same(Field.ACCOUNT, f"{name}'s account", booking.account, booked.account, advice)
+    require_same(Field.ORIGIN, f"{name}'s origin", booking.origin, booked.origin, advice)
+    require_same(Field.CTI, f"{name}'s CTI", booking.cti, booked.cti, advice)
+    if with_order and booked.order_id:
+        require_same(Field.ORDER_ID, f"{name}'s order", booking.order_id, booked.order_id, advice)
+
+
+def require_same(field: Field, name: str, quoted: object, actual: object, advice: str = "") -> None:
+    if quoted is not None and quoted != actual:
+        raise Refused(field, f"This {name} is {_shown(actual)}, not {_shown(quoted)}. {advice}".strip())
 
 
 def _pairs(terms: Terms, side: Side) -> Iterator[tuple[Field, str, object, object]]:
@@ -48,4 +59,4 @@ def _pairs(terms: Terms, side: Side) -> Iterator[tuple[Field, str, object, objec
 
 
 def _shown(value: object) -> str:
-    return plain(value) if isinstance(value, Decimal) else str(value)
+    return plain(value) if isinstance(value, Decimal) else str(value)[:80] or "empty"

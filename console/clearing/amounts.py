@@ -34,6 +34,8 @@ def swap_amounts(
     days = (day - previous_coupon).days + 1
     if days < 0:
         raise Refused(Field.TRADE_DATE, f"This swap's coupon period starts on {previous_coupon}; date it later.")
+    if day >= needed(contract.next_coupon, Field.CONTRACT, incomplete):
+        raise Refused(Field.CONTRACT, f"{contract.ticker}'s coupon dates are past. Ask the operator to roll them.")
     exposure = -direction.sign * notional * Fraction(needed(contract.index_factor, Field.CONTRACT, incomplete))
     coupon = Fraction(needed(contract.coupon, Field.CONTRACT, incomplete)) / 100
     variation = rounded(exposure * (100 - Fraction(price)) / 100)

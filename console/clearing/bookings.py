@@ -2,8 +2,8 @@
 
 from console.clearing.books import Actor, Books
 from console.clearing.commands import Booking
-from console.clearing.models import ID_LENGTH, Posting, Side
-from console.clearing.words import FIRMS_REASONS, State, TradeType
+from console.clearing.models import ID_LENGTH, NOTE_LENGTH, Allocation, Posting, ReportedSide, Side
+from console.clearing.words import FIRMS_REASONS, Role, State, TradeType
 from console.reference.models import Cti, Origin
 from console.reference.models.firms import ACCOUNT_LENGTH
 from console.refusals import Field, Refused
@@ -16,17 +16,29 @@ def checked_text(text: str | None, field: Field, name: str, length: int) -> str:
     return text
 
 
-def book(side: Side, booking: Booking, books: Books) -> None:
+def checked_note(note: str | None) -> str:
+    return checked_text(" ".join((note or "").split()), Field.NOTE, "reason", NOTE_LENGTH)
+
+
+def book_account(
+    booked: Side | ReportedSide | Allocation, booking: Booking, books: Books, field: Field = Field.ACCOUNT
+) -> None:
     """What is left out keeps its value, unless a newly named account is known and supplies it."""
-    account = checked_text(booking.account, Field.ACCOUNT, "account", ACCOUNT_LENGTH)
-    if account and account != side.account:
-        side.account = account
-        if known := books.catalogue.account(side.member, account):
-            side.origin, side.cti = known.origin, known.cti
-    side.origin = booking.origin or side.origin
-    side.cti = booking.cti or side.cti
-    side.order_id = checked_text(booking.order_id, Field.ORDER_ID, "order ID", ID_LENGTH) or side.order_id
-    if side.trade.type == TradeType.TRANSFER and booking.reason and booking.reason != side.reason:
+    account = checked_text(booking.account, field, "account", ACCOUNT_LENGTH)
+    if account and account != booked.account:
+        booked.account = account
+        if known := books.catalogue.account(booked.member, account):
+            booked.origin, booked.cti = known.origin, known.cti
+    booked.origin = booking.origin or booked.origin
+    booked.cti = booking.cti or booked.cti
+    booked.order_id = checked_text(booking.order_id, Field.ORDER_ID, "order ID", ID_LENGTH) or booked.order_id
+
+
+def book(side: Side, booking: Booking, books: Books) -> None:
+    book_account(side, booking, books)
+    # Until the match, the claiming firm only repeats the reason that it was given.
+    has_a_say = side.role == Role.EXECUTING or side.state == State.MATCHED
+    if side.trade.type == TradeType.TRANSFER and has_a_say and booking.reason and booking.reason != side.reason:
         if side.reason and side.reason not in FIRMS_REASONS:
             raise Refused(Field.REASON, "The house gave this transfer its reason, which cannot change.")
         if booking.reason not in FIRMS_REASONS:
@@ -37,20 +49,23 @@ def book(side: Side, booking: Booking, books: Books) -> None:
 def book_own(side: Side, booking: Booking, actor: Actor, books: Books) -> None:
     """The firm's own booking of its side. Once that has cleared, its position moves with the account."""
     before = books.posting(side, -side.signed_quantity) if side.state == State.MATCHED else None
-    account_before = side.account
+    booked_before = side.booked
     book(side, booking, books)
+    if side.group and side.booked != booked_before:
+        raise Refused(Field.ACCOUNT, f"This trade is in group {side.group.number}. Unmark it before you rebook it.")
+    side.account_chosen |= bool(booking.account)
     side.changed_by = actor.signature_for(side.member)
-    if side.account != account_before:
+    if side.account != booked_before["account"]:
         require_account(side, books)
     if before and (before.account, before.origin) != (side.account, side.origin):
         Posting.objects.bulk_create([before, books.posting(side, side.signed_quantity)])
 
 
-def require_account(side: Side, books: Books, field: Field = Field.ACCOUNT) -> None:
+def require_account(side: Side | Allocation, books: Books, field: Field = Field.ACCOUNT) -> None:
     if not side.account:
         raise Refused(field, "An account is needed.")
     if side.member.known_accounts_only and not books.catalogue.account(side.member, side.account):
-        raise Refused(field, f"{side.account} is not one of {side.member.code}'s accounts, and it takes no others.")
+        raise Refused(field, f"{side.member.code} does not take the account {side.account}. Use one from its list.")
 
 
 def propose(executing: Side, claiming: Booking) -> None:

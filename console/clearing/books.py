@@ -8,11 +8,12 @@ from functools import cached_property
 
 from django.db import transaction
 
-from console.clearing.models import Counter, Posting, Side, number_in
-from console.clearing.words import Channel
+from console.clearing.models import Allocation, Counter, End, Execution, Group, Posting, Side, Subject, number_in
+from console.clearing.subjects import find_end
+from console.clearing.words import Channel, Role
 from console.reference.catalogue import Catalogue
 from console.reference.models import House, Member, User
-from console.refusals import Field, Forbidden, Refused
+from console.refusals import Field, Forbidden, Refused, needed
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,10 @@ class Actor:
     @property
     def member(self) -> Member:
         return self.principal or self.sender
+
+    def require_member(self, doing: str) -> None:
+        if self.sender.role == Member.Role.PLATFORM:
+            raise Forbidden(Field.SENDER, f"A platform sees only what it reported, so it cannot {doing}.")
 
     def signature_for(self, member: Member) -> str:
         """How a member's messages name this actor. A user's name stays inside the firm."""
@@ -78,33 +83,54 @@ class Books:
         others = {Member.full_code(code) for code in named} - {actor.sender.code}
         if not others:
             return actor
-        principals = actor.sender.acts_for.all()
-        if actor.sender.role == Member.Role.PLATFORM and not principals:
-            principals = self.house.members.all()
-        principal = principals.filter(house=self.house, code__in=others).first()
-        if principal is None or len(others) > 1:
-            stranger = min(others - {principal.code if principal else ""})
-            raise Forbidden(Field.SENDER, f"This key is {actor.sender.code}'s, and cannot act for {stranger}.")
+        principal = self.catalogue.member(min(others))
+        if len(others) > 1 or principal is None or not self.may_act_for(actor.sender, principal):
+            named_ones = " and ".join(sorted(others))[:80]
+            raise Forbidden(Field.SENDER, f"This key is {actor.sender.code}'s, and cannot act for {named_ones}.")
         return replace(actor, principal=principal)
+
+    def may_act_for(self, agent: Member, member: Member) -> bool:
+        principals = self.catalogue.principals(agent)
+        return member in principals or (agent.role == Member.Role.PLATFORM and not principals)
 
     def own_side(self, actor: Actor, trade_id: str, field: Field = Field.TRADE_ID) -> Side:
         sides = Side.objects.in_full().filter(member=actor.member, number=number_in(trade_id) or 0)
         if actor.sender.role == Member.Role.PLATFORM:
-            sides = sides.filter(trade__reported_by=actor.sender)
+            # Only where it entered this side alone. It may not answer for the firms of a two-sided report.
+            sides = sides.filter(trade__reported_by=actor.sender, role=Role.EXECUTING)
         side = sides.first()
         if side is None or trade_id.upper() not in (str(side.number), side.secondary_id):
             # The same words for another member's ID as for an unknown one.
             raise Refused(field, "None of your trades has this ID. Use the one from your own report.")
         return side
 
-    def posting(self, side: Side, quantity: int) -> Posting:
+    def own_end(self, actor: Actor, allocation_id: str) -> End:
+        end = find_end([actor.member], number_in(allocation_id) or 0)
+        return needed(
+            end, Field.ALLOCATION_ID, "None of your allocations has this ID. Use the one from your own report."
+        )
+
+    def move(self, subject: Side | Execution | Group | Allocation, state: str, note: str = "") -> None:
+        subject.state, subject.note = state, note
+        subject.waiting_since, subject.business_date = self.now, self.business_date
+        subject.entered_on = subject.entered_on or self.business_date
+
+    def posting(self, holder: Side | Group | Allocation, quantity: int) -> Posting:
+        """An unsaved change of position in the holder's account."""
         posting = Posting(
-            member=side.member,
-            account=side.account,
-            origin=side.origin,
+            member=holder.member,
+            account=holder.account,
+            origin=holder.origin,
             quantity=quantity,
             business_date=self.business_date,
-            side=side,
         )
-        posting.instrument = side.trade.instrument
+        if isinstance(holder, Side):
+            posting.instrument, posting.side = holder.trade.instrument, holder
+        else:
+            posting.instrument = (holder if isinstance(holder, Group) else holder.group).instrument
         return posting
+
+
+def require_version(subject: Subject, seen: int | None) -> None:
+    if seen not in (None, subject.version):
+        raise Refused(Field.VERSION, "This changed after the page was drawn, so nothing was done.")

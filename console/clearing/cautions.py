@@ -4,17 +4,21 @@ from decimal import Decimal
 
 from console.clearing.deals import Deal
 from console.clearing.words import PriceType, State
+from console.exact import plain
 from console.reference.models import Member
 from console.reference.quotes import quote
 
 FAR_FROM_SETTLEMENT = Decimal("0.1")
+FAR_STRIKE = 3
 USUAL_LOTS = 5_000
 USUAL_NOTIONAL = 100_000_000
 RECENT_TRADES = 200
 
 
 def cautions(deal: Deal, member: Member) -> list[str]:
-    return [text for text in (_about_price(deal, member), _about_size(deal, member)) if text]
+    return [
+        text for text in (_about_price(deal, member), _about_option(deal, member), _about_size(deal, member)) if text
+    ]
 
 
 def _about_price(deal: Deal, member: Member) -> str | None:
@@ -29,6 +33,19 @@ def _about_price(deal: Deal, member: Member) -> str | None:
         f"The price, {quote(deal.price, product)}, is more than {FAR_FROM_SETTLEMENT:.0%} "
         f"from the last settlement, {quote(settlement, product)}."
     )
+
+
+def _about_option(deal: Deal, member: Member) -> str | None:
+    contract, strike, future = deal.instrument.contract, deal.instrument.strike, deal.instrument.product.underlying
+    underlying = future and future.contracts.filter(period=contract.underlying_period or contract.period).first()
+    settlement = underlying.settlement_price(member.house.business_date) if underlying else None
+    if not (future and settlement and settlement > 0 and strike is not None):
+        return None
+    if not settlement / FAR_STRIKE <= strike <= settlement * FAR_STRIKE:
+        return f"The strike, {plain(strike)}, is far from the future's last settlement, {plain(settlement)}."
+    if deal.price_type == PriceType.PER_UNIT and deal.price > max(settlement, strike):
+        return f"The option's price, {plain(deal.price)}, is more than the future's own, {plain(settlement)}."
+    return None
 
 
 def _about_size(deal: Deal, member: Member) -> str | None:

@@ -83,6 +83,8 @@ def make_deal(terms: Terms, books: Books, before: Deal | None = None, original: 
     direction = terms.direction or (before.direction if before else None)
     price, price_type = _price(terms, instrument, trade_type, before)
     trade_date, original_date = _dates(terms, books, before, original)
+    if trade_date > instrument.contract.expires:
+        raise Refused(Field.TRADE_DATE, f"{instrument} expired on {instrument.contract.expires}; date it no later.")
     deal = Deal(
         instrument,
         trade_type,
@@ -97,10 +99,10 @@ def make_deal(terms: Terms, books: Books, before: Deal | None = None, original: 
     return replace(deal, amounts=_amounts(terms, deal, before))
 
 
-def checked_quantity(quantity: int | None) -> int:
-    quantity = needed(quantity, Field.QUANTITY, "The quantity is needed.")
+def checked_quantity(quantity: int | None, field: Field = Field.QUANTITY) -> int:
+    quantity = needed(quantity, field, "The quantity is needed.")
     if not 0 < quantity < QUANTITY_LIMIT:
-        raise Refused(Field.QUANTITY, "The quantity must be a positive whole number of at most twelve digits.")
+        raise Refused(field, "The quantity must be a positive whole number of at most twelve digits.")
     return quantity
 
 
@@ -114,8 +116,8 @@ def require_membership(member: Member, instrument: Instrument, field: Field) -> 
 
 
 def named_member(code: str | None, books: Books, field: Field) -> Member:
-    code = needed(code, field, "The opposite firm is needed.")
-    return needed(books.catalogue.member(code), field, f"{books.house} has no firm {code}.")
+    code = needed(code, field, f"The {'opposite ' if field == Field.OPPOSITE_FIRM else ''}firm is needed.")
+    return needed(books.catalogue.member(code), field, f"{books.house} has no firm {code[:40]}.")
 
 
 def _stated(value: T | None, otherwise: T | None) -> T | None:
@@ -163,6 +165,9 @@ def _amounts(terms: Terms, deal: Deal, before: Deal | None) -> Amounts:
     _require_money(terms.amounts)
     kept = before.amounts if before and before.instrument.product.is_swap == product.is_swap else {}
     if product.is_swap:
+        turned = before and before.direction != deal.direction
+        if turned and AmountType.RESIDUAL in kept and AmountType.UPFRONT not in terms.amounts:
+            raise Refused(Field.UPFRONT, "With the other side of a swap, state its upfront payment again.")
         amounts = _swap_amounts(terms.amounts, deal, kept)
     else:
         if AmountType.UPFRONT in terms.amounts:

@@ -1,11 +1,10 @@
-"""What the rules report. Each event becomes one message to one member; the actor's own comes first."""
+"""What the rules report. Each event becomes one message to its subject's member; the actor's own comes first."""
 
 from dataclasses import dataclass
 
 from django.db import models
 
-from console.clearing.models import Side
-from console.reference.models import Member
+from console.clearing.models import Allocation, End, Execution, Group, Side
 
 
 class News(models.TextChoices):
@@ -13,32 +12,72 @@ class News(models.TextChoices):
     ALLEGED = "alleged"
     UPDATED = "updated"
     TERMS_CHANGED = "terms-changed", "Terms changed"
+    CORRECTED = "corrected"
     CLAIMED = "claimed"
     MATCHED = "matched"
     CLEARED = "cleared"
     REJECTED = "rejected"
+    OPPOSED = "opposed", "Rejected by them"
     CANCELLED = "cancelled"
+    MARKED = "marked"
+    UNMARKED = "unmarked"
+
+    OPENED = "opened", "Group opened"
+    GREW = "grew", "Group grew"
+    SHRANK = "shrank", "Group shrank"
+    COMPLETED = "completed", "Group completed"
+    REOPENED = "reopened", "Group reopened"
+
+    ALLOCATED = "allocated"
+    REFUSED = "refused", "Allocation refused"
+    REVERSAL_ASKED = "reversal-asked", "Reversal asked"
+    REVERSAL_REFUSED = "reversal-refused", "Reversal refused"
+    REVERSAL_WITHDRAWN = "reversal-withdrawn", "Reversal withdrawn"
+    REVERSED = "reversed"
 
 
 @dataclass(frozen=True)
 class SideEvent:
     news: News
-    side: Side
-
-    @property
-    def recipient(self) -> Member:
-        return self.side.member
-
-    @property
-    def subject(self) -> int:
-        return self.side.number
+    subject: Side
+    # Those that a mark made.
+    allocations: tuple[Allocation, ...] = ()
 
 
-Event = SideEvent
+@dataclass(frozen=True)
+class ExecutionEvent:
+    news: News
+    subject: Execution
+
+
+@dataclass(frozen=True)
+class GroupEvent:
+    news: News
+    subject: Group
+    # Lots gained, or below zero lost, and the fill that they came or went with.
+    change: int = 0
+    fill: Side | End | None = None
+
+
+@dataclass(frozen=True)
+class AllocationEvent:
+    news: News
+    subject: End
+
+
+Event = SideEvent | ExecutionEvent | GroupEvent | AllocationEvent
+
+
+def save(changed: Side | Execution | Group | Allocation) -> None:
+    changed.version += 1
+    changed.save()
 
 
 def tell(side: Side, news: News) -> SideEvent:
-    """Saves a changed side. Its member hears of every change, so versions follow its messages."""
-    side.version += 1
-    side.save()
+    save(side)
     return SideEvent(news, side)
+
+
+def tell_both(end: End, news: News) -> list[Event]:
+    save(end.allocation)
+    return [AllocationEvent(news, end), AllocationEvent(news, end.other)]

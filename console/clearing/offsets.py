@@ -19,6 +19,12 @@ def unreversed(side: Side, ignoring: Trade | None = None) -> int:
     return side.quantity - int(reversals.aggregate(lots=Sum("quantity", default=0))["lots"])
 
 
+def not_offset(side: Side) -> int:
+    """What its own firm has neither transferred on nor reversed."""
+    offsets = Side.objects.filter(role=Role.EXECUTING, trade__original=side).exclude(state=State.CANCELLED)
+    return max(0, side.quantity - int(offsets.aggregate(lots=Sum("quantity", default=0))["lots"]))
+
+
 def require_offset(deal: Deal, opposite: Member, original: Side, changing: Trade | None = None) -> None:
     if deal.trade_type != TradeType.TRANSFER:
         raise Refused(Field.TRADE_TYPE, "Only a transfer can offset another trade.")

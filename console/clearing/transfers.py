@@ -1,17 +1,17 @@
 """Transfers and other one-sided trades: the executing firm enters its side, and the other firm claims."""
 
-from copy import copy
 from dataclasses import replace
 
+from console.clearing import held
 from console.clearing.agreement import require_agreement
-from console.clearing.bookings import book, book_own, checked_text, proposal_of, propose, require_account
+from console.clearing.bookings import book, book_own, checked_note, checked_text, proposal_of, propose, require_account
 from console.clearing.books import Actor, Books
-from console.clearing.commands import Booking, Cancel, Claim, Reject, Submit, Update
+from console.clearing.commands import Cancel, Claim, Reject, Submit, Update
 from console.clearing.deals import Deal, make_deal, named_member, require_membership
 from console.clearing.events import Event, News, tell
-from console.clearing.models import ID_LENGTH, NOTE_LENGTH, Side
+from console.clearing.models import ID_LENGTH, Side
 from console.clearing.offsets import require_offset
-from console.clearing.sides import clear, move, new_side, new_trade
+from console.clearing.sides import clear, new_side, new_trade, withdraw
 from console.clearing.words import Handling, Role, State, TradeType
 from console.clearing.workflow import Action, allowed, require, side_for
 from console.reference.models import Member
@@ -48,6 +48,8 @@ def submit(command: Submit, actor: Actor, books: Books) -> list[Event]:
 def claim(command: Claim, actor: Actor, books: Books) -> list[Event]:
     side = side_for(Action.CLAIM, command, actor, books)
     require_agreement(command.terms, side)
+    if side.reported:
+        return held.accept(side, side.reported, command.booking, actor, books)
     book_own(side, command.booking, actor, books)
     require_account(side, books)
     return clear(books, (side, News.CLAIMED), (side.other_side(), News.MATCHED))
@@ -56,7 +58,9 @@ def claim(command: Claim, actor: Actor, books: Books) -> list[Event]:
 def reject(command: Reject, actor: Actor, books: Books) -> list[Event]:
     side = side_for(Action.REJECT, command, actor, books)
     require_agreement(command.terms, side)
-    note = checked_text(" ".join((command.note or "").split()), Field.NOTE, "reason", NOTE_LENGTH)
+    note = checked_note(command.note)
+    if side.reported:
+        return held.reject(side, side.reported, note, actor, books)
     return _move_both(side, State.REJECTED, News.REJECTED, actor, books, note)
 
 
@@ -76,8 +80,10 @@ def update(command: Update, actor: Actor, books: Books) -> list[Event]:
         if command.booking.order_id not in (None, side.order_id):
             raise Refused(Field.ORDER_ID, fixed)
     else:
-        fixed = "Only the executing firm can change the terms."
+        fixed = f"Only the {'platform' if side.reported else 'executing firm'} can change the terms."
     require_agreement(command.terms, side, fixed)
+    if side.reported and side.state != State.MATCHED:
+        return held.rebook(side, side.reported, command.booking, actor, books)
     book_own(side, command.booking, actor, books)
     return [tell(side, News.UPDATED)]
 
@@ -86,7 +92,7 @@ def _change_terms(command: Update, executing: Side, books: Books) -> list[Event]
     trade, before, claiming = executing.trade, Deal.of(executing), executing.other_side()
     deal = make_deal(command.terms, books, before, trade.original)
     opposite = named_member(command.terms.opposite_firm or claiming.member.code, books, Field.OPPOSITE_FIRM)
-    same_firm, proposed_before = opposite == claiming.member, executing.claiming_account
+    same_firm = opposite == claiming.member
     if not same_firm:
         # One firm's account is neither of use to another nor its business.
         executing.claiming_account, executing.claiming_origin, executing.claiming_cti = "", "", None
@@ -97,14 +103,14 @@ def _change_terms(command: Update, executing: Side, books: Books) -> list[Event]
     _require_members(deal, executing.member, opposite)
     if trade.original:
         require_offset(deal, opposite, trade.original, trade)
-    withdrawn = [] if same_firm else [_withdraw(claiming, books)]
+    withdrawn = [] if same_firm else [withdraw(claiming, books)]
     deal.write_trade(trade)
     trade.save()
     deal.write_side(executing)
     executing.opposite = opposite
-    move(executing, State.UNMATCHED, books)
+    books.move(executing, State.UNMATCHED)
     if same_firm:
-        alleged = _allege_again(claiming, executing, proposed_before, books)
+        alleged = _allege_again(claiming, executing, books)
     else:
         alleged = tell(_claiming_side(executing, opposite, books), News.ALLEGED)
     return [tell(executing, News.UPDATED), *withdrawn, alleged]
@@ -122,24 +128,13 @@ def _claiming_side(executing: Side, member: Member, books: Books) -> Side:
     return side
 
 
-def _allege_again(claiming: Side, executing: Side, proposed_before: str, books: Books) -> Event:
+def _allege_again(claiming: Side, executing: Side, books: Books) -> Event:
     Deal.of(executing).mirrored().write_side(claiming)
     claiming.reason = executing.reason
-    # A new proposal does not overrule an account that the claiming firm has chosen itself.
-    overrules = executing.claiming_account != proposed_before and claiming.account in ("", proposed_before)
-    book(claiming, proposal_of(executing) if overrules else Booking(), books)
-    move(claiming, State.UNMATCHED, books)
+    if not claiming.account_chosen:
+        book(claiming, proposal_of(executing), books)
+    books.move(claiming, State.UNMATCHED)
     return tell(claiming, News.TERMS_CHANGED)
-
-
-def _withdraw(claiming: Side, books: Books) -> Event:
-    """Cancels the side onto a copy of the trade, so that its firm never learns the later terms."""
-    as_told = copy(claiming.trade)
-    as_told.pk = None
-    as_told.save(force_insert=True)
-    claiming.trade = as_told
-    move(claiming, State.CANCELLED, books)
-    return tell(claiming, News.CANCELLED)
 
 
 def _auto_accept(executing: Side, claiming: Side, actor: Actor, books: Books) -> list[Event]:
@@ -158,5 +153,5 @@ def _move_both(side: Side, state: State, news: News, actor: Actor, books: Books,
     side.changed_by = actor.signature_for(side.member)
     sides = side, side.other_side()
     for each in sides:
-        move(each, state, books, note)
+        books.move(each, state, note)
     return [tell(each, news) for each in sides]

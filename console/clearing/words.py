@@ -62,10 +62,12 @@ class AmountType(models.TextChoices):
 class Role(models.TextChoices):
     EXECUTING = "executing"
     CLAIMING = "claiming"
+    REPORTED = "reported", "Reported by a platform"
 
 
 class State(models.TextChoices):
     UNMATCHED = "unmatched"
+    ACCEPTED = "accepted"
     REJECTED = "rejected"
     MATCHED = "matched"
     CANCELLED = "cancelled"
@@ -82,3 +84,48 @@ class Handling(models.TextChoices):
 class Channel(models.TextChoices):
     API = "api", "by API"
     SCREEN = "screen", "on screen"
+
+
+class Venue(models.TextChoices):
+    EX_PIT = "ex-pit", "Ex-pit"
+    ELECTRONIC = "electronic"
+    PIT = "pit"
+
+
+class Session(models.TextChoices):
+    REGULAR = "regular", "Regular hours"
+    ELECTRONIC = "electronic", "Electronic hours"
+
+
+class Job(models.TextChoices):
+    """What a person named on a side did."""
+
+    TRADER = "trader", "Executing trader"
+    BROKER = "broker"
+    SALESPERSON = "salesperson"
+    OPERATOR = "operator"
+    OPPOSITE_BROKER = "opposite-broker", "Opposite broker"
+
+
+class GiveUpMark(models.TextChoices):
+    OFF = "", "Not for give-up"
+    UNDIRECTED = "undirected", "For give-up"
+    DIRECTED = "directed", "For give-up, to the firm named"
+
+
+class GroupState(models.TextChoices):
+    OPEN = "open"
+    COMPLETE = "complete"
+    CANCELLED = "cancelled"
+
+
+class AllocationState(models.TextChoices):
+    PENDING = "pending"
+    REFUSED = "refused"
+    CLAIMED = "claimed"
+    REVERSING = "reversing", "Being reversed"
+    REVERSED = "reversed"
+    CANCELLED = "cancelled"
+
+
+UNCLAIMED = (AllocationState.PENDING, AllocationState.REFUSED)

@@ -1,4 +1,4 @@
-"""The sample day: something in every state, over the last hour and a half."""
+"""The sample day: something in every state, over the last two hours."""
 
 from dataclasses import replace
 from decimal import Decimal
@@ -10,6 +10,7 @@ from console.clearing.commands import Booking, Cancel, Claim, EnterFungible, Rej
 from console.clearing.words import Direction, PriceType
 from console.demo import firms, markets
 from console.demo.desks import Desk, contract, minutes_ago
+from console.demo.giveups import Floor
 from console.demo.models import Demo
 from console.reference.instruments import PutCall
 from console.reference.models import House
@@ -23,8 +24,13 @@ def fill() -> None:
     load_starter_catalogue()
     firms.create()
     markets.create(House.objects.get(code="CME").business_date)
+    floor = Floor()
+    minutes_ago(104)
+    floor.settled()
     _settled_transfers()
-    _open_transfers()
+    minutes_ago(61)
+    floor.disputed()
+    _open_transfers(floor)
     minutes_ago(0)
     Demo.objects.create()
 
@@ -51,7 +57,7 @@ def _settled_transfers() -> None:
     alder.does(Claim(alder.side_of(birch.does(swap)), booking=Booking("A-HOUSE")))
 
 
-def _open_transfers() -> None:
+def _open_transfers(floor: Floor) -> None:
     alder, birch = Desk("010", "alder-clerk"), Desk("995", "birch-clerk")
     cedar, elm, fir = Desk("560"), Desk("800"), Desk("020")
     minutes_ago(54)
@@ -65,9 +71,8 @@ def _open_transfers() -> None:
     oil = alder.does(alder.transfer("buy 21 at 2.235", contract("HO"), "A-HOUSE", birch))
     minutes_ago(33)
     birch.does(Reject(birch.side_of(oil), note="Not our customer's order."))
-    cedar.does(cedar.transfer("sell 15 at 6913.25", contract("ES"), "C-ORDERS", birch, "B-FUND"))
+    floor.averaged()
     minutes_ago(21)
-    cedar.does(cedar.transfer("sell 146 at 4314.3", contract("GC"), "C-ORDERS", birch, "B-FUND"))
     elm.does(elm.transfer("buy 60 at 25637.5", contract("NQ"), "E-PRIME", alder))
     minutes_ago(18)
     birch.does(birch.transfer("sell 30 at 61.35", contract("CL"), "B-HOUSE", alder))
@@ -76,6 +81,8 @@ def _open_transfers() -> None:
     minutes_ago(9)
     cabinet = cedar.transfer("sell 10 at 0", contract("OZC", PutCall.CALL, "6.5"), "C-HOUSE", birch)
     cedar.does(replace(cabinet, terms=replace(cabinet.terms, price_type=PriceType.FIXED_CABINET)))
+    minutes_ago(6)
+    floor.latest()
     minutes_ago(4)
     elm.does(elm.transfer("buy 200 at 4.545", contract("ZC"), "E-PRIME", birch, "B-GRAIN"))
     minutes_ago(2)

@@ -13,6 +13,7 @@ USERS = {
     "alder-clerk": ("Alder Futures", User.Role.CLERK),
     "birch-clerk": ("Birch Clearing", User.Role.CLERK),
     "cedar-clerk": ("Cedar Execution", User.Role.CLERK),
+    "hazel-clerk": ("Hazel Platform", User.Role.CLERK),
     "birch-viewer": ("Birch Clearing", User.Role.VIEWER),
 }
 # The shell variables that the README's examples use, and their members.

@@ -1,10 +1,10 @@
-"""The demo's made-up prices, and its one swap."""
+"""The demo's made-up prices, its one swap and its one spread."""
 
 from datetime import date
 from decimal import Decimal
 
 from console.reference.dates import business_day_from, months_after
-from console.reference.models import Contract, Product, ProductType, SettlementPrice
+from console.reference.models import Contract, Product, ProductType, SettlementPrice, Spread
 
 # A future's nearest month, and how many ticks each later one adds.
 _SETTLEMENTS = {
@@ -30,6 +30,14 @@ def create(today: date) -> None:
             for later, contract in enumerate(product.contracts.all())
         )
     _swap(today)
+    near, far = Contract.objects.filter(product__symbol="CL")[1:3]
+    Spread.objects.create(
+        product=near.product,
+        symbol=f"{near.ticker}-{far.ticker}",
+        sub_type="SP",
+        period=near.period,
+        legs=f"+1x{near.period} -1x{far.period}",
+    )
 
 
 def _swap(today: date) -> None:

@@ -5,7 +5,18 @@ from typing import Generic, TypeVar
 
 from django.db import models
 
-from console.clearing.words import AmountType, Channel, Direction, PriceType, Reason, TradeType
+from console.clearing.words import (
+    AmountType,
+    Channel,
+    Direction,
+    GiveUpMark,
+    Job,
+    PriceType,
+    Reason,
+    Session,
+    TradeType,
+    Venue,
+)
 from console.reference.instruments import PutCall
 from console.reference.models import Cti, Origin, ProductType
 
@@ -77,10 +88,10 @@ class MLegRptTyp(models.TextChoices):
     SPREAD = "3"
 
 
-class Venue(models.TextChoices):
-    EX_PIT = "X", "Ex-pit"
-    ELECTRONIC = "E"
-    PIT = "P"
+class AvgPxInd(models.TextChoices):
+    OFF = "0", "Not averaged"
+    ON = "1", "Averaged"
+    LAST = "2", "Averaged, and the last of its group"
 
 
 class Party(models.TextChoices):
@@ -96,6 +107,7 @@ class Party(models.TextChoices):
 
 
 class Sub(models.TextChoices):
+    EMPLOYER = "3", "Works for"
     ORIGIN = "26"
     CTI = "4000", "CTI"
 
@@ -103,6 +115,8 @@ class Sub(models.TextChoices):
 class Timestamp(models.TextChoices):
     EXECUTION = "1", "Execution time"
 
+
+SPREAD = "MLEG"
 
 SIDE = Codes({"1": Direction.BUY, "2": Direction.SELL})
 ORIGIN = Codes({"1": Origin.CUSTOMER, "2": Origin.HOUSE})
@@ -128,3 +142,7 @@ AMOUNT_TYPE = Codes(
         "TVAR": AmountType.VARIATION,
     }
 )
+VENUE = Codes({"X": Venue.EX_PIT, "E": Venue.ELECTRONIC, "P": Venue.PIT})
+SESSION = Codes({"RTH": Session.REGULAR, "ETH": Session.ELECTRONIC})
+GIVE_UP_MARK = Codes({"0": GiveUpMark.OFF, "1": GiveUpMark.UNDIRECTED, "2": GiveUpMark.DIRECTED})
+JOB = Codes({"12": Job.TRADER, "30": Job.BROKER, "37": Job.OPPOSITE_BROKER, "44": Job.OPERATOR, "62": Job.SALESPERSON})

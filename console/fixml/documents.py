@@ -14,6 +14,7 @@ MOST_BYTES = 32 * 2**20
 MOST_MESSAGES = 20_000
 MOST_LEVELS = 32
 MOST_ELEMENTS_IN_MESSAGE = 10_000
+MOST_LETTERS_IN_MESSAGE = 1_000_000
 MOST_ELEMENTS = 2_000_000
 
 _LEADING_SPACE = re.compile(rb"\s+(?=<\?xml)")
@@ -52,10 +53,15 @@ def split(content: bytes) -> list[Message]:
         remove_blank_text=True,
     )
     try:
-        return list(_messages(events, skipped_lines))
+        messages, line, cause = list(_messages(events, skipped_lines)), 0, ""
     except etree.XMLSyntaxError as error:
-        cause = re.sub(r", line \d+, column \d+$", "", error.msg or "")
-        raise BadDocument(f"Line {max(error.lineno or 1, 1) + skipped_lines}: this is not XML. {cause}.") from None
+        messages, line, cause = [], error.lineno or 1, error.msg or "It cannot be parsed"
+    # The parser notes some faults and reads on, and the first in its log is the one to mend.
+    for fault in list(events.error_log.filter_from_errors())[:1]:
+        line, cause = fault.line, fault.message
+    if cause:
+        raise BadDocument(f"Line {max(line, 1) + skipped_lines}: this is not XML. {cause.strip()[:200]}.")
+    return messages
 
 
 def _messages(events: Iterable[tuple[str, Element]], skipped_lines: int) -> Iterator[Message]:
@@ -85,8 +91,10 @@ def _messages(events: Iterable[tuple[str, Element]], skipped_lines: int) -> Iter
                 sender = element.get("SID", "").strip()
             elif (messages := messages + 1) > MOST_MESSAGES:
                 raise TooLarge(at(element, f"a document may hold at most {MOST_MESSAGES:,} messages."))
+            elif len(text := text_of(element)) > MOST_LETTERS_IN_MESSAGE:
+                raise TooLarge(at(element, f"a message may have {MOST_LETTERS_IN_MESSAGE:,} characters."))
             else:
-                yield Message(text_of(element), sender)
+                yield Message(text, sender)
             element.clear()
         elif depth == 1 and not (messages or batched):
             raise BadDocument(at(element, "FIXML holds neither a message nor a Batch."))

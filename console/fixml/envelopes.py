@@ -2,7 +2,6 @@ from dataclasses import dataclass
 from datetime import date, datetime
 
 from console.clearing.words import Channel
-from console.fixml.requests import Request
 from console.reference.models import Member
 
 
@@ -18,13 +17,10 @@ class Envelope:
     business_date: date
     # Where the action came from.
     channel: Channel
-    # Set on the first message back to a program that sent a request.
-    answering: Request | None = None
+    # On messages back to a program: its request's ID, and whether this is the first of them.
+    reference: str | None = None
+    acknowledges: bool = False
 
     @property
     def message_id(self) -> str:
         return f"{self.business_date:%Y%m%d}M{self.position:09X}"
-
-    @property
-    def reference(self) -> str | None:
-        return self.answering.reference if self.answering else None

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from console.fixml import codes
+from console.fixml.allocations import codes as allocations
 from console.fixml.cme import codes as cme
 from console.fixml.codes import Codes
 from console.fixml.elements import Element
@@ -18,7 +19,19 @@ _ELEMENTS = {
     "Undly": "Underlying",
     "RptSide": "Side",
     "RegTrdID": "Regulatory ID",
+    "TrdLeg": "Leg",
+    "Leg": "Leg's contract",
+    "AllocInstrctn": "Instruction",
+    "AllocInstrctnAck": "Instruction refused",
+    "AllocInstrctnAlert": "Group alert",
+    "AllocRpt": "Allocation report",
+    "OrdAlloc": "Order",
+    "AllExc": "Fill",
+    "Alloc": "Allocation",
+    "AllocAck": "Allocation",
 }
+
+_ALLOCATION_MESSAGES = ("AllocInstrctn", "AllocInstrctnAck", "AllocInstrctnAlert", "AllocRpt")
 
 # An attribute's name in words, with its codes where it has some. `Tag.Name` goes before a bare `Name`.
 _ATTRIBUTES: dict[str, str | tuple[str, Codes[Any]]] = {
@@ -47,8 +60,8 @@ _ATTRIBUTES: dict[str, str | tuple[str, Codes[Any]]] = {
     "PxNeg": "Price negotiation",
     "OrigTrdDt": "Original trade date",
     "OrigTrdID": "Original trade",
-    "VenueTyp": ("Venue", Codes.own(codes.Venue)),
-    "VenuTyp": ("Venue, older spelling", Codes.own(codes.Venue)),
+    "VenueTyp": ("Venue", codes.VENUE),
+    "VenuTyp": ("Venue, older spelling", codes.VENUE),
     "LastUpdateTm": "Last updated",
     "RejRsn": ("Refused because", Codes.own(codes.RejRsn)),
     "Txt": "Text",
@@ -85,7 +98,37 @@ _ATTRIBUTES: dict[str, str | tuple[str, Codes[Any]]] = {
     "InptDev": ("This action", codes.DEVICE),
     "CustCpcty": ("CTI", codes.CTI),
     "OrdTyp": ("Transfer reason", codes.REASON),
-    "SesSub": ("Session", Codes.own(codes.Venue)),
+    "SesSub": ("Session", codes.VENUE),
+    "SesID": ("Trading hours", codes.SESSION),
+    "ExecTyp": ("Clearing", Codes.own(cme.ExecTyp)),
+    "TTyp": "Kind of recipient",
+    "SubTyp": "Kind of spread",
+    "Leg.ID": "Clearing code",
+    "Strk": "Strike",
+    "Mat": "Expires",
+    "RefID": "Leg number",
+    "AllocInd": ("Give-up mark", codes.GIVE_UP_MARK),
+    "AvgPxInd": ("Average-price mark", Codes.own(codes.AvgPxInd)),
+    "AvgPxGrpID": "Average-price ID",
+    **{f"{tag}.ID": "Message ID" for tag in _ALLOCATION_MESSAGES},
+    **{f"{tag}.TransTyp": ("Action", Codes.own(allocations.AllocTransTyp)) for tag in _ALLOCATION_MESSAGES},
+    "AllocRpt.RptTyp": ("Purpose", Codes.own(allocations.AllocRptTyp)),
+    "Typ": ("Purpose", Codes.own(allocations.AllocTyp)),
+    "Stat": ("Status", Codes.own(allocations.Stat)),
+    "RvrslStat": ("Reversal", Codes.own(allocations.RvrslStat)),
+    "PostTrdTyp": ("Kind", Codes.own(allocations.PostTrdTyp)),
+    "ExecOrClaimInd": ("Your part", allocations.ROLE),
+    "RefAllocID": "Answers request",
+    "GrpID": "Group ID",
+    "Qty": "Quantity",
+    "AllocInstrctnAlert.Qty": "Change in quantity",
+    "GrpQty": "Group's quantity",
+    "AvgPx": "Average price",
+    "RndPx": "Rounded price",
+    "ClrDt": "Business date",
+    "IndAllocID": "Executing firm's own ID",
+    "IndAllocID2": "Allocation ID",
+    "OrigTrdID2": "Original trade",
     "RegTrdID.Src": "Namespace",
     "RegTrdID.Typ": "Type",
     "RegTrdID.Evnt": "Event",
@@ -142,5 +185,9 @@ def _one_liner(part: Element) -> Iterator[Line]:
     kind, value = part.get(naming, ""), " ".join(part.get(name, "") for name in values).strip()
     if part.tag == "Sub" and kind in _SUB_VALUES:
         value = _SUB_VALUES[kind].words(value) or value
-    yield Line(names.words(kind) or f"{part.tag!s} {kind}", value or "None", f"{part.tag!s} {naming}={kind}")
+    yield Line(
+        names.words(kind) or (part.tag == "Pty" and codes.JOB.words(kind)) or f"{part.tag!s} {kind}",
+        value or "None",
+        f"{part.tag!s} {naming}={kind}",
+    )
     yield from (line for child in part if child.tag in _ONE_LINERS for line in _one_liner(child))

@@ -8,7 +8,7 @@ from console.clearing.models import Amounts
 from console.exact import MONEY_PLACES, places_of
 from console.fixml import codes
 from console.fixml.codes import Party, Sub
-from console.fixml.elements import Element, element
+from console.fixml.elements import Element, Value, element
 from console.fixml.nodes import Node
 from console.reference.instruments import ContractName, PutCall
 from console.reference.models import ProductType
@@ -20,11 +20,14 @@ _CFI_KINDS = {"OC": PutCall.CALL, "OP": PutCall.PUT}
 
 def read_contract(instrument: Node) -> ContractName:
     cfi, period = instrument.capitals("CFI") or "", instrument.text("MMY")
-    if period and not re.fullmatch(r"[0-9]{6}([0-9]{2})?", period):
+    if period and not re.fullmatch(r"[0-9]{6}([0-2][0-9]|3[01])?", period):
         raise Refused(Field.CONTRACT, f"MMY is “{period[:40]}”, and must be a year and month, like 201609.")
-    kind = instrument.code("SecTyp", codes.SECURITY_TYPE, Field.CONTRACT) or _CFI_TYPES.get(cfi[:1])
+    is_spread = instrument.capitals("SecTyp") == codes.SPREAD
+    kind = (
+        None if is_spread else instrument.code("SecTyp", codes.SECURITY_TYPE, Field.CONTRACT) or _CFI_TYPES.get(cfi[:1])
+    )
     put_call = instrument.code("PutCall", codes.PUT_CALL, Field.CONTRACT) or _CFI_KINDS.get(cfi[:2])
-    strike = instrument.decimal("StrkPx", Field.CONTRACT)
+    strike = instrument.decimal("Strk" if instrument.text("Strk") else "StrkPx", Field.CONTRACT)
     return ContractName(
         exchange=instrument.capitals("Exch"),
         product=instrument.capitals("ID"),
@@ -33,21 +36,21 @@ def read_contract(instrument: Node) -> ContractName:
         put_call=put_call,
         # Some systems send a strike of 0 with every future.
         strike=strike if strike or put_call or kind == ProductType.OPTION else None,
+        coupon=instrument.decimal("CpnRt", Field.CONTRACT) or None,
     )
 
 
-def write_contract(name: ContractName, tag: str = "Instrmt") -> Element | None:
-    if not name.stated():
-        return None
-    return element(
-        tag,
-        ID=name.product,
-        SecTyp=codes.SECURITY_TYPE(name.type),
-        MMY=name.period,
-        PutCall=codes.PUT_CALL(name.put_call),
-        StrkPx=name.strike,
-        Exch=name.exchange,
-    )
+def write_contract(name: ContractName, tag: str = "Instrmt", /, **more: Value) -> Element | None:
+    attributes: dict[str, Value] = {
+        "ID": name.product,
+        "SecTyp": codes.SECURITY_TYPE(name.type),
+        "MMY": name.period,
+        "PutCall": codes.PUT_CALL(name.put_call),
+        "Strk" if tag == "Leg" else "StrkPx": name.strike,
+        "CpnRt": name.coupon,
+        "Exch": name.exchange,
+    }
+    return element(tag, **attributes | more) if name.stated() or more else None
 
 
 def read_amounts(message: Node) -> tuple[Amounts, str | None]:

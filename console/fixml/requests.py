@@ -3,7 +3,7 @@
 import hashlib
 from dataclasses import dataclass
 
-from console.clearing.commands import Command
+from console.clearing.commands import Command, ReportExecution
 from console.fixml.elements import Element
 from console.refusals import Refused
 
@@ -19,12 +19,17 @@ class Request:
     reference: str | None = None
     # The members that it says it is from.
     senders: tuple[str, ...] = ()
-    # A form's or an Idempotency-Key's, which marks a retry whatever has happened since.
+    # A form's or an Idempotency-Key's, which stands in where the request has no ID.
     token: str = ""
+
+    @property
+    def is_retry_only(self) -> bool:
+        return bool(self.token) and not self.reference
 
     def fingerprint(self) -> str:
         """Equal for a request and its repeat. Empty where there is nothing to know a repeat by."""
-        if not (self.reference or self.token):
+        # A platform's execution ID names its trade, so the same report twice is a repeat.
+        if not (self.reference or self.token or isinstance(self.command, ReportExecution)):
             return ""
         content = self.command if self.message is None else _content(self.message)
         return hashlib.sha256(ascii(("" if self.reference else self.token, content)).encode()).hexdigest()

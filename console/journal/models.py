@@ -34,6 +34,7 @@ class Entry(models.Model):
     format = models.CharField(max_length=8, choices=Format, default=Format.FIXML)
     body = models.TextField()
     subject = models.BigIntegerField(null=True, help_text="The ID of what it is about.")
+    version = models.PositiveIntegerField(default=0, help_text="Its subject's version once it was written.")
     news = models.CharField(max_length=24, blank=True)
     refusal = models.TextField(blank=True)
     # Who caused it. That may be another firm, whose user's name is for the operator alone.
@@ -71,7 +72,7 @@ class Entry(models.Model):
         """Stored digests depend on this list: it can never change."""
         facts = [
             *(previous, self.house_id, self.position, self.member_id, self.direction, self.number, self.format),
-            *(self.subject, self.news, self.refusal, self.sender_id, self.channel, self.actor),
+            *(self.subject, self.version, self.news, self.refusal, self.sender_id, self.channel, self.actor),
             *(int(self.at.timestamp()), self.at.microsecond, self.business_date.isoformat()),
         ]
         return hashlib.sha256(f"{json.dumps(facts)}{self.body}".encode()).hexdigest()
@@ -87,6 +88,7 @@ class Receipt(models.Model):
     last_position = models.BigIntegerField()
     # What the request acted on. None where a repeat must never be judged afresh.
     target = models.BigIntegerField(null=True)
+    target_version = models.PositiveIntegerField(default=0)
 
     def __str__(self) -> str:
         return self.fingerprint

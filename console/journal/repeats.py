@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable
 
+from console.clearing import subjects
+from console.clearing.models import Subject
 from console.journal.models import Entry, Receipt
 from console.journal.writing import Journal
 from console.reference.dates import business_days_before
@@ -22,23 +24,24 @@ class Receipts:
         receipt = self._known.get(fingerprint)
         if receipt is None:
             return None
-        self._journal.flush()
-        later = self._house.journal.filter(position__gt=receipt.last_position)
-        if receipt.target and later.filter(subject=receipt.target).exists():
+        target = subjects.find(self._house.members.all(), receipt.target) if receipt.target else None
+        if target and target.version != receipt.target_version:
             return None
+        self._journal.flush()
         span = self._house.journal.filter(position__range=(receipt.first_position, receipt.last_position))
         return [
             entry for entry in span.order_by("position") if entry.member_id == self._member.pk and not entry.is_request
         ]
 
-    def keep(self, fingerprint: str, answer: list[Entry], target: int | None) -> None:
+    def keep(self, fingerprint: str, answer: list[Entry], target: Subject | None) -> None:
         self._known[fingerprint] = receipt = Receipt(
             member=self._member,
             fingerprint=fingerprint,
             business_date=self._house.business_date,
             first_position=answer[0].position,
             last_position=self._journal.position,
-            target=target,
+            target=target.number if target else None,
+            target_version=target.version if target else 0,
         )
         self._unwritten.append(receipt)
 

@@ -6,7 +6,7 @@ A catalogue remembers what it has found, so it lives no longer than one transact
 from dataclasses import replace
 from functools import cache
 
-from console.exact import is_price
+from console.exact import is_price, plain
 from console.reference.instruments import ContractName, Instrument
 from console.reference.models import Account, Contract, House, Member, Product, ProductType
 from console.refusals import Field, Refused, needed
@@ -18,22 +18,29 @@ class Catalogue:
         self.member = cache(self._member)
         self.account = cache(self._account)
         self.contract = cache(self._contract)
+        self.principals = cache(self._principals)
 
     def _member(self, code: str) -> Member | None:
         return self.house.members.filter(code=Member.full_code(code)).first()
+
+    def _principals(self, agent: Member) -> set[Member]:
+        return set(agent.acts_for.all())
 
     def _account(self, member: Member, code: str) -> Account | None:
         return member.accounts.filter(code=code).order_by("pk").first()
 
     def instrument(self, name: ContractName, changing: Instrument | None = None) -> Instrument:
         """The instrument so named. What the name leaves out is taken from the one that it is `changing`."""
+        coupon = name.coupon
         if changing:
             name = _completed(name, changing.name)
         product = needed(name.product, Field.CONTRACT, "The contract needs its product code.")
         period = needed(name.period, Field.CONTRACT, "The contract needs its month, like 201609.")
         is_option = name.put_call is not None or name.strike is not None
         kind = name.type or (ProductType.OPTION if is_option else None)
-        contract = self.contract(name.exchange, product, kind, period)
+        contract = self.contract(name.exchange and name.exchange[:40], product[:40], kind, period)
+        if contract.coupon is not None and coupon not in (None, contract.coupon):
+            raise Refused(Field.CONTRACT, f"{contract.ticker}'s coupon is {plain(contract.coupon)}.")
         if not contract.product.is_option:
             if is_option:
                 raise Refused(Field.CONTRACT, f"{contract.ticker} is no option: leave out put, call and strike.")

@@ -60,7 +60,7 @@ def find(text: str, house: House) -> Instrument:
     found = [each for each in found if _named_in_full(each, text)] or found
     first = found[0]
     if any((each.product, each.contract.month) != (first.product, first.contract.month) for each in found):
-        raise Unreadable(f"“{text}” could be {first} or {found[-1]}. Pick one from the list.")
+        raise Unreadable(f"“{text}” could be {first} or any of {len(found) - 1} more. Pick one from the list.")
     if first.product.is_option and first.strike is None:
         raise Unreadable(f"An option needs put or call and its strike, like {first.contract.ticker} call 100.")
     return first

@@ -24,6 +24,7 @@ class ContractName:
     period: str | None = None
     put_call: PutCall | None = None
     strike: Decimal | None = None
+    coupon: Decimal | None = None
 
     def stated(self) -> dict[str, object]:
         return {part: value for part, value in vars(self).items() if value is not None}
@@ -58,6 +59,7 @@ class Instrument:
             self.contract.period,
             self.put_call,
             self.strike,
+            self.contract.coupon,
         )
 
     @property

@@ -20,6 +20,7 @@ from console.reference.models import (
     Product,
     ProductType,
     SettlementPrice,
+    Spread,
 )
 from console.reference.tables import BadFile, Row, Table
 
@@ -121,12 +122,19 @@ def _contract(row: Row) -> Contract:
     return contract
 
 
+def _spread(row: Row) -> Spread:
+    exchange = _one(row, "exchange", Exchange.objects, code=row["exchange"].upper())
+    product = _one(row, "product", exchange.products.filter(type=ProductType.FUTURE), code=row["product"].upper())
+    return _saved(row, _existing_or_new(Spread, product=product, symbol=row["symbol"]), "sub_type period legs")
+
+
 FILES = {
     "exchanges.csv": _File(("house", "code"), _exchange),
     "members.csv": _File(("house", "code"), _member, _link_member),
     "accounts.csv": _File(("house", "member", "code"), _account),
     "products.csv": _File(("exchange", "type", "code"), _product, _link_product),
     "contracts.csv": _File(("exchange", "product", "type", "period"), _contract),
+    "spreads.csv": _File(("exchange", "product", "symbol"), _spread),
 }
 
 

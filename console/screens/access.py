@@ -1,19 +1,23 @@
 """Who may open a screen. Every view starts from `request.firm`, and reaches other rows only through it."""
 
+import re
 from collections.abc import Callable
 from functools import wraps
-from typing import Any
+from typing import Any, TypeVar
 
 from django.contrib.auth.views import redirect_to_login
 from django.core.exceptions import PermissionDenied
-from django.http import HttpRequest, HttpResponseBase
-from django.shortcuts import get_object_or_404, redirect
+from django.http import Http404, HttpRequest, HttpResponseBase
+from django.shortcuts import redirect
 from django.utils.cache import add_never_cache_headers
 from django_htmx.http import HttpResponseClientRefresh
 
-from console.clearing.models import Side
+from console.clearing import subjects
+from console.clearing.models import Subject
+from console.fixml import cme
 from console.reference.models import Firm, Member, User
 
+S = TypeVar("S")
 View = Callable[..., HttpResponseBase]
 
 
@@ -38,7 +42,8 @@ def for_firm(view: View) -> View:
         request.firm = request.user.firm
         request.members = list(request.firm.members.select_related("house"))
         response = view(request, **arguments)
-        add_never_cache_headers(response)
+        if not response.has_header("Cache-Control"):
+            add_never_cache_headers(response)
         return response
 
     return guarded
@@ -54,5 +59,24 @@ def for_clerk(view: View) -> View:
     return for_firm(guarded)
 
 
-def own_side(request: FirmRequest, house: str, number: int) -> Side:
-    return get_object_or_404(Side.objects.of(request.firm).in_full(), member__house=house, number=number)
+def clearing_members(request: FirmRequest, role: str = Member.Role.MEMBER) -> list[Member]:
+    return [member for member in request.members if member.house_id == cme.HOUSE and member.role == role]
+
+
+def own(request: FirmRequest, house: str, number: int, kind: type[S]) -> S:
+    found = named_by(request, f"{house}-{number}")
+    if found is None or not isinstance(found, kind):
+        raise Http404
+    return found
+
+
+def named_by(request: FirmRequest, key: str) -> Subject | None:
+    house, number = parse_key(key) or ("", 0)
+    members = [member for member in request.members if member.house_id == house]
+    return subjects.find(members, number) if members else None
+
+
+def parse_key(key: str) -> tuple[str, int] | None:
+    """A key names a house and an ID there, as in `CME-100101`."""
+    found = re.fullmatch(r"([A-Z]+)-([0-9]{1,15})", key)
+    return (found[1], int(found[2])) if found else None

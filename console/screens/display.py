@@ -5,12 +5,11 @@ from decimal import Decimal
 from typing import Any
 
 from django import template
-from django.forms import BoundField
+from django.forms import BaseForm, BoundField
 from django.http import QueryDict
-from django.urls import reverse
 
-from console.clearing.models import Side
-from console.clearing.words import PriceType, Role, State
+from console.clearing.words import PriceType
+from console.exact import plain
 from console.reference.models import House, Product
 from console.reference.quotes import quote
 
@@ -19,25 +18,20 @@ register = template.Library()
 # What a poll adds to the page's address, which no link may keep.
 _POLL_PARAMETERS = ("stamp", "shown")
 
-_STATUSES: dict[tuple[str, str], tuple[str, str]] = {
-    (Role.CLAIMING, State.UNMATCHED): ("Waiting for you", "attention"),
-    (Role.EXECUTING, State.UNMATCHED): ("Waiting for them", "quiet"),
-    (Role.CLAIMING, State.REJECTED): ("Rejected by you", "quiet"),
-    (Role.EXECUTING, State.REJECTED): ("Rejected", "bad"),
-}
+
+@register.filter
+def grouped(number: int | Decimal) -> str:
+    return f"{Decimal(plain(Decimal(number))):,f}"
 
 
 @register.filter
-def grouped(number: int) -> str:
-    return f"{number:,}"
-
-
 def money(amount: Decimal, currency: str) -> str:
-    return f"${abs(amount):,.2f}" if currency == "USD" else f"{abs(amount):,.2f} {currency}"
+    sign, size = "-" if amount < 0 else "", f"{amount.copy_abs():,.2f}"
+    return f"{sign}${size}" if currency == "USD" else f"{sign}{size} {currency}"
 
 
 def amount_line(name: str, amount: Decimal, currency: str) -> tuple[str, str]:
-    return f"{name} you {'pay' if amount < 0 else 'receive'}", money(amount, currency)
+    return f"{name} you {'pay' if amount < 0 else 'receive'}", money(abs(amount), currency)
 
 
 def price_text(price: Decimal, price_type: str, product: Product) -> str:
@@ -49,25 +43,8 @@ def price_text(price: Decimal, price_type: str, product: Product) -> str:
 
 
 @register.filter
-def price(side: Side) -> str:
-    return price_text(side.trade.price, side.trade.price_type, side.trade.contract.product)
-
-
-@register.filter
-def headline(side: Side) -> str:
-    return f"{side.get_direction_display()} {side.quantity:,} {side.trade.instrument} at {price(side)}"
-
-
-@register.filter
-def status(side: Side) -> tuple[str, str]:
-    """The state in words, and its tone."""
-    tone = "good" if side.state == State.MATCHED else "quiet"
-    return _STATUSES.get((side.role, side.state), (side.get_state_display(), tone))
-
-
-@register.filter
-def opposite(side: Side) -> str:
-    return f"{side.opposite.firm.short_name} {side.opposite.code}" if side.opposite else "Conversion"
+def quoted(price: Decimal, product: Product) -> str:
+    return quote(price, product)
 
 
 @register.filter
@@ -88,16 +65,6 @@ def clock(moment: datetime, house: House) -> str:
     return f"{day}{local:%H:%M} {house.zone_name}"
 
 
-@register.filter
-def key(side: Side) -> str:
-    return f"{side.member.house_id}-{side.number}"
-
-
-@register.filter
-def link(side: Side, name: str = "trade") -> str:
-    return reverse(name, args=[side.member.house_id, side.number])
-
-
 @register.simple_tag(takes_context=True)
 def here(context: template.Context, **changes: Any) -> str:
     """This page's address with some parameters changed. None removes one."""
@@ -113,3 +80,8 @@ def hint(field: BoundField, preview: Any) -> tuple[str, str]:
     """What a ticket's preview says at one input: a tone and a text."""
     found: tuple[str, str] = preview.hints.get(field.name, ("", "")) if preview else ("", "")
     return found
+
+
+@register.filter
+def input_of(form: BaseForm, name: str) -> BoundField:
+    return form[name]

@@ -1,16 +1,17 @@
 """FIXML to download: one message, a selection, a trade's, or all that a filter shows. Always the stored bytes."""
 
 from django.contrib import messages
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.http import HttpResponseBase, StreamingHttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.utils.http import content_disposition_header
 
-from console.clearing.models import number_in
+from console.clearing.models import Group, Subject, number_in
 from console.fixml import cme, documents
 from console.journal.models import Entry
-from console.screens.access import FirmRequest, for_firm, own_side
-from console.screens.filters import MessageFilters
+from console.screens.access import FirmRequest, for_firm, own
+from console.screens.items import ROUTES
+from console.screens.lists.filters import MessageFilters
 
 
 @for_firm
@@ -30,18 +31,21 @@ def selection(request: FirmRequest) -> HttpResponseBase:
 
 
 @for_firm
-def of_trade(request: FirmRequest, house: str, number: int) -> HttpResponseBase:
-    side = own_side(request, house, number)
-    return _download(Entry.objects.feed(side.member).filter(subject=number), f"{house} trade {number}")
+def of_subject(request: FirmRequest, house: str, number: int, kind: type[Subject]) -> HttpResponseBase:
+    subject = own(request, house, number, kind)
+    about = Q(subject=number)
+    if isinstance(subject, Group):
+        about |= Q(subject__in=subject.allocations.values("number"))
+    return _download(Entry.objects.feed(subject.member).filter(about), f"{house} {ROUTES[kind]} {number}")
 
 
 @for_firm
 def listed(request: FirmRequest) -> HttpResponseBase:
-    filters = MessageFilters(request, Entry.objects.of(request.firm))
+    filters = MessageFilters(request)
     day = filters.form.cleaned_data.get("day") if filters.is_valid() else "none"
     if day == "today" and request.members:
         day = max(member.house.business_date for member in request.members)
-    return _download(filters.qs, f"messages {day}")
+    return _download(filters.narrow(Entry.objects.of(request.firm)), f"messages {day}")
 
 
 def _download(entries: QuerySet[Entry], name: str, *, batch: bool = True) -> StreamingHttpResponse:

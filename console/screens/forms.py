@@ -1,19 +1,28 @@
-"""What all the clerk's forms share, and the small form beside a trade. Forms only read: the rules judge."""
+"""What all the clerk's forms share. Forms only read: the rules judge."""
 
 import secrets
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 from django import forms
 
 from console import spelling
-from console.clearing.commands import Booking, Cancel, Claim, Command, Reject, Update
-from console.clearing.deals import Deal
-from console.clearing.models import Side
-from console.clearing.words import FIRMS_REASONS, Reason, State
-from console.reference.models import Cti, Origin
-from console.reference.models.firms import printable
+from console.clearing.commands import Booking
+from console.clearing.words import FIRMS_REASONS, Reason
+from console.reference.models import Cti, Member, Origin
+from console.reference.models.firms import ACCOUNT_LENGTH, printable
 from console.refusals import Refused
+
+FROM_ACCOUNT = "As the account"
+
+
+@contextmanager
+def reading() -> Iterator[None]:
+    try:
+        yield
+    except spelling.Unreadable as error:
+        raise forms.ValidationError(str(error)) from None
 
 
 class Text(forms.CharField):
@@ -36,10 +45,8 @@ class Spelled(Text):
 
     def clean(self, value: Any) -> Any:
         text = super().clean(value)
-        try:
+        with reading():
             return None if text is None else self.read(text)
-        except spelling.Unreadable as error:
-            raise forms.ValidationError(str(error)) from None
 
 
 def choice(label: str, choices: Any, coerce: Callable[[str], object], blank: str = "", **options: Any) -> forms.Field:
@@ -60,14 +67,45 @@ def reason_field(**options: Any) -> forms.Field:
     return choice("Reason", [(each.value, f"{each.label} ({each})") for each in FIRMS_REASONS], Reason, **options)
 
 
-class CommandForm(forms.Form):
-    # Made when the form is drawn, so that a double click is seen to be one request.
-    token = forms.CharField(widget=forms.HiddenInput, initial=secrets.token_urlsafe, required=False, max_length=64)
+class FirmField(Text):
+    """A member, by its number or the start of its name."""
 
-    def __init__(self, data: Any = None, initial: dict[str, Any] | None = None) -> None:
-        super().__init__(data, initial=initial, label_suffix="", use_required_attribute=False)
+    members: Sequence[Member] = ()
+
+    def __init__(self, label: str, *, required: bool = False) -> None:
+        super().__init__(label, required=required, list="firms", placeholder="Name or number")
+
+    @staticmethod
+    def members_of(house: str) -> list[Member]:
+        return list(Member.objects.filter(house=house, role=Member.Role.MEMBER).select_related("firm"))
+
+    def clean(self, value: Any) -> Member | None:
+        if (text := super().clean(value)) is None:
+            return None
+        found = [member for member in self.members if member.code == Member.full_code(text)]
+        found = found or [member for member in self.members if member.name.lower().startswith(text.lower())]
+        if len(found) > 1:
+            raise forms.ValidationError(f"“{text}” could be {found[0].name} or {found[1].name}.")
+        if not found:
+            raise forms.ValidationError(f"There is no firm “{text}”. Type its number, or pick it from the list.")
+        return found[0]
+
+
+class RowForm(forms.Form):
+    # The inputs for what the rules call by another name.
+    aliases: dict[str, str] = {}
+
+    def __init__(self, data: Any = None, initial: dict[str, Any] | None = None, **options: Any) -> None:
+        options.update(label_suffix="", use_required_attribute=False)
+        super().__init__(data, initial=initial, **options)
         for field in self.fields.values():
             field.error_messages["required"] = "This is needed."
+
+    def offer_firms(self, members: list[Member]) -> None:
+        self.firms = members
+        for field in self.fields.values():
+            if isinstance(field, FirmField):
+                field.members = members
 
     def booking(self) -> Booking:
         typed = self.cleaned_data
@@ -75,36 +113,37 @@ class CommandForm(forms.Form):
 
     def show(self, refusal: Refused) -> None:
         """Puts a refusal at the input that it is about."""
-        field = self.fields.get(refusal.field)
-        self.add_error(refusal.field if field and not field.widget.is_hidden else None, refusal.text)
+        name = self.aliases.get(refusal.field, refusal.field)
+        shown = name in self.fields and not self.fields[name].widget.is_hidden
+        self.add_error(name if shown else None, refusal.text)
+
+    def clean(self) -> None:
+        # In a request, what is left out keeps its value: emptying an input would silently do nothing.
+        for name in {"order_id", "claiming_account"} & set(self.data) & set(self.cleaned_data):
+            if self.initial.get(name) and not self.cleaned_data[name] and "opposite_firm" not in self.changed_data:
+                self.add_error(name, f"This can be changed, but not removed. It is {self.initial[name]}.")
 
 
-class AnswerForm(CommandForm):
-    """Claims, rejects, cancels or rebooks the side as it was shown."""
+class CommandForm(RowForm):
+    # Made when the form is drawn, so that a double click is seen to be one request.
+    token = forms.CharField(widget=forms.HiddenInput, initial=secrets.token_urlsafe, required=False, max_length=64)
 
-    version = forms.IntegerField(widget=forms.HiddenInput, min_value=0)
+
+class AccountInputs(RowForm):
+    """The firm's own account, origin and CTI."""
+
+    acting: Member
+
     account = Text("Account", list="accounts")
     origin = origin_field()
     cti = cti_field()
-    order_id = Text("Order ID")
-    reason = reason_field()
-    note = Text("Reason for rejecting", placeholder="Optional. The other firm sees it.")
 
-    def __init__(self, side: Side, data: Any = None) -> None:
-        names = ("version", "account", "origin", "cti", "order_id", "reason")
-        super().__init__(data, initial={name: getattr(side, name) for name in names})
-        self.side = side
-        matched = side.state == State.MATCHED
-        if matched:
-            del self.fields["order_id"]
-        if not (matched and side.reason in FIRMS_REASONS):
-            del self.fields["reason"]
-
-    def command(self, verb: str) -> Command:
-        # The terms are quoted as a program would quote them; the version is what proves that they were seen.
-        named = str(self.side.number), Deal.of(self.side).as_terms(), self.cleaned_data["version"]
-        if verb == "reject":
-            return Reject(*named, note=self.cleaned_data["note"])
-        if verb == "cancel":
-            return Cancel(*named)
-        return (Claim if verb == "claim" else Update)(*named, booking=self.booking())
+    def clean_account(self) -> str | None:
+        """A known account typed in other capitals is that account."""
+        typed: str | None = self.cleaned_data["account"]
+        alike = (
+            list(self.acting.accounts.filter(code__iexact=typed[:ACCOUNT_LENGTH]).values_list("code", flat=True))
+            if typed
+            else []
+        )
+        return alike[0] if len(alike) == 1 and len(alike[0]) == len(typed or "") else typed

@@ -8,8 +8,9 @@ from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.utils import timezone
 from django.utils.safestring import SafeString
 
-from console.screens.access import FirmRequest
-from console.screens.piles import count_waiting
+from console.reference.models import Member
+from console.screens.access import FirmRequest, clearing_members
+from console.screens.lists.piles import count_waiting
 
 
 def context(request: HttpRequest) -> dict[str, object]:
@@ -23,6 +24,8 @@ def context(request: HttpRequest) -> dict[str, object]:
     return {
         "clocks": list(reversed(clocks.values())),
         "waiting": lambda: count_waiting(visit.firm),
+        "clears": clearing_members(visit),
+        "reports": clearing_members(visit, Member.Role.PLATFORM),
         "stamp": getattr(request, "stamp", ""),
         "polling": polling,
         # A poll gets the whole page, and htmx takes from it the parts that carry this.

@@ -1,12 +1,20 @@
 from django.contrib.auth import views as auth
 from django.contrib.messages.views import SuccessMessageMixin
-from django.urls import include, path, reverse_lazy
+from django.urls import URLPattern, URLResolver, include, path, reverse_lazy
 
+from console.clearing.models import End, Execution, Group, Side
 from console.clearing.workflow import Action
-from console.screens import actions, blotter, detail, downloads, messages, queue
+from console.screens import downloads
 from console.screens.access import for_firm
-from console.screens.tickets import forms
+from console.screens.items import ROUTES
+from console.screens.lists import blotter, messages, queue
+from console.screens.lists.executions import executions
+from console.screens.lists.giveups import give_ups, groups
+from console.screens.panels import views as panels
+from console.screens.tickets import giveups, transfers
 from console.screens.tickets import views as tickets
+from console.screens.tickets.executions import CorrectionTicket, ExecutionTicket
+from console.screens.tickets.forms import FungibleTicket
 
 
 class PasswordView(SuccessMessageMixin, auth.PasswordChangeView):
@@ -15,14 +23,22 @@ class PasswordView(SuccessMessageMixin, auth.PasswordChangeView):
     success_message = "Your password is changed."
 
 
-of_trade = [
-    path("", detail.trade, name="trade"),
-    path("fixml", downloads.of_trade, name="trade-fixml"),
-    *(path(f"{verb}/", actions.answer, {"verb": verb}, name=verb) for verb in actions.DONE),
-    path("change/", tickets.from_trade, {"kind": forms.ChangeTicket, "action": Action.CHANGE_TERMS}, name="change"),
-    path("transfer/", tickets.from_trade, {"kind": forms.OffsetTicket, "action": Action.OFFSET}, name="offset"),
-    path("reverse/", tickets.from_trade, {"kind": forms.ReverseTicket, "action": Action.OFFSET}, name="reverse"),
-]
+def pages_of(prefix: str, kind: type, *more: URLPattern) -> URLResolver:
+    """One thing's page, its download and the verbs of its buttons."""
+    name, named = ROUTES[kind], {"kind": kind}
+    verbs = (
+        path(f"{verb}/", panels.act, {**named, "verb": verb}, name=f"{name}-{verb}")
+        for verb in panels.PANELS[kind].done
+    )
+    own = [path("", panels.detail, named, name=name), path("fixml", downloads.of_subject, named, name=f"{name}-fixml")]
+    return path(f"{prefix}/<slug:house>/<int:number>/", include([*own, *verbs, *more]))
+
+
+def ticket(verb: str, kind: type, form: type, action: Action) -> URLPattern:
+    return path(
+        f"{verb}/", tickets.opened, {"kind": kind, "ticket": form, "action": action}, name=f"{ROUTES[kind]}-{verb}"
+    )
+
 
 urlpatterns = [
     path("", queue.queue, name="queue"),
@@ -30,9 +46,25 @@ urlpatterns = [
     path("logout/", auth.LogoutView.as_view(), name="logout"),
     path("password/", for_firm(PasswordView.as_view()), name="password"),
     path("trades/", blotter.trades, name="trades"),
-    path("trades/<slug:house>/<int:number>/", include(of_trade)),
-    path("new/transfer/", tickets.new, {"kind": forms.TransferTicket}, name="new-transfer"),
-    path("new/fungible/", tickets.new, {"kind": forms.FungibleTicket}, name="new-fungible"),
+    path("trades/selection/", giveups.selection, name="selection"),
+    pages_of(
+        "trades",
+        Side,
+        ticket("change", Side, transfers.ChangeTicket, Action.CHANGE_TERMS),
+        ticket("transfer", Side, transfers.OffsetTicket, Action.OFFSET),
+        ticket("reverse", Side, transfers.ReverseTicket, Action.OFFSET),
+    ),
+    path("give-ups/", give_ups, name="give-ups"),
+    pages_of("give-ups", End, path("sub-allocate/", giveups.sub_allocate, name="give-up-sub-allocate")),
+    path("groups/", groups, name="groups"),
+    pages_of("groups", Group, path("allocate/", giveups.allocate, name="group-allocate")),
+    path("reported/", executions, name="executions"),
+    pages_of("reported", Execution, ticket("correct", Execution, CorrectionTicket, Action.CHANGE_TERMS)),
+    path("new/trade/", tickets.new, {"kind": transfers.TradeTicket}, name="new-trade"),
+    path("new/transfer/", tickets.new, {"kind": transfers.TransferTicket}, name="new-transfer"),
+    path("new/give-up/", giveups.new, name="new-give-up"),
+    path("new/fungible/", tickets.new, {"kind": FungibleTicket}, name="new-fungible"),
+    path("new/two-sided/", tickets.new, {"kind": ExecutionTicket}, name="new-execution"),
     path("contracts/", tickets.contracts, name="contracts"),
     path("messages/", messages.messages, name="messages"),
     path("messages/fixml", downloads.listed, name="messages-fixml"),

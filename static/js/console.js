@@ -1,5 +1,6 @@
 // The little that HTML and htmx do not do by themselves. No rule lives here.
 import "./controls.js";
+import "./grids.js";
 import "./keyboard.js";
 import "./lists.js";
 import "./suggestions.js";

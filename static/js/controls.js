@@ -4,6 +4,7 @@ document.addEventListener("click", async ({ target }) => {
   const opener = target.closest("[data-opens]");
   if (opener) document.getElementById(opener.dataset.opens).showModal();
   target.closest("[data-closes]")?.closest("dialog").close();
+  if (!target.closest("input, label")) target.closest(".fills tr")?.querySelector("[type=checkbox]")?.click();
   for (const menu of document.querySelectorAll(".menu[open]")) menu.open = menu.contains(target);
 
   const copier = target.closest("[data-copy]");
@@ -27,9 +28,9 @@ document.addEventListener("change", ({ target }) => {
 
 // A known account brings its origin and CTI, unless the form leaves those to the account anyway.
 document.addEventListener("input", ({ target }) => {
-  target.closest(".field")?.querySelector(".errorlist")?.remove();
+  target.closest(".field, .field-cell")?.querySelector(".errorlist")?.remove();
   target.removeAttribute("aria-invalid");
-  const known = target.name === "account" && [...target.list.options].find((each) => each.value === target.value);
+  const known = target.name === "account" && target.list && [...target.list.options].find((each) => each.value === target.value);
   for (const name of known ? ["origin", "cti"] : []) {
     if (target.form[name].value) target.form[name].value = known.dataset[name];
   }
@@ -42,7 +43,7 @@ function settle(part) {
 }
 
 document.addEventListener("htmx:load", ({ target }) => target !== document.body && settle(target));
-document.querySelector("#ticket input:not([type=hidden], :disabled)")?.focus();
+document.querySelector(".ticket input:not([type=hidden], :disabled)")?.focus();
 settle(document);
 
 const offline = document.getElementById("offline");

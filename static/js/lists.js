@@ -21,6 +21,7 @@ document.addEventListener("change", ({ target }) => {
   const changed = target.id === "select-all" ? boxes() : boxes().filter((box) => box === target);
   for (const box of changed) selected[target.checked ? "add" : "delete"](box.id);
   redraw();
+  if (changed.length) document.getElementById("selected-fills")?.dispatchEvent(new Event("selected"));
 });
 
 document.addEventListener("click", ({ target }) => {
@@ -35,6 +36,23 @@ document.addEventListener("click", ({ target }) => {
 document.addEventListener("htmx:configRequest", ({ target, detail }) => {
   if (target.id === "poll") detail.path = location.pathname + location.search;
 });
+
+// An action reloads the page. The clerk comes back to the same place, with the cursor on the next row.
+const main = document.getElementById("main");
+const rows = () => [...document.querySelectorAll("[data-row]")];
+
+document.addEventListener("htmx:beforeOnLoad", ({ detail: { xhr } }) => {
+  if (!xhr.getResponseHeader("HX-Redirect")) return;
+  const row = rows().findIndex((each) => each.matches(".open"));
+  sessionStorage.place = JSON.stringify({ address: location.href, scroll: main.scrollTop, row });
+});
+
+const place = JSON.parse(sessionStorage.place ?? "{}");
+sessionStorage.removeItem("place");
+if (place.address === location.href) {
+  main.scrollTop = place.scroll;
+  (rows()[place.row] ?? rows().at(-1))?.querySelector("a").focus({ preventScroll: true });
+}
 
 document.addEventListener("htmx:afterSwap", redraw);
 document.addEventListener("htmx:afterSettle", redraw);

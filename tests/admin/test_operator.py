@@ -8,6 +8,7 @@ from console.admin import site
 from console.reference.models import Contract, Exchange, Firm, House, Member, User
 from tests.browsing import Browser
 from tests.screens.test_parity import TICKET
+from tests.xml import share
 
 PASSWORD = {"password1": "a long enough phrase", "password2": "a long enough phrase"}
 
@@ -79,7 +80,7 @@ def test_a_member_with_messages_cannot_be_handed_to_another_firm(operator, alder
 
 @pytest.mark.parametrize("model", site._registry, ids=lambda model: model.__name__)
 def test_every_page_opens_and_the_books_are_read_only(operator, alder, birch, model):
-    birch.claims(alder.transfers())
+    alder.marks(alder.fills(buy=1), share(birch))
     base = f"/admin/{model._meta.app_label}/{model._meta.model_name}/"
     assert operator.opens(f"{base}?q=1").text("#content")
     read_only = model._meta.app_label != "reference"
@@ -87,3 +88,10 @@ def test_every_page_opens_and_the_books_are_read_only(operator, alder, birch, mo
     if record := model.objects.first():
         assert operator.opens(f"{base}{record.pk}/change/").text("#content")
         assert (operator.post(f"{base}{record.pk}/change/").status_code == 403) == read_only
+
+
+def test_the_operator_cannot_shut_themselves_out(operator):
+    address = f"/admin/reference/user/{User.objects.get().pk}/"
+    operator.post(f"{address}change/", {"username": "renamed", "role": "clerk"})
+    operator.post(f"{address}delete/", {"post": "yes"})
+    assert list(User.objects.values_list("username", "is_active", "is_superuser")) == [("renamed", True, True)]

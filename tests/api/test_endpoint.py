@@ -41,6 +41,9 @@ def test_a_key_of_a_house_without_fixml_is_told_so(db):
         (b"\xff\x00\x01", 400, "not XML"),
         (f"<FIXML><Batch>{transfer()}\n\n<Oops></Batch></FIXML>", 400, "Line 3"),
         ('<?xml version="1.0" encoding="nonsense"?><FIXML/>', 400, "encoding"),
+        ('<FIXML><A a:b="1"/><Hdr xmlns="relative"/></FIXML>', 400, "prefix a"),
+        ('<FIXML>\n\n<A b="&nbsp;"/></FIXML>', 400, "Line 3: this is not XML. Entity 'nbsp'"),
+        (tag("FIXML", tag("A", b="x" * 10**6)), 413, "characters"),
         ("<html/>", 400, "must be FIXML"),
         ("<FIXML/>", 400, "neither a message nor a Batch"),
         ('<!DOCTYPE FIXML [<!ENTITY a "b">]><FIXML><A b="&a;"/></FIXML>', 400, "DOCTYPE"),
@@ -49,7 +52,7 @@ def test_a_key_of_a_house_without_fixml_is_told_so(db):
         (tag("FIXML", tag("A", "<B/>" * 10_000)), 413, "10,000 elements"),
         (tag("FIXML", transfer(), " " * documents.MOST_BYTES), 413, "32 MB"),
     ],
-    ids=range(12),
+    ids=range(15),
 )
 def test_a_bad_document_is_refused_whole(alder, body, status, cause):
     got, text = rejection(alder.api.generic("POST", "/api/v1/fixml", body))

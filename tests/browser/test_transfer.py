@@ -1,6 +1,5 @@
 import re
 
-import pytest
 from playwright.sync_api import expect
 
 from tests.browser.conftest import assert_accessible
@@ -70,18 +69,21 @@ def test_terms_do_not_change_under_the_claim_button(log_in):
 
 def test_the_keyboard_rejects_and_back_works(log_in):
     birch = log_in("birch-clerk")
-    for key in "j", "j", "j", "k", "Enter":
+    birch.get_by_label("Opposite firm").select_option(label="Alder Futures (010)")
+    birch.wait_for_url(re.compile("firm=[0-9]"))
+    for key in "j", "j", "k", "Enter":
         birch.keyboard.press(key)
-    expect(birch.locator("#panel")).to_contain_text("Buy 15 ES")
+    expect(birch.locator("#panel")).to_contain_text("Sell 25 6E")
     birch.go_back()
     expect(birch.locator("#panel")).to_be_hidden()
     birch.go_forward()
-    expect(birch.locator("#panel")).to_contain_text("Buy 15 ES")
+    expect(birch.locator("#panel")).to_contain_text("Sell 25 6E")
     birch.wait_for_load_state()
     birch.keyboard.press("r")
     birch.keyboard.type("Not ours")
     birch.keyboard.press("Enter")
     expect(birch.locator(".history")).to_contain_text("You rejected it: “Not ours”")
+    expect(birch.locator("[data-row] a").first).to_be_focused()
 
 
 def test_a_refresh_keeps_selection_and_focus(log_in):
@@ -95,19 +97,3 @@ def test_a_refresh_keeps_selection_and_focus(log_in):
     expect(birch.locator("#rows")).to_contain_text("Buy 99 ")
     expect(birch.locator("#selection")).to_contain_text("1 selected")
     expect(birch.locator(f"#{focused}")).to_be_focused()
-
-
-SCREENS = ["/", "/?pile=rejected", "/trades/", "/messages/", "/new/transfer/", "/new/fungible/", "/password/"]
-
-
-@pytest.mark.parametrize("scheme", ["light", "dark"])
-def test_every_screen_is_accessible_and_fits_1024_pixels(log_in, scheme):
-    assert_accessible(log_in(None, color_scheme=scheme))
-    page = log_in("birch-clerk", color_scheme=scheme, viewport={"width": 1024, "height": 700})
-    for screen in SCREENS:
-        page.goto(screen)
-        if page.locator("[data-row]").count():
-            page.locator("[data-row] a").first.click()
-            expect(page.locator("#panel")).to_be_visible()
-        assert_accessible(page)
-        assert page.evaluate("document.documentElement.scrollWidth") <= 1024

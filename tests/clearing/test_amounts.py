@@ -1,7 +1,9 @@
+from datetime import date
 from decimal import Decimal
 
 import pytest
 
+from console.business_day import set_business_date
 from tests.xml import EURO_CALLS, SWAP, transfer
 
 
@@ -47,3 +49,10 @@ def test_a_swaps_upfront_payment_is_worked_out_unless_sent(alder):
     assert swap.amounts == amounts(IPMT="-103125", ICPN="26812.50", TVAR="-129937.50")
     assert alder.updates(swap, at="97").amounts["IPMT"] == Decimal("-84562.50")
     assert "upfront" in alder.is_refused(transfer(SWAP, at="96.5", amounts={"CRES": "1"})).refusal
+
+
+def test_a_swap_is_not_booked_on_stale_figures(alder):
+    swap = alder.transfers(SWAP, sell=3750000, at="96.5", amounts={"IPMT": "105150"})
+    assert "upfront payment again" in alder.is_refused(alder.about("20", swap, buy=3750000)).refusal
+    set_business_date("CME", date(2016, 6, 20))
+    assert "coupon dates are past" in alder.is_refused(transfer(SWAP, at="96.5")).refusal

@@ -51,7 +51,7 @@ def test_the_executing_firms_own_booking_is_not_sent_on(alder, birch):
     assert (answer.party(24), answer["TrnsfrRsn"], answer["RptSide/ClOrdID"]) == ("OTHER", "C", "O1")
     assert answer.amounts == {"CRES": Decimal("49.75")}
     assert birch.received() == ["alleged"]
-    assert birch.claims(gold)["TrnsfrRsn"] == "E"
+    assert birch.claims(gold, reason="M", TrdTyp=3)["TrnsfrRsn"] == "E"
 
 
 def test_the_old_claiming_firm_never_learns_the_new_terms(alder, birch, cedar):
@@ -62,7 +62,7 @@ def test_the_old_claiming_firm_never_learns_the_new_terms(alder, birch, cedar):
     assert "1,299.9" not in birch.clerk.opens(birch.page_of(gold)).html
     assert "cancelled" in birch.is_refused(birch.about("22", gold, account="X")).refusal
     cedar.claims(gold)
-    assert birch.received() == ["alleged", "cancelled", "refused"]
+    assert birch.received() == ["alleged", "cancelled", "no"]
 
 
 def test_the_claiming_firm_may_set_its_account_before_it_claims(alder, birch):
@@ -75,7 +75,8 @@ def test_the_claiming_firm_may_set_its_account_before_it_claims(alder, birch):
 
 def test_a_new_proposal_does_not_overrule_the_claiming_firms_choice(alder, birch):
     gold = alder.transfers(theirs=["FIRST"])
-    alder.updates(gold, at="1", theirs=["SECOND"])
+    alder.updates(gold, theirs=["SECOND"])
+    alder.updates(gold, at="1")
     assert birch.last.party(24) == "SECOND"
     birch.updates(gold, account="CHOSEN")
     alder.updates(gold, at="2", theirs=["THIRD"])
@@ -185,6 +186,9 @@ def test_another_members_id_is_refused_like_an_unknown_one(alder, birch, cedar):
         ),
         (transfer(future("ED", "201603", "CME")), "2", "expired on 2016-03-14"),
         (transfer(tag("Instrmt", ID="EC", SecTyp="OOF", MMY="201609", PutCall=1)), "2", "strike"),
+        (transfer(TrdID="100002"), "99", "no ID yet"),
+        (transfer(side={"AllocInd": 1}), "99", "once it has cleared"),
+        (transfer(tag("Instrmt", ID="CY25V2", MMY="202012", CpnRt=1)), "2", "coupon is 5"),
         (transfer(None), "2", "product code"),
     ],
     ids=lambda value: value[:30] if not value.startswith("<") else "",
@@ -204,6 +208,7 @@ def test_a_transfer_made_before_expiry_can_be_claimed_after_it(alder, birch):
     crude = alder.transfers(CRUDE)
     set_business_date("CME", date(2016, 6, 22))
     alder.updates(crude, at="48")
+    assert "expired" in alder.is_refused(alder.about("20", crude, TrdDt="2016-06-22")).refusal
     assert birch.claims(crude)["MtchStat"] == "0"
 
 
@@ -223,7 +228,7 @@ def test_a_known_account_supplies_what_was_left_out(alder):
 def test_a_member_may_take_known_accounts_only(alder, birch):
     Member.objects.filter(code="995").update(known_accounts_only=True)
     gold = alder.transfers(theirs=["GUESS"])
-    assert "GUESS is not one of 995's" in birch.is_refused(birch.about("22", gold)).refusal
+    assert "does not take the account GUESS" in birch.is_refused(birch.about("22", gold)).refusal
     birch.claims(gold, account="BIRCH-OWN")
 
 

@@ -1,18 +1,22 @@
 """Walks every URL as another firm, as a viewer and logged out."""
 
 import re
+from urllib.parse import parse_qs, urlsplit
 
 import pytest
 from django.urls import URLPattern, get_resolver, reverse
 
+from console.clearing.models import Execution
 from console.journal.models import Entry
+from console.reference.models import Member
 from tests.browsing import Browser
 from tests.desks import books
-from tests.xml import NOTES
+from tests.xml import GOLD, NOTES, share
 
 OPEN_TO_ALL = {"login", "logout", "healthz", "fixml", "demo-switch"}
 FOR_READING = {
-    *("queue", "trades", "trade", "trade-fixml", "password"),
+    *("queue", "trades", "trade", "trade-fixml", "password", "executions", "execution", "execution-fixml"),
+    *("give-ups", "give-up", "give-up-fixml", "groups", "group", "group-fixml"),
     *("messages", "message", "message-fixml", "messages-fixml", "selection-fixml"),
 }
 SECRETS = ["ALDER-SECRET", "BIRCH-SECRET", "ORDER-SECRET", "1285.3", "1,285.3", "clerk-of-010", "clerk-of-995"]
@@ -38,6 +42,10 @@ def addresses(alder, birch):
     birch.clerk.opens(birch.page_of(matched)).press("Claim", account="BIRCH-SECRET")
     sent = birch.transfers(to=alder, account="BIRCH-SECRET")
     numbers = [birch.id_of(each) for each in (waiting, matched, sent)]
+    Member.objects.filter(code="TPTY").update(firm=birch.member.firm)
+    group = birch.marks(birch.fills(GOLD, buy=9, at="1285.3"), share(alder, 4, "ALDER-SECRET"))
+    given, taken = birch.last, alder.marks(alder.fills(GOLD, buy=9, at="1285.3"), share(birch)) and birch.last
+    numbers += [group["GrpID"], birch.id_of(given), birch.id_of(taken), Execution.objects.first().number]
     entry = Entry.objects.feed(birch.member).last().pk
 
     def of(name):
@@ -51,34 +59,40 @@ def addresses(alder, birch):
 
 
 def visits(browser, addresses):
-    typed = {"version": "1", "account": "X", "trade_date": "2016-05-11"}
+    typed = {"version": "1", "account": "X", "trade_date": "2016-05-11", "pricing": "own"}
     for address in addresses:
         yield browser.get(address)
-        yield browser.post(address, typed)
+        yield browser.post(address, {**typed, **parse_qs(urlsplit(address).query)})
 
 
-@pytest.mark.parametrize("name", ROUTES)
-def test_logged_out(addresses, name):
-    for response in visits(Browser(), addresses(name)):
-        assert (response.status_code, response.url.partition("?")[0]) == (302, "/login/")
+def test_logged_out(addresses):
+    for name in ROUTES:
+        for response in visits(Browser(), addresses(name)):
+            assert (response.status_code, response.url.partition("?")[0]) == (302, "/login/"), name
 
 
-@pytest.mark.parametrize("name", ROUTES)
-def test_as_another_firm(addresses, cedar, name):
+def test_as_another_firm(addresses, cedar):
     before = books()
-    for response in visits(cedar.clerk, addresses(name)):
-        assert response.status_code in ((404, 405) if ROUTES[name] else (200, 302, 405))
-        assert not [secret for secret in SECRETS if secret.encode() in response.getvalue()]
+    for name, arguments in ROUTES.items():
+        for response in visits(cedar.clerk, addresses(name)):
+            assert response.status_code in ((404, 405) if arguments else (200, 302, 405)), name
+            assert not [secret for secret in SECRETS if secret.encode() in response.getvalue()], name
     assert books() == before
 
 
-@pytest.mark.parametrize("name", ROUTES)
-def test_as_a_viewer(addresses, birch, name):
-    before = books()
-    statuses = {response.status_code for response in visits(birch.user("viewer"), addresses(name))}
-    assert statuses <= ({200, 302, 404} if name in FOR_READING else {403})
-    assert (200 in statuses) == (name in FOR_READING)
+def test_as_a_viewer(addresses, birch):
+    before, viewer = books(), birch.user("viewer")
+    for name in ROUTES:
+        statuses = {response.status_code for response in visits(viewer, addresses(name))}
+        assert statuses <= ({200, 302, 404} if name in FOR_READING else {403}), name
+        assert (200 in statuses) == (name in FOR_READING), name
     assert books() == before
+
+
+def test_as_the_owner_every_address_leads_somewhere(addresses, birch):
+    """So the refusals above are not for want of something to find."""
+    for name in ROUTES:
+        assert {response.status_code for response in visits(birch.clerk, addresses(name))} & {200, 302}, name
 
 
 def test_a_viewer_is_shown_no_action(alder, birch):

@@ -35,7 +35,7 @@ def test_a_claim_of_terms_that_have_changed_does_nothing(alder, birch):
     stopped = page.press("Claim", account="B")
     assert "nothing was done. Alder changed the quantity from 46 to 460" in stopped.text(".notice")
     assert birch.positions() == {}
-    stopped.press("Claim", account="B")
+    stopped.press("Claim")
     assert birch.positions() == {("B", "GCQ6"): 460}
 
 

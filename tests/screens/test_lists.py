@@ -5,7 +5,7 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from console.business_day import set_business_date
-from tests.xml import CRUDE, EURO_CALLS, NOTES, transfer
+from tests.xml import CRUDE, EURO_CALLS, NOTES, share
 
 
 def test_the_queue_is_oldest_first_and_marks_what_is_late(alder, birch):
@@ -58,11 +58,15 @@ def test_no_address_breaks_a_list(alder, screen, value):
         assert alder.clerk.get(f"{screen}?{name}={value}").status_code in (200, 302)
 
 
-@pytest.mark.parametrize("screen", ["/", "/trades/", "/messages/"])
+@pytest.mark.parametrize("screen", ["/", "/trades/", "/messages/", "/give-ups/", "/groups/", "/new/give-up/"])
 def test_a_longer_list_takes_no_more_queries(alder, birch, screen):
     counts = []
-    for more in 1, 20:
-        alder.sends(*[transfer()] * more)
+    for more in 1, 4:
+        for lots in range(1, more + 1):
+            alder.transfers()
+            birch.marks(birch.fills(buy=lots, at=2000 + lots), share(alder))
+            alder.marks(alder.fills(buy=lots), share(birch))
+            birch.fills(buy=lots)
         birch.clerk.opens(screen)
         with CaptureQueriesContext(connection) as queries:
             birch.clerk.opens(screen)

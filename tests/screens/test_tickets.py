@@ -110,3 +110,27 @@ def test_nothing_typed_breaks_a_ticket(alder, typed):
     for address in "/new/transfer/", "/new/fungible/":
         for headers in {}, {"HX-Request": "true"}:
             assert alder.clerk.post(address, TICKET | typed, headers=headers).status_code in (200, 302)
+
+
+def test_an_option_far_from_its_future_is_asked_about(alder):
+    assert "strike, 0.112" in send(alder, contract="6EU6 C112", price="0.036").text(".notice")
+    assert "more than the future's own" in send(alder, contract="6EU6 C1125", price="36").text(".notice")
+
+
+def test_transferring_more_than_is_left_of_a_trade_is_asked_about(alder, birch, cedar):
+    gold = alder.transfers()
+    birch.claims(gold)
+    alder.transfers(buy=40, to=cedar, OrigTrdID=gold["TrdID"])
+    ticket = alder.clerk.opens(alder.page_of(gold)).follow("Transfer")
+    assert ticket.value("quantity") == "6"
+    assert "Only 6" in ticket.press("Send transfer", opposite_firm="560", quantity="7").text(".notice")
+
+
+def test_a_known_account_is_found_in_any_capitals(alder):
+    send(alder, account="alder-own")
+    assert (alder.last.party(24), alder.last.party(24, 26)) == ("ALDER-OWN", "2")
+
+
+def test_emptying_what_cannot_be_removed_says_so(alder):
+    ticket = alder.clerk.opens(alder.page_of(alder.transfers(order="O1"))).follow("Change")
+    assert "not removed" in ticket.press("Save changes", order_id="").text("#field-order_id")

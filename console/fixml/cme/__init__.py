@@ -1,9 +1,9 @@
 """CME's FIXML."""
 
 from console.fixml.cme.drafts import draft
+from console.fixml.cme.events import write_event
 from console.fixml.cme.headers import HOUSE, ROOT
 from console.fixml.cme.reading import read
 from console.fixml.cme.refusals import write_refusal
-from console.fixml.cme.reports import write_event
 
 __all__ = ["HOUSE", "ROOT", "draft", "read", "write_event", "write_refusal"]

@@ -2,8 +2,18 @@
 
 from django.db import models
 
-from console.clearing.commands import Cancel, Claim, Reject, Submit, Update
-from console.clearing.words import Channel, Handling
+from console.clearing.commands import (
+    Cancel,
+    CancelExecution,
+    Claim,
+    CorrectExecution,
+    Mark,
+    Reject,
+    ReportExecution,
+    Submit,
+    Update,
+)
+from console.clearing.words import Channel, Handling, State
 from console.fixml.codes import Codes, RptTyp, TransTyp
 
 REQUESTS: dict[type, tuple[TransTyp, RptTyp]] = {
@@ -12,12 +22,29 @@ REQUESTS: dict[type, tuple[TransTyp, RptTyp]] = {
     Cancel: (TransTyp.CANCEL, RptTyp.SUBMIT),
     Claim: (TransTyp.UPDATE, RptTyp.ACCEPT),
     Reject: (TransTyp.UPDATE, RptTyp.REJECT),
+    Mark: (TransTyp.UPDATE, RptTyp.SUBMIT),
+    ReportExecution: (TransTyp.NEW, RptTyp.SUBMIT),
+    CorrectExecution: (TransTyp.UPDATE, RptTyp.SUBMIT),
+    CancelExecution: (TransTyp.CANCEL, RptTyp.SUBMIT),
 }
 
 HANDLING = Codes({"3": Handling.CLAIM, "8": Handling.AUTO_ACCEPT, "0": Handling.CONFIRMED})
 SOURCE = Codes({"MQM": Channel.API, "TES": Channel.SCREEN})
 EVENT_SOURCE = "CMESys"
 USI_NAMESPACE = "1010000023"
+
+
+class ExecTyp(models.TextChoices):
+    HELD = "J", "Held until both firms accept"
+    CLEARED = "F"
+    CANCELLED = "H"
+
+
+EXECUTION_TYPE: dict[str, ExecTyp] = {
+    **dict.fromkeys(State, ExecTyp.HELD),
+    State.MATCHED: ExecTyp.CLEARED,
+    State.CANCELLED: ExecTyp.CANCELLED,
+}
 
 
 class AltIdSource(models.TextChoices):

@@ -3,6 +3,7 @@
 from console.fixml.cme.codes import USI_NAMESPACE
 from console.fixml.elements import Element, element
 from console.fixml.envelopes import Envelope
+from console.reference.models import Member
 
 HOUSE = "CME"
 ROOT = {"v": "5.0 SP2", "xv": "109", "cv": "CME.0001"}
@@ -16,6 +17,7 @@ def header(envelope: Envelope, firm_exchange: str | None) -> Element:
         TID=envelope.recipient.code,
         SSub=HOUSE,
         TSub=firm_exchange or HOUSE,
+        TTyp="PTS" if envelope.recipient.role == Member.Role.PLATFORM else None,
         SeqNum=envelope.number,
     )
 

@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 from datetime import date, timedelta
 
-from console.fixml import codes
+from console.clearing.models import Execution, Side
+from console.fixml import codes, parts
 from console.fixml.cme.codes import AltIdSource, SwapEvent
 from console.fixml.elements import Element, Value, element
 from console.reference.dates import months_after
@@ -42,6 +43,33 @@ def write_underlying(instrument: Instrument) -> Element | None:
         return None
     period, exchange = contract.underlying_period or contract.period, instrument.product.exchange.code
     return element("Undly", ID=future.code, SecTyp=codes.SECURITY_TYPE(future.type), MMY=period, Exch=exchange)
+
+
+def write_spread(execution: Execution) -> Element:
+    contract, spread = execution.contract, execution.spread
+    return element(
+        "Instrmt",
+        Sym=spread.symbol if spread else None,
+        ID=contract.product.code,
+        SecTyp=codes.SPREAD,
+        SubTyp=spread.sub_type if spread else None,
+        Src="H",
+        MMY=f"{contract.period}00",
+        MatDt=contract.expires,
+        Mult=contract.product.multiplier,
+        Exch=contract.product.exchange.code,
+    )
+
+
+def write_leg(bought: Side) -> Element:
+    instrument = bought.trade.instrument
+    more: dict[str, Value] = {
+        "CFI": instrument.cfi,
+        "Mult": instrument.product.multiplier,
+        "Mat": instrument.contract.expires,
+    }
+    leg = parts.write_contract(instrument.name, "Leg", Side=codes.SIDE(bought.direction), **more)
+    return element("TrdLeg", leg, RefID=bought.trade.leg, Qty=bought.quantity, LastPx=bought.trade.price)
 
 
 def _swap_terms(contract: Contract) -> dict[str, Value]:

@@ -1,79 +1,140 @@
-"""Writes what happened to a side as CME's trade report."""
+"""Writes what happened to a side, or to a platform's execution, as CME's trade report."""
 
-from console.clearing.events import Event, News
-from console.clearing.models import Side
-from console.clearing.words import Role, State
+from collections.abc import Iterator
+
+from console.clearing.events import ExecutionEvent, News, SideEvent
+from console.clearing.models import Allocation, Execution, ReportedSide, Side, Trade
+from console.clearing.words import Role, State, TradeType
 from console.fixml import codes, parts
-from console.fixml.cme.codes import EVENT_SOURCE, HANDLING, SOURCE
+from console.fixml.cme.codes import EVENT_SOURCE, EXECUTION_TYPE, HANDLING, SOURCE
 from console.fixml.cme.headers import HOUSE, header, last_update, regulatory_id
-from console.fixml.cme.instruments import write_instrument, write_underlying
-from console.fixml.codes import MLegRptTyp, MtchStat, Party, RptTyp, Timestamp, TransTyp, TrdRptStat, Venue
-from console.fixml.elements import Element, element
+from console.fixml.cme.instruments import write_instrument, write_leg, write_spread, write_underlying
+from console.fixml.codes import AvgPxInd, MLegRptTyp, MtchStat, Party, RptTyp, Timestamp, TransTyp, TrdRptStat
+from console.fixml.elements import Element, Value, element
 from console.fixml.envelopes import Envelope
+from console.fixml.executions import write_person
 from console.fixml.parts import party
+from console.reference.models import Member
 
 _ACTIONS = {
-    News.SUBMITTED: (TransTyp.NEW, RptTyp.SUBMIT),
-    News.CLEARED: (TransTyp.NEW, RptTyp.SUBMIT),
+    **dict.fromkeys((News.SUBMITTED, News.CLEARED), (TransTyp.NEW, RptTyp.SUBMIT)),
+    **dict.fromkeys(
+        (News.UPDATED, News.CORRECTED, News.MATCHED, News.MARKED, News.UNMARKED), (TransTyp.UPDATE, RptTyp.SUBMIT)
+    ),
+    **dict.fromkeys((News.REJECTED, News.OPPOSED), (TransTyp.UPDATE, RptTyp.REJECT)),
     News.ALLEGED: (TransTyp.NEW, RptTyp.ALLEGE),
-    News.UPDATED: (TransTyp.UPDATE, RptTyp.SUBMIT),
-    News.MATCHED: (TransTyp.UPDATE, RptTyp.SUBMIT),
     News.TERMS_CHANGED: (TransTyp.UPDATE, RptTyp.ALLEGE),
     News.CLAIMED: (TransTyp.UPDATE, RptTyp.ACCEPT),
-    News.REJECTED: (TransTyp.UPDATE, RptTyp.REJECT),
     News.CANCELLED: (TransTyp.CANCEL, RptTyp.SUBMIT),
 }
 
 
-def write_event(event: Event, envelope: Envelope) -> Element:
-    side, trade = event.side, event.side.trade
-    instrument, matched = trade.instrument, side.state == State.MATCHED
-    product = instrument.product
-    transaction, report = _ACTIONS[event.news]
-    if event.news == News.UPDATED and side.role == Role.CLAIMING and not matched:
-        report = RptTyp.ALLEGE
+def write_side(event: SideEvent, envelope: Envelope) -> Element:
+    side, trade = event.subject, event.subject.trade
+    instrument, product = trade.instrument, trade.contract.product
+    attributes = _attributes(event.news, side, trade, envelope)
+    if event.news in (News.UPDATED, News.CORRECTED) and side.role != Role.EXECUTING and side.state != State.MATCHED:
+        attributes["RptTyp"] = RptTyp.ALLEGE
+    attributes |= {
+        "TrdID": side.number,
+        "TrdID2": side.secondary_id,
+        "TrnsfrRsn": side.reason or None,
+        "MLegRptTyp": MLegRptTyp.LEG if trade.leg else MLegRptTyp.OUTRIGHT,
+        "OrigTrdID": trade.original.secondary_id if trade.original else None,
+    }
+    own = _report_side(
+        side,
+        side.opposite,
+        trade,
+        envelope,
+        party(Party.CLAIMING_ACCOUNT, side.claiming_account or None, side.claiming_origin, side.claiming_cti),
+        party(Party.CHANGED_BY, side.changed_by or None),
+        *map(_given_up, event.allocations),
+        regulatory_id(side.secondary_id),
+        OrdTyp=side.reason or None,
+        AllocInd=codes.GIVE_UP_MARK(side.mark) if side.mark else None,
+        AvgPxInd=AvgPxInd.ON if side.group and side.group.averaged else None,
+        AvgPxGrpID=side.group.average_id or None if side.group else None,
+    )
     return element(
-        "TrdCaptRptAck" if envelope.answering else "TrdCaptRpt",
+        "TrdCaptRptAck" if envelope.acknowledges else "TrdCaptRpt",
         header(envelope, product.exchange.firm_exchange),
         write_instrument(instrument, trade.trade_date),
         write_underlying(instrument),
         *parts.write_amounts(side.amounts, product.currency),
-        _side(side, envelope),
-        RptID=envelope.message_id,
-        RptRefID=envelope.reference,
-        TransTyp=transaction,
-        RptTyp=report,
-        TrdTyp=codes.TRADE_TYPE(trade.type),
-        TrnsfrRsn=side.reason or None,
-        MtchID=trade.match_id,
-        ExecID=trade.execution_id or None,
-        PxTyp=None if product.is_swap else codes.PRICE_TYPE(trade.price_type),
-        TrdDt=trade.trade_date,
-        BizDt=envelope.business_date,
-        MLegRptTyp=MLegRptTyp.OUTRIGHT,
-        MtchStat=MtchStat.MATCHED if matched else MtchStat.UNMATCHED,
-        MsgEvtSrc=EVENT_SOURCE,
-        TrdRptStat=TrdRptStat.ACCEPTED,
-        TrdID=side.number,
-        TrdID2=side.secondary_id,
-        LastQty=side.quantity,
-        LastPx=trade.price,
-        TxnTm=envelope.now,
-        SettlCcy=product.currency if product.is_swap else None,
-        TrdHandlInst=HANDLING(trade.handling),
-        PxNeg="0" if product.is_swap else None,
-        OrigTrdDt=trade.original_date or trade.trade_date,
-        OrigTrdID=trade.original.secondary_id if trade.original else None,
-        VenueTyp=Venue.EX_PIT,
-        VenuTyp=Venue.EX_PIT,
-        LastUpdateTm=last_update(envelope),
-        Txt=side.note if event.news == News.REJECTED and side.note else None,
+        own,
+        **attributes,
     )
 
 
-def _side(side: Side, envelope: Envelope) -> Element:
-    trade, member = side.trade, side.member
-    exchange = trade.contract.product.exchange
+def write_execution(event: ExecutionEvent, envelope: Envelope) -> Element:
+    """Only what the platform reported, never what its firms have done since."""
+    execution, (buyer, seller) = event.subject, event.subject.buyer_and_seller
+    trade, shape = execution.legs[0].trade, MLegRptTyp.SPREAD if execution.is_spread else MLegRptTyp.OUTRIGHT
+    attributes = _attributes(event.news, execution, trade, envelope)
+    attributes |= {"TrdID2": trade.match_id, "MLegRptTyp": shape, "LastPx": execution.price}
+    return element(
+        "TrdCaptRptAck" if envelope.acknowledges else "TrdCaptRpt",
+        header(envelope, trade.contract.product.exchange.firm_exchange),
+        *_traded(execution, trade),
+        _report_side(buyer, seller.member, trade, envelope, MLegRptTyp=shape),
+        _report_side(seller, buyer.member, trade, envelope, MLegRptTyp=shape),
+        **attributes,
+    )
+
+
+def _traded(execution: Execution, first: Trade) -> Iterator[Element | None]:
+    if execution.is_spread:
+        yield write_spread(execution)
+        yield from map(write_leg, execution.legs)
+    else:
+        yield write_instrument(first.instrument, first.trade_date)
+        yield write_underlying(first.instrument)
+
+
+def _attributes(news: News, subject: Side | Execution, trade: Trade, envelope: Envelope) -> dict[str, Value]:
+    (transaction, report), product = _ACTIONS[news], trade.contract.product
+    from_platform = isinstance(subject, Execution) or subject.role == Role.REPORTED
+    return {
+        "RptID": envelope.message_id,
+        "RptRefID": envelope.reference,
+        "TransTyp": transaction,
+        "RptTyp": report,
+        "TrdTyp": codes.TRADE_TYPE(trade.type),
+        "TrdID": None,
+        "LastQty": subject.quantity,
+        "LastPx": trade.price,
+        "PxTyp": None if product.is_swap else codes.PRICE_TYPE(trade.price_type),
+        "MtchStat": MtchStat.MATCHED if subject.state == State.MATCHED else MtchStat.UNMATCHED,
+        "TrdRptStat": TrdRptStat.ACCEPTED,
+        "ExecTyp": EXECUTION_TYPE[subject.state] if from_platform else None,
+        "MtchID": trade.match_id,
+        "ExecID": trade.execution_id or None,
+        "TrdDt": trade.trade_date,
+        "OrigTrdDt": trade.original_date or trade.trade_date,
+        "BizDt": envelope.business_date,
+        "TxnTm": envelope.now,
+        "LastUpdateTm": last_update(envelope),
+        "SettlCcy": product.currency if product.is_swap else None,
+        "PxNeg": "0" if product.is_swap else None,
+        "TrdHandlInst": HANDLING(trade.handling),
+        "MsgEvtSrc": EVENT_SOURCE,
+        "VenueTyp": codes.VENUE(trade.venue),
+        "VenuTyp": codes.VENUE(trade.venue),
+        "Txt": subject.note if report == RptTyp.REJECT and subject.note else None,
+    }
+
+
+def _report_side(
+    side: Side | ReportedSide,
+    opposite: Member | None,
+    trade: Trade,
+    envelope: Envelope,
+    *children: Element | None,
+    **attributes: Value,
+) -> Element:
+    member, exchange = side.member, trade.contract.product.exchange
+    reported = side.reported if isinstance(side, Side) else side
     return element(
         "RptSide",
         party(Party.CLEARING_ORG, exchange.clearing_org),
@@ -81,17 +142,27 @@ def _side(side: Side, envelope: Envelope) -> Element:
         party(Party.EXCHANGE, exchange.firm_exchange),
         party(Party.FIRM, member.code),
         party(Party.ACCOUNT, side.account, side.origin),
-        party(Party.OPPOSITE_FIRM, side.opposite.code if side.opposite else HOUSE),
-        party(Party.CLAIMING_ACCOUNT, side.claiming_account or None, side.claiming_origin, side.claiming_cti),
+        party(Party.OPPOSITE_FIRM, opposite.code if opposite else HOUSE),
         party(Party.POSITION_ACCOUNT, member.code + exchange.position_suffix, side.origin),
-        party(Party.CHANGED_BY, side.changed_by or None),
-        regulatory_id(side.secondary_id),
+        *(write_person(*person) for person in (reported.people if reported else ())),
+        *children,
         element("TrdRegTS", TS=trade.executed_at.astimezone(envelope.now.tzinfo), Typ=Timestamp.EXECUTION),
         Side=codes.SIDE(side.direction),
         ClOrdID=side.order_id or None,
-        InptSrc=SOURCE(trade.channel),
+        InptSrc=(reported.source if reported else "") or SOURCE(trade.channel),
         InptDev=codes.DEVICE(envelope.channel),
         CustCpcty=codes.CTI(side.cti),
-        OrdTyp=side.reason or None,
-        SesSub=Venue.EX_PIT,
+        SesID=None if trade.type == TradeType.TRANSFER else codes.SESSION(trade.session),
+        SesSub=codes.VENUE(trade.venue),
+        **attributes,
+    )
+
+
+def _given_up(allocation: Allocation) -> Element:
+    return element(
+        "Alloc",
+        party(Party.EXCHANGE, allocation.exchange.firm_exchange),
+        party(Party.FIRM, allocation.member.code),
+        party(Party.ACCOUNT, allocation.account or None),
+        Qty=allocation.quantity,
     )

@@ -17,6 +17,10 @@ class Migration(migrations.Migration):
                 ("format", models.CharField(choices=[("fixml", "FIXML")], default="fixml", max_length=8)),
                 ("body", models.TextField()),
                 ("subject", models.BigIntegerField(help_text="The ID of what it is about.", null=True)),
+                (
+                    "version",
+                    models.PositiveIntegerField(default=0, help_text="Its subject's version once it was written."),
+                ),
                 ("news", models.CharField(blank=True, max_length=24)),
                 ("refusal", models.TextField(blank=True)),
                 ("channel", models.CharField(choices=[("api", "by API"), ("screen", "on screen")], max_length=8)),
@@ -38,6 +42,7 @@ class Migration(migrations.Migration):
                 ("first_position", models.BigIntegerField()),
                 ("last_position", models.BigIntegerField()),
                 ("target", models.BigIntegerField(null=True)),
+                ("target_version", models.PositiveIntegerField(default=0)),
             ],
         ),
     ]

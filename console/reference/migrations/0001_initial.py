@@ -239,8 +239,13 @@ class Migration(migrations.Migration):
                 ("name", models.CharField(blank=True, help_text="What the key is for.", max_length=80)),
                 ("prefix", models.CharField(editable=False, max_length=12, verbose_name="starts with")),
                 ("digest", models.CharField(editable=False, max_length=64, unique=True)),
-                ("created_at", models.DateTimeField(default=django.utils.timezone.now, editable=False)),
-                ("revoked_at", models.DateTimeField(editable=False, null=True)),
+                (
+                    "created_at",
+                    models.DateTimeField(
+                        default=django.utils.timezone.now, editable=False, verbose_name="created, UTC"
+                    ),
+                ),
+                ("revoked_at", models.DateTimeField(editable=False, null=True, verbose_name="revoked, UTC")),
                 (
                     "member",
                     models.ForeignKey(
@@ -525,6 +530,53 @@ class Migration(migrations.Migration):
                 "ordering": ["date"],
             },
         ),
+        migrations.CreateModel(
+            name="Spread",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("symbol", models.CharField(max_length=48, validators=[console.reference.models.firms.printable])),
+                (
+                    "sub_type",
+                    console.reference.models.houses.CodeField(
+                        help_text="Such as SP for a calendar spread, or BF for a butterfly.", max_length=8
+                    ),
+                ),
+                (
+                    "period",
+                    models.CharField(
+                        help_text="Its first leg's.",
+                        max_length=6,
+                        validators=[
+                            django.core.validators.RegexValidator(
+                                "\\A(19|2[01])[0-9]{2}(0[1-9]|1[0-2])\\Z", "Write a year and a month, like 201609."
+                            )
+                        ],
+                    ),
+                ),
+                (
+                    "legs",
+                    models.CharField(
+                        help_text="Signed ratios and months, for the buyer of the spread.",
+                        max_length=500,
+                        validators=[
+                            django.core.validators.RegexValidator(
+                                "\\A[+-]?[1-9][0-9]{0,2}x[0-9]{6}( [+-]?[1-9][0-9]{0,2}x[0-9]{6})+\\Z",
+                                "Write two or more legs like +1x201607 -1x201609.",
+                            )
+                        ],
+                    ),
+                ),
+                (
+                    "product",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE, related_name="spreads", to="reference.product"
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["product", "period", "symbol"],
+            },
+        ),
         migrations.AddConstraint(
             model_name="member",
             constraint=models.UniqueConstraint(fields=("house", "code"), name="member_code_in_house"),
@@ -544,5 +596,9 @@ class Migration(migrations.Migration):
         migrations.AddConstraint(
             model_name="settlementprice",
             constraint=models.UniqueConstraint(fields=("contract", "date"), name="one_settlement_a_day"),
+        ),
+        migrations.AddConstraint(
+            model_name="spread",
+            constraint=models.UniqueConstraint(fields=("product", "symbol"), name="spread_of_product"),
         ),
     ]

@@ -1,6 +1,6 @@
 from console.reference.models.firms import Account, ApiKey, Cti, Firm, Member, Origin, User
 from console.reference.models.houses import Exchange, House
-from console.reference.models.products import Contract, Product, ProductType, Quoting, SettlementPrice
+from console.reference.models.products import Contract, Product, ProductType, Quoting, SettlementPrice, Spread
 
 __all__ = [
     "Account",
@@ -16,5 +16,6 @@ __all__ = [
     "ProductType",
     "Quoting",
     "SettlementPrice",
+    "Spread",
     "User",
 ]

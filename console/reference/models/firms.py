@@ -141,8 +141,8 @@ class ApiKey(models.Model):
     name = models.CharField(max_length=80, blank=True, help_text="What the key is for.")
     prefix = models.CharField("starts with", max_length=12, editable=False)
     digest = models.CharField(max_length=64, unique=True, editable=False)
-    created_at = models.DateTimeField(default=timezone.now, editable=False)
-    revoked_at = models.DateTimeField(null=True, editable=False)
+    created_at = models.DateTimeField("created, UTC", default=timezone.now, editable=False)
+    revoked_at = models.DateTimeField("revoked, UTC", null=True, editable=False)
 
     class Meta:
         verbose_name = "API key"

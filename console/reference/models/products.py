@@ -12,6 +12,7 @@ from console.reference.models.firms import printable
 from console.reference.models.houses import CodeField, Exchange
 from console.spelling import MONTH_LETTERS
 
+_LEG = r"[+-]?[1-9][0-9]{0,2}x[0-9]{6}"
 year_and_month = RegexValidator(r"\A(19|2[01])[0-9]{2}(0[1-9]|1[0-2])\Z", "Write a year and a month, like 201609.")
 
 
@@ -151,3 +152,28 @@ class SettlementPrice(models.Model):
 
     def __str__(self) -> str:
         return f"{self.contract.ticker} on {self.date}"
+
+
+class Spread(models.Model):
+    """A spread that the exchange defines, which a platform can report without its legs."""
+
+    product = models.ForeignKey(Product, models.CASCADE, related_name="spreads")
+    symbol = models.CharField(max_length=48, validators=[printable])
+    sub_type = CodeField(max_length=8, help_text="Such as SP for a calendar spread, or BF for a butterfly.")
+    period = models.CharField(max_length=6, validators=[year_and_month], help_text="Its first leg's.")
+    legs = models.CharField(
+        max_length=500,
+        help_text="Signed ratios and months, for the buyer of the spread.",
+        validators=[RegexValidator(rf"\A{_LEG}( {_LEG})+\Z", "Write two or more legs like +1x201607 -1x201609.")],
+    )
+
+    class Meta:
+        ordering = ["product", "period", "symbol"]
+        constraints = [models.UniqueConstraint(fields=["product", "symbol"], name="spread_of_product")]
+
+    def __str__(self) -> str:
+        return self.symbol
+
+    @property
+    def ratios(self) -> list[tuple[int, str]]:
+        return [(int(ratio), period) for ratio, period in (leg.split("x") for leg in self.legs.split())]

@@ -5,15 +5,14 @@ from functools import cached_property
 
 from console.clearing.amounts import value_of
 from console.clearing.deals import Deal
-from console.clearing.positions import position
-from console.clearing.words import Direction, PriceType
+from console.clearing.words import PriceType
 from console.exact import is_price, plain
 from console.fixml import cme
-from console.reference.models import Member, Quoting
+from console.reference.models import Quoting
 from console.reference.quotes import quote
 from console.refusals import Refused
 from console.screens.display import amount_line, money, price_text
-from console.screens.tickets.forms import Ticket
+from console.screens.tickets.forms import SideTicket, Ticket
 from console.screens.viewer import Viewer
 
 
@@ -22,7 +21,7 @@ class Preview:
         self.ticket, self.typed = ticket, ticket.cleaned_data
         self.deals: list[Deal] = []
         self.hints = {**dict(self._hints()), **self._faults()}
-        if ticket.instrument and not {"direction", "quantity", "price"} & set(ticket.errors):
+        if not {"contract", "direction", "quantity", "price"} & set(ticket.errors):
             try:
                 self.deals = ticket.deals()
             except Refused as refusal:
@@ -40,22 +39,15 @@ class Preview:
 
     @property
     def money(self) -> Iterator[tuple[str, str]]:
-        for deal in self.deals[:1]:
+        for deal in self.deals[:1] if isinstance(self.ticket, SideTicket) else ():
             product = deal.instrument.product
             if not (product.is_option or product.is_swap):
-                value = value_of(product, deal.quantity, deal.price)
-                yield "Value", f"{'-' if value < 0 else ''}{money(value, product.currency)}"
+                yield "Value", money(value_of(product, deal.quantity, deal.price), product.currency)
             yield from (amount_line(kind.label, amount, product.currency) for kind, amount in deal.amounts.items())
 
     @property
     def sentences(self) -> Iterator[str]:
-        account, opposite = self.typed.get("account"), self.typed.get("opposite_firm")
-        for deal in self.deals:
-            before = position(self.ticket.acting, deal.instrument, account)
-            after = before + deal.direction.sign * deal.quantity
-            yield f"{account or 'Your position'} goes from {_held(before)} to {_held(after)} {deal.instrument}."
-            if opposite:
-                yield _about_them(deal, opposite)
+        return self.ticket.outlook(self.deals)
 
     def _faults(self) -> dict[str, tuple[str, str]]:
         """Only of inputs that hold something: an empty one may just not have been reached."""
@@ -81,16 +73,8 @@ class Preview:
         product = instrument.product
         if price is not None and is_price(price):
             is_decimal = product.quoted_in == Quoting.DECIMAL or quote(price, product) == plain(price)
-            yield quote(price, product) if is_decimal else f"{quote(price, product)} = {plain(price)}"
+            unit = " dollars" if product.quoted_in == Quoting.EIGHTHS else ""
+            yield quote(price, product) if is_decimal else f"{quote(price, product)} = {plain(price)}{unit}"
         settlement = instrument.contract.settlement_price(self.ticket.house.business_date)
         if settlement is not None and not product.is_option:
             yield f"settled {quote(settlement, product)}"
-
-
-def _held(lots: int) -> str:
-    return f"{'long' if lots > 0 else 'short'} {abs(lots):,}" if lots else "flat"
-
-
-def _about_them(deal: Deal, opposite: Member) -> str:
-    verb, held = ("buys", "long") if deal.direction == Direction.SELL else ("sells", "short")
-    return f"{opposite.name} {verb} {deal.quantity:,}: this moves a {held} position from you to them."

@@ -5,28 +5,29 @@ from django.http import HttpResponse, QueryDict
 from django.shortcuts import redirect, render
 from django.utils.crypto import salted_hmac
 from django.utils.http import urlencode
+from django.views.decorators.cache import cache_control
 
 from console.clearing.books import Actor
-from console.clearing.cautions import cautions
-from console.clearing.workflow import Action, require
+from console.clearing.models import Execution, Side, Subject
+from console.clearing.workflow import Action, allowed, require
 from console.execute import perform
 from console.fixml import cme
 from console.reference import finder
-from console.reference.models import Member
 from console.refusals import Field, Refused
-from console.screens.access import FirmRequest, for_clerk, is_htmx, own_side
-from console.screens.actions import announce
-from console.screens.display import link
-from console.screens.tickets import forms
+from console.screens.access import FirmRequest, clearing_members, for_clerk, is_htmx, own
+from console.screens.items import address_of, item_of
+from console.screens.notices import announce
+from console.screens.panels.views import panel_of
+from console.screens.tickets.forms import Ticket
 from console.screens.tickets.preview import Preview
-from console.screens.timeline import timeline
 
 SUGGESTIONS = 8
 
 
 @for_clerk
-def new(request: FirmRequest, kind: type[forms.Ticket]) -> HttpResponse:
-    members = [each for each in request.members if each.house_id == cme.HOUSE and each.role == Member.Role.MEMBER]
+@cache_control(private=True, no_cache=True)  # Unlike no-store, this lets Back return to a half-filled ticket.
+def new(request: FirmRequest, kind: type[Ticket]) -> HttpResponse:
+    members = clearing_members(request, kind.role)
     if not members:
         return render(request, "tickets/no_member.html", {"title": kind.title})
     initial = {name: request.GET[name] for name in kind.kept if name in request.GET}
@@ -34,15 +35,11 @@ def new(request: FirmRequest, kind: type[forms.Ticket]) -> HttpResponse:
 
 
 @for_clerk
-def from_trade(request: FirmRequest, house: str, number: int, kind: Any, action: Action) -> HttpResponse:
-    side = own_side(request, house, number)
-    if request.method != "POST":
-        try:
-            require(action, side, side.member.house.business_date)
-        except Refused as refusal:
-            messages.warning(request, refusal.text)
-            return redirect(link(side))
-    return _ticket(request, kind(side, _posted(request)))
+def opened(
+    request: FirmRequest, house: str, number: int, kind: type[Side | Execution], ticket: Any, action: Action
+) -> HttpResponse:
+    subject = own(request, house, number, kind)
+    return turned_away(request, action, subject) or _ticket(request, ticket(subject, _posted(request)))
 
 
 @for_clerk
@@ -55,48 +52,58 @@ def contracts(request: FirmRequest) -> HttpResponse:
     return render(request, "tickets/suggestions.html", {"instruments": found[:SUGGESTIONS]})
 
 
+def turned_away(request: FirmRequest, action: Action, subject: Subject) -> HttpResponse | None:
+    """No page is drawn for what cannot be done. A page that is sent back is for the rules to judge."""
+    try:
+        if request.method != "POST":
+            require(action, subject, subject.member.house.business_date)
+    except Refused as refusal:
+        messages.warning(request, refusal.text)
+        return redirect(address_of(subject))
+    return None
+
+
 def _posted(request: FirmRequest) -> QueryDict | None:
     return request.POST if request.method == "POST" else None
 
 
-def _ticket(request: FirmRequest, ticket: forms.Ticket) -> HttpResponse:
+def _ticket(request: FirmRequest, ticket: Ticket) -> HttpResponse:
+    context: dict[str, object] = {"form": ticket, "preview": None, "source": ticket.opened and item_of(ticket.opened)}
     if not ticket.is_bound:
-        return render(request, ticket.template, {"form": ticket, "preview": None})
+        return render(request, ticket.template, context)
     valid = ticket.is_valid()
-    preview = Preview(ticket)
-    context: dict[str, object] = {"form": ticket, "preview": preview}
+    context["preview"] = preview = Preview(ticket)
     if is_htmx(request):
         return render(request, "tickets/live.html", context)
-    doubts = [text for deal in preview.deals[:1] for text in cautions(deal, ticket.acting)]
+    doubts = ticket.cautions(preview.deals)
     seal = salted_hmac("cautions", str(doubts)).hexdigest()
     if valid and doubts and ticket.cleaned_data["confirmed"] != seal:
         context |= {"cautions": doubts, "seal": seal}
     elif valid:
+        context["seal"] = seal
         try:
             return _send(request, ticket)
         except Refused as refusal:
-            if refusal.field == Field.VERSION and ticket.source:
-                return _outdated(request, ticket, refusal)
+            if refusal.field == Field.VERSION and ticket.opened:
+                return _outdated(request, ticket, ticket.opened, {**context, "stopped": refusal.text})
             ticket.show(refusal)
-            context["seal"] = seal
     return render(request, ticket.template, context)
 
 
-def _send(request: FirmRequest, ticket: forms.Ticket) -> HttpResponse:
+def _send(request: FirmRequest, ticket: Ticket) -> HttpResponse:
     answer = perform(ticket.command(), Actor.on_screen(request.user, ticket.acting), ticket.cleaned_data["token"])
-    side = own_side(request, ticket.acting.house_id, answer[0].subject or 0)
-    announce(request, ticket.done, side)
+    subject = own(request, ticket.acting.house_id, answer[0].subject or 0, ticket.makes)
+    announce(request, ticket.done, subject, booked=True)
     if "another" in request.POST:
         return redirect(f"{request.path}?{urlencode({name: request.POST.get(name, '') for name in ticket.kept})}")
-    return redirect(link(side))
+    return redirect(address_of(subject))
 
 
-def _outdated(request: FirmRequest, ticket: forms.Ticket, refusal: Refused) -> HttpResponse:
-    """Keeps what was typed, says what has changed, and lets the clerk send it again knowing that."""
-    assert ticket.source is not None
-    side = own_side(request, ticket.acting.house_id, ticket.source.number)
-    missed = timeline(side)[ticket.cleaned_data["version"] :]
-    ticket.data = {**request.POST.dict(), "version": side.version}
-    return render(
-        request, ticket.template, {"form": ticket, "preview": None, "stopped": refusal.text, "missed": missed}
-    )
+def _outdated(request: FirmRequest, ticket: Ticket, opened: Subject, context: dict[str, object]) -> HttpResponse:
+    """Says what has changed. If the change can still be made, it keeps what was typed, to be sent again."""
+    subject = own(request, opened.member.house_id, opened.number, ticket.makes)
+    panel = panel_of(request, subject, seen=ticket.cleaned_data["version"])
+    if Action.CHANGE_TERMS not in allowed(subject, ticket.house.business_date):
+        return render(request, "detail.html", {"panel": panel, "stopped": context["stopped"]})
+    ticket.data = {**request.POST.dict(), "version": subject.version}
+    return render(request, ticket.template, {**context, "missed": panel.missed})

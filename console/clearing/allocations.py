@@ -1,0 +1,150 @@
+"""Allocations, from the offer to the claim. A pending, refused or claimed one holds its lots of the group."""
+
+from copy import copy
+
+from console.clearing.averages import share_of
+from console.clearing.bookings import book_account, checked_note, checked_text, require_account
+from console.clearing.books import Actor, Books
+from console.clearing.commands import CancelAllocations, ChangeAllocations, ClaimAllocations, RefuseAllocations, Share
+from console.clearing.deals import checked_quantity, named_member, require_membership
+from console.clearing.events import AllocationEvent, Event, News, save, tell_both
+from console.clearing.instructions import ends_named, require_shares
+from console.clearing.models import ID_LENGTH, Allocation, End, Group, Posting, long_id
+from console.clearing.words import AllocationState, Direction, Role
+from console.clearing.workflow import Action
+from console.reference.models import Cti, Member, Origin
+from console.refusals import Field, Refused, in_row
+
+
+def offer(group: Group, shares: tuple[Share, ...], books: Books, original_id: str = "") -> list[Event]:
+    require_shares(shares)
+    original_id = original_id or _first_fill(group)
+    events: list[Event] = []
+    for row, share in enumerate(shares):
+        with in_row("allocation", row, of=shares):
+            allocation = Allocation(group=group, number=books.next_id(), quantity=0, original_id=original_id)
+            allocation.match_id = long_id(books.business_date, books.next_id())
+            allocation.price, allocation.rounded_price = group.price, group.rounded_price
+            _address(allocation, named_member(share.firm, books, Field.SHARE_FIRM), books)
+            _fill_in(allocation, share, checked_quantity(share.quantity, Field.SHARE_QUANTITY), books)
+            events += _allege(allocation, News.ALLOCATED, News.ALLOCATED, books)
+    return events
+
+
+def change(command: ChangeAllocations, actor: Actor, books: Books) -> list[Event]:
+    events: list[Event] = []
+    for end, share in ends_named(Action.CHANGE_TERMS, command, actor, books):
+        allocation = end.allocation
+        member = named_member(share.firm or allocation.member.code, books, Field.SHARE_FIRM)
+        replaced = [] if member == allocation.member else [_replace_firm(allocation, member, books)]
+        quantity = allocation.quantity if share.quantity is None else share.quantity
+        _fill_in(allocation, share, checked_quantity(quantity, Field.SHARE_QUANTITY), books)
+        ours, theirs = _allege(allocation, News.UPDATED, News.ALLOCATED if replaced else News.UPDATED, books)
+        events += [ours, *replaced, theirs]
+    return events
+
+
+def cancel(command: CancelAllocations, actor: Actor, books: Books) -> list[Event]:
+    return [event for end, _ in ends_named(Action.CANCEL, command, actor, books) for event in withdraw(end, books)]
+
+
+def claim(command: ClaimAllocations, actor: Actor, books: Books) -> list[Event]:
+    events: list[Event] = []
+    for end, share in ends_named(Action.CLAIM, command, actor, books):
+        book_account(end.allocation, share.booking, books, Field.SHARE_ACCOUNT)
+        _take_up(end.allocation, books)
+        events += tell_both(end, News.CLAIMED)
+    return events
+
+
+def refuse(command: RefuseAllocations, actor: Actor, books: Books) -> list[Event]:
+    events: list[Event] = []
+    for end, _ in ends_named(Action.REFUSE, command, actor, books):
+        books.move(end.allocation, AllocationState.REFUSED, checked_note(command.note))
+        events += tell_both(end, News.REFUSED)
+    return events
+
+
+def withdraw(end: End, books: Books) -> list[Event]:
+    books.move(end.allocation, AllocationState.CANCELLED)
+    hold(end.allocation.group, -end.allocation.quantity, books)
+    return tell_both(end, News.CANCELLED)
+
+
+def hold(group: Group, lots: int, books: Books) -> None:
+    """Takes lots from the group's free quantity, or gives them back."""
+    if lots > group.free:
+        raise Refused(Field.SHARE_QUANTITY, f"Group {group.number} has only {group.free:,} lots left to allocate.")
+    if not group.free:
+        group.waiting_since = books.now
+    group.allocated, group.business_date = group.allocated + lots, books.business_date
+    save(group)
+
+
+def post(allocation: Allocation, lots: int, books: Books) -> None:
+    """Moves lots from the executing firm to the claiming firm, or back."""
+    group = allocation.group
+    group.claimed += lots
+    group.save(update_fields=["claimed"])
+    onset = Direction(group.direction).sign * lots
+    postings = books.posting(group, -onset), books.posting(allocation, onset)
+    for posting in postings:
+        posting.allocation = allocation
+    Posting.objects.bulk_create(postings)
+
+
+def _first_fill(group: Group) -> str:
+    return End(group.source, Role.CLAIMING).secondary_id if group.source else group.sides.earliest("pk").secondary_id
+
+
+def _address(allocation: Allocation, member: Member, books: Books) -> None:
+    instrument = allocation.group.instrument
+    product = instrument.product
+    abroad = [each for each in member.exchanges.all() if each.clearing_org != product.exchange.clearing_org]
+    allocation.exchange = product.exchange
+    if abroad and product.exchange.firm_exchange not in member.firm_exchanges:
+        linked = [each for each in abroad if each.clearing_org == product.cross_exchange]
+        if not linked:
+            text = f"{member.code} clears at {abroad[0].clearing_org}, where {product.name} cannot be given up."
+            raise Refused(Field.SHARE_FIRM, text)
+        allocation.exchange = linked[0]
+    else:
+        require_membership(member, instrument, Field.SHARE_FIRM)
+    allocation.member, allocation.claiming_number = member, books.next_id()
+
+
+def _fill_in(allocation: Allocation, share: Share, quantity: int, books: Books) -> None:
+    group = allocation.group
+    hold(group, quantity - allocation.quantity, books)
+    allocation.quantity, allocation.residual = quantity, share_of(group.residual, quantity, group.quantity)
+    reference = checked_text(share.reference, Field.SHARE, "allocation's own ID", ID_LENGTH)
+    allocation.reference = reference or allocation.reference
+    book_account(allocation, share.booking, books, Field.SHARE_ACCOUNT)
+
+
+def _allege(allocation: Allocation, ours: News, theirs: News, books: Books) -> list[Event]:
+    books.move(allocation, AllocationState.PENDING)
+    save(allocation)
+    if allocation.member == allocation.group.member:
+        _take_up(allocation, books)
+        save(allocation)
+    end = End(allocation, Role.EXECUTING)
+    return [AllocationEvent(ours, end), AllocationEvent(theirs, end.other)]
+
+
+def _take_up(allocation: Allocation, books: Books) -> None:
+    require_account(allocation, books, Field.SHARE_ACCOUNT)
+    books.move(allocation, AllocationState.CLAIMED)
+    allocation.claimed_on = books.business_date
+    post(allocation, allocation.quantity, books)
+
+
+def _replace_firm(allocation: Allocation, member: Member, books: Books) -> Event:
+    """The old firm keeps a cancelled copy, and the new one learns nothing of the old one's booking."""
+    as_told = copy(allocation)
+    as_told.pk = as_told.number = None
+    books.move(as_told, AllocationState.CANCELLED)
+    save(as_told)
+    allocation.account, allocation.origin, allocation.cti = "", Origin.CUSTOMER, Cti.CUSTOMER
+    _address(allocation, member, books)
+    return AllocationEvent(News.CANCELLED, End(as_told, Role.CLAIMING))

@@ -1,0 +1,89 @@
+"""A firm's commands about its own side of a trade."""
+
+from dataclasses import dataclass, field
+from datetime import date, datetime
+from decimal import Decimal
+
+from console.clearing.models import Amounts
+from console.clearing.words import Direction, PriceType, Reason, TradeType
+from console.reference.instruments import ContractName
+from console.reference.models import Cti, Origin
+
+
+@dataclass(frozen=True)
+class Terms:
+    """What both firms must agree on, seen from the sender's side."""
+
+    contract: ContractName = field(default_factory=ContractName)
+    trade_type: TradeType | None = None
+    direction: Direction | None = None
+    quantity: int | None = None
+    price: Decimal | None = None
+    price_type: PriceType | None = None
+    trade_date: date | None = None
+    original_date: date | None = None
+    amounts: Amounts = field(default_factory=dict)
+    currency: str | None = None
+    opposite_firm: str | None = None
+
+
+@dataclass(frozen=True)
+class Booking:
+    """Where a side goes in its own firm's books."""
+
+    account: str | None = None
+    origin: Origin | None = None
+    cti: Cti | None = None
+    order_id: str | None = None
+    reason: Reason | None = None
+
+
+@dataclass(frozen=True)
+class Submit:
+    """Enters one side of a transfer or a trade, for the opposite firm to claim."""
+
+    terms: Terms
+    booking: Booking
+    claiming: Booking = Booking()
+    auto_accept: bool = False
+    execution_id: str | None = None
+    executed_at: datetime | None = None
+    # The trade that this one offsets, as the Transfer button names it.
+    original_id: str | None = None
+
+
+@dataclass(frozen=True)
+class EnterFungible:
+    """Offsets a position and opens its equal in the fungible product. The terms are the offset's."""
+
+    terms: Terms
+    booking: Booking
+
+
+@dataclass(frozen=True)
+class OnSide:
+    trade_id: str
+    terms: Terms = field(default_factory=Terms)
+    # A screen says which version it showed.
+    seen_version: int | None = None
+
+
+@dataclass(frozen=True)
+class Update(OnSide):
+    booking: Booking = Booking()
+    claiming: Booking = Booking()
+
+
+@dataclass(frozen=True)
+class Claim(OnSide):
+    booking: Booking = Booking()
+
+
+@dataclass(frozen=True)
+class Reject(OnSide):
+    note: str | None = None
+
+
+@dataclass(frozen=True)
+class Cancel(OnSide):
+    pass

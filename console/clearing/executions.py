@@ -1,0 +1,202 @@
+"""A platform reports both sides of a trade, and corrects or cancels it. Only a regular trade clears at once."""
+
+from console.clearing.agreement import require_same
+from console.clearing.bookings import book_account, book_own, checked_text, require_account
+from console.clearing.books import Actor, Books, require_version
+from console.clearing.commands import (
+    Booking,
+    CancelExecution,
+    CorrectExecution,
+    FromPlatform,
+    ReportExecution,
+    SideReport,
+)
+from console.clearing.deals import Deal, named_member, require_membership
+from console.clearing.events import Event, ExecutionEvent, News, save, tell
+from console.clearing.legs import Package, make_package
+from console.clearing.models import ID_LENGTH, Execution, ReportedSide, Side, Trade
+from console.clearing.sides import clear, new_side, new_trade, unclear, withdraw
+from console.clearing.words import Direction, Handling, Role, State, TradeType, Venue
+from console.clearing.workflow import Action, require
+from console.reference.models import Member
+from console.refusals import Field, Forbidden, Refused, in_row, needed
+
+MOST_PEOPLE = 12
+
+
+def report(command: ReportExecution, actor: Actor, books: Books) -> list[Event]:
+    platform, execution_id = _platform(actor), _execution_id(command)
+    if platform.executions.filter(execution_id=execution_id, entered_on=books.business_date).exists():
+        raise Refused(Field.EXECUTION_ID, "You have reported a trade with this ID today. Correct that, or use another.")
+    if sorted(side.direction or "" for side in command.sides) != [Direction.BUY, Direction.SELL]:
+        raise Refused(Field.DIRECTION, "Report two sides: one that buys and one that sells.")
+    package = make_package(command, books)
+    execution = Execution(member=platform, number=books.next_id(), execution_id=execution_id)
+    _restate(execution, package, books)
+    trades = []
+    for place, deal in enumerate(package.legs, 1):
+        trade = new_trade(deal, Handling.CONFIRMED, actor, books, execution.number)
+        trade.execution_id, trade.leg = execution_id, place if len(package.legs) > 1 else 0
+        trade.venue = Venue.ELECTRONIC if deal.trade_type == TradeType.REGULAR else Venue.EX_PIT
+        trades.append(trade)
+    parties = [ReportedSide(execution=execution, direction=direction) for direction in Direction]
+    for party in parties:
+        _describe(party, command, books)
+    return [ExecutionEvent(News.SUBMITTED, execution), *_allege(execution, command, package, trades, parties, books)]
+
+
+def correct(command: CorrectExecution, actor: Actor, books: Books) -> list[Event]:
+    execution = _own(Action.CHANGE_TERMS, command, actor, books)
+    before = Package.of(execution)
+    package = make_package(command, books, before)
+    trades = [side.trade for side in execution.legs]
+    parties, withdrawn, rebooked = [], [], []
+    for party in execution.buyer_and_seller:
+        firm = _stated(party, command).firm
+        if firm and Member.full_code(firm) != party.member.code:
+            withdrawn += _replace(party, books)
+            party = ReportedSide(execution=execution, direction=party.direction)
+        if _describe(party, command, books) and party.legs:
+            rebooked += party.legs
+            for side in party.legs:
+                book_own(side, _stated(party, command).booking, actor, books)
+        parties.append(party)
+    events: list[Event]
+    if package == before and not withdrawn:
+        save(execution)
+        events = [tell(side, News.CORRECTED) for side in rebooked]
+    else:
+        _restate(execution, package, books)
+        events = withdrawn + _allege(execution, command, package, trades, parties, books)
+    return [ExecutionEvent(News.CORRECTED, execution), *events]
+
+
+def cancel(command: CancelExecution, actor: Actor, books: Books) -> list[Event]:
+    execution = _own(Action.CANCEL, command, actor, books)
+    terms, first = command.terms, execution.legs[0].trade
+    if not execution.is_spread and not terms.contract.fits(first.instrument):
+        raise Refused(Field.CONTRACT, f"This trade's contract is {first.instrument}.")
+    require_same(Field.TRADE_TYPE, "trade's type", terms.trade_type, execution.type)
+    require_same(Field.QUANTITY, "trade's quantity", terms.quantity, execution.quantity)
+    require_same(Field.PRICE, "trade's price", terms.price, execution.price)
+    require_same(Field.TRADE_DATE, "trade's date", terms.trade_date, first.trade_date)
+    books.move(execution, State.CANCELLED)
+    save(execution)
+    sides = [side for party in execution.buyer_and_seller for side in party.legs]
+    for side in sides:
+        unclear(side, State.CANCELLED, books)
+    return [ExecutionEvent(News.CANCELLED, execution), *(tell(side, News.CANCELLED) for side in sides)]
+
+
+def _platform(actor: Actor) -> Member:
+    if actor.member.role != Member.Role.PLATFORM:
+        raise Forbidden(
+            Field.SENDER, "Only a platform reports both sides. Report your own, and name it by its trade ID."
+        )
+    return actor.member
+
+
+def _execution_id(command: FromPlatform) -> str:
+    execution_id = checked_text(command.execution_id, Field.EXECUTION_ID, "execution ID", ID_LENGTH)
+    return needed(execution_id, Field.EXECUTION_ID, "The execution ID is needed: it names the trade.")
+
+
+def _own(action: Action, command: FromPlatform, actor: Actor, books: Books) -> Execution:
+    named = _platform(actor).executions.filter(execution_id=_execution_id(command)).order_by("-entered_on")
+    # An ID may come again on another day.
+    found = named.filter(entered_on=command.terms.trade_date or books.business_date).first() or named.first()
+    execution = needed(found, Field.EXECUTION_ID, "You have reported no trade with this ID.")
+    require_version(execution, command.seen_version)
+    require(action, execution, books.business_date)
+    if Side.objects.filter(reported__execution=execution, group__isnull=False).exists():
+        raise Refused(Field.ACTION, "A firm has this trade in a group, and must unmark it first.")
+    return execution
+
+
+def _restate(execution: Execution, package: Package, books: Books) -> None:
+    first = package.legs[0]
+    execution.type, execution.contract, execution.spread = first.trade_type, first.instrument.contract, package.spread
+    execution.quantity, execution.price = package.quantity, package.price
+    books.move(execution, State.MATCHED if first.trade_type == TradeType.REGULAR else State.UNMATCHED)
+    save(execution)
+
+
+def _stated(party: ReportedSide, command: FromPlatform) -> SideReport:
+    stated = [side for side in command.sides if side.direction in (party.direction, None)]
+    if len(stated) > 1 or any(side.direction is None for side in stated):
+        raise Refused(Field.DIRECTION, "Each side must say whether it buys or sells, and only one does each.")
+    return stated[0] if stated else SideReport()
+
+
+def _describe(party: ReportedSide, command: FromPlatform, books: Books) -> bool:
+    """Saves what the platform says of one firm's part, and tells whether that is news."""
+    stated, before = _stated(party, command), (party.booked, party.source, party.people)
+    with in_row(f"{party.direction}er"):
+        if party.pk is None:
+            party.member = named_member(stated.firm, books, Field.FIRM)
+            if not books.may_act_for(party.execution.member, party.member):
+                raise Forbidden(Field.FIRM, f"You may not report for {party.member.code}.")
+        book_account(party, stated.booking, books)
+        party.source = checked_text(stated.source, Field.PEOPLE, "input source", ID_LENGTH) or party.source
+        if len(stated.people) > MOST_PEOPLE:
+            raise Refused(Field.PEOPLE, f"A side may name up to {MOST_PEOPLE} people.")
+        people = [[checked_text(word, Field.PEOPLE, "name", ID_LENGTH) for word in each] for each in stated.people]
+        party.people = people or party.people
+    party.save()
+    return before != (party.booked, party.source, party.people)
+
+
+def _replace(party: ReportedSide, books: Books) -> list[Event]:
+    party.current = False
+    party.save()
+    return [withdraw(side, books) for side in party.legs]
+
+
+def _allege(
+    execution: Execution,
+    command: FromPlatform,
+    package: Package,
+    trades: list[Trade],
+    parties: list[ReportedSide],
+    books: Books,
+) -> list[Event]:
+    """Gives each firm its legs on the package's terms. Changed terms must be accepted afresh."""
+    for party in parties:
+        for side in party.legs:
+            unclear(side, State.UNMATCHED, books)
+    for trade, deal in zip(trades, package.legs, strict=True):
+        deal.write_trade(trade)
+        trade.venue, trade.session = command.venue or trade.venue, command.session or trade.session
+        trade.executed_at = command.executed_at or trade.executed_at
+        trade.save()
+    told: list[tuple[Side, News]] = []
+    for party, other in zip(parties, reversed(parties), strict=True):
+        with in_row(f"{party.direction}er"):
+            quoted = _stated(party, command).opposite_firm
+            require_same(
+                Field.OPPOSITE_FIRM, "side's opposite firm", quoted and Member.full_code(quoted), other.member.code
+            )
+            news = News.CORRECTED if party.legs else News.CLEARED if execution.state == State.MATCHED else News.ALLEGED
+            party.legs = [
+                _leg(party, other.member, trade, deal, place, books)
+                for place, (trade, deal) in enumerate(zip(trades, package.legs, strict=True))
+            ]
+            told += [(side, news) for side in party.legs]
+    execution.buyer_and_seller = parties
+    return clear(books, *told) if execution.state == State.MATCHED else [tell(side, news) for side, news in told]
+
+
+def _leg(party: ReportedSide, opposite: Member, trade: Trade, deal: Deal, place: int, books: Books) -> Side:
+    require_membership(party.member, deal.instrument, Field.FIRM)
+    deal = deal if party.direction == Direction.BUY else deal.mirrored()
+    if party.legs:
+        side = party.legs[place]
+        side.trade, side.opposite, side.opposed = trade, opposite, False
+        deal.write_side(side)
+    else:
+        side = new_side(trade, deal, Role.REPORTED, party.member, opposite, books)
+        side.reported = party
+        book_account(side, Booking(**party.booked), books)  # type: ignore[arg-type]
+    if deal.trade_type == TradeType.REGULAR:
+        require_account(side, books)
+    return side

@@ -1,0 +1,103 @@
+"""Finds what an instruction is about, and holds the terms that it quotes against that."""
+
+from collections.abc import Iterator
+from decimal import Decimal
+
+from console.clearing.agreement import require_booking, require_same
+from console.clearing.books import Actor, Books, require_version
+from console.clearing.commands import GroupTerms, Instruction, OnAllocations, OnGroup, Share
+from console.clearing.models import End, Group, number_in
+from console.clearing.workflow import Action, require
+from console.reference.models import Member
+from console.refusals import Field, Refused, in_row, needed
+
+MOST_SHARES = 1_000
+
+
+def group_named(action: Action, command: OnGroup, actor: Actor, books: Books) -> Group:
+    actor.require_member("give instructions")
+    if command.group_id:
+        found = Group.objects.in_full().filter(member=actor.member, number=number_in(command.group_id) or 0).first()
+        group = needed(found, Field.GROUP_ID, "None of your groups has this ID. Use the one from your own alert.")
+        _require_terms(command.terms, group, group.price, group.rounded_price)
+    else:
+        group = _only_fit(command.terms, actor.member)
+    require_version(group, command.seen_version)
+    require(action, group, books.business_date)
+    return group
+
+
+def ends_named(action: Action, command: OnAllocations, actor: Actor, books: Books) -> Iterator[tuple[End, Share]]:
+    """Each is read after the one before has been dealt with, so that two of one group see each other's effect."""
+    actor.require_member("give instructions")
+    require_shares(command.shares)
+    total = 0
+    for row, share in enumerate(command.shares):
+        with in_row("allocation", row, of=command.shares):
+            end = books.own_end(
+                actor, needed(share.allocation_id, Field.ALLOCATION_ID, "The allocation's ID is needed.")
+            )
+            require_version(end, command.seen_version)
+            require(action, end, books.business_date)
+            _require_allocation(command, share, end, changing=action == Action.CHANGE_TERMS)
+        yield end, share
+        total += end.allocation.quantity
+    require_total(command, total)
+
+
+def require_shares(shares: tuple[Share, ...]) -> None:
+    if not 0 < len(shares) <= MOST_SHARES:
+        raise Refused(Field.SHARE, f"Name at least one allocation, and at most {MOST_SHARES:,}.")
+
+
+def require_total(command: Instruction, total: int) -> None:
+    if command.quantity not in (None, total):
+        raise Refused(Field.QUANTITY, f"The instruction is about {total:,} lots, not {command.quantity:,}.")
+
+
+def _require_allocation(command: OnAllocations, share: Share, end: End, *, changing: bool) -> None:
+    allocation = end.allocation
+    _require_terms(command.terms, allocation.group, allocation.price, allocation.rounded_price, told_all=end.gives)
+    if end.gives and command.group_id:
+        require_same(Field.GROUP_ID, "allocation's group", command.group_id, str(allocation.group.number))
+    if not changing:
+        require_same(Field.SHARE_QUANTITY, "allocation's quantity", share.quantity, allocation.quantity)
+        firm = share.firm and Member.full_code(share.firm)
+        require_same(Field.SHARE_FIRM, "allocation's claiming firm", firm, allocation.member.code)
+
+
+def _require_terms(terms: GroupTerms, group: Group, *prices: Decimal, told_all: bool = True) -> None:
+    """A refusal quotes the right value, so only what the sender has been told is checked."""
+    if not terms.contract.fits(group.instrument):
+        raise Refused(Field.CONTRACT, f"This give-up's contract is {group.instrument}.")
+    require_same(Field.DIRECTION, "give-up's side", terms.direction, group.direction)
+    require_same(Field.TRADE_DATE, "give-up's trade date", terms.trade_date, group.trade_date)
+    if terms.price not in prices:
+        require_same(Field.PRICE, "give-up's price", terms.price, prices[0])
+    firm = terms.executing_firm and Member.full_code(terms.executing_firm)
+    require_same(Field.SENDER, "give-up's executing firm", firm, group.member.code)
+    # An average gathers many orders, and any of them may be quoted.
+    require_booking(terms.booking, group, "give-up", with_order=not group.averaged)
+    if told_all:
+        require_same(Field.AVERAGE_ID, "group's average-price ID", terms.average_id, group.average_id)
+
+
+def _only_fit(terms: GroupTerms, member: Member) -> Group:
+    candidates = Group.objects.in_full().live().filter(member=member)
+    if terms.trade_date:
+        candidates = candidates.filter(trade_date=terms.trade_date)
+    if terms.contract.product:
+        candidates = candidates.filter(contract__product__code=terms.contract.product)
+    fits = [group for group in candidates if _fits(terms, group)]
+    if len(fits) != 1:
+        count = f"{len(fits):,} of your groups fit" if fits else "None of your groups fits"
+        raise Refused(Field.GROUP_ID, f"{count} these terms. Name the group by its ID.")
+    return fits[0]
+
+
+def _fits(terms: GroupTerms, group: Group) -> bool:
+    try:
+        _require_terms(terms, group, group.price, group.rounded_price)
+    except Refused:
+        return False
+    return terms.averaged in (None, group.averaged)

@@ -1,0 +1,65 @@
+"""Marks a cleared trade for give-up or average price, and unmarks it."""
+
+from dataclasses import replace
+
+from console.clearing import gathering, transfers
+from console.clearing.agreement import require_agreement, require_booking
+from console.clearing.allocations import offer
+from console.clearing.bookings import checked_text
+from console.clearing.books import Actor, Books
+from console.clearing.commands import Mark
+from console.clearing.events import AllocationEvent, Event, News, SideEvent, save
+from console.clearing.models import Side
+from console.clearing.models.giveups import AVERAGE_ID_LENGTH
+from console.clearing.words import GiveUpMark
+from console.clearing.workflow import Action, side_for
+from console.refusals import Field, Refused, needed
+
+
+def mark(command: Mark, actor: Actor, books: Books) -> list[Event]:
+    turns_on = command.turns_on
+    if not turns_on and books.own_side(actor, command.trade_id).group_id is None:
+        # Some systems send “not marked” with every update.
+        return transfers.update(command, actor, books)
+    actor.require_member("mark trades")
+    side = side_for(Action.MARK if turns_on else Action.UNMARK, command, actor, books)
+    require_agreement(command.terms, side)
+    require_booking(command.booking, side, "trade", "Change that while the trade is unmarked.")
+    alerts = _regroup(side, _average_id(command, side) if turns_on else None, command, books)
+    side.mark, side.changed_by = command.give_up or GiveUpMark.OFF, actor.signature_for(side.member)
+    save(side)
+    reports = _give_up(command, side, books) if side.mark == GiveUpMark.DIRECTED else []
+    made = [each.subject.allocation for each in reports if isinstance(each, AllocationEvent) and each.subject.gives]
+    return [SideEvent(News.MARKED if turns_on else News.UNMARKED, side, tuple(made)), *alerts, *reports]
+
+
+def _average_id(command: Mark, side: Side) -> str:
+    """Empty for a plain give-up."""
+    current = side.group.average_id if side.group else ""
+    stated = checked_text(command.average_id, Field.AVERAGE_ID, "average-price ID", AVERAGE_ID_LENGTH)
+    if command.average is False or not (command.average or stated or current):
+        return ""
+    if command.give_up == GiveUpMark.DIRECTED:
+        raise Refused(Field.MARK, "An averaged trade is given up by allocating its group, once that is complete.")
+    return needed(stated or current, Field.AVERAGE_ID, "An average-price mark needs the ID of its group.")
+
+
+def _regroup(side: Side, average_id: str | None, command: Mark, books: Books) -> list[Event]:
+    """Into the group with that ID, or with None, out of any."""
+    group = side.group
+    if group and group.average_id == average_id:
+        if command.give_up != GiveUpMark.DIRECTED:
+            raise Refused(Field.MARK, f"This trade is in group {group.number} already.")
+        return []
+    alerts: list[Event] = [gathering.leave(side, group, books)] if group else []
+    return alerts if average_id is None else [*alerts, gathering.join(side, average_id, books)]
+
+
+def _give_up(command: Mark, side: Side, books: Books) -> list[Event]:
+    shares = command.shares
+    if len(shares) == 1 and shares[0].quantity is None:
+        shares = (replace(shares[0], quantity=side.quantity),)
+    if sum(share.quantity or 0 for share in shares) > side.quantity:
+        raise Refused(Field.SHARE_QUANTITY, f"The trade has only {side.quantity:,} to give up.")
+    assert side.group is not None
+    return offer(side.group, shares, books, side.secondary_id)

@@ -1,0 +1,33 @@
+"""The books.
+
+A side, a group, an execution and each end of an allocation belong to one member and hold only what that member has
+been told, so a screen may show all of it. Postings are never changed; a position is their sum, and in every instrument
+all postings add up to zero.
+"""
+
+from console.clearing.models.common import ID_LENGTH, NOTE_LENGTH, Amounts, Booked, Counter, long_id, number_in
+from console.clearing.models.giveups import Allocation, End, Group
+from console.clearing.models.postings import Posting
+from console.clearing.models.trades import Execution, ReportedSide, Side, Trade
+
+# What an ID can name.
+Subject = Side | Execution | Group | End
+
+__all__ = [
+    "ID_LENGTH",
+    "NOTE_LENGTH",
+    "Allocation",
+    "Amounts",
+    "Booked",
+    "Counter",
+    "End",
+    "Execution",
+    "Group",
+    "Posting",
+    "ReportedSide",
+    "Side",
+    "Subject",
+    "Trade",
+    "long_id",
+    "number_in",
+]

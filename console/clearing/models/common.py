@@ -1,0 +1,91 @@
+"""What the books' tables share: IDs, instruments and bookings."""
+
+from collections.abc import Mapping
+from datetime import date
+from decimal import Decimal
+
+from django.db import models
+
+from console.clearing.words import AmountType
+from console.exact import PriceField
+from console.reference.instruments import Instrument, PutCall
+from console.reference.models import Contract, Cti, House, Origin
+from console.reference.models.firms import ACCOUNT_LENGTH
+
+ID_LENGTH = 64
+NOTE_LENGTH = 500
+
+Amounts = Mapping[AmountType, Decimal]
+
+
+class Counter(models.Model):
+    """The last ID that a house gave out. Everything draws on it, so an ID names one thing."""
+
+    house = models.OneToOneField(House, models.PROTECT, primary_key=True)
+    last_id = models.BigIntegerField(default=100_000)
+
+    def __str__(self) -> str:
+        return f"{self.house_id} {self.last_id}"
+
+
+class InInstrument(models.Model):
+    contract = models.ForeignKey(Contract, models.PROTECT, related_name="+")
+    put_call = models.CharField(max_length=4, choices=PutCall, blank=True)
+    strike = PriceField(null=True)
+
+    class Meta:
+        abstract = True
+
+    @property
+    def instrument(self) -> Instrument:
+        return Instrument(self.contract, PutCall(self.put_call) if self.put_call else None, self.strike)
+
+    @instrument.setter
+    def instrument(self, instrument: Instrument) -> None:
+        self.contract, self.strike = instrument.contract, instrument.strike
+        self.put_call = instrument.put_call or ""
+
+
+class Booked(models.Model):
+    """Where something stands in a firm's own books."""
+
+    account = models.CharField(max_length=ACCOUNT_LENGTH, blank=True)
+    origin = models.CharField(max_length=8, choices=Origin, default=Origin.CUSTOMER)
+    cti = models.PositiveSmallIntegerField("CTI", choices=Cti, default=Cti.CUSTOMER)
+    order_id = models.CharField("order ID", max_length=ID_LENGTH, blank=True)
+
+    class Meta:
+        abstract = True
+
+    @property
+    def booked(self) -> dict[str, object]:
+        return {"account": self.account, "origin": self.origin, "cti": self.cti, "order_id": self.order_id}
+
+
+class Tracked(models.Model):
+    """Something with a state, which its member follows by messages."""
+
+    version = models.PositiveIntegerField(default=0)
+    note = models.CharField("reason for rejecting", max_length=NOTE_LENGTH, blank=True)
+    entered_on = models.DateField()
+    waiting_since = models.DateTimeField()
+    # The last business day on which its state changed: for a matched side, the day it cleared.
+    business_date = models.DateField()
+
+    class Meta:
+        abstract = True
+
+
+def long_id(day: date, number: int) -> str:
+    return f"{day:%Y%m%d}C{number:09X}"
+
+
+def number_in(trade_id: str) -> int | None:
+    """The number behind a short or a long ID."""
+    day, mark, digits = trade_id.upper().partition("C")
+    if not (day.isascii() and day.isdecimal() and len(day) <= 15 and len(digits) <= 12):
+        return None
+    try:
+        return int(digits, 16) if mark else int(day)
+    except ValueError:
+        return None

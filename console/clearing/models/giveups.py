@@ -1,0 +1,188 @@
+"""Groups gather what a firm gives up; allocations offer parts of a group to other firms."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+
+from django.db import models
+
+from console.clearing.models.common import ID_LENGTH, Booked, InInstrument, Tracked, long_id
+from console.clearing.words import AllocationState, Direction, GroupState, PriceType, Role, Session, TradeType, Venue
+from console.exact import MoneyField, PriceField
+from console.reference.models import Exchange, Firm, Member
+
+AVERAGE_ID_LENGTH = 20
+
+
+class GroupQuerySet(models.QuerySet["Group"]):
+    def of(self, firm: Firm) -> "GroupQuerySet":
+        return self.filter(member__in=firm.members.values("pk"))
+
+    def live(self) -> "GroupQuerySet":
+        return self.exclude(state=GroupState.CANCELLED)
+
+    def in_full(self) -> "GroupQuerySet":
+        return self.select_related("member", "exchange", "contract__product__exchange")
+
+
+class Group(InInstrument, Booked, Tracked):
+    """Holds sides, or one claimed allocation that is being sub-allocated. It alone knows its free quantity."""
+
+    member = models.ForeignKey(Member, models.PROTECT, related_name="groups", db_index=False)
+    # Where the member clears it: the product's exchange, unless it came by a cross-exchange give-up.
+    exchange = models.ForeignKey(Exchange, models.PROTECT, related_name="+")
+    number = models.BigIntegerField("group ID", db_index=True)
+    state = models.CharField(max_length=12, choices=GroupState)
+    averaged = models.BooleanField()
+    average_id = models.CharField("average-price ID", max_length=AVERAGE_ID_LENGTH, blank=True)
+    source = models.ForeignKey("Allocation", models.PROTECT, null=True, related_name="onward_groups")
+
+    direction = models.CharField(max_length=4, choices=Direction)
+    trade_date = models.DateField()
+    trade_type = models.CharField(max_length=12, choices=TradeType)
+    price_type = models.CharField(max_length=16, choices=PriceType)
+    venue = models.CharField(max_length=12, choices=Venue)
+    session = models.CharField(max_length=12, choices=Session)
+    of_legs = models.BooleanField()
+
+    # The lots at each price, so that one more fill is averaged without reading the others.
+    fills = models.JSONField(default=dict)
+    price = PriceField()
+    rounded_price = PriceField()
+    residual = MoneyField(default=Decimal(0))
+
+    quantity = models.BigIntegerField(default=0)
+    allocated = models.BigIntegerField(default=0)
+    claimed = models.BigIntegerField(default=0)
+
+    objects = GroupQuerySet.as_manager()
+
+    class Meta:
+        constraints = [
+            models.CheckConstraint(
+                condition=models.Q(
+                    claimed__gte=0, claimed__lte=models.F("allocated"), allocated__lte=models.F("quantity")
+                ),
+                name="group_gives_what_it_has",
+            )
+        ]
+        indexes = [
+            models.Index(fields=["member", "trade_date", "contract", "price"], name="group_gathering"),
+            models.Index(fields=["member", "business_date"], name="group_day"),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.member} group {self.number}"
+
+    @property
+    def free(self) -> int:
+        return self.quantity - self.allocated
+
+    @property
+    def pending(self) -> int:
+        return self.allocated - self.claimed
+
+    @property
+    def lots_by_price(self) -> dict[Decimal, int]:
+        return {Decimal(price): lots for price, lots in self.fills.items()}
+
+
+class AllocationQuerySet(models.QuerySet["Allocation"]):
+    def given_by(self, firm: Firm) -> "AllocationQuerySet":
+        return self.filter(group__member__in=firm.members.values("pk"), number__isnull=False)
+
+    def given_to(self, firm: Firm) -> "AllocationQuerySet":
+        return self.filter(member__in=firm.members.values("pk"))
+
+    def in_full(self) -> "AllocationQuerySet":
+        group = "group__member__firm", "group__exchange", "group__contract__product__exchange"
+        return self.select_related("member__firm", "exchange", *group)
+
+
+class Allocation(Booked, Tracked):
+    """Part of a group, offered to a member. The booking is that member's, and both firms are told it."""
+
+    group = models.ForeignKey(Group, models.PROTECT, related_name="allocations")
+    member = models.ForeignKey(Member, models.PROTECT, related_name="allocations", db_index=False)
+    exchange = models.ForeignKey(Exchange, models.PROTECT, related_name="+")
+    # Each firm has its own ID. The copy left with a firm that was replaced lacks the executing firm's.
+    number = models.BigIntegerField(null=True, db_index=True)
+    claiming_number = models.BigIntegerField(db_index=True)
+    match_id = models.CharField(max_length=ID_LENGTH)
+    original_id = models.CharField(max_length=ID_LENGTH)
+    reference = models.CharField(max_length=ID_LENGTH, blank=True)
+
+    state = models.CharField(max_length=12, choices=AllocationState)
+    claimed_on = models.DateField(null=True)
+    reversal_asked_by = models.CharField(max_length=12, choices=Role, blank=True)
+
+    quantity = models.BigIntegerField()
+    # As they were when it was offered: the group's may move once it has been cancelled.
+    price = PriceField()
+    rounded_price = PriceField()
+    residual = MoneyField(help_text="What the claiming firm receives.")
+
+    objects = AllocationQuerySet.as_manager()
+
+    class Meta:
+        constraints = [models.CheckConstraint(condition=models.Q(quantity__gt=0), name="allocation_quantity_positive")]
+        indexes = [
+            models.Index(fields=["member", "state"], name="allocation_queue"),
+            models.Index(fields=["state", "group"], name="allocation_state"),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.quantity} of {self.group} to {self.member}"
+
+    @property
+    def crosses_exchanges(self) -> bool:
+        return self.exchange.clearing_org != self.group.exchange.clearing_org
+
+    @property
+    def onward_group(self) -> Group | None:
+        return self.onward_groups.exclude(state=GroupState.CANCELLED).first()
+
+
+@dataclass(frozen=True)
+class End:
+    """An allocation as one of its two firms knows it."""
+
+    allocation: Allocation
+    role: Role
+
+    @property
+    def gives(self) -> bool:
+        return self.role == Role.EXECUTING
+
+    @property
+    def other(self) -> "End":
+        return End(self.allocation, Role.CLAIMING if self.gives else Role.EXECUTING)
+
+    @property
+    def holder(self) -> Group | Allocation:
+        """What has this firm's member, exchange and booking."""
+        return self.allocation.group if self.gives else self.allocation
+
+    @property
+    def member(self) -> Member:
+        return self.holder.member
+
+    @property
+    def number(self) -> int:
+        return (self.allocation.number if self.gives else self.allocation.claiming_number) or 0
+
+    @property
+    def secondary_id(self) -> str:
+        return long_id(self.allocation.entered_on, self.number)
+
+    @property
+    def version(self) -> int:
+        return self.allocation.version
+
+    @property
+    def residual(self) -> Decimal:
+        residual: Decimal = self.allocation.residual
+        return -residual if self.gives else residual
+
+    @property
+    def asked_to_reverse(self) -> bool:
+        return self.allocation.reversal_asked_by == self.role

@@ -1,0 +1,192 @@
+"""Trades and their sides, and the platforms' reports that make some of them."""
+
+from functools import cached_property
+
+from django.db import models
+
+from console.clearing.models.common import ID_LENGTH, Amounts, Booked, InInstrument, Tracked, long_id
+from console.clearing.words import (
+    AmountType,
+    Channel,
+    Direction,
+    GiveUpMark,
+    Handling,
+    PriceType,
+    Reason,
+    Role,
+    Session,
+    State,
+    TradeType,
+    Venue,
+)
+from console.exact import MoneyField, PriceField
+from console.reference.models import Contract, Cti, Firm, Member, Origin, Spread
+from console.reference.models.firms import ACCOUNT_LENGTH
+
+
+class Execution(Tracked):
+    """A platform's report of both sides of an outright or a spread. Each leg becomes a trade."""
+
+    member = models.ForeignKey(Member, models.PROTECT, related_name="executions", db_index=False)
+    number = models.BigIntegerField(db_index=True)
+    execution_id = models.CharField(max_length=ID_LENGTH)
+    type = models.CharField(max_length=12, choices=TradeType)
+    state = models.CharField(max_length=12, choices=State)
+    quantity = models.BigIntegerField()
+    price = PriceField()
+    # The first leg's, by which a spread is known.
+    contract = models.ForeignKey(Contract, models.PROTECT, related_name="+")
+    # Set for a spread that the exchange defines.
+    spread = models.ForeignKey(Spread, models.PROTECT, null=True, related_name="+")
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["member", "execution_id", "entered_on"], name="execution_once_a_day")
+        ]
+        indexes = [models.Index(fields=["member", "business_date"], name="execution_day")]
+
+    def __str__(self) -> str:
+        return f"{self.member} execution {self.execution_id}"
+
+    @cached_property
+    def buyer_and_seller(self) -> list["ReportedSide"]:
+        return sorted((each for each in self.reported_sides.all() if each.current), key=lambda each: each.direction)
+
+    @property
+    def legs(self) -> list["Side"]:
+        """The buyer's sides. Their terms are the platform's; their bookings are the firm's own."""
+        return self.buyer_and_seller[0].legs
+
+    @property
+    def is_spread(self) -> bool:
+        return len(self.legs) > 1
+
+
+class ReportedSide(Booked):
+    """One firm's part as the platform reported it, whatever the firm has changed since."""
+
+    execution = models.ForeignKey(Execution, models.PROTECT, related_name="reported_sides")
+    member = models.ForeignKey(Member, models.PROTECT, related_name="+", db_index=False)
+    direction = models.CharField(max_length=4, choices=Direction)
+    # False once a correction has named another firm.
+    current = models.BooleanField(default=True)
+    source = models.CharField(max_length=ID_LENGTH, blank=True)
+    # Brokers, traders and operators: a list of [job, name, whom they work for].
+    people = models.JSONField(default=list)
+
+    def __str__(self) -> str:
+        return f"{self.member} {self.direction}s"
+
+    @cached_property
+    def legs(self) -> list["Side"]:
+        return sorted(self.sides.all(), key=lambda side: side.number)
+
+
+class Trade(InInstrument):
+    number = models.BigIntegerField()
+    type = models.CharField(max_length=12, choices=TradeType)
+    handling = models.CharField(max_length=12, choices=Handling)
+    price = PriceField()
+    price_type = models.CharField(max_length=16, choices=PriceType)
+    trade_date = models.DateField()
+    original_date = models.DateField(null=True)
+    original = models.ForeignKey("Side", models.PROTECT, null=True, related_name="offsets")
+    execution_id = models.CharField(max_length=ID_LENGTH, blank=True)
+    executed_at = models.DateTimeField()
+    entered_on = models.DateField()
+    channel = models.CharField(max_length=8, choices=Channel)
+    reported_by = models.ForeignKey(Member, models.PROTECT, related_name="+", db_index=False)
+    venue = models.CharField(max_length=12, choices=Venue, default=Venue.EX_PIT)
+    session = models.CharField(max_length=12, choices=Session, default=Session.REGULAR)
+    # Its place in a spread, from 1; 0 for an outright.
+    leg = models.PositiveSmallIntegerField(default=0)
+
+    def __str__(self) -> str:
+        return f"{self.get_type_display()} {self.match_id}"
+
+    @property
+    def match_id(self) -> str:
+        return long_id(self.entered_on, self.number)
+
+
+class SideQuerySet(models.QuerySet["Side"]):
+    def of(self, firm: Firm) -> "SideQuerySet":
+        return self.filter(member__in=firm.members.values("pk"))
+
+    def in_full(self) -> "SideQuerySet":
+        return self.select_related("member", "opposite__firm", "trade__contract__product__exchange", "group")
+
+
+class Side(Booked, Tracked):
+    trade = models.ForeignKey(Trade, models.PROTECT, related_name="sides")
+    member = models.ForeignKey(Member, models.PROTECT, related_name="sides", db_index=False)
+    # None where the house itself takes the other side.
+    opposite = models.ForeignKey(Member, models.PROTECT, null=True, related_name="+", db_index=False)
+    number = models.BigIntegerField("trade ID")
+    role = models.CharField(max_length=12, choices=Role)
+    state = models.CharField(max_length=12, choices=State, default=State.UNMATCHED)
+    direction = models.CharField(max_length=4, choices=Direction)
+    quantity = models.BigIntegerField()
+
+    reason = models.CharField(max_length=1, choices=Reason, blank=True)
+    # What the executing firm proposed for the other side; never what the claiming firm chose.
+    claiming_account = models.CharField(max_length=ACCOUNT_LENGTH, blank=True)
+    claiming_origin = models.CharField(max_length=8, choices=Origin, blank=True)
+    claiming_cti = models.PositiveSmallIntegerField("claiming CTI", choices=Cti, null=True)
+
+    # Whether its firm has named the account itself, which no proposal then overrules.
+    account_chosen = models.BooleanField(default=False)
+
+    # One column for each AmountType, positive when this side receives it.
+    residual = MoneyField(null=True)
+    premium = MoneyField(null=True)
+    upfront = MoneyField(null=True)
+    accrued = MoneyField(null=True)
+    variation = MoneyField(null=True)
+
+    changed_by = models.CharField(max_length=150, blank=True)
+
+    # For a side that a platform reported. `opposed` says that the other firm has rejected it.
+    reported = models.ForeignKey(ReportedSide, models.PROTECT, null=True, related_name="sides")
+    opposed = models.BooleanField(default=False)
+
+    mark = models.CharField(max_length=12, choices=GiveUpMark, blank=True)
+    group = models.ForeignKey("Group", models.PROTECT, null=True, related_name="sides")
+
+    objects = SideQuerySet.as_manager()
+
+    class Meta:
+        verbose_name = "trade"
+        constraints = [
+            models.UniqueConstraint(fields=["number", "member"], name="side_number"),
+            models.CheckConstraint(condition=models.Q(quantity__gt=0), name="side_quantity_positive"),
+        ]
+        indexes = [
+            models.Index(fields=["member", "state", "role"], name="side_queue"),
+            models.Index(fields=["member", "business_date"], name="side_blotter"),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.member} {self.trade.get_type_display().lower()} {self.number}"
+
+    @property
+    def secondary_id(self) -> str:
+        return long_id(self.entered_on, self.number)
+
+    @property
+    def signed_quantity(self) -> int:
+        return Direction(self.direction).sign * self.quantity
+
+    @property
+    def amounts(self) -> Amounts:
+        return {kind: amount for kind in AmountType if (amount := getattr(self, kind)) is not None}
+
+    @amounts.setter
+    def amounts(self, amounts: Amounts) -> None:
+        for kind in AmountType:
+            setattr(self, kind, amounts.get(kind))
+
+    def other_side(self) -> "Side":
+        other = Side.objects.select_related("member").exclude(pk=self.pk).get(trade=self.trade)
+        other.trade = self.trade
+        return other

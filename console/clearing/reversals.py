@@ -1,0 +1,55 @@
+"""Undoing a claimed allocation takes both firms: either may ask, and the other answers."""
+
+from console.clearing.allocations import hold, post
+from console.clearing.bookings import checked_note
+from console.clearing.books import Actor, Books
+from console.clearing.commands import AcceptReversal, AskReversal, OnAllocations, RefuseReversal, WithdrawReversal
+from console.clearing.events import Event, News, tell_both
+from console.clearing.instructions import ends_named
+from console.clearing.words import AllocationState
+from console.clearing.workflow import Action
+from console.refusals import Field, Refused
+
+
+def ask(command: AskReversal, actor: Actor, books: Books) -> list[Event]:
+    events: list[Event] = []
+    for end, _ in ends_named(Action.ASK_REVERSAL, command, actor, books):
+        # Not in the workflow's table: a missing button would tell the executing firm what its messages have not.
+        if onward := end.allocation.onward_group:
+            cause = (
+                "The claiming firm must first cancel its sub-allocation"
+                if end.gives
+                else f"Cancel group {onward.number} first"
+            )
+            raise Refused(Field.ACTION, f"A sub-allocated give-up cannot be reversed. {cause}.")
+        end.allocation.reversal_asked_by = end.role
+        books.move(end.allocation, AllocationState.REVERSING, checked_note(command.note))
+        events += tell_both(end, News.REVERSAL_ASKED)
+    return events
+
+
+def accept(command: AcceptReversal, actor: Actor, books: Books) -> list[Event]:
+    events: list[Event] = []
+    for end, _ in ends_named(Action.ACCEPT_REVERSAL, command, actor, books):
+        allocation = end.allocation
+        post(allocation, -allocation.quantity, books)
+        hold(allocation.group, -allocation.quantity, books)
+        books.move(allocation, AllocationState.REVERSED)
+        events += tell_both(end, News.REVERSED)
+    return events
+
+
+def refuse(command: RefuseReversal, actor: Actor, books: Books) -> list[Event]:
+    return _claimed_again(Action.REFUSE_REVERSAL, News.REVERSAL_REFUSED, command, actor, books)
+
+
+def withdraw(command: WithdrawReversal, actor: Actor, books: Books) -> list[Event]:
+    return _claimed_again(Action.WITHDRAW_REVERSAL, News.REVERSAL_WITHDRAWN, command, actor, books)
+
+
+def _claimed_again(action: Action, news: News, command: OnAllocations, actor: Actor, books: Books) -> list[Event]:
+    events: list[Event] = []
+    for end, _ in ends_named(action, command, actor, books):
+        books.move(end.allocation, AllocationState.CLAIMED, checked_note(command.note))
+        events += tell_both(end, news)
+    return events

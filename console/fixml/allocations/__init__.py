@@ -1,0 +1,1 @@
+"""FIXML's allocation messages. A dialect gives them its header."""

@@ -1,0 +1,143 @@
+"""Writes what happened to a group as an alert, and to an allocation as a report."""
+
+from console.clearing.events import AllocationEvent, GroupEvent, News
+from console.clearing.models import End, Group, Side
+from console.clearing.words import AmountType, GroupState, PriceType
+from console.fixml import codes, parts
+from console.fixml.allocations.codes import (
+    ROLE,
+    STATE,
+    AllocRptTyp,
+    AllocTransTyp,
+    AllocTyp,
+    PostTrdTyp,
+    RvrslStat,
+    Stat,
+)
+from console.fixml.codes import MLegRptTyp, Party
+from console.fixml.elements import Element, Value, element
+from console.fixml.envelopes import Envelope
+from console.fixml.parts import party
+
+_TRANSACTIONS = {News.UPDATED: AllocTransTyp.CHANGE, News.CANCELLED: AllocTransTyp.CANCEL}
+_ALERTS = {News.OPENED: AllocTransTyp.NEW, News.CANCELLED: AllocTransTyp.CANCEL}
+_REVERSALS = {
+    News.REVERSAL_ASKED: None,
+    News.REVERSED: RvrslStat.COMPLETED,
+    News.REVERSAL_REFUSED: RvrslStat.REFUSED,
+    News.REVERSAL_WITHDRAWN: RvrslStat.WITHDRAWN,
+}
+
+
+def write_alert(event: GroupEvent, envelope: Envelope, header: Element) -> Element:
+    group, fill = event.subject, event.fill
+    price = fill.trade.price if isinstance(fill, Side) else group.price
+    # A cancelled group is reported as the kind that it was.
+    complete = group.state == GroupState.COMPLETE or not group.average_id
+    return element(
+        "AllocInstrctnAlert",
+        header,
+        _order(group),
+        element("AllExc", LastQty=abs(event.change), LastPx=price, TrdID=fill.number) if fill else None,
+        _instrument(group),
+        party(Party.CLEARING_ORG, group.exchange.clearing_org),
+        party(Party.EXCHANGE, group.exchange.firm_exchange),
+        party(Party.FIRM, group.member.code),
+        party(Party.ACCOUNT, group.account, group.origin),
+        ID=envelope.message_id,
+        RefAllocID=envelope.reference,
+        GrpID=group.number,
+        AvgPxGrpID=group.average_id or None,
+        TransTyp=_ALERTS.get(event.news, AllocTransTyp.CHANGE),
+        Typ=AllocTyp.COMPLETE_GROUP if complete else AllocTyp.INCOMPLETE_GROUP,
+        Stat=Stat.PENDING,
+        PostTrdTyp=PostTrdTyp.AVERAGE_PRICE if group.averaged else PostTrdTyp.GIVE_UP,
+        Qty=event.change,
+        GrpQty=group.quantity,
+        AvgPx=group.price,
+        RndPx=group.rounded_price,
+        **_terms(group, envelope),
+    )
+
+
+def write_report(event: AllocationEvent, envelope: Envelope, header: Element) -> Element:
+    end, allocation = event.subject, event.subject.allocation
+    group, executing = allocation.group, end if end.gives else end.other
+    if event.news in _REVERSALS:
+        purpose = AllocRptTyp.REVERSAL if end.asked_to_reverse else AllocRptTyp.ALLEGED_REVERSAL
+    else:
+        purpose = AllocRptTyp.GIVE_UP if end.gives else AllocRptTyp.TAKE_UP
+    kind = PostTrdTyp.AVERAGE_PRICE if group.averaged else PostTrdTyp.GIVE_UP
+    amounts = {AmountType.RESIDUAL: end.residual} if end.residual else {}
+    return element(
+        "AllocRpt",
+        header,
+        _order(group),
+        _instrument(group),
+        *parts.write_amounts(amounts, group.contract.product.currency),
+        *_parties(executing, own=end.gives),
+        element(
+            "Alloc",
+            *_parties(executing.other, own=not end.gives),
+            IndAllocID=allocation.reference or None,
+            IndAllocID2=end.number,
+            CustCpcty=codes.CTI(allocation.cti),
+            Qty=allocation.quantity,
+            TrdID2=end.secondary_id,
+            OrigTrdID2=allocation.original_id,
+        ),
+        RptID=envelope.message_id,
+        RptRefID=envelope.reference,
+        GrpID=group.number if end.gives else None,
+        AvgPxGrpID=group.average_id if end.gives and group.average_id else None,
+        MtchID=allocation.match_id,
+        TransTyp=_TRANSACTIONS.get(event.news, AllocTransTyp.NEW),
+        RptTyp=purpose,
+        Stat=STATE(allocation.state),
+        RvrslStat=_REVERSALS.get(event.news),
+        ExecOrClaimInd=ROLE(end.role),
+        PostTrdTyp=PostTrdTyp.CROSS_EXCHANGE if allocation.crosses_exchanges else kind,
+        Qty=allocation.quantity,
+        AvgPx=allocation.price,
+        RndPx=allocation.rounded_price if group.averaged else None,
+        **_terms(group, envelope),
+        Txt=allocation.note or None,
+    )
+
+
+def _terms(group: Group, envelope: Envelope) -> dict[str, Value]:
+    return {
+        "PxTyp": None if group.price_type == PriceType.PER_UNIT else codes.PRICE_TYPE(group.price_type),
+        "Side": codes.SIDE(group.direction),
+        "TrdDt": group.trade_date,
+        "ClrDt": envelope.business_date,
+        "TrdTyp": codes.TRADE_TYPE(group.trade_type),
+        "MLegRptTyp": MLegRptTyp.LEG if group.of_legs else MLegRptTyp.OUTRIGHT,
+        "SesID": codes.SESSION(group.session),
+        "SesSub": codes.VENUE(group.venue),
+        "TxnTm": envelope.now,
+        "InptDev": codes.DEVICE(envelope.channel),
+        "InptSrc": "FIRM",
+    }
+
+
+def _order(group: Group) -> Element | None:
+    return element("OrdAlloc", ClOrdID=group.order_id) if group.order_id else None
+
+
+def _instrument(group: Group) -> Element | None:
+    instrument = group.instrument
+    more = {"Sym": str(instrument), "CFI": instrument.cfi, "PxQteCcy": instrument.product.currency}
+    return parts.write_contract(instrument.name, **more)
+
+
+def _parties(end: End, *, own: bool) -> list[Element | None]:
+    holder, member = end.holder, end.member
+    return [
+        party(Party.CLEARING_ORG, holder.exchange.clearing_org),
+        party(Party.EXCHANGE, holder.exchange.firm_exchange),
+        party(Party.FIRM, member.code),
+        party(Party.CLEARING_FIRM, member.cleared_by),
+        party(Party.ACCOUNT, holder.account, holder.origin),
+        party(Party.POSITION_ACCOUNT, member.code + holder.exchange.position_suffix, holder.origin) if own else None,
+    ]

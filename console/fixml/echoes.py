@@ -1,0 +1,81 @@
+"""What a refusal repeats of its request, and how it names the place of the fault."""
+
+from collections.abc import Callable, Mapping
+
+from console.fixml.codes import Party
+from console.fixml.elements import Element, Value, element
+from console.fixml.nodes import Node
+from console.refusals import Field, Refused
+
+LONGEST = 100
+
+PLACES = {
+    Field.SENDER: "Hdr/@SID, Pty R=1",
+    Field.ACTION: "TransTyp, RptTyp",
+    Field.TRADE_ID: "TrdID",
+    Field.ORIGINAL_ID: "OrigTrdID",
+    Field.EXECUTION_ID: "ExecID",
+    Field.EXECUTED_AT: "TrdRegTS",
+    Field.TRADE_TYPE: "TrdTyp",
+    Field.CONTRACT: "Instrmt",
+    Field.DIRECTION: "Side",
+    Field.QUANTITY: "LastQty",
+    Field.PRICE: "LastPx",
+    Field.PRICE_TYPE: "PxTyp",
+    Field.TRADE_DATE: "TrdDt",
+    Field.ORIGINAL_DATE: "OrigTrdDt",
+    Field.AMOUNT: "Amt",
+    Field.RESIDUAL: "Amt Typ=CRES",
+    Field.UPFRONT: "Amt Typ=IPMT",
+    Field.CURRENCY: "Amt/@Ccy",
+    Field.OPPOSITE_FIRM: "Pty R=17",
+    Field.ACCOUNT: "Pty R=24",
+    Field.ORIGIN: "Pty R=24, Sub Typ=26",
+    Field.CTI: "CustCpcty",
+    Field.ORDER_ID: "ClOrdID",
+    Field.REASON: "OrdTyp",
+    Field.CLAIMING_ACCOUNT: "Pty R=48",
+    Field.AUTO_ACCEPT: "TrdHandlInst",
+    Field.NOTE: "Txt",
+    Field.FIRM: "Pty R=1",
+    Field.PEOPLE: "RptSide",
+    Field.VENUE: "SesSub, SesID",
+    Field.LEG: "TrdLeg",
+    Field.MARK: "AllocInd, AvgPxInd",
+    Field.AVERAGE_ID: "AvgPxGrpID",
+    Field.SHARE: "Alloc",
+    Field.SHARE_FIRM: "Alloc/Pty R=1",
+    Field.SHARE_QUANTITY: "Alloc/@Qty",
+    Field.SHARE_ACCOUNT: "Alloc/Pty R=24",
+}
+
+
+def explained(refusal: Refused, places: Mapping[Field, str] = PLACES) -> str:
+    place, text = places.get(refusal.field), str(refusal)
+    return text if not place or text.startswith(place) else f"{place}: {text}"
+
+
+def texts(node: Node, names: str) -> dict[str, Value]:
+    return {name: (text := node.text(name)) and text[:LONGEST] for name in names.split()}
+
+
+def readable(read: Callable[[str, Field], Value], name: str) -> Value:
+    """A client's parser should not choke on the refusal of what it got wrong."""
+    try:
+        return read(name, Field.MESSAGE)
+    except Refused:
+        return None
+
+
+def instrument(message: Node) -> Element | None:
+    named = message.first("Instrmt")
+    strike = readable(named.decimal, "StrkPx")
+    return element("Instrmt", **texts(named, "ID SecTyp MMY PutCall Exch"), StrkPx=strike, Src="H") if named else None
+
+
+def parties(node: Node) -> list[Element]:
+    return [
+        element("Pty", *(element("Sub", **texts(sub, "ID Typ")) for sub in each.all("Sub")), **texts(each, "ID R"))
+        for each in node.all("Pty")
+        if each.text("R") != Party.CHANGED_BY
+    ]

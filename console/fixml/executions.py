@@ -1,0 +1,60 @@
+"""A platform's two-sided trade report as a command, and the parts of it that are written back."""
+
+from dataclasses import replace
+from datetime import tzinfo
+
+from console.clearing.commands import FromPlatform, Leg, Person, SideReport, SpreadName, Terms
+from console.fixml import codes, parts
+from console.fixml.codes import Party, Sub, Timestamp
+from console.fixml.elements import Element, element
+from console.fixml.nodes import Node
+from console.refusals import Field, in_row
+
+
+def read_execution(kind: type[FromPlatform], message: Node, terms: Terms, zone: tzinfo) -> FromPlatform:
+    instrument, sides = message.first("Instrmt"), message.all("RptSide")
+    first = message.first("RptSide")
+    times = (side.first("TrdRegTS", Typ=Timestamp.EXECUTION).moment("TS", Field.EXECUTED_AT, zone) for side in sides)
+    is_spread = instrument.capitals("SecTyp") == codes.SPREAD
+    return kind(
+        message.text("ExecID"),
+        replace(terms, direction=None, opposite_firm=None),
+        SpreadName(instrument.text("Sym"), instrument.capitals("SubTyp")) if is_spread else None,
+        _legs(message.all("TrdLeg")),
+        tuple(map(_side, sides)),
+        venue=first.code("SesSub", codes.VENUE, Field.VENUE) or message.code("SesSub", codes.VENUE, Field.VENUE),
+        session=first.code("SesID", codes.SESSION, Field.VENUE),
+        executed_at=next(filter(None, times), None),
+    )
+
+
+def _legs(nodes: list[Node]) -> tuple[Leg, ...]:
+    legs = []
+    for row, node in enumerate(nodes):
+        with in_row("leg", row):
+            leg = node.first("Leg")
+            contract, direction = parts.read_contract(leg), leg.code("Side", codes.SIDE, Field.DIRECTION)
+            legs.append(Leg(contract, direction, node.integer("Qty", Field.LEG), node.decimal("LastPx", Field.LEG)))
+    return tuple(legs)
+
+
+def _side(side: Node) -> SideReport:
+    people = (
+        Person(job, name, each.first("Sub", Typ=Sub.EMPLOYER).text("ID") or "")
+        for each in side.all("Pty")
+        if (job := codes.JOB.meanings.get(each.text("R") or "")) and (name := each.text("ID"))
+    )
+    return SideReport(
+        side.code("Side", codes.SIDE, Field.DIRECTION),
+        side.party(Party.FIRM).text("ID"),
+        parts.read_booking(side),
+        side.party(Party.OPPOSITE_FIRM).text("ID"),
+        side.text("InptSrc"),
+        tuple(people),
+    )
+
+
+def write_person(job: str, name: str, works_for: str) -> Element:
+    return element(
+        "Pty", element("Sub", ID=works_for, Typ=Sub.EMPLOYER) if works_for else None, ID=name, R=codes.JOB(job)
+    )

@@ -1,0 +1,89 @@
+"""The allocation grid: rows of firm, account and a quantity or a percentage."""
+
+from decimal import Decimal
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from django import forms
+
+from console import spelling
+from console.clearing.averages import apportion
+from console.clearing.commands import Share
+from console.reference.models import Member
+from console.refusals import Refused
+from console.screens.forms import FROM_ACCOUNT, FirmField, RowForm, Spelled, Text, cti_field, origin_field
+
+MOST_ROWS = 500
+
+
+class Percentage(NamedTuple):
+    value: Decimal
+
+
+def _size(text: str) -> int | Percentage:
+    if not text.endswith("%"):
+        return spelling.whole_number(text)
+    value = spelling.number(text[:-1], spelling.decimal_mark([text]) or ("," if "," in text else "."))
+    if not 0 < value <= 100:
+        raise spelling.Unreadable("A percentage lies between 0 and 100.")
+    return Percentage(value)
+
+
+class ShareRow(RowForm):
+    aliases = {"share_firm": "firm", "share_account": "account", "share_quantity": "size"}
+
+    firm = FirmField("Firm", required=True)
+    account = Text("Account")
+    size = Spelled("Lots or %", _size, required=True)
+    origin = origin_field(blank=FROM_ACCOUNT)
+    cti = cti_field(blank=FROM_ACCOUNT)
+
+    # What the size comes to.
+    lots: int | None = None
+
+    def __init__(self, *args: Any, firms: list[Member], **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.offer_firms(firms)
+
+
+class ShareGrid:
+    """Percentages are of the lots that are `free`."""
+
+    def __init__(self, member: Member, free: int, data: Any = None) -> None:
+        self.free, self.firms = free, FirmField.members_of(member.house_id)
+        factory = forms.formset_factory(
+            ShareRow, extra=3, max_num=MOST_ROWS, validate_max=True, absolute_max=MOST_ROWS + 1
+        )
+        self.formset = factory(data, prefix="shares", form_kwargs={"firms": self.firms})
+        self.valid = data is not None and self._size_rows()
+
+    @cached_property
+    def rows(self) -> list[ShareRow]:
+        """Those that something was typed in."""
+        return [row for row in self.formset if row.has_changed()] if self.formset.is_bound else []
+
+    @property
+    def left(self) -> int:
+        return self.free - sum(row.lots or 0 for row in self.rows)
+
+    @property
+    def shares(self) -> tuple[Share, ...]:
+        return tuple(Share(row.cleaned_data["firm"].code, row.lots, row.booking()) for row in self.rows)
+
+    def show(self, refusal: Refused) -> bool:
+        """Puts a refusal in the row that it is about, if it is about one."""
+        if refusal.row is None or refusal.field not in ShareRow.aliases:
+            return False
+        self.rows[refusal.row].show(refusal)
+        return True
+
+    def _size_rows(self) -> bool:
+        valid = self.formset.is_valid()
+        sized = [(row, row.cleaned_data["size"]) for row in self.rows if row.cleaned_data.get("size") is not None]
+        by_share = iter(apportion([size.value for _, size in sized if isinstance(size, Percentage)], self.free))
+        for row, size in sized:
+            row.lots = next(by_share) if isinstance(size, Percentage) else size
+            if not row.lots and isinstance(size, Percentage):
+                row.add_error("size", "This comes to less than one lot.")
+                valid = False
+        return valid

@@ -1,0 +1,169 @@
+"""A side, an allocation, a group or an execution, as one line of a list."""
+
+from dataclasses import dataclass
+from datetime import datetime
+
+from django.urls import reverse
+
+from console.clearing.models import End, Execution, Group, Side, Subject
+from console.clearing.words import AllocationState, GroupState, Role, State
+from console.exact import plain
+from console.reference.instruments import Instrument
+from console.reference.models import Member
+from console.screens.display import price_text
+
+ROUTES: dict[type, str] = {Side: "trade", End: "give-up", Group: "group", Execution: "execution"}
+
+# A state in words, with its tone.
+Status = tuple[str, str]
+_FOR_YOU, _FOR_THEM = ("Waiting for you", "attention"), ("Waiting for them", "quiet")
+_STATUSES: dict[tuple[str, str], Status] = {
+    (Role.CLAIMING, State.UNMATCHED): _FOR_YOU,
+    (Role.REPORTED, State.UNMATCHED): _FOR_YOU,
+    (Role.CLAIMING, AllocationState.PENDING): _FOR_YOU,
+    (Role.EXECUTING, State.UNMATCHED): _FOR_THEM,
+    (Role.REPORTED, State.ACCEPTED): _FOR_THEM,
+    (Role.EXECUTING, AllocationState.PENDING): _FOR_THEM,
+    (Role.CLAIMING, State.REJECTED): ("Rejected by you", "quiet"),
+    (Role.REPORTED, State.REJECTED): ("Rejected by you", "quiet"),
+    (Role.CLAIMING, AllocationState.REFUSED): ("Refused by you", "quiet"),
+    (Role.EXECUTING, State.REJECTED): ("Rejected", "bad"),
+    (Role.EXECUTING, AllocationState.REFUSED): ("Refused", "bad"),
+}
+
+
+@dataclass(frozen=True)
+class Item:
+    subject: Subject
+    kind: str
+    opposite: str
+    # Empty for an execution, which has both.
+    direction: str
+    quantity: int
+    symbol: str
+    description: str
+    price: str
+    account: str
+    status: Status
+    since: datetime
+
+    @property
+    def key(self) -> str:
+        return f"{self.subject.member.house_id}-{self.subject.number}"
+
+    @property
+    def address(self) -> str:
+        return address_of(self.subject)
+
+    @property
+    def headline(self) -> str:
+        return f"{self.direction.capitalize()} {self.quantity:,} {self.symbol} at {self.price}".strip()
+
+    @property
+    def needs_account(self) -> bool:
+        return not self.account and self.status == _FOR_YOU
+
+
+def address_of(subject: Subject) -> str:
+    return reverse(ROUTES[type(subject)], args=[subject.member.house_id, subject.number])
+
+
+def item_of(subject: Subject) -> Item:
+    if isinstance(subject, Side):
+        return _side(subject)
+    if isinstance(subject, End):
+        return _end(subject)
+    return _group(subject) if isinstance(subject, Group) else _execution(subject)
+
+
+def short(member: Member) -> str:
+    return f"{member.firm.short_name} {member.code}"
+
+
+def _status(role: str, state: str) -> Status:
+    done = state in (State.MATCHED, AllocationState.CLAIMED)
+    return _STATUSES.get((role, state), (state.capitalize(), "good" if done else "quiet"))
+
+
+def _named(instrument: Instrument) -> tuple[str, str]:
+    return str(instrument), instrument.short_description
+
+
+def _side(side: Side) -> Item:
+    trade, status = side.trade, _status(side.role, side.state)
+    if side.opposed and side.state in (State.UNMATCHED, State.ACCEPTED):
+        status = "Rejected by them", "bad"
+    if side.group:
+        status = f"Group {side.group.number}", "good"
+    return Item(
+        side,
+        trade.get_type_display().removesuffix(" trade") + (" leg" if trade.leg else ""),
+        short(side.opposite) if side.opposite else "Conversion",
+        side.direction,
+        side.quantity,
+        *_named(trade.instrument),
+        price_text(trade.price, trade.price_type, trade.contract.product),
+        side.account,
+        status,
+        side.waiting_since,
+    )
+
+
+def _end(end: End) -> Item:
+    allocation, group = end.allocation, end.allocation.group
+    status = _status(end.role, allocation.state)
+    if allocation.state == AllocationState.REVERSING:
+        status = ("Reversal asked", "quiet") if end.asked_to_reverse else ("Reversal to answer", "attention")
+    return Item(
+        end,
+        "Average price" if group.averaged else "Give-up",
+        short(end.other.member),
+        group.direction,
+        allocation.quantity,
+        *_named(group.instrument),
+        price_text(allocation.rounded_price, group.price_type, group.contract.product),
+        allocation.account,
+        status,
+        allocation.waiting_since,
+    )
+
+
+def _group(group: Group) -> Item:
+    if group.state != GroupState.COMPLETE:
+        status = group.get_state_display(), "attention" if group.state == GroupState.OPEN else "quiet"
+    elif group.free:
+        status = f"{group.free:,} to allocate", "attention"
+    else:
+        status = ("Allocated", "quiet") if group.pending else ("Claimed", "good")
+    return Item(
+        group,
+        "Sub-allocation" if group.source_id else f"Average {group.average_id}" if group.averaged else "Give-up",
+        "",
+        group.direction,
+        group.quantity,
+        *_named(group.instrument),
+        price_text(group.rounded_price, group.price_type, group.contract.product),
+        group.account,
+        status,
+        group.waiting_since,
+    )
+
+
+def _execution(execution: Execution) -> Item:
+    trade = execution.legs[0].trade
+    names, price = _named(trade.instrument), price_text(trade.price, trade.price_type, trade.contract.product)
+    if execution.is_spread:
+        symbol = execution.spread.symbol if execution.spread else f"{trade.contract.product.symbol} spread"
+        names, price = (symbol, f"{len(execution.legs)} legs"), plain(execution.price)
+    return Item(
+        execution,
+        execution.get_type_display().removesuffix(" trade"),
+        " from ".join(short(party.member) for party in execution.buyer_and_seller),
+        "",
+        execution.quantity,
+        *names,
+        price,
+        "",
+        _status(Role.EXECUTING, execution.state),
+        execution.waiting_since,
+    )

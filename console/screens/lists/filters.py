@@ -1,0 +1,171 @@
+"""The filters above the lists. They live in the address, so every view can be bookmarked."""
+
+from dataclasses import replace
+from datetime import date
+from functools import reduce
+from operator import or_
+from typing import Any
+from xml.sax.saxutils import escape
+
+import django_filters
+from django import forms
+from django.core.paginator import Page, Paginator
+from django.db.models import F, Q, QuerySet
+
+from console.clearing.models import number_in
+from console.clearing.words import AllocationState, Direction, GroupState, State
+from console.exact import is_price
+from console.journal.models import Entry
+from console.reference import finder
+from console.reference.dates import business_days_before
+from console.reference.models import Member, Product
+from console.screens.access import FirmRequest
+from console.screens.lists.rows import Rows
+
+PAGE_SIZE = 100
+DAYS_OFFERED = 10
+
+
+def page_of(rows: Any, request: FirmRequest) -> Page:
+    return Paginator(rows, PAGE_SIZE).get_page(request.GET.get("page"))
+
+
+class _Filters(django_filters.FilterSet):
+    request: FirmRequest
+
+    def __init__(self, request: FirmRequest) -> None:
+        super().__init__(request.GET, Entry.objects.none(), request=request)
+        self.houses = {member.house for member in request.members}
+        if len(request.members) < 2:
+            del self.filters["member"]
+        else:
+            self.filters["member"].extra["choices"] = [(member.pk, str(member)) for member in request.members]
+
+    member = django_filters.ChoiceFilter("own", label="Member", empty_label="All our members")
+
+    def narrow(self, query: QuerySet[Any]) -> QuerySet[Any]:
+        # Dropping a filter that cannot be read would show rows that it was meant to hide.
+        narrowed: QuerySet[Any] = query.none() if self.errors else self.filter_queryset(query)
+        return narrowed
+
+    def applied_to(self, rows: Rows) -> Rows:
+        return replace(rows, query=self.narrow(rows.query))
+
+
+class _DayField(forms.CharField):
+    def validate(self, value: str) -> None:
+        if value not in ("", "today", "all"):
+            forms.DateField(input_formats=["%Y-%m-%d"]).clean(value)
+
+
+class _DayFilter(django_filters.Filter):
+    field_class = _DayField
+
+
+class _ByDay(_Filters):
+    """Shows today, unless a search or another day is asked for."""
+
+    day = _DayFilter(label="Business day", method="on_day")
+
+    def __init__(self, request: FirmRequest) -> None:
+        super().__init__(request)
+        self.data = request.GET.copy()
+        day = self.data["day"] = request.GET.get("day") or ("all" if request.GET.get("q") else "today")
+        latest = max((house.business_date for house in self.houses), default=date.max)
+        earlier = (business_days_before(latest, back) for back in range(1, DAYS_OFFERED + 1))
+        choices = {
+            "today": "Today",
+            "all": "All days",
+            **{str(each): f"{each:%a} {each.day} {each:%b}" for each in earlier},
+        }
+        self.filters["day"].extra["widget"] = forms.Select(
+            choices=list({**choices, day: choices.get(day, day)}.items())
+        )
+
+    def on_day(self, rows: QuerySet[Any], name: str, day: str) -> QuerySet[Any]:
+        if day == "all":
+            return rows
+        if day == "today":
+            todays = (Q(own=member.pk, business_date=member.house.business_date) for member in self.request.members)
+            return rows.filter(reduce(or_, todays, Q(pk=None)))
+        return rows.filter(business_date=day)
+
+
+def _search(placeholder: str) -> django_filters.CharFilter:
+    widget = forms.SearchInput(attrs={"placeholder": placeholder})
+    return django_filters.CharFilter(label="Search", method="search", max_length=100, widget=widget)
+
+
+class QueueFilters(_Filters):
+    firm = django_filters.ChoiceFilter("other", label="Opposite firm", empty_label="Any firm")
+    product = django_filters.ChoiceFilter(label="Product", empty_label="Any product")
+
+    def __init__(self, request: FirmRequest) -> None:
+        super().__init__(request)
+        members = Member.objects.filter(house__in=self.houses, role=Member.Role.MEMBER).select_related("firm")
+        products = Product.objects.filter(exchange__house__in=self.houses).order_by("name")
+        self.filters["firm"].extra["choices"] = [(member.pk, member.name) for member in members.order_by("firm__name")]
+        self.filters["product"].extra["choices"] = [(product.pk, product.name) for product in products]
+
+
+class TradeFilters(QueueFilters, _ByDay):
+    q = _search("Trade, order, account, contract")
+    state = django_filters.ChoiceFilter(label="Status", choices=State.choices, empty_label="Any status")
+    side = django_filters.ChoiceFilter("direction", label="Side", choices=Direction.choices, empty_label="Both sides")
+
+    def search(self, sides: QuerySet[Any], name: str, text: str) -> QuerySet[Any]:
+        found = Q(account__icontains=text) | Q(order_id__icontains=text) | Q(trade__execution_id=text)
+        if number := number_in(text):
+            found |= Q(number=number) | Q(trade__number=number) | Q(group__number=number)
+        instruments = [each for house in self.houses for each in finder.suggest(text, house, expired_too=True)]
+        if not instruments:
+            return sides.filter(found)
+        first = instruments[0]
+        option = {"trade__put_call": first.put_call} if first.put_call else {}
+        by_contract = Q(trade__contract__in=[each.contract for each in instruments], **option)
+        if strikes := {each.strike for each in instruments if each.strike is not None}:
+            by_contract &= Q(trade__strike__in=list(filter(is_price, strikes)))
+        return sides.filter(found | by_contract)
+
+
+class GiveUpFilters(QueueFilters, _ByDay):
+    # The view picks the rows by this one, since what is given and what is taken are two queries.
+    way = django_filters.ChoiceFilter(
+        label="In or out",
+        choices=[("in", "Given to us"), ("out", "Given by us")],
+        empty_label="In and out",
+        method=lambda rows, *_: rows,
+    )
+    state = django_filters.ChoiceFilter(label="Status", choices=AllocationState.choices, empty_label="Any status")
+
+
+class GroupFilters(QueueFilters, _ByDay):
+    state = django_filters.ChoiceFilter(label="Status", choices=GroupState.choices, empty_label="Any status")
+
+    def __init__(self, request: FirmRequest) -> None:
+        super().__init__(request)
+        del self.filters["firm"]
+
+
+class ExecutionFilters(_ByDay):
+    q = _search("Execution ID")
+    state = django_filters.ChoiceFilter(label="Status", choices=State.choices, empty_label="Any status")
+
+    def search(self, executions: QuerySet[Any], name: str, text: str) -> QuerySet[Any]:
+        return executions.filter(execution_id__icontains=text)
+
+
+class MessageFilters(_ByDay):
+    q = _search("Any text or ID in the FIXML")
+    kind = django_filters.ChoiceFilter(
+        "direction",
+        label="Kind",
+        choices=[(Entry.Direction.OUT, "Messages to us"), (Entry.Direction.IN, "Our requests")],
+        empty_label="Messages and requests",
+    )
+
+    def narrow(self, query: QuerySet[Any]) -> QuerySet[Any]:
+        return super().narrow(query.alias(own=F("member")))
+
+    def search(self, entries: QuerySet[Any], name: str, text: str) -> QuerySet[Any]:
+        return entries.filter(Q(body__icontains=escape(text)) | Q(subject=number_in(text) or 0))

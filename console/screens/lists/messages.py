@@ -1,0 +1,102 @@
+"""The Messages screen: the firm's feed and requests."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, render
+from django.utils.text import camel_case_to_spaces, capfirst
+
+from console.clearing import subjects
+from console.clearing.events import News
+from console.clearing.models import number_in
+from console.clearing.words import PriceType
+from console.fixml import codes, glossary
+from console.fixml.allocations.codes import INSTRUCTIONS
+from console.fixml.cme.codes import REQUESTS
+from console.fixml.elements import parsed
+from console.fixml.nodes import Node
+from console.journal.models import Entry
+from console.screens.access import FirmRequest, for_firm
+from console.screens.frame import live
+from console.screens.items import address_of
+from console.screens.lists.filters import MessageFilters, page_of
+from console.screens.viewer import Viewer
+
+_ASKED: dict[object, str] = {
+    **{("TrdCaptRpt", *action): kind.__name__ for kind, action in reversed(REQUESTS.items())},
+    **{
+        ("AllocInstrctn", *action): capfirst(camel_case_to_spaces(kind.__name__))
+        for kind, action in INSTRUCTIONS.items()
+    },
+}
+
+
+@dataclass
+class MessageRow:
+    entry: Entry
+
+    template = "panels/message.html"
+
+    @property
+    def title(self) -> str:
+        return f"{self.entry.member} {self.entry}"
+
+    @cached_property
+    def node(self) -> Node:
+        return Node(parsed(self.entry.body))
+
+    @property
+    def what(self) -> str:
+        node = self.node
+        if self.entry.is_request:
+            action = node.element.tag, node.text("TransTyp"), node.text("RptTyp") or node.text("Typ")
+            return (
+                "Mark"
+                if node.first("RptSide").text("AllocInd")
+                else _ASKED.get(action) or glossary.title_of(node.element)[:40]
+            )
+        return "Refused" if self.entry.refusal else News(self.entry.news).label
+
+    @property
+    def about(self) -> str:
+        """Only what the message itself says."""
+        node, instrument, sides = self.node, self.node.first("Instrmt"), self.node.all("RptSide")
+        way = codes.SIDE.words((sides[0] if len(sides) == 1 else node).text("Side") or "")
+        quantity = (
+            node.text("LastQty") or node.text("GrpQty") or node.text("Qty") or node.first("Alloc").text("Qty") or ""
+        )
+        option = (codes.PUT_CALL.words(instrument.text("PutCall") or "") or "").lower(), instrument.text("StrkPx")
+        contract = instrument.text("Sym") or " ".join(filter(None, (*map(instrument.text, ("ID", "MMY")), *option)))
+        price = node.text("LastPx") or node.text("AvgPx")
+        shown = "cabinet" if node.text("PxTyp") == codes.PRICE_TYPE(PriceType.FIXED_CABINET) else price
+        lots = f"{int(quantity):,}" if quantity.isascii() and quantity.isdecimal() and len(quantity) < 20 else quantity
+        return " ".join(filter(None, (way, lots, contract, price and f"at {shown}")))[:100]
+
+    @property
+    def viewer(self) -> Viewer:
+        return Viewer(self.entry.body)
+
+    @cached_property
+    def address(self) -> str | None:
+        """Of what the message is about, where that is the member's own."""
+        subject = subjects.find([self.entry.member], self.entry.subject or 0)
+        return address_of(subject) if subject else None
+
+
+@for_firm
+@live
+def messages(request: FirmRequest) -> HttpResponse:
+    entries = Entry.objects.of(request.firm).select_related("member__house")
+    filters = MessageFilters(request)
+    page = page_of(filters.narrow(entries).order_by("-pk"), request)
+    opened = entries.filter(pk=number_in(request.GET.get("open", "")) or 0).first()
+    context = {"filters": filters, "page": page, "rows": map(MessageRow, page), "panel": opened and MessageRow(opened)}
+    return render(request, "messages.html", context)
+
+
+@for_firm
+def message(request: FirmRequest, pk: int) -> HttpResponse:
+    return render(
+        request, "detail.html", {"panel": MessageRow(get_object_or_404(Entry.objects.of(request.firm), pk=pk))}
+    )

@@ -1,0 +1,66 @@
+"""The work queue: what waits for this firm and what waits for others, oldest first."""
+
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+
+from django.db.models import Count, Min, Q, Sum
+from django.http import HttpResponse
+from django.shortcuts import render
+
+from console.screens.access import FirmRequest, for_firm
+from console.screens.frame import live
+from console.screens.lists.filters import QueueFilters, page_of
+from console.screens.lists.piles import LATE_AFTER, Pile, piles
+from console.screens.lists.rows import Merged, totals
+from console.screens.panels.views import opened_panel
+
+
+@dataclass
+class Tile:
+    pile: Pile
+    count: int = 0
+    lots: int = 0
+    late: int = 0
+    oldest: timedelta = timedelta()
+
+
+@for_firm
+@live
+def queue(request: FirmRequest) -> HttpResponse:
+    offered = piles(request.firm)
+    pile = next((pile for pile in offered if pile.key == request.GET.get("pile")), offered[0])
+    filters = QueueFilters(request)
+    shown = [filters.applied_to(kind) for kind in pile.kinds]
+    page = page_of(Merged(*shown), request)
+    nows = {member.pk: member.house.now() for member in request.members}
+    context = {
+        "tiles": [_tile(each, nows) for each in offered],
+        "pile": pile,
+        "filters": filters,
+        "totals": totals(*shown),
+        "page": page,
+        "rows": [(item, nows[item.subject.member.pk] - item.since) for item in page],
+        "late_after": LATE_AFTER,
+        "panel": opened_panel(request),
+    }
+    return render(request, "queue.html", context)
+
+
+def _tile(pile: Pile, nows: dict[int, datetime]) -> Tile:
+    """Each member's things age by its own house's clock."""
+    tile, late = Tile(pile), Q(pk=None)
+    for member, now in nows.items():
+        late |= Q(own=member, waiting_since__lt=now - LATE_AFTER)
+    for kind in pile.kinds:
+        sums = {
+            "count": Count("pk"),
+            "total": Sum("lots"),
+            "late": Count("pk", filter=late),
+            "since": Min("waiting_since"),
+        }
+        for found in kind.query.prefetch_related(None).values("own").annotate(**sums):
+            tile.count += found["count"]
+            tile.lots += found["total"]
+            tile.late += found["late"]
+            tile.oldest = max(tile.oldest, nows[found["own"]] - found["since"])
+    return tile

@@ -1,0 +1,197 @@
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Any
+
+from console import spelling
+from console.clearing import commands
+from console.clearing.commands import Booking, Command, Share
+from console.clearing.events import News
+from console.clearing.models import End, Subject
+from console.clearing.words import AllocationState
+from console.clearing.workflow import Action
+from console.fixml.allocations.codes import Stat
+from console.fixml.allocations.instructions import read_shares
+from console.fixml.nodes import Node
+from console.journal.models import Entry
+from console.reference.catalogue import Catalogue
+from console.screens.display import amount_line, grouped
+from console.screens.forms import AccountInputs, FirmField, Spelled, Text, cti_field, origin_field
+from console.screens.panels.base import Button, Panel, PanelForm, changes, long_date, quoted_note
+
+_INSTRUCTIONS: dict[str, tuple[type[commands.OnAllocations], str]] = {
+    "claim": (commands.ClaimAllocations, "Claimed"),
+    "refuse": (commands.RefuseAllocations, "Refused"),
+    "change": (commands.ChangeAllocations, "Changed"),
+    "cancel": (commands.CancelAllocations, "Cancelled"),
+    "ask-reversal": (commands.AskReversal, "Asked to reverse"),
+    "accept-reversal": (commands.AcceptReversal, "Reversed"),
+    "refuse-reversal": (commands.RefuseReversal, "Refused to reverse"),
+    "withdraw-reversal": (commands.WithdrawReversal, "Withdrew the reversal of"),
+}
+_SENTENCES = {
+    News.ALLOCATED: "{giver} gave up {quantity} to {to}",
+    News.UPDATED: "{giver} {changes}",
+    News.CANCELLED: "{giver} cancelled it",
+    News.CLAIMED: "{taker} claimed it into {account}",
+    News.REFUSED: "{taker} refused it{note}",
+    News.REVERSAL_ASKED: "{actor} asked to reverse it{note}",
+    News.REVERSAL_WITHDRAWN: "{actor} withdrew the reversal",
+    News.REVERSAL_REFUSED: "{actor} refused the reversal{note}",
+    News.REVERSED: "{actor} accepted the reversal",
+}
+
+
+class ClaimForm(AccountInputs, PanelForm):
+    aliases = {"share_account": "account"}
+
+    def __init__(self, end: End, data: Any) -> None:
+        super().__init__(data, {"version": end.version, **end.allocation.booked})
+        self.acting = end.member
+
+
+class ChangeForm(PanelForm):
+    aliases = {"share_account": "account", "share_firm": "firm", "share_quantity": "quantity"}
+
+    firm = FirmField("To firm")
+    quantity = Spelled("Quantity", spelling.whole_number)
+    account = Text("Their account")
+    origin = origin_field("Their origin")
+    cti = cti_field("Their CTI")
+
+    def __init__(self, end: End, data: Any) -> None:
+        allocation = end.allocation
+        initial = {"version": end.version, "firm": allocation.member.code, "quantity": allocation.quantity}
+        super().__init__(data, initial | allocation.booked)
+        self.offer_firms(FirmField.members_of(end.member.house_id))
+
+    def booking(self) -> Booking:
+        # The account that the form opened with is the old firm's.
+        return Booking() if "firm" in self.changed_data and "account" not in self.changed_data else super().booking()
+
+
+class AllocationPanel(Panel[End]):
+    noun = "give-up"
+    done = {verb: word for verb, (_, word) in _INSTRUCTIONS.items()}
+    claim_inputs = ("account", "origin", "cti")
+
+    def make_form(self) -> ChangeForm | ClaimForm:
+        return (ChangeForm if self.subject.gives else ClaimForm)(self.subject, self.data)
+
+    def command(self, verb: str) -> Command:
+        typed, end = self.form.cleaned_data, self.subject
+        firm, quantity = (
+            (typed.get("firm"), typed.get("quantity")) if verb == "change" else (None, end.allocation.quantity)
+        )
+        share = Share(firm and firm.code, quantity, self.form.booking(), allocation_id=str(end.number))
+        return _INSTRUCTIONS[verb][0](shares=(share,), note=typed["note"], seen_version=typed["version"])
+
+    def offered(self) -> Iterator[Button]:
+        item, end = self.item, self.subject
+        what = f"{item.headline}, {'to' if end.gives else 'from'} {item.opposite}."
+        undoes = f"{what} The position goes back to {'you' if end.gives else 'them'}"
+        yield Button("Claim", "claim", Action.CLAIM, style="go grow", key="c")
+        yield Button(
+            "Refuse", "refuse", Action.REFUSE, f"{what} You can still claim it later.", ("note",), "Refuse it", key="r"
+        )
+        inputs = ("firm", "quantity", "account", "origin", "cti")
+        yield Button("Change", "change", Action.CHANGE_TERMS, what, inputs, "Save changes", style="go grow")
+        yield Button("Cancel give-up", "cancel", Action.CANCEL, f"{what} Its lots are free again.", confirm="Cancel it")
+        if end.gives or not end.allocation.onward_group:
+            yield Button("Sub-allocate", "sub-allocate", Action.SUB_ALLOCATE, leads_to=f"{item.address}sub-allocate/")
+            yield Button(
+                "Reverse",
+                "ask-reversal",
+                Action.ASK_REVERSAL,
+                f"{undoes}, once they agree.",
+                ("note",),
+                "Ask to reverse",
+            )
+        yield Button(
+            "Accept reversal",
+            "accept-reversal",
+            Action.ACCEPT_REVERSAL,
+            f"{undoes}.",
+            confirm="Reverse it",
+            style="go grow",
+            key="c",
+        )
+        yield Button(
+            "Refuse reversal",
+            "refuse-reversal",
+            Action.REFUSE_REVERSAL,
+            f"{what} It stays claimed.",
+            ("note",),
+            "Refuse it",
+            key="r",
+        )
+        yield Button("Withdraw reversal", "withdraw-reversal", Action.WITHDRAW_REVERSAL)
+
+    @cached_property
+    def _catalogue(self) -> Catalogue:
+        return Catalogue(self.subject.member.house)
+
+    def sentence(self, entry: Entry, message: Node, earlier: Node | None) -> str:
+        end, facts = self.subject, _facts(message)
+        other = self._catalogue.member(facts["firm"]) if end.gives else end.other.member
+        them = other.firm.short_name if other else facts["firm"]
+        text = _SENTENCES[News(entry.news)].format(
+            giver="You" if end.gives else them,
+            taker=them if end.gives else "You",
+            to=them if end.gives else "you",
+            actor=them if other and entry.sender_id == other.pk != end.member.pk else "You",
+            changes=changes(_facts(earlier) if earlier else {}, facts),
+            note=quoted_note(message),
+            **facts,
+        )
+        at_once = entry.news in (News.ALLOCATED, News.UPDATED) and message.text("Stat") == Stat.CLAIMED
+        return f"{text}, claimed at once" if at_once else text
+
+    @property
+    def description(self) -> str:
+        return self.subject.allocation.group.instrument.description
+
+    @property
+    def related(self) -> Iterator[tuple[str, Subject]]:
+        allocation = self.subject.allocation
+        if self.subject.gives:
+            yield "From group", allocation.group
+        elif onward := allocation.onward_group:
+            yield "Sub-allocated from", onward
+
+    @property
+    def terms(self) -> Iterator[tuple[str, str]]:
+        end, allocation, group = self.subject, self.subject.allocation, self.subject.allocation.group
+        yield "To" if end.gives else "From", end.other.member.name
+        if len(self.request.members) > 1:
+            yield "Our member", str(end.member)
+        if allocation.crosses_exchanges:
+            yield "Cross-exchange", f"{group.exchange.clearing_org} to {allocation.exchange.clearing_org}"
+        if group.averaged:
+            yield "True average", grouped(allocation.price)
+        if end.residual:
+            yield amount_line("Residual", end.residual, group.contract.product.currency)
+        yield "Trade date", long_date(group.trade_date)
+        yield "Executing account", group.account
+        if allocation.account and Action.CLAIM not in self.actions:
+            yield "Claiming account", f"{allocation.account} · {allocation.get_origin_display()} · CTI {allocation.cti}"
+        if group.order_id:
+            yield "Order", group.order_id
+
+    @property
+    def note(self) -> str:
+        allocation = self.subject.allocation
+        about: dict[str, str] = {AllocationState.REFUSED: "Refused", AllocationState.REVERSING: "Reversal asked"}
+        return allocation.note and f"{about.get(allocation.state, 'Reversal refused')}: “{allocation.note}”"
+
+
+def _facts(message: Node) -> dict[str, str]:
+    [share] = read_shares(message)
+    booking = share.booking
+    facts = {
+        "quantity": f"{share.quantity:,}",
+        "firm": share.firm,
+        "account": booking.account,
+        "origin": booking.origin,
+        "CTI": booking.cti,
+    }
+    return {name: str(value or "") for name, value in facts.items()}

@@ -1,0 +1,116 @@
+from collections.abc import Iterator
+from decimal import Decimal
+from functools import cached_property
+
+from console.clearing import commands
+from console.clearing.amounts import value_of
+from console.clearing.averages import Average
+from console.clearing.commands import Command
+from console.clearing.events import News
+from console.clearing.models import End, Group, Subject
+from console.clearing.words import UNCLAIMED, AllocationState, Direction, Role
+from console.clearing.workflow import Action
+from console.fixml.nodes import Node
+from console.journal.models import Entry
+from console.screens.display import grouped, money
+from console.screens.grids import ShareGrid
+from console.screens.items import Item, item_of
+from console.screens.panels.base import Button, Panel, long_date
+
+FILLS_SHOWN = 50
+_INSTRUCTIONS: dict[str, tuple[type[commands.OnGroup], str]] = {
+    "complete": (commands.CompleteGroup, "Completed"),
+    "reopen": (commands.ReopenGroup, "Reopened"),
+    "cancel": (commands.CancelGroup, "Cancelled"),
+}
+_SENTENCES = {
+    News.OPENED: "Opened with {lots} at {price}",
+    News.GREW: "{lots} at {price} joined, making {total}",
+    News.SHRANK: "{lots} at {price} left, leaving {total}",
+    News.COMPLETED: "You completed it, at {total}",
+    News.REOPENED: "You reopened it",
+    News.CANCELLED: "Its last lots left, and it closed",
+}
+
+
+class GroupPanel(Panel[Group]):
+    template, noun = "panels/group.html", "group"
+    done = {verb: word for verb, (_, word) in _INSTRUCTIONS.items()}
+
+    def command(self, verb: str) -> Command:
+        return _INSTRUCTIONS[verb][0](str(self.subject.number), seen_version=self.form.cleaned_data["version"])
+
+    def offered(self) -> Iterator[Button]:
+        yield Button("Complete", "complete", Action.COMPLETE, style="go grow")
+        yield Button("Reopen", "reopen", Action.REOPEN)
+        effect = f"{self.item.headline}. Its unclaimed allocations are cancelled, and its trades unmarked."
+        yield Button("Cancel group", "cancel", Action.CANCEL, effect, confirm="Cancel it")
+
+    def sentence(self, entry: Entry, message: Node, earlier: Node | None) -> str:
+        fill = message.first("AllExc")
+        if entry.news == News.CANCELLED and not fill:
+            return "You cancelled it"
+        lots, total = (f"{int(text or 0):,}" for text in (fill.text("LastQty"), message.text("GrpQty")))
+        return _SENTENCES[News(entry.news)].format(lots=lots, price=fill.text("LastPx"), total=total)
+
+    @cached_property
+    def grid(self) -> ShareGrid | None:
+        return (
+            ShareGrid(self.subject.member, self.subject.free)
+            if Action.ALLOCATE in self.actions and self.subject.free
+            else None
+        )
+
+    @property
+    def description(self) -> str:
+        return self.subject.instrument.description
+
+    @property
+    def related(self) -> Iterator[tuple[str, Subject]]:
+        if self.subject.source:
+            yield "Passes on", End(self.subject.source, Role.CLAIMING)
+
+    @property
+    def terms(self) -> Iterator[tuple[str, str]]:
+        group = self.subject
+        if len(self.request.members) > 1:
+            yield "Our member", str(group.member)
+        if group.average_id:
+            yield "Average-price ID", group.average_id
+        if group.averaged and group.quantity:
+            yield "True average", grouped(group.price)
+            yield "Rounded price", self.item.price
+            yield "Residual", money(group.residual, group.contract.product.currency)
+        yield "Trade date", long_date(group.trade_date)
+        yield "Account", f"{group.account} · {group.get_origin_display()}"
+
+    @cached_property
+    def fills(self) -> list[Item]:
+        return [item_of(side) for side in self.subject.sides.in_full().order_by("pk")[:FILLS_SHOWN]]
+
+    @cached_property
+    def allocations(self) -> list[Item]:
+        ours = self.subject.allocations.in_full().exclude(number=None).order_by("number")
+        return [item_of(End(allocation, Role.EXECUTING)) for allocation in ours]
+
+    @cached_property
+    def average(self) -> Average | None:
+        group = self.subject
+        if not (group.average_id and group.fills):
+            return None
+        return Average(group.contract.product, Direction(group.direction), group.lots_by_price)
+
+    @property
+    def values(self) -> Iterator[tuple[Decimal, int, Decimal]]:
+        product = self.subject.contract.product
+        for price, lots in sorted(self.subject.lots_by_price.items()):
+            yield price, lots, value_of(product, lots, price)
+
+    @property
+    def residual_kept(self) -> Decimal:
+        """What no live allocation carries: the free lots' part, and the odd cents."""
+        live = self.subject.allocations.filter(
+            state__in=(*UNCLAIMED, AllocationState.CLAIMED, AllocationState.REVERSING)
+        )
+        kept: Decimal = self.subject.residual - sum(live.values_list("residual", flat=True))
+        return kept

@@ -1,0 +1,83 @@
+"""Puts a firm's trade reports into sentences."""
+
+from console.clearing.events import News
+from console.clearing.models import Side
+from console.clearing.words import AmountType, Role
+from console.fixml.cme.reading import read_booking, read_terms
+from console.fixml.codes import MtchStat, Party
+from console.fixml.nodes import Node
+from console.reference.catalogue import Catalogue
+from console.reference.models import Product
+from console.screens.display import money, price_text
+from console.screens.panels.base import changes, quoted_note
+
+_SENTENCES = {
+    News.SUBMITTED: "You sent the {kind} to {them}",
+    News.ALLEGED: "{author} alleged the {kind} to you",
+    News.UPDATED: "You {changes}",
+    News.TERMS_CHANGED: "{author} {changes}",
+    News.CORRECTED: "{author} {changes}",
+    News.CLAIMED: "You {claimed} it into {account}",
+    News.MATCHED: "{them} {claimed} it",
+    News.CLEARED: "The {kind} cleared at once into {account}",
+    News.REJECTED: "{claimer} rejected it{note}",
+    News.OPPOSED: "{them} rejected it{note}",
+    News.CANCELLED: "{author} cancelled it",
+    News.MARKED: "You marked it for {purpose}",
+    News.UNMARKED: "You unmarked it",
+}
+
+
+def sentence(side: Side, news: News, message: Node, earlier: Node | None, catalogue: Catalogue) -> str:
+    product, own = side.trade.contract.product, message.first("RptSide")
+    facts = facts_of(message, catalogue, product)
+    opposite = catalogue.member(facts["opposite firm"])
+    them = opposite.firm.short_name if opposite else facts["opposite firm"]
+    text = _SENTENCES[news].format(
+        kind=kind_of(side),
+        them=them,
+        author={Role.EXECUTING: "You", Role.CLAIMING: them, Role.REPORTED: "The platform"}[Role(side.role)],
+        claimer=them if side.role == Role.EXECUTING else "You",
+        claimed="accepted" if side.role == Role.REPORTED else "claimed",
+        account=facts["account"],
+        changes=changes(facts_of(earlier, catalogue, product) if earlier else {}, facts),
+        note=quoted_note(message),
+        purpose=f"average price {own.text('AvgPxGrpID')}" if own.text("AvgPxGrpID") else "give-up",
+    )
+    cleared = (
+        side.role == Role.REPORTED
+        and news in (News.CLAIMED, News.MATCHED)
+        and message.text("MtchStat") == MtchStat.MATCHED
+    )
+    return f"{text}, and it cleared" if cleared else text
+
+
+def kind_of(side: Side) -> str:
+    kind = side.trade.get_type_display()
+    return kind if kind.isupper() else kind.lower()
+
+
+def facts_of(message: Node, catalogue: Catalogue, product: Product) -> dict[str, str]:
+    terms, booking = read_terms(message), read_booking(message)
+    if terms.contract.product != product.code and terms.contract.type:
+        product = catalogue.instrument(terms.contract).product
+    facts: dict[str, object] = {
+        "contract": message.first("Instrmt").text("Sym"),
+        "side": terms.direction,
+        "quantity": f"{terms.quantity:,}",
+        "price": terms.price is not None and price_text(terms.price, terms.price_type or "", product),
+        "trade date": terms.trade_date,
+        "opposite firm": terms.opposite_firm,
+        "account": booking.account,
+        "origin": booking.origin,
+        "CTI": booking.cti,
+        "order ID": booking.order_id,
+        "reason": booking.reason,
+        "claiming account": message.first("RptSide").party(Party.CLAIMING_ACCOUNT).text("ID"),
+    }
+    for kind in AmountType.RESIDUAL, AmountType.UPFRONT:
+        amount = terms.amounts.get(kind)
+        facts[kind.label.lower()] = (
+            amount and f"{money(abs(amount), product.currency)} to {'pay' if amount < 0 else 'receive'}"
+        )
+    return {name: str(value or "") for name, value in facts.items()}

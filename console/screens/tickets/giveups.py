@@ -1,0 +1,186 @@
+"""The pages with an allocation grid: a new give-up, a group's allocation, and a sub-allocation."""
+
+from contextlib import nullcontext
+from dataclasses import replace
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.db.models import Q
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+from django.views.decorators.http import require_POST
+
+from console.clearing.books import Actor
+from console.clearing.commands import Allocate, CompleteGroup, Mark, Share, SubAllocate
+from console.clearing.deals import Deal
+from console.clearing.models import End, Group, Side
+from console.clearing.words import GiveUpMark, State
+from console.clearing.workflow import WINDOW_BUSINESS_DAYS, Action
+from console.execute import all_or_nothing, perform
+from console.reference.dates import business_days_before
+from console.refusals import Field, Refused, in_row
+from console.screens.access import FirmRequest, clearing_members, for_clerk, is_htmx, own
+from console.screens.forms import CommandForm, Text
+from console.screens.grids import ShareGrid
+from console.screens.items import address_of, item_of
+from console.screens.notices import announce
+from console.screens.panels.base import PanelForm
+from console.screens.panels.group import GroupPanel
+from console.screens.selections import Selection
+from console.screens.tickets.views import turned_away
+
+FILLS_OFFERED = 200
+
+
+class GiveUpForm(CommandForm):
+    pricing = forms.ChoiceField(
+        label="Price",
+        choices=[("own", "Each fill at its own price"), ("average", "All at their average price")],
+        widget=forms.RadioSelect,
+    )
+    average_id = Text("Average-price ID")
+    complete = forms.BooleanField(label="Complete the group: no more fills will join it", required=False)
+
+
+@for_clerk
+def selection(request: FirmRequest) -> HttpResponse:
+    return render(request, "giveups/selection.html", {"selection": Selection(request, request.GET.getlist("trade"))})
+
+
+@for_clerk
+def new(request: FirmRequest) -> HttpResponse:
+    members = clearing_members(request)
+    if not members:
+        return render(request, "tickets/no_member.html", {"title": "New give-up"})
+    posted = request.POST if request.method == "POST" else None
+    asked = posted or request.GET
+    initial = {"pricing": asked.get("pricing", "own"), "average_id": _unused_average_id(request), "complete": True}
+    form = GiveUpForm(posted, initial)
+    valid, averaged = form.is_valid(), asked.get("pricing") == "average"
+    average_id = (form.cleaned_data.get("average_id") or "") if posted and averaged else ""
+    chosen = Selection(request, asked.getlist("trade"), averaged=averaged, average_id=average_id)
+    grid = ShareGrid(
+        chosen.sides[0].member if chosen.sides else members[0],
+        chosen.average.quantity if chosen.average else chosen.lots,
+        posted,
+    )
+    context = {"form": form, "selection": chosen, "grid": grid}
+    if posted and is_htmx(request):
+        return render(request, "giveups/live.html", context)
+    if valid and grid.valid:
+        try:
+            return _give_up(request, form, chosen, grid)
+        except Refused as refusal:
+            if not grid.show(refusal):
+                form.add_error("average_id" if refusal.field == Field.AVERAGE_ID else None, str(refusal))
+    return render(request, "giveups/new.html", {**context, "fills": _fills(request, chosen)})
+
+
+def _give_up(request: FirmRequest, form: GiveUpForm, chosen: Selection, grid: ShareGrid) -> HttpResponse:
+    sides, shares = chosen.sides, grid.shares
+    if not sides:
+        raise Refused(Field.TRADE_ID, "Tick the trades to give up.")
+    # One firm for everything needs no common group: each trade is given up as it is marked.
+    directed = not chosen.averaged and len(shares) == 1 and not grid.left
+    needs_one_group = chosen.averaged or (shares and not directed)
+    if len({side.member for side in sides}) > 1 or (needs_one_group and chosen.misfits):
+        raise Refused(Field.TRADE_ID, "These trades do not make one group. Untick those that the preview names.")
+    versions = {side: request.POST.get(f"version-{side.number}", "") for side in sides}
+    with all_or_nothing(Actor.on_screen(request.user, sides[0].member), form.cleaned_data["token"]) as do:
+        for side in sides:
+            with in_row(f"trade {side.number}") if not directed else nullcontext():
+                do(_mark(side, versions[side], chosen, shares if directed else ()))
+        groups = set(Group.objects.filter(sides__in=sides).values_list("number", flat=True))
+        if not groups:
+            raise Refused(Field.TRADE_ID, "This page was sent before, and its trades have been unmarked since.")
+        group_id = str(min(groups))
+        if chosen.averaged and (shares or form.cleaned_data["complete"]):
+            do(CompleteGroup(group_id))
+        if shares and not directed:
+            do(Allocate(group_id, shares))
+    if len(groups) > 1:
+        messages.success(
+            request, f"{'Gave up' if shares else 'Marked'} {len(sides):,} trades, in {len(groups):,} groups."
+        )
+        return redirect("groups")
+    group = own(request, sides[0].member.house_id, min(groups), Group)
+    announce(request, "Allocated from group" if shares else "Marked into group", group)
+    return redirect(address_of(group))
+
+
+def _mark(side: Side, version: str, chosen: Selection, shares: tuple[Share, ...]) -> Mark:
+    return Mark(
+        str(side.number),
+        Deal.of(side).as_terms(),
+        int(version) if version.isdecimal() and len(version) < 10 else None,
+        give_up=GiveUpMark.DIRECTED if shares else GiveUpMark.UNDIRECTED,
+        average=chosen.averaged or None,
+        average_id=chosen.average_id or None,
+        shares=tuple(replace(share, quantity=side.quantity) for share in shares),
+    )
+
+
+def _fills(request: FirmRequest, chosen: Selection) -> list[tuple[Any, bool]]:
+    recent = Q(pk=None)
+    for member in clearing_members(request):
+        since = business_days_before(member.house.business_date, WINDOW_BUSINESS_DAYS)
+        recent |= Q(member=member, business_date__gte=since, trade__trade_date__gte=since)
+    unmarked = Side.objects.in_full().filter(recent, state=State.MATCHED, group=None).order_by("-pk")[:FILLS_OFFERED]
+    ticked = set(chosen.sides)
+    return [(item_of(side), side in ticked) for side in [*chosen.sides, *(s for s in unmarked if s not in ticked)]]
+
+
+def _unused_average_id(request: FirmRequest) -> str:
+    return f"AVG{Group.objects.of(request.firm).filter(averaged=True).count() + 1}"
+
+
+@for_clerk
+@require_POST
+def allocate(request: FirmRequest, house: str, number: int) -> HttpResponse:
+    group = own(request, house, number, Group)
+    panel = GroupPanel(request, group, request.POST)
+    grid = panel.grid = ShareGrid(group.member, group.free, request.POST)
+    if is_htmx(request):
+        return render(request, "giveups/live.html", {"grid": grid})
+    context: dict[str, object] = {"panel": panel}
+    if panel.form.is_valid() and grid.valid:
+        typed = panel.form.cleaned_data
+        try:
+            command = Allocate(str(number), grid.shares, seen_version=typed["version"])
+            perform(command, Actor.on_screen(request.user, group.member), typed["token"])
+        except Refused as refusal:
+            if refusal.field == Field.VERSION:
+                context["stopped"] = f"{refusal.text} The group now has {group.free:,} free."
+                panel.form.data = {**request.POST.dict(), "version": group.version}
+            elif not grid.show(refusal):
+                panel.form.show(refusal)
+        else:
+            messages.success(request, f"Allocated {grid.free - grid.left:,} from group {number}.")
+            return redirect(address_of(group))
+    return render(request, "detail.html", context)
+
+
+@for_clerk
+def sub_allocate(request: FirmRequest, house: str, number: int) -> HttpResponse:
+    end = own(request, house, number, End)
+    if away := turned_away(request, Action.SUB_ALLOCATE, end):
+        return away
+    posted = request.POST if request.method == "POST" else None
+    form, grid = PanelForm(posted, {"version": end.version}), ShareGrid(end.member, end.allocation.quantity, posted)
+    if posted and is_htmx(request):
+        return render(request, "giveups/live.html", {"grid": grid})
+    if form.is_valid() and grid.valid:
+        command = SubAllocate(
+            shares=(Share(allocation_id=str(number)), *grid.shares), seen_version=form.cleaned_data["version"]
+        )
+        try:
+            perform(command, Actor.on_screen(request.user, end.member), form.cleaned_data["token"])
+        except Refused as refusal:
+            if not grid.show(refusal):
+                form.show(refusal)
+        else:
+            group = end.allocation.onward_group or end
+            announce(request, "Sub-allocated from group", group)
+            return redirect(address_of(group))
+    return render(request, "giveups/sub_allocate.html", {"form": form, "grid": grid, "item": item_of(end)})

@@ -1,0 +1,68 @@
+from playwright.sync_api import expect
+
+from tests.browser.conftest import assert_accessible
+
+PASTE = """(input, text) => {
+  const clipboardData = new DataTransfer();
+  clipboardData.setData("text/plain", text);
+  input.dispatchEvent(new ClipboardEvent("paste", { clipboardData, bubbles: true, cancelable: true }));
+}"""
+
+
+def report_fill(page, number, quantity, price):
+    page.get_by_label("Execution ID").fill(f"TEST-{number}")
+    page.get_by_label("Kind").select_option("regular")
+    page.locator("#id_contract").fill("nq sep")
+    page.locator("#id_quantity").fill(quantity)
+    page.locator("#id_price").fill(price)
+    for side, firm, account in ("Buyer", "cedar", "C-ORDERS"), ("Seller", "fir", "F-ENERGY"):
+        page.get_by_role("group", name=side).get_by_label("Firm").fill(firm)
+        page.get_by_role("group", name=side).get_by_label("Account").fill(account)
+    page.get_by_role("button", name="and enter another").click()
+    expect(page.locator(".notice.success")).to_contain_text(f"{quantity} NQU")
+
+
+def test_from_fills_through_average_allocation_and_claim_to_reversal(log_in):
+    hazel, cedar, birch = map(log_in, ["hazel-clerk", "cedar-clerk", "birch-clerk"])
+    hazel.goto("/new/two-sided/")
+    report_fill(hazel, 1, "30", "25,800")
+    report_fill(hazel, 2, "10", "25,800.25")
+
+    cedar.goto("/trades/")
+    boxes = cedar.locator("[name=trade]")
+    for place in range(3):
+        boxes.nth(place).check()
+    expect(cedar.locator("#selection")).to_contain_text("Average 25,800.0625 Rounded 25,800.25 Residual $150.00")
+    expect(cedar.locator("#selection")).to_contain_text("it has another contract")
+    assert_accessible(cedar)
+    boxes.nth(2).uncheck()
+    cedar.get_by_role("button", name="Average").click()
+
+    rows = "Firm\tAccount\tShare\r\n995\tB-FUND\t37.5%\r\n10\tA-PENSION\t25%\r\nelm\t\t5\r\nfir\t\t1\r\n"
+    cedar.get_by_label("Firm", exact=True).first.evaluate(PASTE, rows)
+    expect(cedar.locator("#left")).to_have_text("9 of 40 left")
+    expect(cedar.locator("#lots-shares-3")).to_have_text("1")
+    assert_accessible(cedar)
+    cedar.get_by_role("button", name="Send give-up").click()
+    expect(cedar.locator("#arithmetic")).to_contain_text("$150.00")
+    assert_accessible(cedar)
+    cedar.get_by_label("Firm", exact=True).first.fill("half-typed")
+
+    birch.get_by_role("row").filter(has_text="NQU").click()
+    expect(birch.locator("#panel")).to_contain_text("Residual you receive$56.25")
+    birch.keyboard.press("c")
+    expect(cedar.locator("#progress")).to_contain_text("15 claimed")
+    expect(cedar.get_by_label("Firm", exact=True).first).to_have_value("half-typed")
+
+    birch.get_by_role("button", name="Reverse", exact=True).click()
+    birch.get_by_label("Reason").fill("Wrong fund")
+    assert_accessible(birch)
+    birch.get_by_role("button", name="Ask to reverse").click()
+    cedar.goto("/?pile=reversals")
+    cedar.get_by_role("row").filter(has_text="NQU").click()
+    expect(cedar.locator("#panel")).to_contain_text("Birch asked to reverse it: “Wrong fund”")
+    cedar.get_by_role("button", name="Accept reversal").click()
+    cedar.get_by_role("button", name="Reverse it").click()
+    expect(birch.locator(".history")).to_contain_text("Cedar accepted the reversal")
+    cedar.locator("#panel .terms a").click()
+    expect(cedar.locator("#progress")).to_contain_text("24 free")

@@ -1,0 +1,24 @@
+import pytest
+from playwright.sync_api import expect
+
+from tests.browser.conftest import assert_accessible
+
+SCREENS = {
+    "birch-clerk": ["/", "/?pile=reversals", "/messages/", "/new/transfer/", "/new/fungible/", "/password/"],
+    "cedar-clerk": ["/trades/", "/give-ups/", "/groups/", "/new/trade/", "/new/give-up/"],
+    "hazel-clerk": ["/reported/", "/new/two-sided/"],
+}
+
+
+@pytest.mark.parametrize("scheme", ["light", "dark"])
+def test_every_screen_is_accessible_and_fits_1024_pixels(log_in, scheme):
+    assert_accessible(log_in(None, color_scheme=scheme))
+    for user, screens in SCREENS.items():
+        page = log_in(user, color_scheme=scheme, viewport={"width": 1024, "height": 700})
+        for screen in screens:
+            page.goto(screen)
+            if page.locator("[data-row]").count():
+                page.locator("[data-row] a").first.click()
+                expect(page.locator("#panel")).to_be_visible()
+            assert_accessible(page)
+            assert page.evaluate("document.documentElement.scrollWidth") <= 1024

@@ -1,0 +1,49 @@
+"""A firm's back office in miniature: it knows nothing but the firm's outbound FIXML."""
+
+from collections import Counter
+
+
+class Reader:
+    def __init__(self):
+        # The latest message about each.
+        self.trades, self.allocations, self.groups, self.executions = {}, {}, {}, {}
+        self.read_up_to = 0
+
+    def read(self, message):
+        self.read_up_to += 1
+        assert int(message["Hdr/SeqNum"]) == self.read_up_to
+        if message.refusal:
+            return
+        if message.kind == "AllocRpt":
+            self.allocations[message["Alloc/IndAllocID2"]] = message
+        elif message.kind == "AllocInstrctnAlert":
+            self.groups[message["GrpID"]] = message
+        elif message["TrdID"]:
+            self.trades[message["TrdID"]] = message
+        else:
+            self.executions[message["ExecID"]] = message
+
+    @property
+    def cleared(self):
+        return [each for each in self.trades.values() if each["MtchStat"] == "0" and each["TransTyp"] != "1"]
+
+    @property
+    def claimed(self):
+        return [each for each in self.allocations.values() if each["Stat"] in ("9", "14")]
+
+    def positions(self):
+        net, signs = Counter(), {"1": 1, "2": -1}
+        for trade in self.cleared:
+            net[trade.party(24), trade["Instrmt/Sym"]] += signs[trade["RptSide/Side"]] * int(trade["LastQty"])
+        for report in self.claimed:
+            takes = report["ExecOrClaimInd"] == "1"
+            account = report.party(24, under="Alloc" if takes else ".")
+            net[account, report["Instrmt/Sym"]] += (1 if takes else -1) * signs[report["Side"]] * int(report["Qty"])
+        return {held: lots for held, lots in net.items() if lots}
+
+    def residuals(self):
+        return sum(each.amounts.get("CRES", 0) for each in self.cleared + self.claimed)
+
+    def given_from(self, group):
+        holding = (each for each in self.allocations.values() if each["Stat"] in ("6", "9", "10", "14"))
+        return sum(int(each["Qty"]) for each in holding if each["GrpID"] == group)

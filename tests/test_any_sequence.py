@@ -1,0 +1,195 @@
+"""Whatever the firms do, in whatever order, the books hold and the messages tell the same story."""
+
+from collections import Counter
+
+from django.db import transaction
+from django.db.models import Sum
+from hypothesis import Phase, settings
+from hypothesis import strategies as st
+from hypothesis.stateful import RuleBasedStateMachine, invariant, rule, run_state_machine_as_test
+
+from console.clearing import rules
+from console.clearing.models import Group, Posting
+from console.journal.models import Entry
+from tests import xml
+from tests.desks import books
+from tests.reader import Reader
+
+PRICES = {
+    xml.MINIS: ["2058", "2058.25", "2059.5"],
+    xml.NOTES: ["129.59375", "129.609375"],
+    xml.CRUDE: ["-0.01", "0.02"],
+}
+# The states in which each verb should work. It is tried in others too.
+ON_ALLOCATIONS = {
+    "claim": "6 10",
+    "refuse": "6",
+    "change": "6 10",
+    "cancel": "6 10",
+    "sub-allocate": "9",
+    "reverse": "9",
+    "withdraw": "14",
+    "accept reversal": "14",
+    "refuse reversal": "14",
+}
+
+
+class Day(RuleBasedStateMachine):
+    def __init__(self, firms, platform):
+        super().__init__()
+        self.firms, self.platform = firms, platform
+        self.readers = {desk: Reader() for desk in (*firms, platform)}
+        self.start, self.reported = transaction.savepoint(), 0
+
+    def teardown(self):
+        transaction.savepoint_rollback(self.start)
+
+    @rule(dice=st.randoms(use_true_random=True))
+    def a_few_requests(self, dice):
+        self.dice = dice
+        moves = [
+            self.transfer,
+            self.answer,
+            self.report,
+            self.amend,
+            self.mark,
+            self.mark,
+            self.on_group,
+            self.on_group,
+        ]
+        for move in dice.choices([*moves, self.convert, *[self.on_allocation] * 4], k=4):
+            move()
+
+    def send(self, desk, message):
+        before = books()
+        if desk.sends(message)[0].refusal:
+            assert books() == before
+        self.read_feeds()
+
+    def read_feeds(self):
+        for desk, reader in self.readers.items():
+            for body in (
+                Entry.objects.feed(desk.member).filter(number__gt=reader.read_up_to).values_list("body", flat=True)
+            ):
+                reader.read(*xml.messages_in(f"<FIXML>{body}</FIXML>"))
+
+    def pick(self, kind, likely=lambda message: True):
+        """Something that a firm knows of: mostly one that is likely to work."""
+        known = [(desk, *each) for desk, reader in self.readers.items() for each in getattr(reader, kind).items()]
+        fitting = [each for each in known if likely(each[2])] if self.dice.random() < 0.9 else known
+        return self.dice.choice(fitting) if fitting else (self.firms[0], "1", None)
+
+    def terms(self):
+        contract = self.dice.choices(list(PRICES), [4, 1, 1])[0]
+        return contract, self.dice.randint(1, 9), self.dice.choice(PRICES[contract])
+
+    def share(self, **named):
+        return xml.share(
+            self.dice.choice(self.firms), self.dice.randint(1, 3), self.dice.choice(["A", "B", None]), **named
+        )
+
+    def transfer(self):
+        (contract, lots, at), (sender, receiver) = self.terms(), self.dice.choices(self.firms, k=2)
+        more = self.dice.choice(
+            [{}, {"amounts": {"CRES": "-7.77"}}, {"TrdTyp": 1}, {"TrdHandlInst": 8, "theirs": ["B"]}]
+        )
+        if self.dice.random() < 0.2:
+            sender, more["OrigTrdID"], _ = self.pick("trades")
+        self.send(
+            sender,
+            xml.transfer(
+                contract, **{self.dice.choice(["buy", "sell"]): lots}, at=at, to=receiver, account="A", **more
+            ),
+        )
+
+    def answer(self):
+        desk, trade, _ = self.pick("trades", lambda each: each["MtchStat"] == "1" and each["TransTyp"] != "1")
+        changes = [{"account": "B"}, {"LastQty": 3}, {"to": self.dice.choice(self.firms)}]
+        action, terms = self.dice.choice(
+            [("22", changes[0])] * 3 + [("23", {}), ("10", {}), *(("20", each) for each in changes)]
+        )
+        self.send(desk, xml.trade_report(action, TrdID=trade, **terms))
+
+    def convert(self):
+        typed = {"contract": "SPM6", "direction": "buy", "quantity": 1, "price": "2058", "account": "A"}
+        self.dice.choice(self.firms).clerk.post("/new/fungible/", typed)
+        self.read_feeds()
+
+    def report(self):
+        (contract, lots, at), (buyer, seller) = self.terms(), self.dice.choices(self.firms, [4, 1, 1], k=2)
+        self.reported += 1
+        contract = xml.spread(SubTyp="BF") if self.dice.random() < 0.15 else contract
+        kind = self.dice.choice([0, 0, 0, 1])
+        self.send(
+            self.platform,
+            xml.execution(contract, lots=lots, at=at, buyer=buyer, seller=seller, ExecID=self.reported, TrdTyp=kind),
+        )
+
+    def amend(self):
+        side = xml.reported_side(self.dice.choice([1, 2]), self.dice.choice(self.firms), "B")
+        action, inside, lots = self.dice.choice([("10", "", None), ("20", "", 4), ("20", side, None)])
+        self.send(self.platform, xml.amendment(action, inside, ExecID=self.pick("executions")[1], LastQty=lots))
+
+    def mark(self):
+        desk, trade, _ = self.pick("trades", lambda each: each["MtchStat"] == "0")
+        marks = self.dice.choice(
+            [{"AllocInd": 0}, {"AllocInd": 1}, {"AllocInd": 2}, *[{"AvgPxInd": 1, "AvgPxGrpID": "G"}] * 3]
+        )
+        self.send(desk, xml.trade_report("20", TrdID=trade, side=marks, inside=self.share()))
+
+    def on_group(self):
+        verb = self.dice.choice(["allocate"] * 4 + ["complete"] * 2 + ["reopen", "cancel group"])
+        desk, group, _ = self.pick(
+            "groups", lambda each: each["GrpQty"] != "0" and (each["Typ"] == "12") == (verb == "complete")
+        )
+        shares = [self.share() for _ in range(self.dice.randint(1, 2) * (verb == "allocate"))]
+        self.send(desk, xml.instruction(verb, *shares, GrpID=group))
+
+    def on_allocation(self):
+        verb = self.dice.choice([*ON_ALLOCATIONS, "claim", "reverse"])
+        desk, allocation, _ = self.pick("allocations", lambda each: each["Stat"] in ON_ALLOCATIONS[verb].split())
+        named = (
+            self.share(IndAllocID2=allocation) if verb == "change" else xml.share(account="A", IndAllocID2=allocation)
+        )
+        self.send(desk, xml.instruction(verb, named, self.share() if verb == "sub-allocate" else None))
+
+    @invariant()
+    def longs_equal_shorts(self):
+        assert not Posting.objects.values("contract", "put_call", "strike").annotate(net=Sum("quantity")).exclude(net=0)
+
+    @invariant()
+    def no_group_gives_more_than_it_has(self):
+        for reader in self.readers.values():
+            for number, alert in reader.groups.items():
+                group = Group.objects.get(number=number)
+                held = (
+                    group.source.quantity
+                    if group.source and group.quantity
+                    else sum(s.quantity for s in group.sides.all())
+                )
+                assert reader.given_from(number) == group.allocated <= int(alert["GrpQty"]) == group.quantity == held
+
+    @invariant()
+    def residuals_paid_equal_residuals_received(self):
+        assert sum(reader.residuals() for reader in self.readers.values()) == 0
+
+    @invariant()
+    def each_firms_messages_give_its_positions(self):
+        for desk, reader in self.readers.items():
+            assert reader.positions() == desk.positions()
+
+
+def test_any_sequence(cedar, birch, alder, hazel, monkeypatch):
+    accepted, apply = Counter(), rules.apply
+
+    def counting(command, *context):
+        events = apply(command, *context)
+        accepted[type(command)] += 1
+        return events
+
+    monkeypatch.setattr(rules, "apply", counting)
+    for desk in cedar, birch, alder:
+        assert desk.clerk  # Logged in before the first savepoint.
+    run = settings(max_examples=8, stateful_step_count=30, phases=[Phase.generate])
+    run_state_machine_as_test(lambda: Day([cedar, birch, alder], hazel), settings=run)
+    assert set(accepted) == set(rules.RULES)
