@@ -20,18 +20,22 @@ PRICES = {
     xml.NOTES: ["129.59375", "129.609375"],
     xml.CRUDE: ["-0.01", "0.02"],
 }
-# The states in which each verb should work. It is tried in others too.
+# After which reports, by RptTyp/Stat, each verb should work. It is tried after others too.
 ON_ALLOCATIONS = {
-    "claim": "6 10",
-    "refuse": "6",
-    "change": "6 10",
-    "cancel": "6 10",
-    "sub-allocate": "9",
-    "reverse": "9",
-    "withdraw": "14",
-    "accept reversal": "14",
-    "refuse reversal": "14",
+    "claim": "16/6 16/10",
+    "refuse": "16/6",
+    "change": "15/6 15/10",
+    "cancel": "15/6 15/10",
+    "sub-allocate": "16/9",
+    "reverse": "15/9 16/9 17/9 18/9",
+    "withdraw": "17/14",
+    "accept reversal": "18/14",
+    "refuse reversal": "18/14",
 }
+
+
+def is_open(trade):
+    return trade["MtchStat"] == "1" and trade["TransTyp"] != "1"
 
 
 class Day(RuleBasedStateMachine):
@@ -49,7 +53,7 @@ class Day(RuleBasedStateMachine):
         self.dice = dice
         moves = [
             self.transfer,
-            self.answer,
+            *[self.answer] * 2,
             self.report,
             self.amend,
             self.mark,
@@ -57,7 +61,7 @@ class Day(RuleBasedStateMachine):
             self.on_group,
             self.on_group,
         ]
-        for move in dice.choices([*moves, self.convert, *[self.on_allocation] * 4], k=4):
+        for move in dice.choices([*moves, self.convert, *[self.on_allocation] * 4], k=6):
             move()
 
     def send(self, desk, message):
@@ -103,10 +107,13 @@ class Day(RuleBasedStateMachine):
         )
 
     def answer(self):
-        desk, trade, _ = self.pick("trades", lambda each: each["MtchStat"] == "1" and each["TransTyp"] != "1")
         changes = [{"account": "B"}, {"LastQty": 3}, {"to": self.dice.choice(self.firms)}]
         action, terms = self.dice.choice(
             [("22", changes[0])] * 3 + [("23", {}), ("10", {}), *(("20", each) for each in changes)]
+        )
+        # Only the executing firm's reports on a transfer name who last changed it, until the other firm acts.
+        desk, trade, _ = self.pick(
+            "trades", lambda each: is_open(each) and bool(each.party(200)) == (action in ("10", "20"))
         )
         self.send(desk, xml.trade_report(action, TrdID=trade, **terms))
 
@@ -147,7 +154,8 @@ class Day(RuleBasedStateMachine):
 
     def on_allocation(self):
         verb = self.dice.choice([*ON_ALLOCATIONS, "claim", "reverse"])
-        desk, allocation, _ = self.pick("allocations", lambda each: each["Stat"] in ON_ALLOCATIONS[verb].split())
+        likely = ON_ALLOCATIONS[verb].split()
+        desk, allocation, _ = self.pick("allocations", lambda each: f"{each['RptTyp']}/{each['Stat']}" in likely)
         named = (
             self.share(IndAllocID2=allocation) if verb == "change" else xml.share(account="A", IndAllocID2=allocation)
         )
@@ -190,6 +198,6 @@ def test_any_sequence(cedar, birch, alder, hazel, monkeypatch):
     monkeypatch.setattr(rules, "apply", counting)
     for desk in cedar, birch, alder:
         assert desk.clerk  # Logged in before the first savepoint.
-    run = settings(max_examples=8, stateful_step_count=30, phases=[Phase.generate])
+    run = settings(max_examples=10, stateful_step_count=20, phases=[Phase.generate])
     run_state_machine_as_test(lambda: Day([cedar, birch, alder], hazel), settings=run)
     assert set(accepted) == set(rules.RULES)

@@ -21,6 +21,16 @@ def main():
         page.get_by_label("Account").fill("B-FUND")
         page.screenshot(path=ROOT / "docs/queue.png")
 
+        page.goto("/login/")
+        page.click("button[value=cedar-clerk]")
+        page.goto("/groups/")
+        page.get_by_role("row").filter(has_text="ES-AM").click()
+        page.get_by_role("link", name="Allocate", exact=True).click()
+        page.get_by_label("Firm", exact=True).first.fill("800")
+        page.get_by_label("Lots or %").first.fill("50%")
+        page.get_by_text("10 of 20 left").wait_for()
+        page.screenshot(path=ROOT / "docs/group.png")
+
 
 if __name__ == "__main__":
     main()

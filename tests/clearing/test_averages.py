@@ -1,4 +1,5 @@
 from decimal import Decimal
+from itertools import pairwise
 
 import pytest
 from hypothesis import given
@@ -52,7 +53,7 @@ def test_percentages_become_whole_lots(percentages, lots, shares):
 @given(st.lists(st.integers(0, 10_000), max_size=8), st.integers(1, 10**6))
 def test_percentages_that_make_a_hundred_add_up_exactly(cuts, lots):
     edges = [0, *sorted(cuts), 10_000]
-    percentages = [Decimal(high - low) / 100 for low, high in zip(edges, edges[1:], strict=False)]
+    percentages = [Decimal(high - low) / 100 for low, high in pairwise(edges)]
     shares = apportion(percentages, lots)
     assert sum(shares) == lots
     assert all(abs(share - each * lots / 100) < 1 for share, each in zip(shares, percentages, strict=True))

@@ -92,7 +92,7 @@ def test_as_a_viewer(addresses, birch):
 def test_as_the_owner_every_address_leads_somewhere(addresses, birch):
     """So the refusals above are not for want of something to find."""
     for name in ROUTES:
-        assert {response.status_code for response in visits(birch.clerk, addresses(name))} & {200, 302}, name
+        assert any(response.status_code in (200, 302) for response in visits(birch.clerk, addresses(name))), name
 
 
 def test_a_viewer_is_shown_no_action(alder, birch):

@@ -46,7 +46,7 @@ def test_a_double_click_gives_up_once(cedar, birch):
     fill, page = cedar.fills(buy=30), cedar.clerk.opens("/new/give-up/")
     typed = {"trade": keys(fill), "pricing": "average", **grid(("995", "", "50%"))}
     assert page.press("Send give-up", **typed).address == page.press("Send give-up", **typed).address
-    group = cedar.clerk.opens("/groups/").follow(cedar.last["GrpID"]).follow("Allocate")
+    group = cedar.clerk.opens(f"/groups/CME/{cedar.last['GrpID']}/")
     for _ in range(2):
         group.press("Allocate", **grid(("995", "", "40%")))
     assert [each["Qty"] for each in birch.feed()] == ["15", "6"]

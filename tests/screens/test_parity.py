@@ -33,7 +33,7 @@ def undone():
 
 def assert_parity(desk, on_screen, *by_api):
     """Also sends the screen's own stored requests to the API: they must do the same once more."""
-    start = Entry.objects.count()
+    start, _logged_in = Entry.objects.count(), desk.clerk
     with undone() as clicked:
         on_screen()
         stored = list(Entry.objects.filter(position__gt=start, direction="in").values_list("body", flat=True))

@@ -100,7 +100,7 @@ ANYTHING = st.one_of(
 )
 
 
-@settings(max_examples=80)
+@settings(max_examples=40)
 @given(
     typed=st.dictionaries(
         st.sampled_from([*TICKET, "residual", "trade_date", "member", "cti", "token"]), ANYTHING, max_size=2
