@@ -24,6 +24,7 @@ class Field(StrEnum):
     DIRECTION = auto()
     QUANTITY = auto()
     PRICE = auto()
+    ROUNDED_PRICE = auto()
     PRICE_TYPE = auto()
     TRADE_DATE = auto()
     ORIGINAL_DATE = auto()

@@ -67,9 +67,10 @@ def _answers(request: HttpRequest, key: ApiKey) -> list[str]:
     content = request.read(documents.MOST_BYTES + 1)
     if len(content) > documents.MOST_BYTES:
         raise documents.TooLarge(f"A document may have at most {documents.MOST_BYTES // 2**20} MB.")
-    token, zone = request.headers.get("Idempotency-Key", "").strip(), key.member.house.zone
+    token = request.headers.get("Idempotency-Key", "").strip()
     requests = (
-        cme.read(message, zone, token and f"{token} {place}") for place, message in enumerate(documents.split(content))
+        cme.read(message, key.member, token and f"{token} {place}")
+        for place, message in enumerate(documents.split(content))
     )
     outcomes = execute(requests, Actor(key.member, Channel.API, key.prefix))
     return [entry.body for outcome in outcomes for entry in outcome.answer]

@@ -1,6 +1,7 @@
 """Allocations, from the offer to the claim. A pending, refused or claimed one holds its lots of the group."""
 
 from copy import copy
+from dataclasses import replace
 
 from console.clearing.averages import share_of
 from console.clearing.bookings import book_account, checked_note, checked_text, require_account
@@ -10,7 +11,7 @@ from console.clearing.deals import checked_quantity, named_member, require_membe
 from console.clearing.events import AllocationEvent, Event, News, save, tell_both
 from console.clearing.instructions import ends_named, require_shares
 from console.clearing.models import ID_LENGTH, Allocation, End, Group, Posting, long_id
-from console.clearing.words import AllocationState, Direction, Role
+from console.clearing.words import AllocationState, Direction, Role, lots_left
 from console.clearing.workflow import Action
 from console.reference.models import Cti, Member, Origin
 from console.refusals import Field, Refused, in_row
@@ -32,6 +33,8 @@ def offer(group: Group, shares: tuple[Share, ...], books: Books, original_id: st
 
 
 def change(command: ChangeAllocations, actor: Actor, books: Books) -> list[Event]:
+    if len(command.shares) > 1:
+        _shrink_first(replace(command, quantity=None), actor, books)
     events: list[Event] = []
     for end, share in ends_named(Action.CHANGE_TERMS, command, actor, books):
         allocation = end.allocation
@@ -74,7 +77,7 @@ def withdraw(end: End, books: Books) -> list[Event]:
 def hold(group: Group, lots: int, books: Books) -> None:
     """Takes lots from the group's free quantity, or gives them back."""
     if lots > group.free:
-        raise Refused(Field.SHARE_QUANTITY, f"Group {group.number} has only {group.free:,} lots left to allocate.")
+        raise Refused(Field.SHARE_QUANTITY, f"The group has {lots_left(group.free)} to allocate.")
     if not group.free:
         group.waiting_since = books.now
     group.allocated, group.business_date = group.allocated + lots, books.business_date
@@ -91,6 +94,16 @@ def post(allocation: Allocation, lots: int, books: Books) -> None:
     for posting in postings:
         posting.allocation = allocation
     Posting.objects.bulk_create(postings)
+
+
+def _shrink_first(command: ChangeAllocations, actor: Actor, books: Books) -> None:
+    """So that lots can move from one allocation to another, in whatever order the two are named."""
+    for end, share in ends_named(Action.CHANGE_TERMS, command, actor, books):
+        allocation = end.allocation
+        if share.quantity and 0 < share.quantity < allocation.quantity:
+            hold(allocation.group, share.quantity - allocation.quantity, books)
+            allocation.quantity = share.quantity
+            allocation.save(update_fields=["quantity"])
 
 
 def _first_fill(group: Group) -> str:

@@ -55,6 +55,7 @@ def book_own(side: Side, booking: Booking, actor: Actor, books: Books) -> None:
         raise Refused(Field.ACCOUNT, f"This trade is in group {side.group.number}. Unmark it before you rebook it.")
     side.account_chosen |= bool(booking.account)
     side.changed_by = actor.signature_for(side.member)
+    side.taken_over |= not actor.is_platform
     if side.account != booked_before["account"]:
         require_account(side, books)
     if before and (before.account, before.origin) != (side.account, side.origin):

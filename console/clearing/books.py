@@ -33,8 +33,12 @@ class Actor:
     def member(self) -> Member:
         return self.principal or self.sender
 
+    @property
+    def is_platform(self) -> bool:
+        return self.sender.role == Member.Role.PLATFORM
+
     def require_member(self, doing: str) -> None:
-        if self.sender.role == Member.Role.PLATFORM:
+        if self.is_platform:
             raise Forbidden(Field.SENDER, f"A platform sees only what it reported, so it cannot {doing}.")
 
     def signature_for(self, member: Member) -> str:
@@ -95,13 +99,15 @@ class Books:
 
     def own_side(self, actor: Actor, trade_id: str, field: Field = Field.TRADE_ID) -> Side:
         sides = Side.objects.in_full().filter(member=actor.member, number=number_in(trade_id) or 0)
-        if actor.sender.role == Member.Role.PLATFORM:
+        if actor.is_platform:
             # Only where it entered this side alone. It may not answer for the firms of a two-sided report.
             sides = sides.filter(trade__reported_by=actor.sender, role=Role.EXECUTING)
         side = sides.first()
         if side is None or trade_id.upper() not in (str(side.number), side.secondary_id):
             # The same words for another member's ID as for an unknown one.
             raise Refused(field, "None of your trades has this ID. Use the one from your own report.")
+        if side.taken_over and actor.is_platform:
+            raise Forbidden(field, f"{side.member.code} has taken this trade over, and only it can act on it now.")
         return side
 
     def own_end(self, actor: Actor, allocation_id: str) -> End:

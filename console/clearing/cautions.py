@@ -1,10 +1,12 @@
 """What is allowed but looks miskeyed. A screen asks about these once; the API does not."""
 
 from decimal import Decimal
+from fractions import Fraction
 
 from console.clearing.deals import Deal
+from console.clearing.legs import Package
 from console.clearing.words import PriceType, State
-from console.exact import plain
+from console.exact import PRICE_PLACES, plain, rounded
 from console.reference.models import Member
 from console.reference.quotes import quote
 
@@ -19,6 +21,20 @@ def cautions(deal: Deal, member: Member) -> list[str]:
     return [
         text for text in (_about_price(deal, member), _about_option(deal, member), _about_size(deal, member)) if text
     ]
+
+
+def about_legs(package: Package) -> list[str]:
+    if package.spread or len(package.legs) < 2 or len({leg.instrument.product for leg in package.legs}) > 1:
+        return []
+    net = rounded(
+        sum(Fraction(leg.price) * leg.signed_quantity for leg in package.legs) / Fraction(package.quantity),
+        PRICE_PLACES,
+    )
+    return (
+        []
+        if net == package.price
+        else [f"The legs net to {plain(net)}, but the spread's price is {plain(package.price)}."]
+    )
 
 
 def _about_price(deal: Deal, member: Member) -> str | None:

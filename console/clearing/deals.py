@@ -54,6 +54,10 @@ class Deal:
         """The deal without what the other firm need not be asked about again."""
         return replace(self, original_date=None, amounts={k: v for k, v in self.amounts.items() if v})
 
+    @property
+    def signed_quantity(self) -> int:
+        return self.direction.sign * self.quantity
+
     def mirrored(self) -> "Deal":
         return replace(self, direction=self.direction.opposite, amounts=mirrored(self.amounts))
 

@@ -56,15 +56,20 @@ def correct(command: CorrectExecution, actor: Actor, books: Books) -> list[Event
         if firm and Member.full_code(firm) != party.member.code:
             withdrawn += _replace(party, books)
             party = ReportedSide(execution=execution, direction=party.direction)
+        earlier = party.booked
         if _describe(party, command, books) and party.legs:
             rebooked += party.legs
             for side in party.legs:
-                book_own(side, _stated(party, command).booking, actor, books)
+                book_own(side, _corrected(earlier, party), actor, books)
         parties.append(party)
     events: list[Event]
     if package == before and not withdrawn:
         save(execution)
-        events = [tell(side, News.CORRECTED) for side in rebooked]
+        moved = [trade for trade in trades if _place(trade, command)]
+        told = [side for party in parties for side in party.legs] if moved else rebooked
+        for side in told:
+            side.trade = next(trade for trade in trades if trade == side.trade)
+        events = [tell(side, News.CORRECTED) for side in told]
     else:
         _restate(execution, package, books)
         events = withdrawn + _allege(execution, command, package, trades, parties, books)
@@ -80,6 +85,9 @@ def cancel(command: CancelExecution, actor: Actor, books: Books) -> list[Event]:
     require_same(Field.QUANTITY, "trade's quantity", terms.quantity, execution.quantity)
     require_same(Field.PRICE, "trade's price", terms.price, execution.price)
     require_same(Field.TRADE_DATE, "trade's date", terms.trade_date, first.trade_date)
+    for party in execution.buyer_and_seller:
+        firm = _stated(party, command).firm
+        require_same(Field.FIRM, f"trade's {party.direction}er", firm and Member.full_code(firm), party.member.code)
     books.move(execution, State.CANCELLED)
     save(execution)
     sides = [side for party in execution.buyer_and_seller for side in party.legs]
@@ -110,6 +118,9 @@ def _own(action: Action, command: FromPlatform, actor: Actor, books: Books) -> E
     require(action, execution, books.business_date)
     if Side.objects.filter(reported__execution=execution, group__isnull=False).exists():
         raise Refused(Field.ACTION, "A firm has this trade in a group, and must unmark it first.")
+    offsets = Side.objects.filter(trade__original__reported__execution=execution, role=Role.EXECUTING)
+    if offsets.exclude(state=State.CANCELLED).exists():
+        raise Refused(Field.ACTION, "A firm has offset this trade with a transfer, which would be left standing alone.")
     return execution
 
 
@@ -146,6 +157,23 @@ def _describe(party: ReportedSide, command: FromPlatform, books: Books) -> bool:
     return before != (party.booked, party.source, party.people)
 
 
+def _corrected(earlier: dict[str, object], party: ReportedSide) -> Booking:
+    """Only what the platform has changed, so that restating the rest does not undo the firm's own booking."""
+    changed = {name for name, value in party.booked.items() if value != earlier[name]}
+    if "account" in changed:
+        changed |= {"origin", "cti"}
+    return Booking(**{name: getattr(party, name) for name in changed})
+
+
+def _place(trade: Trade, command: FromPlatform) -> bool:
+    """Saves where and when it was made, and tells whether that is news."""
+    before = trade.venue, trade.session, trade.executed_at
+    trade.venue, trade.session = command.venue or trade.venue, command.session or trade.session
+    trade.executed_at = command.executed_at or trade.executed_at
+    trade.save()
+    return before != (trade.venue, trade.session, trade.executed_at)
+
+
 def _replace(party: ReportedSide, books: Books) -> list[Event]:
     party.current = False
     party.save()
@@ -166,9 +194,7 @@ def _allege(
             unclear(side, State.UNMATCHED, books)
     for trade, deal in zip(trades, package.legs, strict=True):
         deal.write_trade(trade)
-        trade.venue, trade.session = command.venue or trade.venue, command.session or trade.session
-        trade.executed_at = command.executed_at or trade.executed_at
-        trade.save()
+        _place(trade, command)
     told: list[tuple[Side, News]] = []
     for party, other in zip(parties, reversed(parties), strict=True):
         with in_row(f"{party.direction}er"):

@@ -9,7 +9,7 @@ from console.clearing.averages import Average
 from console.clearing.books import Books
 from console.clearing.events import GroupEvent, News, save
 from console.clearing.models import Group, Side
-from console.clearing.words import Direction, GroupState, PriceType
+from console.clearing.words import Direction, GroupState, PriceType, lots_left
 from console.exact import QUANTITY_LIMIT, is_money, is_price, plain
 from console.refusals import Field, Refused
 
@@ -41,8 +41,7 @@ def misfit(side: Side, first: Side, *, averaged: bool) -> str | None:
         return "a cabinet has no price to average"
     ours, theirs = _traits(side), _traits(first)
     common = _AVERAGED if averaged else _GIVEN_UP
-    differing = dict.fromkeys(word for column, word in common.items() if ours[column] != theirs[column])
-    return f"it has another {' and '.join(differing)}" if differing else None
+    return next((f"it has another {word}" for column, word in common.items() if ours[column] != theirs[column]), None)
 
 
 def group_for(side: Side, average_id: str) -> Group | None:
@@ -75,12 +74,16 @@ def join(side: Side, average_id: str, books: Books) -> GroupEvent:
 
 def leave(side: Side, group: Group, books: Books) -> GroupEvent:
     if group.free < side.quantity:
-        text = f"Group {group.number} needs this trade: only {group.free:,} of its lots are not allocated."
+        text = f"Group {group.number} needs this trade: its allocations have {lots_left(group.free)} free."
         raise Refused(Field.MARK, text)
     if group.averaged and group.state == GroupState.COMPLETE:
         raise Refused(Field.MARK, f"Group {group.number} is complete. Reopen it first.")
     if group.quantity == side.quantity:
         books.move(group, GroupState.CANCELLED)
+    elif group.averaged:
+        # An average quotes the order, type and venue of its first fill, which may be the one that leaves.
+        for column, value in _traits(group.sides.in_full().exclude(pk=side.pk).earliest("pk")).items():
+            setattr(group, column, value)
     _add(group, side.trade.price, -side.quantity, books)
     side.group = None
     return GroupEvent(News.SHRANK if group.quantity else News.CANCELLED, group, -side.quantity, side)

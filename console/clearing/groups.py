@@ -29,7 +29,10 @@ def reopen(command: ReopenGroup, actor: Actor, books: Books) -> list[Event]:
 
 
 def cancel(command: CancelGroup, actor: Actor, books: Books) -> list[Event]:
-    group = _whole_group(Action.CANCEL, command, actor, books)
+    return dissolve(_whole_group(Action.CANCEL, command, actor, books), books)
+
+
+def dissolve(group: Group, books: Books) -> list[Event]:
     unclaimed = group.allocations.filter(state__in=UNCLAIMED).select_related("member", "exchange").order_by("number")
     reports = [event for each in unclaimed for event in withdraw(End(each, Role.EXECUTING), books)]
     group.sides.update(group=None, mark=GiveUpMark.OFF, version=F("version") + 1)

@@ -12,6 +12,8 @@ from console.reference.models import Member
 from console.refusals import Field, Refused, in_row, needed
 
 MOST_SHARES = 1_000
+# With these, an account may be a new one. With the others it is a quote.
+_BOOKING = (Action.CHANGE_TERMS, Action.CLAIM, Action.REFUSE, Action.SUB_ALLOCATE)
 
 
 def group_named(action: Action, command: OnGroup, actor: Actor, books: Books) -> Group:
@@ -39,7 +41,7 @@ def ends_named(action: Action, command: OnAllocations, actor: Actor, books: Book
             )
             require_version(end, command.seen_version)
             require(action, end, books.business_date)
-            _require_allocation(command, share, end, changing=action == Action.CHANGE_TERMS)
+            _require_allocation(action, command, share, end)
         yield end, share
         total += end.allocation.quantity
     require_total(command, total)
@@ -47,7 +49,8 @@ def ends_named(action: Action, command: OnAllocations, actor: Actor, books: Book
 
 def require_shares(shares: tuple[Share, ...]) -> None:
     if not 0 < len(shares) <= MOST_SHARES:
-        raise Refused(Field.SHARE, f"Name at least one allocation, and at most {MOST_SHARES:,}.")
+        text = f"Name at most {MOST_SHARES:,} allocations at once." if shares else "Name at least one allocation."
+        raise Refused(Field.SHARE, text)
 
 
 def require_total(command: Instruction, total: int) -> None:
@@ -55,25 +58,32 @@ def require_total(command: Instruction, total: int) -> None:
         raise Refused(Field.QUANTITY, f"The instruction is about {total:,} lots, not {command.quantity:,}.")
 
 
-def _require_allocation(command: OnAllocations, share: Share, end: End, *, changing: bool) -> None:
+def _require_allocation(action: Action, command: OnAllocations, share: Share, end: End) -> None:
     allocation = end.allocation
     _require_terms(command.terms, allocation.group, allocation.price, allocation.rounded_price, told_all=end.gives)
     if end.gives and command.group_id:
         require_same(Field.GROUP_ID, "allocation's group", command.group_id, str(allocation.group.number))
-    if not changing:
+    if action != Action.CHANGE_TERMS:
         require_same(Field.SHARE_QUANTITY, "allocation's quantity", share.quantity, allocation.quantity)
         firm = share.firm and Member.full_code(share.firm)
         require_same(Field.SHARE_FIRM, "allocation's claiming firm", firm, allocation.member.code)
+        if len(command.shares) == 1:
+            require_same(Field.RESIDUAL, "allocation's residual, for you,", command.terms.residual, end.residual)
+    if action not in _BOOKING and allocation.account:
+        require_same(Field.SHARE_ACCOUNT, "allocation's account", share.booking.account, allocation.account)
 
 
-def _require_terms(terms: GroupTerms, group: Group, *prices: Decimal, told_all: bool = True) -> None:
+def _require_terms(terms: GroupTerms, group: Group, price: Decimal, rounded: Decimal, *, told_all: bool = True) -> None:
     """A refusal quotes the right value, so only what the sender has been told is checked."""
     if not terms.contract.fits(group.instrument):
         raise Refused(Field.CONTRACT, f"This give-up's contract is {group.instrument}.")
     require_same(Field.DIRECTION, "give-up's side", terms.direction, group.direction)
     require_same(Field.TRADE_DATE, "give-up's trade date", terms.trade_date, group.trade_date)
-    if terms.price not in prices:
-        require_same(Field.PRICE, "give-up's price", terms.price, prices[0])
+    if terms.price != rounded:
+        require_same(Field.PRICE, "give-up's price", terms.price, price)
+    require_same(Field.ROUNDED_PRICE, "give-up's rounded price", terms.rounded_price, rounded)
+    if not group.averaged:
+        require_same(Field.TRADE_TYPE, "give-up's trade type", terms.trade_type, group.trade_type)
     firm = terms.executing_firm and Member.full_code(terms.executing_firm)
     require_same(Field.SENDER, "give-up's executing firm", firm, group.member.code)
     # An average gathers many orders, and any of them may be quoted.
@@ -89,6 +99,9 @@ def _only_fit(terms: GroupTerms, member: Member) -> Group:
     if terms.contract.product:
         candidates = candidates.filter(contract__product__code=terms.contract.product)
     fits = [group for group in candidates if _fits(terms, group)]
+    if len(fits) > 1 and terms.venue:
+        # Many systems send one venue with everything, so it only chooses.
+        fits = [group for group in fits if group.venue == terms.venue] or fits
     if len(fits) != 1:
         count = f"{len(fits):,} of your groups fit" if fits else "None of your groups fits"
         raise Refused(Field.GROUP_ID, f"{count} these terms. Name the group by its ID.")

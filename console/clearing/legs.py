@@ -8,7 +8,7 @@ from console.clearing.books import Books
 from console.clearing.commands import FromPlatform, Leg, Terms
 from console.clearing.deals import Deal, checked_quantity, make_deal
 from console.clearing.models import Execution
-from console.clearing.words import Direction, TradeType
+from console.clearing.words import AmountType, Direction, TradeType
 from console.exact import PRICE_PLACES, is_price, rounded
 from console.reference.instruments import ContractName
 from console.reference.models import Spread
@@ -34,6 +34,8 @@ def make_package(command: FromPlatform, books: Books, before: Package | None = N
     terms = replace(command.terms, direction=Direction.BUY, amounts={})
     if terms.trade_type == TradeType.TRANSFER:
         raise Refused(Field.TRADE_TYPE, "A transfer is entered by one of its firms, not reported from both sides.")
+    if any(command.terms.amounts.get(kind) for kind in (AmountType.RESIDUAL, AmountType.UPFRONT)):
+        raise Refused(Field.AMOUNT, "A report of both sides cannot say who pays an amount. Leave it out.")
     if command.spread or command.legs or (before and len(before.legs) > 1):
         package = _spread(command, terms, books, before)
     else:
@@ -72,7 +74,16 @@ def _spread(command: FromPlatform, terms: Terms, books: Books, before: Package |
     for row, leg in enumerate(legs):
         with in_row("leg", row, of=legs):
             deals.append(make_deal(_terms_of(leg, terms), books, earlier.get(row)))
+    if spread and not _are_legs_of(spread, quantity, deals):
+        if command.spread and command.spread.symbol:
+            raise Refused(Field.LEG, f"These are not the legs of {spread.symbol}. Leave them out, or its symbol.")
+        spread = None
     return Package(quantity, price, deals, spread)
+
+
+def _are_legs_of(spread: Spread, quantity: int, deals: list[Deal]) -> bool:
+    sent = [(each.instrument.product.pk, each.instrument.contract.period, each.signed_quantity) for each in deals]
+    return sorted(sent) == sorted((spread.product_id, period, ratio * quantity) for ratio, period in spread.ratios)
 
 
 def _terms_of(leg: Leg, spread: Terms) -> Terms:

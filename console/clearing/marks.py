@@ -18,19 +18,39 @@ from console.refusals import Field, Refused, needed
 
 def mark(command: Mark, actor: Actor, books: Books) -> list[Event]:
     turns_on = command.turns_on
-    if not turns_on and books.own_side(actor, command.trade_id).group_id is None:
+    if not (turns_on or _turns_off(command, books.own_side(actor, command.trade_id))):
         # Some systems send “not marked” with every update.
         return transfers.update(command, actor, books)
     actor.require_member("mark trades")
     side = side_for(Action.MARK if turns_on else Action.UNMARK, command, actor, books)
     require_agreement(command.terms, side)
     require_booking(command.booking, side, "trade", "Change that while the trade is unmarked.")
-    alerts = _regroup(side, _average_id(command, side) if turns_on else None, command, books)
-    side.mark, side.changed_by = command.give_up or GiveUpMark.OFF, actor.signature_for(side.member)
+    average_id = _average_id(command, side) if turns_on else None
+    if command.shares and command.give_up == GiveUpMark.UNDIRECTED and not average_id:
+        raise Refused(
+            Field.MARK, "This mark names a firm but does not direct the trade to it. Direct it, or name none."
+        )
+    given = _lots_given(side)
+    alerts = _regroup(side, average_id, command, books)
+    kept = GiveUpMark.UNDIRECTED if turns_on and side.mark and command.give_up is None else GiveUpMark.OFF
+    side.mark, side.changed_by, side.taken_over = command.give_up or kept, actor.signature_for(side.member), True
     save(side)
-    reports = _give_up(command, side, books) if side.mark == GiveUpMark.DIRECTED else []
+    reports = _give_up(command, side, side.quantity - given, books) if side.mark == GiveUpMark.DIRECTED else []
     made = [each.subject.allocation for each in reports if isinstance(each, AllocationEvent) and each.subject.gives]
     return [SideEvent(News.MARKED if turns_on else News.UNMARKED, side, tuple(made)), *alerts, *reports]
+
+
+def _turns_off(command: Mark, side: Side) -> bool:
+    """Whether it switches off a mark that is on."""
+    averaged = bool(side.group and side.group.averaged)
+    return bool(command.give_up is not None and side.mark) or (command.average is not None and averaged)
+
+
+def _lots_given(side: Side) -> int:
+    """What earlier directed marks of this trade still hold."""
+    if side.group is None or side.mark != GiveUpMark.DIRECTED:
+        return 0
+    return sum(side.group.allocations.live().filter(original_id=side.secondary_id).values_list("quantity", flat=True))
 
 
 def _average_id(command: Mark, side: Side) -> str:
@@ -55,11 +75,12 @@ def _regroup(side: Side, average_id: str | None, command: Mark, books: Books) ->
     return alerts if average_id is None else [*alerts, gathering.join(side, average_id, books)]
 
 
-def _give_up(command: Mark, side: Side, books: Books) -> list[Event]:
+def _give_up(command: Mark, side: Side, left: int, books: Books) -> list[Event]:
     shares = command.shares
     if len(shares) == 1 and shares[0].quantity is None:
         shares = (replace(shares[0], quantity=side.quantity),)
-    if sum(share.quantity or 0 for share in shares) > side.quantity:
-        raise Refused(Field.SHARE_QUANTITY, f"The trade has only {side.quantity:,} to give up.")
+    if sum(share.quantity or 0 for share in shares) > left:
+        text = f"The trade has only {left:,} to give up." if left > 0 else "This trade is given up already."
+        raise Refused(Field.SHARE_QUANTITY, text)
     assert side.group is not None
     return offer(side.group, shares, books, side.secondary_id)

@@ -5,6 +5,7 @@ from console.clearing.bookings import checked_note
 from console.clearing.books import Actor, Books
 from console.clearing.commands import AcceptReversal, AskReversal, OnAllocations, RefuseReversal, WithdrawReversal
 from console.clearing.events import Event, News, tell_both
+from console.clearing.groups import dissolve
 from console.clearing.instructions import ends_named
 from console.clearing.words import AllocationState
 from console.clearing.workflow import Action
@@ -15,13 +16,9 @@ def ask(command: AskReversal, actor: Actor, books: Books) -> list[Event]:
     events: list[Event] = []
     for end, _ in ends_named(Action.ASK_REVERSAL, command, actor, books):
         # Not in the workflow's table: a missing button would tell the executing firm what its messages have not.
-        if onward := end.allocation.onward_group:
-            cause = (
-                "The claiming firm must first cancel its sub-allocation"
-                if end.gives
-                else f"Cancel group {onward.number} first"
-            )
-            raise Refused(Field.ACTION, f"A sub-allocated give-up cannot be reversed. {cause}.")
+        if end.allocation.is_passed_on:
+            who = "The claiming firm" if end.gives else "You"
+            raise Refused(Field.ACTION, f"This give-up is sub-allocated. {who} must cancel or reverse that first.")
         end.allocation.reversal_asked_by = end.role
         books.move(end.allocation, AllocationState.REVERSING, checked_note(command.note))
         events += tell_both(end, News.REVERSAL_ASKED)
@@ -36,6 +33,8 @@ def accept(command: AcceptReversal, actor: Actor, books: Books) -> list[Event]:
         hold(allocation.group, -allocation.quantity, books)
         books.move(allocation, AllocationState.REVERSED)
         events += tell_both(end, News.REVERSED)
+        if idle := allocation.onward_group:
+            events += dissolve(idle, books)
     return events
 
 

@@ -16,6 +16,7 @@ from console.clearing import (
 )
 from console.clearing.books import Actor, Books
 from console.clearing.events import Event
+from console.clearing.words import GiveUpMark
 
 RULES: dict[type, Callable[[Any, Actor, Books], list[Event]]] = {
     commands.Submit: transfers.submit,
@@ -51,8 +52,7 @@ def apply(command: commands.Command, actor: Actor, books: Books) -> list[Event]:
 def creates(command: commands.Command) -> bool:
     """Whether the command makes a trade or an allocation, so that doing it twice would make two."""
     if isinstance(command, commands.Mark):
-        return bool(command.shares)
-    return isinstance(
-        command,
-        commands.Submit | commands.EnterFungible | commands.ReportExecution | commands.Allocate | commands.SubAllocate,
-    )
+        return command.give_up == GiveUpMark.DIRECTED
+    if isinstance(command, commands.SubAllocate):
+        return len(command.shares) > 1
+    return isinstance(command, commands.Submit | commands.EnterFungible | commands.ReportExecution | commands.Allocate)

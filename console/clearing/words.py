@@ -129,3 +129,7 @@ class AllocationState(models.TextChoices):
 
 
 UNCLAIMED = (AllocationState.PENDING, AllocationState.REFUSED)
+
+
+def lots_left(lots: int) -> str:
+    return f"only {lots:,} lot{'' if lots == 1 else 's'} left" if lots else "no lots left"

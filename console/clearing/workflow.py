@@ -132,6 +132,9 @@ def _obstacles(subject: Subject, today: date) -> dict[Action, str]:
         }
     elif isinstance(subject, Group):
         found = {
+            Action.ALLOCATE: subject.source
+            and subject.source.state == AllocationState.REVERSING
+            and "The give-up that this group passes on is being reversed. Answer or withdraw that first.",
             Action.CANCEL: subject.claimed and "Some of this group has been claimed. That must be reversed first.",
             Action.REOPEN: (not subject.average_id and "Only an average-price group of your own fills can be reopened.")
             or (subject.allocated and "This group has allocations. Cancel or reverse them first."),

@@ -10,7 +10,7 @@ from django.http import QueryDict
 
 from console.clearing.words import PriceType
 from console.exact import plain
-from console.reference.models import House, Product
+from console.reference.models import House, Product, Quoting
 from console.reference.quotes import quote
 
 register = template.Library()
@@ -45,6 +45,13 @@ def price_text(price: Decimal, price_type: str, product: Product) -> str:
 @register.filter
 def quoted(price: Decimal, product: Product) -> str:
     return quote(price, product)
+
+
+@register.filter
+def quoted_fully(price: Decimal, product: Product) -> str:
+    """With the decimal that the arithmetic is done in, where the market quotes otherwise."""
+    shown = quote(price, product)
+    return shown if product.quoted_in == Quoting.DECIMAL else f"{shown} = {grouped(price)}"
 
 
 @register.filter

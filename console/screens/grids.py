@@ -11,7 +11,7 @@ from console.clearing.averages import apportion
 from console.clearing.commands import Share
 from console.reference.models import Member
 from console.refusals import Refused
-from console.screens.forms import FROM_ACCOUNT, FirmField, RowForm, Spelled, Text, cti_field, origin_field
+from console.screens.forms import FirmField, RowForm, Spelled, Text, cti_field, origin_field
 
 MOST_ROWS = 500
 
@@ -35,8 +35,8 @@ class ShareRow(RowForm):
     firm = FirmField("Firm", required=True)
     account = Text("Account")
     size = Spelled("Lots or %", _size, required=True)
-    origin = origin_field(blank=FROM_ACCOUNT)
-    cti = cti_field(blank=FROM_ACCOUNT)
+    origin = origin_field(blank="Usual")
+    cti = cti_field(blank="Usual")
 
     # What the size comes to.
     lots: int | None = None
@@ -63,8 +63,12 @@ class ShareGrid:
         return [row for row in self.formset if row.has_changed()] if self.formset.is_bound else []
 
     @property
+    def lots(self) -> int:
+        return sum(row.lots or 0 for row in self.rows)
+
+    @property
     def left(self) -> int:
-        return self.free - sum(row.lots or 0 for row in self.rows)
+        return self.free - self.lots
 
     @property
     def shares(self) -> tuple[Share, ...]:

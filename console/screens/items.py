@@ -134,7 +134,7 @@ def _group(group: Group) -> Item:
     elif group.free:
         status = f"{group.free:,} to allocate", "attention"
     else:
-        status = ("Allocated", "quiet") if group.pending else ("Claimed", "good")
+        status = (f"{group.pending:,} unclaimed", "quiet") if group.pending else ("Claimed", "good")
     return Item(
         group,
         "Sub-allocation" if group.source_id else f"Average {group.average_id}" if group.averaged else "Give-up",

@@ -46,10 +46,13 @@ class Selection:
         return [side for side in self.sides if side not in self.unmarkable and side not in self.misfits]
 
     @cached_property
+    def namesake(self) -> Group | None:
+        """The average that has this ID already."""
+        return gathering.group_for(self.fitting[0], self.average_id) if self.fitting and self.average_id else None
+
+    @property
     def joins(self) -> Group | None:
-        """The open average that they would be added to."""
-        group = gathering.group_for(self.fitting[0], self.average_id) if self.fitting and self.average_id else None
-        return group if group and group.state == GroupState.OPEN else None
+        return self.namesake if self.namesake and self.namesake.state == GroupState.OPEN else None
 
     @cached_property
     def average(self) -> Average | None:

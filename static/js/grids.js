@@ -8,6 +8,7 @@ function addRow(grid) {
 }
 
 function fill(input, text) {
+  input.removeAttribute("aria-invalid");
   if (!input.options) return (input.value = text);
   const typed = text.toLowerCase();
   const fits = (option) => option.value && (option.value === typed || option.text.toLowerCase().startsWith(typed));
@@ -36,7 +37,10 @@ document.addEventListener("paste", (event) => {
   let row = cell.parentElement;
   for (const values of rows) {
     row ??= addRow(grid);
-    const inputs = [...row.querySelectorAll("input, select")].slice(cell.cellIndex);
+    for (const error of row.querySelectorAll(".errorlist")) error.remove();
+    let inputs = [...row.querySelectorAll("input, select")].slice(cell.cellIndex);
+    // Two columns from the firm on are a firm and its size.
+    if (values.length === 2 && inputs[0].name.endsWith("firm")) inputs = [inputs[0], inputs[2]];
     inputs.slice(0, values.length).forEach((input, place) => fill(input, values[place]));
     row = row.nextElementSibling;
   }

@@ -34,14 +34,14 @@ def test_a_claim_books_an_offset_and_an_onset(cedar, birch, given):
 def test_a_refused_allocation_holds_its_lots_and_can_still_be_claimed(cedar, birch, group, given):
     birch.instructs("refuse", given, Txt="Not ours")
     assert cedar.last.pick("Stat", "Txt") == ("10", "Not ours")
-    assert "only 0" in cedar.is_refused(cedar.instruction("allocate", group, share(birch, 1))).refusal
+    assert "no lots left" in cedar.is_refused(cedar.instruction("allocate", group, share(birch, 1))).refusal
     assert birch.instructs("claim", given).pick("Stat", "Txt") == ("9", None)
 
 
 @pytest.mark.parametrize(
     ("inside", "attributes", "cause"),
     [
-        ([share("995", 15), share("010", 8)], {}, "Alloc/@Qty: Allocation 2: Group"),
+        ([share("995", 15), share("010", 8)], {}, "Alloc/@Qty: Allocation 2: The group has only 7"),
         ([share("995", 1), share("777", 1)], {}, "Allocation 2: CME has no firm 777"),
         ([share("995", 0)], {}, "positive"),
         ([share("995", "1.5")], {}, "whole number"),
@@ -90,7 +90,7 @@ def test_a_change_alleges_again_and_frees_lots(cedar, birch, alder, group, given
     cedar.instructs("change", given, lots=20)
     assert birch.last.pick("TransTyp", "Stat", "Qty") == ("1", "6", "20")
     cedar.instructs("allocate", group, share(alder, 2))
-    assert "only 0" in cedar.is_refused(cedar.instruction("change", given, lots=21)).refusal
+    assert "no lots left" in cedar.is_refused(cedar.instruction("change", given, lots=21)).refusal
 
 
 def test_a_change_of_firm_cancels_at_one_and_alleges_at_the_other(cedar, birch, alder, given):
@@ -176,3 +176,43 @@ def test_a_give_up_crosses_exchanges_and_comes_back(cedar, ginkgo, birch):
     )
     ginkgo.instructs("sub-allocate", abroad, share(birch, 5))
     assert (birch.last["PostTrdTyp"], birch.last.party(22), birch.last.party(22, under="Alloc")) == ("2", "SX", "CME")
+
+
+@pytest.mark.parametrize(
+    ("inside", "attributes", "cause"),
+    [
+        ([tag("Amt", Typ="CRES", Amt="9")], {}, "residual"),
+        ([], {"RndPx": "1000"}, "RndPx"),
+        ([], {"TrdTyp": "2"}, "trade type"),
+    ],
+)
+def test_a_claim_on_other_terms_is_refused(birch, given, inside, attributes, cause):
+    assert cause in birch.is_refused(birch.instruction("claim", given, *inside, **attributes)).refusal
+
+
+def test_a_reversal_that_quotes_another_account_is_refused(birch, claimed):
+    assert "is CARRY" in birch.is_refused(birch.instruction("reverse", claimed, account="ELSE")).refusal
+
+
+def test_lots_move_between_allocations_in_one_change(cedar, birch, group):
+    made = cedar.sends(cedar.instruction("allocate", group, share(birch, 10), share(birch, 12)))
+    shares = (share(lots=lots, IndAllocID2=each["Alloc/IndAllocID2"]) for each, lots in zip(made, (15, 7), strict=True))
+    assert [each["Qty"] for each in cedar.sends(instruction("change", *shares, Qty=22))] == ["15", "7"]
+
+
+def test_a_reversal_closes_a_group_whose_sub_allocations_are_undone(cedar, birch, alder, claimed):
+    onward, passed = birch.sends(birch.instruction("sub-allocate", claimed, share(alder, 22)))
+    cedar.is_refused(cedar.instruction("reverse", claimed))
+    birch.instructs("cancel", passed)
+    cedar.instructs("reverse", claimed)
+    assert "being reversed" in birch.is_refused(birch.instruction("allocate", onward, share(alder, 1))).refusal
+    _, alert = birch.sends(birch.instruction("accept reversal", claimed))
+    assert (alert.pick("GrpID", "GrpQty"), birch.positions()) == ((onward["GrpID"], "0"), {})
+
+
+def test_a_bare_sub_allocation_sent_again_is_judged_afresh(birch, claimed):
+    request = birch.instruction("sub-allocate", claimed, ID="S1")
+    first = birch.does(request)
+    assert birch.does(request) == first
+    birch.instructs("cancel group", first)
+    assert birch.does(request)["GrpID"] != first["GrpID"]

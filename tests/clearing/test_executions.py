@@ -1,7 +1,7 @@
 import pytest
 
 from console.reference.models import Member
-from tests.xml import GOLD, MINIS, amendment, execution, leg, party, reported_side, spread, trade_report
+from tests.xml import GOLD, MINIS, amendment, execution, leg, party, reported_side, spread, tag, trade_report
 
 BUTTERFLY = spread(SubTyp="BF", Sym="GE:BF M6-U6-Z6")
 LEGS = leg("201606", 1, 10, "99.34"), leg("201609", 2, 20, "99.25")
@@ -147,3 +147,54 @@ def test_a_listed_spreads_last_leg_makes_up_its_price(hazel, cedar):
 def test_one_firm_enters_a_block_and_the_other_claims_it(alder, birch):
     block = alder.transfers(TrdTyp=1, reason="M")
     assert birch.claims(block).pick("MtchStat", "TrdTyp", "TrnsfrRsn") == ("0", "1", None)
+
+
+def test_a_platform_loses_sight_of_a_side_that_its_member_has_rebooked(hazel, cedar, elm):
+    entered = hazel.does(trade_report("00", MINIS, buy=1, at="2058", to=elm, account="A", firm="560", TrdTyp=0))
+    hazel.does(trade_report("20", TrdID=entered["TrdID"], account="B", firm="560"))
+    cedar.updates(entered, account="SECRET")
+    refused = hazel.is_refused(trade_report("20", TrdID=entered["TrdID"], firm="560"))
+    assert "taken this trade over" in refused.refusal
+    assert "SECRET" not in str(hazel.feed())
+
+
+def test_a_restated_side_leaves_the_firms_own_account_alone(hazel, cedar, elm):
+    cedar.updates(hazel.does(execution()), account="MINE")
+    hazel.does(amendment("20", reported_side(1, cedar, "FILLS", party(44, "VK"))))
+    assert (cedar.last.party(44), cedar.positions()) == ("VK", {("MINE", "ESM6"): 10})
+
+
+def test_a_corrected_venue_reaches_both_firms(hazel, cedar, elm):
+    hazel.does(execution())
+    ack = hazel.does(amendment("20", reported_side(1, cedar, SesSub="P")))
+    assert [each["RptSide/SesSub"] for each in (ack, cedar.last, elm.last)] == ["P", "P", "P"]
+
+
+def test_a_firm_that_has_accepted_is_not_alleged_by_a_corrected_account(hazel, cedar, elm):
+    cedar.claims(hazel.does(execution(TrdTyp=1)), account=None)
+    hazel.does(amendment("20", reported_side(1, cedar, "OTHER")))
+    assert (cedar.last.party(24), cedar.last["RptTyp"]) == ("OTHER", "0")
+
+
+def test_a_cancel_may_quote_the_acknowledgement_but_not_other_firms(hazel, cedar, elm):
+    ack = hazel.does(execution())
+    assert "buyer is 560" in hazel.is_refused(amendment("10", reported_side(1, "995"))).refusal
+    hazel.does(amendment("10", TrdID2=ack["TrdID2"]))
+    assert cedar.positions() == {}
+
+
+def test_a_trade_that_a_transfer_offsets_stays(hazel, cedar, elm):
+    fill = hazel.does(execution())
+    offset = cedar.transfers(MINIS, sell=10, at="2058", to=elm, account="FILLS", OrigTrdID=cedar.id_of(fill))
+    assert "offset" in hazel.is_refused(amendment("10")).refusal
+    cedar.cancels(offset)
+    hazel.does(amendment("10"))
+
+
+def test_a_listed_spread_takes_only_its_own_legs(hazel, cedar, elm):
+    assert "not the legs of" in hazel.is_refused(execution(BUTTERFLY, *LEGS, TrdTyp=1)).refusal
+    hazel.does(execution(BUTTERFLY, *LEGS, leg("201612", 1, 10, "99.2"), TrdTyp=1))
+
+
+def test_an_amount_on_a_report_of_both_sides_is_refused(hazel):
+    assert "who pays" in hazel.is_refused(execution(MINIS, tag("Amt", Typ="CRES", Amt="5"))).refusal

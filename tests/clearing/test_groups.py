@@ -8,7 +8,7 @@ from django.test.utils import CaptureQueriesContext
 
 from console.business_day import set_business_date
 from console.clearing.models import Group, Side
-from tests.xml import EURO_CALLS, GOLD, MINIS, instruction, share
+from tests.xml import EURO_CALLS, GOLD, MINIS, amendment, instruction, reported_side, share
 
 ALERT = "TransTyp", "Typ", "Qty", "GrpQty"
 
@@ -149,3 +149,38 @@ def test_marking_into_a_group_of_5000_takes_no_more_queries_than_into_one_of_5(c
     Side.objects.bulk_create(more)
     Group.objects.update(quantity=5000, fills={"2058": 4999, "2059": 1})
     assert (size, queries_for_one_more()) == ("6", (few, "5001"))
+
+
+def test_a_trade_is_given_up_once_though_its_group_has_more(cedar, birch):
+    cedar.marks(cedar.fills(buy=22))
+    fill = cedar.fills(buy=22)
+    cedar.marks(fill, share(birch, 20))
+    assert "only 2 to give up" in cedar.is_refused(cedar.mark(fill, share(birch, 22))).refusal
+    cedar.does(cedar.mark(fill, share(birch, 2)))
+
+
+def test_a_mark_that_is_left_out_keeps_its_value(cedar):
+    fill = cedar.fills(buy=22)
+    cedar.marks(fill)
+    [answer] = cedar.sends(cedar.mark(fill, AvgPxInd=0))
+    assert answer["RptSide/AllocInd"] == "1"
+    answer = cedar.does(cedar.mark(fill, AvgPxInd=1, AvgPxGrpID="G"))
+    assert answer.pick("RptSide/AllocInd", "RptSide/AvgPxGrpID") == ("1", "G")
+
+
+def test_a_firm_named_on_an_undirected_mark_is_not_dropped_unseen(cedar, birch):
+    assert "does not direct" in cedar.is_refused(cedar.mark(cedar.fills(buy=2), share(birch), AllocInd=1)).refusal
+
+
+def test_an_average_forgets_the_order_of_a_fill_that_has_left(cedar):
+    first, second = cedar.fills(buy=1), cedar.fills(buy=2, TrdTyp=0, SesSub="P")
+    cedar.platform.does(amendment("20", reported_side(1, cedar, ClOrdID="O2"), ExecID=second["ExecID"]))
+    for fill in (first, second):
+        cedar.marks(fill, average="G")
+    assert cedar.marks(first, AvgPxInd=0).pick("OrdAlloc/ClOrdID", "SesSub") == ("O2", "P")
+
+
+def test_the_venue_chooses_between_groups_that_are_otherwise_alike(cedar, birch):
+    cedar.marks(cedar.fills(buy=1))
+    pit = cedar.marks(cedar.fills(buy=1, SesSub="P"))
+    assert cedar.does(instruction("allocate", share(birch, 1), SesSub="P"))["GrpID"] == pit["GrpID"]

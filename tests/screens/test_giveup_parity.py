@@ -37,14 +37,14 @@ def test_a_one_sided_trade(alder):
         ),
         ({"shape": "listed", "spread": "1", "price": "0.5"}, execution(spread(SubTyp="BF"), at="0.5", TrdTyp=1)),
         (
-            {"shape": "legs", "price": "0.09"}
+            {"shape": "legs", "price": "-99.16"}
             | cells(
                 "legs",
                 ("contract", "direction", "quantity", "price"),
                 ("GEM6", "buy", 10, "99.34"),
                 ("GEU6", "sell", 20, "99.25"),
             ),
-            execution(spread(), leg("201606", 1, 10, "99.34"), leg("201609", 2, 20, "99.25"), at="0.09", TrdTyp=1),
+            execution(spread(), leg("201606", 1, 10, "99.34"), leg("201609", 2, 20, "99.25"), at="-99.16", TrdTyp=1),
         ),
     ],
     ids=["outright", "listed spread", "own legs"],

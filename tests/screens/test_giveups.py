@@ -2,7 +2,7 @@ import pytest
 
 from tests.desks import books
 from tests.screens.test_giveup_parity import REPORT, cells, grid, keys
-from tests.xml import GOLD, execution, share
+from tests.xml import GOLD, amendment, execution, leg, share, spread
 
 
 def test_a_selection_previews_its_average_and_says_what_does_not_fit(cedar):
@@ -98,3 +98,29 @@ def test_the_two_sided_ticket_puts_an_error_at_its_side_or_leg(hazel):
     assert "positive" in ticket.press("Report trade", **outright, shape="legs", **legs).text(
         ".grid tr:nth-child(2) .errorlist"
     )
+
+
+def test_a_fill_is_not_pulled_out_of_another_average(cedar):
+    fills = cedar.fills(buy=30), cedar.fills(buy=10)
+    cedar.marks(fills[0], average="THEIRS")
+    before = books()
+    page = cedar.clerk.opens(f"/new/give-up/?trade={keys(fills[0])[0]}")
+    page = page.press("Send give-up", trade=keys(*fills), pricing="average")
+    assert ("cannot be marked" in page.text(".notice.error"), books()) == (True, before)
+
+
+def test_a_stale_give_up_names_the_trade_and_its_change(cedar, birch):
+    fill = cedar.fills(buy=33)
+    page = cedar.clerk.opens("/new/give-up/")
+    cedar.platform.does(amendment("20", ExecID=fill["ExecID"], LastQty=44))
+    error = page.press("Send give-up", trade=keys(fill), **grid(("995", "", "100%"))).text(".notice.error")
+    assert error.startswith(f"Trade {fill['TrdID']}:")
+    assert "from 33 to 44" in error
+
+
+def test_a_clerk_is_asked_about_legs_that_miss_the_spreads_price(hazel, cedar, elm):
+    legs = leg("201606", 1, 10, "99.34"), leg("201609", 2, 10, "99.25")
+    ticket = hazel.clerk.opens(hazel.page_of(hazel.does(execution(spread(), *legs, TrdTyp=1, at="0.09"))) + "correct/")
+    assert "The legs net to 0.09" in ticket.press("Send correction", price="5").text()
+    emptied = {f"legs-1-{name}": "" for name in ("contract", "direction", "quantity", "price")}
+    assert "This is needed" not in ticket.press("Send correction", **emptied).text()

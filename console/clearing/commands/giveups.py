@@ -5,7 +5,7 @@ from datetime import date
 from decimal import Decimal
 
 from console.clearing.commands.trades import Booking, Update
-from console.clearing.words import Direction, GiveUpMark
+from console.clearing.words import Direction, GiveUpMark, TradeType, Venue
 from console.reference.instruments import ContractName
 
 
@@ -47,6 +47,10 @@ class GroupTerms:
     booking: Booking = field(default_factory=Booking)
     averaged: bool | None = None
     average_id: str | None = None
+    rounded_price: Decimal | None = None
+    residual: Decimal | None = None
+    trade_type: TradeType | None = None
+    venue: Venue | None = None
 
 
 @dataclass(frozen=True)

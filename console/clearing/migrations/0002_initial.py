@@ -385,6 +385,7 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("account_chosen", models.BooleanField(default=False)),
+                ("taken_over", models.BooleanField(default=False)),
                 ("residual", console.exact.MoneyField(null=True)),
                 ("premium", console.exact.MoneyField(null=True)),
                 ("upfront", console.exact.MoneyField(null=True)),

@@ -90,6 +90,10 @@ class AllocationQuerySet(models.QuerySet["Allocation"]):
     def given_by(self, firm: Firm) -> "AllocationQuerySet":
         return self.filter(group__member__in=firm.members.values("pk"), number__isnull=False)
 
+    def live(self) -> "AllocationQuerySet":
+        """Those that hold lots."""
+        return self.exclude(state__in=(AllocationState.CANCELLED, AllocationState.REVERSED))
+
     def given_to(self, firm: Firm) -> "AllocationQuerySet":
         return self.filter(member__in=firm.members.values("pk"))
 
@@ -140,6 +144,12 @@ class Allocation(Booked, Tracked):
     @property
     def onward_group(self) -> Group | None:
         return self.onward_groups.exclude(state=GroupState.CANCELLED).first()
+
+    @property
+    def is_passed_on(self) -> bool:
+        """From its sub-allocation until that group is cancelled, or all that was allocated from it is undone."""
+        onward = self.onward_group
+        return onward is not None and (onward.allocated > 0 or not onward.allocations.exists())
 
 
 @dataclass(frozen=True)

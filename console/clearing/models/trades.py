@@ -136,6 +136,8 @@ class Side(Booked, Tracked):
 
     # Whether its firm has named the account itself, which no proposal then overrules.
     account_chosen = models.BooleanField(default=False)
+    # Whether its firm has booked or marked it. A platform that entered it may then no longer see it.
+    taken_over = models.BooleanField(default=False)
 
     # One column for each AmountType, positive when this side receives it.
     residual = MoneyField(null=True)

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from console.clearing import commands
 from console.clearing.commands import GroupTerms, Instruction, Share
-from console.clearing.words import Role
+from console.clearing.words import AmountType, Role
 from console.fixml import codes, parts
 from console.fixml.allocations.codes import INSTRUCTIONS, ROLE, AllocTransTyp, AllocTyp, PostTrdTyp
 from console.fixml.codes import Codes, Party
@@ -43,6 +43,10 @@ def read_instruction(message: Node) -> Instruction:
         booking=replace(parts.read_booking(message), order_id=message.first("OrdAlloc").text("ClOrdID")),
         averaged=averaged.get(message.text("PostTrdTyp")),
         average_id=message.text("AvgPxGrpID"),
+        rounded_price=message.decimal("RndPx", Field.ROUNDED_PRICE),
+        residual=parts.read_amounts(message)[0].get(AmountType.RESIDUAL),
+        trade_type=message.code("TrdTyp", codes.TRADE_TYPE, Field.TRADE_TYPE),
+        venue=message.code("SesSub", codes.VENUE, Field.VENUE),
     )
     return kind(
         message.text("GrpID"), shares, terms, quantity, message.text("Txt") or message.first("Alloc").text("Txt")

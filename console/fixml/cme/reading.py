@@ -18,7 +18,7 @@ from console.clearing.commands import (
     Terms,
     Update,
 )
-from console.clearing.words import GiveUpMark, Handling, TradeType
+from console.clearing.words import Handling, TradeType
 from console.fixml import codes, parts
 from console.fixml.allocations.instructions import own_firm, read_instruction, read_shares
 from console.fixml.cme.codes import HANDLING, REQUESTS
@@ -28,6 +28,7 @@ from console.fixml.elements import parsed
 from console.fixml.executions import read_execution
 from console.fixml.nodes import Node
 from console.fixml.requests import Request
+from console.reference.models import Member
 from console.refusals import Field, Refused, needed
 
 _KINDS: dict[object, type] = {
@@ -42,10 +43,10 @@ _FROM_PLATFORM: dict[type, type[FromPlatform]] = {
 }
 
 
-def read(message: Message, zone: tzinfo, token: str = "") -> Request:
+def read(message: Message, sender: Member, token: str = "") -> Request:
     node = Node(parsed(message.text))
     try:
-        command: Command | Refused = _command(node, zone)
+        command: Command | Refused = _command(node, sender)
     except Refused as refusal:
         command = refusal
     # In a platform's report, the firms of the sides are not the sender.
@@ -55,7 +56,7 @@ def read(message: Message, zone: tzinfo, token: str = "") -> Request:
     return Request(command, node.element, message.text, reference, tuple(filter(None, named)), token)
 
 
-def _command(message: Node, zone: tzinfo) -> Command:
+def _command(message: Node, sender: Member) -> Command:
     if message.element.tag == "AllocInstrctn":
         return read_instruction(message)
     if message.element.tag != "TrdCaptRpt":
@@ -64,7 +65,9 @@ def _command(message: Node, zone: tzinfo) -> Command:
     kind, sides, trade_id = _kind(message), message.all("RptSide"), message.text("TrdID") or message.text("TrdID2")
     if not trade_id and any(_mark(message, side, "").turns_on for side in sides):
         raise Refused(Field.MARK, "A trade is marked once it has cleared, by a report with its TrdID.")
-    by_execution_id = kind is not Submit and not trade_id and message.text("ExecID")
+    # The TrdID2 that a platform is given stands for the whole execution, not for a side.
+    names_a_side = message.text("TrdID") if sender.role == Member.Role.PLATFORM else trade_id
+    by_execution_id, zone = kind is not Submit and not names_a_side and message.text("ExecID"), sender.house.zone
     if kind in _FROM_PLATFORM and (len(sides) > 1 or by_execution_id):
         return read_execution(_FROM_PLATFORM[kind], message, read_terms(message), zone)
     if len(sides) > 1:
@@ -122,7 +125,7 @@ def _mark(message: Node, side: Node, trade_id: str) -> Mark:
         give_up=give_up,
         average=None if average is None else average != codes.AvgPxInd.OFF,
         average_id=side.text("AvgPxGrpID") or message.text("AvgPxGrpID"),
-        shares=read_shares(side, message) if give_up == GiveUpMark.DIRECTED else (),
+        shares=read_shares(side, message) if give_up else (),
     )
 
 

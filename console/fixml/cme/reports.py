@@ -33,7 +33,8 @@ def write_side(event: SideEvent, envelope: Envelope) -> Element:
     side, trade = event.subject, event.subject.trade
     instrument, product = trade.instrument, trade.contract.product
     attributes = _attributes(event.news, side, trade, envelope)
-    if event.news in (News.UPDATED, News.CORRECTED) and side.role != Role.EXECUTING and side.state != State.MATCHED:
+    to_answer = side.role != Role.EXECUTING and side.state in (State.UNMATCHED, State.REJECTED)
+    if to_answer and event.news in (News.UPDATED, News.CORRECTED):
         attributes["RptTyp"] = RptTyp.ALLEGE
     attributes |= {
         "TrdID": side.number,

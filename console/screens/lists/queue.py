@@ -7,6 +7,7 @@ from django.db.models import Count, Min, Q, Sum
 from django.http import HttpResponse
 from django.shortcuts import render
 
+from console.reference.models import Member
 from console.screens.access import FirmRequest, for_firm
 from console.screens.frame import live
 from console.screens.lists.filters import QueueFilters, page_of
@@ -28,7 +29,10 @@ class Tile:
 @live
 def queue(request: FirmRequest) -> HttpResponse:
     offered = piles(request.firm)
-    pile = next((pile for pile in offered if pile.key == request.GET.get("pile")), offered[0])
+    # A platform never has anything to claim.
+    platform = all(member.role == Member.Role.PLATFORM for member in request.members)
+    asked = request.GET.get("pile", "rejected" if platform else "claim")
+    pile = next((pile for pile in offered if pile.key == asked), offered[0])
     filters = QueueFilters(request)
     shown = [filters.applied_to(kind) for kind in pile.kinds]
     page = page_of(Merged(*shown), request)

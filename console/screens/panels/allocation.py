@@ -21,7 +21,7 @@ from console.screens.panels.base import Button, Panel, PanelForm, changes, long_
 _INSTRUCTIONS: dict[str, tuple[type[commands.OnAllocations], str]] = {
     "claim": (commands.ClaimAllocations, "Claimed"),
     "refuse": (commands.RefuseAllocations, "Refused"),
-    "change": (commands.ChangeAllocations, "Changed"),
+    "change": (commands.ChangeAllocations, "Sent again"),
     "cancel": (commands.CancelAllocations, "Cancelled"),
     "ask-reversal": (commands.AskReversal, "Asked to reverse"),
     "accept-reversal": (commands.AcceptReversal, "Reversed"),
@@ -96,8 +96,9 @@ class AllocationPanel(Panel[End]):
         inputs = ("firm", "quantity", "account", "origin", "cti")
         yield Button("Change", "change", Action.CHANGE_TERMS, what, inputs, "Save changes", style="go grow")
         yield Button("Cancel give-up", "cancel", Action.CANCEL, f"{what} Its lots are free again.", confirm="Cancel it")
-        if end.gives or not end.allocation.onward_group:
+        if not end.gives and not end.allocation.onward_group:
             yield Button("Sub-allocate", "sub-allocate", Action.SUB_ALLOCATE, leads_to=f"{item.address}sub-allocate/")
+        if end.gives or not end.allocation.is_passed_on:
             yield Button(
                 "Reverse",
                 "ask-reversal",
@@ -139,7 +140,7 @@ class AllocationPanel(Panel[End]):
             taker=them if end.gives else "You",
             to=them if end.gives else "you",
             actor=them if other and entry.sender_id == other.pk != end.member.pk else "You",
-            changes=changes(_facts(earlier) if earlier else {}, facts),
+            changes=changes(_facts(earlier) if earlier else {}, facts, "offered it again"),
             note=quoted_note(message),
             **facts,
         )

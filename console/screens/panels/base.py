@@ -69,6 +69,9 @@ class Panel(Generic[S]):
     def command(self, verb: str) -> Command:
         raise NotImplementedError
 
+    def announcement(self, verb: str) -> str:
+        return self.done[verb]
+
     def offered(self) -> Iterator[Button]:
         raise NotImplementedError
 
@@ -149,7 +152,7 @@ def quoted_note(message: Node) -> str:
     return f": “{message.text('Txt')}”" if message.text("Txt") else ""
 
 
-def changes(before: dict[str, str], after: dict[str, str]) -> str:
+def changes(before: dict[str, str], after: dict[str, str], otherwise: str = "saved it unchanged") -> str:
     """Such as “changed the price from 1 to 2 and the account to A”."""
     found = [
         f"the {name} from {old} to {value or 'none'}" if old else f"the {name} to {value}"
@@ -157,6 +160,6 @@ def changes(before: dict[str, str], after: dict[str, str]) -> str:
         if (old := before.get(name, value)) != value
     ]
     if not found:
-        return "saved it unchanged"
+        return otherwise
     *others, last = found
     return f"changed {', '.join(others)} and {last}" if others else f"changed {last}"

@@ -8,11 +8,11 @@ from console.clearing.averages import Average
 from console.clearing.commands import Command
 from console.clearing.events import News
 from console.clearing.models import End, Group, Subject
-from console.clearing.words import UNCLAIMED, AllocationState, Direction, Role
+from console.clearing.words import AllocationState, Direction, Role
 from console.clearing.workflow import Action
 from console.fixml.nodes import Node
 from console.journal.models import Entry
-from console.screens.display import grouped, money
+from console.screens.display import grouped, money, price_text
 from console.screens.grids import ShareGrid
 from console.screens.items import Item, item_of
 from console.screens.panels.base import Button, Panel, long_date
@@ -27,7 +27,7 @@ _SENTENCES = {
     News.OPENED: "Opened with {lots} at {price}",
     News.GREW: "{lots} at {price} joined, making {total}",
     News.SHRANK: "{lots} at {price} left, leaving {total}",
-    News.COMPLETED: "You completed it, at {total}",
+    News.COMPLETED: "You completed it, with {total} lots",
     News.REOPENED: "You reopened it",
     News.CANCELLED: "Its last lots left, and it closed",
 }
@@ -51,7 +51,8 @@ class GroupPanel(Panel[Group]):
         if entry.news == News.CANCELLED and not fill:
             return "You cancelled it"
         lots, total = (f"{int(text or 0):,}" for text in (fill.text("LastQty"), message.text("GrpQty")))
-        return _SENTENCES[News(entry.news)].format(lots=lots, price=fill.text("LastPx"), total=total)
+        price = price_text(Decimal(fill.text("LastPx") or 0), self.subject.price_type, self.subject.contract.product)
+        return _SENTENCES[News(entry.news)].format(lots=lots, price=price, total=total)
 
     @cached_property
     def grid(self) -> ShareGrid | None:
@@ -60,6 +61,11 @@ class GroupPanel(Panel[Group]):
             if Action.ALLOCATE in self.actions and self.subject.free
             else None
         )
+
+    @property
+    def note(self) -> str:
+        refused = self.subject.allocations.filter(state=AllocationState.REFUSED).exists()
+        return "A refused allocation holds lots of this group, until you change or cancel it." if refused else ""
 
     @property
     def description(self) -> str:
@@ -109,8 +115,6 @@ class GroupPanel(Panel[Group]):
     @property
     def residual_kept(self) -> Decimal:
         """What no live allocation carries: the free lots' part, and the odd cents."""
-        live = self.subject.allocations.filter(
-            state__in=(*UNCLAIMED, AllocationState.CLAIMED, AllocationState.REVERSING)
-        )
+        live = self.subject.allocations.live()
         kept: Decimal = self.subject.residual - sum(live.values_list("residual", flat=True))
         return kept

@@ -54,6 +54,18 @@ class TradePanel(Panel[Side]):
         }
         return commands[verb]
 
+    def announcement(self, verb: str) -> str:
+        side = self.subject
+        done = "Accepted" if verb == "claim" and side.reported_id else self.done[verb]
+        return f"{done} every leg, with" if side.trade.leg and side.state != State.MATCHED else done
+
+    @property
+    def note(self) -> str:
+        held = self.subject.trade.leg and Action.CLAIM in self.actions
+        return super().note or (
+            "This is one leg of a spread. Your answer and account go for every leg." if held else ""
+        )
+
     def offered(self) -> Iterator[Button]:
         side, item = self.subject, self.item
         what = f"{item.headline}, with {item.opposite}" + (", and the spread's other legs." if side.trade.leg else ".")

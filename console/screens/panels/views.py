@@ -62,7 +62,7 @@ def act(request: FirmRequest, house: str, number: int, kind: type[Subject], verb
         else:
             form.show(refusal)
         return render(request, "detail.html", context)
-    announce(request, panel.done[verb], own(request, house, number, kind), booked=verb in ("claim", "save"))
+    announce(request, panel.announcement(verb), own(request, house, number, kind), booked=verb in ("claim", "save"))
     return _back(request, address_of(panel.subject))
 
 

@@ -8,6 +8,7 @@ from typing import Any
 from django import forms
 
 from console import spelling
+from console.clearing.cautions import about_legs
 from console.clearing.commands import (
     Booking,
     CorrectExecution,
@@ -73,7 +74,11 @@ class LegRow(RowForm):
 
     def __init__(self, *args: Any, house: House, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        self.house = house
+        self.house, self.empty_permitted = house, True
+
+    def has_changed(self) -> bool:
+        """A row that has been emptied is no leg, even if the ticket opened with it."""
+        return any(field.data for field in self)
 
     def clean_contract(self) -> Instrument:
         with reading():
@@ -171,9 +176,15 @@ class ExecutionTicket(Ticket):
             seen_version=typed.get("version"),
         )
 
-    def deals(self) -> list[Deal]:
+    def package(self) -> Package:
         before = Package.of(self.opened) if isinstance(self.opened, Execution) else None
-        return make_package(self.command(), self.books, before).legs
+        return make_package(self.command(), self.books, before)
+
+    def deals(self) -> list[Deal]:
+        return self.package().legs
+
+    def cautions(self, deals: list[Deal]) -> list[str]:
+        return super().cautions(deals) + (about_legs(self.package()) if deals else [])
 
     def outlook(self, deals: list[Deal]) -> Iterator[str]:
         buyer, seller = (side.cleaned_data.get("firm") for side in self.sides.values())

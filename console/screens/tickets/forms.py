@@ -150,7 +150,7 @@ class SideTicket(AccountInputs, Ticket):
         account = self.cleaned_data.get("account")
         for deal in deals:
             before = position(self.acting, deal.instrument, account)
-            after = before + deal.direction.sign * deal.quantity
+            after = before + deal.signed_quantity
             yield f"{account or 'Your position'} goes from {_held(before)} to {_held(after)} {deal.instrument}."
 
 

@@ -1,6 +1,7 @@
 """The pages with an allocation grid: a new give-up, a group's allocation, and a sub-allocation."""
 
-from contextlib import nullcontext
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
@@ -19,7 +20,7 @@ from console.clearing.words import GiveUpMark, State
 from console.clearing.workflow import WINDOW_BUSINESS_DAYS, Action
 from console.execute import all_or_nothing, perform
 from console.reference.dates import business_days_before
-from console.refusals import Field, Refused, in_row
+from console.refusals import Field, Refused
 from console.screens.access import FirmRequest, clearing_members, for_clerk, is_htmx, own
 from console.screens.forms import CommandForm, Text
 from console.screens.grids import ShareGrid
@@ -27,6 +28,7 @@ from console.screens.items import address_of, item_of
 from console.screens.notices import announce
 from console.screens.panels.base import PanelForm
 from console.screens.panels.group import GroupPanel
+from console.screens.panels.trade import TradePanel
 from console.screens.selections import Selection
 from console.screens.tickets.views import turned_away
 
@@ -87,9 +89,12 @@ def _give_up(request: FirmRequest, form: GiveUpForm, chosen: Selection, grid: Sh
     if len({side.member for side in sides}) > 1 or (needs_one_group and chosen.misfits):
         raise Refused(Field.TRADE_ID, "These trades do not make one group. Untick those that the preview names.")
     versions = {side: request.POST.get(f"version-{side.number}", "") for side in sides}
+    # One that was grouped after the page was drawn may be this click's own work, which the rules can tell.
+    if any(versions[side] == str(side.version) for side in chosen.unmarkable):
+        raise Refused(Field.TRADE_ID, "Some of these trades cannot be marked. Untick those that the preview names.")
     with all_or_nothing(Actor.on_screen(request.user, sides[0].member), form.cleaned_data["token"]) as do:
         for side in sides:
-            with in_row(f"trade {side.number}") if not directed else nullcontext():
+            with _naming(request, side, versions[side]):
                 do(_mark(side, versions[side], chosen, shares if directed else ()))
         groups = set(Group.objects.filter(sides__in=sides).values_list("number", flat=True))
         if not groups:
@@ -105,15 +110,33 @@ def _give_up(request: FirmRequest, form: GiveUpForm, chosen: Selection, grid: Sh
         )
         return redirect("groups")
     group = own(request, sides[0].member.house_id, min(groups), Group)
-    announce(request, "Allocated from group" if shares else "Marked into group", group)
+    announce(request, f"Allocated {grid.lots:,} from group" if shares else "Marked into group", group)
     return redirect(address_of(group))
+
+
+@contextmanager
+def _naming(request: FirmRequest, side: Side, version: str) -> Iterator[None]:
+    """Says which trade a refusal is about, and of one that has changed, how."""
+    try:
+        yield
+    except Refused as refusal:
+        if refusal.field == Field.VERSION:
+            missed = TradePanel(request, side, seen=_seen(version)).missed
+            refusal.text = " ".join([refusal.text, *(f"{step.sentence}." for step in missed)])
+        if refusal.row is None:
+            refusal.part = f"trade {side.number}"
+        raise
+
+
+def _seen(version: str) -> int | None:
+    return int(version) if version.isdecimal() and len(version) < 10 else None
 
 
 def _mark(side: Side, version: str, chosen: Selection, shares: tuple[Share, ...]) -> Mark:
     return Mark(
         str(side.number),
         Deal.of(side).as_terms(),
-        int(version) if version.isdecimal() and len(version) < 10 else None,
+        _seen(version),
         give_up=GiveUpMark.DIRECTED if shares else GiveUpMark.UNDIRECTED,
         average=chosen.averaged or None,
         average_id=chosen.average_id or None,
@@ -156,7 +179,7 @@ def allocate(request: FirmRequest, house: str, number: int) -> HttpResponse:
             elif not grid.show(refusal):
                 panel.form.show(refusal)
         else:
-            messages.success(request, f"Allocated {grid.free - grid.left:,} from group {number}.")
+            messages.success(request, f"Allocated {grid.lots:,} from group {number}.")
             return redirect(address_of(group))
     return render(request, "detail.html", context)
 
