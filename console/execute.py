@@ -73,6 +73,18 @@ def all_or_nothing(actor: Actor, token: str) -> Iterator[Callable[[Command], lis
         yield lambda command: perform(command, actor, token and f"{token} {next(steps)}")
 
 
+def as_house(house: House, work: Callable[[Books], Iterable[Event]]) -> list[Event]:
+    """What the house does unasked, and tells its members of. The caller holds its lock."""
+    books = Books(house, house.now())
+    journal, events = Journal(house, books.now, None), []
+    for event in work(books):
+        _send(journal, event, event.subject.member)
+        events.append(event)
+    books.close()
+    journal.flush()
+    return events
+
+
 class _Desk:
     """Handles one sender's requests within one transaction."""
 
@@ -115,10 +127,10 @@ class _Desk:
         for event in events:
             member = event.subject.member
             if member == principal:
-                answer.append(self._send(event, sender, asked, first=not answer))
+                answer.append(_send(self.journal, event, sender, asked, first=not answer))
             # So a member also hears of what its agent did for it.
             if member != sender:
-                self._send(event, member)
+                _send(self.journal, event, member)
         return answer
 
     def _refuse(self, request: Request, refusal: Refused) -> list[Entry]:
@@ -126,7 +138,7 @@ class _Desk:
         if self.actor.channel != Channel.API:
             return []
         entry = self.journal.blank(self.actor.sender, Entry.Direction.OUT)
-        entry.body = text_of(cme.write_refusal(request, refusal, self._envelope(entry, request)))
+        entry.body = text_of(cme.write_refusal(request, refusal, _envelope(entry, request)))
         entry.refusal = str(refusal)
         return [self.journal.append(entry)]
 
@@ -136,20 +148,24 @@ class _Desk:
             entry.body, entry.subject, entry.refusal = request.text, subject, refusal
             self.journal.append(entry)
 
-    def _send(self, event: Event, recipient: Member, asked: Request | None = None, *, first: bool = False) -> Entry:
-        entry = self.journal.blank(recipient, Entry.Direction.OUT)
-        entry.body = text_of(cme.write_event(event, self._envelope(entry, asked, first=first)))
-        entry.subject, entry.version, entry.news = event.subject.number, event.subject.version, event.news
-        return self.journal.append(entry)
 
-    def _envelope(self, entry: Entry, asked: Request | None, *, first: bool = True) -> Envelope:
-        return Envelope(
-            entry.member,
-            entry.number,
-            entry.position,
-            entry.at,
-            entry.business_date,
-            self.actor.channel,
-            reference=asked.reference if asked else None,
-            acknowledges=bool(asked) and first,
-        )
+def _send(
+    journal: Journal, event: Event, recipient: Member, asked: Request | None = None, *, first: bool = False
+) -> Entry:
+    entry = journal.blank(recipient, Entry.Direction.OUT)
+    entry.body = text_of(cme.write_event(event, _envelope(entry, asked, first=first)))
+    entry.subject, entry.version, entry.news = event.subject.number, event.subject.version, event.news
+    return journal.append(entry)
+
+
+def _envelope(entry: Entry, asked: Request | None, *, first: bool = True) -> Envelope:
+    return Envelope(
+        entry.member,
+        entry.number,
+        entry.position,
+        entry.at,
+        entry.business_date,
+        Channel(entry.channel),
+        reference=asked.reference if asked else None,
+        acknowledges=bool(asked) and first,
+    )

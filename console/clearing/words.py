@@ -84,6 +84,7 @@ class Handling(models.TextChoices):
 class Channel(models.TextChoices):
     API = "api", "by API"
     SCREEN = "screen", "on screen"
+    HOUSE = "house", "by the house"
 
 
 class Venue(models.TextChoices):

@@ -5,6 +5,7 @@ from datetime import datetime
 from django.db.models import Max
 
 from console.clearing.books import Actor
+from console.clearing.words import Channel
 from console.journal.models import Entry
 from console.reference.models import House, Member
 
@@ -12,7 +13,8 @@ from console.reference.models import House, Member
 class Journal:
     """Collects entries, so that a batch's are inserted together."""
 
-    def __init__(self, house: House, now: datetime, actor: Actor) -> None:
+    def __init__(self, house: House, now: datetime, actor: Actor | None) -> None:
+        """Without an actor, the house itself acts."""
         self._house, self._now, self._actor = house, now, actor
         head = house.journal.order_by("-position").values_list("position", "digest").first()
         self.position, self._digest = head or (0, "")
@@ -30,9 +32,9 @@ class Journal:
             member=member,
             direction=direction,
             number=self._numbers[key] + 1,
-            sender_id=self._actor.sender.pk,
-            channel=self._actor.channel,
-            actor=self._actor.name,
+            sender_id=self._actor.sender.pk if self._actor else None,
+            channel=self._actor.channel if self._actor else Channel.HOUSE,
+            actor=self._actor.name if self._actor else self._house.code,
             at=self._now,
             business_date=self._house.business_date,
         )

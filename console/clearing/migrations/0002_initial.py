@@ -539,7 +539,12 @@ class Migration(migrations.Migration):
                 ("execution_id", models.CharField(blank=True, max_length=64)),
                 ("executed_at", models.DateTimeField()),
                 ("entered_on", models.DateField()),
-                ("channel", models.CharField(choices=[("api", "by API"), ("screen", "on screen")], max_length=8)),
+                (
+                    "channel",
+                    models.CharField(
+                        choices=[("api", "by API"), ("screen", "on screen"), ("house", "by the house")], max_length=8
+                    ),
+                ),
                 (
                     "venue",
                     models.CharField(

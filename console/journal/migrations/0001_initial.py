@@ -23,7 +23,12 @@ class Migration(migrations.Migration):
                 ),
                 ("news", models.CharField(blank=True, max_length=24)),
                 ("refusal", models.TextField(blank=True)),
-                ("channel", models.CharField(choices=[("api", "by API"), ("screen", "on screen")], max_length=8)),
+                (
+                    "channel",
+                    models.CharField(
+                        choices=[("api", "by API"), ("screen", "on screen"), ("house", "by the house")], max_length=8
+                    ),
+                ),
                 ("actor", models.CharField(max_length=150)),
                 ("at", models.DateTimeField()),
                 ("business_date", models.DateField()),
