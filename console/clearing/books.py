@@ -10,7 +10,7 @@ from django.db import transaction
 
 from console.clearing.models import Allocation, Counter, End, Execution, Group, Posting, Side, Subject, number_in
 from console.clearing.subjects import find_end
-from console.clearing.words import Channel, Role
+from console.clearing.words import AllocationState, Channel, Role, State
 from console.reference.catalogue import Catalogue
 from console.reference.models import House, Member, User
 from console.refusals import Field, Forbidden, Refused, needed
@@ -119,6 +119,8 @@ class Books:
     def move(self, subject: Side | Execution | Group | Allocation, state: str, note: str = "") -> None:
         subject.state, subject.note = state, note
         subject.waiting_since, subject.business_date = self.now, self.business_date
+        if state in (State.UNMATCHED, AllocationState.PENDING, AllocationState.REVERSING):
+            subject.alleged_on = self.business_date
         subject.entered_on = subject.entered_on or self.business_date
 
     def posting(self, holder: Side | Group | Allocation, quantity: int) -> Posting:

@@ -37,6 +37,7 @@ class Migration(migrations.Migration):
                 ("version", models.PositiveIntegerField(default=0)),
                 ("note", models.CharField(blank=True, max_length=500, verbose_name="reason for rejecting")),
                 ("entered_on", models.DateField()),
+                ("alleged_on", models.DateField(null=True)),
                 ("waiting_since", models.DateTimeField()),
                 ("business_date", models.DateField()),
                 ("number", models.BigIntegerField(db_index=True, null=True)),

@@ -68,6 +68,8 @@ class Tracked(models.Model):
     version = models.PositiveIntegerField(default=0)
     note = models.CharField("reason for rejecting", max_length=NOTE_LENGTH, blank=True)
     entered_on = models.DateField()
+    # When it was last offered to the other firm, from which the claim window counts.
+    alleged_on = models.DateField(null=True)
     waiting_since = models.DateTimeField()
     # The last business day on which its state changed: for a matched side, the day it cleared.
     business_date = models.DateField()
