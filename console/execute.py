@@ -4,6 +4,7 @@ import threading
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 from itertools import count, islice
 
 from django.db import transaction
@@ -13,8 +14,8 @@ from console.clearing.books import Actor, Books
 from console.clearing.commands import Command
 from console.clearing.events import Event
 from console.clearing.words import Channel
-from console.fixml import cme
-from console.fixml.elements import text_of
+from console.fixml.dialects import dialect_of
+from console.fixml.elements import Element, text_of
 from console.fixml.envelopes import Envelope
 from console.fixml.requests import Request
 from console.journal import feeds
@@ -59,7 +60,7 @@ def execute(requests: Iterable[Request], actor: Actor) -> Iterator[Outcome]:
 
 def perform(command: Command, actor: Actor, token: str = "") -> list[Entry]:
     """Executes a command that did not arrive as FIXML, and raises its refusal."""
-    [outcome] = execute([cme.draft(command, actor.member, token)], actor)
+    [outcome] = execute([dialect_of(actor.member).draft(command, actor.member, token)], actor)
     if outcome.refusal:
         raise outcome.refusal
     return outcome.answer
@@ -137,8 +138,8 @@ class _Desk:
         self._record(request, refusal=str(refusal))
         if self.actor.channel != Channel.API:
             return []
-        entry = self.journal.blank(self.actor.sender, Entry.Direction.OUT)
-        entry.body = text_of(cme.write_refusal(request, refusal, _envelope(entry, request)))
+        write = partial(dialect_of(self.actor.sender).write_refusal, request, refusal)
+        entry = _written(self.journal, self.actor.sender, write, request, first=True)
         entry.refusal = str(refusal)
         return [self.journal.append(entry)]
 
@@ -152,15 +153,17 @@ class _Desk:
 def _send(
     journal: Journal, event: Event, recipient: Member, asked: Request | None = None, *, first: bool = False
 ) -> Entry:
-    entry = journal.blank(recipient, Entry.Direction.OUT)
-    entry.body = text_of(cme.write_event(event, _envelope(entry, asked, first=first)))
+    entry = _written(journal, recipient, partial(dialect_of(recipient).write_event, event), asked, first=first)
     entry.subject, entry.version, entry.news = event.subject.number, event.subject.version, event.news
     return journal.append(entry)
 
 
-def _envelope(entry: Entry, asked: Request | None, *, first: bool = True) -> Envelope:
-    return Envelope(
-        entry.member,
+def _written(
+    journal: Journal, recipient: Member, write: Callable[[Envelope], Element], asked: Request | None, *, first: bool
+) -> Entry:
+    entry = journal.blank(recipient, Entry.Direction.OUT)
+    envelope = Envelope(
+        recipient,
         entry.number,
         entry.position,
         entry.at,
@@ -168,4 +171,9 @@ def _envelope(entry: Entry, asked: Request | None, *, first: bool = True) -> Env
         Channel(entry.channel),
         reference=asked.reference if asked else None,
         acknowledges=bool(asked) and first,
+        by_platform=entry.sender is not None and entry.sender.role == Member.Role.PLATFORM,
+        report_number=journal.next_report_number(recipient) if dialect_of(recipient).numbers_reports else None,
     )
+    message = write(envelope)
+    entry.body, entry.report_number = text_of(message), envelope.report_number if message.tag == "TrdCaptRpt" else None
+    return entry

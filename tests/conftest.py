@@ -22,6 +22,7 @@ def django_db_setup(django_db_setup, django_db_blocker):
     """Every test starts from the firms and contracts in tests/data, at ten on 11 May 2016."""
     with django_db_blocker.unblock():
         set_business_date("CME", date(2016, 5, 11), time(10))
+        set_business_date("ICE", date(2016, 5, 11), time(11))
         load_folder(DATA)
 
 
@@ -31,6 +32,8 @@ def _desk(code):
 
 alder, aspen, birch, cedar, elm = map(_desk, ["010", "011", "995", "560", "800"])
 ginkgo, hazel, ivy = map(_desk, ["148", "TPTY", "IVY"])
+# At ICE. Engine is its platform.
+juniper, larch, maple, poplar, engine = map(_desk, ["090", "132", "092", "456", "ENGINE"])
 
 
 def pytest_sessionfinish(session):

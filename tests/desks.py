@@ -123,10 +123,12 @@ class Desk:
 
     def page_of(self, trade):
         if trade.kind == "AllocInstrctnAlert":
-            return f"/groups/CME/{trade['GrpID']}/"
+            return f"/groups/{self.member.house_id}/{trade['GrpID']}/"
         if self.member.role == "platform":
-            return f"/reported/CME/{self.member.executions.get(execution_id=trade['ExecID']).number}/"
-        return f"/{'give-ups' if trade.kind == 'AllocRpt' else 'trades'}/CME/{self.id_of(trade)}/"
+            return (
+                f"/reported/{self.member.house_id}/{self.member.executions.get(execution_id=trade['ExecID']).number}/"
+            )
+        return f"/{'give-ups' if trade.kind == 'AllocRpt' else 'trades'}/{self.member.house_id}/{self.id_of(trade)}/"
 
 
 def books():

@@ -14,7 +14,7 @@ from django.utils import timezone
 from django.utils.html import format_html, format_html_join
 
 from console.admin.site import site
-from console.reference.models import Account, ApiKey, Firm, Member, User
+from console.reference.models import Account, ApiKey, Firm, Member, Trader, User
 
 
 def _links(records: QuerySet[Any], **preset: int | None) -> str:
@@ -194,3 +194,9 @@ class ApiKeyAdmin(admin.ModelAdmin):
     def revoke_keys(self, request: HttpRequest, keys: QuerySet[ApiKey]) -> None:
         count = keys.filter(revoked_at=None).update(revoked_at=timezone.now())
         self.message_user(request, f"Keys revoked: {count}.")
+
+
+@admin.register(Trader, site=site)
+class TraderAdmin(admin.ModelAdmin):
+    list_display = ["badge", "guarantor", "account"]
+    search_fields = ["badge"]

@@ -5,7 +5,7 @@ from django.http import HttpRequest
 
 # The index, in the order in which an operator needs things.
 _SECTIONS = {
-    "Firms": ["Firm", "Member", "User", "Account", "ApiKey"],
+    "Firms": ["Firm", "Member", "User", "Account", "Trader", "ApiKey"],
     "Markets": ["House", "Exchange", "Product", "Contract", "Spread", "SettlementPrice"],
     "Books (read-only)": ["Side", "Group", "Allocation", "Entry"],
 }

@@ -1,6 +1,7 @@
 import logging
 import re
 from collections.abc import Iterable
+from datetime import date
 
 from django.db import DatabaseError, OperationalError
 from django.http import HttpRequest, HttpResponse
@@ -9,8 +10,9 @@ from django.views.decorators.csrf import csrf_exempt
 from console.clearing.books import Actor
 from console.clearing.words import Channel
 from console.execute import execute
-from console.fixml import cme, documents
+from console.fixml import documents
 from console.fixml.codes import BizRejRsn
+from console.fixml.dialects import DIALECTS, dialect_of, root_for
 from console.fixml.elements import element, text_of
 from console.journal import feeds
 from console.reference.models import ApiKey, House
@@ -18,6 +20,7 @@ from console.reference.models import ApiKey, House
 USUAL_PAGE = 1_000
 LARGEST_PAGE = 20_000
 LONGEST_WAIT_SECONDS = 30
+_REPLAY = {"from", "to", "date"}
 
 log = logging.getLogger(__name__)
 
@@ -54,12 +57,14 @@ def _serve(request: HttpRequest) -> HttpResponse:
     if key is None:
         text = "Send a live API key, as “Authorization: Bearer KEY”."
         return _rejection(401, text, BizRejRsn.NOT_AUTHORISED, {"WWW-Authenticate": "Bearer"})
-    if key.member.house_id != cme.HOUSE:
-        return _rejection(403, f"This key is for {key.member}; the API serves CME.", BizRejRsn.NOT_AUTHORISED)
+    if key.member.house_id not in DIALECTS:
+        return _rejection(
+            403, f"This key is for {key.member}; the API serves {' and '.join(DIALECTS)}.", BizRejRsn.NOT_AUTHORISED
+        )
     if request.method == "POST":
-        return _batch(_answers(request, key))
+        return _batch(_answers(request, key), key.member.house_id)
     if request.method == "GET":
-        return _batch(_feed(request, key))
+        return _batch(_replay(request, key) if _REPLAY & set(request.GET) else _feed(request, key), key.member.house_id)
     return _rejection(405, "POST a document, or GET the feed.", headers={"Allow": "GET, POST"})
 
 
@@ -69,7 +74,7 @@ def _answers(request: HttpRequest, key: ApiKey) -> list[str]:
         raise documents.TooLarge(f"A document may have at most {documents.MOST_BYTES // 2**20} MB.")
     token = request.headers.get("Idempotency-Key", "").strip()
     requests = (
-        cme.read(message, key.member, token and f"{token} {place}")
+        dialect_of(key.member).read(message, key.member, token and f"{token} {place}")
         for place, message in enumerate(documents.split(content))
     )
     outcomes = execute(requests, Actor(key.member, Channel.API, key.prefix))
@@ -85,6 +90,19 @@ def _feed(request: HttpRequest, key: ApiKey) -> list[str]:
     )
 
 
+def _replay(request: HttpRequest, key: ApiKey) -> list[str]:
+    if not dialect_of(key.member).numbers_reports:
+        raise _BadQuery(f"{key.member.house_id} does not number its reports by the day. Use “after”.")
+    first, last = (_query(request, name, r"[0-9]{1,18}", "a RptID") for name in ("from", "to"))
+    if first and last and int(first) > int(last):
+        raise _BadQuery("“from” must not be above “to”.")
+    try:
+        day = date.fromisoformat(request.GET.get("date", "").strip() or str(key.member.house.business_date))
+    except ValueError:
+        raise _BadQuery("“date” must be a business date, like 2016-05-11.") from None
+    return feeds.reports_between(key.member, day, int(first or 1), int(last or 10**18), LARGEST_PAGE)
+
+
 def _query(request: HttpRequest, name: str, pattern: str, expected: str) -> str:
     value = request.GET.get(name, "").strip()
     if value and (len(value) > 40 or not re.fullmatch(pattern, value)):
@@ -92,8 +110,10 @@ def _query(request: HttpRequest, name: str, pattern: str, expected: str) -> str:
     return value
 
 
-def _batch(bodies: Iterable[str], status: int = 200, headers: dict[str, str] | None = None) -> HttpResponse:
-    content = "".join(documents.document(cme.ROOT, bodies))
+def _batch(
+    bodies: Iterable[str], house: str = "", status: int = 200, headers: dict[str, str] | None = None
+) -> HttpResponse:
+    content = "".join(documents.document(root_for(house), bodies))
     headers = {"Cache-Control": "no-store", **(headers or {})}
     return HttpResponse(content, "application/xml; charset=utf-8", status, headers=headers)
 
@@ -103,4 +123,4 @@ def _rejection(
 ) -> HttpResponse:
     # The parser's complaint may quote what it choked on.
     printable = "".join(letter if letter.isprintable() else " " for letter in text)
-    return _batch([text_of(element("BizMsgRej", BizRejRsn=reason, Txt=printable))], status, headers)
+    return _batch([text_of(element("BizMsgRej", BizRejRsn=reason, Txt=printable))], status=status, headers=headers)

@@ -3,7 +3,7 @@
 from console.clearing.books import Actor, Books
 from console.clearing.commands import Booking
 from console.clearing.models import ID_LENGTH, NOTE_LENGTH, Allocation, Posting, ReportedSide, Side
-from console.clearing.words import FIRMS_REASONS, Role, State, TradeType
+from console.clearing.words import Job, Role, State, TradeType
 from console.reference.models import Cti, Origin
 from console.reference.models.firms import ACCOUNT_LENGTH
 from console.refusals import Field, Refused
@@ -36,13 +36,18 @@ def book_account(
 
 def book(side: Side, booking: Booking, books: Books) -> None:
     book_account(side, booking, books)
+    if books.profile.names_traders:
+        for field in Field.TRADER, Field.ENTERING_TRADER:
+            setattr(
+                side, field, checked_text(getattr(booking, field), field, "badge", ID_LENGTH) or getattr(side, field)
+            )
     # Until the match, the claiming firm only repeats the reason that it was given.
     has_a_say = side.role == Role.EXECUTING or side.state == State.MATCHED
     if side.trade.type == TradeType.TRANSFER and has_a_say and booking.reason and booking.reason != side.reason:
-        if side.reason and side.reason not in FIRMS_REASONS:
+        if side.reason and side.reason not in books.profile.reasons:
             raise Refused(Field.REASON, "The house gave this transfer its reason, which cannot change.")
-        if booking.reason not in FIRMS_REASONS:
-            raise Refused(Field.REASON, f"Firms may give the reasons {', '.join(sorted(FIRMS_REASONS))}.")
+        if booking.reason not in books.profile.reasons:
+            raise Refused(Field.REASON, f"Firms may give the reasons {', '.join(sorted(books.profile.reasons))}.")
         side.reason = booking.reason
 
 
@@ -53,6 +58,9 @@ def book_own(side: Side, booking: Booking, actor: Actor, books: Books) -> None:
     book(side, booking, books)
     if side.group and side.booked != booked_before:
         raise Refused(Field.ACCOUNT, f"This trade is in group {side.group.number}. Unmark it before you rebook it.")
+    newly_for_broker = side.cti == Cti.BROKER and (booked_before["cti"] != Cti.BROKER or side.state != State.MATCHED)
+    if books.profile.names_traders and newly_for_broker and all(job != Job.ENTERING_TRADER for job, *_ in side.people):
+        raise Refused(Field.ENTERING_TRADER, "CTI 3 needs the entering trader's badge, or 9999 for one off the floor.")
     side.account_chosen |= bool(booking.account)
     side.changed_by = actor.signature_for(side.member)
     side.taken_over |= not actor.is_platform

@@ -9,6 +9,7 @@ from functools import cached_property
 from django.db import transaction
 
 from console.clearing.models import Allocation, Counter, End, Execution, Group, Posting, Side, Subject, number_in
+from console.clearing.profiles import PROFILES, Profile
 from console.clearing.subjects import find_end
 from console.clearing.words import AllocationState, Channel, Role, State
 from console.reference.catalogue import Catalogue
@@ -57,6 +58,10 @@ class Books:
     @property
     def business_date(self) -> date:
         return self.house.business_date
+
+    @property
+    def profile(self) -> Profile:
+        return PROFILES[self.house.code]
 
     def next_id(self) -> int:
         self._ids_taken += 1

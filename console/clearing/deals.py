@@ -12,7 +12,7 @@ from console.clearing.models import Amounts, Side, Trade
 from console.clearing.words import AmountType, Direction, PriceType, TradeType
 from console.exact import QUANTITY_LIMIT, is_money, is_price, plain
 from console.reference.instruments import Instrument
-from console.reference.models import Member
+from console.reference.models import Member, ProductType
 from console.refusals import Field, Forbidden, Refused, needed
 
 T = TypeVar("T")
@@ -84,6 +84,10 @@ def make_deal(terms: Terms, books: Books, before: Deal | None = None, original: 
     trade_type = needed(
         terms.trade_type or (before.trade_type if before else None), Field.TRADE_TYPE, "The trade type is needed."
     )
+    if trade_type not in books.profile.trade_types:
+        raise Refused(Field.TRADE_TYPE, f"{books.house} takes no trade of the type {trade_type.label}.")
+    if trade_type == TradeType.TAS and instrument.product.type != ProductType.FUTURE:
+        raise Refused(Field.TRADE_TYPE, "Only futures trade at settlement.")
     direction = terms.direction or (before.direction if before else None)
     price, price_type = _price(terms, instrument, trade_type, before)
     trade_date, original_date = _dates(terms, books, before, original)

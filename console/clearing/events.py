@@ -21,6 +21,16 @@ class News(models.TextChoices):
     CANCELLED = "cancelled"
     MARKED = "marked"
     UNMARKED = "unmarked"
+    # Cancelled after it had cleared.
+    BROKEN = "broken", "Cancelled"
+    CONFIRMED = "confirmed", "Accepted"
+    CHALLENGED = "challenged"
+    RESTORED = "restored"
+    SPLIT = "split"
+    ASSIGNED = "assigned"
+    # A side that takes the place of one that was split or assigned.
+    RECEIVED = "received"
+    PRICED = "priced", "Final price"
 
     OPENED = "opened", "Group opened"
     GREW = "grew", "Group grew"
@@ -66,6 +76,10 @@ class AllocationEvent:
 
 
 Event = SideEvent | ExecutionEvent | GroupEvent | AllocationEvent
+
+
+def made_by(events: list[Event]) -> tuple[Allocation, ...]:
+    return tuple(each.subject.allocation for each in events if isinstance(each, AllocationEvent) and each.subject.gives)
 
 
 def save(changed: Side | Execution | Group | Allocation) -> None:

@@ -1,5 +1,8 @@
-"""A platform reports both sides of a trade, and corrects or cancels it. Only a regular trade clears at once."""
+"""A platform reports both sides of a trade, and corrects or cancels it. The house may hold some types of trade."""
 
+from django.db.models import QuerySet
+
+from console.clearing import particulars
 from console.clearing.agreement import require_same
 from console.clearing.bookings import book_account, book_own, checked_text, require_account
 from console.clearing.books import Actor, Books, require_version
@@ -15,13 +18,14 @@ from console.clearing.deals import Deal, named_member, require_membership
 from console.clearing.events import Event, ExecutionEvent, News, save, tell
 from console.clearing.legs import Package, make_package
 from console.clearing.models import ID_LENGTH, Execution, ReportedSide, Side, Trade
-from console.clearing.sides import clear, new_side, new_trade, unclear, withdraw
+from console.clearing.sides import cancellation, clear, new_side, new_trade, unclear, withdraw
 from console.clearing.words import Direction, Handling, Role, State, TradeType, Venue
 from console.clearing.workflow import Action, require
 from console.reference.models import Member
 from console.refusals import Field, Forbidden, Refused, in_row, needed
 
 MOST_PEOPLE = 12
+_ON_SCREEN = (TradeType.REGULAR, TradeType.TAS)
 
 
 def report(command: ReportExecution, actor: Actor, books: Books) -> list[Event]:
@@ -37,7 +41,8 @@ def report(command: ReportExecution, actor: Actor, books: Books) -> list[Event]:
     for place, deal in enumerate(package.legs, 1):
         trade = new_trade(deal, Handling.CONFIRMED, actor, books, execution.number)
         trade.execution_id, trade.leg = execution_id, place if len(package.legs) > 1 else 0
-        trade.venue = Venue.ELECTRONIC if deal.trade_type == TradeType.REGULAR else Venue.EX_PIT
+        trade.venue = Venue.ELECTRONIC if deal.trade_type in _ON_SCREEN else Venue.EX_PIT
+        particulars.note(trade, command.particulars, books)
         trades.append(trade)
     parties = [ReportedSide(execution=execution, direction=direction) for direction in Direction]
     for party in parties:
@@ -47,6 +52,10 @@ def report(command: ReportExecution, actor: Actor, books: Books) -> list[Event]:
 
 def correct(command: CorrectExecution, actor: Actor, books: Books) -> list[Event]:
     execution = _own(Action.CHANGE_TERMS, command, actor, books)
+    if _sides_of(execution).filter(state__in=(State.CHALLENGED, State.SPLIT, State.ASSIGNED)).exists():
+        raise Refused(
+            Field.ACTION, "A firm has challenged, split or assigned this trade. Cancel it, and report another."
+        )
     before = Package.of(execution)
     package = make_package(command, books, before)
     trades = [side.trade for side in execution.legs]
@@ -88,12 +97,21 @@ def cancel(command: CancelExecution, actor: Actor, books: Books) -> list[Event]:
     for party in execution.buyer_and_seller:
         firm = _stated(party, command).firm
         require_same(Field.FIRM, f"trade's {party.direction}er", firm and Member.full_code(firm), party.member.code)
+    events: list[Event] = [
+        ExecutionEvent(News.BROKEN if execution.state == State.MATCHED else News.CANCELLED, execution)
+    ]
     books.move(execution, State.CANCELLED)
     save(execution)
-    sides = [side for party in execution.buyer_and_seller for side in party.legs]
-    for side in sides:
-        unclear(side, State.CANCELLED, books)
-    return [ExecutionEvent(News.CANCELLED, execution), *(tell(side, News.CANCELLED) for side in sides)]
+    for side in _sides_of(execution).exclude(state__in=(State.SPLIT, State.ASSIGNED)):
+        # A challenger has had its reversal, and a second would count twice.
+        is_news, event = side.state != State.CHALLENGED, cancellation(side, books)
+        events += [event] * is_news
+    return events
+
+
+def _sides_of(execution: Execution) -> QuerySet[Side]:
+    """With those that have taken the place of the ones it was reported with."""
+    return Side.objects.in_full().filter(reported__in=execution.buyer_and_seller).order_by("number")
 
 
 def _platform(actor: Actor) -> Member:
@@ -115,7 +133,7 @@ def _own(action: Action, command: FromPlatform, actor: Actor, books: Books) -> E
     found = named.filter(entered_on=command.terms.trade_date or books.business_date).first() or named.first()
     execution = needed(found, Field.EXECUTION_ID, "You have reported no trade with this ID.")
     require_version(execution, command.seen_version)
-    require(action, execution, books.business_date)
+    require(action, execution, books.house)
     if Side.objects.filter(reported__execution=execution, group__isnull=False).exists():
         raise Refused(Field.ACTION, "A firm has this trade in a group, and must unmark it first.")
     offsets = Side.objects.filter(trade__original__reported__execution=execution, role=Role.EXECUTING)
@@ -128,7 +146,7 @@ def _restate(execution: Execution, package: Package, books: Books) -> None:
     first = package.legs[0]
     execution.type, execution.contract, execution.spread = first.trade_type, first.instrument.contract, package.spread
     execution.quantity, execution.price = package.quantity, package.price
-    books.move(execution, State.MATCHED if first.trade_type == TradeType.REGULAR else State.UNMATCHED)
+    books.move(execution, State.UNMATCHED if first.trade_type in books.profile.held else State.MATCHED)
     save(execution)
 
 
@@ -153,6 +171,7 @@ def _describe(party: ReportedSide, command: FromPlatform, books: Books) -> bool:
             raise Refused(Field.PEOPLE, f"A side may name up to {MOST_PEOPLE} people.")
         people = [[checked_text(word, Field.PEOPLE, "name", ID_LENGTH) for word in each] for each in stated.people]
         party.people = people or party.people
+        party.aggressor = party.aggressor if stated.aggressor is None else stated.aggressor
     party.save()
     return before != (party.booked, party.source, party.people)
 
@@ -193,6 +212,7 @@ def _allege(
         for side in party.legs:
             unclear(side, State.UNMATCHED, books)
     for trade, deal in zip(trades, package.legs, strict=True):
+        trade.preliminary = trade.type == TradeType.TAS
         deal.write_trade(trade)
         _place(trade, command)
     told: list[tuple[Side, News]] = []
@@ -223,6 +243,6 @@ def _leg(party: ReportedSide, opposite: Member, trade: Trade, deal: Deal, place:
         side = new_side(trade, deal, Role.REPORTED, party.member, opposite, books)
         side.reported = party
         book_account(side, Booking(**party.booked), books)  # type: ignore[arg-type]
-    if deal.trade_type == TradeType.REGULAR:
+    if deal.trade_type not in books.profile.held:
         require_account(side, books)
     return side

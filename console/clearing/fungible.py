@@ -8,10 +8,10 @@ from console.clearing.books import Actor, Books
 from console.clearing.commands import EnterFungible
 from console.clearing.deals import Deal, checked_quantity, make_deal, require_membership
 from console.clearing.events import Event, News
-from console.clearing.sides import clear, new_side, new_trade
+from console.clearing.sides import clear, new_side, new_trade, post_to_house
 from console.clearing.words import Handling, Reason, Role, TradeType
 from console.reference.instruments import ContractName
-from console.reference.models import Origin, ProductType
+from console.reference.models import ProductType
 from console.refusals import Field, Refused, needed
 
 CONVERSION_ACCOUNT = "CONVERSION"
@@ -28,13 +28,13 @@ def enter_fungible(command: EnterFungible, actor: Actor, books: Books) -> list[E
         book_own(side, command.booking, actor, books)
         require_account(side, books)
         events += clear(books, (side, News.CLEARED))
-        opposite = books.posting(side, -side.signed_quantity)
-        opposite.member, opposite.account, opposite.origin = None, CONVERSION_ACCOUNT, Origin.HOUSE
-        opposite.save()
+        post_to_house(CONVERSION_ACCOUNT, side, -side.signed_quantity, books)
     return events
 
 
 def offset_and_onset(command: EnterFungible, books: Books) -> tuple[Deal, Deal]:
+    if not books.profile.fungible:
+        raise Refused(Field.SENDER, f"{books.house} has no fungible entry.")
     terms = replace(command.terms, trade_type=TradeType.TRANSFER)
     offset = make_deal(terms, books)
     product = offset.instrument.product

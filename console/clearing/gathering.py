@@ -89,6 +89,15 @@ def leave(side: Side, group: Group, books: Books) -> GroupEvent:
     return GroupEvent(News.SHRANK if group.quantity else News.CANCELLED, group, -side.quantity, side)
 
 
+def price(group: Group, fills: Mapping[Decimal, int]) -> None:
+    group.fills = {plain(at): lots for at, lots in fills.items()}
+    if fills:
+        average = Average(group.contract.product, Direction(group.direction), fills)
+        group.price, group.rounded_price, group.residual = average.price, average.rounded_price, average.residual
+        if not (is_price(group.rounded_price) and is_money(group.residual)):
+            raise Refused(Field.PRICE, "The group's rounded price or residual would be too large.")
+
+
 def _traits(side: Side) -> dict[str, Any]:
     trade = side.trade
     shared = ("contract", "put_call", "strike", "trade_date", "price", "price_type", "venue", "session")
@@ -102,15 +111,9 @@ def _traits(side: Side) -> dict[str, Any]:
     }
 
 
-def _add(group: Group, price: Decimal, lots: int, books: Books) -> None:
-    fills: Mapping[Decimal, int] = Counter(group.lots_by_price) + Counter({price: lots})
-    group.fills = {plain(price): lots for price, lots in fills.items()}
+def _add(group: Group, at: Decimal, lots: int, books: Books) -> None:
     group.quantity, group.business_date = group.quantity + lots, books.business_date
     if group.quantity >= QUANTITY_LIMIT:
         raise Refused(Field.QUANTITY, "A group's quantity may have at most twelve digits.")
-    if fills:
-        average = Average(group.contract.product, Direction(group.direction), fills)
-        group.price, group.rounded_price, group.residual = average.price, average.rounded_price, average.residual
-        if not (is_price(group.rounded_price) and is_money(group.residual)):
-            raise Refused(Field.PRICE, "The group's rounded price or residual would be too large.")
+    price(group, Counter(group.lots_by_price) + Counter({at: lots}))
     save(group)

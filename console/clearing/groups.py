@@ -10,6 +10,7 @@ from console.clearing.instructions import group_named, require_total
 from console.clearing.models import End, Group
 from console.clearing.words import UNCLAIMED, GiveUpMark, GroupState, Role
 from console.clearing.workflow import Action
+from console.refusals import Field, Refused
 
 
 def allocate(command: Allocate, actor: Actor, books: Books) -> list[Event]:
@@ -20,6 +21,8 @@ def allocate(command: Allocate, actor: Actor, books: Books) -> list[Event]:
 
 def complete(command: CompleteGroup, actor: Actor, books: Books) -> list[Event]:
     group = _whole_group(Action.COMPLETE, command, actor, books)
+    if group.sides.filter(trade__preliminary=True).exists():
+        raise Refused(Field.ACTION, "A trade in this group has a preliminary price. Wait for the settlement price.")
     return [_moved(group, GroupState.COMPLETE, News.COMPLETED, books)]
 
 
@@ -35,7 +38,7 @@ def cancel(command: CancelGroup, actor: Actor, books: Books) -> list[Event]:
 def dissolve(group: Group, books: Books) -> list[Event]:
     unclaimed = group.allocations.filter(state__in=UNCLAIMED).select_related("member", "exchange").order_by("number")
     reports = [event for each in unclaimed for event in withdraw(End(each, Role.EXECUTING), books)]
-    group.sides.update(group=None, mark=GiveUpMark.OFF, version=F("version") + 1)
+    group.sides.update(group=None, mark=GiveUpMark.OFF, averaged=False, version=F("version") + 1)
     lost, group.quantity, group.fills = group.quantity, 0, {}
     return [_moved(group, GroupState.CANCELLED, News.CANCELLED, books, -lost), *reports]
 

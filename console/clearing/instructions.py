@@ -25,7 +25,7 @@ def group_named(action: Action, command: OnGroup, actor: Actor, books: Books) ->
     else:
         group = _only_fit(command.terms, actor.member)
     require_version(group, command.seen_version)
-    require(action, group, books.business_date)
+    require(action, group, books.house)
     return group
 
 
@@ -40,7 +40,7 @@ def ends_named(action: Action, command: OnAllocations, actor: Actor, books: Book
                 actor, needed(share.allocation_id, Field.ALLOCATION_ID, "The allocation's ID is needed.")
             )
             require_version(end, command.seen_version)
-            require(action, end, books.business_date)
+            require(action, end, books.house)
             _require_allocation(action, command, share, end)
         yield end, share
         total += end.allocation.quantity

@@ -2,21 +2,22 @@
 
 from dataclasses import replace
 
-from console.clearing import gathering, transfers
+from console.clearing import gathering, marks_apart, transfers
 from console.clearing.agreement import require_agreement, require_booking
 from console.clearing.allocations import offer
 from console.clearing.bookings import checked_text
 from console.clearing.books import Actor, Books
 from console.clearing.commands import Mark
-from console.clearing.events import AllocationEvent, Event, News, SideEvent, save
+from console.clearing.events import Event, News, SideEvent, made_by, save
 from console.clearing.models import Side
-from console.clearing.models.giveups import AVERAGE_ID_LENGTH
 from console.clearing.words import GiveUpMark
 from console.clearing.workflow import Action, side_for
 from console.refusals import Field, Refused, needed
 
 
 def mark(command: Mark, actor: Actor, books: Books) -> list[Event]:
+    if books.profile.marks_apart:
+        return marks_apart.mark(command, actor, books)
     turns_on = command.turns_on
     if not (turns_on or _turns_off(command, books.own_side(actor, command.trade_id))):
         # Some systems send “not marked” with every update.
@@ -25,43 +26,34 @@ def mark(command: Mark, actor: Actor, books: Books) -> list[Event]:
     side = side_for(Action.MARK if turns_on else Action.UNMARK, command, actor, books)
     require_agreement(command.terms, side)
     require_booking(command.booking, side, "trade", "Change that while the trade is unmarked.")
-    average_id = _average_id(command, side) if turns_on else None
+    average_id = _average_id(command, side, books) if turns_on else None
     if command.shares and command.give_up == GiveUpMark.UNDIRECTED and not average_id:
         raise Refused(
             Field.MARK, "This mark names a firm but does not direct the trade to it. Direct it, or name none."
         )
-    given = _lots_given(side)
+    given = side.lots_given
     alerts = _regroup(side, average_id, command, books)
     kept = GiveUpMark.UNDIRECTED if turns_on and side.mark and command.give_up is None else GiveUpMark.OFF
     side.mark, side.changed_by, side.taken_over = command.give_up or kept, actor.signature_for(side.member), True
+    side.averaged = bool(average_id)
     save(side)
     reports = _give_up(command, side, side.quantity - given, books) if side.mark == GiveUpMark.DIRECTED else []
-    made = [each.subject.allocation for each in reports if isinstance(each, AllocationEvent) and each.subject.gives]
-    return [SideEvent(News.MARKED if turns_on else News.UNMARKED, side, tuple(made)), *alerts, *reports]
+    return [SideEvent(News.MARKED if turns_on else News.UNMARKED, side, made_by(reports)), *alerts, *reports]
 
 
 def _turns_off(command: Mark, side: Side) -> bool:
     """Whether it switches off a mark that is on."""
-    averaged = bool(side.group and side.group.averaged)
-    return bool(command.give_up is not None and side.mark) or (command.average is not None and averaged)
+    return bool(command.give_up is not None and side.mark) or (command.average is not None and side.averaged)
 
 
-def _lots_given(side: Side) -> int:
-    """What earlier directed marks of this trade still hold."""
-    if side.group is None or side.mark != GiveUpMark.DIRECTED:
-        return 0
-    return sum(side.group.allocations.live().filter(original_id=side.secondary_id).values_list("quantity", flat=True))
-
-
-def _average_id(command: Mark, side: Side) -> str:
+def _average_id(command: Mark, side: Side, books: Books) -> str:
     """Empty for a plain give-up."""
-    current = side.group.average_id if side.group else ""
-    stated = checked_text(command.average_id, Field.AVERAGE_ID, "average-price ID", AVERAGE_ID_LENGTH)
-    if command.average is False or not (command.average or stated or current):
+    stated = checked_text(command.average_id, Field.AVERAGE_ID, "average-price ID", books.profile.average_id_length)
+    if command.average is False or not (command.average or stated or side.average_id):
         return ""
     if command.give_up == GiveUpMark.DIRECTED:
         raise Refused(Field.MARK, "An averaged trade is given up by allocating its group, once that is complete.")
-    return needed(stated or current, Field.AVERAGE_ID, "An average-price mark needs the ID of its group.")
+    return needed(stated or side.average_id, Field.AVERAGE_ID, "An average-price mark needs the ID of its group.")
 
 
 def _regroup(side: Side, average_id: str | None, command: Mark, books: Books) -> list[Event]:

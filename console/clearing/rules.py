@@ -11,6 +11,7 @@ from console.clearing import (
     groups,
     marks,
     reversals,
+    splits,
     suballocations,
     transfers,
 )
@@ -24,6 +25,7 @@ RULES: dict[type, Callable[[Any, Actor, Books], list[Event]]] = {
     commands.Reject: transfers.reject,
     commands.Cancel: transfers.cancel,
     commands.Update: transfers.update,
+    commands.Assign: splits.assign,
     commands.EnterFungible: fungible.enter_fungible,
     commands.ReportExecution: executions.report,
     commands.CorrectExecution: executions.correct,
@@ -55,4 +57,7 @@ def creates(command: commands.Command) -> bool:
         return command.give_up == GiveUpMark.DIRECTED
     if isinstance(command, commands.SubAllocate):
         return len(command.shares) > 1
-    return isinstance(command, commands.Submit | commands.EnterFungible | commands.ReportExecution | commands.Allocate)
+    return isinstance(
+        command,
+        commands.Submit | commands.Assign | commands.EnterFungible | commands.ReportExecution | commands.Allocate,
+    )

@@ -1,13 +1,17 @@
 """Opens trades and sides, and moves their positions in and out of the books."""
 
 from copy import copy
+from dataclasses import replace
 
+from console.clearing.averages import share_of
 from console.clearing.books import Actor, Books
 from console.clearing.deals import Deal
 from console.clearing.events import Event, News, tell
 from console.clearing.models import Posting, Side, Trade
 from console.clearing.words import Handling, Role, State
-from console.reference.models import Member
+from console.reference.models import Member, Origin
+
+SUSPENSE_ACCOUNT = "SUSPENSE"
 
 
 def new_trade(deal: Deal, handling: Handling, actor: Actor, books: Books, number: int | None = None) -> Trade:
@@ -44,7 +48,36 @@ def unclear(side: Side, state: State, books: Books) -> None:
     """Moves a side to a state in which it holds no position."""
     if side.state == State.MATCHED:
         books.posting(side, -side.signed_quantity).save()
+    elif side.state == State.CHALLENGED:
+        post_to_house(SUSPENSE_ACCOUNT, side, -side.signed_quantity, books)
     books.move(side, state)
+
+
+def suspend(side: Side, books: Books) -> None:
+    post_to_house(SUSPENSE_ACCOUNT, side, side.signed_quantity, books)
+
+
+def post_to_house(account: str, side: Side, quantity: int, books: Books) -> None:
+    posting = books.posting(side, quantity)
+    posting.member, posting.account, posting.origin = None, account, Origin.HOUSE
+    posting.save()
+
+
+def successor(side: Side, member: Member, quantity: int, books: Books) -> Side:
+    """An unsaved side that takes over some or all of another, booked as that one is."""
+    amounts = {kind: share_of(amount, quantity, side.quantity) for kind, amount in side.amounts.items()}
+    deal = replace(Deal.of(side), quantity=quantity, amounts=amounts)
+    taken = new_side(side.trade, deal, Role(side.role), member, side.opposite, books)
+    for column in *side.booked, "reported", "trader", "entering_trader":
+        setattr(taken, column, getattr(side, column))
+    taken.parent, taken.taken_over = side, True
+    return taken
+
+
+def cancellation(side: Side, books: Books) -> Event:
+    news = News.BROKEN if side.state == State.MATCHED else News.CANCELLED
+    unclear(side, State.CANCELLED, books)
+    return tell(side, news)
 
 
 def withdraw(side: Side, books: Books) -> Event:
@@ -53,5 +86,4 @@ def withdraw(side: Side, books: Books) -> Event:
     as_told.pk = None
     as_told.save(force_insert=True)
     side.trade = as_told
-    unclear(side, State.CANCELLED, books)
-    return tell(side, News.CANCELLED)
+    return cancellation(side, books)

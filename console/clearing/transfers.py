@@ -2,45 +2,75 @@
 
 from dataclasses import replace
 
-from console.clearing import held
+from console.clearing import challenges, declines, held, particulars
 from console.clearing.agreement import require_agreement
+from console.clearing.averages import share_of
 from console.clearing.bookings import book, book_own, checked_note, checked_text, proposal_of, propose, require_account
 from console.clearing.books import Actor, Books
-from console.clearing.commands import Cancel, Claim, Reject, Submit, Update
-from console.clearing.deals import Deal, make_deal, named_member, require_membership
+from console.clearing.commands import Booking, Cancel, Claim, Reject, Submit, Update
+from console.clearing.deals import Deal, checked_quantity, make_deal, named_member, require_membership
 from console.clearing.events import Event, News, tell
+from console.clearing.instructions import require_shares
 from console.clearing.models import ID_LENGTH, Side
 from console.clearing.offsets import require_offset
 from console.clearing.sides import clear, new_side, new_trade, withdraw
 from console.clearing.words import Handling, Role, State, TradeType
 from console.clearing.workflow import Action, allowed, require, side_for
 from console.reference.models import Member
-from console.refusals import Field, Refused
+from console.refusals import Field, Refused, in_row
 
 
 def submit(command: Submit, actor: Actor, books: Books) -> list[Event]:
-    original = None
+    receivers = command.receivers
+    if not receivers:
+        return _submit(command, actor, books)
+    require_shares(receivers)
+    if len(receivers) > 1 and command.terms.trade_type != TradeType.TRANSFER:
+        raise Refused(Field.SHARE, "Only a transfer can have several receivers.")
+    quantity = checked_quantity(command.terms.quantity)
+    if len(receivers) == 1 and receivers[0].quantity is None:
+        receivers = (replace(receivers[0], quantity=quantity),)
+    if (total := sum(each.quantity or 0 for each in receivers)) != quantity:
+        raise Refused(Field.SHARE_QUANTITY, f"The receivers take {total:,} lots, and the whole has {quantity:,}.")
+    events: list[Event] = []
+    for row, receiver in enumerate(receivers):
+        with in_row("receiver", row, of=receivers):
+            lots = checked_quantity(receiver.quantity, Field.SHARE_QUANTITY)
+            amounts = {
+                kind: share_of(amount, lots, quantity) if lots < quantity else amount
+                for kind, amount in command.terms.amounts.items()
+            }
+            terms = replace(command.terms, quantity=lots, amounts=amounts, opposite_firm=receiver.firm)
+            events += _submit(replace(command, terms=terms, claiming=receiver.booking), actor, books)
+    return events
+
+
+def _submit(command: Submit, actor: Actor, books: Books) -> list[Event]:
+    original, reason = None, command.booking.reason or books.profile.usual_reason
     if command.original_id:
         original = books.own_side(actor, command.original_id, Field.ORIGINAL_ID)
-        require(Action.OFFSET, original, books.business_date, Field.ORIGINAL_ID)
+        require(Action.OFFSET, original, books.house, Field.ORIGINAL_ID)
     deal = make_deal(command.terms, books, original=original)
     opposite = named_member(command.terms.opposite_firm, books, Field.OPPOSITE_FIRM)
     _require_members(deal, actor.member, opposite)
     if original:
-        require_offset(deal, opposite, original)
+        require_offset(deal, opposite, original, reason=reason)
 
     trade = new_trade(deal, Handling.AUTO_ACCEPT if command.auto_accept else Handling.CLAIM, actor, books)
     trade.original, trade.executed_at = original, command.executed_at or books.now
     trade.execution_id = checked_text(command.execution_id, Field.EXECUTION_ID, "execution ID", ID_LENGTH)
+    particulars.note(trade, command.particulars, books, (reason or "") if deal.trade_type == TradeType.TRANSFER else "")
     trade.save()
     executing = new_side(trade, deal, Role.EXECUTING, actor.member, opposite, books)
-    book_own(executing, command.booking, actor, books)
+    book_own(executing, replace(command.booking, reason=reason), actor, books)
     require_account(executing, books)
     if deal.trade_type == TradeType.TRANSFER and not executing.reason:
         raise Refused(Field.REASON, "A transfer needs its reason, such as E for a clerical error.")
     propose(executing, command.claiming)
     claiming = _claiming_side(executing, opposite, books)
-    if command.auto_accept:
+    book(claiming, Booking(trader=command.claiming.trader, entering_trader=command.claiming.entering_trader), books)
+    inside = books.profile.several_receivers and opposite == actor.member and deal.trade_type == TradeType.TRANSFER
+    if command.auto_accept or inside:
         return _auto_accept(executing, claiming, actor, books)
     return [tell(executing, News.SUBMITTED), tell(claiming, News.ALLEGED)]
 
@@ -48,6 +78,11 @@ def submit(command: Submit, actor: Actor, books: Books) -> list[Event]:
 def claim(command: Claim, actor: Actor, books: Books) -> list[Event]:
     side = side_for(Action.CLAIM, command, actor, books)
     require_agreement(command.terms, side)
+    if side.state in (State.MATCHED, State.CHALLENGED):
+        if side.trade.type != TradeType.TRANSFER:
+            return challenges.accept(side, command.booking, actor, books)
+        book_own(side, command.booking, actor, books)
+        return declines.accept_again(side)
     if side.reported:
         return held.accept(side, side.reported, command.booking, actor, books)
     book_own(side, command.booking, actor, books)
@@ -59,6 +94,9 @@ def reject(command: Reject, actor: Actor, books: Books) -> list[Event]:
     side = side_for(Action.REJECT, command, actor, books)
     require_agreement(command.terms, side)
     note = checked_note(command.note)
+    if side.state == State.MATCHED:
+        is_transfer = side.trade.type == TradeType.TRANSFER
+        return declines.decline(side, note) if is_transfer else challenges.challenge(side, note, books)
     if side.reported:
         return held.reject(side, side.reported, note, actor, books)
     return _move_both(side, State.REJECTED, News.REJECTED, actor, books, note)
@@ -67,18 +105,26 @@ def reject(command: Reject, actor: Actor, books: Books) -> list[Event]:
 def cancel(command: Cancel, actor: Actor, books: Books) -> list[Event]:
     side = side_for(Action.CANCEL, command, actor, books)
     require_agreement(command.terms, side)
+    if side.state == State.MATCHED:
+        return declines.cancel(side, books)
     return _move_both(side, State.CANCELLED, News.CANCELLED, actor, books)
 
 
 def update(command: Update, actor: Actor, books: Books) -> list[Event]:
     side = side_for(Action.REBOOK, command, actor, books)
-    if Action.CHANGE_TERMS in allowed(side, books.business_date):
+    actions, booking = allowed(side, books.house), command.booking
+    complete = booking.account and booking.origin and booking.cti
+    if books.profile.booking_claims and complete and Action.CLAIM in actions and side.state != State.MATCHED:
+        return claim(Claim(command.trade_id, command.terms, booking=booking), actor, books)
+    if Action.CHANGE_TERMS in actions:
         book_own(side, command.booking, actor, books)
         return _change_terms(command, side, books)
     if side.state == State.MATCHED:
         fixed = "After the match only the account, origin, CTI and reason can change."
         if command.booking.order_id not in (None, side.order_id):
             raise Refused(Field.ORDER_ID, fixed)
+    elif books.profile.disputes:
+        fixed = "The terms cannot change. The sender can cancel it, and send another."
     else:
         fixed = f"Only the {'platform' if side.reported else 'executing firm'} can change the terms."
     require_agreement(command.terms, side, fixed)
@@ -143,7 +189,7 @@ def _auto_accept(executing: Side, claiming: Side, actor: Actor, books: Books) ->
         text = f"Auto-accept needs one clearing member on both sides; {theirs.code} does not share yours."
         raise Refused(Field.AUTO_ACCEPT, text)
     if not claiming.account:
-        raise Refused(Field.CLAIMING_ACCOUNT, "Auto-accept needs the claiming account.")
+        raise Refused(Field.CLAIMING_ACCOUNT, "To match at once, the receiving account is needed.")
     require_account(claiming, books, Field.CLAIMING_ACCOUNT)
     claiming.changed_by = actor.signature_for(theirs)
     return clear(books, (executing, News.SUBMITTED), (claiming, News.CLEARED))

@@ -22,6 +22,10 @@ class TradeType(models.TextChoices):
     BLOCK = "block"
     EFP = "efp", "EFP"
     EFR = "efr", "EFR"
+    EFS = "efs", "EFS"
+    EOO = "eoo", "EOO"
+    TAS = "tas", "TAS"
+    SWAP = "swap"
 
 
 class PriceType(models.TextChoices):
@@ -46,9 +50,10 @@ class Reason(models.TextChoices):
     CROSS_EXCHANGE = "Y", "Cross-exchange (OCC)"
     FUNGIBLE = "P", "Fungible or delivery"
     AUTOMATIC = "V", "Automatic offset"
-
-
-FIRMS_REASONS = [reason for reason in Reason if reason not in (Reason.FUNGIBLE, Reason.AUTOMATIC)]
+    POSITION = "POS", "Position transfer"
+    ADJUSTMENT = "ADJ", "Adjustment of a trade"
+    AVERAGE_PRICE = "APT", "Average price"
+    REVERSAL = "REV", "Reversal of a transfer"
 
 
 class AmountType(models.TextChoices):
@@ -70,6 +75,9 @@ class State(models.TextChoices):
     ACCEPTED = "accepted"
     REJECTED = "rejected"
     MATCHED = "matched"
+    CHALLENGED = "challenged"
+    SPLIT = "split"
+    ASSIGNED = "assigned"
     CANCELLED = "cancelled"
 
 
@@ -106,6 +114,8 @@ class Job(models.TextChoices):
     SALESPERSON = "salesperson"
     OPERATOR = "operator"
     OPPOSITE_BROKER = "opposite-broker", "Opposite broker"
+    ENTERING_TRADER = "entering-trader", "Entering trader"
+    SESSION = "session", "Trading session"
 
 
 class GiveUpMark(models.TextChoices):

@@ -1,14 +1,14 @@
 """Who may do what, in which state. The rules enforce it; the screens take their buttons from it."""
 
-from datetime import date
-
 from django.db import models
 
 from console.clearing.books import Actor, Books, require_version
 from console.clearing.commands import OnSide
 from console.clearing.models import End, Execution, Group, Side, Subject
-from console.clearing.words import AllocationState, GroupState, Role, State
+from console.clearing.profiles import profile_of
+from console.clearing.words import AllocationState, GroupState, Role, State, TradeType
 from console.reference.dates import business_days_before
+from console.reference.models import House
 from console.refusals import Field, Forbidden, Refused
 
 # For marking a trade, from its trade date, and for reversing an allocation, from its claim.
@@ -26,6 +26,10 @@ class Action(models.TextChoices):
     OFFSET = "offset", "transferred"
     MARK = "mark", "marked"
     UNMARK = "unmark", "unmarked"
+    CONFIRM = "confirm", "accepted"
+    CHALLENGE = "challenge", "challenged"
+    SPLIT = "split", "split"
+    ASSIGN = "assign", "assigned"
     ALLOCATE = "allocate", "allocated"
     COMPLETE = "complete", "completed"
     REOPEN = "reopen", "reopened"
@@ -53,6 +57,22 @@ SIDES: Table = {
     (Role.REPORTED, State.MATCHED): _CLEARED,
 }
 
+# At a house with disputes, terms never change, and what has cleared can be disputed until the day ends.
+_FIXED: Table = {standing: actions - {Action.CHANGE_TERMS} for standing, actions in SIDES.items()}
+_DISPUTES = {Action.CONFIRM, Action.CHALLENGE, Action.SPLIT, Action.ASSIGN}
+DISPUTED_TRADES: Table = {
+    **_FIXED,
+    **{(role, State.MATCHED): _CLEARED | _DISPUTES for role in Role},
+    **{(role, State.CHALLENGED): {Action.CONFIRM} for role in Role},
+}
+DISPUTED_TRANSFERS: Table = {
+    **_FIXED,
+    (Role.EXECUTING, State.MATCHED): {Action.REBOOK, Action.OFFSET, Action.CANCEL, Action.MARK},
+    (Role.CLAIMING, State.MATCHED): {Action.REBOOK, Action.OFFSET, Action.REJECT, Action.CLAIM, Action.MARK},
+}
+# What an accept and a reject mean once a trade has cleared.
+_ONCE_CLEARED = {Action.CLAIM: Action.CONFIRM, Action.REJECT: Action.CHALLENGE}
+
 EXECUTIONS: Table = {
     (Role.EXECUTING, state): {Action.CHANGE_TERMS, Action.CANCEL}
     for state in (State.UNMATCHED, State.REJECTED, State.MATCHED)
@@ -76,23 +96,24 @@ ALLOCATIONS: Table = {
 }
 
 
-def allowed(subject: Subject, today: date) -> set[Action]:
+def allowed(subject: Subject, house: House) -> set[Action]:
     _, table, role, state = _standing(subject)
-    return table.get((role, state), set()) - set(_obstacles(subject, today))
+    return table.get((role, state), set()) - set(_obstacles(subject, house))
 
 
 def side_for(action: Action, command: OnSide, actor: Actor, books: Books) -> Side:
     """The side that a command names, if the actor may do this to it now."""
     side = books.own_side(actor, command.trade_id)
     require_version(side, command.seen_version)
-    require(action, side, books.business_date)
+    disputable = _table_of(side) is DISPUTED_TRADES and side.state not in (State.UNMATCHED, State.REJECTED)
+    require(_ONCE_CLEARED.get(action, action) if disputable else action, side, books.house)
     return side
 
 
-def require(action: Action, subject: Subject, today: date, field: Field = Field.ACTION) -> None:
+def require(action: Action, subject: Subject, house: House, field: Field = Field.ACTION) -> None:
     name, table, role, state = _standing(subject)
     if action in table.get((role, state), ()):
-        if obstacle := _obstacles(subject, today).get(action):
+        if obstacle := _obstacles(subject, house).get(action):
             raise Refused(field, obstacle)
         return
     if not any(action in actions for (who, _), actions in table.items() if who == role):
@@ -108,9 +129,15 @@ def require(action: Action, subject: Subject, today: date, field: Field = Field.
     raise Refused(field, f"This {name} is {state}, so it cannot be {action.label}.{advice.get((action, state), '')}")  # type: ignore[arg-type]
 
 
+def _table_of(side: Side) -> Table:
+    if not profile_of(side.member).disputes:
+        return SIDES
+    return DISPUTED_TRANSFERS if side.trade.type == TradeType.TRANSFER else DISPUTED_TRADES
+
+
 def _standing(subject: Subject) -> tuple[str, Table, str, str]:
     if isinstance(subject, Side):
-        return "trade", SIDES, subject.role, subject.state
+        return "trade", _table_of(subject), subject.role, subject.state
     if isinstance(subject, End):
         return "allocation", ALLOCATIONS, subject.role, subject.allocation.state
     if isinstance(subject, Execution):
@@ -118,17 +145,26 @@ def _standing(subject: Subject) -> tuple[str, Table, str, str]:
     return "group", GROUPS, Role.EXECUTING, subject.state
 
 
-def _obstacles(subject: Subject, today: date) -> dict[Action, str]:
+def _obstacles(subject: Subject, house: House) -> dict[Action, str]:
     """What stands against an action that the table allows."""
     found: dict[Action, object] = {}
-    window = business_days_before(today, WINDOW_BUSINESS_DAYS)
+    today, window = house.business_date, business_days_before(house.business_date, WINDOW_BUSINESS_DAYS)
     if isinstance(subject, Side) and subject.state == State.MATCHED:
+        closed = subject.business_date < today and f"Edits closed at the end of {subject.business_date}."
+        too_late = closed and f"{closed} Reverse it with a transfer."
         found = {
-            Action.REBOOK: subject.business_date < today
-            and f"Edits closed at the end of {subject.business_date}. Transfer it inside your firm.",
-            Action.MARK: subject.trade.trade_date < window
-            and f"A trade can be marked for {WINDOW_BUSINESS_DAYS} business days from its trade date.",
-            Action.UNMARK: subject.group_id is None and "This trade is not marked.",
+            **dict.fromkeys(_DISPUTES, too_late),
+            Action.REBOOK: closed and f"{closed} Correct the account with a transfer inside your firm.",
+            Action.REJECT: too_late or (subject.opposed and "You have declined this transfer already."),
+            Action.CLAIM: not subject.opposed and "This transfer is accepted already.",
+            Action.CANCEL: too_late
+            or (not subject.opposed and "This transfer is accepted. The receiver must decline it first."),
+            Action.MARK: (_table_of(subject) is DISPUTED_TRANSFERS and "A transfer cannot be given up or split.")
+            or (
+                subject.trade.trade_date < window
+                and f"A trade can be marked for {WINDOW_BUSINESS_DAYS} business days from its trade date."
+            ),
+            Action.UNMARK: not (subject.group_id or subject.averaged) and "This trade is not marked.",
         }
     elif isinstance(subject, Group):
         found = {

@@ -1,5 +1,6 @@
 """FIXML's codes, each named once. The names also give the message viewer its plain words."""
 
+from collections.abc import Container
 from enum import Enum
 from typing import Generic, TypeVar
 
@@ -37,6 +38,9 @@ class Codes(Generic[T]):
     def __call__(self, meaning: object) -> str | None:
         return self._codes.get(meaning)
 
+    def only(self, wanted: Container[T]) -> "Codes[T]":
+        return Codes({code: meaning for code, meaning in self.meanings.items() if meaning in wanted})
+
     def words(self, code: str) -> str | None:
         return getattr(self.meanings.get(code), "label", None)
 
@@ -48,6 +52,7 @@ class TransTyp(models.TextChoices):
     NEW = "0"
     CANCEL = "1"
     UPDATE = "2"
+    REVERSE = "4"
 
 
 class RptTyp(models.TextChoices):
@@ -98,6 +103,7 @@ class Party(models.TextChoices):
     FIRM = "1"
     CLEARING_FIRM = "4"
     OPPOSITE_FIRM = "17"
+    OPPOSITE_CLEARING_FIRM = "18"
     CLEARING_ORG = "21", "Clearing organisation"
     EXCHANGE = "22"
     ACCOUNT = "24"
@@ -130,7 +136,17 @@ SECURITY_TYPE = Codes(
     {"FUT": ProductType.FUTURE, "OOF": ProductType.OPTION, "OPT": ProductType.OPTION, "CDS": ProductType.SWAP}
 )
 TRADE_TYPE = Codes(
-    {"0": TradeType.REGULAR, "1": TradeType.BLOCK, "2": TradeType.EFP, "3": TradeType.TRANSFER, "11": TradeType.EFR}
+    {
+        "0": TradeType.REGULAR,
+        "1": TradeType.BLOCK,
+        "2": TradeType.EFP,
+        "3": TradeType.TRANSFER,
+        "11": TradeType.EFR,
+        "12": TradeType.EFS,
+        "14": TradeType.EOO,
+        "15": TradeType.TAS,
+        "23": TradeType.SWAP,
+    }
 )
 PRICE_TYPE = Codes({"2": PriceType.PER_UNIT, "10": PriceType.FIXED_CABINET, "11": PriceType.VARIABLE_CABINET})
 AMOUNT_TYPE = Codes(
@@ -145,4 +161,14 @@ AMOUNT_TYPE = Codes(
 VENUE = Codes({"X": Venue.EX_PIT, "E": Venue.ELECTRONIC, "P": Venue.PIT})
 SESSION = Codes({"RTH": Session.REGULAR, "ETH": Session.ELECTRONIC})
 GIVE_UP_MARK = Codes({"0": GiveUpMark.OFF, "1": GiveUpMark.UNDIRECTED, "2": GiveUpMark.DIRECTED})
-JOB = Codes({"12": Job.TRADER, "30": Job.BROKER, "37": Job.OPPOSITE_BROKER, "44": Job.OPERATOR, "62": Job.SALESPERSON})
+JOB = Codes(
+    {
+        "12": Job.TRADER,
+        "30": Job.BROKER,
+        "36": Job.ENTERING_TRADER,
+        "55": Job.SESSION,
+        "37": Job.OPPOSITE_BROKER,
+        "44": Job.OPERATOR,
+        "62": Job.SALESPERSON,
+    }
+)

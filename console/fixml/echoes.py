@@ -2,8 +2,9 @@
 
 from collections.abc import Callable, Mapping
 
-from console.fixml.codes import Party
+from console.fixml.codes import BizRejRsn, Party
 from console.fixml.elements import Element, Value, element
+from console.fixml.envelopes import Envelope
 from console.fixml.nodes import Node
 from console.refusals import Field, Refused
 
@@ -21,6 +22,8 @@ PLACES = {
     Field.DIRECTION: "Side",
     Field.QUANTITY: "LastQty",
     Field.PRICE: "LastPx",
+    Field.AVERAGE_PRICE: "AvgPx",
+    Field.ROUNDED_PRICE: "RndPx",
     Field.PRICE_TYPE: "PxTyp",
     Field.TRADE_DATE: "TrdDt",
     Field.ORIGINAL_DATE: "OrigTrdDt",
@@ -33,6 +36,8 @@ PLACES = {
     Field.ORIGIN: "Pty R=24, Sub Typ=26",
     Field.CTI: "CustCpcty",
     Field.ORDER_ID: "ClOrdID",
+    Field.TRADER: "Pty R=12",
+    Field.ENTERING_TRADER: "Pty R=36",
     Field.REASON: "OrdTyp",
     Field.CLAIMING_ACCOUNT: "Pty R=48",
     Field.AUTO_ACCEPT: "TrdHandlInst",
@@ -53,6 +58,17 @@ PLACES = {
 def explained(refusal: Refused, places: Mapping[Field, str] = PLACES) -> str:
     place, text = places.get(refusal.field), str(refusal)
     return text if not place or text.startswith(place) else f"{place}: {text}"
+
+
+def unsupported(message: Node, refusal: Refused, envelope: Envelope, header: Element) -> Element:
+    return element(
+        "BizMsgRej",
+        header,
+        RefMsgTyp=str(message.element.tag)[:LONGEST],
+        BizRejRefID=envelope.reference,
+        BizRejRsn=BizRejRsn.UNSUPPORTED,
+        Txt=refusal.text,
+    )
 
 
 def texts(node: Node, names: str) -> dict[str, Value]:

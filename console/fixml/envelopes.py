@@ -20,6 +20,9 @@ class Envelope:
     # On messages back to a program: its request's ID, and whether this is the first of them.
     reference: str | None = None
     acknowledges: bool = False
+    by_platform: bool = False
+    # Its place among the recipient's trade reports of the day, if it is one and the house counts them.
+    report_number: int | None = None
 
     @property
     def message_id(self) -> str:

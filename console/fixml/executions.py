@@ -51,6 +51,7 @@ def _side(side: Node) -> SideReport:
         side.party(Party.OPPOSITE_FIRM).text("ID"),
         side.text("InptSrc"),
         tuple(people),
+        {"Y": True, "N": False}.get(side.capitals("AgrsrInd") or ""),
     )
 
 

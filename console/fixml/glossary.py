@@ -9,6 +9,7 @@ from console.fixml.allocations import codes as allocations
 from console.fixml.cme import codes as cme
 from console.fixml.codes import Codes
 from console.fixml.elements import Element
+from console.fixml.ice import codes as ice
 
 _ELEMENTS = {
     "TrdCaptRpt": "Trade report",
@@ -39,7 +40,16 @@ _ATTRIBUTES: dict[str, str | tuple[str, Codes[Any]]] = {
     "RptRefID": "Answers request",
     "TransTyp": ("Action", codes.TRANS_TYP),
     "RptTyp": ("Purpose", codes.RPT_TYP),
-    "TrdTyp": ("Trade type", codes.TRADE_TYPE),
+    "TrdTyp": ("Trade type", Codes(codes.TRADE_TYPE.meanings | ice.BILLED.meanings)),
+    "TrdTyp2": "Second trade type",
+    "TrdSubTyp": ("Offset or onset", Codes.own(ice.TrdSubTyp)),
+    "PxSubTyp": ("Price is", Codes.own(ice.PxSubTyp)),
+    "AsOfInd": "As of an earlier day",
+    "CopyMsgInd": "Copy",
+    "RejTxt": "Refused because",
+    "LinkID": "Average-price ID, older name",
+    "ClOrdID2": "Side's own ID",
+    "AgrsrInd": "Aggressor",
     "TrnsfrRsn": ("Transfer reason", codes.REASON),
     "MtchID": "Match ID",
     "ExecID": "Execution ID",

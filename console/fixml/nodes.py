@@ -6,7 +6,7 @@ from decimal import Decimal
 from enum import Enum
 from typing import TypeVar
 
-from console.fixml.codes import Codes, Party
+from console.fixml.codes import Codes
 from console.fixml.elements import Element, element
 from console.refusals import Field, Refused
 
@@ -32,7 +32,7 @@ class Node:
     def first(self, tag: str, **where: str) -> "Node":
         return next(iter(self.all(tag, **where)), Node(None))
 
-    def party(self, role: Party) -> "Node":
+    def party(self, role: str) -> "Node":
         parties = self.all("Pty", R=role)
         preferred = [party for party in parties if party.text("Src") == "C"]
         return next(iter(preferred or parties), Node(None))

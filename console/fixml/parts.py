@@ -5,6 +5,7 @@ import re
 from console.clearing.commands import Booking
 from console.clearing.deals import AMOUNT_FIELDS
 from console.clearing.models import Amounts
+from console.clearing.words import Job
 from console.exact import MONEY_PLACES, places_of
 from console.fixml import codes
 from console.fixml.codes import Party, Sub
@@ -15,6 +16,7 @@ from console.reference.models import ProductType
 from console.refusals import Field, Refused
 
 _CFI_TYPES = {"F": ProductType.FUTURE, "O": ProductType.OPTION}
+_TRADERS = {"trader": str(codes.JOB(Job.TRADER)), "entering_trader": str(codes.JOB(Job.ENTERING_TRADER))}
 _CFI_KINDS = {"OC": PutCall.CALL, "OP": PutCall.PUT}
 
 
@@ -92,4 +94,9 @@ def read_booking(side: Node) -> Booking:
         origin=account.first("Sub", Typ=Sub.ORIGIN).code("ID", codes.ORIGIN, Field.ORIGIN),
         cti=side.code("CustCpcty", codes.CTI, Field.CTI),
         order_id=side.text("ClOrdID"),
+        **{name: side.party(role).text("ID") for name, role in _TRADERS.items()},  # type: ignore[arg-type]
     )
+
+
+def write_traders(booking: Booking) -> list[Element]:
+    return [element("Pty", ID=badge, R=role) for name, role in _TRADERS.items() if (badge := getattr(booking, name))]

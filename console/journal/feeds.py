@@ -2,6 +2,7 @@
 
 import threading
 import time
+from datetime import date
 
 from console.journal.models import Entry
 from console.reference.models import Member
@@ -19,6 +20,11 @@ def announce() -> None:
     global _written
     written, _written = _written, threading.Event()
     written.set()
+
+
+def reports_between(member: Member, day: date, first: int, last: int, limit: int) -> list[str]:
+    reports = Entry.objects.feed(member).filter(business_date=day, report_number__range=(first, last))
+    return list(reports.values_list("body", flat=True)[:limit])
 
 
 def messages_after(member: Member, after: int, limit: int, wait: float = 0) -> list[str]:

@@ -31,6 +31,9 @@ class Entry(models.Model):
     member = models.ForeignKey(Member, models.PROTECT, related_name="journal", db_index=False)
     direction = models.CharField(max_length=3, choices=Direction)
     number = models.BigIntegerField(help_text="Its place among the member's requests, or in its feed.")
+    report_number = models.BigIntegerField(
+        null=True, help_text="Its place among the member's trade reports of the day."
+    )
     format = models.CharField(max_length=8, choices=Format, default=Format.FIXML)
     body = models.TextField()
     subject = models.BigIntegerField(null=True, help_text="The ID of what it is about.")
@@ -71,7 +74,16 @@ class Entry(models.Model):
     def digest_after(self, previous: str) -> str:
         """Stored digests depend on this list: it can never change."""
         facts = [
-            *(previous, self.house_id, self.position, self.member_id, self.direction, self.number, self.format),
+            *(
+                previous,
+                self.house_id,
+                self.position,
+                self.member_id,
+                self.direction,
+                self.number,
+                self.report_number,
+                self.format,
+            ),
             *(self.subject, self.version, self.news, self.refusal, self.sender_id, self.channel, self.actor),
             *(int(self.at.timestamp()), self.at.microsecond, self.business_date.isoformat()),
         ]

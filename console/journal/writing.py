@@ -19,7 +19,14 @@ class Journal:
         head = house.journal.order_by("-position").values_list("position", "digest").first()
         self.position, self._digest = head or (0, "")
         self._numbers: dict[tuple[int, str], int] = {}
+        self._report_numbers: dict[int, int] = {}
         self._unwritten: list[Entry] = []
+
+    def next_report_number(self, member: Member) -> int:
+        if member.pk not in self._report_numbers:
+            today = member.journal.filter(business_date=self._house.business_date).exclude(report_number=None)
+            self._report_numbers[member.pk] = today.order_by("-pk").values_list("report_number", flat=True).first() or 0
+        return self._report_numbers[member.pk] + 1
 
     def blank(self, member: Member, direction: Entry.Direction) -> Entry:
         """The next entry, numbered but empty, since a message's body holds its own number."""
@@ -32,7 +39,7 @@ class Journal:
             member=member,
             direction=direction,
             number=self._numbers[key] + 1,
-            sender_id=self._actor.sender.pk if self._actor else None,
+            sender=self._actor.sender if self._actor else None,
             channel=self._actor.channel if self._actor else Channel.HOUSE,
             actor=self._actor.name if self._actor else self._house.code,
             at=self._now,
@@ -43,6 +50,8 @@ class Journal:
         self._digest = entry.digest = entry.digest_after(self._digest)
         self.position = entry.position
         self._numbers[entry.member_id, entry.direction] = entry.number
+        if entry.report_number:
+            self._report_numbers[entry.member_id] = entry.report_number
         self._unwritten.append(entry)
         return entry
 

@@ -14,7 +14,7 @@ from django_htmx.http import HttpResponseClientRefresh
 
 from console.clearing import subjects
 from console.clearing.models import Subject
-from console.fixml import cme
+from console.fixml.dialects import DIALECTS
 from console.reference.models import Firm, Member, User
 
 S = TypeVar("S")
@@ -60,7 +60,7 @@ def for_clerk(view: View) -> View:
 
 
 def clearing_members(request: FirmRequest, role: str = Member.Role.MEMBER) -> list[Member]:
-    return [member for member in request.members if member.house_id == cme.HOUSE and member.role == role]
+    return [member for member in request.members if member.house_id in DIALECTS and member.role == role]
 
 
 def own(request: FirmRequest, house: str, number: int, kind: type[S]) -> S:

@@ -7,7 +7,8 @@ from django.shortcuts import get_object_or_404, redirect
 from django.utils.http import content_disposition_header
 
 from console.clearing.models import Group, Subject, number_in
-from console.fixml import cme, documents
+from console.fixml import documents
+from console.fixml.dialects import root_for
 from console.journal.models import Entry
 from console.screens.access import FirmRequest, for_firm, own
 from console.screens.items import ROUTES
@@ -52,7 +53,9 @@ def _download(entries: QuerySet[Entry], name: str, *, batch: bool = True) -> Str
     bodies = entries.order_by("pk").values_list("body", flat=True).iterator()
     disposition = content_disposition_header(True, f"{name.replace(' ', '-')}.xml")
     return StreamingHttpResponse(
-        documents.document(cme.ROOT, bodies, batch=batch),
+        documents.document(
+            root_for(*entries.order_by().values_list("house", flat=True).distinct()), bodies, batch=batch
+        ),
         content_type="application/xml; charset=utf-8",
         headers={"Content-Disposition": disposition},
     )

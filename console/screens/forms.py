@@ -9,7 +9,8 @@ from django import forms
 
 from console import spelling
 from console.clearing.commands import Booking
-from console.clearing.words import FIRMS_REASONS, Reason
+from console.clearing.profiles import Profile
+from console.clearing.words import Reason
 from console.reference.models import Cti, Member, Origin
 from console.reference.models.firms import ACCOUNT_LENGTH, printable
 from console.refusals import Refused
@@ -63,8 +64,9 @@ def cti_field(label: str = "CTI", blank: str = "") -> forms.Field:
     return choice(label, Cti.choices, lambda code: Cti(int(code)), blank)
 
 
-def reason_field(**options: Any) -> forms.Field:
-    return choice("Reason", [(each.value, f"{each.label} ({each})") for each in FIRMS_REASONS], Reason, **options)
+def reason_field(profile: Profile) -> forms.Field:
+    choices = [(each.value, f"{each.label} ({each})") for each in profile.reasons]
+    return choice("Reason", choices, Reason, initial=profile.reasons[0])
 
 
 class FirmField(Text):
@@ -109,7 +111,7 @@ class RowForm(forms.Form):
 
     def booking(self) -> Booking:
         typed = self.cleaned_data
-        return Booking(*map(typed.get, ("account", "origin", "cti", "order_id", "reason")))
+        return Booking(*map(typed.get, ("account", "origin", "cti", "order_id", "reason", "trader", "entering_trader")))
 
     def show(self, refusal: Refused) -> None:
         """Puts a refusal at the input that it is about."""

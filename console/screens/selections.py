@@ -20,7 +20,7 @@ class Selection:
         named = set(filter(None, map(parse_key, keys)))
         found = Side.objects.of(request.firm).in_full().filter(number__in=[number for _, number in named])
         self.sides = [side for side in found.order_by("number") if (side.member.house_id, side.number) in named]
-        self._today = {member.pk: member.house.business_date for member in request.members}
+        self._houses = {member.pk: member.house for member in request.members}
 
     @property
     def lots(self) -> int:
@@ -65,7 +65,7 @@ class Selection:
 
     def _why_unmarkable(self, side: Side) -> str | None:
         try:
-            require(Action.MARK, side, self._today[side.member_id])
+            require(Action.MARK, side, self._houses[side.member_id])
         except Refused as refusal:
             return refusal.text
         return f"It is in group {side.group.number} already." if side.group else None

@@ -5,13 +5,15 @@ from dataclasses import dataclass
 from django.utils.html import format_html, format_html_join
 from django.utils.safestring import SafeString
 
-from console.fixml import cme, documents, glossary
+from console.fixml import documents, glossary
+from console.fixml.dialects import root_for
 from console.fixml.elements import Element, parsed
 
 
 @dataclass(frozen=True)
 class Viewer:
     body: str
+    house: str
 
     @property
     def highlighted(self) -> SafeString:
@@ -23,7 +25,7 @@ class Viewer:
 
     @property
     def document(self) -> str:
-        return "".join(documents.document(cme.ROOT, [self.body], batch=False))
+        return "".join(documents.document(root_for(self.house), [self.body], batch=False))
 
 
 def _highlighted(part: Element) -> SafeString:

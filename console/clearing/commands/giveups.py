@@ -4,21 +4,9 @@ from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 
-from console.clearing.commands.trades import Booking, Update
+from console.clearing.commands.trades import Booking, Share, Update
 from console.clearing.words import Direction, GiveUpMark, TradeType, Venue
 from console.reference.instruments import ContractName
-
-
-@dataclass(frozen=True)
-class Share:
-    """One line of an instruction: an allocation to make, or the one that its ID names."""
-
-    firm: str | None = None
-    quantity: int | None = None
-    booking: Booking = field(default_factory=Booking)
-    # The executing firm's own name for it.
-    reference: str | None = None
-    allocation_id: str | None = None
 
 
 @dataclass(frozen=True)

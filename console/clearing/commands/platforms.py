@@ -5,7 +5,7 @@ from datetime import datetime
 from decimal import Decimal
 from typing import NamedTuple
 
-from console.clearing.commands.trades import Booking, Terms
+from console.clearing.commands.trades import Booking, Particulars, Terms
 from console.clearing.words import Direction, Job, Session, Venue
 from console.reference.instruments import ContractName
 
@@ -24,6 +24,7 @@ class SideReport:
     opposite_firm: str | None = None
     source: str | None = None
     people: tuple[Person, ...] = ()
+    aggressor: bool | None = None
 
 
 @dataclass(frozen=True)
@@ -55,6 +56,7 @@ class FromPlatform:
     session: Session | None = None
     executed_at: datetime | None = None
     seen_version: int | None = None
+    particulars: Particulars = field(default_factory=Particulars)
 
 
 class ReportExecution(FromPlatform):

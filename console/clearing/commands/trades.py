@@ -36,6 +36,34 @@ class Booking:
     cti: Cti | None = None
     order_id: str | None = None
     reason: Reason | None = None
+    trader: str | None = None
+    entering_trader: str | None = None
+
+
+@dataclass(frozen=True)
+class Share:
+    """Part of a trade or a group: for the firm that it names, or the allocation that its ID names."""
+
+    firm: str | None = None
+    quantity: int | None = None
+    booking: Booking = field(default_factory=Booking)
+    # The executing firm's own name for it.
+    reference: str | None = None
+    allocation_id: str | None = None
+
+
+@dataclass(frozen=True)
+class Particulars:
+    """What a trade carries along as it was sent."""
+
+    # That a trade at settlement is a block, or what kind of trade a transfer adjusts.
+    second_type: TradeType | None = None
+    # A broker's allocation, for which it charges a fee.
+    billed: bool = False
+    # The sender's own figures, on an average-price transfer.
+    average_price: Decimal | None = None
+    rounded_price: Decimal | None = None
+    average_id: str | None = None
 
 
 @dataclass(frozen=True)
@@ -50,6 +78,9 @@ class Submit:
     executed_at: datetime | None = None
     # The trade that this one offsets, as the Transfer button names it.
     original_id: str | None = None
+    # In place of the opposite firm. Each gets a transfer of its own.
+    receivers: tuple[Share, ...] = ()
+    particulars: Particulars = Particulars()
 
 
 @dataclass(frozen=True)
@@ -87,3 +118,11 @@ class Reject(OnSide):
 @dataclass(frozen=True)
 class Cancel(OnSide):
     pass
+
+
+@dataclass(frozen=True)
+class Assign(OnSide):
+    """Hands a cleared side to another firm, into the account that the booking names."""
+
+    firm: str | None = None
+    booking: Booking = Booking()

@@ -68,6 +68,10 @@ class Migration(migrations.Migration):
                             ("block", "Block"),
                             ("efp", "EFP"),
                             ("efr", "EFR"),
+                            ("efs", "EFS"),
+                            ("eoo", "EOO"),
+                            ("tas", "TAS"),
+                            ("swap", "Swap"),
                         ],
                         max_length=12,
                     ),
@@ -80,6 +84,9 @@ class Migration(migrations.Migration):
                             ("accepted", "Accepted"),
                             ("rejected", "Rejected"),
                             ("matched", "Matched"),
+                            ("challenged", "Challenged"),
+                            ("split", "Split"),
+                            ("assigned", "Assigned"),
                             ("cancelled", "Cancelled"),
                         ],
                         max_length=12,
@@ -151,7 +158,7 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("averaged", models.BooleanField()),
-                ("average_id", models.CharField(blank=True, max_length=20, verbose_name="average-price ID")),
+                ("average_id", models.CharField(blank=True, max_length=64, verbose_name="average-price ID")),
                 ("direction", models.CharField(choices=[("buy", "Buy"), ("sell", "Sell")], max_length=4)),
                 ("trade_date", models.DateField()),
                 (
@@ -163,6 +170,10 @@ class Migration(migrations.Migration):
                             ("block", "Block"),
                             ("efp", "EFP"),
                             ("efr", "EFR"),
+                            ("efs", "EFS"),
+                            ("eoo", "EOO"),
+                            ("tas", "TAS"),
+                            ("swap", "Swap"),
                         ],
                         max_length=12,
                     ),
@@ -266,6 +277,7 @@ class Migration(migrations.Migration):
                 ("current", models.BooleanField(default=True)),
                 ("source", models.CharField(blank=True, max_length=64)),
                 ("people", models.JSONField(default=list)),
+                ("aggressor", models.BooleanField(default=False)),
                 (
                     "execution",
                     models.ForeignKey(
@@ -339,6 +351,9 @@ class Migration(migrations.Migration):
                             ("accepted", "Accepted"),
                             ("rejected", "Rejected"),
                             ("matched", "Matched"),
+                            ("challenged", "Challenged"),
+                            ("split", "Split"),
+                            ("assigned", "Assigned"),
                             ("cancelled", "Cancelled"),
                         ],
                         default="unmatched",
@@ -365,8 +380,12 @@ class Migration(migrations.Migration):
                             ("Y", "Cross-exchange (OCC)"),
                             ("P", "Fungible or delivery"),
                             ("V", "Automatic offset"),
+                            ("POS", "Position transfer"),
+                            ("ADJ", "Adjustment of a trade"),
+                            ("APT", "Average price"),
+                            ("REV", "Reversal of a transfer"),
                         ],
-                        max_length=1,
+                        max_length=3,
                     ),
                 ),
                 ("claiming_account", models.CharField(blank=True, max_length=32)),
@@ -395,6 +414,8 @@ class Migration(migrations.Migration):
                 ("accrued", console.exact.MoneyField(null=True)),
                 ("variation", console.exact.MoneyField(null=True)),
                 ("changed_by", models.CharField(blank=True, max_length=150)),
+                ("trader", models.CharField(blank=True, max_length=64)),
+                ("entering_trader", models.CharField(blank=True, max_length=64)),
                 ("opposed", models.BooleanField(default=False)),
                 (
                     "mark",
@@ -408,6 +429,7 @@ class Migration(migrations.Migration):
                         max_length=12,
                     ),
                 ),
+                ("averaged", models.BooleanField(default=False)),
                 (
                     "group",
                     models.ForeignKey(
@@ -434,6 +456,15 @@ class Migration(migrations.Migration):
                         on_delete=django.db.models.deletion.PROTECT,
                         related_name="+",
                         to="reference.member",
+                    ),
+                ),
+                (
+                    "parent",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="successors",
+                        to="clearing.side",
                     ),
                 ),
                 (
@@ -514,6 +545,10 @@ class Migration(migrations.Migration):
                             ("block", "Block"),
                             ("efp", "EFP"),
                             ("efr", "EFR"),
+                            ("efs", "EFS"),
+                            ("eoo", "EOO"),
+                            ("tas", "TAS"),
+                            ("swap", "Swap"),
                         ],
                         max_length=12,
                     ),
@@ -565,6 +600,29 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("leg", models.PositiveSmallIntegerField(default=0)),
+                ("preliminary", models.BooleanField(default=False)),
+                (
+                    "second_type",
+                    models.CharField(
+                        blank=True,
+                        choices=[
+                            ("transfer", "Transfer"),
+                            ("regular", "Regular trade"),
+                            ("block", "Block"),
+                            ("efp", "EFP"),
+                            ("efr", "EFR"),
+                            ("efs", "EFS"),
+                            ("eoo", "EOO"),
+                            ("tas", "TAS"),
+                            ("swap", "Swap"),
+                        ],
+                        max_length=12,
+                    ),
+                ),
+                ("billed", models.BooleanField(default=False)),
+                ("average_price", console.exact.PriceField(null=True)),
+                ("rounded_price", console.exact.PriceField(null=True)),
+                ("average_id", models.CharField(blank=True, max_length=64)),
                 (
                     "contract",
                     models.ForeignKey(
@@ -590,9 +648,6 @@ class Migration(migrations.Migration):
                     ),
                 ),
             ],
-            options={
-                "abstract": False,
-            },
         ),
         migrations.AddField(
             model_name="side",
@@ -642,6 +697,12 @@ class Migration(migrations.Migration):
             model_name="allocation",
             constraint=models.CheckConstraint(
                 condition=models.Q(("quantity__gt", 0)), name="allocation_quantity_positive"
+            ),
+        ),
+        migrations.AddIndex(
+            model_name="trade",
+            index=models.Index(
+                condition=models.Q(("type", "tas")), fields=["contract", "trade_date"], name="trade_tas"
             ),
         ),
         migrations.AddIndex(

@@ -10,8 +10,6 @@ from console.clearing.words import AllocationState, Direction, GroupState, Price
 from console.exact import MoneyField, PriceField
 from console.reference.models import Exchange, Firm, Member
 
-AVERAGE_ID_LENGTH = 20
-
 
 class GroupQuerySet(models.QuerySet["Group"]):
     def of(self, firm: Firm) -> "GroupQuerySet":
@@ -33,7 +31,7 @@ class Group(InInstrument, Booked, Tracked):
     number = models.BigIntegerField("group ID", db_index=True)
     state = models.CharField(max_length=12, choices=GroupState)
     averaged = models.BooleanField()
-    average_id = models.CharField("average-price ID", max_length=AVERAGE_ID_LENGTH, blank=True)
+    average_id = models.CharField("average-price ID", max_length=ID_LENGTH, blank=True)
     source = models.ForeignKey("Allocation", models.PROTECT, null=True, related_name="onward_groups")
 
     direction = models.CharField(max_length=4, choices=Direction)

@@ -11,6 +11,7 @@ from console.clearing.words import (
     Direction,
     GiveUpMark,
     Handling,
+    Job,
     PriceType,
     Reason,
     Role,
@@ -73,13 +74,14 @@ class ReportedSide(Booked):
     source = models.CharField(max_length=ID_LENGTH, blank=True)
     # Brokers, traders and operators: a list of [job, name, whom they work for].
     people = models.JSONField(default=list)
+    aggressor = models.BooleanField(default=False)
 
     def __str__(self) -> str:
         return f"{self.member} {self.direction}s"
 
     @cached_property
     def legs(self) -> list["Side"]:
-        return sorted(self.sides.all(), key=lambda side: side.number)
+        return sorted((side for side in self.sides.all() if side.parent_id is None), key=lambda side: side.number)
 
 
 class Trade(InInstrument):
@@ -100,6 +102,18 @@ class Trade(InInstrument):
     session = models.CharField(max_length=12, choices=Session, default=Session.REGULAR)
     # Its place in a spread, from 1; 0 for an outright.
     leg = models.PositiveSmallIntegerField(default=0)
+    # Until the day's settlement price is entered, for a trade at settlement.
+    preliminary = models.BooleanField(default=False)
+
+    # As they were sent: see Particulars.
+    second_type = models.CharField(max_length=12, choices=TradeType, blank=True)
+    billed = models.BooleanField(default=False)
+    average_price = PriceField(null=True)
+    rounded_price = PriceField(null=True)
+    average_id = models.CharField(max_length=ID_LENGTH, blank=True)
+
+    class Meta:
+        indexes = [models.Index(fields=["contract", "trade_date"], condition=models.Q(type="tas"), name="trade_tas")]
 
     def __str__(self) -> str:
         return f"{self.get_type_display()} {self.match_id}"
@@ -128,7 +142,7 @@ class Side(Booked, Tracked):
     direction = models.CharField(max_length=4, choices=Direction)
     quantity = models.BigIntegerField()
 
-    reason = models.CharField(max_length=1, choices=Reason, blank=True)
+    reason = models.CharField(max_length=3, choices=Reason, blank=True)
     # What the executing firm proposed for the other side; never what the claiming firm chose.
     claiming_account = models.CharField(max_length=ACCOUNT_LENGTH, blank=True)
     claiming_origin = models.CharField(max_length=8, choices=Origin, blank=True)
@@ -148,11 +162,17 @@ class Side(Booked, Tracked):
 
     changed_by = models.CharField(max_length=150, blank=True)
 
-    # For a side that a platform reported. `opposed` says that the other firm has rejected it.
+    trader = models.CharField(max_length=ID_LENGTH, blank=True)
+    entering_trader = models.CharField(max_length=ID_LENGTH, blank=True)
+
     reported = models.ForeignKey(ReportedSide, models.PROTECT, null=True, related_name="sides")
+    # The side that was split or assigned to make this one.
+    parent = models.ForeignKey("self", models.PROTECT, null=True, related_name="successors")
+    # The other firm has rejected this held trade, or the receiver has declined this accepted transfer.
     opposed = models.BooleanField(default=False)
 
     mark = models.CharField(max_length=12, choices=GiveUpMark, blank=True)
+    averaged = models.BooleanField(default=False)
     group = models.ForeignKey("Group", models.PROTECT, null=True, related_name="sides")
 
     objects = SideQuerySet.as_manager()
@@ -187,6 +207,26 @@ class Side(Booked, Tracked):
     def amounts(self, amounts: Amounts) -> None:
         for kind in AmountType:
             setattr(self, kind, amounts.get(kind))
+
+    @property
+    def average_id(self) -> str:
+        return self.group.average_id if self.group else ""
+
+    @property
+    def lots_given(self) -> int:
+        """What its own directed marks still hold."""
+        if self.group is None or self.mark != GiveUpMark.DIRECTED:
+            return 0
+        return sum(
+            self.group.allocations.live().filter(original_id=self.secondary_id).values_list("quantity", flat=True)
+        )
+
+    @property
+    def people(self) -> list[list[str]]:
+        """Those that the platform named, but for any that the firm has named itself."""
+        own: dict[str, str] = {Job.TRADER: self.trader, Job.ENTERING_TRADER: self.entering_trader}
+        reported = [person for person in (self.reported.people if self.reported else ()) if not own.get(person[0])]
+        return [*reported, *([job, name, ""] for job, name in own.items() if name)]
 
     def other_side(self) -> "Side":
         other = Side.objects.select_related("member").exclude(pk=self.pk).get(trade=self.trade)

@@ -96,6 +96,7 @@ def write_share(share: Share) -> Element:
         "Alloc",
         party(Party.FIRM, share.firm),
         party(Party.ACCOUNT, share.booking.account, share.booking.origin),
+        *parts.write_traders(share.booking),
         IndAllocID=share.reference,
         IndAllocID2=share.allocation_id,
         Qty=share.quantity,

@@ -12,7 +12,6 @@ _PLACES = {
     Field.ACTION: "TransTyp, Typ",
     Field.QUANTITY: "Qty",
     Field.PRICE: "AvgPx",
-    Field.ROUNDED_PRICE: "RndPx",
     Field.GROUP_ID: "GrpID",
     Field.ALLOCATION_ID: "IndAllocID2",
 }

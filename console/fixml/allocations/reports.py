@@ -1,5 +1,6 @@
 """Writes what happened to a group as an alert, and to an allocation as a report."""
 
+from console.clearing.averages import share_of
 from console.clearing.events import AllocationEvent, GroupEvent, News
 from console.clearing.models import End, Group, Side
 from console.clearing.words import AmountType, GroupState, PriceType
@@ -19,7 +20,11 @@ from console.fixml.elements import Element, Value, element
 from console.fixml.envelopes import Envelope
 from console.fixml.parts import party
 
-_TRANSACTIONS = {News.UPDATED: AllocTransTyp.CHANGE, News.CANCELLED: AllocTransTyp.CANCEL}
+_TRANSACTIONS = {
+    News.UPDATED: AllocTransTyp.CHANGE,
+    News.PRICED: AllocTransTyp.CHANGE,
+    News.CANCELLED: AllocTransTyp.CANCEL,
+}
 _ALERTS = {News.OPENED: AllocTransTyp.NEW, News.CANCELLED: AllocTransTyp.CANCEL}
 _REVERSALS = {
     News.REVERSAL_ASKED: None,
@@ -60,7 +65,7 @@ def write_alert(event: GroupEvent, envelope: Envelope, header: Element) -> Eleme
     )
 
 
-def write_report(event: AllocationEvent, envelope: Envelope, header: Element) -> Element:
+def write_report(event: AllocationEvent, envelope: Envelope, header: Element, *, by_contract: bool = False) -> Element:
     end, allocation = event.subject, event.subject.allocation
     group, executing = allocation.group, end if end.gives else end.other
     if event.news in _REVERSALS:
@@ -68,7 +73,8 @@ def write_report(event: AllocationEvent, envelope: Envelope, header: Element) ->
     else:
         purpose = AllocRptTyp.GIVE_UP if end.gives else AllocRptTyp.TAKE_UP
     kind = PostTrdTyp.AVERAGE_PRICE if group.averaged else PostTrdTyp.GIVE_UP
-    amounts = {AmountType.RESIDUAL: end.residual} if end.residual else {}
+    residual = share_of(end.residual, 1, allocation.quantity) if by_contract else end.residual
+    amounts = {AmountType.RESIDUAL: residual} if residual else {}
     return element(
         "AllocRpt",
         header,

@@ -2,32 +2,13 @@
 
 from django.db import models
 
-from console.clearing.commands import (
-    Cancel,
-    CancelExecution,
-    Claim,
-    CorrectExecution,
-    Mark,
-    Reject,
-    ReportExecution,
-    Submit,
-    Update,
-)
-from console.clearing.words import Channel, Handling, State
-from console.fixml.codes import Codes, RptTyp, TransTyp
+from console.clearing.profiles import PROFILES
+from console.clearing.words import Channel, Handling, Reason, State
+from console.fixml import codes
+from console.fixml.codes import Codes
 
-REQUESTS: dict[type, tuple[TransTyp, RptTyp]] = {
-    Submit: (TransTyp.NEW, RptTyp.SUBMIT),
-    Update: (TransTyp.UPDATE, RptTyp.SUBMIT),
-    Cancel: (TransTyp.CANCEL, RptTyp.SUBMIT),
-    Claim: (TransTyp.UPDATE, RptTyp.ACCEPT),
-    Reject: (TransTyp.UPDATE, RptTyp.REJECT),
-    Mark: (TransTyp.UPDATE, RptTyp.SUBMIT),
-    ReportExecution: (TransTyp.NEW, RptTyp.SUBMIT),
-    CorrectExecution: (TransTyp.UPDATE, RptTyp.SUBMIT),
-    CancelExecution: (TransTyp.CANCEL, RptTyp.SUBMIT),
-}
-
+TRADE_TYPE = codes.TRADE_TYPE.only(PROFILES["CME"].trade_types)
+REASON = codes.REASON.only((*PROFILES["CME"].reasons, Reason.FUNGIBLE, Reason.AUTOMATIC))
 HANDLING = Codes({"3": Handling.CLAIM, "8": Handling.AUTO_ACCEPT, "0": Handling.CONFIRMED})
 SOURCE = Codes({"MQM": Channel.API, "TES": Channel.SCREEN})
 EVENT_SOURCE = "CMESys"

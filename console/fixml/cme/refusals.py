@@ -5,7 +5,7 @@ from console.fixml import codes, echoes
 from console.fixml.allocations import refusals as instructions
 from console.fixml.cme.codes import EVENT_SOURCE, HANDLING, SOURCE
 from console.fixml.cme.headers import header, last_update, regulatory_id
-from console.fixml.codes import BizRejRsn, MLegRptTyp, MtchStat, Party, RejRsn, Timestamp, TransTyp, TrdRptStat
+from console.fixml.codes import MLegRptTyp, MtchStat, Party, RejRsn, Timestamp, TransTyp, TrdRptStat
 from console.fixml.elements import Element, element
 from console.fixml.envelopes import Envelope
 from console.fixml.nodes import Node
@@ -40,14 +40,7 @@ def write_refusal(request: Request, refusal: Refused, envelope: Envelope) -> Ele
         return instructions.write_refusal(
             message, refusal, envelope, header(envelope, message.first("Hdr").text("SSub"))
         )
-    return element(
-        "BizMsgRej",
-        header(envelope, None),
-        RefMsgTyp=str(message.element.tag)[: echoes.LONGEST],
-        BizRejRefID=envelope.reference,
-        BizRejRsn=BizRejRsn.UNSUPPORTED,
-        Txt=refusal.text,
-    )
+    return echoes.unsupported(message, refusal, envelope, header(envelope, None))
 
 
 def _refused_trade(message: Node, refusal: Refused, envelope: Envelope) -> Element:

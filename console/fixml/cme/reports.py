@@ -25,7 +25,7 @@ _ACTIONS = {
     News.ALLEGED: (TransTyp.NEW, RptTyp.ALLEGE),
     News.TERMS_CHANGED: (TransTyp.UPDATE, RptTyp.ALLEGE),
     News.CLAIMED: (TransTyp.UPDATE, RptTyp.ACCEPT),
-    News.CANCELLED: (TransTyp.CANCEL, RptTyp.SUBMIT),
+    **dict.fromkeys((News.CANCELLED, News.BROKEN), (TransTyp.CANCEL, RptTyp.SUBMIT)),
 }
 
 
@@ -54,8 +54,8 @@ def write_side(event: SideEvent, envelope: Envelope) -> Element:
         regulatory_id(side.secondary_id),
         OrdTyp=side.reason or None,
         AllocInd=codes.GIVE_UP_MARK(side.mark) if side.mark else None,
-        AvgPxInd=AvgPxInd.ON if side.group and side.group.averaged else None,
-        AvgPxGrpID=side.group.average_id or None if side.group else None,
+        AvgPxInd=AvgPxInd.ON if side.averaged else None,
+        AvgPxGrpID=side.average_id or None,
     )
     return element(
         "TrdCaptRptAck" if envelope.acknowledges else "TrdCaptRpt",

@@ -14,6 +14,12 @@ class Migration(migrations.Migration):
                 ("position", models.BigIntegerField(help_text="Its place in the house's journal.")),
                 ("direction", models.CharField(choices=[("in", "Request"), ("out", "Message")], max_length=3)),
                 ("number", models.BigIntegerField(help_text="Its place among the member's requests, or in its feed.")),
+                (
+                    "report_number",
+                    models.BigIntegerField(
+                        help_text="Its place among the member's trade reports of the day.", null=True
+                    ),
+                ),
                 ("format", models.CharField(choices=[("fixml", "FIXML")], default="fixml", max_length=8)),
                 ("body", models.TextField()),
                 ("subject", models.BigIntegerField(help_text="The ID of what it is about.", null=True)),

@@ -577,6 +577,38 @@ class Migration(migrations.Migration):
                 "ordering": ["product", "period", "symbol"],
             },
         ),
+        migrations.CreateModel(
+            name="Trader",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "badge",
+                    models.CharField(
+                        help_text="As trades name the executing trader.",
+                        max_length=32,
+                        validators=[console.reference.models.firms.printable],
+                    ),
+                ),
+                (
+                    "account",
+                    models.CharField(
+                        blank=True,
+                        help_text="The guarantor's, for such trades. Left empty, it is the badge.",
+                        max_length=32,
+                        validators=[console.reference.models.firms.printable],
+                    ),
+                ),
+                (
+                    "guarantor",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE, related_name="traders", to="reference.member"
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["badge", "pk"],
+            },
+        ),
         migrations.AddConstraint(
             model_name="member",
             constraint=models.UniqueConstraint(fields=("house", "code"), name="member_code_in_house"),

@@ -1,4 +1,4 @@
-from console.reference.models.firms import Account, ApiKey, Cti, Firm, Member, Origin, User
+from console.reference.models.firms import Account, ApiKey, Cti, Firm, Member, Origin, Trader, User
 from console.reference.models.houses import Exchange, House
 from console.reference.models.products import Contract, Product, ProductType, Quoting, SettlementPrice, Spread
 
@@ -17,5 +17,6 @@ __all__ = [
     "Quoting",
     "SettlementPrice",
     "Spread",
+    "Trader",
     "User",
 ]

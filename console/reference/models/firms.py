@@ -134,6 +134,30 @@ class Account(models.Model):
         return self.code
 
 
+class Trader(models.Model):
+    """Only needed where a trade that a firm challenges should go to the member that guarantees its trader."""
+
+    badge = models.CharField(max_length=32, validators=[printable], help_text="As trades name the executing trader.")
+    guarantor = models.ForeignKey(Member, models.CASCADE, related_name="traders")
+    account = models.CharField(
+        max_length=ACCOUNT_LENGTH,
+        blank=True,
+        validators=[printable],
+        help_text="The guarantor's, for such trades. Left empty, it is the badge.",
+    )
+
+    class Meta:
+        ordering = ["badge", "pk"]
+
+    def __str__(self) -> str:
+        return self.badge
+
+    def clean(self) -> None:
+        others = Trader.objects.filter(badge=self.badge).exclude(pk=self.pk)
+        if self.guarantor_id and others.filter(guarantor__house=self.guarantor.house_id).exists():
+            raise ValidationError({"badge": "This trader has a guarantor at this house already."})
+
+
 class ApiKey(models.Model):
     """Only the key's hash is kept, with its first characters so that people can tell keys apart."""
 

@@ -1,4 +1,4 @@
-"""A first catalogue: CME's exchanges, some of their busiest products, and the months that are live now."""
+"""A first catalogue: CME's and ICE's exchanges, some of their busiest products, and the months that are live now."""
 
 from pathlib import Path
 

@@ -13,7 +13,7 @@ from console.clearing.models import number_in
 from console.clearing.words import PriceType
 from console.fixml import codes, glossary
 from console.fixml.allocations.codes import INSTRUCTIONS
-from console.fixml.cme.codes import REQUESTS
+from console.fixml.drafts import REQUESTS
 from console.fixml.elements import parsed
 from console.fixml.nodes import Node
 from console.journal.models import Entry
@@ -75,7 +75,7 @@ class MessageRow:
 
     @property
     def viewer(self) -> Viewer:
-        return Viewer(self.entry.body)
+        return Viewer(self.entry.body, self.entry.house_id)
 
     @cached_property
     def address(self) -> str | None:

@@ -92,7 +92,7 @@ class Panel(Generic[S]):
 
     @cached_property
     def actions(self) -> set[Action]:
-        return allowed(self.subject, self.subject.member.house.business_date) if self.request.user.may_act else set()
+        return allowed(self.subject, self.subject.member.house) if self.request.user.may_act else set()
 
     @cached_property
     def buttons(self) -> list[Button]:
@@ -128,7 +128,7 @@ class Panel(Generic[S]):
 
     @property
     def viewer(self) -> Viewer:
-        return Viewer(self.message.body)
+        return Viewer(self.message.body, self.message.house_id)
 
     @property
     def note(self) -> str:

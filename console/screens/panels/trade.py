@@ -7,7 +7,8 @@ from console.clearing.deals import Deal
 from console.clearing.events import News
 from console.clearing.models import Side, Subject
 from console.clearing.offsets import unreversed
-from console.clearing.words import FIRMS_REASONS, GiveUpMark, Handling, Job, PriceType, Role, State
+from console.clearing.profiles import profile_of
+from console.clearing.words import GiveUpMark, Handling, Job, PriceType, Role, State
 from console.clearing.workflow import Action
 from console.exact import plain
 from console.fixml.nodes import Node
@@ -22,12 +23,12 @@ from console.screens.panels.base import Button, Panel, PanelForm, long_date
 
 class TradeForm(AccountInputs, PanelForm):
     order_id = Text("Order ID")
-    reason = reason_field()
 
     def __init__(self, side: Side, data: Any) -> None:
         names = ("version", "account", "origin", "cti", "order_id", "reason")
         super().__init__(data, {name: getattr(side, name) for name in names})
         self.acting = side.member
+        self.fields["reason"] = reason_field(profile_of(side.member))
 
 
 class TradePanel(Panel[Side]):
@@ -81,7 +82,12 @@ class TradePanel(Panel[Side]):
             leaves = f"{item.headline} leaves group {side.group.number}."
             yield Button("Unmark", "unmark", Action.UNMARK, leaves, confirm="Unmark it")
         elif Action.CHANGE_TERMS not in self.actions:
-            inputs = ("account", "origin", "cti", *(["reason"] if side.reason in FIRMS_REASONS else []))
+            inputs = (
+                "account",
+                "origin",
+                "cti",
+                *(["reason"] if side.reason in profile_of(side.member).reasons else []),
+            )
             yield Button("Give up", "give-up", Action.MARK, leads_to=f"/new/give-up/?trade={item.key}")
             yield Button(
                 "Change account", "save", Action.REBOOK, f"{item.headline}. The other firm is not told.", inputs, "Save"

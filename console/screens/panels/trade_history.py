@@ -3,8 +3,8 @@
 from console.clearing.events import News
 from console.clearing.models import Side
 from console.clearing.words import AmountType, Role
-from console.fixml.cme.reading import read_booking, read_terms
 from console.fixml.codes import MtchStat, Party
+from console.fixml.dialects import DIALECTS
 from console.fixml.nodes import Node
 from console.reference.catalogue import Catalogue
 from console.reference.models import Product
@@ -58,7 +58,8 @@ def kind_of(side: Side) -> str:
 
 
 def facts_of(message: Node, catalogue: Catalogue, product: Product) -> dict[str, str]:
-    terms, booking = read_terms(message), read_booking(message)
+    dialect = DIALECTS[catalogue.house.code]
+    terms, booking = dialect.read_terms(message), dialect.read_booking(message)
     if terms.contract.product != product.code and terms.contract.type:
         product = catalogue.instrument(terms.contract).product
     facts: dict[str, object] = {

@@ -7,7 +7,7 @@ from console.clearing.amounts import value_of
 from console.clearing.deals import Deal
 from console.clearing.words import PriceType
 from console.exact import is_price, plain
-from console.fixml import cme
+from console.fixml.dialects import dialect_of
 from console.reference.models import Quoting
 from console.reference.quotes import quote
 from console.refusals import Refused
@@ -29,8 +29,8 @@ class Preview:
 
     @cached_property
     def viewer(self) -> Viewer | None:
-        request = cme.draft(self.ticket.command(), self.ticket.acting)
-        return Viewer(request.text) if request.text else None
+        request = dialect_of(self.ticket.acting).draft(self.ticket.command(), self.ticket.acting, "")
+        return Viewer(request.text, self.ticket.house.code) if request.text else None
 
     @property
     def headlines(self) -> Iterator[tuple[Deal, str]]:

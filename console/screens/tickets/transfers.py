@@ -12,7 +12,7 @@ from console.clearing.commands import Booking, Submit, Terms, Update
 from console.clearing.deals import Deal, make_deal
 from console.clearing.models import Side
 from console.clearing.offsets import not_offset, unreversed
-from console.clearing.words import AmountType, Direction, PriceType, Reason, TradeType
+from console.clearing.words import AmountType, Direction, PriceType, TradeType
 from console.exact import plain
 from console.reference.quotes import quote
 from console.screens.forms import FROM_ACCOUNT, FirmField, Spelled, Text, choice, cti_field, origin_field, reason_field
@@ -26,7 +26,6 @@ class TransferTicket(SideTicket):
 
     price_type = choice("Price type", PriceType.choices, PriceType)
     opposite_firm = FirmField("To firm", required=True)
-    reason = reason_field(initial=Reason.CLERICAL_ERROR)
     residual = Spelled("Cash residual", spelling.number, placeholder="Negative if you pay")
     upfront = Spelled("Upfront payment", spelling.number, placeholder="Worked out if empty")
     claiming_account = Text("Their account", placeholder="Optional")
@@ -37,6 +36,7 @@ class TransferTicket(SideTicket):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
+        self.fields["reason"] = reason_field(self.books.profile)
         self.offer_firms(FirmField.members_of(self.house.code))
 
     def outlook(self, deals: list[Deal]) -> Iterator[str]:

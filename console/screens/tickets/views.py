@@ -11,7 +11,6 @@ from console.clearing.books import Actor
 from console.clearing.models import Execution, Side, Subject
 from console.clearing.workflow import Action, allowed, require
 from console.execute import perform
-from console.fixml import cme
 from console.reference import finder
 from console.refusals import Field, Refused
 from console.screens.access import FirmRequest, clearing_members, for_clerk, is_htmx, own
@@ -45,7 +44,9 @@ def opened(
 @for_clerk
 def contracts(request: FirmRequest) -> HttpResponse:
     text = request.GET.get("contract", "")[:100]
-    houses = {member.house for member in request.members if member.house_id == cme.HOUSE}
+    houses = {
+        member.house for member in request.members if request.GET.get("house", member.house_id) == member.house_id
+    }
     found = [instrument for house in houses for instrument in finder.suggest(text, house)]
     if "fungible" in request.GET:
         found = [instrument for instrument in found if instrument.product.fungible_with_id]
@@ -56,7 +57,7 @@ def turned_away(request: FirmRequest, action: Action, subject: Subject) -> HttpR
     """No page is drawn for what cannot be done. A page that is sent back is for the rules to judge."""
     try:
         if request.method != "POST":
-            require(action, subject, subject.member.house.business_date)
+            require(action, subject, subject.member.house)
     except Refused as refusal:
         messages.warning(request, refusal.text)
         return redirect(address_of(subject))
@@ -103,7 +104,7 @@ def _outdated(request: FirmRequest, ticket: Ticket, opened: Subject, context: di
     """Says what has changed. If the change can still be made, it keeps what was typed, to be sent again."""
     subject = own(request, opened.member.house_id, opened.number, ticket.makes)
     panel = panel_of(request, subject, seen=ticket.cleaned_data["version"])
-    if Action.CHANGE_TERMS not in allowed(subject, ticket.house.business_date):
+    if Action.CHANGE_TERMS not in allowed(subject, ticket.house):
         return render(request, "detail.html", {"panel": panel, "stopped": context["stopped"]})
     ticket.data = {**request.POST.dict(), "version": subject.version}
     return render(request, ticket.template, {**context, "missed": panel.missed})

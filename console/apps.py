@@ -1,0 +1,11 @@
+from django.apps import AppConfig
+from django.db.models.signals import post_save
+
+
+class ConsoleConfig(AppConfig):
+    name = "console"
+
+    def ready(self) -> None:
+        from console import settlements  # It needs the models, which are only now loaded.
+
+        post_save.connect(settlements.on_save, "reference.SettlementPrice")

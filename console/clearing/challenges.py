@@ -1,0 +1,61 @@
+"""A firm accepts a cleared trade, or challenges its side, which the house then holds in suspense."""
+
+from console.clearing.bookings import book_own
+from console.clearing.books import Actor, Books
+from console.clearing.commands import Booking
+from console.clearing.events import Event, News, save, tell
+from console.clearing.models import Side
+from console.clearing.offsets import require_no_offsets
+from console.clearing.sides import clear, successor, suspend, unclear
+from console.clearing.words import Job, State
+from console.reference.models import Cti, Origin, Trader
+from console.refusals import Field, Refused
+
+
+def accept(side: Side, booking: Booking, actor: Actor, books: Books) -> list[Event]:
+    book_own(side, booking, actor, books)
+    if side.state == State.MATCHED:
+        return [tell(side, News.CONFIRMED)]
+    return [event for leg in _legs_alike(side) for event in _restore(leg, books)]
+
+
+def challenge(side: Side, note: str, books: Books) -> list[Event]:
+    events: list[Event] = []
+    for leg in _legs_alike(side):
+        if leg.group:
+            raise Refused(Field.ACTION, f"Trade {leg.number} is in group {leg.group.number}. Unmark it first.")
+        require_no_offsets(leg)
+        unclear(leg, State.CHALLENGED, books)
+        suspend(leg, books)
+        leg.note = note
+        events.append(tell(leg, News.CHALLENGED))
+    return events
+
+
+def settle(books: Books) -> list[Event]:
+    """At the end of the day a challenged side goes to its trader's guarantor, or else back to its firm."""
+    events: list[Event] = []
+    for side in Side.objects.in_full().filter(member__house=books.house, state=State.CHALLENGED).order_by("pk"):
+        badges = [name for job, name, _ in side.people if job == Job.TRADER]
+        trader = Trader.objects.filter(guarantor__house=books.house, badge__in=badges).first()
+        exchange = side.trade.contract.product.exchange.firm_exchange
+        if trader is None or trader.guarantor == side.member or exchange not in trader.guarantor.firm_exchanges:
+            events += _restore(side, books)
+            continue
+        unclear(side, State.ASSIGNED, books)
+        save(side)
+        taken = successor(side, trader.guarantor, side.quantity, books)
+        taken.account, taken.origin, taken.cti = trader.account or trader.badge, Origin.HOUSE, Cti.OWN
+        events += clear(books, (taken, News.RECEIVED))
+    return events
+
+
+def _restore(side: Side, books: Books) -> list[Event]:
+    unclear(side, State.UNMATCHED, books)
+    return clear(books, (side, News.RESTORED))
+
+
+def _legs_alike(side: Side) -> list[Side]:
+    """A spread's legs clear together or not at all. The one that was named comes first."""
+    others = side.reported.legs if side.reported and side.parent_id is None else []
+    return [side, *(leg for leg in others if leg != side and leg.state == side.state)]

@@ -1,0 +1,36 @@
+"""An accepted transfer is undone in two steps, on its own day: the receiver declines, and the sender cancels."""
+
+from console.clearing.books import Books
+from console.clearing.events import Event, News, tell
+from console.clearing.models import Side
+from console.clearing.offsets import require_no_offsets
+from console.clearing.sides import cancellation
+from console.clearing.words import State
+
+
+def decline(side: Side, note: str) -> list[Event]:
+    return _flag(side, News.REJECTED, News.REJECTED, declined=True, note=note)
+
+
+def accept_again(side: Side) -> list[Event]:
+    return _flag(side, News.CLAIMED, News.MATCHED, declined=False)
+
+
+def cancel(side: Side, books: Books) -> list[Event]:
+    sides = side, side.other_side()
+    for each in sides:
+        require_no_offsets(each)
+    return [cancellation(each, books) for each in sides]
+
+
+def lapse(books: Books) -> list[Event]:
+    """At the end of the day a declined transfer that was not cancelled stands. Nothing moves, so nobody is told."""
+    Side.objects.filter(member__house=books.house, state=State.MATCHED, opposed=True).update(opposed=False, note="")
+    return []
+
+
+def _flag(side: Side, ours: News, theirs: News, *, declined: bool, note: str = "") -> list[Event]:
+    other = side.other_side()
+    for each in side, other:
+        each.opposed, each.note = declined, note
+    return [tell(side, ours), tell(other, theirs)]

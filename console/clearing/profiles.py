@@ -1,0 +1,65 @@
+"""How the houses' rules differ. The rules ask a profile, and never which house they are in."""
+
+from dataclasses import dataclass
+
+from console.clearing.words import Reason, TradeType
+from console.reference.models import Member
+
+
+@dataclass(frozen=True)
+class Profile:
+    trade_types: tuple[TradeType, ...]
+    # Those that a firm may give for a transfer.
+    reasons: tuple[Reason, ...]
+    # The reasons for putting a trade right, and for undoing a transfer.
+    correcting_reason: Reason
+    reversing_reason: Reason
+    average_id_length: int
+    # A platform's trades of these types wait for both firms to accept.
+    held: tuple[TradeType, ...] = ()
+    # For a transfer that gives none. Without it, one must be given.
+    usual_reason: Reason | None = None
+    # On the day that they clear, trades can be challenged, split and assigned, and transfers declined.
+    disputes: bool = False
+    # A trade is marked for give-up or for average price, never for both.
+    marks_apart: bool = False
+    # A transfer may have several receivers. One that is the sender itself need not accept.
+    several_receivers: bool = False
+    # A receiver that states its account, origin and CTI has thereby accepted.
+    booking_claims: bool = False
+    # Sides name their traders, and CTI 3 needs the one who entered it.
+    names_traders: bool = False
+    auto_accept: bool = False
+    fungible: bool = False
+
+
+_EVERYWHERE = (TradeType.TRANSFER, TradeType.REGULAR, TradeType.BLOCK, TradeType.EFP)
+PROFILES = {
+    "CME": Profile(
+        trade_types=(*_EVERYWHERE, TradeType.EFR),
+        reasons=tuple(map(Reason, "ECABJMNTWXY")),
+        correcting_reason=Reason.CLERICAL_ERROR,
+        reversing_reason=Reason.CLERICAL_ERROR,
+        average_id_length=20,
+        held=(TradeType.BLOCK, TradeType.EFP, TradeType.EFR),
+        auto_accept=True,
+        fungible=True,
+    ),
+    "ICE": Profile(
+        trade_types=(*_EVERYWHERE, TradeType.EFS, TradeType.EOO, TradeType.TAS, TradeType.SWAP),
+        reasons=(Reason.POSITION, Reason.ADJUSTMENT, Reason.AVERAGE_PRICE, Reason.REVERSAL),
+        correcting_reason=Reason.ADJUSTMENT,
+        reversing_reason=Reason.REVERSAL,
+        average_id_length=6,
+        usual_reason=Reason.POSITION,
+        disputes=True,
+        marks_apart=True,
+        several_receivers=True,
+        booking_claims=True,
+        names_traders=True,
+    ),
+}
+
+
+def profile_of(member: Member) -> Profile:
+    return PROFILES[member.house_id]

@@ -1,0 +1,57 @@
+"""Which FIXML each house speaks."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+from console.clearing.commands import Booking, Command, Terms
+from console.clearing.events import Event
+from console.fixml import cme, ice
+from console.fixml.documents import Message
+from console.fixml.elements import Element
+from console.fixml.envelopes import Envelope
+from console.fixml.nodes import Node
+from console.fixml.requests import Request
+from console.reference.models import Member
+from console.refusals import Refused
+
+
+@dataclass(frozen=True)
+class Dialect:
+    # The attributes of a document's root.
+    root: Mapping[str, str]
+    # A request from a message, and one from a command. Both take the sender and a token.
+    read: Callable[[Message, Member, str], Request]
+    draft: Callable[[Command, Member, str], Request]
+    write_event: Callable[[Event, Envelope], Element]
+    write_refusal: Callable[[Request, Refused, Envelope], Element]
+    # What a trade report says, for a firm's history.
+    read_terms: Callable[[Node], Terms]
+    read_booking: Callable[[Node], Booking]
+    # Whether a member's trade reports are numbered from 1 each day, to be asked for again.
+    numbers_reports: bool = False
+
+
+DIALECTS = {
+    cme.HOUSE: Dialect(
+        cme.ROOT, cme.read, cme.draft, cme.write_event, cme.write_refusal, cme.read_terms, cme.read_booking
+    ),
+    ice.HOUSE: Dialect(
+        ice.ROOT,
+        ice.read,
+        ice.draft,
+        ice.write_event,
+        ice.write_refusal,
+        ice.read_terms,
+        ice.read_booking,
+        numbers_reports=True,
+    ),
+}
+
+
+def dialect_of(member: Member) -> Dialect:
+    return DIALECTS[member.house_id]
+
+
+def root_for(*houses: str) -> Mapping[str, str]:
+    """A document of several houses' messages has the root of none."""
+    return DIALECTS[houses[0]].root if len(set(houses)) == 1 and houses[0] in DIALECTS else {}

@@ -1,0 +1,84 @@
+"""Writes a command as the request that a program would send for it."""
+
+from console.clearing.commands import (
+    Assign,
+    Booking,
+    Claim,
+    Command,
+    EnterFungible,
+    FromPlatform,
+    Instruction,
+    Mark,
+    OnSide,
+    Reject,
+    Share,
+    SideReport,
+    Submit,
+    Update,
+)
+from console.fixml import codes, drafts, parts
+from console.fixml.allocations.instructions import write_instruction, write_share
+from console.fixml.elements import Element, Value, element, text_of
+from console.fixml.ice.codes import trade_types
+from console.fixml.ice.headers import HOUSE
+from console.fixml.ice.reports import write_residual
+from console.fixml.requests import Request
+from console.reference.models import Member
+
+
+def draft(command: Command, member: Member, token: str = "") -> Request:
+    if isinstance(command, Assign | EnterFungible):
+        return Request(command, None, token=token)
+    header = element("Hdr", SID=member.code, TID=HOUSE)
+    if isinstance(command, Instruction):
+        message = write_instruction(command, header)
+    elif isinstance(command, FromPlatform):
+        message = drafts.write_execution(command, header, **_types(command))
+    else:
+        message = _one_side(command, header, member)
+    return Request(command, message, text_of(message), token=token)
+
+
+def _one_side(command: Submit | OnSide, header: Element, member: Member) -> Element:
+    terms = command.terms
+    shares: tuple[Share, ...] = ()
+    booking = command.booking if isinstance(command, Submit | Update | Claim) else Booking()
+    attributes = drafts.write_terms(type(command), terms) | {"TrnsfrRsn": booking.reason}
+    attributes |= _entry(command) if isinstance(command, Submit) else {"TrdID": command.trade_id}
+    mark = command if isinstance(command, Mark) else None
+    if isinstance(command, Submit):
+        shares = command.receivers or (Share(terms.opposite_firm, terms.quantity, command.claiming),)
+    return element(
+        "TrdCaptRpt",
+        header,
+        parts.write_contract(terms.contract),
+        *write_residual(terms.amounts, terms.quantity, terms.currency),
+        drafts.write_side(
+            SideReport(terms.direction, member.code, booking),
+            *map(write_share, mark.shares if mark else shares),
+            AllocInd=codes.GIVE_UP_MARK(mark.give_up) if mark else None,
+        ),
+        **attributes,
+        **(drafts.write_average_mark(mark) if mark else {}),
+        Txt=command.note if isinstance(command, Reject) else None,
+    )
+
+
+def _entry(command: Submit) -> dict[str, Value]:
+    particulars = command.particulars
+    return {
+        **_types(command, command.booking.reason),
+        "ExecID": command.execution_id,
+        "TxnTm": command.executed_at,
+        "OrigTrdID": command.original_id,
+        "AvgPx": particulars.average_price,
+        "RndPx": particulars.rounded_price,
+        "AvgPxGrpID": particulars.average_id,
+    }
+
+
+def _types(command: Submit | FromPlatform, reason: str | None = None) -> dict[str, Value]:
+    terms, particulars = command.terms, command.particulars
+    return trade_types(
+        terms.trade_type, particulars.second_type, terms.price_type, billed=particulars.billed, reason=reason
+    )

@@ -1,0 +1,11 @@
+"""What opens each of ICE's documents and messages."""
+
+from console.fixml.elements import Element, element
+from console.fixml.envelopes import Envelope
+
+HOUSE = "ICE"
+ROOT: dict[str, str] = {}
+
+
+def header(envelope: Envelope) -> Element:
+    return element("Hdr", SID=HOUSE, TID=envelope.recipient.code, Snt=envelope.now, SeqNum=envelope.number)

@@ -1,0 +1,124 @@
+"""Reads ICE's requests as commands."""
+
+from dataclasses import replace
+
+from console.clearing.commands import (
+    Booking,
+    Cancel,
+    Claim,
+    Command,
+    Instruction,
+    Mark,
+    Particulars,
+    Reject,
+    Submit,
+    Terms,
+    Update,
+)
+from console.clearing.words import AmountType, PriceType, Reason, TradeType
+from console.fixml import parts, reading
+from console.fixml.allocations.instructions import read_instruction, read_shares
+from console.fixml.codes import Party, RptTyp, TransTyp
+from console.fixml.documents import Message
+from console.fixml.executions import read_execution
+from console.fixml.ice.codes import BILLED, BILLED_CABINET, BILLED_TAS_BLOCK, REASON, TRADE_TYPE, WEIGHTED_AVERAGE
+from console.fixml.nodes import Node
+from console.fixml.requests import Request
+from console.reference.models import Member
+from console.refusals import Field, Refused, needed
+
+# Either code may be left out where the other says enough.
+_KINDS: dict[object, type] = {
+    (TransTyp.NEW, RptTyp.SUBMIT): Submit,
+    **{(TransTyp.CANCEL, report): Cancel for report in (RptTyp.SUBMIT, None)},
+    **dict.fromkeys([(TransTyp.UPDATE, RptTyp.SUBMIT), (TransTyp.UPDATE, None), (None, RptTyp.SUBMIT)], Update),
+    **{(transaction, RptTyp.ACCEPT): Claim for transaction in (TransTyp.UPDATE, TransTyp.NEW, None)},
+    **{(transaction, RptTyp.REJECT): Reject for transaction in (TransTyp.UPDATE, TransTyp.NEW, None)},
+}
+
+
+def read(message: Message, sender: Member, token: str = "") -> Request:
+    return reading.read(message, token, lambda node: _trade_report(node, sender), _instruction)
+
+
+def _instruction(message: Node) -> Instruction:
+    instruction = read_instruction(message)
+    # It is quoted by the contract and cut to the cent, so it says nothing exact.
+    return replace(instruction, terms=replace(instruction.terms, residual=None))
+
+
+def _trade_report(message: Node, sender: Member) -> Command:
+    advice = "Send 0 and 0 to submit, 2 and 0 to change, 1 and 0 to cancel, RptTyp 2 to accept, or 3 to decline."
+    kind, side, trade_id = reading.kind_of(message, _KINDS, advice), message.first("RptSide"), message.text("TrdID")
+    terms, booking, zone = read_terms(message), read_booking(message), sender.house.zone
+    mark = _mark(message, trade_id or "")
+    if execution := reading.execution_kind(kind, message, trade_id):
+        if mark.turns_on:
+            raise Refused(Field.MARK, reading.MARKED_LATER)
+        executed_at = message.moment("TxnTm", Field.EXECUTED_AT, zone)
+        command = read_execution(execution, message, terms, zone)
+        return replace(command, executed_at=executed_at or command.executed_at, particulars=_particulars(message))
+    if kind is Submit and not trade_id:
+        if mark.give_up or (mark.average and terms.trade_type != TradeType.TRANSFER):
+            raise Refused(Field.MARK, reading.MARKED_LATER)
+        averaged = mark.average or message.text("TrdTyp2") == WEIGHTED_AVERAGE
+        return Submit(
+            terms,
+            replace(booking, reason=booking.reason or (Reason.AVERAGE_PRICE if averaged else None)),
+            execution_id=message.text("ExecID"),
+            executed_at=message.moment("TxnTm", Field.EXECUTED_AT, zone),
+            original_id=message.text("OrigTrdID"),
+            receivers=read_shares(side, message),
+            particulars=_particulars(message),
+        )
+    trade_id = needed(trade_id, Field.TRADE_ID, "The trade's ID is needed.")
+    if kind is Claim:
+        return Claim(trade_id, terms, booking=booking)
+    if kind is Reject:
+        return Reject(trade_id, terms, note=reading.note_of(message))
+    if kind is Cancel:
+        return Cancel(trade_id, terms)
+    if (mark.give_up, mark.average, mark.average_id) != (None, None, None):
+        return replace(mark, terms=terms, booking=booking)
+    if kind is Submit:
+        raise Refused(Field.TRADE_ID, "A new trade has no ID yet. To change one, send TransTyp 2.")
+    return Update(trade_id, terms, booking=booking)
+
+
+def _mark(message: Node, trade_id: str) -> Mark:
+    return replace(reading.read_mark(message, trade_id), average_id=_average_id(message))
+
+
+def _average_id(message: Node) -> str | None:
+    """An empty one is kept, since it takes the trade out of its group."""
+    places = ((node.element, name) for name in ("AvgPxGrpID", "LinkID") for node in (message, message.first("RptSide")))
+    return next((part.get(name, "").strip() for part, name in places if name in part.attrib), None)
+
+
+def _particulars(message: Node) -> Particulars:
+    code, qualified = message.text("TrdTyp"), message.text("TrdTyp2") != WEIGHTED_AVERAGE
+    second = message.code("TrdTyp2", TRADE_TYPE, Field.TRADE_TYPE) if qualified else None
+    return Particulars(
+        second_type=TradeType.BLOCK if code == BILLED_TAS_BLOCK else second,
+        billed=code in BILLED.meanings,
+        average_price=message.decimal("AvgPx", Field.AVERAGE_PRICE),
+        rounded_price=message.decimal("RndPX" if message.text("RndPX") else "RndPx", Field.ROUNDED_PRICE),
+        average_id=_average_id(message),
+    )
+
+
+def read_terms(message: Node) -> Terms:
+    terms, side = reading.read_terms(message, TRADE_TYPE), message.first("RptSide")
+    each = terms.amounts.get(AmountType.RESIDUAL)
+    return replace(
+        terms,
+        price_type=PriceType.FIXED_CABINET if message.text("TrdTyp") == BILLED_CABINET else terms.price_type,
+        # A residual is by the contract here, and for the whole trade in the books.
+        amounts={AmountType.RESIDUAL: each * terms.quantity} if each is not None and terms.quantity else {},
+        opposite_firm=side.party(Party.OPPOSITE_CLEARING_FIRM).text("ID") or terms.opposite_firm,
+    )
+
+
+def read_booking(message: Node) -> Booking:
+    booking = parts.read_booking(message.first("RptSide"))
+    return replace(booking, reason=message.code("TrnsfrRsn", REASON, Field.REASON))
