@@ -29,6 +29,8 @@ class Profile:
     booking_claims: bool = False
     # Sides name their traders, and CTI 3 needs the one who entered it.
     names_traders: bool = False
+    # Trades carry particulars, and residuals are quoted by the contract.
+    particulars: bool = False
     auto_accept: bool = False
     fungible: bool = False
 
@@ -57,6 +59,7 @@ PROFILES = {
         several_receivers=True,
         booking_claims=True,
         names_traders=True,
+        particulars=True,
     ),
 }
 

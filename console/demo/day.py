@@ -12,6 +12,7 @@ from console.demo import firms, markets
 from console.demo.desks import Desk, contract, minutes_ago
 from console.demo.giveups import Floor
 from console.demo.models import Demo
+from console.demo.softs import trade_softs
 from console.reference.instruments import PutCall
 from console.reference.models import House
 from console.reference.starter import load_starter_catalogue
@@ -31,6 +32,7 @@ def fill() -> None:
     minutes_ago(61)
     floor.disputed()
     _open_transfers(floor)
+    trade_softs()
     minutes_ago(0)
     Demo.objects.create()
 

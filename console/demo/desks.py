@@ -25,9 +25,9 @@ def contract(symbol: str, put_call: PutCall | None = None, strike: str = "") -> 
 
 
 class Desk:
-    def __init__(self, code: str, user: str = "") -> None:
+    def __init__(self, code: str, user: str = "", house: str = "CME") -> None:
         """With a user, the desk works on screen; without, by API."""
-        self.member = Member.objects.get(house="CME", code=code)
+        self.member = Member.objects.get(house=house, code=code)
         self.actor = Actor(self.member, Channel.SCREEN if user else Channel.API, user or "demo")
 
     def does(self, command: Command) -> str:

@@ -69,6 +69,11 @@ def reason_field(profile: Profile) -> forms.Field:
     return choice("Reason", choices, Reason, initial=profile.reasons[0])
 
 
+def trader_fields(profile: Profile) -> dict[str, forms.Field]:
+    entering = Text("Entering trader", placeholder="Needed for CTI 3")
+    return {"trader": Text("Trader"), "entering_trader": entering} if profile.names_traders else {}
+
+
 class FirmField(Text):
     """A member, by its number or the start of its name."""
 

@@ -8,6 +8,7 @@ from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.utils import timezone
 from django.utils.safestring import SafeString
 
+from console.clearing.profiles import profile_of
 from console.reference.models import Member
 from console.screens.access import FirmRequest, clearing_members
 from console.screens.lists.piles import count_waiting
@@ -25,6 +26,8 @@ def context(request: HttpRequest) -> dict[str, object]:
         "clocks": list(reversed(clocks.values())),
         "waiting": lambda: count_waiting(visit.firm),
         "clears": clearing_members(visit),
+        "converts": any(profile_of(member).fungible for member in clearing_members(visit)),
+        "several_houses": len(houses) > 1,
         "reports": clearing_members(visit, Member.Role.PLATFORM),
         "stamp": getattr(request, "stamp", ""),
         "polling": polling,

@@ -30,7 +30,13 @@ def _size(text: str) -> int | Percentage:
 
 
 class ShareRow(RowForm):
-    aliases = {"share_firm": "firm", "share_account": "account", "share_quantity": "size"}
+    aliases = {
+        "share_firm": "firm",
+        "share_account": "account",
+        "share_quantity": "size",
+        "opposite_firm": "firm",
+        "claiming_account": "account",
+    }
 
     firm = FirmField("Firm", required=True)
     account = Text("Account")
@@ -41,20 +47,28 @@ class ShareRow(RowForm):
     # What the size comes to.
     lots: int | None = None
 
-    def __init__(self, *args: Any, firms: list[Member], **kwargs: Any) -> None:
+    def __init__(self, *args: Any, firms: list[Member], usual: Member | None, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.offer_firms(firms)
+        self.usual = usual
+        if usual:
+            self.fields["firm"].required = False
+            self.fields["firm"].widget.attrs["placeholder"] = "Ours"
+            self.fields["account"].widget.attrs["list"] = "accounts"
+
+    def clean_firm(self) -> Member | None:
+        return self.cleaned_data["firm"] or self.usual
 
 
 class ShareGrid:
-    """Percentages are of the lots that are `free`."""
+    """Percentages are of the lots that are `free`. A row without a firm is for the `usual` one, if there is one."""
 
-    def __init__(self, member: Member, free: int, data: Any = None) -> None:
+    def __init__(self, member: Member, free: int, data: Any = None, usual: Member | None = None) -> None:
         self.free, self.firms = free, FirmField.members_of(member.house_id)
         factory = forms.formset_factory(
             ShareRow, extra=3, max_num=MOST_ROWS, validate_max=True, absolute_max=MOST_ROWS + 1
         )
-        self.formset = factory(data, prefix="shares", form_kwargs={"firms": self.firms})
+        self.formset = factory(data, prefix="shares", form_kwargs={"firms": self.firms, "usual": usual})
         self.valid = data is not None and self._size_rows()
 
     @cached_property

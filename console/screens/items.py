@@ -93,6 +93,12 @@ def _side(side: Side) -> Item:
     trade, status = side.trade, _status(side.role, side.state)
     if side.opposed and side.state in (State.UNMATCHED, State.ACCEPTED):
         status = "Rejected by them", "bad"
+    elif side.opposed and side.state == State.MATCHED:
+        status = ("Declined", "bad") if side.role == Role.EXECUTING else ("Declined by you", "attention")
+    elif side.state == State.CHALLENGED:
+        status = "Challenged", "bad"
+    elif side.state == State.MATCHED and (side.averaged or trade.preliminary):
+        status = "To average" if side.averaged else "Preliminary", "good"
     if side.group:
         status = f"Group {side.group.number}", "good"
     return Item(

@@ -11,7 +11,7 @@ from console.screens.lists import blotter, messages, queue
 from console.screens.lists.executions import executions
 from console.screens.lists.giveups import give_ups, groups
 from console.screens.panels import views as panels
-from console.screens.tickets import giveups, transfers
+from console.screens.tickets import giveups, offsets, splits, transfers
 from console.screens.tickets import views as tickets
 from console.screens.tickets.executions import CorrectionTicket, ExecutionTicket
 from console.screens.tickets.forms import FungibleTicket
@@ -51,8 +51,10 @@ urlpatterns = [
         "trades",
         Side,
         ticket("change", Side, transfers.ChangeTicket, Action.CHANGE_TERMS),
-        ticket("transfer", Side, transfers.OffsetTicket, Action.OFFSET),
-        ticket("reverse", Side, transfers.ReverseTicket, Action.OFFSET),
+        ticket("transfer", Side, offsets.OffsetTicket, Action.OFFSET),
+        ticket("reverse", Side, offsets.ReverseTicket, Action.OFFSET),
+        ticket("correct-account", Side, offsets.CorrectAccountTicket, Action.OFFSET),
+        path("split/", splits.split, name="trade-split"),
     ),
     path("give-ups/", give_ups, name="give-ups"),
     pages_of("give-ups", End, path("sub-allocate/", giveups.sub_allocate, name="give-up-sub-allocate")),
@@ -61,7 +63,7 @@ urlpatterns = [
     path("reported/", executions, name="executions"),
     pages_of("reported", Execution, ticket("correct", Execution, CorrectionTicket, Action.CHANGE_TERMS)),
     path("new/trade/", tickets.new, {"kind": transfers.TradeTicket}, name="new-trade"),
-    path("new/transfer/", tickets.new, {"kind": transfers.TransferTicket}, name="new-transfer"),
+    path("new/transfer/", tickets.new, {"kind": transfers.NewTransferTicket}, name="new-transfer"),
     path("new/give-up/", giveups.new, name="new-give-up"),
     path("new/fungible/", tickets.new, {"kind": FungibleTicket}, name="new-fungible"),
     path("new/two-sided/", tickets.new, {"kind": ExecutionTicket}, name="new-execution"),

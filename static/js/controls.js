@@ -24,6 +24,9 @@ let view = "xml";
 document.addEventListener("change", ({ target }) => {
   if (target.name === "view") view = target.value;
   if (target.matches("[data-submit-on-change] select")) target.form.requestSubmit();
+  // Another house has other contracts, firms and inputs. A member's name starts with its house.
+  const house = target.name === "member" && target.form.dataset.house;
+  if (house && !target.selectedOptions[0].text.startsWith(house)) location.search = `member=${target.value}`;
 });
 
 // A known account brings its origin and CTI, unless the form leaves those to the account anyway.

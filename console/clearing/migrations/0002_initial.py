@@ -713,6 +713,10 @@ class Migration(migrations.Migration):
             model_name="side",
             index=models.Index(fields=["member", "business_date"], name="side_blotter"),
         ),
+        migrations.AddIndex(
+            model_name="side",
+            index=models.Index(condition=models.Q(("opposed", True)), fields=["member", "state"], name="side_opposed"),
+        ),
         migrations.AddConstraint(
             model_name="side",
             constraint=models.UniqueConstraint(fields=("number", "member"), name="side_number"),

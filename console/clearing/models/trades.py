@@ -186,6 +186,7 @@ class Side(Booked, Tracked):
         indexes = [
             models.Index(fields=["member", "state", "role"], name="side_queue"),
             models.Index(fields=["member", "business_date"], name="side_blotter"),
+            models.Index(fields=["member", "state"], condition=models.Q(opposed=True), name="side_opposed"),
         ]
 
     def __str__(self) -> str:

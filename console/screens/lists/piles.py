@@ -39,6 +39,7 @@ def piles(firm: Firm) -> list[Pile]:
             "Nothing of yours is rejected. What is comes here, to be changed or cancelled.",
             [
                 ours.where(state=State.REJECTED),
+                ours.where(state=State.MATCHED, opposed=True),
                 given.where(state=AllocationState.REFUSED),
                 reported.where(state=State.REJECTED),
             ],
@@ -74,7 +75,12 @@ def piles(firm: Firm) -> list[Pile]:
             "declined",
             "Rejected by you",
             "You have rejected nothing. What you reject can still be claimed from here.",
-            [alleged.where(state=State.REJECTED), taken.where(state=AllocationState.REFUSED)],
+            [
+                alleged.where(state=State.REJECTED),
+                alleged.where(state=State.MATCHED, opposed=True),
+                sides.where(state=State.CHALLENGED),
+                taken.where(state=AllocationState.REFUSED),
+            ],
             needs_us=False,
         ),
     ]

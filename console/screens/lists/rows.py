@@ -9,10 +9,11 @@ from typing import Any
 from django.db.models import BigIntegerField, Case, F, Q, QuerySet, Sum, Value, When
 
 from console.clearing.models import Allocation, End, Execution, Group, Side, Subject
-from console.clearing.words import Direction, Role
+from console.clearing.words import AllocationState, Direction, Role, State
 from console.reference.models import Firm, ProductType
 from console.screens.items import Item, item_of
 
+_HOLD_NOTHING = (State.CANCELLED, State.CHALLENGED, State.SPLIT, State.ASSIGNED, AllocationState.REVERSED)
 _NOBODY = Value(None, BigIntegerField())
 
 
@@ -68,7 +69,7 @@ def executions(firm: Firm) -> Rows:
 
 def totals(*kinds: Rows) -> dict[str, int]:
     sums = {way.value: Sum("lots", filter=Q(way=way), default=0) for way in Direction}
-    found = [rows.query.exclude(state__in=("cancelled", "reversed")).aggregate(**sums) for rows in kinds]
+    found = [rows.query.exclude(state__in=_HOLD_NOTHING).aggregate(**sums) for rows in kinds]
     return {way: sum(each[way] for each in found) for way in sums}
 
 

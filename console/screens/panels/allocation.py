@@ -32,6 +32,7 @@ _SENTENCES = {
     News.ALLOCATED: "{giver} gave up {quantity} to {to}",
     News.UPDATED: "{giver} {changes}",
     News.CANCELLED: "{giver} cancelled it",
+    News.PRICED: "Its price turned final",
     News.CLAIMED: "{taker} claimed it into {account}",
     News.REFUSED: "{taker} refused it{note}",
     News.REVERSAL_ASKED: "{actor} asked to reverse it{note}",

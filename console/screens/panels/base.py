@@ -7,7 +7,9 @@ from typing import Any, ClassVar, Generic, TypeVar
 from django import forms
 
 from console.clearing.commands import Command
+from console.clearing.events import News
 from console.clearing.models import End, Execution, Group, Side, Subject
+from console.clearing.words import Channel
 from console.clearing.workflow import Action, allowed
 from console.fixml.elements import parsed
 from console.fixml.nodes import Node
@@ -19,6 +21,10 @@ from console.screens.viewer import Viewer
 
 S = TypeVar("S", Side, End, Group, Execution)
 LONGEST_HISTORY = 100
+_LAPSED: dict[str, str] = {
+    News.CANCELLED: "It was not claimed in time, so the house cancelled it",
+    News.REVERSAL_WITHDRAWN: "The reversal was not answered in time, and lapsed",
+}
 
 
 @dataclass(frozen=True)
@@ -108,7 +114,8 @@ class Panel(Generic[S]):
                 request = entry
                 continue
             message = Node(parsed(entry.body))
-            steps.append(Step(self.sentence(entry, message, earlier), entry, request))
+            lapsed = _LAPSED.get(entry.news) if entry.channel == Channel.HOUSE else None
+            steps.append(Step(lapsed or self.sentence(entry, message, earlier), entry, request))
             request, earlier = None, message
         return steps
 

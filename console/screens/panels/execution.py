@@ -16,6 +16,8 @@ _SENTENCES = {
     News.MATCHED: "Both firms accepted it, and it cleared",
     News.REJECTED: "A firm rejected it{note}",
     News.CANCELLED: "You cancelled it",
+    News.BROKEN: "You cancelled it",
+    News.PRICED: "Its price turned final",
 }
 
 

@@ -28,6 +28,7 @@ _SENTENCES = {
     News.GREW: "{lots} at {price} joined, making {total}",
     News.SHRANK: "{lots} at {price} left, leaving {total}",
     News.COMPLETED: "You completed it, with {total} lots",
+    News.PRICED: "Its price turned final",
     News.REOPENED: "You reopened it",
     News.CANCELLED: "Its last lots left, and it closed",
 }

@@ -2,13 +2,13 @@ from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
 
-from console.clearing.commands import Cancel, Claim, Command, Mark, Reject, Update
+from console.clearing.commands import Assign, Booking, Cancel, Claim, Command, Mark, Reject, Update
 from console.clearing.deals import Deal
 from console.clearing.events import News
 from console.clearing.models import Side, Subject
-from console.clearing.offsets import unreversed
-from console.clearing.profiles import profile_of
-from console.clearing.words import GiveUpMark, Handling, Job, PriceType, Role, State
+from console.clearing.offsets import not_offset, unreversed
+from console.clearing.profiles import Profile, profile_of
+from console.clearing.words import GiveUpMark, Handling, Job, PriceType, Role, State, TradeType
 from console.clearing.workflow import Action
 from console.exact import plain
 from console.fixml.nodes import Node
@@ -16,24 +16,42 @@ from console.journal.models import Entry
 from console.reference.catalogue import Catalogue
 from console.reference.models import Quoting
 from console.screens.display import amount_line
-from console.screens.forms import AccountInputs, Text, reason_field
+from console.screens.forms import AccountInputs, FirmField, Text, reason_field, trader_fields
 from console.screens.panels import trade_history
 from console.screens.panels.base import Button, Panel, PanelForm, long_date
 
 
 class TradeForm(AccountInputs, PanelForm):
+    aliases = {"claiming_account": "their_account"}
+
     order_id = Text("Order ID")
+    average_id = Text("Average-price ID", placeholder="Empty for no group yet")
+    firm = FirmField("To firm")
+    their_account = Text("Their account")
 
     def __init__(self, side: Side, data: Any) -> None:
-        names = ("version", "account", "origin", "cti", "order_id", "reason")
+        names = ("version", "account", "origin", "cti", "order_id", "reason", "average_id", "trader", "entering_trader")
         super().__init__(data, {name: getattr(side, name) for name in names})
-        self.acting = side.member
-        self.fields["reason"] = reason_field(profile_of(side.member))
+        self.acting, profile = side.member, profile_of(side.member)
+        self.fields.update(reason=reason_field(profile), **trader_fields(profile))
+        if profile.disputes:
+            self.offer_firms(FirmField.members_of(side.member.house_id))
 
 
 class TradePanel(Panel[Side]):
-    done = {"claim": "Claimed", "reject": "Rejected", "save": "Saved", "cancel": "Cancelled", "unmark": "Unmarked"}
-    claim_inputs = ("account", "order_id", "origin", "cti")
+    done = {
+        "claim": "Claimed",
+        "reject": "Rejected",
+        "save": "Saved",
+        "cancel": "Cancelled",
+        "unmark": "Unmarked",
+        "average": "Marked",
+        "assign": "Assigned",
+    }
+
+    @property
+    def claim_inputs(self) -> tuple[str, ...]:  # type: ignore[override]
+        return "account", "order_id", "origin", "cti", *(["entering_trader"] * self.profile.names_traders)
 
     @property
     def noun(self) -> str:  # type: ignore[override]
@@ -52,16 +70,26 @@ class TradePanel(Panel[Side]):
             "reject": Reject(*named, note=typed["note"]),
             "cancel": Cancel(*named),
             "unmark": Mark(*named, give_up=GiveUpMark.OFF, average=False),
+            "average": Mark(*named, average=True, average_id=typed["average_id"] or ""),
+            "assign": Assign(
+                *named, firm=typed["firm"] and typed["firm"].code, booking=Booking(typed["their_account"])
+            ),
         }
         return commands[verb]
 
     def announcement(self, verb: str) -> str:
-        side = self.subject
-        done = "Accepted" if verb == "claim" and side.reported_id else self.done[verb]
-        return f"{done} every leg, with" if side.trade.leg and side.state != State.MATCHED else done
+        side, done = self.subject, self.done[verb]
+        if verb == "claim" and (side.reported_id or self.profile.disputes):
+            done = "Accepted"
+        elif verb == "reject" and self.profile.disputes:
+            done = "Challenged" if side.state == State.MATCHED and side.trade.type != TradeType.TRANSFER else "Declined"
+        whole = side.trade.leg and (side.state != State.MATCHED or verb == "reject")
+        return f"{done} every leg, with" if whole else done
 
     @property
     def note(self) -> str:
+        if self.subject.state == State.CHALLENGED:
+            return f"Challenged: “{self.subject.note}”" if self.subject.note else ""
         held = self.subject.trade.leg and Action.CLAIM in self.actions
         return super().note or (
             "This is one leg of a spread. Your answer and account go for every leg." if held else ""
@@ -70,31 +98,64 @@ class TradePanel(Panel[Side]):
     def offered(self) -> Iterator[Button]:
         side, item = self.subject, self.item
         what = f"{item.headline}, with {item.opposite}" + (", and the spread's other legs." if side.trade.leg else ".")
-        yield Button("Accept" if side.reported_id else "Claim", "claim", Action.CLAIM, style="go grow", key="c")
-        yield Button(
-            "Reject", "reject", Action.REJECT, f"{what} You can still take it later.", ("note",), "Reject it", key="r"
+        claim = "Accept" if side.reported_id or self.profile.disputes else "Claim"
+        reject = "Decline" if self.profile.disputes else "Reject"
+        after = (
+            "It stands until they cancel it, today." if side.state == State.MATCHED else "You can still take it later."
         )
+        yield Button(claim, "claim", Action.CLAIM, style="go grow", key="c")
+        yield Button(reject, "reject", Action.REJECT, f"{what} {after}", ("note",), f"{reject} it", key="r")
         yield Button("Change", "change", Action.CHANGE_TERMS, leads_to=f"{item.address}change/", style="go grow")
         yield Button("Cancel trade", "cancel", Action.CANCEL, f"{what} This cannot be undone.", confirm="Cancel it")
-        if Action.CLAIM in self.actions:
+        again = side.state == State.CHALLENGED
+        yield Button("Accept again" if again else "Accept", "claim", Action.CONFIRM, style="go grow" * again, key="c")
+        if Action.CLAIM not in self.actions:
+            yield from self._marks()
+        elif not self.profile.booking_claims:
             yield Button("Save only", "save", Action.REBOOK)
-        elif side.group:
-            leaves = f"{item.headline} leaves group {side.group.number}."
-            yield Button("Unmark", "unmark", Action.UNMARK, leaves, confirm="Unmark it")
-        elif Action.CHANGE_TERMS not in self.actions:
-            inputs = (
-                "account",
-                "origin",
-                "cti",
-                *(["reason"] if side.reason in profile_of(side.member).reasons else []),
-            )
+        if not side.group:
+            yield from self._moves(what)
+        yield from self._offsets()
+
+    def _marks(self) -> Iterator[Button]:
+        side, item = self.subject, self.item
+        if not (side.group or side.averaged or (side.trade.type == TradeType.TRANSFER and self.profile.disputes)):
             yield Button("Give up", "give-up", Action.MARK, leads_to=f"/new/give-up/?trade={item.key}")
+        if self.profile.marks_apart and not side.mark:
+            flags = f"{item.headline}. With an ID it joins that group; without one it is only flagged."
+            yield Button("Average", "average", Action.MARK, flags, ("average_id",), "Mark it")
+        leaves = f"{item.headline} leaves group {side.group.number}." if side.group else f"{item.headline}."
+        yield Button("Unmark", "unmark", Action.UNMARK, leaves, confirm="Unmark it")
+
+    def _moves(self, what: str) -> Iterator[Button]:
+        side, item = self.subject, self.item
+        if not self.actions & {Action.CHANGE_TERMS, Action.CLAIM}:
+            reason = ["reason"] if side.reason in self.profile.reasons else []
+            inputs = ("account", "origin", "cti", *reason, *(["entering_trader"] * self.profile.names_traders))
             yield Button(
                 "Change account", "save", Action.REBOOK, f"{item.headline}. The other firm is not told.", inputs, "Save"
             )
-        yield Button("Transfer", "transfer", Action.OFFSET, leads_to=f"{item.address}transfer/")
-        if side.opposite and side.state == State.MATCHED and unreversed(side):
-            yield Button("Reverse", "reverse", Action.OFFSET, leads_to=f"{item.address}reverse/")
+        yield Button("Split", "split", Action.SPLIT, leads_to=f"{item.address}split/")
+        moves = f"{item.headline}. It clears at their firm at once, and you cannot take it back."
+        yield Button("Assign", "assign", Action.ASSIGN, moves, ("firm", "their_account"), "Assign it")
+        leaves = (
+            f"{what} It leaves your books. At the end of the day it goes to its trader's guarantor, or back to you."
+        )
+        yield Button("Challenge", "reject", Action.CHALLENGE, leaves, ("note",), "Challenge it", key="r")
+
+    def _offsets(self) -> Iterator[Button]:
+        side, address = self.subject, self.item.address
+        if Action.OFFSET not in self.actions:
+            return
+        if Action.REBOOK not in self.actions and not side.group and not_offset(side):
+            yield Button("Correct account", "correct-account", Action.OFFSET, leads_to=f"{address}correct-account/")
+        yield Button("Transfer", "transfer", Action.OFFSET, leads_to=f"{address}transfer/")
+        if side.opposite and unreversed(side):
+            yield Button("Reverse", "reverse", Action.OFFSET, leads_to=f"{address}reverse/")
+
+    @property
+    def profile(self) -> Profile:
+        return profile_of(self.subject.member)
 
     @cached_property
     def _catalogue(self) -> Catalogue:
@@ -113,7 +174,11 @@ class TradePanel(Panel[Side]):
         if side.group:
             yield "In group", side.group
         if side.trade.leg:
-            yield from (("Other leg", each) for each in ours.filter(reported=side.reported_id).exclude(pk=side.pk))
+            yield from (
+                ("Other leg", each) for each in ours.filter(reported=side.reported_id).exclude(trade=side.trade)
+            )
+        yield from (("Part of", each) for each in ours.filter(successors=side))
+        yield from (("Split into", each) for each in ours.filter(parent=side).order_by("number"))
         if side.trade.original:
             yield from (("Offsets", each) for each in ours.filter(trade=side.trade.original.trade)[:1])
         offsets = ours.filter(trade__original__trade=side.trade).exclude(state=State.CANCELLED)
@@ -141,8 +206,13 @@ class TradePanel(Panel[Side]):
             else f"{side.account} · {side.get_origin_display()} · CTI {side.cti}",
             "Their account, as proposed": side.claiming_account,
             "Order": "" if in_form else side.order_id,
+            "Price": "Preliminary, until the day's settlement" if trade.preliminary else "",
+            "Also": ", ".join(filter(None, (trade.get_second_type_display(), "Broker's fee" * trade.billed))),
+            "Average price": "" if trade.average_price is None else plain(trade.average_price),
+            "Rounded price": "" if trade.rounded_price is None else plain(trade.rounded_price),
+            "Average-price ID": side.average_id or trade.average_id,
             "Execution ID": trade.execution_id,
             "Matched by": "Auto-accept" if trade.handling == Handling.AUTO_ACCEPT else "",
         }
         yield from ((name, value) for name, value in others.items() if value)
-        yield from ((Job(job).label, name) for job, name, _ in (side.reported.people if side.reported else ()))
+        yield from ((Job(job).label, name) for job, name, _ in side.people)

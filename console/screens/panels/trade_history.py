@@ -2,10 +2,12 @@
 
 from console.clearing.events import News
 from console.clearing.models import Side
+from console.clearing.profiles import profile_of
 from console.clearing.words import AmountType, Role
 from console.fixml.codes import MtchStat, Party
 from console.fixml.dialects import DIALECTS
 from console.fixml.nodes import Node
+from console.fixml.reading import read_mark
 from console.reference.catalogue import Catalogue
 from console.reference.models import Product
 from console.screens.display import money, price_text
@@ -20,16 +22,24 @@ _SENTENCES = {
     News.CLAIMED: "You {claimed} it into {account}",
     News.MATCHED: "{them} {claimed} it",
     News.CLEARED: "The {kind} cleared at once into {account}",
-    News.REJECTED: "{claimer} rejected it{note}",
+    News.REJECTED: "{claimer} {rejected} it{note}",
     News.OPPOSED: "{them} rejected it{note}",
     News.CANCELLED: "{author} cancelled it",
+    News.BROKEN: "{author} cancelled it",
+    News.CONFIRMED: "You accepted it",
+    News.CHALLENGED: "You challenged it{note}",
+    News.RESTORED: "It cleared again into {account}",
+    News.SPLIT: "You split it",
+    News.ASSIGNED: "You assigned it to another firm",
+    News.RECEIVED: "It came into {account} from trade {parent}",
+    News.PRICED: "Its price turned final, at {price}",
     News.MARKED: "You marked it for {purpose}",
     News.UNMARKED: "You unmarked it",
 }
 
 
 def sentence(side: Side, news: News, message: Node, earlier: Node | None, catalogue: Catalogue) -> str:
-    product, own = side.trade.contract.product, message.first("RptSide")
+    product, mark, disputes = side.trade.contract.product, read_mark(message, ""), profile_of(side.member).disputes
     facts = facts_of(message, catalogue, product)
     opposite = catalogue.member(facts["opposite firm"])
     them = opposite.firm.short_name if opposite else facts["opposite firm"]
@@ -38,11 +48,14 @@ def sentence(side: Side, news: News, message: Node, earlier: Node | None, catalo
         them=them,
         author={Role.EXECUTING: "You", Role.CLAIMING: them, Role.REPORTED: "The platform"}[Role(side.role)],
         claimer=them if side.role == Role.EXECUTING else "You",
-        claimed="accepted" if side.role == Role.REPORTED else "claimed",
+        claimed="accepted" if side.role == Role.REPORTED or disputes else "claimed",
+        rejected="declined" if disputes else "rejected",
+        parent=message.text("OrigTrdID"),
+        price=facts["price"],
         account=facts["account"],
         changes=changes(facts_of(earlier, catalogue, product) if earlier else {}, facts),
         note=quoted_note(message),
-        purpose=f"average price {own.text('AvgPxGrpID')}" if own.text("AvgPxGrpID") else "give-up",
+        purpose=f"average price {mark.average_id or ''}".strip() if mark.average else "give-up",
     )
     cleared = (
         side.role == Role.REPORTED

@@ -41,7 +41,7 @@ from console.screens.forms import (
     origin_field,
     reading,
 )
-from console.screens.tickets.forms import Ticket, trade_type_field
+from console.screens.tickets.forms import Ticket
 
 PEOPLE = (Job.TRADER, Job.BROKER)
 
@@ -63,7 +63,7 @@ class SideRow(RowForm):
         firm = typed["firm"].code if typed.get("firm") else None
         # A correction that names another firm must not hand it the old firm's account.
         stale = self.initial and "firm" in self.changed_data and "account" not in self.changed_data
-        return SideReport(direction, firm, Booking() if stale else self.booking(), people=people)
+        return SideReport(direction, firm, Booking() if stale else replace(self.booking(), trader=None), people=people)
 
 
 class LegRow(RowForm):
@@ -92,13 +92,11 @@ class LegRow(RowForm):
 
 class ExecutionTicket(Ticket):
     template, title, button, done = "tickets/execution.html", "Report a trade", "Report trade", "Reported"
-    advice = "A regular trade clears at once. A block, EFP or EFR is held until both firms accept it."
     kept: tuple[str, ...] = ("member", "trade_type", "shape", "trade_date")
     role, makes = Member.Role.PLATFORM, Execution
     kind: type[FromPlatform] = ReportExecution
 
     execution_id = Text("Execution ID", required=True)
-    trade_type = trade_type_field()
     shape = forms.ChoiceField(
         label="What was traded",
         choices=[
@@ -111,6 +109,13 @@ class ExecutionTicket(Ticket):
 
     def __init__(self, members: list[Member], data: Any = None, initial: dict[str, Any] | None = None) -> None:
         super().__init__(members, data, initial)
+        self.ask_trade_type()
+        held = " or ".join(kind.label for kind in self.profile.held)
+        self.advice = (
+            f"A {held} is held until both firms accept it. Any other trade clears at once."
+            if held
+            else "A trade of any kind clears at once."
+        )
         self.fields["contract"].required = (data or {}).get("shape") == "outright"
         self.fields["spread"].required = (data or {}).get("shape") == "listed"
         self.fields["spread"].queryset = Spread.objects.filter(product__exchange__house=self.house)  # type: ignore[attr-defined]
@@ -174,6 +179,7 @@ class ExecutionTicket(Ticket):
             tuple(Leg(row["contract"].name, row["direction"], row["quantity"], row["price"]) for row in rows),
             tuple(side.report(way) for way, side in self.sides.items()),
             seen_version=typed.get("version"),
+            particulars=self.particulars(),
         )
 
     def package(self) -> Package:

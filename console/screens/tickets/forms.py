@@ -10,11 +10,12 @@ from django import forms
 from console import spelling
 from console.clearing.books import Books
 from console.clearing.cautions import cautions
-from console.clearing.commands import Command, EnterFungible, Terms
+from console.clearing.commands import Command, EnterFungible, Particulars, Terms
 from console.clearing.deals import Deal
 from console.clearing.fungible import offset_and_onset
 from console.clearing.models import Execution, Side
 from console.clearing.positions import position
+from console.clearing.profiles import profile_of
 from console.clearing.words import Direction, PriceType, TradeType
 from console.reference import finder
 from console.reference.instruments import ContractName, Instrument
@@ -30,12 +31,8 @@ from console.screens.forms import (
     cti_field,
     origin_field,
     reading,
+    trader_fields,
 )
-
-
-def trade_type_field() -> forms.Field:
-    kinds = [(kind.value, kind.label) for kind in TradeType if kind != TradeType.TRANSFER]
-    return choice("Kind", kinds, TradeType, required=True, initial=TradeType.BLOCK)
 
 
 class Ticket(CommandForm):
@@ -84,6 +81,30 @@ class Ticket(CommandForm):
             self.fields["member"].widget = forms.HiddenInput()
         self.fields["contract"].widget.attrs |= {"aria-expanded": "false", "aria-controls": "suggestions"}
         self.initial = {"member": self.acting.pk, "trade_date": self.house.business_date, **self.initial}
+        self.profile = profile_of(self.acting)
+        # The inputs that only some houses have, each with the style that says when it is shown.
+        self.extras: dict[str, str] = {}
+
+    @classmethod
+    def serves(cls, member: Member) -> bool:
+        return True
+
+    def add_extras(self, style: str = "", **fields: forms.Field) -> None:
+        self.fields.update(fields)
+        self.extras.update(dict.fromkeys(fields, style))
+
+    def ask_trade_type(self) -> None:
+        kinds = [(kind.value, kind.label) for kind in self.profile.trade_types if kind != TradeType.TRANSFER]
+        self.fields["trade_type"] = choice("Kind", kinds, TradeType, required=True, initial=TradeType.BLOCK)
+        if self.profile.particulars and not self.opened:
+            self.add_extras(billed=choice("Broker's fee", [("yes", "Charged")], bool, blank="None"))
+            block = [(TradeType.BLOCK.value, "As a block")]
+            self.add_extras("if-tas", second_type=choice("Traded", block, TradeType, blank="On the screen"))
+
+    def particulars(self) -> Particulars:
+        typed = self.cleaned_data
+        second_type = typed.get("second_type") if typed.get("trade_type") == TradeType.TAS else None
+        return Particulars(second_type, billed=bool(typed.get("billed")))
 
     def command(self) -> Command:
         raise NotImplementedError
@@ -146,6 +167,10 @@ class SideTicket(AccountInputs, Ticket):
     cti = cti_field(blank=FROM_ACCOUNT)
     order_id = Text("Order ID")
 
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.add_extras("", **trader_fields(self.profile))
+
     def outlook(self, deals: list[Deal]) -> Iterator[str]:
         account = self.cleaned_data.get("account")
         for deal in deals:
@@ -163,6 +188,10 @@ class FungibleTicket(SideTicket):
         super().__init__(*args, **kwargs)
         self.fields["contract"].label = "Contract to offset"
         self.fields["contract"].widget.attrs["placeholder"] = "A future with a larger or smaller twin"
+
+    @classmethod
+    def serves(cls, member: Member) -> bool:
+        return profile_of(member).fungible
 
     def command(self) -> EnterFungible:
         return EnterFungible(self.terms(), self.booking())

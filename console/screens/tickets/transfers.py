@@ -8,15 +8,17 @@ from typing import Any
 from django import forms
 
 from console import spelling
-from console.clearing.commands import Booking, Submit, Terms, Update
+from console.clearing.commands import Booking, Particulars, Submit, Terms, Update
 from console.clearing.deals import Deal, make_deal
 from console.clearing.models import Side
-from console.clearing.offsets import not_offset, unreversed
-from console.clearing.words import AmountType, Direction, PriceType, TradeType
+from console.clearing.words import AmountType, Direction, PriceType, Reason, TradeType
 from console.exact import plain
+from console.reference.models import Member
 from console.reference.quotes import quote
+from console.refusals import Refused
 from console.screens.forms import FROM_ACCOUNT, FirmField, Spelled, Text, choice, cti_field, origin_field, reason_field
-from console.screens.tickets.forms import SideTicket, trade_type_field
+from console.screens.grids import ShareGrid
+from console.screens.tickets.forms import SideTicket
 
 
 class TransferTicket(SideTicket):
@@ -36,8 +38,12 @@ class TransferTicket(SideTicket):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        self.fields["reason"] = reason_field(self.books.profile)
+        self.fields["reason"] = reason_field(self.profile)
         self.offer_firms(FirmField.members_of(self.house.code))
+        if not self.profile.auto_accept:
+            del self.fields["auto_accept"]
+        if self.profile.particulars:
+            self.fields["residual"].label = "Residual a contract"
 
     def outlook(self, deals: list[Deal]) -> Iterator[str]:
         yield from super().outlook(deals)
@@ -51,12 +57,13 @@ class TransferTicket(SideTicket):
         typed, product = self.cleaned_data, self.instrument.product if self.instrument else None
         # The inputs that do not fit the contract are hidden, and so are not read.
         kind = AmountType.UPFRONT if product and product.is_swap else AmountType.RESIDUAL
+        times = (typed.get("quantity") or 0) if self.profile.particulars else 1
         return replace(
             super().terms(),
             price_type=typed.get("price_type") if product and product.is_option else None,
-            amounts={} if typed.get(kind) is None else {kind: typed[kind]},
+            amounts={} if typed.get(kind) is None else {kind: typed[kind] * times},
             currency=product.currency if product and typed.get(kind) is not None else None,
-            opposite_firm=typed["opposite_firm"].code if "opposite_firm" in typed else None,
+            opposite_firm=typed["opposite_firm"].code if typed.get("opposite_firm") else None,
         )
 
     def claiming(self) -> Booking:
@@ -73,10 +80,65 @@ class TransferTicket(SideTicket):
             auto_accept=bool(self.cleaned_data.get("auto_accept")),
             execution_id=self.cleaned_data.get("execution_id"),
             original_id=original_id,
+            particulars=self.particulars(),
         )
 
     def deals(self) -> list[Deal]:
         return [make_deal(self.terms(), self.books)]
+
+
+class NewTransferTicket(TransferTicket):
+    """With what a house may add: several receivers, an average's figures, the trade that is adjusted."""
+
+    grid: ShareGrid | None = None
+
+    def __init__(self, members: list[Member], data: Any = None, initial: dict[str, Any] | None = None) -> None:
+        super().__init__(members, data, initial)
+        if self.profile.particulars:
+            self.add_extras("if-adjusting", original_id=Text("Original trade ID", placeholder="Optional"))
+            self.add_extras(
+                "if-averaged",
+                average_price=Spelled("Average price", spelling.number, placeholder="As the price"),
+                rounded_price=Spelled("Rounded price", spelling.number, placeholder="Optional"),
+                average_id=Text("Average-price ID", placeholder="Optional"),
+            )
+        if self.profile.several_receivers:
+            self.grid = ShareGrid(self.acting, self._lots_typed(), data)
+            self.fields["opposite_firm"].required = not self.grid.rows
+
+    def is_valid(self) -> bool:
+        return super().is_valid() and not (self.grid and self.grid.rows and not self.grid.valid)
+
+    def clean(self) -> None:
+        super().clean()
+        for name in ("opposite_firm", "claiming_account") if self.grid and self.grid.rows else ():
+            if self.cleaned_data.get(name):
+                self.add_error(name, "Leave this empty, or the grid of receivers.")
+
+    def show(self, refusal: Refused) -> None:
+        if not (self.grid and self.grid.rows and self.grid.show(refusal)):
+            super().show(refusal)
+
+    def particulars(self) -> Particulars:
+        typed = self.cleaned_data
+        if typed.get("reason") != Reason.AVERAGE_PRICE:
+            return Particulars()
+        average = typed.get("price") if typed.get("average_price") is None else typed["average_price"]
+        return Particulars(
+            average_price=average, rounded_price=typed.get("rounded_price"), average_id=typed.get("average_id")
+        )
+
+    def command(self) -> Submit:
+        adjusting = self.cleaned_data.get("reason") in (Reason.ADJUSTMENT, Reason.REVERSAL)
+        submission = self.submission(self.cleaned_data.get("original_id") if adjusting else None)
+        return replace(submission, receivers=self.grid.shares) if self.grid and self.grid.valid else submission
+
+    def _lots_typed(self) -> int:
+        """The grid's percentages are of these, and are read before the ticket is."""
+        try:
+            return self.fields["quantity"].clean(self.data.get("quantity")) or 0
+        except forms.ValidationError:
+            return 0
 
 
 class TradeTicket(TransferTicket):
@@ -84,15 +146,14 @@ class TradeTicket(TransferTicket):
     advice = "Enter your own side of the trade. The other firm then claims it."
     kept = ("member", "trade_type", "opposite_firm", "account", "origin", "cti", "trade_date")
 
-    trade_type = trade_type_field()
-
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
+        self.ask_trade_type()
         self.fields["opposite_firm"].label = "With firm"
         del self.fields["reason"]
 
 
-def _as_typed(side: Side) -> dict[str, Any]:
+def as_typed(side: Side) -> dict[str, Any]:
     trade = side.trade
     prices = {
         PriceType.PER_UNIT: quote(trade.price, trade.contract.product),
@@ -106,53 +167,6 @@ def _as_typed(side: Side) -> dict[str, Any]:
     }
 
 
-class OffsetTicket(TransferTicket):
-    """The Transfer button: moves a matched trade on to another firm."""
-
-    kept = ()
-    fixed: tuple[str, ...] = ("contract", "direction")
-    opened: Side
-
-    def __init__(self, side: Side, data: Any = None) -> None:
-        self.opened, self.title = side, f"Transfer {side.number}"
-        offsetting = {"direction": Direction(side.direction).opposite, "quantity": not_offset(side) or None}
-        super().__init__([side.member], data, _as_typed(side) | offsetting)
-        for name in self.fixed:
-            self.fields[name].disabled = True
-
-    def clean(self) -> None:
-        """Nothing is being changed, so any input may be emptied."""
-
-    def command(self) -> Submit:
-        return self.submission(self.opened.secondary_id)
-
-    def deals(self) -> list[Deal]:
-        return [make_deal(self.terms(), self.books, original=self.opened)]
-
-    def cautions(self, deals: list[Deal]) -> list[str]:
-        left = not_offset(self.opened)
-        too_many = (
-            any(deal.quantity > left for deal in deals)
-            and self.cleaned_data.get("opposite_firm") != self.opened.opposite
-        )
-        return super().cautions(deals) + [f"Only {left:,} of this trade have not been transferred yet."] * too_many
-
-
-class ReverseTicket(OffsetTicket):
-    """The Transfer button, aimed back at the same firm."""
-
-    button = "Reverse"
-    fixed = (*OffsetTicket.fixed, "opposite_firm")
-
-    def __init__(self, side: Side, data: Any = None) -> None:
-        super().__init__(side, data)
-        self.title, left = f"Reverse {side.number}", unreversed(side)
-        self.initial.update(opposite_firm=side.opposite.code if side.opposite else "", quantity=left)
-        if left == side.quantity:
-            kind = AmountType.UPFRONT if side.trade.contract.product.is_swap else AmountType.RESIDUAL
-            self.initial[kind] = -side.amounts[kind] if kind in side.amounts else None
-
-
 class ChangeTicket(TransferTicket):
     """The executing firm's changes before the claim."""
 
@@ -164,12 +178,13 @@ class ChangeTicket(TransferTicket):
     def __init__(self, side: Side, data: Any = None) -> None:
         self.opened, self.title = side, f"Change {side.number}"
         own = ("version", "reason", "residual", "claiming_account", "claiming_origin", "claiming_cti")
-        initial = _as_typed(side) | {name: getattr(side, name) for name in own}
+        initial = as_typed(side) | {name: getattr(side, name) for name in own}
         initial |= {"trade_date": side.trade.trade_date, "opposite_firm": side.opposite and side.opposite.code}
         initial["upfront"] = None if side.residual is None else side.upfront
         super().__init__([side.member], data, initial)
         self.fields["claiming_account"].label = "Their account (sent only with new terms)"
-        del self.fields["auto_accept"], self.fields["execution_id"]
+        del self.fields["execution_id"]
+        self.fields.pop("auto_accept", None)
         if side.trade.type != TradeType.TRANSFER:
             del self.fields["reason"]
 

@@ -26,7 +26,7 @@ SUGGESTIONS = 8
 @for_clerk
 @cache_control(private=True, no_cache=True)  # Unlike no-store, this lets Back return to a half-filled ticket.
 def new(request: FirmRequest, kind: type[Ticket]) -> HttpResponse:
-    members = clearing_members(request, kind.role)
+    members = list(filter(kind.serves, clearing_members(request, kind.role)))
     if not members:
         return render(request, "tickets/no_member.html", {"title": kind.title})
     initial = {name: request.GET[name] for name in kind.kept if name in request.GET}

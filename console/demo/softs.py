@@ -1,0 +1,42 @@
+"""The sample day at ICE, where the same firms clear sugar, coffee and cocoa."""
+
+from dataclasses import replace
+from decimal import Decimal
+
+from console.clearing.commands import Booking, Claim, Mark, Person, Reject, ReportExecution, Share, SideReport, Terms
+from console.clearing.words import Direction, GiveUpMark, Job, Reason, TradeType
+from console.demo.desks import Desk, contract, minutes_ago
+
+
+def trade_softs() -> None:
+    engine, alder, birch = Desk("HAZEL", house="ICE"), Desk("090", "alder-clerk", "ICE"), Desk("132", house="ICE")
+    cedar = Desk("092", "cedar-clerk", "ICE")
+
+    def fill(kind: TradeType, lots: int, symbol: str, price: str) -> str:
+        count = engine.member.executions.count()
+        sides = (
+            SideReport(
+                Direction.BUY,
+                "092",
+                Booking("C-SOFTS", order_id=f"C{8001 + count}"),
+                people=(Person(Job.TRADER, "4410"),),
+                aggressor=True,
+            ),
+            SideReport(Direction.SELL, "090", Booking("A-SOFTS", order_id=f"A{8501 + count}")),
+        )
+        terms = Terms(contract(symbol), kind, quantity=lots, price=Decimal(price))
+        engine.does(ReportExecution(f"HZ-{9001 + count}", terms, sides=sides))
+        return str(cedar.member.sides.latest("pk").number)
+
+    minutes_ago(28)
+    shares = Share("092", 60, Booking("C-ROASTER")), Share("132", 40, Booking("B-SOFTS"))
+    cedar.does(Mark(fill(TradeType.REGULAR, 100, "KC", "342.5"), give_up=GiveUpMark.DIRECTED, shares=shares))
+    minutes_ago(24)
+    cedar.does(Reject(fill(TradeType.REGULAR, 15, "CC", "5950"), note="Not our trader's order."))
+    fill(TradeType.TAS, 30, "SB", "15.05")
+    fill(TradeType.BLOCK, 250, "SB", "15.075")
+    for minutes, deal in (16, "sell 75 at 15.05"), (7, "buy 20 at 15.1"):
+        minutes_ago(minutes)
+        transfer = alder.transfer(deal, contract("SB"), "A-SOFTS", birch, "B-SOFTS")
+        alder.does(replace(transfer, booking=replace(transfer.booking, reason=Reason.POSITION)))
+    birch.does(Claim(str(birch.member.sides.earliest("pk").number)))

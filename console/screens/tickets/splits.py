@@ -1,0 +1,51 @@
+"""The page that splits a trade across the firm's accounts and other firms."""
+
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+
+from console.clearing.books import Actor
+from console.clearing.commands import Mark
+from console.clearing.deals import Deal
+from console.clearing.models import Side
+from console.clearing.words import GiveUpMark
+from console.clearing.workflow import Action
+from console.execute import perform
+from console.refusals import Field, Refused
+from console.screens.access import FirmRequest, for_clerk, is_htmx, own
+from console.screens.grids import ShareGrid
+from console.screens.items import address_of, item_of
+from console.screens.panels.base import PanelForm
+from console.screens.panels.trade import TradePanel
+from console.screens.tickets.views import turned_away
+
+
+@for_clerk
+def split(request: FirmRequest, house: str, number: int) -> HttpResponse:
+    side = own(request, house, number, Side)
+    if away := turned_away(request, Action.SPLIT, side):
+        return away
+    posted = request.POST if request.method == "POST" else None
+    form = PanelForm(posted, {"version": side.version})
+    grid = ShareGrid(side.member, side.quantity, posted, usual=side.member)
+    if posted and is_htmx(request):
+        return render(request, "giveups/live.html", {"grid": grid})
+    if form.is_valid() and grid.valid:
+        seen = form.cleaned_data["version"]
+        command = Mark(str(number), Deal.of(side).as_terms(), seen, give_up=GiveUpMark.DIRECTED, shares=grid.shares)
+        try:
+            perform(command, Actor.on_screen(request.user, side.member), form.cleaned_data["token"])
+        except Refused as refusal:
+            if refusal.field == Field.VERSION:
+                return render(
+                    request, "detail.html", {"panel": TradePanel(request, side, seen=seen), "stopped": refusal.text}
+                )
+            if not grid.show(refusal):
+                form.show(refusal)
+        else:
+            parts = len(grid.shares)
+            messages.success(
+                request, f"Split {number} into {parts:,} trades." if parts > 1 else f"Moved {number} whole."
+            )
+            return redirect(address_of(side))
+    return render(request, "giveups/split.html", {"form": form, "grid": grid, "item": item_of(side)})
