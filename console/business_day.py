@@ -19,7 +19,9 @@ def require_possible(house: House, day: date) -> None:
         raise Refused(Field.TRADE_DATE, f"{house} has recorded activity on {latest}, and cannot go back before it.")
 
 
-def set_business_date(code: str, day: date | None, clock: time | None = None, *, real_clock: bool = False) -> House:
+def set_business_date(
+    code: str, day: date | None, clock: time | None = None, *, real_clock: bool = False, by_hand: bool = True
+) -> House:
     """With `clock`, the house's clock shows that local time on its business date, and runs on from there."""
     with locked(code) as house:
         house.business_date = day or house.business_date
@@ -27,6 +29,13 @@ def set_business_date(code: str, day: date | None, clock: time | None = None, *,
         if real_clock:
             house.clock_offset = timedelta()
         elif clock is not None:
-            house.clock_offset = datetime.combine(house.business_date, clock, house.zone) - timezone.now()
+            set_clock(house, clock)
+        if by_hand and (day or clock is not None):
+            # It would otherwise catch up with the calendar at once.
+            house.closes_by_itself = False
         house.save()
     return house
+
+
+def set_clock(house: House, clock: time) -> None:
+    house.clock_offset = datetime.combine(house.business_date, clock, house.zone) - timezone.now()

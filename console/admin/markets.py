@@ -1,7 +1,6 @@
-"""Houses, exchanges, products, contracts and settlement prices."""
+"""Exchanges, products, contracts and settlement prices."""
 
 import calendar
-from datetime import date
 from typing import Any
 
 from django import forms
@@ -10,52 +9,13 @@ from django.db.models import QuerySet
 from django.http import HttpRequest
 
 from console.admin.site import site
-from console.business_day import require_possible, set_business_date
 from console.clearing.models import Trade
 from console.exact import PriceField, plain
 from console.reference.listing import list_next_months
-from console.reference.models import Contract, Exchange, House, Product, ProductType, SettlementPrice, Spread
-from console.refusals import Refused
+from console.reference.models import Contract, Exchange, Product, ProductType, SettlementPrice, Spread
 from console.spelling import MONTH_LETTERS
 
 MOST_MONTHS_AT_ONCE = 60
-
-
-class HouseForm(forms.ModelForm):
-    clock = forms.TimeField(
-        label="Set the clock to", required=False, help_text="Local time on the business date, like 10:00. For training."
-    )
-    real_clock = forms.BooleanField(label="Return to the real clock", required=False)
-
-    def clean_business_date(self) -> date:
-        day: date = self.cleaned_data["business_date"]
-        try:
-            require_possible(self.instance, day)
-        except Refused as refusal:
-            raise forms.ValidationError(refusal.text) from None
-        return day
-
-
-@admin.register(House, site=site)
-class HouseAdmin(admin.ModelAdmin):
-    form = HouseForm
-    list_display = ["code", "business_date", "local_time"]
-    fields = ["business_date", "local_time", "clock", "real_clock"]
-    readonly_fields = ["local_time"]
-
-    def has_add_permission(self, request: HttpRequest) -> bool:
-        return False
-
-    def has_delete_permission(self, request: HttpRequest, obj: House | None = None) -> bool:
-        return False
-
-    def save_model(self, request: HttpRequest, obj: House, form: Any, change: bool) -> None:
-        asked = form.cleaned_data
-        set_business_date(obj.code, obj.business_date, asked["clock"], real_clock=asked["real_clock"])
-
-    @admin.display(description="Its clock shows")
-    def local_time(self, house: House) -> str:
-        return f"{house.now():%Y-%m-%d %H:%M} {house.zone_name}"
 
 
 @admin.register(Exchange, site=site)

@@ -6,7 +6,7 @@ from django.http import HttpRequest
 # The index, in the order in which an operator needs things.
 _SECTIONS = {
     "Firms": ["Firm", "Member", "User", "Account", "ApiKey"],
-    "Markets": ["House", "Exchange", "Product", "Contract", "Spread", "SettlementPrice"],
+    "Markets": ["House", "Holiday", "Exchange", "Product", "Contract", "Spread", "SettlementPrice"],
     "Books (read-only)": ["Side", "Group", "Allocation", "Entry"],
 }
 

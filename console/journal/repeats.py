@@ -6,7 +6,6 @@ from console.clearing import subjects
 from console.clearing.models import Subject
 from console.journal.models import Entry, Receipt
 from console.journal.writing import Journal
-from console.reference.dates import business_days_before
 from console.reference.models import House, Member
 
 REMEMBERED_BUSINESS_DAYS = 5
@@ -15,7 +14,7 @@ REMEMBERED_BUSINESS_DAYS = 5
 class Receipts:
     def __init__(self, house: House, member: Member, journal: Journal, fingerprints: Iterable[str]) -> None:
         self._house, self._member, self._journal = house, member, journal
-        since = business_days_before(house.business_date, REMEMBERED_BUSINESS_DAYS)
+        since = house.business_days_ago(REMEMBERED_BUSINESS_DAYS)
         recent = Receipt.objects.filter(member=member, business_date__gte=since, fingerprint__in=set(fingerprints))
         self._known = {receipt.fingerprint: receipt for receipt in recent.order_by("pk")}
         self._unwritten: list[Receipt] = []

@@ -1,11 +1,14 @@
 """What the commands share."""
 
+import argparse
+from datetime import date
 from typing import Any
 
 from django.core.management.base import BaseCommand, CommandError
 from django.db import connection
 from django.db.migrations.executor import MigrationExecutor
 
+from console import spelling
 from console.reference.models import House
 from console.reference.tables import BadFile
 from console.refusals import Refused
@@ -36,3 +39,10 @@ def house_named(code: str) -> House:
     if code.upper() not in houses:
         raise CommandError(f"There is no house {code}. The houses are {', '.join(houses)}.")
     return houses[code.upper()]
+
+
+def date_argument(text: str) -> date:
+    try:
+        return spelling.day(text)
+    except spelling.Unreadable as error:
+        raise argparse.ArgumentTypeError(str(error)) from None

@@ -14,6 +14,7 @@ from django.core.wsgi import get_wsgi_application
 
 from console.fixml.documents import MOST_BYTES
 from console.journal.feeds import MOST_WAITERS
+from console.management import scheduler
 
 
 class Address(NamedTuple):
@@ -51,7 +52,7 @@ class Server:
 
     def run(self) -> None:
         signal.signal(signal.SIGTERM, lambda *_: sys.exit())
-        with contextlib.suppress(KeyboardInterrupt):
+        with contextlib.suppress(KeyboardInterrupt), scheduler.running():
             waitress.serve(
                 get_wsgi_application(),
                 sockets=[self._socket],

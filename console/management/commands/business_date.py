@@ -1,12 +1,11 @@
 import argparse
-from datetime import date, time
+from datetime import time
 from typing import Any
 
 from django.core.management.base import CommandParser
 
-from console import spelling
 from console.business_day import set_business_date
-from console.management.base import ConsoleCommand, house_named
+from console.management.base import ConsoleCommand, date_argument, house_named
 
 
 class Command(ConsoleCommand):
@@ -14,7 +13,7 @@ class Command(ConsoleCommand):
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("house")
-        parser.add_argument("--set", type=_date, metavar="DATE", dest="day")
+        parser.add_argument("--set", type=date_argument, metavar="DATE", dest="day")
         clock = parser.add_mutually_exclusive_group()
         clock.add_argument("--time", type=_time, metavar="HH:MM", help="the house's local time on that date")
         clock.add_argument("--real-clock", action="store_true", help="return the house to the real time")
@@ -24,13 +23,6 @@ class Command(ConsoleCommand):
         if options["day"] or options["time"] or options["real_clock"]:
             house = set_business_date(house.code, options["day"], options["time"], real_clock=options["real_clock"])
         self.stdout.write(f"{house} {house.business_date} {house.now():%H:%M} {house.zone_name}")
-
-
-def _date(text: str) -> date:
-    try:
-        return spelling.day(text)
-    except spelling.Unreadable as error:
-        raise argparse.ArgumentTypeError(str(error)) from None
 
 
 def _time(text: str) -> time:

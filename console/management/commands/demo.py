@@ -10,6 +10,7 @@ from console.demo.day import fill
 from console.demo.models import Demo, is_demo
 from console.management.base import ConsoleCommand
 from console.management.serving import Server, add_bind
+from console.reference.models import House
 
 # What `migrate` fills by itself. A row in any other table is somebody's data.
 _FILLED_BY_MIGRATE = {"auth_permission", "django_content_type", "django_migrations", "reference_house"}
@@ -36,6 +37,7 @@ class Command(ConsoleCommand):
         call_command("migrate", verbosity=0)
         if not is_demo():
             fill()
+            House.objects.update(closes_by_itself=False)
         self.stdout.write(_welcome(server.url))
         self.stdout.flush()
         server.run()

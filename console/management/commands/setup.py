@@ -35,7 +35,7 @@ def _catalogue() -> str:
     if Exchange.objects.exists():
         return "The catalogue and the business date were there already, and are unchanged."
     for house in House.objects.all():
-        set_business_date(house.code, house.calendar_date(), real_clock=True)
+        set_business_date(house.code, house.calendar_date(), real_clock=True, by_hand=False)
     load_starter_catalogue()
     return "Loaded the starter catalogue, and opened today."
 

@@ -42,6 +42,29 @@ class Migration(migrations.Migration):
                 ("zone_name", models.CharField(max_length=8)),
                 ("business_date", models.DateField()),
                 ("clock_offset", models.DurationField(default=datetime.timedelta)),
+                (
+                    "cut_off",
+                    models.TimeField(
+                        default=datetime.time(19, 0),
+                        help_text="The local time at which the business day ends.",
+                        verbose_name="cut-off",
+                    ),
+                ),
+                (
+                    "claim_window",
+                    models.PositiveSmallIntegerField(
+                        default=3,
+                        help_text="Business days after the allegation. What is unclaimed at the end of the last is cancelled.",
+                        validators=[django.core.validators.MaxValueValidator(250)],
+                    ),
+                ),
+                (
+                    "closes_by_itself",
+                    models.BooleanField(
+                        default=True,
+                        help_text="Ends each day at the cut-off, and at once every day that its clock has already passed. Setting the date or the clock switches this off.",
+                    ),
+                ),
             ],
             options={
                 "ordering": ["code"],
@@ -575,6 +598,24 @@ class Migration(migrations.Migration):
             ],
             options={
                 "ordering": ["product", "period", "symbol"],
+            },
+        ),
+        migrations.CreateModel(
+            name="Holiday",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("date", models.DateField()),
+                ("name", models.CharField(max_length=80)),
+                (
+                    "house",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE, related_name="holidays", to="reference.house"
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["date", "house"],
+                "constraints": [models.UniqueConstraint(fields=("house", "date"), name="holiday_of_house")],
             },
         ),
         migrations.AddConstraint(

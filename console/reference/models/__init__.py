@@ -1,5 +1,5 @@
 from console.reference.models.firms import Account, ApiKey, Cti, Firm, Member, Origin, User
-from console.reference.models.houses import Exchange, House
+from console.reference.models.houses import Exchange, Holiday, House
 from console.reference.models.products import Contract, Product, ProductType, Quoting, SettlementPrice, Spread
 
 __all__ = [
@@ -9,6 +9,7 @@ __all__ = [
     "Cti",
     "Exchange",
     "Firm",
+    "Holiday",
     "House",
     "Member",
     "Origin",

@@ -1,8 +1,10 @@
-from datetime import date, datetime, timedelta
+import calendar
+from datetime import date, datetime, time, timedelta
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 from zoneinfo import ZoneInfo
 
-from django.core.validators import RegexValidator
+from django.core.validators import MaxValueValidator, RegexValidator
 from django.db import models
 from django.utils import timezone
 
@@ -10,6 +12,8 @@ if TYPE_CHECKING:
     _CharField = models.CharField[str, str]
 else:
     _CharField = models.CharField
+
+LONGEST_CLAIM_WINDOW = 250
 
 
 class CodeField(_CharField):
@@ -29,6 +33,17 @@ class House(models.Model):
     zone_name = models.CharField(max_length=8)
     business_date = models.DateField()
     clock_offset = models.DurationField(default=timedelta)
+    cut_off = models.TimeField("cut-off", default=time(19), help_text="The local time at which the business day ends.")
+    claim_window = models.PositiveSmallIntegerField(
+        default=3,
+        validators=[MaxValueValidator(LONGEST_CLAIM_WINDOW)],
+        help_text="Business days after the allegation. What is unclaimed at the end of the last is cancelled.",
+    )
+    closes_by_itself = models.BooleanField(
+        default=True,
+        help_text="Ends each day at the cut-off, and at once every day that its clock has already passed. "
+        "Setting the date or the clock switches this off.",
+    )
 
     class Meta:
         ordering = ["code"]
@@ -47,6 +62,38 @@ class House(models.Model):
     def calendar_date(self) -> date:
         """Today where the house is, whatever its own clock has been set to."""
         return timezone.localdate(timezone=self.zone)
+
+    def business_days_ago(self, count: int) -> date:
+        day = self.business_date
+        for _ in range(count):
+            day = self._business_day_beside(day, -1)
+        return day
+
+    def next_business_date(self) -> date:
+        return self._business_day_beside(self.business_date, 1)
+
+    def _business_day_beside(self, day: date, step: int) -> date:
+        day += timedelta(days=step)
+        while day.weekday() >= calendar.SATURDAY or day in self._holiday_dates:
+            day += timedelta(days=step)
+        return day
+
+    @cached_property
+    def _holiday_dates(self) -> frozenset[date]:
+        return frozenset(self.holidays.values_list("date", flat=True))
+
+
+class Holiday(models.Model):
+    house = models.ForeignKey(House, models.CASCADE, related_name="holidays")
+    date = models.DateField()
+    name = models.CharField(max_length=80)
+
+    class Meta:
+        ordering = ["date", "house"]
+        constraints = [models.UniqueConstraint(fields=["house", "date"], name="holiday_of_house")]
+
+    def __str__(self) -> str:
+        return f"{self.name}, {self.date} at {self.house_id}"
 
 
 class Exchange(models.Model):

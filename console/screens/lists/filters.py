@@ -1,7 +1,6 @@
 """The filters above the lists. They live in the address, so every view can be bookmarked."""
 
 from dataclasses import replace
-from datetime import date
 from functools import reduce
 from operator import or_
 from typing import Any
@@ -17,7 +16,6 @@ from console.clearing.words import AllocationState, Direction, GroupState, State
 from console.exact import is_price
 from console.journal.models import Entry
 from console.reference import finder
-from console.reference.dates import business_days_before
 from console.reference.models import Member, Product
 from console.screens.access import FirmRequest
 from console.screens.lists.rows import Rows
@@ -71,8 +69,8 @@ class _ByDay(_Filters):
         super().__init__(request)
         self.data = request.GET.copy()
         day = self.data["day"] = request.GET.get("day") or ("all" if request.GET.get("q") else "today")
-        latest = max((house.business_date for house in self.houses), default=date.max)
-        earlier = (business_days_before(latest, back) for back in range(1, DAYS_OFFERED + 1))
+        days = {house.business_days_ago(back) for house in self.houses for back in range(1, DAYS_OFFERED + 1)}
+        earlier = sorted(days, reverse=True)[:DAYS_OFFERED]
         choices = {
             "today": "Today",
             "all": "All days",

@@ -19,7 +19,6 @@ from console.clearing.models import End, Group, Side
 from console.clearing.words import GiveUpMark, State
 from console.clearing.workflow import WINDOW_BUSINESS_DAYS, Action
 from console.execute import all_or_nothing, perform
-from console.reference.dates import business_days_before
 from console.refusals import Field, Refused
 from console.screens.access import FirmRequest, clearing_members, for_clerk, is_htmx, own
 from console.screens.forms import CommandForm, Text
@@ -147,7 +146,7 @@ def _mark(side: Side, version: str, chosen: Selection, shares: tuple[Share, ...]
 def _fills(request: FirmRequest, chosen: Selection) -> list[tuple[Any, bool]]:
     recent = Q(pk=None)
     for member in clearing_members(request):
-        since = business_days_before(member.house.business_date, WINDOW_BUSINESS_DAYS)
+        since = member.house.business_days_ago(WINDOW_BUSINESS_DAYS)
         recent |= Q(member=member, business_date__gte=since, trade__trade_date__gte=since)
     unmarked = Side.objects.in_full().filter(recent, state=State.MATCHED, group=None).order_by("-pk")[:FILLS_OFFERED]
     ticked = set(chosen.sides)

@@ -1,0 +1,117 @@
+"""Houses: their dates, clocks and holidays, and the end of their day."""
+
+from contextlib import nullcontext
+from datetime import date
+from typing import Any
+
+from django import forms
+from django.contrib import admin, messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import URLPattern, path, reverse
+from django.utils.html import format_html
+
+from console.admin.site import site
+from console.business_day import require_possible, set_business_date
+from console.end_of_day import end_day, rehearse
+from console.execute import locked
+from console.reference.models import Holiday, House
+from console.refusals import Refused
+
+SETTINGS = ["cut_off", "claim_window", "closes_by_itself"]
+
+
+class HouseForm(forms.ModelForm):
+    clock = forms.TimeField(
+        label="Set the clock to", required=False, help_text="Local time on the business date, like 10:00. For training."
+    )
+    real_clock = forms.BooleanField(label="Return to the real clock", required=False)
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        # These may move while the page is open. Only what the operator changed on it counts as a change.
+        for name in "business_date", "closes_by_itself":
+            self.fields[name].show_hidden_initial = True
+
+    def clean_business_date(self) -> date:
+        day: date = self.cleaned_data["business_date"]
+        try:
+            if "business_date" in self.changed_data:
+                require_possible(self.instance, day)
+        except Refused as refusal:
+            raise forms.ValidationError(refusal.text) from None
+        return day
+
+
+class ShownDay(forms.Form):
+    day = forms.DateField()
+
+
+@admin.register(House, site=site)
+class HouseAdmin(admin.ModelAdmin):
+    form = HouseForm
+    list_display = ["code", "business_date", "local_time", "cut_off_", "closes_by_itself", "end_of_day"]
+    fieldsets = [
+        (None, {"fields": ["business_date", "local_time", "clock", "real_clock"]}),
+        ("End of day", {"fields": [*SETTINGS, "end_of_day"]}),
+    ]
+    readonly_fields = ["local_time", "end_of_day"]
+
+    def has_add_permission(self, request: HttpRequest) -> bool:
+        return False
+
+    def has_delete_permission(self, request: HttpRequest, obj: House | None = None) -> bool:
+        return False
+
+    def get_urls(self) -> list[URLPattern]:
+        view = self.admin_site.admin_view(self.end_of_day_view)
+        return [path("<code>/end-of-day/", view, name="end_of_day"), *super().get_urls()]
+
+    def change_view(self, request: HttpRequest, object_id: str, *args: Any, **kwargs: Any) -> HttpResponse:
+        # The lock comes before the admin's own transaction, as for every other writer, or each would await the other.
+        saving = request.method == "POST" and self.get_object(request, object_id)
+        with locked(object_id) if saving else nullcontext():
+            return super().change_view(request, object_id, *args, **kwargs)
+
+    def save_model(self, request: HttpRequest, obj: House, form: Any, change: bool) -> None:
+        asked, changed = form.cleaned_data, form.changed_data
+        day = obj.business_date if "business_date" in changed else None
+        house = set_business_date(obj.code, day, asked["clock"], real_clock=asked["real_clock"])
+        obj.save(update_fields=[name for name in SETTINGS if name in changed])
+        if obj.closes_by_itself and not house.closes_by_itself and "closes_by_itself" not in changed:
+            text = f"{house} no longer closes by itself, because its date or clock was set by hand."
+            self.message_user(request, text, messages.WARNING)
+
+    def end_of_day_view(self, request: HttpRequest, code: str) -> HttpResponse:
+        house, shown = get_object_or_404(House, code=code), ShownDay(request.POST)
+        try:
+            if not shown.is_valid():
+                page = {"title": f"End the business day at {house}", "opts": self.opts, "report": rehearse(code)}
+                return render(request, "admin/end_of_day.html", self.admin_site.each_context(request) | page)
+            day = shown.cleaned_data["day"]
+            if report := end_day(code, day):
+                counts = (f"{label}: {len(things):,}." for label, things in report.steps.items() if things)
+                self.message_user(request, " ".join([str(report), *counts]))
+            else:
+                self.message_user(request, f"{house} has closed {day} already. Nothing was done.", messages.WARNING)
+        except Refused as refusal:
+            self.message_user(request, refusal.text, messages.ERROR)
+        return redirect("admin:reference_house_changelist")
+
+    @admin.display(description="Its clock shows")
+    def local_time(self, house: House) -> str:
+        return f"{house.now():%Y-%m-%d %H:%M} {house.zone_name}"
+
+    @admin.display(description="Cut-off")
+    def cut_off_(self, house: House) -> str:
+        return f"{house.cut_off:%H:%M} {house.zone_name}"
+
+    @admin.display(description="By hand")
+    def end_of_day(self, house: House) -> str:
+        return format_html('<a href="{}">End the business day</a>', reverse("admin:end_of_day", args=[house.code]))
+
+
+@admin.register(Holiday, site=site)
+class HolidayAdmin(admin.ModelAdmin):
+    list_display = ["date", "name", "house"]
+    list_filter = ["house"]
