@@ -7,11 +7,14 @@ class Reader:
     def __init__(self):
         # The latest message about each.
         self.trades, self.allocations, self.groups, self.executions = {}, {}, {}, {}
-        self.read_up_to = 0
+        self.read_up_to, self.reports_by_day = 0, Counter()
 
     def read(self, message):
         self.read_up_to += 1
         assert int(message["Hdr/SeqNum"]) == self.read_up_to
+        if message.kind == "TrdCaptRpt" and message["Hdr/SID"] == "ICE":
+            self.reports_by_day[message["BizDt"]] += 1
+            assert int(message["RptID"]) == self.reports_by_day[message["BizDt"]]
         if message.refusal:
             return
         if message.kind == "AllocRpt":
@@ -25,7 +28,7 @@ class Reader:
 
     @property
     def cleared(self):
-        return [each for each in self.trades.values() if each["MtchStat"] == "0" and each["TransTyp"] != "1"]
+        return [each for each in self.trades.values() if each["MtchStat"] == "0" and each["TransTyp"] not in ("1", "4")]
 
     @property
     def claimed(self):
@@ -42,7 +45,10 @@ class Reader:
         return {held: lots for held, lots in net.items() if lots}
 
     def residuals(self):
-        return sum(each.amounts.get("CRES", 0) for each in self.cleared + self.claimed)
+        def lots(message):
+            return int(message["LastQty"] or message["Qty"]) if message["Hdr/SID"] == "ICE" else 1
+
+        return sum(each.amounts.get("CRES", 0) * lots(each) for each in self.cleared + self.claimed)
 
     def given_from(self, group):
         holding = (each for each in self.allocations.values() if each["Stat"] in ("6", "9", "10", "14"))

@@ -2,15 +2,18 @@
 
 from collections import Counter
 
+import pytest
 from django.db import transaction
 from django.db.models import Sum
 from hypothesis import Phase, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, invariant, rule, run_state_machine_as_test
 
-from console.clearing import rules
-from console.clearing.models import Group, Posting
+from console.clearing import commands, rules
+from console.clearing.models import Group, Posting, Side
+from console.end_of_day import end_day
 from console.journal.models import Entry
+from console.reference.models import House, Trader
 from tests import xml
 from tests.desks import books
 from tests.reader import Reader
@@ -38,7 +41,9 @@ def is_open(trade):
     return trade["MtchStat"] == "1" and trade["TransTyp"] != "1"
 
 
-class Day(RuleBasedStateMachine):
+class Days(RuleBasedStateMachine):
+    prices, weights, kinds = PRICES, [4, 1, 1], [0, 0, 0, 1]
+
     def __init__(self, firms, platform):
         super().__init__()
         self.firms, self.platform = firms, platform
@@ -61,8 +66,15 @@ class Day(RuleBasedStateMachine):
             self.on_group,
             self.on_group,
         ]
-        for move in dice.choices([*moves, self.convert, *[self.on_allocation] * 4], k=6):
+        for move in dice.choices([*moves, *self.own_moves(), *[self.on_allocation] * 4], k=6):
             move()
+        if dice.random() < 0.15:
+            house = House.objects.get(members=self.platform.member)
+            end_day(house.code, house.business_date)
+            self.read_feeds()
+
+    def own_moves(self):
+        return [self.convert]
 
     def send(self, desk, message):
         before = books()
@@ -84,8 +96,8 @@ class Day(RuleBasedStateMachine):
         return self.dice.choice(fitting) if fitting else (self.firms[0], "1", None)
 
     def terms(self):
-        contract = self.dice.choices(list(PRICES), [4, 1, 1])[0]
-        return contract, self.dice.randint(1, 9), self.dice.choice(PRICES[contract])
+        contract = self.dice.choices(list(self.prices), self.weights)[0]
+        return contract, self.dice.randint(1, 9), self.dice.choice(self.prices[contract])
 
     def share(self, **named):
         return xml.share(
@@ -125,8 +137,8 @@ class Day(RuleBasedStateMachine):
     def report(self):
         (contract, lots, at), (buyer, seller) = self.terms(), self.dice.choices(self.firms, [4, 1, 1], k=2)
         self.reported += 1
-        contract = xml.spread(SubTyp="BF") if self.dice.random() < 0.15 else contract
-        kind = self.dice.choice([0, 0, 0, 1])
+        contract = xml.spread(SubTyp="BF") if contract == xml.MINIS and self.dice.random() < 0.2 else contract
+        kind = self.dice.choice(self.kinds)
         self.send(
             self.platform,
             xml.execution(contract, lots=lots, at=at, buyer=buyer, seller=seller, ExecID=self.reported, TrdTyp=kind),
@@ -187,17 +199,87 @@ class Day(RuleBasedStateMachine):
             assert reader.positions() == desk.positions()
 
 
-def test_any_sequence(cedar, birch, alder, hazel, monkeypatch):
-    accepted, apply = Counter(), rules.apply
+class DaysAtIce(Days):
+    prices = {xml.future("SB", "201610", "IFUS"): ["17.02", "17.05"], xml.future("SB", "201607", "IFUS"): ["16.77"]}
+    weights, kinds = [4, 1], [0, 0, 1, 15]
+
+    def own_moves(self):
+        return [self.dispute, self.dispute, self.split, self.assign]
+
+    def transfer(self):
+        (contract, _, at), sender = self.terms(), self.dice.choice(self.firms)
+        shares = [xml.share(firm, 2, "B") for firm in self.dice.choices(self.firms, k=self.dice.randint(1, 2))]
+        more = self.dice.choice([{}, {"amounts": {"CRES": "-1.31"}, "TrnsfrRsn": "APT", "AvgPx": at}, {"TrdTyp": 1}])
+        terms = {"sell": 2 * len(shares), "at": at, "account": "A", "inside": "".join(shares), "TrdTyp": 3, **more}
+        self.send(sender, xml.trade_report("00", contract, **terms))
+
+    def answer(self):
+        action = self.dice.choice(["22", "22", "23", "10", "20"])
+        desk, trade, _ = self.pick(
+            "trades", lambda each: each["TrdSubTyp"] != "65"[action != "10"] and not each["ExecID"]
+        )
+        self.send(desk, xml.trade_report(action, TrdID=trade, account="B"))
+
+    def dispute(self):
+        desk, trade, _ = self.pick("trades", lambda each: each["ExecID"])
+        self.send(desk, xml.trade_report(self.dice.choice(["22", "23"]), TrdID=trade))
+
+    def mark(self):
+        desk, trade, _ = self.pick("trades", lambda each: each["ExecID"] and each["TransTyp"] != "4")
+        marks = self.dice.choice(
+            [{"AllocInd": 0}, {"AllocInd": 1}, {"AllocInd": 2}, {"AvgPxInd": 0}, *[{"AvgPxGrpID": "G"}] * 3]
+        )
+        share = xml.share(self.dice.choice(self.firms), account="A") if marks.get("AllocInd") == 2 else None
+        self.send(desk, xml.trade_report("20", TrdID=trade, side=marks, inside=share))
+
+    def split(self):
+        desk, trade, known = self.pick("trades", lambda each: each["ExecID"] and each["LastQty"] != "1")
+        kept = xml.tag("Alloc", xml.party(1, desk.code), xml.party(24, "B", 1), Qty=1, CustCpcty=4)
+        rest = xml.share(self.dice.choice(self.firms), int(known["LastQty"]) - 1 if known else 1)
+        self.send(desk, xml.trade_report("20", TrdID=trade, side={"AllocInd": 2}, inside=kept + rest))
+
+    def assign(self):
+        desk, trade, _ = self.pick("trades", lambda each: each["ExecID"])
+        if side := Side.objects.filter(member=desk.member, number=trade).first():
+            typed = {"version": side.version, "firm": self.dice.choice(self.firms).code, "their_account": "A"}
+            desk.clerk.post(f"/trades/ICE/{trade}/assign/", typed)
+            self.read_feeds()
+
+    def report(self):
+        (contract, lots, at), (buyer, seller) = self.terms(), self.dice.choices(self.firms, [4, 1, 1], k=2)
+        self.reported += 1
+        bought = xml.reported_side(1, buyer, "FILLS", xml.party(12, self.dice.choice(["GUARANTEED", "OTHER"])))
+        terms = {"lots": lots, "at": at, "buyer": None, "seller": seller, "TrdTyp": self.dice.choice(self.kinds)}
+        self.send(self.platform, xml.execution(contract, bought, ExecID=self.reported, **terms))
+
+
+@pytest.fixture
+def accepted(monkeypatch):
+    """Counts the commands that go through, so that a run which only gets refusals fails."""
+    counts, apply = Counter(), rules.apply
 
     def counting(command, *context):
         events = apply(command, *context)
-        accepted[type(command)] += 1
+        counts.update([type(command), *(event.news for event in events)])
         return events
 
     monkeypatch.setattr(rules, "apply", counting)
-    for desk in cedar, birch, alder:
+    return counts
+
+
+def play(machine, firms, platform, examples):
+    for desk in firms:
         assert desk.clerk  # Logged in before the first savepoint.
-    run = settings(max_examples=10, stateful_step_count=20, phases=[Phase.generate])
-    run_state_machine_as_test(lambda: Day([cedar, birch, alder], hazel), settings=run)
-    assert set(accepted) == set(rules.RULES)
+    run = settings(max_examples=examples, stateful_step_count=20, phases=[Phase.generate])
+    run_state_machine_as_test(lambda: machine(firms, platform), settings=run)
+
+
+def test_any_sequence_at_cme(cedar, birch, alder, hazel, accepted):
+    play(Days, [cedar, birch, alder], hazel, 12)
+    assert set(rules.RULES) - set(accepted) == {commands.Assign}
+
+
+def test_any_sequence_at_ice(maple, larch, juniper, engine, accepted):
+    Trader.objects.create(badge="GUARANTEED", guarantor=larch.member)
+    play(DaysAtIce, [maple, larch, juniper], engine, 10)
+    assert {"challenged", "restored", "split", "assigned", "broken", "matched", "claimed", "allocated"} <= set(accepted)

@@ -1,7 +1,7 @@
 """An accepted transfer is undone in two steps, on its own day: the receiver declines, and the sender cancels."""
 
 from console.clearing.books import Books
-from console.clearing.events import Event, News, tell
+from console.clearing.events import Event, News, save, tell
 from console.clearing.models import Side
 from console.clearing.offsets import require_no_offsets
 from console.clearing.sides import cancellation
@@ -23,10 +23,13 @@ def cancel(side: Side, books: Books) -> list[Event]:
     return [cancellation(each, books) for each in sides]
 
 
-def lapse(books: Books) -> list[Event]:
+def lapse(books: Books) -> list[Side]:
     """At the end of the day a declined transfer that was not cancelled stands. Nothing moves, so nobody is told."""
-    Side.objects.filter(member__house=books.house, state=State.MATCHED, opposed=True).update(opposed=False, note="")
-    return []
+    sides = list(Side.objects.in_full().filter(member__house=books.house, state=State.MATCHED, opposed=True))
+    for side in sides:
+        side.opposed, side.note = False, ""
+        save(side)
+    return sides
 
 
 def _flag(side: Side, ours: News, theirs: News, *, declined: bool, note: str = "") -> list[Event]:

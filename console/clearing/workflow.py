@@ -7,7 +7,6 @@ from console.clearing.commands import OnSide
 from console.clearing.models import End, Execution, Group, Side, Subject
 from console.clearing.profiles import profile_of
 from console.clearing.words import AllocationState, GroupState, Role, State, TradeType
-from console.reference.dates import business_days_before
 from console.reference.models import House
 from console.refusals import Field, Forbidden, Refused
 
@@ -148,7 +147,7 @@ def _standing(subject: Subject) -> tuple[str, Table, str, str]:
 def _obstacles(subject: Subject, house: House) -> dict[Action, str]:
     """What stands against an action that the table allows."""
     found: dict[Action, object] = {}
-    today, window = house.business_date, business_days_before(house.business_date, WINDOW_BUSINESS_DAYS)
+    today, window = house.business_date, house.business_days_ago(WINDOW_BUSINESS_DAYS)
     if isinstance(subject, Side) and subject.state == State.MATCHED:
         closed = subject.business_date < today and f"Edits closed at the end of {subject.business_date}."
         too_late = closed and f"{closed} Reverse it with a transfer."

@@ -64,7 +64,7 @@ class ShareGrid:
     """Percentages are of the lots that are `free`. A row without a firm is for the `usual` one, if there is one."""
 
     def __init__(self, member: Member, free: int, data: Any = None, usual: Member | None = None) -> None:
-        self.free, self.firms = free, FirmField.members_of(member.house_id)
+        self.free, self.house, self.firms = free, member.house_id, FirmField.members_of(member.house_id)
         factory = forms.formset_factory(
             ShareRow, extra=3, max_num=MOST_ROWS, validate_max=True, absolute_max=MOST_ROWS + 1
         )

@@ -11,8 +11,9 @@ from console.journal.models import Entry
 from console.reference.models import Member
 from tests.browsing import Browser
 from tests.desks import books
-from tests.xml import GOLD, NOTES, share
+from tests.xml import GOLD, NOTES, execution, future, reported_side, share
 
+SUGAR = future("SB", "201607", "IFUS")
 OPEN_TO_ALL = {"login", "logout", "healthz", "fixml", "demo-switch"}
 FOR_READING = {
     *("queue", "trades", "trade", "trade-fixml", "password", "executions", "execution", "execution-fixml"),
@@ -35,7 +36,20 @@ ROUTES = {name: arguments for name, arguments in routes() if name not in OPEN_TO
 
 
 @pytest.fixture
-def addresses(alder, birch):
+def at_ice(birch, larch, juniper, engine, cedar, maple):
+    """The numbers of Birch's things at ICE, where it is 132. Cedar belongs there too, as 092."""
+    for desk, firm in (larch, birch), (engine, birch), (maple, cedar):
+        Member.objects.filter(pk=desk.member.pk).update(firm=firm.member.firm)
+    sides = reported_side(1, larch, "BIRCH-SECRET"), reported_side(2, juniper, "ALDER-SECRET")
+    for name in "X1", "X2":
+        engine.does(execution(SUGAR, *sides, buyer=None, seller=None, at="1285.3", ExecID=name))
+    fill, given = larch.feed()
+    group = larch.marks(given, share(juniper))
+    return [fill["TrdID"], group["GrpID"], larch.last["Alloc/IndAllocID2"], engine.member.executions.first().number]
+
+
+@pytest.fixture
+def addresses(alder, birch, at_ice):
     """For each route, its addresses that lead to Birch's data, with queries that ask for that data too."""
     terms = {"account": "ALDER-SECRET", "order": "ORDER-SECRET"}
     waiting, matched = alder.transfers(**terms), alder.transfers(**terms)
@@ -45,21 +59,29 @@ def addresses(alder, birch):
     Member.objects.filter(code="TPTY").update(firm=birch.member.firm)
     group = birch.marks(birch.fills(GOLD, buy=9, at="1285.3"), share(alder, 4, "ALDER-SECRET"))
     given, taken = birch.last, alder.marks(alder.fills(GOLD, buy=9, at="1285.3"), share(birch)) and birch.last
-    numbers += [group["GrpID"], birch.id_of(given), birch.id_of(taken), Execution.objects.first().number]
+    numbers += [group["GrpID"], birch.id_of(given), birch.id_of(taken), Execution.objects.last().number]
     entry = Entry.objects.feed(birch.member).last().pk
 
     def of(name):
-        for number in numbers:
-            known = {"house": "CME", "number": number, "pk": entry}
+        for house, number in [*(("CME", each) for each in numbers), *(("ICE", each) for each in at_ice)]:
+            known = {"house": house, "number": number, "pk": entry}
             path = reverse(name, kwargs={argument: known[argument] for argument in ROUTES[name]})
-            yield f"{path}?open=CME-{number}&id={entry}&trade=CME-{number}&message={entry}&day=all"
+            yield f"{path}?open={house}-{number}&id={entry}&trade={house}-{number}&message={entry}&day=all"
         yield f"{path}?open={entry}&q=SECRET&member={birch.member.pk}"
+        yield f"{path}?reports=1-9"
 
     return of
 
 
 def visits(browser, addresses):
-    typed = {"version": "1", "account": "X", "trade_date": "2016-05-11", "pricing": "own"}
+    typed = {
+        "version": "1",
+        "account": "X",
+        "trade_date": "2016-05-11",
+        "pricing": "own",
+        "firm": "090",
+        "their_account": "X",
+    }
     for address in addresses:
         yield browser.get(address)
         yield browser.post(address, {**typed, **parse_qs(urlsplit(address).query)})

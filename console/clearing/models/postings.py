@@ -16,7 +16,7 @@ class Posting(InInstrument):
     origin = models.CharField(max_length=8, choices=Origin)
     quantity = models.BigIntegerField()
     business_date = models.DateField()
-    # What caused it: one of these two.
+    # What caused it: one of these two, or with neither, the contract's expiry.
     side = models.ForeignKey(Side, models.PROTECT, null=True, related_name="postings")
     allocation = models.ForeignKey(Allocation, models.PROTECT, null=True, related_name="postings")
 

@@ -1,7 +1,7 @@
 """The filters above the lists. They live in the address, so every view can be bookmarked."""
 
+import re
 from dataclasses import replace
-from datetime import date
 from functools import reduce
 from operator import or_
 from typing import Any
@@ -15,9 +15,9 @@ from django.db.models import F, Q, QuerySet
 from console.clearing.models import number_in
 from console.clearing.words import AllocationState, Direction, GroupState, State
 from console.exact import is_price
+from console.fixml.dialects import DIALECTS
 from console.journal.models import Entry
 from console.reference import finder
-from console.reference.dates import business_days_before
 from console.reference.models import Member, Product
 from console.screens.access import FirmRequest
 from console.screens.lists.rows import Rows
@@ -71,8 +71,8 @@ class _ByDay(_Filters):
         super().__init__(request)
         self.data = request.GET.copy()
         day = self.data["day"] = request.GET.get("day") or ("all" if request.GET.get("q") else "today")
-        latest = max((house.business_date for house in self.houses), default=date.max)
-        earlier = (business_days_before(latest, back) for back in range(1, DAYS_OFFERED + 1))
+        days = {house.business_days_ago(back) for house in self.houses for back in range(1, DAYS_OFFERED + 1)}
+        earlier = sorted(days, reverse=True)[:DAYS_OFFERED]
         choices = {
             "today": "Today",
             "all": "All days",
@@ -155,6 +155,20 @@ class ExecutionFilters(_ByDay):
         return executions.filter(execution_id__icontains=text)
 
 
+class _RangeField(forms.CharField):
+    def clean(self, value: str | None) -> tuple[int, int] | None:
+        if not (text := super().clean(value)):
+            return None
+        found = re.fullmatch(r"([0-9]{1,15})(?:\s*(-|\N{EN DASH}|to)\s*([0-9]{1,15})?)?", text)
+        if not found:
+            raise forms.ValidationError("Write one number, or a range like 3-7.")
+        return int(found[1]), int(found[3] or (10**15 if found[2] else found[1]))
+
+
+class _RangeFilter(django_filters.Filter):
+    field_class = _RangeField
+
+
 class MessageFilters(_ByDay):
     q = _search("Any text or ID in the FIXML")
     kind = django_filters.ChoiceFilter(
@@ -163,6 +177,17 @@ class MessageFilters(_ByDay):
         choices=[(Entry.Direction.OUT, "Messages to us"), (Entry.Direction.IN, "Our requests")],
         empty_label="Messages and requests",
     )
+    reports = _RangeFilter(
+        "report_number",
+        "range",
+        label="RptID range",
+        widget=forms.SearchInput({"placeholder": "RptID, like 3-7", "size": 14}),
+    )
+
+    def __init__(self, request: FirmRequest) -> None:
+        super().__init__(request)
+        if not any(DIALECTS[house.code].numbers_reports for house in self.houses if house.code in DIALECTS):
+            del self.filters["reports"]
 
     def narrow(self, query: QuerySet[Any]) -> QuerySet[Any]:
         return super().narrow(query.alias(own=F("member")))

@@ -16,10 +16,10 @@ from console.clearing.books import Actor
 from console.clearing.commands import Allocate, CompleteGroup, Mark, Share, SubAllocate
 from console.clearing.deals import Deal
 from console.clearing.models import End, Group, Side
-from console.clearing.words import GiveUpMark, State
+from console.clearing.profiles import profile_of
+from console.clearing.words import GiveUpMark, State, TradeType
 from console.clearing.workflow import WINDOW_BUSINESS_DAYS, Action
 from console.execute import all_or_nothing, perform
-from console.reference.dates import business_days_before
 from console.refusals import Field, Refused
 from console.screens.access import FirmRequest, clearing_members, for_clerk, is_htmx, own
 from console.screens.forms import CommandForm, Text
@@ -84,7 +84,7 @@ def _give_up(request: FirmRequest, form: GiveUpForm, chosen: Selection, grid: Sh
     if not sides:
         raise Refused(Field.TRADE_ID, "Tick the trades to give up.")
     # One firm for everything needs no common group: each trade is given up as it is marked.
-    directed = not chosen.averaged and len(shares) == 1 and not grid.left
+    directed = not chosen.averaged and len(shares) == 1 and not grid.left and shares[0].firm != sides[0].member.code
     needs_one_group = chosen.averaged or (shares and not directed)
     if len({side.member for side in sides}) > 1 or (needs_one_group and chosen.misfits):
         raise Refused(Field.TRADE_ID, "These trades do not make one group. Untick those that the preview names.")
@@ -133,11 +133,12 @@ def _seen(version: str) -> int | None:
 
 
 def _mark(side: Side, version: str, chosen: Selection, shares: tuple[Share, ...]) -> Mark:
+    undirected = None if chosen.averaged and profile_of(side.member).marks_apart else GiveUpMark.UNDIRECTED
     return Mark(
         str(side.number),
         Deal.of(side).as_terms(),
         _seen(version),
-        give_up=GiveUpMark.DIRECTED if shares else GiveUpMark.UNDIRECTED,
+        give_up=GiveUpMark.DIRECTED if shares else undirected,
         average=chosen.averaged or None,
         average_id=chosen.average_id or None,
         shares=tuple(replace(share, quantity=side.quantity) for share in shares),
@@ -147,15 +148,18 @@ def _mark(side: Side, version: str, chosen: Selection, shares: tuple[Share, ...]
 def _fills(request: FirmRequest, chosen: Selection) -> list[tuple[Any, bool]]:
     recent = Q(pk=None)
     for member in clearing_members(request):
-        since = business_days_before(member.house.business_date, WINDOW_BUSINESS_DAYS)
+        since = member.house.business_days_ago(WINDOW_BUSINESS_DAYS)
         recent |= Q(member=member, business_date__gte=since, trade__trade_date__gte=since)
+        if profile_of(member).disputes:
+            recent &= ~Q(member=member, trade__type=TradeType.TRANSFER)
     unmarked = Side.objects.in_full().filter(recent, state=State.MATCHED, group=None).order_by("-pk")[:FILLS_OFFERED]
     ticked = set(chosen.sides)
     return [(item_of(side), side in ticked) for side in [*chosen.sides, *(s for s in unmarked if s not in ticked)]]
 
 
 def _unused_average_id(request: FirmRequest) -> str:
-    return f"AVG{Group.objects.of(request.firm).filter(averaged=True).count() + 1}"
+    """Short enough for every house."""
+    return f"AVG{Group.objects.of(request.firm).filter(averaged=True).count() % 999 + 1}"
 
 
 @for_clerk
