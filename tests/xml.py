@@ -152,7 +152,7 @@ class Message:
     @property
     def refusal(self):
         refused = self["TrdRptStat"] == "1" or self.kind in ("BizMsgRej", "AllocInstrctnAck")
-        return self["Txt"] if refused else None
+        return (self["RejTxt"] or self["Txt"]) if refused else None
 
 
 def messages_in(document):
