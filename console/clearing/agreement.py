@@ -48,6 +48,12 @@ def _pairs(terms: Terms, side: Side) -> Iterator[tuple[Field, str, object, objec
     for kind, amount in terms.amounts.items():
         name = f"{kind.label.lower()}, for you,"
         yield AMOUNT_FIELDS.get(kind, Field.AMOUNT), name, amount, side.amounts.get(kind, 0)
+    yield (
+        Field.RESIDUAL,
+        "residual a contract, for you,",
+        terms.residual_each,
+        (side.residual or Decimal(0)) / side.quantity,
+    )
     yield Field.CURRENCY, "currency", terms.currency, trade.contract.product.currency
     opposite = side.opposite.code if side.opposite else side.member.house_id
     yield (

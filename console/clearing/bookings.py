@@ -46,6 +46,8 @@ def book(side: Side, booking: Booking, books: Books) -> None:
     if side.trade.type == TradeType.TRANSFER and has_a_say and booking.reason and booking.reason != side.reason:
         if side.reason and side.reason not in books.profile.reasons:
             raise Refused(Field.REASON, "The house gave this transfer its reason, which cannot change.")
+        if side.reason and books.profile.particulars:
+            raise Refused(Field.REASON, f"This transfer's reason is {side.reason}, and cannot change.")
         if booking.reason not in books.profile.reasons:
             raise Refused(Field.REASON, f"Firms may give the reasons {', '.join(sorted(books.profile.reasons))}.")
         side.reason = booking.reason
@@ -58,7 +60,7 @@ def book_own(side: Side, booking: Booking, actor: Actor, books: Books) -> None:
     book(side, booking, books)
     if side.group and side.booked != booked_before:
         raise Refused(Field.ACCOUNT, f"This trade is in group {side.group.number}. Unmark it before you rebook it.")
-    newly_for_broker = side.cti == Cti.BROKER and (booked_before["cti"] != Cti.BROKER or side.state != State.MATCHED)
+    newly_for_broker = side.cti == Cti.BROKER and (booked_before["cti"] != Cti.BROKER or not side.reported_id)
     if books.profile.names_traders and newly_for_broker and all(job != Job.ENTERING_TRADER for job, *_ in side.people):
         raise Refused(Field.ENTERING_TRADER, "CTI 3 needs the entering trader's badge, or 9999 for one off the floor.")
     side.account_chosen |= bool(booking.account)

@@ -20,6 +20,9 @@ def accept(side: Side, booking: Booking, actor: Actor, books: Books) -> list[Eve
 
 
 def challenge(side: Side, note: str, books: Books) -> list[Event]:
+    legs = side.reported.legs if side.reported and side.trade.leg else []
+    if any(leg.state in (State.SPLIT, State.ASSIGNED) for leg in legs):
+        raise Refused(Field.ACTION, "A spread is challenged whole, and a leg of this one has been split or assigned.")
     events: list[Event] = []
     for leg in _legs_alike(side):
         if leg.group:

@@ -1,5 +1,7 @@
 """A platform reports both sides of a trade, and corrects or cancels it. The house may hold some types of trade."""
 
+from operator import attrgetter
+
 from django.db.models import QuerySet
 
 from console.clearing import particulars
@@ -25,6 +27,7 @@ from console.reference.models import Member
 from console.refusals import Field, Forbidden, Refused, in_row, needed
 
 MOST_PEOPLE = 12
+_PLACE = attrgetter("venue", "session", "executed_at", "second_type", "billed")
 _ON_SCREEN = (TradeType.REGULAR, TradeType.TAS)
 
 
@@ -41,8 +44,8 @@ def report(command: ReportExecution, actor: Actor, books: Books) -> list[Event]:
     for place, deal in enumerate(package.legs, 1):
         trade = new_trade(deal, Handling.CONFIRMED, actor, books, execution.number)
         trade.execution_id, trade.leg = execution_id, place if len(package.legs) > 1 else 0
-        trade.venue = Venue.ELECTRONIC if deal.trade_type in _ON_SCREEN else Venue.EX_PIT
-        particulars.note(trade, command.particulars, books)
+        on_screen = deal.trade_type in _ON_SCREEN and command.particulars.second_type != TradeType.BLOCK
+        trade.venue = Venue.ELECTRONIC if on_screen else Venue.EX_PIT
         trades.append(trade)
     parties = [ReportedSide(execution=execution, direction=direction) for direction in Direction]
     for party in parties:
@@ -74,7 +77,7 @@ def correct(command: CorrectExecution, actor: Actor, books: Books) -> list[Event
     events: list[Event]
     if package == before and not withdrawn:
         save(execution)
-        moved = [trade for trade in trades if _place(trade, command)]
+        moved = [trade for trade in trades if _place(trade, command, books)]
         told = [side for party in parties for side in party.legs] if moved else rebooked
         for side in told:
             side.trade = next(trade for trade in trades if trade == side.trade)
@@ -184,13 +187,15 @@ def _corrected(earlier: dict[str, object], party: ReportedSide) -> Booking:
     return Booking(**{name: getattr(party, name) for name in changed})
 
 
-def _place(trade: Trade, command: FromPlatform) -> bool:
-    """Saves where and when it was made, and tells whether that is news."""
-    before = trade.venue, trade.session, trade.executed_at
+def _place(trade: Trade, command: FromPlatform, books: Books) -> bool:
+    """Saves where, when and how it was made, and tells whether that is news."""
+    before = _PLACE(trade)
     trade.venue, trade.session = command.venue or trade.venue, command.session or trade.session
     trade.executed_at = command.executed_at or trade.executed_at
+    if command.terms.trade_type:
+        particulars.note(trade, command.particulars, books)
     trade.save()
-    return before != (trade.venue, trade.session, trade.executed_at)
+    return before != _PLACE(trade)
 
 
 def _replace(party: ReportedSide, books: Books) -> list[Event]:
@@ -212,9 +217,10 @@ def _allege(
         for side in party.legs:
             unclear(side, State.UNMATCHED, books)
     for trade, deal in zip(trades, package.legs, strict=True):
-        trade.preliminary = trade.type == TradeType.TAS
+        if (trade.instrument, trade.trade_date, trade.price) != (deal.instrument, deal.trade_date, deal.price):
+            trade.preliminary = trade.type == TradeType.TAS
         deal.write_trade(trade)
-        _place(trade, command)
+        _place(trade, command, books)
     told: list[tuple[Side, News]] = []
     for party, other in zip(parties, reversed(parties), strict=True):
         with in_row(f"{party.direction}er"):

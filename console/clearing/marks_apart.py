@@ -2,23 +2,28 @@
 
 from dataclasses import replace
 
-from console.clearing import gathering, splits, transfers
+from console.clearing import challenges, gathering, splits, transfers
 from console.clearing.agreement import require_agreement
 from console.clearing.allocations import offer
 from console.clearing.bookings import book_own, checked_text
 from console.clearing.books import Actor, Books, require_version
-from console.clearing.commands import Mark, Share
+from console.clearing.commands import Booking, Mark, Share
 from console.clearing.deals import named_member
 from console.clearing.events import Event, News, SideEvent, made_by, save, tell
 from console.clearing.instructions import require_shares
 from console.clearing.models import Side
-from console.clearing.words import GiveUpMark, TradeType
+from console.clearing.words import GiveUpMark, State, TradeType
 from console.clearing.workflow import Action, require
 from console.refusals import Field, Refused
 
 
 def mark(command: Mark, actor: Actor, books: Books) -> list[Event]:
     side = books.own_side(actor, command.trade_id)
+    if side.state == State.CHALLENGED and command.give_up:
+        # To give a trade up or split it is to accept it.
+        require_version(side, command.seen_version)
+        restored = challenges.accept(side, Booking(), actor, books)
+        return [*restored, *mark(replace(command, seen_version=None), actor, books)]
     give_up, averaged, average_id = wanted = _wanted(command, side, books)
     unchanged = wanted == (side.mark, side.averaged, side.average_id) and not command.shares
     # On a transfer, the average-price fields describe it, and mark nothing.
@@ -32,7 +37,7 @@ def mark(command: Mark, actor: Actor, books: Books) -> list[Event]:
         raise Refused(Field.MARK, "A trade is marked for give-up or for average price. Take the one off first.")
     shares = _shares(command, side)
     if len(shares) > 1:
-        return splits.split(side, shares, actor, books)
+        return splits.split(side, shares, command.booking, actor, books)
     if shares and named_member(shares[0].firm, books, Field.SHARE_FIRM) == side.member:
         require(Action.REBOOK, side, books.house)
         splits.book_part(side, shares[0], actor, books)

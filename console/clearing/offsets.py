@@ -1,6 +1,6 @@
 """The Transfer button: a new transfer that offsets a matched trade. Aimed back at the same firm, it reverses it."""
 
-from django.db.models import F, QuerySet, Sum
+from django.db.models import F, Q, QuerySet, Sum
 
 from console.clearing.deals import Deal
 from console.clearing.models import Side, Trade
@@ -14,7 +14,8 @@ def unreversed(side: Side, ignoring: Trade | None = None) -> int:
     reversals: QuerySet[Side] = Side.objects.filter(
         role=Role.EXECUTING, trade__original__trade=side.trade, opposite=F("trade__original__opposite")
     )
-    reversals = _offsetting(reversals)
+    # Those of another part of a split are that part's own.
+    reversals = _offsetting(reversals).filter(Q(trade__original=side) | ~Q(trade__original__direction=side.direction))
     if ignoring:
         reversals = reversals.exclude(trade=ignoring)
     return side.quantity - int(reversals.aggregate(lots=Sum("quantity", default=0))["lots"])

@@ -10,7 +10,7 @@ from console.refusals import Field, Refused, needed
 
 
 def note(trade: Trade, stated: Particulars, books: Books, reason: str = "") -> None:
-    trade.billed, trade.preliminary = stated.billed, trade.type == TradeType.TAS
+    trade.billed, trade.second_type = stated.billed, ""
     if trade.type == TradeType.TAS and stated.second_type == TradeType.BLOCK:
         trade.second_type = TradeType.BLOCK
     elif reason in (Reason.ADJUSTMENT, Reason.REVERSAL):

@@ -8,7 +8,7 @@ from console.clearing.books import Actor, Books
 from console.clearing.deals import Deal
 from console.clearing.events import Event, News, tell
 from console.clearing.models import Posting, Side, Trade
-from console.clearing.words import Handling, Role, State
+from console.clearing.words import Handling, Role, State, TradeType
 from console.reference.models import Member, Origin
 
 SUSPENSE_ACCOUNT = "SUSPENSE"
@@ -22,6 +22,7 @@ def new_trade(deal: Deal, handling: Handling, actor: Actor, books: Books, number
         entered_on=books.business_date,
         channel=actor.channel,
         reported_by=actor.sender,
+        preliminary=deal.trade_type == TradeType.TAS,
     )
     deal.write_trade(trade)
     return trade

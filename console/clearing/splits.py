@@ -5,7 +5,7 @@ from console.clearing.agreement import require_agreement
 from console.clearing.allocations import offer
 from console.clearing.bookings import book, book_own, require_account
 from console.clearing.books import Actor, Books
-from console.clearing.commands import Assign, Share
+from console.clearing.commands import Assign, Booking, Share
 from console.clearing.deals import checked_quantity, named_member, require_membership
 from console.clearing.events import Event, News, SideEvent, made_by, save, tell
 from console.clearing.models import Side
@@ -17,13 +17,14 @@ from console.reference.models import Cti, Origin
 from console.refusals import Field, Refused, in_row, needed
 
 
-def split(side: Side, shares: tuple[Share, ...], actor: Actor, books: Books) -> list[Event]:
+def split(side: Side, shares: tuple[Share, ...], booking: Booking, actor: Actor, books: Books) -> list[Event]:
     """A part for another firm stays in the trade's account, and is given up from there."""
     require(Action.SPLIT, side, books.house)
     reports, giving_up = [_retire(side, State.SPLIT, News.SPLIT, books)], []
     for row, share in enumerate(shares):
         with in_row("allocation", row):
             part = successor(side, side.member, checked_quantity(share.quantity, Field.SHARE_QUANTITY), books)
+            book_own(part, booking, actor, books)
             keeps = named_member(share.firm, books, Field.SHARE_FIRM) == side.member
             if keeps:
                 book_part(part, share, actor, books)

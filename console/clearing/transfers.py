@@ -4,7 +4,6 @@ from dataclasses import replace
 
 from console.clearing import challenges, declines, held, particulars
 from console.clearing.agreement import require_agreement
-from console.clearing.averages import share_of
 from console.clearing.bookings import book, book_own, checked_note, checked_text, proposal_of, propose, require_account
 from console.clearing.books import Actor, Books
 from console.clearing.commands import Booking, Cancel, Claim, Reject, Submit, Update
@@ -36,10 +35,7 @@ def submit(command: Submit, actor: Actor, books: Books) -> list[Event]:
     for row, receiver in enumerate(receivers):
         with in_row("receiver", row, of=receivers):
             lots = checked_quantity(receiver.quantity, Field.SHARE_QUANTITY)
-            amounts = {
-                kind: share_of(amount, lots, quantity) if lots < quantity else amount
-                for kind, amount in command.terms.amounts.items()
-            }
+            amounts = {kind: amount * lots / quantity for kind, amount in command.terms.amounts.items()}
             terms = replace(command.terms, quantity=lots, amounts=amounts, opposite_firm=receiver.firm)
             events += _submit(replace(command, terms=terms, claiming=receiver.booking), actor, books)
     return events

@@ -135,6 +135,7 @@ _ATTRIBUTES: dict[str, str | tuple[str, Codes[Any]]] = {
     "GrpQty": "Group's quantity",
     "AvgPx": "Average price",
     "RndPx": "Rounded price",
+    "RndPX": "Rounded price, other spelling",
     "ClrDt": "Business date",
     "IndAllocID": "Executing firm's own ID",
     "IndAllocID2": "Allocation ID",

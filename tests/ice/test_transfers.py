@@ -30,9 +30,14 @@ def test_three_ways_to_say_average_price(juniper, terms):
     assert sent.pick("TrnsfrRsn", "TrdTyp2", "AvgPxInd", "AvgPx", "RndPx") == ("APT", "6", "1", "16.7712", "16.77")
 
 
+def test_each_receivers_residual_comes_to_whole_cents(juniper, larch, maple):
+    refused = juniper.is_refused(transfer(alloc("132", 3, "L1"), alloc("092", 7, "M1"), amount="0.125", **AVERAGED))
+    assert "whole cents" in refused.refusal
+
+
 @pytest.mark.parametrize("each", ["1.31", "0.125"])
 def test_the_residual_is_by_the_contract_and_as_sent(juniper, larch, maple, each):
-    sent = juniper.sends(transfer(alloc("132", 3, "L1"), alloc("092", 7, "M1"), amount=each, **AVERAGED))
+    sent = juniper.sends(transfer(alloc("132", 4, "L1"), alloc("092", 6, "M1"), amount=each, **AVERAGED))
     assert [report.amounts for report in sent] == [{"CRES": Decimal(each)}] * 2
     assert larch.last.amounts == maple.last.amounts == {"CRES": -Decimal(each)}
     assert larch.does(xml.request(ACCEPT, larch.last, xml.residual(f"-{each}")))["MtchStat"] == "0"
@@ -102,9 +107,9 @@ def test_on_a_later_day_it_takes_a_reversal(accepted, juniper, larch):
     assert "left to reverse" in juniper.is_refused(reversal).refusal
 
 
-def test_a_reversal_names_the_receivers_own_trade(accepted, juniper, larch):
+def test_a_reversal_names_its_original_as_it_was_sent(accepted, juniper, larch):
     juniper.does(transfer(direction=1, TrnsfrRsn="REV", OrigTrdID=accepted[0]["TrdID"]))
-    assert larch.last["OrigTrdID"] == accepted[1]["TrdID"]
+    assert larch.last["OrigTrdID"] == accepted[0]["TrdID"]
 
 
 def test_an_adjustment_names_its_trade_and_holds_it(fills, juniper, engine):

@@ -208,7 +208,7 @@ def test_a_range_of_reports_is_found_and_downloaded(juniper, larch):
 def test_one_firm_works_both_houses_from_one_queue(alder, birch, larch, sent):
     Member.objects.filter(pk=larch.member.pk).update(firm=birch.member.firm)
     alder.transfers()
-    assert [text[:10] for text in sorted(birch.clerk.opens("/").texts("td.contract"))] == ["GCQ6 CME ·", "SBN6 ICE ·"]
+    assert [text[:8] for text in sorted(birch.clerk.opens("/").texts("td.contract"))] == ["CME GCQ6", "ICE SBN6"]
     assert birch.clerk.opens(f"/new/transfer/?member={larch.member.pk}").value("reason") == "POS"
     assert [
         b"SBN6" in birch.clerk.get(f"/contracts/?house={each}&contract=sugar").content for each in ("CME", "ICE")

@@ -25,6 +25,8 @@ class Terms:
     amounts: Amounts = field(default_factory=dict)
     currency: str | None = None
     opposite_firm: str | None = None
+    # A residual that is quoted by the contract, without the quantity.
+    residual_each: Decimal | None = None
 
 
 @dataclass(frozen=True)

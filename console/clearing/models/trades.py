@@ -227,6 +227,9 @@ class Side(Booked, Tracked):
         """Those that the platform named, but for any that the firm has named itself."""
         own: dict[str, str] = {Job.TRADER: self.trader, Job.ENTERING_TRADER: self.entering_trader}
         reported = [person for person in (self.reported.people if self.reported else ()) if not own.get(person[0])]
+        if self.reported and self.reported.member_id != self.member_id:
+            # A firm that is assigned a trade learns who made it, and nothing of the other firm's systems.
+            reported = [person for person in reported if person[0] not in (Job.OPERATOR, Job.SESSION)]
         return [*reported, *([job, name, ""] for job, name in own.items() if name)]
 
     def other_side(self) -> "Side":

@@ -78,6 +78,8 @@ def _trade_report(message: Node, sender: Member) -> Command:
         return Reject(trade_id, terms, note=reading.note_of(message))
     if kind is Cancel:
         return Cancel(trade_id, terms)
+    if mark.give_up is None and terms.trade_type != TradeType.TRANSFER and read_shares(side, message):
+        raise Refused(Field.MARK, "To give up or split by these Allocs, send AllocInd 2 with them.")
     if (mark.give_up, mark.average, mark.average_id) != (None, None, None):
         return replace(mark, terms=terms, booking=booking)
     if kind is Submit:
@@ -115,6 +117,7 @@ def read_terms(message: Node) -> Terms:
         price_type=PriceType.FIXED_CABINET if message.text("TrdTyp") == BILLED_CABINET else terms.price_type,
         # A residual is by the contract here, and for the whole trade in the books.
         amounts={AmountType.RESIDUAL: each * terms.quantity} if each is not None and terms.quantity else {},
+        residual_each=None if terms.quantity else each,
         opposite_firm=side.party(Party.OPPOSITE_CLEARING_FIRM).text("ID") or terms.opposite_firm,
     )
 

@@ -52,7 +52,7 @@ def write_side(event: SideEvent, envelope: Envelope) -> Element:
     if event.news == News.SUBMITTED and side.opposite:
         proposed = side.claiming_account, side.claiming_origin, side.claiming_cti
         shares = [_share(exchange, side.opposite, side.quantity, *proposed)]
-    original = side.parent or trade.original
+    original = side.parent if side.parent and side.parent.member_id == side.member_id else trade.original
     average_id = side.average_id or trade.average_id or None
     return element(
         "TrdCaptRpt",
@@ -81,6 +81,8 @@ def write_side(event: SideEvent, envelope: Envelope) -> Element:
         AvgPxGrpID=average_id,
         AvgPx=trade.average_price,
         RndPx=trade.rounded_price,
+        # As the specification spells it.
+        RndPX=trade.rounded_price,
     )
 
 
@@ -165,7 +167,7 @@ def _report_side(
     aggressor = reported.aggressor if reported else isinstance(side, Side) and side.role == Role.EXECUTING
     source = codes.DEVICE(trade.channel)
     if trade.handling == Handling.CONFIRMED:
-        source = Source.ENGINE if trade.venue == Venue.ELECTRONIC else Source.SYSTEM
+        source = Source.SYSTEM if trade.venue == Venue.EX_PIT else Source.ENGINE
     device = Source.SYSTEM if envelope.channel == Channel.HOUSE else codes.DEVICE(envelope.channel)
     return element(
         "RptSide",

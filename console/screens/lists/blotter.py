@@ -22,7 +22,8 @@ class Column:
 
 
 COLUMNS = [
-    Column("id", "ID", ("number",)),
+    # Each house counts by itself, so the order of entry stands in for the ID.
+    Column("id", "ID", ("pk",)),
     Column("date", "Trade date", ("trade__trade_date",), "spare"),
     Column("kind", "Kind", ("trade__type",), "spare"),
     Column("firm", "With", ("opposite__firm__name",), "extra"),

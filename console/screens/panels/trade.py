@@ -130,7 +130,7 @@ class TradePanel(Panel[Side]):
     def _moves(self, what: str) -> Iterator[Button]:
         side, item = self.subject, self.item
         if not self.actions & {Action.CHANGE_TERMS, Action.CLAIM}:
-            reason = ["reason"] if side.reason in self.profile.reasons else []
+            reason = ["reason"] if side.reason in self.profile.reasons and not self.profile.particulars else []
             inputs = ("account", "origin", "cti", *reason, *(["entering_trader"] * self.profile.names_traders))
             yield Button(
                 "Change account", "save", Action.REBOOK, f"{item.headline}. The other firm is not told.", inputs, "Save"

@@ -215,6 +215,8 @@ class CorrectionTicket(ExecutionTicket):
             name: getattr(execution, name) for name in ("version", "execution_id", "quantity", "spread")
         }
         initial |= {"trade_type": TradeType(execution.type), "trade_date": execution.legs[0].trade.trade_date}
+        trade = execution.legs[0].trade
+        initial |= {"second_type": trade.second_type, "billed": "yes" * trade.billed}
         if execution.is_spread:
             initial |= {
                 "shape": "listed" if execution.spread else "legs",

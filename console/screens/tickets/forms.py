@@ -96,7 +96,7 @@ class Ticket(CommandForm):
     def ask_trade_type(self) -> None:
         kinds = [(kind.value, kind.label) for kind in self.profile.trade_types if kind != TradeType.TRANSFER]
         self.fields["trade_type"] = choice("Kind", kinds, TradeType, required=True, initial=TradeType.BLOCK)
-        if self.profile.particulars and not self.opened:
+        if self.profile.particulars:
             self.add_extras(billed=choice("Broker's fee", [("yes", "Charged")], bool, blank="None"))
             block = [(TradeType.BLOCK.value, "As a block")]
             self.add_extras("if-tas", second_type=choice("Traded", block, TradeType, blank="On the screen"))

@@ -88,7 +88,7 @@ def _give_up(request: FirmRequest, form: GiveUpForm, chosen: Selection, grid: Sh
     needs_one_group = chosen.averaged or (shares and not directed)
     if len({side.member for side in sides}) > 1 or (needs_one_group and chosen.misfits):
         raise Refused(Field.TRADE_ID, "These trades do not make one group. Untick those that the preview names.")
-    versions = {side: request.POST.get(f"version-{side.number}", "") for side in sides}
+    versions = {side: request.POST.get(f"version-{item_of(side).key}", "") for side in sides}
     # One that was grouped after the page was drawn may be this click's own work, which the rules can tell.
     if any(versions[side] == str(side.version) for side in chosen.unmarkable):
         raise Refused(Field.TRADE_ID, "Some of these trades cannot be marked. Untick those that the preview names.")

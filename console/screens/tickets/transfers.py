@@ -119,6 +119,11 @@ class NewTransferTicket(TransferTicket):
         if not (self.grid and self.grid.rows and self.grid.show(refusal)):
             super().show(refusal)
 
+    def outlook(self, deals: list[Deal]) -> Iterator[str]:
+        yield from super().outlook(deals)
+        for row in self.grid.rows if self.grid and self.grid.valid else ():
+            yield f"{row.cleaned_data['firm'].name} {deals[0].direction.opposite}s {row.lots:,}."
+
     def particulars(self) -> Particulars:
         typed = self.cleaned_data
         if typed.get("reason") != Reason.AVERAGE_PRICE:

@@ -8,6 +8,7 @@ from django.utils.http import urlencode
 from django.views.decorators.cache import cache_control
 
 from console.clearing.books import Actor
+from console.clearing.events import News
 from console.clearing.models import Execution, Side, Subject
 from console.clearing.workflow import Action, allowed, require
 from console.execute import perform
@@ -93,8 +94,11 @@ def _ticket(request: FirmRequest, ticket: Ticket) -> HttpResponse:
 
 def _send(request: FirmRequest, ticket: Ticket) -> HttpResponse:
     answer = perform(ticket.command(), Actor.on_screen(request.user, ticket.acting), ticket.cleaned_data["token"])
-    subject = own(request, ticket.acting.house_id, answer[0].subject or 0, ticket.makes)
+    made = [entry for entry in answer if entry.news == News.SUBMITTED] or answer[:1]
+    subject, *others = (own(request, ticket.acting.house_id, entry.subject or 0, ticket.makes) for entry in made)
     announce(request, ticket.done, subject, booked=True)
+    for other in others:
+        announce(request, ticket.done, other)
     if "another" in request.POST:
         return redirect(f"{request.path}?{urlencode({name: request.POST.get(name, '') for name in ticket.kept})}")
     return redirect(address_of(subject))
