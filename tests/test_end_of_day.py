@@ -228,7 +228,7 @@ def test_switched_on_again_it_follows_a_clock_set_by_hand():
 
 
 def test_one_houses_failure_is_logged_and_holds_up_no_other(at, monkeypatch, caplog):
-    House.objects.update(business_date=may(11))
+    House.objects.update(business_date=may(11), closes_by_itself=True, clock_offset=timedelta())
     at(12, time(9))
     step = closing.Step("Broken", lambda books: broken(books) if books.house.code == "CME" else [])
     monkeypatch.setattr(closing, "STEPS", [step])

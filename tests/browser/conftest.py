@@ -44,7 +44,8 @@ def log_in(browser, demo):
     yield logged_in
     for context in contexts:
         context.close()
-    assert errors == []
+    # htmx logs these two when a newer request replaces an older one. A real failure logs htmx:sendError too.
+    assert [text for text in errors if not text.startswith(("htmx:afterRequest", "htmx:sendAbort"))] == []
 
 
 def assert_accessible(page):

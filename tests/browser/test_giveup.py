@@ -30,12 +30,13 @@ def test_from_fills_through_average_allocation_and_claim_to_reversal(log_in):
 
     cedar.goto("/trades/")
     boxes = cedar.locator("[name=trade]")
-    for place in range(3):
-        boxes.nth(place).check()
-    expect(cedar.locator("#selection")).to_contain_text("Average 25,800.0625 Rounded 25,800.25 Residual $150.00")
-    expect(cedar.locator("#selection")).to_contain_text("it has another contract")
+    sugar = cedar.get_by_role("row").filter(has_text="SB").first.get_by_role("checkbox")
+    for box in boxes.nth(0), boxes.nth(1), sugar:
+        box.check()
+    expect(cedar.locator("#selection")).to_contain_text("it has another member")
     assert_accessible(cedar)
-    boxes.nth(2).uncheck()
+    sugar.uncheck()
+    expect(cedar.locator("#selection")).to_contain_text("Average 25,800.0625 Rounded 25,800.25 Residual $150.00")
     cedar.get_by_role("button", name="Average").click()
 
     rows = "Firm\tAccount\tShare\r\n995\tB-FUND\t37.5%\r\n10\tA-PENSION\t25%\r\nelm\t\t5\r\nfir\t\t1\r\n"

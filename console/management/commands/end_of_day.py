@@ -22,4 +22,5 @@ class Command(ConsoleCommand):
             return
         self.stdout.write(str(report))
         for label, things in report.steps.items():
-            self.stdout.write("\n  ".join([f"{label}: {len(things):,}", *things]))
+            if things:
+                self.stdout.write("\n  ".join([f"{label}: {len(things):,}", *things]))
