@@ -46,4 +46,4 @@ def test_a_trade_is_challenged_accepted_again_and_split(log_in):
     expect(cedar.locator("#left")).to_have_text("0 of 250 left")
     assert_accessible(cedar)
     cedar.get_by_role("button", name="Split trade").click()
-    expect(cedar.locator(".terms")).to_contain_text("Buy 150 SB")
+    expect(cedar.locator("#panel .terms")).to_contain_text("Buy 150 SB")
