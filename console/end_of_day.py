@@ -11,6 +11,7 @@ from console.clearing import closing
 from console.clearing.books import Books
 from console.clearing.events import Event
 from console.clearing.models import End, Execution, Group, Posting, Side
+from console.clearing.words import State
 from console.execute import as_house, locked
 from console.reference.models import House
 from console.refusals import Field, Refused
@@ -86,7 +87,10 @@ def _described(subject: Side | Execution | Group | End) -> tuple[object, str]:
     if isinstance(subject, Side):
         deal = f"{subject.direction}s {subject.quantity:,} {subject.trade.instrument}"
         against = f", against {subject.opposite.code}" if subject.opposite else ""
-        return subject.reported.execution if subject.reported else subject.trade, f"{subject}: {deal}{against}"
+        line = f"{subject}: {deal}{against}" + (f", in place of {subject.parent}" if subject.parent else "")
+        # A trade is cancelled whole, but a side that stays is dealt with by itself.
+        whole = subject.reported.execution if subject.reported else subject.trade
+        return whole if subject.state == State.CANCELLED else subject, line
     if isinstance(subject, Execution):
         buyer, seller = (party.member.code for party in subject.buyer_and_seller)
         what = f"{subject.contract.ticker} spreads" if subject.is_spread else subject.legs[0].trade.instrument

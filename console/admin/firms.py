@@ -14,6 +14,7 @@ from django.utils import timezone
 from django.utils.html import format_html, format_html_join
 
 from console.admin.site import site
+from console.clearing.profiles import PROFILES
 from console.reference.models import Account, ApiKey, Firm, Member, Trader, User
 
 
@@ -200,3 +201,8 @@ class ApiKeyAdmin(admin.ModelAdmin):
 class TraderAdmin(admin.ModelAdmin):
     list_display = ["badge", "guarantor", "account"]
     search_fields = ["badge"]
+
+    def formfield_for_foreignkey(self, db_field: Any, request: HttpRequest, **kwargs: Any) -> Any:
+        houses = [house for house, profile in PROFILES.items() if profile.disputes]
+        members = Member.objects.filter(house__in=houses, role=Member.Role.MEMBER)
+        return super().formfield_for_foreignkey(db_field, request, queryset=members, **kwargs)

@@ -14,6 +14,7 @@ from console.refusals import Field, Refused
 
 def accept(side: Side, booking: Booking, actor: Actor, books: Books) -> list[Event]:
     book_own(side, booking, actor, books)
+    side.confirmed = True
     if side.state == State.MATCHED:
         return [tell(side, News.CONFIRMED)]
     return [event for leg in _legs_alike(side) for event in _restore(leg, books)]
@@ -28,9 +29,9 @@ def challenge(side: Side, note: str, books: Books) -> list[Event]:
         if leg.group:
             raise Refused(Field.ACTION, f"Trade {leg.number} is in group {leg.group.number}. Unmark it first.")
         require_no_offsets(leg)
-        unclear(leg, State.CHALLENGED, books)
+        unclear(leg, State.CHALLENGED, books, note)
         suspend(leg, books)
-        leg.note = note
+        leg.confirmed = False
         events.append(tell(leg, News.CHALLENGED))
     return events
 
@@ -45,11 +46,12 @@ def settle(books: Books) -> list[Event]:
         if trader is None or trader.guarantor == side.member or exchange not in trader.guarantor.firm_exchanges:
             events += _restore(side, books)
             continue
-        unclear(side, State.ASSIGNED, books)
+        unclear(side, State.ASSIGNED, books, "It went to its trader's guarantor at the end of the day.")
         save(side)
         taken = successor(side, trader.guarantor, side.quantity, books)
         taken.account, taken.origin, taken.cti = trader.account or trader.badge, Origin.HOUSE, Cti.OWN
-        events += clear(books, (taken, News.RECEIVED))
+        note = f"{side.member.name} challenged it, and you guarantee trader {trader.badge}."
+        events += clear(books, (taken, News.RECEIVED), note=note)
     return events
 
 

@@ -69,7 +69,7 @@ STEPS = [
     Step("Challenged trades given to the guarantor, or back", challenges.settle),
     Step("Declines of accepted transfers lapsed", declines.lapse),
     Step("Unclaimed trades and transfers cancelled", cancel_unclaimed_trades),
-    Step("Held blocks, EFPs and EFRs cancelled", cancel_held_executions),
+    Step("Held trades of platforms cancelled", cancel_held_executions),
     Step("Unclaimed give-ups cancelled", cancel_unclaimed_allocations),
     Step("Unanswered reversals withdrawn", withdraw_unanswered_reversals),
     Step("Positions in expired contracts closed", close_expired_positions),

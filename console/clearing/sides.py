@@ -35,23 +35,23 @@ def new_side(trade: Trade, deal: Deal, role: Role, member: Member, opposite: Mem
     return side
 
 
-def clear(books: Books, *told: tuple[Side, News]) -> list[Event]:
+def clear(books: Books, *told: tuple[Side, News], note: str = "") -> list[Event]:
     """Matches the sides and posts their positions."""
     events: list[Event] = []
     for side, news in told:
-        books.move(side, State.MATCHED)
+        books.move(side, State.MATCHED, note)
         events.append(tell(side, news))
     Posting.objects.bulk_create(books.posting(side, side.signed_quantity) for side, _ in told)
     return events
 
 
-def unclear(side: Side, state: State, books: Books) -> None:
+def unclear(side: Side, state: State, books: Books, note: str = "") -> None:
     """Moves a side to a state in which it holds no position."""
     if side.state == State.MATCHED:
         books.posting(side, -side.signed_quantity).save()
     elif side.state == State.CHALLENGED:
         post_to_house(SUSPENSE_ACCOUNT, side, -side.signed_quantity, books)
-    books.move(side, state)
+    books.move(side, state, note)
 
 
 def suspend(side: Side, books: Books) -> None:

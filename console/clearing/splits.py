@@ -49,19 +49,20 @@ def assign(command: Assign, actor: Actor, books: Books) -> list[Event]:
     if member == side.member:
         raise Refused(Field.FIRM, "The trade is yours already. Change its account instead.")
     require_membership(member, side.trade.instrument, Field.FIRM)
-    retired, taken = _retire(side, State.ASSIGNED, News.ASSIGNED, books), successor(side, member, side.quantity, books)
+    retired = _retire(side, State.ASSIGNED, News.ASSIGNED, books, f"Assigned to {member.name}.")
+    taken = successor(side, member, side.quantity, books)
     # One firm's booking is neither of use to another nor its business.
     taken.account, taken.origin, taken.cti = "", Origin.CUSTOMER, Cti.CUSTOMER
     book(taken, command.booking, books)
     require_account(taken, books, Field.CLAIMING_ACCOUNT)
-    return [retired, *clear(books, (taken, News.RECEIVED))]
+    return [retired, *clear(books, (taken, News.RECEIVED), note=f"Assigned to you by {side.member.name}.")]
 
 
-def _retire(side: Side, state: State, news: News, books: Books) -> Event:
+def _retire(side: Side, state: State, news: News, books: Books, note: str = "") -> Event:
     if side.group:
         raise Refused(Field.ACTION, f"This trade is in group {side.group.number}. Unmark it first.")
     require_no_offsets(side)
-    unclear(side, state, books)
+    unclear(side, state, books, note)
     return tell(side, news)
 
 

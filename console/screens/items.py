@@ -6,6 +6,7 @@ from datetime import datetime
 from django.urls import reverse
 
 from console.clearing.models import End, Execution, Group, Side, Subject
+from console.clearing.profiles import profile_of
 from console.clearing.words import AllocationState, GroupState, Role, State
 from console.exact import plain
 from console.reference.instruments import Instrument
@@ -99,6 +100,10 @@ def _side(side: Side) -> Item:
         status = "Challenged", "bad"
     elif side.state == State.MATCHED and (side.averaged or trade.preliminary):
         status = "To average" if side.averaged else "Preliminary", "good"
+    elif side.state == State.MATCHED and side.confirmed:
+        status = "Accepted", "good"
+    elif side.state == State.REJECTED and profile_of(side.member).disputes:
+        status = status[0].replace("Rejected", "Declined"), status[1]
     if side.group:
         status = f"Group {side.group.number}", "good"
     return Item(

@@ -5,7 +5,7 @@ from functools import partial
 
 import pytest
 
-from console.end_of_day import end_day
+from console.end_of_day import end_day, rehearse
 from console.reference.models import Member, Trader
 from tests.screens.test_giveup_parity import grid
 from tests.screens.test_parity import assert_parity
@@ -113,6 +113,20 @@ def test_accepting_again_and_unmarking(juniper, fill):
     assert_parity(juniper, lambda: page.press("Unmark it"), juniper.about("20", fill, AvgPxInd=0))
 
 
+def test_only_what_can_still_be_done_is_offered(juniper, maple, fill):
+    juniper.claims(fill, account=None)
+    juniper.does(transfer(share(maple), sell=10, TrnsfrRsn="ADJ", OrigTrdID=fill["TrdID"]))
+    page = juniper.clerk.opens(f"/trades/ICE/{fill['TrdID']}/")
+    assert "Accepted" in page.texts(".tag")
+    assert not {"Accept", "Split", "Assign", "Challenge"} & set(page.texts("#panel .buttons > *"))
+
+
+def test_the_days_end_lists_each_challenged_side(juniper, maple, fill):
+    for desk in juniper, maple:
+        desk.rejects(fill)
+    assert [len(lines) for lines in rehearse("ICE").steps.values() if lines] == [2]
+
+
 def test_a_split(juniper, larch, fill):
     page = juniper.clerk.opens(juniper.page_of(fill)).follow("Split")
     assert "cannot be undone" in page.text(".notice.warning")
@@ -158,6 +172,11 @@ def test_an_assignment(juniper, larch, fill):
     assert "account is needed" in page.press("Assign it", firm="132").text("#field-their_account")
     page.press("Assign it", firm="132", their_account="L1")
     assert (juniper.last["TransTyp"], juniper.positions(), larch.positions()) == ("4", {}, {("L1", "SBN6"): 10})
+    assert (
+        "Assigned to you by Juniper Futures (090)."
+        == larch.last["Txt"]
+        == larch.clerk.opens(larch.page_of(fill)).text("#panel .notice")
+    )
     assert "FILLS" not in str(larch.feed()) + larch.clerk.opens(larch.page_of(fill)).html
 
 
@@ -180,6 +199,7 @@ def test_the_days_end_places_a_challenged_trade(juniper, larch, fill, guaranteed
     holder, account = (larch, "ERRORS") if guaranteed else (juniper, "FILLS")
     assert juniper.positions() | larch.positions() == holder.positions() == {(account, "SBN6"): 10}
     assert (holder.last["TransTyp"], holder.last["RptSide/InptDev"]) == ("0", "ICESys")
+    assert ("guarantor" in juniper.clerk.opens(juniper.page_of(fill)).text()) == guaranteed
     assert account in holder.clerk.opens(holder.page_of(fill)).text(".history")
 
 
@@ -202,7 +222,7 @@ def test_a_range_of_reports_is_found_and_downloaded(juniper, larch):
         juniper.does(transfer(share(larch)))
     assert juniper.clerk.opens("/messages/?reports=2-3").texts("#rows td:nth-child(2) .soft") == ["RptID 3", "RptID 2"]
     assert juniper.clerk.download("/messages/fixml?reports=2-").count(b"<TrdCaptRpt ") == 3
-    assert "range like" in juniper.clerk.opens("/messages/?reports=some").text(".error")
+    assert "range like" in juniper.clerk.opens("/messages/?reports=6-3").text(".error")
 
 
 def test_one_firm_works_both_houses_from_one_queue(alder, birch, larch, sent):

@@ -35,7 +35,10 @@ class Migration(migrations.Migration):
                 ),
                 ("order_id", models.CharField(blank=True, max_length=64, verbose_name="order ID")),
                 ("version", models.PositiveIntegerField(default=0)),
-                ("note", models.CharField(blank=True, max_length=500, verbose_name="reason for rejecting")),
+                (
+                    "note",
+                    models.CharField(blank=True, max_length=500, verbose_name="reason, or where it came from or went"),
+                ),
                 ("entered_on", models.DateField()),
                 ("alleged_on", models.DateField(null=True)),
                 ("waiting_since", models.DateTimeField()),

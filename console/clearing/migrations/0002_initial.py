@@ -52,7 +52,10 @@ class Migration(migrations.Migration):
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
                 ("version", models.PositiveIntegerField(default=0)),
-                ("note", models.CharField(blank=True, max_length=500, verbose_name="reason for rejecting")),
+                (
+                    "note",
+                    models.CharField(blank=True, max_length=500, verbose_name="reason, or where it came from or went"),
+                ),
                 ("entered_on", models.DateField()),
                 ("alleged_on", models.DateField(null=True)),
                 ("waiting_since", models.DateTimeField()),
@@ -145,7 +148,10 @@ class Migration(migrations.Migration):
                 ),
                 ("order_id", models.CharField(blank=True, max_length=64, verbose_name="order ID")),
                 ("version", models.PositiveIntegerField(default=0)),
-                ("note", models.CharField(blank=True, max_length=500, verbose_name="reason for rejecting")),
+                (
+                    "note",
+                    models.CharField(blank=True, max_length=500, verbose_name="reason, or where it came from or went"),
+                ),
                 ("entered_on", models.DateField()),
                 ("alleged_on", models.DateField(null=True)),
                 ("waiting_since", models.DateTimeField()),
@@ -326,7 +332,10 @@ class Migration(migrations.Migration):
                 ),
                 ("order_id", models.CharField(blank=True, max_length=64, verbose_name="order ID")),
                 ("version", models.PositiveIntegerField(default=0)),
-                ("note", models.CharField(blank=True, max_length=500, verbose_name="reason for rejecting")),
+                (
+                    "note",
+                    models.CharField(blank=True, max_length=500, verbose_name="reason, or where it came from or went"),
+                ),
                 ("entered_on", models.DateField()),
                 ("alleged_on", models.DateField(null=True)),
                 ("waiting_since", models.DateTimeField()),
@@ -417,6 +426,7 @@ class Migration(migrations.Migration):
                 ("trader", models.CharField(blank=True, max_length=64)),
                 ("entering_trader", models.CharField(blank=True, max_length=64)),
                 ("opposed", models.BooleanField(default=False)),
+                ("confirmed", models.BooleanField(default=False)),
                 (
                     "mark",
                     models.CharField(

@@ -66,7 +66,7 @@ class Tracked(models.Model):
     """Something with a state, which its member follows by messages."""
 
     version = models.PositiveIntegerField(default=0)
-    note = models.CharField("reason for rejecting", max_length=NOTE_LENGTH, blank=True)
+    note = models.CharField("reason, or where it came from or went", max_length=NOTE_LENGTH, blank=True)
     entered_on = models.DateField()
     # When it was last offered to the other firm, from which the claim window counts.
     alleged_on = models.DateField(null=True)

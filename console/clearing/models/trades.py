@@ -170,6 +170,8 @@ class Side(Booked, Tracked):
     parent = models.ForeignKey("self", models.PROTECT, null=True, related_name="successors")
     # The other firm has rejected this held trade, or the receiver has declined this accepted transfer.
     opposed = models.BooleanField(default=False)
+    # Its firm has accepted it since it cleared.
+    confirmed = models.BooleanField(default=False)
 
     mark = models.CharField(max_length=12, choices=GiveUpMark, blank=True)
     averaged = models.BooleanField(default=False)

@@ -41,6 +41,7 @@ _ACTIONS = {
     News.REJECTED: (TransTyp.UPDATE, RptTyp.REJECT),
     News.CANCELLED: (TransTyp.CANCEL, RptTyp.SUBMIT),
 }
+_EXPLAINED = (News.REJECTED, News.CHALLENGED, News.ASSIGNED, News.RECEIVED)
 
 
 def write_side(event: SideEvent, envelope: Envelope) -> Element:
@@ -135,7 +136,7 @@ def _attributes(
         "PxSubTyp": (PxSubTyp.PRELIMINARY if trade.preliminary else PxSubTyp.FINAL)
         if trade.type == TradeType.TAS
         else None,
-        "Txt": subject.note or None if news in (News.REJECTED, News.CHALLENGED) else None,
+        "Txt": subject.note or None if news in _EXPLAINED else None,
     }
 
 

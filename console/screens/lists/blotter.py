@@ -31,7 +31,7 @@ COLUMNS = [
     Column("quantity", "Qty", ("quantity",), "number"),
     Column("contract", "Contract", ("trade__contract__product__symbol", "trade__contract__period", "trade__strike")),
     Column("price", "Price", ("trade__price",), "number"),
-    Column("account", "Account", ("account",)),
+    Column("account", "Account", ("account",), "extra"),
     Column("status", "Status", ("state", "role")),
 ]
 

@@ -160,7 +160,7 @@ class _RangeField(forms.CharField):
         if not (text := super().clean(value)):
             return None
         found = re.fullmatch(r"([0-9]{1,15})(?:\s*(-|\N{EN DASH}|to)\s*([0-9]{1,15})?)?", text)
-        if not found:
+        if not found or int(found[1]) > int(found[3] or found[1]):
             raise forms.ValidationError("Write one number, or a range like 3-7.")
         return int(found[1]), int(found[3] or (10**15 if found[2] else found[1]))
 

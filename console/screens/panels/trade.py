@@ -88,12 +88,15 @@ class TradePanel(Panel[Side]):
 
     @property
     def note(self) -> str:
-        if self.subject.state == State.CHALLENGED:
-            return f"Challenged: “{self.subject.note}”" if self.subject.note else ""
-        held = self.subject.trade.leg and Action.CLAIM in self.actions
-        return super().note or (
-            "This is one leg of a spread. Your answer and account go for every leg." if held else ""
-        )
+        side = self.subject
+        if not side.note:
+            held = side.trade.leg and Action.CLAIM in self.actions
+            return "This is one leg of a spread. Your answer and account go for every leg." if held else ""
+        if side.state == State.CHALLENGED:
+            return f"Challenged: “{side.note}”"
+        if side.state == State.ASSIGNED or side.parent_id:
+            return side.note
+        return f"{'Declined' if self.profile.disputes else 'Rejected'}: “{side.note}”"
 
     def offered(self) -> Iterator[Button]:
         side, item = self.subject, self.item
@@ -108,7 +111,10 @@ class TradePanel(Panel[Side]):
         yield Button("Change", "change", Action.CHANGE_TERMS, leads_to=f"{item.address}change/", style="go grow")
         yield Button("Cancel trade", "cancel", Action.CANCEL, f"{what} This cannot be undone.", confirm="Cancel it")
         again = side.state == State.CHALLENGED
-        yield Button("Accept again" if again else "Accept", "claim", Action.CONFIRM, style="go grow" * again, key="c")
+        if not side.confirmed:
+            yield Button(
+                "Accept again" if again else "Accept", "claim", Action.CONFIRM, style="go grow" * again, key="c"
+            )
         if Action.CLAIM not in self.actions:
             yield from self._marks()
         elif not self.profile.booking_claims:
@@ -125,7 +131,8 @@ class TradePanel(Panel[Side]):
             flags = f"{item.headline}. With an ID it joins that group; without one it is only flagged."
             yield Button("Average", "average", Action.MARK, flags, ("average_id",), "Mark it")
         leaves = f"{item.headline} leaves group {side.group.number}." if side.group else f"{item.headline}."
-        yield Button("Unmark", "unmark", Action.UNMARK, leaves, confirm="Unmark it")
+        if not side.group or side.group.free >= side.quantity:
+            yield Button("Unmark", "unmark", Action.UNMARK, leaves, confirm="Unmark it")
 
     def _moves(self, what: str) -> Iterator[Button]:
         side, item = self.subject, self.item
@@ -135,6 +142,8 @@ class TradePanel(Panel[Side]):
             yield Button(
                 "Change account", "save", Action.REBOOK, f"{item.headline}. The other firm is not told.", inputs, "Save"
             )
+        if Action.SPLIT not in self.actions or not_offset(side) < side.quantity:
+            return
         yield Button("Split", "split", Action.SPLIT, leads_to=f"{item.address}split/")
         moves = f"{item.headline}. It clears at their firm at once, and you cannot take it back."
         yield Button("Assign", "assign", Action.ASSIGN, moves, ("firm", "their_account"), "Assign it")
@@ -145,7 +154,7 @@ class TradePanel(Panel[Side]):
 
     def _offsets(self) -> Iterator[Button]:
         side, address = self.subject, self.item.address
-        if Action.OFFSET not in self.actions:
+        if Action.OFFSET not in self.actions or side.opposed:
             return
         if Action.REBOOK not in self.actions and not side.group and not_offset(side):
             yield Button("Correct account", "correct-account", Action.OFFSET, leads_to=f"{address}correct-account/")
@@ -180,9 +189,9 @@ class TradePanel(Panel[Side]):
         yield from (("Part of", each) for each in ours.filter(successors=side))
         yield from (("Split into", each) for each in ours.filter(parent=side).order_by("number"))
         if side.trade.original:
-            yield from (("Offsets", each) for each in ours.filter(trade=side.trade.original.trade)[:1])
+            yield from (("Original trade", each) for each in ours.filter(trade=side.trade.original.trade)[:1])
         offsets = ours.filter(trade__original__trade=side.trade).exclude(state=State.CANCELLED)
-        yield from (("Offset by", each) for each in offsets)
+        yield from (("Offset by" if each.direction != side.direction else "Added to by", each) for each in offsets)
 
     @property
     def terms(self) -> Iterator[tuple[str, str]]:
@@ -207,7 +216,8 @@ class TradePanel(Panel[Side]):
             "Their account, as proposed": side.claiming_account,
             "Order": "" if in_form else side.order_id,
             "Price": "Preliminary, until the day's settlement" if trade.preliminary else "",
-            "Also": ", ".join(filter(None, (trade.get_second_type_display(), "Broker's fee" * trade.billed))),
+            "Original trade's kind" if side.reason else "Traded as": trade.get_second_type_display(),
+            "Broker's fee": "Charged" if trade.billed else "",
             "Average price": "" if trade.average_price is None else plain(trade.average_price),
             "Rounded price": "" if trade.rounded_price is None else plain(trade.rounded_price),
             "Average-price ID": side.average_id or trade.average_id,

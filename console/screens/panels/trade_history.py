@@ -14,7 +14,7 @@ from console.screens.display import money, price_text
 from console.screens.panels.base import changes, quoted_note
 
 _SENTENCES = {
-    News.SUBMITTED: "You sent the {kind} to {them}",
+    News.SUBMITTED: "You sent the {kind} to {receiver}",
     News.ALLEGED: "{author} alleged the {kind} to you",
     News.UPDATED: "You {changes}",
     News.TERMS_CHANGED: "{author} {changes}",
@@ -30,7 +30,7 @@ _SENTENCES = {
     News.CHALLENGED: "You challenged it{note}",
     News.RESTORED: "It cleared again into {account}",
     News.SPLIT: "You split it",
-    News.ASSIGNED: "You assigned it to another firm",
+    News.ASSIGNED: "You assigned it",
     News.RECEIVED: "It came into {account} {origin}",
     News.PRICED: "Its price turned final, at {price}",
     News.MARKED: "You marked it for {purpose}",
@@ -46,6 +46,7 @@ def sentence(side: Side, news: News, message: Node, earlier: Node | None, catalo
     text = _SENTENCES[news].format(
         kind=kind_of(side),
         them=them,
+        receiver="another of your accounts" if opposite == side.member else them,
         author={Role.EXECUTING: "You", Role.CLAIMING: them, Role.REPORTED: "The platform"}[Role(side.role)],
         claimer=them if side.role == Role.EXECUTING else "You",
         claimed="accepted" if side.role == Role.REPORTED or disputes else "claimed",

@@ -5,7 +5,7 @@ from functools import cached_property
 
 from console.clearing.amounts import value_of
 from console.clearing.deals import Deal
-from console.clearing.words import PriceType
+from console.clearing.words import PriceType, TradeType
 from console.exact import is_price, plain
 from console.fixml.dialects import dialect_of
 from console.reference.models import Quoting
@@ -71,6 +71,8 @@ class Preview:
         if instrument is None or self.typed.get("price_type") not in (None, PriceType.PER_UNIT):
             return
         product = instrument.product
+        if self.typed.get("trade_type") == TradeType.TAS:
+            yield "Preliminary: the day's settlement replaces it"
         if price is not None and is_price(price):
             is_decimal = product.quoted_in == Quoting.DECIMAL or quote(price, product) == plain(price)
             unit = " dollars" if product.quoted_in == Quoting.EIGHTHS else ""

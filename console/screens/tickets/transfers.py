@@ -47,8 +47,11 @@ class TransferTicket(SideTicket):
 
     def outlook(self, deals: list[Deal]) -> Iterator[str]:
         yield from super().outlook(deals)
-        if opposite := self.cleaned_data.get("opposite_firm"):
-            [deal] = deals
+        [deal], opposite = deals, self.cleaned_data.get("opposite_firm")
+        if opposite == self.acting:
+            account = self.cleaned_data.get("claiming_account") or "Your other account"
+            yield f"{account} {deal.direction.opposite}s {deal.quantity:,}."
+        elif opposite:
             held = "long" if deal.direction == Direction.SELL else "short"
             advice = f" This is how a {held} position moves to them." if deal.trade_type == TradeType.TRANSFER else ""
             yield f"{opposite.name} {deal.direction.opposite}s {deal.quantity:,}.{advice}"
