@@ -9,12 +9,13 @@ from django.db import transaction
 from console.business_day import require_possible, set_clock
 from console.clearing import closing
 from console.clearing.books import Books
-from console.clearing.events import Event
+from console.clearing.events import Event, News
 from console.clearing.models import End, Execution, Group, Posting, Side
-from console.clearing.words import State
 from console.execute import as_house, locked
 from console.reference.models import House
 from console.refusals import Field, Refused
+
+_PLACED = (News.RESTORED, News.RECEIVED)
 
 
 @dataclass(frozen=True)
@@ -77,7 +78,9 @@ def _take_steps(books: Books, report: Report) -> Iterator[Event]:
             elif isinstance(change, Side):
                 lines.setdefault(*_described(change))
             else:
-                lines.setdefault(*_described(change.subject))
+                thing, line = _described(change.subject)
+                # Both firms may have challenged one trade, and each side is placed by itself.
+                lines.setdefault(change.subject if change.news in _PLACED else thing, line)
                 yield change
         report.steps[step.label] = list(lines.values())
 
@@ -88,9 +91,7 @@ def _described(subject: Side | Execution | Group | End) -> tuple[object, str]:
         deal = f"{subject.direction}s {subject.quantity:,} {subject.trade.instrument}"
         against = f", against {subject.opposite.code}" if subject.opposite else ""
         line = f"{subject}: {deal}{against}" + (f", in place of {subject.parent}" if subject.parent else "")
-        # A trade is cancelled whole, but a side that stays is dealt with by itself.
-        whole = subject.reported.execution if subject.reported else subject.trade
-        return whole if subject.state == State.CANCELLED else subject, line
+        return subject.reported.execution if subject.reported else subject.trade, line
     if isinstance(subject, Execution):
         buyer, seller = (party.member.code for party in subject.buyer_and_seller)
         what = f"{subject.contract.ticker} spreads" if subject.is_spread else subject.legs[0].trade.instrument

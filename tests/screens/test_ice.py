@@ -121,10 +121,11 @@ def test_only_what_can_still_be_done_is_offered(juniper, maple, fill):
     assert not {"Accept", "Split", "Assign", "Challenge"} & set(page.texts("#panel .buttons > *"))
 
 
-def test_the_days_end_lists_each_challenged_side(juniper, maple, fill):
+def test_the_days_end_lists_each_challenged_side_and_each_priced_trade(juniper, maple, engine, fill):
+    engine.does(execution(SUGAR, at="16.8", buyer="132", seller="456", TrdTyp=15, ExecID="X2"))
     for desk in juniper, maple:
         desk.rejects(fill)
-    assert [len(lines) for lines in rehearse("ICE").steps.values() if lines] == [2]
+    assert [len(lines) for lines in rehearse("ICE").steps.values() if lines] == [1, 2]
 
 
 def test_a_split(juniper, larch, fill):

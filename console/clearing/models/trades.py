@@ -119,6 +119,12 @@ class Trade(InInstrument):
         return f"{self.get_type_display()} {self.match_id}"
 
     @property
+    def kind(self) -> str:
+        """Its type, as it reads inside a sentence."""
+        label = self.get_type_display()
+        return label if label.isupper() else label.lower()
+
+    @property
     def match_id(self) -> str:
         return long_id(self.entered_on, self.number)
 
@@ -192,7 +198,7 @@ class Side(Booked, Tracked):
         ]
 
     def __str__(self) -> str:
-        return f"{self.member} {self.trade.get_type_display().lower()} {self.number}"
+        return f"{self.member} {self.trade.kind} {self.number}"
 
     @property
     def secondary_id(self) -> str:

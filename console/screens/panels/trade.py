@@ -55,7 +55,7 @@ class TradePanel(Panel[Side]):
 
     @property
     def noun(self) -> str:  # type: ignore[override]
-        return trade_history.kind_of(self.subject)
+        return self.subject.trade.kind
 
     def make_form(self) -> TradeForm:
         return TradeForm(self.subject, self.data)

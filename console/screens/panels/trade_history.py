@@ -44,7 +44,7 @@ def sentence(side: Side, news: News, message: Node, earlier: Node | None, catalo
     opposite = catalogue.member(facts["opposite firm"])
     them = opposite.firm.short_name if opposite else facts["opposite firm"]
     text = _SENTENCES[news].format(
-        kind=kind_of(side),
+        kind=side.trade.kind,
         them=them,
         receiver="another of your accounts" if opposite == side.member else them,
         author={Role.EXECUTING: "You", Role.CLAIMING: them, Role.REPORTED: "The platform"}[Role(side.role)],
@@ -64,11 +64,6 @@ def sentence(side: Side, news: News, message: Node, earlier: Node | None, catalo
         and message.text("MtchStat") == MtchStat.MATCHED
     )
     return f"{text}, and it cleared" if cleared else text
-
-
-def kind_of(side: Side) -> str:
-    kind = side.trade.get_type_display()
-    return kind if kind.isupper() else kind.lower()
 
 
 def facts_of(message: Node, catalogue: Catalogue, product: Product) -> dict[str, str]:
