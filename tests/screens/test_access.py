@@ -7,6 +7,7 @@ import pytest
 from django.urls import URLPattern, get_resolver, reverse
 
 from console.clearing.models import Execution
+from console.end_of_day import end_day
 from console.journal.models import Entry
 from console.reference.models import Member
 from tests.browsing import Browser
@@ -37,15 +38,22 @@ ROUTES = {name: arguments for name, arguments in routes() if name not in OPEN_TO
 
 @pytest.fixture
 def at_ice(birch, larch, juniper, engine, cedar, maple):
-    """The numbers of Birch's things at ICE, where it is 132. Cedar belongs there too, as 092."""
+    """The numbers of Birch's things of two days at ICE, where it is 132. Cedar belongs there too, as 092."""
     for desk, firm in (larch, birch), (engine, birch), (maple, cedar):
         Member.objects.filter(pk=desk.member.pk).update(firm=firm.member.firm)
     sides = reported_side(1, larch, "BIRCH-SECRET"), reported_side(2, juniper, "ALDER-SECRET")
-    for name in "X1", "X2":
-        engine.does(execution(SUGAR, *sides, buyer=None, seller=None, at="1285.3", ExecID=name))
-    fill, given = larch.feed()
+    engine.does(execution(SUGAR, *sides, buyer=None, seller=None, at="1285.3", ExecID="YESTERDAY"))
+    end_day("ICE", larch.member.house.business_date)
+    engine.does(execution(SUGAR, *sides, buyer=None, seller=None, at="1285.3", ExecID="TODAY"))
+    given, fill = larch.feed()
     group = larch.marks(given, share(juniper))
-    return [fill["TrdID"], group["GrpID"], larch.last["Alloc/IndAllocID2"], engine.member.executions.first().number]
+    return [
+        fill["TrdID"],
+        given["TrdID"],
+        group["GrpID"],
+        larch.last["Alloc/IndAllocID2"],
+        engine.member.executions.first().number,
+    ]
 
 
 @pytest.fixture
