@@ -5,8 +5,7 @@ from console.clearing.books import Actor, Books
 from console.clearing.commands import Booking
 from console.clearing.events import Event, News, save, tell
 from console.clearing.models import Side
-from console.clearing.offsets import require_no_offsets
-from console.clearing.sides import clear, successor, suspend, unclear
+from console.clearing.sides import clear, require_free, successor, suspend, unclear
 from console.clearing.words import Job, State
 from console.reference.models import Cti, Origin, Trader
 from console.refusals import Field, Refused
@@ -26,9 +25,7 @@ def challenge(side: Side, note: str, books: Books) -> list[Event]:
         raise Refused(Field.ACTION, "A spread is challenged whole, and a leg of this one has been split or assigned.")
     events: list[Event] = []
     for leg in _legs_alike(side):
-        if leg.group:
-            raise Refused(Field.ACTION, f"Trade {leg.number} is in group {leg.group.number}. Unmark it first.")
-        require_no_offsets(leg)
+        require_free(leg)
         unclear(leg, State.CHALLENGED, books, note)
         suspend(leg, books)
         leg.confirmed = False

@@ -1,13 +1,11 @@
 """Marks a cleared trade for give-up or average price, and unmarks it."""
 
-from dataclasses import replace
-
 from console.clearing import gathering, marks_apart, transfers
 from console.clearing.agreement import require_agreement, require_booking
 from console.clearing.allocations import offer
 from console.clearing.bookings import checked_text
 from console.clearing.books import Actor, Books
-from console.clearing.commands import Mark
+from console.clearing.commands import Mark, sized
 from console.clearing.events import Event, News, SideEvent, made_by, save
 from console.clearing.models import Side
 from console.clearing.words import GiveUpMark
@@ -68,9 +66,7 @@ def _regroup(side: Side, average_id: str | None, command: Mark, books: Books) ->
 
 
 def _give_up(command: Mark, side: Side, left: int, books: Books) -> list[Event]:
-    shares = command.shares
-    if len(shares) == 1 and shares[0].quantity is None:
-        shares = (replace(shares[0], quantity=side.quantity),)
+    shares = sized(command.shares, side.quantity)
     if sum(share.quantity or 0 for share in shares) > left:
         text = f"The trade has only {left:,} to give up." if left > 0 else "This trade is given up already."
         raise Refused(Field.SHARE_QUANTITY, text)

@@ -7,7 +7,7 @@ from console.clearing.agreement import require_agreement
 from console.clearing.allocations import offer
 from console.clearing.bookings import book_own, checked_text
 from console.clearing.books import Actor, Books, require_version
-from console.clearing.commands import Booking, Mark, Share
+from console.clearing.commands import Booking, Mark, Share, sized
 from console.clearing.deals import named_member
 from console.clearing.events import Event, News, SideEvent, made_by, save, tell
 from console.clearing.instructions import require_shares
@@ -60,7 +60,7 @@ def _wanted(command: Mark, side: Side, books: Books) -> tuple[str, bool, str]:
 
 
 def _shares(command: Mark, side: Side) -> tuple[Share, ...]:
-    shares = command.shares
+    shares = sized(command.shares, side.quantity)
     if command.give_up != GiveUpMark.DIRECTED:
         if shares:
             raise Refused(Field.MARK, "This mark names a firm but does not direct the trade to it.")
@@ -68,8 +68,6 @@ def _shares(command: Mark, side: Side) -> tuple[Share, ...]:
     require_shares(shares)
     if side.lots_given:
         raise Refused(Field.MARK, "This trade is given up already.")
-    if len(shares) == 1 and shares[0].quantity is None:
-        shares = (replace(shares[0], quantity=side.quantity),)
     if (total := sum(share.quantity or 0 for share in shares)) != side.quantity:
         raise Refused(Field.SHARE_QUANTITY, f"The parts add up to {total:,}, and the trade has {side.quantity:,}.")
     return shares

@@ -8,8 +8,10 @@ from console.clearing.books import Actor, Books
 from console.clearing.deals import Deal
 from console.clearing.events import Event, News, tell
 from console.clearing.models import Posting, Side, Trade
+from console.clearing.offsets import require_no_offsets
 from console.clearing.words import Handling, Role, State, TradeType
 from console.reference.models import Member, Origin
+from console.refusals import Field, Refused
 
 SUSPENSE_ACCOUNT = "SUSPENSE"
 
@@ -52,6 +54,13 @@ def unclear(side: Side, state: State, books: Books, note: str = "") -> None:
     elif side.state == State.CHALLENGED:
         post_to_house(SUSPENSE_ACCOUNT, side, -side.signed_quantity, books)
     books.move(side, state, note)
+
+
+def require_free(side: Side) -> None:
+    """Nothing may rest on a side that is to leave its firm's books."""
+    if side.group:
+        raise Refused(Field.ACTION, f"Trade {side.number} is in group {side.group.number}. Unmark it first.")
+    require_no_offsets(side)
 
 
 def suspend(side: Side, books: Books) -> None:

@@ -9,8 +9,7 @@ from console.clearing.commands import Assign, Booking, Share
 from console.clearing.deals import checked_quantity, named_member, require_membership
 from console.clearing.events import Event, News, SideEvent, made_by, save, tell
 from console.clearing.models import Side
-from console.clearing.offsets import require_no_offsets
-from console.clearing.sides import clear, successor, unclear
+from console.clearing.sides import clear, require_free, successor, unclear
 from console.clearing.words import GiveUpMark, State
 from console.clearing.workflow import Action, require, side_for
 from console.reference.models import Cti, Origin
@@ -59,9 +58,7 @@ def assign(command: Assign, actor: Actor, books: Books) -> list[Event]:
 
 
 def _retire(side: Side, state: State, news: News, books: Books, note: str = "") -> Event:
-    if side.group:
-        raise Refused(Field.ACTION, f"This trade is in group {side.group.number}. Unmark it first.")
-    require_no_offsets(side)
+    require_free(side)
     unclear(side, state, books, note)
     return tell(side, news)
 

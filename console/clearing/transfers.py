@@ -6,7 +6,7 @@ from console.clearing import challenges, declines, held, particulars
 from console.clearing.agreement import require_agreement
 from console.clearing.bookings import book, book_own, checked_note, checked_text, proposal_of, propose, require_account
 from console.clearing.books import Actor, Books
-from console.clearing.commands import Booking, Cancel, Claim, Reject, Submit, Update
+from console.clearing.commands import Booking, Cancel, Claim, Reject, Submit, Update, sized
 from console.clearing.deals import Deal, checked_quantity, make_deal, named_member, require_membership
 from console.clearing.events import Event, News, tell
 from console.clearing.instructions import require_shares
@@ -27,8 +27,7 @@ def submit(command: Submit, actor: Actor, books: Books) -> list[Event]:
     if len(receivers) > 1 and command.terms.trade_type != TradeType.TRANSFER:
         raise Refused(Field.SHARE, "Only a transfer can have several receivers.")
     quantity = checked_quantity(command.terms.quantity)
-    if len(receivers) == 1 and receivers[0].quantity is None:
-        receivers = (replace(receivers[0], quantity=quantity),)
+    receivers = sized(receivers, quantity)
     if (total := sum(each.quantity or 0 for each in receivers)) != quantity:
         raise Refused(Field.SHARE_QUANTITY, f"The receivers take {total:,} lots, and the whole has {quantity:,}.")
     events: list[Event] = []

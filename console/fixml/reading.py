@@ -36,20 +36,18 @@ _FROM_PLATFORM: dict[type, type[FromPlatform]] = {
 
 def read(message: Message, token: str, trade_report: Reader, instruction: Reader) -> Request:
     node = Node(parsed(message.text))
-    tag, command = str(node.element.tag), None
+    tag, readers = str(node.element.tag), {"TrdCaptRpt": trade_report, "AllocInstrctn": instruction}
     try:
-        reader = {"TrdCaptRpt": trade_report, "AllocInstrctn": instruction}.get(tag)
-        command = needed(
-            reader, Field.MESSAGE, f"{tag[:40]} is not taken here. Send a TrdCaptRpt or an AllocInstrctn."
-        )(node)
-        outcome: Command | Refused = command
+        if tag not in readers:
+            raise Refused(Field.MESSAGE, f"{tag[:40]} is not taken here. Send a TrdCaptRpt or an AllocInstrctn.")
+        command: Command | Refused = readers[tag](node)
     except Refused as refusal:
-        outcome = refusal
+        command = refusal
     # In a platform's report, the firms of the sides are not the sender.
     firms = [] if isinstance(command, FromPlatform) else node.first("RptSide").all("Pty", R=Party.FIRM)
     named = [node.first("Hdr").text("SID"), message.batch_sender, own_firm(node), *(firm.text("ID") for firm in firms)]
     reference = node.text("RptID") or node.text("ID")
-    return Request(outcome, node.element, message.text, reference, tuple(filter(None, named)), token)
+    return Request(command, node.element, message.text, reference, tuple(filter(None, named)), token)
 
 
 def kind_of(message: Node, kinds: Mapping[object, type], advice: str) -> type:

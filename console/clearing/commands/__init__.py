@@ -43,6 +43,7 @@ from console.clearing.commands.trades import (
     Submit,
     Terms,
     Update,
+    sized,
 )
 
 Command = Submit | EnterFungible | OnSide | FromPlatform | Instruction
@@ -87,4 +88,5 @@ __all__ = [
     "Terms",
     "Update",
     "WithdrawReversal",
+    "sized",
 ]

@@ -1,6 +1,6 @@
 """A firm's commands about its own side of a trade."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from decimal import Decimal
 
@@ -52,6 +52,11 @@ class Share:
     # The executing firm's own name for it.
     reference: str | None = None
     allocation_id: str | None = None
+
+
+def sized(shares: tuple[Share, ...], whole: int | None) -> tuple[Share, ...]:
+    """A lone share that states no quantity takes the whole."""
+    return (replace(shares[0], quantity=whole),) if len(shares) == 1 and shares[0].quantity is None else shares
 
 
 @dataclass(frozen=True)

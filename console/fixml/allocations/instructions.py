@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from console.clearing import commands
-from console.clearing.commands import GroupTerms, Instruction, Share
+from console.clearing.commands import GroupTerms, Instruction, Share, sized
 from console.clearing.words import AmountType, Role
 from console.fixml import codes, parts
 from console.fixml.allocations.codes import INSTRUCTIONS, ROLE, AllocTransTyp, AllocTyp, PostTrdTyp
@@ -31,8 +31,8 @@ def read_instruction(message: Node) -> Instruction:
             Field.ACTION, f"Typ {purpose} takes TransTyp {fitting}." if fitting else f"Typ must be one of {_TYPES}."
         )
     quantity, shares = message.integer("Qty", Field.QUANTITY), read_shares(message)
-    if kind in (commands.Allocate, commands.ChangeAllocations) and len(shares) == 1 and shares[0].quantity is None:
-        shares = (replace(shares[0], quantity=quantity),)
+    if kind in (commands.Allocate, commands.ChangeAllocations):
+        shares = sized(shares, quantity)
     averaged: dict[str | None, bool] = {PostTrdTyp.GIVE_UP: False, PostTrdTyp.AVERAGE_PRICE: True}
     terms = GroupTerms(
         contract=parts.read_contract(message.first("Instrmt")),
