@@ -168,7 +168,7 @@ def _written(
         entry.position,
         entry.at,
         entry.business_date,
-        Channel(entry.channel),
+        Channel(entry.channel).outward,
         reference=asked.reference if asked else None,
         acknowledges=bool(asked) and first,
         by_platform=entry.sender is not None and entry.sender.role == Member.Role.PLATFORM,

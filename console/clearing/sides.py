@@ -22,7 +22,7 @@ def new_trade(deal: Deal, handling: Handling, actor: Actor, books: Books, number
         handling=handling,
         executed_at=books.now,
         entered_on=books.business_date,
-        channel=actor.channel,
+        channel=actor.channel.outward,
         reported_by=actor.sender,
         preliminary=deal.trade_type == TradeType.TAS,
     )

@@ -92,7 +92,15 @@ class Handling(models.TextChoices):
 class Channel(models.TextChoices):
     API = "api", "by API"
     SCREEN = "screen", "on screen"
+    UPLOAD = "upload", "by upload"
+    RULE = "rule", "by rule"
+    FIX = "fix", "by FIX"
     HOUSE = "house", "by the house"
+
+    @property
+    def outward(self) -> "Channel":
+        """As messages name it. To them, all that a firm does in the console is done on screen."""
+        return Channel.SCREEN if self in (Channel.UPLOAD, Channel.RULE) else self
 
 
 class Venue(models.TextChoices):

@@ -25,6 +25,7 @@ class Entry(models.Model):
 
     class Format(models.TextChoices):
         FIXML = "fixml", "FIXML"
+        FIX = "fix", "FIX"
 
     house = models.ForeignKey(House, models.PROTECT, related_name="journal", db_index=False)
     position = models.BigIntegerField(help_text="Its place in the house's journal.")

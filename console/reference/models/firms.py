@@ -36,6 +36,17 @@ class Firm(models.Model):
     """A company with users. Its clerks see all its members in one console."""
 
     name = models.CharField(max_length=80, unique=True, validators=[printable])
+    day_first = models.BooleanField(
+        "dates have the day first",
+        default=False,
+        help_text="How an upload's 5/11/2016 is read when nothing else in its column shows the order.",
+    )
+    approval_above = models.PositiveBigIntegerField(
+        "second clerk approves above",
+        null=True,
+        blank=True,
+        help_text="In lots. What is larger, on screen or by upload, waits for another clerk. Empty for never.",
+    )
 
     class Meta:
         ordering = ["name"]
