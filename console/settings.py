@@ -14,6 +14,7 @@ INSTALLED_APPS = [
     "console.reference",
     "console.clearing",
     "console.journal",
+    "console.office",
     "console.screens",
     "console.demo",
     "django.contrib.admin.apps.SimpleAdminConfig",
@@ -51,7 +52,7 @@ TEMPLATES = [
                 "console.screens.frame.context",
                 "console.demo.switch.context",
             ],
-            "builtins": ["console.screens.display"],
+            "builtins": ["console.screens.display", "console.screens.bulk.tags"],
         },
     }
 ]

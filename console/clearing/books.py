@@ -21,10 +21,12 @@ from console.refusals import Field, Forbidden, Refused, needed
 class Actor:
     sender: Member
     channel: Channel
-    # A user's name, or the start of an API key.
+    # A user's or a rule's name, or the start of an API key.
     name: str
     # Set when the sender reports for another member.
     principal: Member | None = None
+    # The second clerk, where one has agreed.
+    approver: str = ""
 
     @classmethod
     def on_screen(cls, user: User, member: Member) -> "Actor":
@@ -33,6 +35,11 @@ class Actor:
     @property
     def member(self) -> Member:
         return self.principal or self.sender
+
+    @property
+    def credit(self) -> str:
+        """How the journal names this actor."""
+        return f"{self.name[:67]}, approved by {self.approver[:67]}" if self.approver else self.name
 
     @property
     def is_platform(self) -> bool:

@@ -46,6 +46,10 @@ class News(models.TextChoices):
     REVERSED = "reversed"
 
 
+# A group's alert when a fill comes into it.
+JOINING = (News.OPENED, News.GREW)
+
+
 @dataclass(frozen=True)
 class SideEvent:
     news: News

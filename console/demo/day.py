@@ -12,6 +12,7 @@ from console.demo import firms, markets
 from console.demo.desks import Desk, contract, minutes_ago
 from console.demo.giveups import Floor
 from console.demo.models import Demo
+from console.demo.office import set_up_offices
 from console.demo.softs import trade_softs
 from console.reference.instruments import PutCall
 from console.reference.models import House
@@ -33,6 +34,7 @@ def fill() -> None:
     floor.disputed()
     _open_transfers(floor)
     trade_softs()
+    set_up_offices()
     minutes_ago(0)
     Demo.objects.create()
 

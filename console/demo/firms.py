@@ -11,6 +11,7 @@ from console.reference.models import ApiKey, Firm, Member, User
 OPERATOR = "operator"
 USERS = {
     "alder-clerk": ("Alder Futures", User.Role.CLERK),
+    "alder-second-clerk": ("Alder Futures", User.Role.CLERK),
     "birch-clerk": ("Birch Clearing", User.Role.CLERK),
     "cedar-clerk": ("Cedar Execution", User.Role.CLERK),
     "hazel-clerk": ("Hazel Platform", User.Role.CLERK),

@@ -15,7 +15,7 @@ class Journal:
 
     def __init__(self, house: House, now: datetime, actor: Actor | None) -> None:
         """Without an actor, the house itself acts."""
-        self._house, self._now, self._actor = house, now, actor
+        self._house, self._now, self.actor = house, now, actor
         head = house.journal.order_by("-position").values_list("position", "digest").first()
         self.position, self._digest = head or (0, "")
         self._numbers: dict[tuple[int, str], int] = {}
@@ -39,9 +39,9 @@ class Journal:
             member=member,
             direction=direction,
             number=self._numbers[key] + 1,
-            sender=self._actor.sender if self._actor else None,
-            channel=self._actor.channel if self._actor else Channel.HOUSE,
-            actor=self._actor.name if self._actor else self._house.code,
+            sender=self.actor.sender if self.actor else None,
+            channel=self.actor.channel if self.actor else Channel.HOUSE,
+            actor=self.actor.credit if self.actor else self._house.code,
             at=self._now,
             business_date=self._house.business_date,
         )

@@ -5,17 +5,20 @@ from collections.abc import Callable
 from functools import wraps
 from typing import Any, TypeVar
 
+from django.contrib import messages
 from django.contrib.auth.views import redirect_to_login
 from django.core.exceptions import PermissionDenied
 from django.http import Http404, HttpRequest, HttpResponseBase
 from django.shortcuts import redirect
+from django.urls import reverse
 from django.utils.cache import add_never_cache_headers
-from django_htmx.http import HttpResponseClientRefresh
+from django_htmx.http import HttpResponseClientRedirect, HttpResponseClientRefresh
 
 from console.clearing import subjects
 from console.clearing.models import Subject
 from console.fixml.dialects import DIALECTS
-from console.reference.models import Firm, Member, User
+from console.office.approvals import Held
+from console.reference.models import Firm, House, Member, User
 
 S = TypeVar("S")
 View = Callable[..., HttpResponseBase]
@@ -54,7 +57,12 @@ def for_clerk(view: View) -> View:
     def guarded(request: FirmRequest, **arguments: Any) -> HttpResponseBase:
         if not request.user.may_act:
             raise PermissionDenied("Viewers can look and download, but not act.")
-        return view(request, **arguments)
+        try:
+            return view(request, **arguments)
+        except Held as held:
+            messages.warning(request, "Nothing is done yet: at this size a second clerk must approve it.")
+            address = f"{reverse('approvals')}?open={held.approval.pk}"
+            return HttpResponseClientRedirect(address) if is_htmx(request) else redirect(address)
 
     return for_firm(guarded)
 
@@ -74,6 +82,21 @@ def named_by(request: FirmRequest, key: str) -> Subject | None:
     house, number = parse_key(key) or ("", 0)
     members = [member for member in request.members if member.house_id == house]
     return subjects.find(members, number) if members else None
+
+
+def all_named_by(request: FirmRequest, keys: list[str]) -> list[Subject]:
+    named = list(dict.fromkeys(filter(None, map(parse_key, keys))))
+    found = {
+        (member.house_id, number): subject
+        for member in request.members
+        for number, subject in subjects.find_all(member, [n for house, n in named if house == member.house_id]).items()
+    }
+    return [found[key] for key in named if key in found]
+
+
+def house_of(request: FirmRequest, own: Subject) -> House:
+    """Without a query."""
+    return next(member.house for member in request.members if member.house_id == own.member.house_id)
 
 
 def parse_key(key: str) -> tuple[str, int] | None:

@@ -4,11 +4,13 @@ from collections.abc import Callable
 from functools import wraps
 from typing import Any, cast
 
+from django.db.models import Count, Max
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.utils import timezone
 from django.utils.safestring import SafeString
 
 from console.clearing.profiles import profile_of
+from console.office.models import Approval
 from console.reference.models import Member
 from console.screens.access import FirmRequest, clearing_members
 from console.screens.lists.piles import count_waiting
@@ -25,6 +27,10 @@ def context(request: HttpRequest) -> dict[str, object]:
     return {
         "clocks": list(reversed(clocks.values())),
         "waiting": lambda: count_waiting(visit.firm),
+        "to_approve": Approval.objects.of(visit.firm).waiting().exclude(asked_by=visit.user.username).count,
+        "saved_filters": visit.user.saved_filters.filter(
+            screen=request.resolver_match and request.resolver_match.url_name
+        ),
         "clears": clearing_members(visit),
         "converts": any(profile_of(member).fungible for member in clearing_members(visit)),
         "several_houses": len(houses) > 1,
@@ -49,7 +55,9 @@ def live(view: Callable[..., HttpResponseBase]) -> Callable[..., HttpResponseBas
             member.journal.filter(direction="out").order_by("-number").values_list("number", flat=True).first()
             for member in request.members
         )
-        stamp = "-".join([f"{timezone.now():%H%M}", *map(str, latest)])
+        # An approval that is asked for or declined leaves no message.
+        approvals = Approval.objects.of(request.firm).waiting().aggregate(count=Count("pk"), last=Max("pk"))
+        stamp = "-".join([f"{timezone.now():%H%M}", *map(str, (*latest, *approvals.values()))])
         if is_poll(request) and request.GET.get("stamp") == stamp:
             return HttpResponse(status=204)
         request.stamp = stamp  # type: ignore[attr-defined]

@@ -1,23 +1,31 @@
 """The allocation grid: rows of firm, account and a quantity or a percentage."""
 
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 from django import forms
 
 from console import spelling
 from console.clearing.averages import apportion
 from console.clearing.commands import Share
+from console.exact import plain
+from console.office.models import Scheme
 from console.reference.models import Member
-from console.refusals import Refused
+from console.refusals import Field, Refused
 from console.screens.forms import FirmField, RowForm, Spelled, Text, cti_field, origin_field
 
 MOST_ROWS = 500
+_AFTER_FIRM = ("account", "size", "origin", "cti")
 
 
-class Percentage(NamedTuple):
+@dataclass(frozen=True)
+class Percentage:
     value: Decimal
+
+    def __str__(self) -> str:
+        return f"{plain(self.value)}%"
 
 
 def _size(text: str) -> int | Percentage:
@@ -27,6 +35,11 @@ def _size(text: str) -> int | Percentage:
     if not 0 < value <= 100:
         raise spelling.Unreadable("A percentage lies between 0 and 100.")
     return Percentage(value)
+
+
+def _lots(sizes: list[int | Percentage], whole: int) -> list[int]:
+    by_share = iter(apportion([size.value for size in sizes if isinstance(size, Percentage)], whole))
+    return [next(by_share) if isinstance(size, Percentage) else size for size in sizes]
 
 
 class ShareRow(RowForm):
@@ -61,10 +74,15 @@ class ShareRow(RowForm):
 
 
 class ShareGrid:
-    """Percentages are of the lots that are `free`. A row without a firm is for the `usual` one, if there is one."""
+    """Percentages are of the lots that are `free`: of one thing, or of each of several.
 
-    def __init__(self, member: Member, free: int, data: Any = None, usual: Member | None = None) -> None:
-        self.free, self.house, self.firms = free, member.house_id, FirmField.members_of(member.house_id)
+    A row without a firm is for the `usual` one, if there is one.
+    """
+
+    def __init__(self, member: Member, free: int | list[int], data: Any = None, usual: Member | None = None) -> None:
+        self._wholes = [free] if isinstance(free, int) else free
+        self.free, self.house, self.firms = sum(self._wholes), member.house_id, FirmField.members_of(member.house_id)
+        self.usual, self.schemes = usual, Scheme.objects.filter(firm=member.firm_id)
         factory = forms.formset_factory(
             ShareRow, extra=3, max_num=MOST_ROWS, validate_max=True, absolute_max=MOST_ROWS + 1
         )
@@ -88,6 +106,31 @@ class ShareGrid:
     def shares(self) -> tuple[Share, ...]:
         return tuple(Share(row.cleaned_data["firm"].code, row.lots, row.booking()) for row in self.rows)
 
+    @property
+    def fault(self) -> str:
+        """The first thing that keeps its rows from being a scheme."""
+        for place, row in enumerate(self.rows, 1):
+            for name, errors in row.errors.items():
+                return f"Row {place}, {row.fields[name].label}: {errors[0]}"
+        if not (self.valid and self.rows):
+            return "Fill in the rows first."
+        sizes = (row.cleaned_data["size"] for row in self.rows)
+        over = sum(size.value for size in sizes if isinstance(size, Percentage)) > 100
+        return "The percentages add up to more than 100." if over else ""
+
+    @property
+    def as_text(self) -> list[list[str]]:
+        """Each row as it would be typed."""
+        typed = (row.cleaned_data for row in self.rows)
+        return [[each["firm"].code, *(str(each[name] or "") for name in _AFTER_FIRM)] for each in typed]
+
+    def shares_of(self, whole: int) -> tuple[Share, ...]:
+        """For one of several. A small one may have nothing for some rows."""
+        sized = zip(self.shares, _lots([row.cleaned_data["size"] for row in self.rows], whole), strict=True)
+        if shares := tuple(replace(share, quantity=lots) for share, lots in sized if lots):
+            return shares
+        raise Refused(Field.SHARE_QUANTITY, f"Of {whole:,}, these percentages come to less than one lot.")
+
     def show(self, refusal: Refused) -> bool:
         """Puts a refusal in the row that it is about, if it is about one."""
         if refusal.row is None or refusal.field not in ShareRow.aliases:
@@ -98,10 +141,10 @@ class ShareGrid:
     def _size_rows(self) -> bool:
         valid = self.formset.is_valid()
         sized = [(row, row.cleaned_data["size"]) for row in self.rows if row.cleaned_data.get("size") is not None]
-        by_share = iter(apportion([size.value for _, size in sized if isinstance(size, Percentage)], self.free))
-        for row, size in sized:
-            row.lots = next(by_share) if isinstance(size, Percentage) else size
-            if not row.lots and isinstance(size, Percentage):
+        of_each = [_lots([size for _, size in sized], whole) for whole in self._wholes]
+        for place, (row, size) in enumerate(sized):
+            row.lots = sum(lots[place] for lots in of_each)
+            if self._wholes and not row.lots and isinstance(size, Percentage):
                 row.add_error("size", "This comes to less than one lot.")
                 valid = False
         return valid

@@ -61,6 +61,19 @@ class Item:
         return f"{self.direction.capitalize()} {self.quantity:,} {self.symbol} at {self.price}".strip()
 
     @property
+    def lots(self) -> int:
+        """A swap's quantity is money, which has no place in a total of lots."""
+        subject = self.subject
+        held = (
+            subject.trade
+            if isinstance(subject, Side)
+            else subject.allocation.group
+            if isinstance(subject, End)
+            else subject
+        )
+        return 0 if held.contract.product.is_swap else self.quantity
+
+    @property
     def needs_account(self) -> bool:
         return not self.account and self.status == _FOR_YOU
 

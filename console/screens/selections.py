@@ -10,17 +10,15 @@ from console.clearing.models import Group, Side
 from console.clearing.words import Direction, GroupState
 from console.clearing.workflow import Action, require
 from console.refusals import Refused
-from console.screens.access import FirmRequest, parse_key
+from console.screens.access import FirmRequest, all_named_by, house_of
 from console.screens.items import Item, item_of
 
 
 class Selection:
     def __init__(self, request: FirmRequest, keys: list[str], *, averaged: bool = True, average_id: str = "") -> None:
         self.averaged, self.average_id = averaged, average_id
-        named = set(filter(None, map(parse_key, keys)))
-        found = Side.objects.of(request.firm).in_full().filter(number__in=[number for _, number in named])
-        self.sides = [side for side in found.order_by("number") if (side.member.house_id, side.number) in named]
-        self._houses = {member.pk: member.house for member in request.members}
+        self._request, named = request, all_named_by(request, keys)
+        self.sides = sorted((each for each in named if isinstance(each, Side)), key=lambda side: side.number)
 
     @property
     def lots(self) -> int:
@@ -65,7 +63,7 @@ class Selection:
 
     def _why_unmarkable(self, side: Side) -> str | None:
         try:
-            require(Action.MARK, side, self._houses[side.member_id])
+            require(Action.MARK, side, house_of(self._request, side))
         except Refused as refusal:
             return refusal.text
         return f"It is in group {side.group.number} already." if side.group else None

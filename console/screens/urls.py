@@ -6,6 +6,7 @@ from console.clearing.models import End, Execution, Group, Side
 from console.clearing.workflow import Action
 from console.screens import downloads
 from console.screens.access import for_firm
+from console.screens.bulk import views as bulk
 from console.screens.items import ROUTES
 from console.screens.lists import blotter, messages, queue
 from console.screens.lists.executions import executions
@@ -67,6 +68,8 @@ urlpatterns = [
     path("new/give-up/", giveups.new, name="new-give-up"),
     path("new/fungible/", tickets.new, {"kind": FungibleTicket}, name="new-fungible"),
     path("new/two-sided/", tickets.new, {"kind": ExecutionTicket}, name="new-execution"),
+    path("bulk/<int:pk>/", bulk.page, name="bulk"),
+    path("", include("console.screens.office.urls")),
     path("contracts/", tickets.contracts, name="contracts"),
     path("messages/", messages.messages, name="messages"),
     path("messages/fixml", downloads.listed, name="messages-fixml"),

@@ -3,4 +3,5 @@ import "./controls.js";
 import "./grids.js";
 import "./keyboard.js";
 import "./lists.js";
+import "./selection.js";
 import "./suggestions.js";

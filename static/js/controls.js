@@ -24,6 +24,10 @@ let view = "xml";
 document.addEventListener("change", ({ target }) => {
   if (target.name === "view") view = target.value;
   if (target.matches("[data-submit-on-change] select")) target.form.requestSubmit();
+  if (target.name === "theme") {
+    document.documentElement.dataset.theme = target.value;
+    document.cookie = `theme=${target.value}; path=/; max-age=31536000; samesite=lax`;
+  }
   // Another house has other contracts, firms and inputs. A member's name starts with its house.
   const house = target.name === "member" && target.form.dataset.house;
   if (house && !target.selectedOptions[0].text.startsWith(house)) location.search = `member=${target.value}`;
@@ -35,7 +39,7 @@ document.addEventListener("input", ({ target }) => {
   target.removeAttribute("aria-invalid");
   const known = target.name === "account" && target.list && [...target.list.options].find((each) => each.value === target.value);
   for (const name of known ? ["origin", "cti"] : []) {
-    if (target.form[name].value) target.form[name].value = known.dataset[name];
+    if (target.form[name]?.value) target.form[name].value = known.dataset[name];
   }
 });
 
@@ -46,7 +50,7 @@ function settle(part) {
 }
 
 document.addEventListener("htmx:load", ({ target }) => target !== document.body && settle(target));
-document.querySelector(".ticket input:not([type=hidden], :disabled)")?.focus();
+document.querySelector(":is(.ticket, .confirmation) input:not([type=hidden], :disabled), .confirmation button.go")?.focus();
 settle(document);
 
 const offline = document.getElementById("offline");

@@ -22,6 +22,25 @@ document.addEventListener("click", ({ target }) => {
   if (target.matches("[data-add-row]")) addRow(target.closest("[data-grid]")).querySelector("input").focus();
 });
 
+document.addEventListener("change", ({ target }) => {
+  if (!target.matches("[data-schemes]") || !target.value) return;
+  const grid = target.closest("[data-grid]");
+  const rows = JSON.parse(document.getElementById(target.value).textContent);
+  while (grid.querySelector("tbody").rows.length < rows.length) addRow(grid);
+  for (const row of grid.querySelector("tbody").rows) {
+    for (const error of row.querySelectorAll(".errorlist")) error.remove();
+    row.querySelectorAll("input, select").forEach((input, place) => fill(input, rows[row.sectionRowIndex]?.[place] ?? ""));
+  }
+  target.dispatchEvent(new Event("input", { bubbles: true }));
+});
+
+// Enter in a scheme's name saves the scheme. It must not send the allocation.
+document.addEventListener("keydown", (event) => {
+  if (event.key !== "Enter" || event.target.name !== "scheme_name") return;
+  event.preventDefault();
+  event.target.nextElementSibling.click();
+});
+
 document.addEventListener("paste", (event) => {
   const cell = event.target.closest?.("[data-grid] td");
   const text = event.clipboardData.getData("text/plain").replace(/\s+$/, "");

@@ -1,4 +1,5 @@
 // Shortcuts. A control offers one by its data-key attribute.
+import { selectNothing, toggleEverything } from "./selection.js";
 
 function move(step) {
   const rows = [...document.querySelectorAll("[data-row]")];
@@ -7,12 +8,17 @@ function move(step) {
   next?.querySelector("a").focus();
 }
 
+const ANSWERS = ["c", "r"];
+
 function press(key) {
-  const control = [...document.querySelectorAll("[data-key]")].find((each) => each.dataset.key === key);
-  if (!control) return false;
+  // An answer goes to the selection if there is one, and otherwise to what is open.
+  const selection = ANSWERS.includes(key) ? document.querySelector("#selection:not([hidden])") : null;
+  const offers = (each) => each.dataset.key === key && !each.closest("[hidden]");
+  const control = [...(selection ?? document).querySelectorAll("[data-key]")].find(offers);
   // With the cursor on another row, the clerk means that row: open it, and act on nothing unseen.
   const row = document.activeElement.closest("[data-row]:not(.open)");
-  if (row && key !== "Escape" && control.closest("#panel")) row.querySelector("a").click();
+  if (row && !selection && ANSWERS.includes(key)) row.querySelector("a").click();
+  else if (!control) return key === "Escape" && selectNothing();
   else if (control.matches("input")) control.focus();
   else control.click();
   return true;
@@ -26,10 +32,10 @@ document.addEventListener("keydown", (event) => {
     return;
   }
   // A stray letter must not lead away from a half-filled ticket.
-  if (event.target.closest("#ticket")) return;
+  if (event.target.closest("#ticket") && !(event.key === "Escape" && event.target.closest(".confirmation"))) return;
 
   if (event.key === "j" || event.key === "k") move(event.key === "j" ? 1 : -1);
   else if (event.key === "x") event.target.closest("[data-row]")?.querySelector("[type=checkbox]")?.click();
-  else if (event.repeat || !press(event.key)) return;
+  else if (event.repeat || !(event.key === "a" ? toggleEverything() : press(event.key))) return;
   event.preventDefault();
 });

@@ -1,28 +1,9 @@
-// Rows open on a click, and keep their selection when the list refreshes.
-
-const boxes = () => [...document.querySelectorAll("[data-row] [type=checkbox]")];
-const selected = new Set(boxes().filter((box) => box.checked).map((box) => box.id));
+// Rows open on a click, and the clerk keeps their place through refreshes and actions.
 
 function redraw() {
   const open = document.getElementById("panel")?.dataset.open;
   for (const row of document.querySelectorAll("[data-row]")) row.classList.toggle("open", row.dataset.row === open);
-
-  const bar = document.getElementById("selection");
-  if (!bar) return;
-  for (const box of boxes()) box.checked = selected.has(box.id);
-  const count = boxes().filter((box) => box.checked).length;
-  bar.hidden = count === 0;
-  bar.querySelector("[data-selected]").textContent = count;
-  const all = document.getElementById("select-all");
-  if (all) all.checked = count > 0 && count === boxes().length;
 }
-
-document.addEventListener("change", ({ target }) => {
-  const changed = target.id === "select-all" ? boxes() : boxes().filter((box) => box === target);
-  for (const box of changed) selected[target.checked ? "add" : "delete"](box.id);
-  redraw();
-  if (changed.length) document.getElementById("selected-fills")?.dispatchEvent(new Event("selected"));
-});
 
 document.addEventListener("click", ({ target }) => {
   const link = target.closest("[data-row]")?.querySelector("a");

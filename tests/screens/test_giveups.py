@@ -8,7 +8,7 @@ from tests.xml import GOLD, amendment, execution, leg, share, spread
 def test_a_selection_previews_its_average_and_says_what_does_not_fit(cedar):
     fills = cedar.fills(buy=30), cedar.fills(buy=10, at="2058.25"), cedar.fills(sell=1), cedar.fills(GOLD, buy=1)
     cedar.marks(fills[3])
-    page = cedar.clerk.opens("/trades/selection/?" + "&".join(f"trade={key}" for key in keys(*fills)))
+    page = cedar.clerk.opens("/trades/selection/?" + "&".join(f"item={key}" for key in keys(*fills)))
     assert "Average 2,058.0625 Rounded 2,058.25 Residual $375.00 for the 40 that fit" in page.text("p")
     assert [text.split(" ", 1)[1][:14] for text in page.texts("li")] == ["It is in group", "Does not fit w"]
     assert "another side" in page.text("li")

@@ -15,7 +15,7 @@ def test_the_queue_is_oldest_first_and_marks_what_is_late(alder, birch):
     alder.transfers(NOTES, sell=1500, at="129.609375", theirs=["B1"])
     alder.rejects(birch.transfers(to=alder))
     page = birch.clerk.opens("/")
-    assert page.texts("[data-row] td:first-child") == ["47 min, late", "now"]
+    assert page.texts("[data-row] td:nth-child(2)") == ["47 min, late", "now"]
     assert "Alder 010 Buy 1,500 ZNU6 10-year note 129'19.5 B1" in page.text("#rows")
     assert page.texts("#tile-claim, #tile-rejected") == ["To claim 2 1 late", "Rejected by others 1 46 lots"]
     assert (page.text("#waiting"), page.text("#totals")) == ("3", "Bought 1,501 · Sold 0")

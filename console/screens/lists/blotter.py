@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from django.http import HttpResponse
+from django.http import HttpResponseBase
 from django.shortcuts import render
 
 from console.screens.access import FirmRequest, for_firm
@@ -10,6 +10,7 @@ from console.screens.frame import live
 from console.screens.items import item_of
 from console.screens.lists import rows
 from console.screens.lists.filters import TradeFilters, page_of
+from console.screens.lists.tables import instead_of_page
 from console.screens.panels.views import opened_panel
 
 
@@ -38,13 +39,16 @@ COLUMNS = [
 
 @for_firm
 @live
-def trades(request: FirmRequest) -> HttpResponse:
+def trades(request: FirmRequest) -> HttpResponseBase:
     filters = TradeFilters(request)
     shown = filters.applied_to(rows.sides(request.firm))
     sort = request.GET.get("sort", "-id")
     sign = "-" if sort.startswith("-") else ""
     sorted_by = next((column for column in COLUMNS if sign + column.key == sort), COLUMNS[0])
-    page = page_of(shown.query.order_by(*(sign + name for name in sorted_by.order), "-pk"), request)
+    order = [*(sign + name for name in sorted_by.order), "-pk"]
+    if answer := instead_of_page(request, "Trades", shown.items(*order)):
+        return answer
+    page = page_of(shown.query.order_by(*order), request)
     context = {
         "filters": filters,
         "totals": rows.totals(shown),

@@ -1,18 +1,22 @@
 """What a platform has reported."""
 
-from django.http import HttpResponse
+from django.http import HttpResponseBase
 from django.shortcuts import render
 
 from console.screens.access import FirmRequest, for_firm
 from console.screens.frame import live
 from console.screens.lists import rows
 from console.screens.lists.filters import ExecutionFilters, page_of
+from console.screens.lists.tables import instead_of_page
 from console.screens.panels.views import opened_panel
 
 
 @for_firm
 @live
-def executions(request: FirmRequest) -> HttpResponse:
+def executions(request: FirmRequest) -> HttpResponseBase:
     filters = ExecutionFilters(request)
-    page = page_of(rows.Merged(filters.applied_to(rows.executions(request.firm)), newest_first=True), request)
+    listed = rows.Merged(filters.applied_to(rows.executions(request.firm)), newest_first=True)
+    if answer := instead_of_page(request, "Reported trades", listed):
+        return answer
+    page = page_of(listed, request)
     return render(request, "executions.html", {"filters": filters, "page": page, "panel": opened_panel(request)})

@@ -17,6 +17,7 @@ from console.clearing.words import AllocationState, Direction, GroupState, State
 from console.exact import is_price
 from console.fixml.dialects import DIALECTS
 from console.journal.models import Entry
+from console.office.models import Approval
 from console.reference import finder
 from console.reference.models import Member, Product
 from console.screens.access import FirmRequest
@@ -26,8 +27,8 @@ PAGE_SIZE = 100
 DAYS_OFFERED = 10
 
 
-def page_of(rows: Any, request: FirmRequest) -> Page:
-    return Paginator(rows, PAGE_SIZE).get_page(request.GET.get("page"))
+def page_of(rows: Any, request: FirmRequest, size: int = PAGE_SIZE) -> Page:
+    return Paginator(rows, size).get_page(request.GET.get("page"))
 
 
 class _Filters(django_filters.FilterSet):
@@ -153,6 +154,13 @@ class ExecutionFilters(_ByDay):
 
     def search(self, executions: QuerySet[Any], name: str, text: str) -> QuerySet[Any]:
         return executions.filter(execution_id__icontains=text)
+
+
+class ApprovalFilters(_ByDay):
+    state = django_filters.ChoiceFilter(label="Status", choices=Approval.State.choices, empty_label="Any status")
+
+    def narrow(self, query: QuerySet[Any]) -> QuerySet[Any]:
+        return super().narrow(query.alias(own=F("member")))
 
 
 class _RangeField(forms.CharField):

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 
 from django.db.models import Count, Min, Q, Sum
-from django.http import HttpResponse
+from django.http import HttpResponseBase
 from django.shortcuts import render
 
 from console.reference.models import Member
@@ -13,6 +13,7 @@ from console.screens.frame import live
 from console.screens.lists.filters import QueueFilters, page_of
 from console.screens.lists.piles import LATE_AFTER, Pile, piles
 from console.screens.lists.rows import Merged, totals
+from console.screens.lists.tables import instead_of_page
 from console.screens.panels.views import opened_panel
 
 
@@ -27,7 +28,7 @@ class Tile:
 
 @for_firm
 @live
-def queue(request: FirmRequest) -> HttpResponse:
+def queue(request: FirmRequest) -> HttpResponseBase:
     offered = piles(request.firm)
     # A platform never has anything to claim.
     platform = all(member.role == Member.Role.PLATFORM for member in request.members)
@@ -35,6 +36,8 @@ def queue(request: FirmRequest) -> HttpResponse:
     pile = next((pile for pile in offered if pile.key == asked), offered[0])
     filters = QueueFilters(request)
     shown = [filters.applied_to(kind) for kind in pile.kinds]
+    if answer := instead_of_page(request, pile.title, Merged(*shown)):
+        return answer
     page = page_of(Merged(*shown), request)
     nows = {member.pk: member.house.now() for member in request.members}
     context = {

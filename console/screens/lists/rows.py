@@ -1,7 +1,7 @@
 """A firm's things as rows that one set of filters fits, and several kinds of them as one list."""
 
 import heapq
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from itertools import islice
 from typing import Any
@@ -26,6 +26,11 @@ class Rows:
 
     def where(self, *conditions: Q, **columns: object) -> "Rows":
         return replace(self, query=self.query.filter(*conditions, **columns))
+
+    def items(self, *order: str) -> Iterator[Item]:
+        """All of them, in constant memory."""
+        for row in self.query.order_by(*order).iterator(chunk_size=500):
+            yield item_of(self.subject(row))
 
 
 def _aligned(query: QuerySet[Any], product: str, *, lots: Any = None, **columns: Any) -> QuerySet[Any]:
@@ -60,7 +65,7 @@ def _ends(query: Any, role: Role, **members: F) -> Rows:
 
 
 def executions(firm: Firm) -> Rows:
-    reported = Execution.objects.filter(member__firm=firm).select_related("member", "spread")
+    reported = Execution.objects.filter(member__firm=firm).select_related("member", "spread", "contract__product")
     reported = reported.prefetch_related(
         "reported_sides__member__firm", "reported_sides__sides__trade__contract__product"
     )
@@ -82,10 +87,19 @@ class Merged:
     def count(self) -> int:
         return sum(rows.query.count() for rows in self.kinds)
 
+    def __iter__(self) -> Iterator[Item]:
+        return self._merged(rows.items(*self._order) for rows in self.kinds)
+
     def __getitem__(self, page: slice) -> list[Item]:
-        order = ("-waiting_since", "-pk") if self.newest_first else ("waiting_since", "pk")
         heads = (
-            [item_of(rows.subject(row)) for row in rows.query.order_by(*order)[: page.stop]] for rows in self.kinds
+            [item_of(rows.subject(row)) for row in rows.query.order_by(*self._order)[: page.stop]]
+            for rows in self.kinds
         )
-        merged = heapq.merge(*heads, key=lambda item: item.since, reverse=self.newest_first)
-        return list(islice(merged, page.start, page.stop))
+        return list(islice(self._merged(heads), page.start, page.stop))
+
+    @property
+    def _order(self) -> tuple[str, str]:
+        return ("-waiting_since", "-pk") if self.newest_first else ("waiting_since", "pk")
+
+    def _merged(self, kinds: Iterable[Iterable[Item]]) -> Iterator[Item]:
+        return iter(heapq.merge(*kinds, key=lambda item: item.since, reverse=self.newest_first))

@@ -3,7 +3,7 @@ from functools import cached_property
 from typing import Any
 
 from console import spelling
-from console.clearing import commands
+from console.clearing import asking, commands
 from console.clearing.commands import Booking, Command, Share
 from console.clearing.events import News
 from console.clearing.models import End, Subject
@@ -79,12 +79,12 @@ class AllocationPanel(Panel[End]):
         return (ChangeForm if self.subject.gives else ClaimForm)(self.subject, self.data)
 
     def command(self, verb: str) -> Command:
-        typed, end = self.form.cleaned_data, self.subject
-        firm, quantity = (
-            (typed.get("firm"), typed.get("quantity")) if verb == "change" else (None, end.allocation.quantity)
-        )
-        share = Share(firm and firm.code, quantity, self.form.booking(), allocation_id=str(end.number))
-        return _INSTRUCTIONS[verb][0](shares=(share,), note=typed["note"], seen_version=typed["version"])
+        typed, end, booking = self.form.cleaned_data, self.subject, self.form.booking()
+        if verb != "change":
+            return asking.of_end(_INSTRUCTIONS[verb][0], end, typed["version"], booking, typed["note"])
+        firm = typed.get("firm")
+        share = Share(firm and firm.code, typed.get("quantity"), booking, allocation_id=str(end.number))
+        return commands.ChangeAllocations(shares=(share,), note=typed["note"], seen_version=typed["version"])
 
     def offered(self) -> Iterator[Button]:
         item, end = self.item, self.subject

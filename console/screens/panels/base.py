@@ -14,6 +14,7 @@ from console.clearing.workflow import Action, allowed
 from console.fixml.elements import parsed
 from console.fixml.nodes import Node
 from console.journal.models import Entry
+from console.office.models import Approval
 from console.screens.access import FirmRequest
 from console.screens.forms import CommandForm, Text
 from console.screens.items import Item, item_of
@@ -49,6 +50,15 @@ class Step:
     message: Entry
     # The firm's own request that led to the message.
     request: Entry | None
+
+    @property
+    def how(self) -> str:
+        """Of another firm's step, no more than its message says."""
+        channel = Channel(self.message.channel)
+        if self.message.sender_id != self.message.member_id or channel == Channel.API:
+            return channel.outward.label
+        name = self.message.actor
+        return f"by the rule “{name}”" if channel == Channel.RULE else f"{channel.label} · {name}"
 
 
 class PanelForm(CommandForm):
@@ -118,6 +128,11 @@ class Panel(Generic[S]):
             steps.append(Step(lapsed or self.sentence(entry, message, earlier), entry, request))
             request, earlier = None, message
         return steps
+
+    @cached_property
+    def approval(self) -> Approval | None:
+        """A request about it that waits for a second clerk."""
+        return Approval.objects.waiting().filter(member=self.subject.member, subject=self.subject.number).first()
 
     @property
     def missed(self) -> list[Step]:

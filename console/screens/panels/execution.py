@@ -1,6 +1,7 @@
 from collections.abc import Iterator
 
-from console.clearing.commands import CancelExecution, Command, Terms
+from console.clearing import asking
+from console.clearing.commands import Command
 from console.clearing.events import News
 from console.clearing.models import Execution
 from console.clearing.workflow import Action
@@ -29,8 +30,7 @@ class ExecutionPanel(Panel[Execution]):
         return f"{self.subject.member.house_id} execution {self.subject.execution_id}"
 
     def command(self, verb: str) -> Command:
-        terms = Terms(trade_date=self.subject.legs[0].trade.trade_date)
-        return CancelExecution(self.subject.execution_id, terms, seen_version=self.form.cleaned_data["version"])
+        return asking.cancel(self.subject, self.form.cleaned_data["version"])
 
     def offered(self) -> Iterator[Button]:
         item = self.item

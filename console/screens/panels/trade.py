@@ -2,13 +2,13 @@ from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
 
-from console.clearing.commands import Assign, Booking, Cancel, Claim, Command, Mark, Reject, Update
-from console.clearing.deals import Deal
+from console.clearing import asking
+from console.clearing.commands import Assign, Booking, Command, Update
 from console.clearing.events import News
 from console.clearing.models import Side, Subject
 from console.clearing.offsets import not_offset, unreversed
 from console.clearing.profiles import Profile, profile_of
-from console.clearing.words import GiveUpMark, Handling, Job, PriceType, Role, State, TradeType
+from console.clearing.words import Handling, Job, PriceType, Role, State, TradeType
 from console.clearing.workflow import Action
 from console.exact import plain
 from console.fixml.nodes import Node
@@ -61,19 +61,16 @@ class TradePanel(Panel[Side]):
         return TradeForm(self.subject, self.data)
 
     def command(self, verb: str) -> Command:
-        typed = self.form.cleaned_data
-        # The terms are quoted as a program would quote them; the version is what proves that they were seen.
-        named = str(self.subject.number), Deal.of(self.subject).as_terms(), typed["version"]
+        side, typed, booking = self.subject, self.form.cleaned_data, self.form.booking()
+        seen, firm = typed["version"], typed["firm"] and typed["firm"].code
         commands: dict[str, Command] = {
-            "claim": Claim(*named, booking=self.form.booking()),
-            "save": Update(*named, booking=self.form.booking()),
-            "reject": Reject(*named, note=typed["note"]),
-            "cancel": Cancel(*named),
-            "unmark": Mark(*named, give_up=GiveUpMark.OFF, average=False),
-            "average": Mark(*named, average=True, average_id=typed["average_id"] or ""),
-            "assign": Assign(
-                *named, firm=typed["firm"] and typed["firm"].code, booking=Booking(typed["their_account"])
-            ),
+            "claim": asking.claim(side, seen, booking),
+            "save": asking.of_side(Update, side, seen, booking=booking),
+            "reject": asking.reject(side, seen, typed["note"]),
+            "cancel": asking.cancel(side, seen),
+            "unmark": asking.unmark(side, seen),
+            "average": asking.average(side, seen, typed["average_id"] or ""),
+            "assign": asking.of_side(Assign, side, seen, firm=firm, booking=Booking(typed["their_account"])),
         }
         return commands[verb]
 

@@ -1,7 +1,5 @@
 """The pages with an allocation grid: a new give-up, a group's allocation, and a sub-allocation."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
@@ -12,14 +10,14 @@ from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
 
+from console.clearing import asking
 from console.clearing.books import Actor
-from console.clearing.commands import Allocate, CompleteGroup, Mark, Share, SubAllocate
-from console.clearing.deals import Deal
+from console.clearing.commands import Allocate, Command, CompleteGroup, Mark, Share, SubAllocate
 from console.clearing.models import End, Group, Side
 from console.clearing.profiles import profile_of
-from console.clearing.words import GiveUpMark, State, TradeType
+from console.clearing.words import State, TradeType
 from console.clearing.workflow import WINDOW_BUSINESS_DAYS, Action
-from console.execute import all_or_nothing, perform
+from console.execute import perform, perform_together
 from console.refusals import Field, Refused
 from console.screens.access import FirmRequest, clearing_members, for_clerk, is_htmx, own
 from console.screens.forms import CommandForm, Text
@@ -47,7 +45,7 @@ class GiveUpForm(CommandForm):
 
 @for_clerk
 def selection(request: FirmRequest) -> HttpResponse:
-    return render(request, "giveups/selection.html", {"selection": Selection(request, request.GET.getlist("trade"))})
+    return render(request, "giveups/selection.html", {"selection": Selection(request, request.GET.getlist("item"))})
 
 
 @for_clerk
@@ -92,18 +90,20 @@ def _give_up(request: FirmRequest, form: GiveUpForm, chosen: Selection, grid: Sh
     # One that was grouped after the page was drawn may be this click's own work, which the rules can tell.
     if any(versions[side] == str(side.version) for side in chosen.unmarkable):
         raise Refused(Field.TRADE_ID, "Some of these trades cannot be marked. Untick those that the preview names.")
-    with all_or_nothing(Actor.on_screen(request.user, sides[0].member), form.cleaned_data["token"]) as do:
-        for side in sides:
-            with _naming(request, side, versions[side]):
-                do(_mark(side, versions[side], chosen, shares if directed else ()))
-        groups = set(Group.objects.filter(sides__in=sides).values_list("number", flat=True))
-        if not groups:
-            raise Refused(Field.TRADE_ID, "This page was sent before, and its trades have been unmarked since.")
-        group_id = str(min(groups))
-        if chosen.averaged and (shares or form.cleaned_data["complete"]):
-            do(CompleteGroup(group_id))
-        if shares and not directed:
-            do(Allocate(group_id, shares))
+    steps: list[Command] = [_mark(side, versions[side], chosen, shares if directed else ()) for side in sides]
+    if chosen.averaged and (shares or form.cleaned_data["complete"]):
+        steps.append(CompleteGroup())
+    if shares and not directed:
+        steps.append(Allocate(shares=shares))
+    try:
+        perform_together(steps, Actor.on_screen(request.user, sides[0].member), form.cleaned_data["token"])
+    except Refused as refusal:
+        if refusal.field == Field.VERSION:
+            refusal.text = " ".join([refusal.text, *_missed(request, versions)])
+        raise
+    groups = set(Group.objects.filter(sides__in=sides).values_list("number", flat=True))
+    if not groups:
+        raise Refused(Field.TRADE_ID, "This page was sent before, and its trades have been unmarked since.")
     if len(groups) > 1:
         messages.success(
             request, f"{'Gave up' if shares else 'Marked'} {len(sides):,} trades, in {len(groups):,} groups."
@@ -114,18 +114,11 @@ def _give_up(request: FirmRequest, form: GiveUpForm, chosen: Selection, grid: Sh
     return redirect(address_of(group))
 
 
-@contextmanager
-def _naming(request: FirmRequest, side: Side, version: str) -> Iterator[None]:
-    """Says which trade a refusal is about, and of one that has changed, how."""
-    try:
-        yield
-    except Refused as refusal:
-        if refusal.field == Field.VERSION:
-            missed = TradePanel(request, side, seen=_seen(version)).missed
-            refusal.text = " ".join([refusal.text, *(f"{step.sentence}." for step in missed)])
-        if refusal.row is None:
-            refusal.part = f"trade {side.number}"
-        raise
+def _missed(request: FirmRequest, versions: dict[Side, str]) -> list[str]:
+    """What happened to the first trade that has changed since the page showed it."""
+    changed = [(side, version) for side, version in versions.items() if _seen(version) not in (None, side.version)]
+    steps = (step for side, version in changed[:1] for step in TradePanel(request, side, seen=_seen(version)).missed)
+    return [f"{step.sentence}." for step in steps]
 
 
 def _seen(version: str) -> int | None:
@@ -133,16 +126,9 @@ def _seen(version: str) -> int | None:
 
 
 def _mark(side: Side, version: str, chosen: Selection, shares: tuple[Share, ...]) -> Mark:
-    undirected = None if chosen.averaged and profile_of(side.member).marks_apart else GiveUpMark.UNDIRECTED
-    return Mark(
-        str(side.number),
-        Deal.of(side).as_terms(),
-        _seen(version),
-        give_up=GiveUpMark.DIRECTED if shares else undirected,
-        average=chosen.averaged or None,
-        average_id=chosen.average_id or None,
-        shares=tuple(replace(share, quantity=side.quantity) for share in shares),
-    )
+    if chosen.averaged:
+        return asking.average(side, _seen(version), chosen.average_id or None)
+    return asking.give_up(side, _seen(version), tuple(replace(share, quantity=side.quantity) for share in shares))
 
 
 def _fills(request: FirmRequest, chosen: Selection) -> list[tuple[Any, bool]]:

@@ -4,9 +4,9 @@ from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 
+from console.clearing import asking
 from console.clearing.books import Actor
 from console.clearing.commands import Mark
-from console.clearing.deals import Deal
 from console.clearing.models import Side
 from console.clearing.words import GiveUpMark
 from console.clearing.workflow import Action
@@ -32,7 +32,7 @@ def split(request: FirmRequest, house: str, number: int) -> HttpResponse:
         return render(request, "giveups/live.html", {"grid": grid})
     if form.is_valid() and grid.valid:
         seen = form.cleaned_data["version"]
-        command = Mark(str(number), Deal.of(side).as_terms(), seen, give_up=GiveUpMark.DIRECTED, shares=grid.shares)
+        command = asking.of_side(Mark, side, seen, give_up=GiveUpMark.DIRECTED, shares=grid.shares)
         try:
             perform(command, Actor.on_screen(request.user, side.member), form.cleaned_data["token"])
         except Refused as refusal:

@@ -1,0 +1,37 @@
+"""The demo's rules, schemes and approvals."""
+
+from contextlib import suppress
+
+from console.demo.desks import Desk, contract, minutes_ago
+from console.office.approvals import Held
+from console.office.models import ClaimRule, Scheme
+from console.reference.models import Product
+
+
+def set_up_offices() -> None:
+    """Last, so that the rest of the day is left for clerks to answer."""
+    alder, birch, cedar, fir = Desk("010", "alder-second-clerk"), Desk("995"), Desk("560"), Desk("020")
+    rules = (
+        ClaimRule(name="Large ones for a clerk", fewest_lots=500, answer=ClaimRule.Answer.LEAVE, is_on=True),
+        ClaimRule(
+            name="Fir's crude",
+            sender=fir.member,
+            product=Product.objects.get(symbol="CL"),
+            into_account="B-HOUSE",
+            is_on=True,
+        ),
+        ClaimRule(name="Cedar's give-ups", kind=ClaimRule.Kind.GIVE_UP, sender=cedar.member, account="B-*"),
+    )
+    for place, rule in enumerate(rules, 1):
+        rule.firm, rule.place = birch.member.firm, place
+        rule.save()
+    minutes_ago(3)
+    fir.does(fir.transfer("sell 12 at 61.42", contract("CL"), "F-ENERGY", birch))
+
+    rows = [["995", "B-FUND", "60%", "", ""], ["010", "A-PENSION", "40%", "", ""]]
+    Scheme.objects.create(firm=cedar.member.firm, house_id="CME", name="Funds, 60 and 40", rows=rows)
+
+    alder.member.firm.approval_above = 2_000
+    alder.member.firm.save()
+    with suppress(Held):
+        alder.does(alder.transfer("sell 2500 at 112.53125", contract("ZN"), "A-PENSION", birch, "B-RATES"))

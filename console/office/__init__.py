@@ -1,0 +1,1 @@
+"""What a firm sets up for itself: claim rules, approvals, schemes, saved filters and bulk actions."""

@@ -1,0 +1,87 @@
+"""Decides what a second clerk must approve, and keeps it for them."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+from django.utils.text import camel_case_to_spaces, capfirst
+
+from console.clearing import commands, rules, subjects
+from console.clearing.books import Actor
+from console.clearing.commands import Command
+from console.clearing.events import Event
+from console.clearing.words import Channel
+from console.office import steps as stored_steps
+from console.office.effects import effects_of, lots_of
+from console.office.models import Approval
+from console.reference.models import Firm, House
+from console.refusals import Field, Refused
+
+_NAMES: dict[type, str] = {
+    commands.Submit: "Send",
+    commands.Update: "Change",
+    commands.ClaimAllocations: "Claim",
+    commands.RefuseAllocations: "Refuse",
+    commands.ChangeAllocations: "Change",
+    commands.CancelAllocations: "Cancel",
+    commands.SubAllocate: "Sub-allocate",
+    commands.AskReversal: "Ask to reverse",
+}
+
+
+class Held(Exception):
+    """Nothing has been done yet: a second clerk must approve it."""
+
+    def __init__(self, approval: Approval) -> None:
+        super().__init__(approval)
+        self.approval = approval
+
+
+def size_allowed(actor: Actor) -> int | None:
+    """The most lots that the actor may move alone. None for any."""
+    if actor.approver or actor.channel not in (Channel.SCREEN, Channel.UPLOAD):
+        return None
+    return Firm.objects.values_list("approval_above", flat=True).get(pk=actor.sender.firm_id)
+
+
+def lots_moved(events: list[Event]) -> int:
+    """One lot shows in several kinds of news, as it is marked, grouped and allocated. It counts once."""
+    sums: Counter[object] = Counter()
+    for event in events:
+        sums[type(event), event.news, getattr(event.subject, "role", "")] += lots_of(event)
+    return max(sums.values(), default=0)
+
+
+def asked_before(actor: Actor, fingerprint: str) -> Approval | None:
+    standing = Approval.objects.filter(member=actor.sender, fingerprint=fingerprint).select_related("member__house")
+    found = standing.order_by("pk").last() if fingerprint else None
+    return found if found and (found.waits or found.state == Approval.State.APPROVED) else None
+
+
+def draw_up(steps: Sequence[Command], events: list[Event], actor: Actor, house: House, fingerprint: str) -> Approval:
+    """From a trial of the steps, before it is undone."""
+    principal, last = events[0].subject.member, type(steps[-1])
+    return Approval(
+        member=actor.sender,
+        principal=None if principal == actor.sender else principal,
+        channel=actor.channel,
+        asked_by=actor.name,
+        asked_at=house.now(),
+        business_date=house.business_date,
+        steps=stored_steps.stored(steps),
+        fingerprint=fingerprint,
+        subject=events[0].subject.number,
+        what=_NAMES.get(last) or capfirst(camel_case_to_spaces(last.__name__)),
+        lots=lots_moved(events),
+        effects=effects_of(events),
+    )
+
+
+def keep(approval: Approval, steps: Sequence[Command]) -> Approval:
+    """Once the trial is undone, and the IDs that it took are free again."""
+    earlier = Approval.objects.waiting().filter(member=approval.member, subject=approval.subject)
+    if not subjects.find([approval.principal or approval.member], approval.subject or 0):
+        approval.subject = None
+    elif not any(map(rules.creates, steps)) and earlier.exists():
+        raise Refused(Field.ACTION, "An earlier request about this waits for approval. Decide or withdraw that first.")
+    approval.save()
+    return approval

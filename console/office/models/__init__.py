@@ -1,0 +1,6 @@
+from console.office.models.approvals import Approval
+from console.office.models.bulk import BulkAction, BulkItem
+from console.office.models.claim_rules import ClaimRule
+from console.office.models.saved import SavedFilter, Scheme
+
+__all__ = ["Approval", "BulkAction", "BulkItem", "ClaimRule", "SavedFilter", "Scheme"]

@@ -1,0 +1,24 @@
+"""Commands as JSON, to wait for approval. Stored steps depend on the commands' names and fields."""
+
+from collections.abc import Sequence
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from cattrs.preconf.json import make_converter
+
+from console.clearing import commands
+from console.clearing.commands import Command
+
+_converter = make_converter(omit_if_default=True)
+_converter.register_unstructure_hook(Decimal, str)
+_converter.register_structure_hook(Decimal, lambda text, _: Decimal(text))
+_converter.register_unstructure_hook(date, date.isoformat)
+
+
+def stored(steps: Sequence[Command]) -> list[Any]:
+    return [[type(step).__name__, _converter.unstructure(step)] for step in steps]
+
+
+def restored(steps: list[Any]) -> list[Command]:
+    return [_converter.structure(fields, getattr(commands, name)) for name, fields in steps]

@@ -1,0 +1,69 @@
+"""Fixes the items of a bulk action, with their versions, as they are when the clerk asks."""
+
+from collections.abc import Iterable
+from datetime import timedelta
+from itertools import islice
+
+from django.contrib import messages
+from django.core.exceptions import BadRequest, PermissionDenied
+from django.db import transaction
+from django.http import HttpResponse
+from django.shortcuts import redirect
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.http import urlencode
+
+from console.clearing.models import Group
+from console.office.models import BulkAction, BulkItem
+from console.screens.access import FirmRequest, all_named_by, house_of
+from console.screens.bulk.verbs import VERBS, Verb
+from console.screens.items import Item, item_of
+
+MOST_ITEMS = 5_000
+KEPT_FOR = timedelta(days=7)
+
+
+def is_asked(request: FirmRequest) -> bool:
+    return request.method == "POST" and ("verb" in request.POST or "pricing" in request.POST)
+
+
+def begin(request: FirmRequest, matching: Iterable[Item]) -> HttpResponse:
+    """With the ticked items, or with all that match the list's filter."""
+    if not request.user.may_act:
+        raise PermissionDenied("Viewers can look and download, but not act.")
+    keys = request.POST.getlist("item")
+    if "pricing" in request.POST:
+        query = urlencode({"pricing": request.POST["pricing"], "trade": keys}, doseq=True)
+        return redirect(f"{reverse('new-give-up')}?{query}")
+    if (verb := VERBS.get(request.POST["verb"])) is None:
+        raise BadRequest
+    chosen = matching if request.POST.get("everything") else map(item_of, all_named_by(request, keys[: MOST_ITEMS + 1]))
+    if not (items := list(islice(chosen, MOST_ITEMS + 1))):
+        messages.warning(request, "Nothing is selected, or nothing matches any more.")
+        return redirect(request.get_full_path())
+    with transaction.atomic():
+        BulkAction.objects.filter(created_at__lt=timezone.now() - KEPT_FOR).delete()
+        action = request.user.bulk_actions.create(
+            verb=verb.name, chosen_at=request.get_full_path(), is_cut_short=len(items) > MOST_ITEMS
+        )
+        BulkItem.objects.bulk_create(_fixed(request, action, verb, items[:MOST_ITEMS]))
+    return redirect("bulk", action.pk)
+
+
+def _fixed(request: FirmRequest, action: BulkAction, verb: Verb, items: list[Item]) -> Iterable[BulkItem]:
+    first_house = None
+    for item in items:
+        subject, house = item.subject, house_of(request, item.subject)
+        if not (cause := verb.obstacle(subject, house)):
+            first_house = first_house or house
+            if verb.is_for_one_house and house != first_house:
+                cause = f"The others are at {first_house}, where firms have other codes. Do those at {house} apart."
+        yield BulkItem(
+            action=action,
+            member=subject.member,
+            number=subject.number,
+            version=subject.version,
+            lots=subject.free if isinstance(subject, Group) and "grid" in verb.inputs else item.lots,
+            result=BulkItem.Result.LEFT_OUT if cause else BulkItem.Result.TO_DO,
+            cause=cause,
+        )

@@ -1,0 +1,64 @@
+"""What a clerk types once, for every item of a bulk action."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from django import forms
+
+from console.clearing.commands import Booking, Share
+from console.clearing.models import End, Side
+from console.clearing.profiles import profile_of
+from console.reference.models import Member
+from console.screens.forms import FROM_ACCOUNT, AccountInputs, FirmField, Text, cti_field, origin_field, reason_field
+from console.screens.grids import ShareGrid
+
+
+class Inputs(AccountInputs):
+    origin = origin_field(blank=FROM_ACCOUNT)
+    cti = cti_field(blank=FROM_ACCOUNT)
+    only_missing = forms.BooleanField(label="Only for those that have no account yet", required=False, initial=True)
+    to_firm = FirmField("To firm")
+    their_account = Text("Their account")
+    average_id = Text("Average-price ID")
+    note = Text("Reason", placeholder="Optional. The other firm sees it.")
+
+    grid: ShareGrid | None = None
+
+    def __init__(self, names: Sequence[str], member: Member, data: Any) -> None:
+        super().__init__(data)
+        self.acting, offered = member, {**self.fields, "reason": reason_field(profile_of(member))}
+        self.fields = {name.rstrip("!"): offered[name.rstrip("!")] for name in names if name != "grid"}
+        for name, field in self.fields.items():
+            field.required = f"{name}!" in names
+        if "to_firm" in self.fields:
+            self.offer_firms(FirmField.members_of(member.house_id))
+
+    def is_valid(self) -> bool:
+        return super().is_valid() and (self.grid is None or self.grid.valid)
+
+    def clean(self) -> None:
+        if self.grid and not self.grid.formset.total_error_count() and self.grid.fault:
+            self.add_error(None, self.grid.fault)
+        if self.cleaned_data.get("their_account") and not self.firm and "to_firm" not in self.errors:
+            self.add_error("to_firm", "Name the firm whose account that is.")
+
+    @property
+    def firm(self) -> str | None:
+        member = self.cleaned_data.get("to_firm")
+        return member.code if member else None
+
+    @property
+    def theirs(self) -> Booking:
+        return Booking(self.cleaned_data["their_account"])
+
+    @property
+    def reason_given(self) -> str | None:
+        return self.cleaned_data.get("note")
+
+    def booking_for(self, subject: Side | End) -> Booking:
+        account = subject.account if isinstance(subject, Side) else subject.allocation.account
+        return Booking() if account and self.cleaned_data.get("only_missing") else self.booking()
+
+    def shares(self, free: int) -> tuple[Share, ...]:
+        assert self.grid is not None
+        return self.grid.shares_of(free)

@@ -1,0 +1,66 @@
+"""Carries a bulk action out. Items and their outcomes commit together, so a second click finds nothing to do."""
+
+from console.clearing import subjects
+from console.clearing.books import Actor
+from console.clearing.models import Side, Subject
+from console.execute import REQUESTS_A_COMMIT, Outcome, execute, locked
+from console.fixml.dialects import dialect_of
+from console.fixml.requests import Request
+from console.office.models import BulkAction, BulkItem
+from console.reference.models import Member
+from console.refusals import Field, Refused
+from console.screens.access import FirmRequest
+from console.screens.bulk.inputs import Inputs
+from console.screens.bulk.verbs import VERBS, Verb
+from console.screens.panels.views import panel_of
+
+Result = BulkItem.Result
+
+
+def run(request: FirmRequest, action: BulkAction, typed: Inputs) -> None:
+    for member in request.members:
+        to_do = action.items.filter(member=member, result=Result.TO_DO)
+        while to_do.exists():
+            with locked(member.house_id):
+                part = _Part(request, action, member, typed)
+                part.run(list(to_do[:REQUESTS_A_COMMIT]))
+
+
+class _Part:
+    def __init__(self, request: FirmRequest, action: BulkAction, member: Member, typed: Inputs) -> None:
+        self.request, self.action, self.member, self.typed = request, action, member, typed
+        self.verb: Verb = VERBS[action.verb]
+
+    def run(self, items: list[BulkItem]) -> None:
+        found = subjects.find_all(self.member, [item.number for item in items])
+        # Each request, with the items that it goes for: all legs of a spread take one.
+        asked: list[tuple[Request, list[int]]] = []
+        covered: set[int] = set()
+        for item in items:
+            if item.number not in covered:
+                subject = found[item.number]
+                numbers = self._with_other_legs(subject)
+                try:
+                    asked.append((self._request(subject, item.version), numbers))
+                except Refused as refusal:
+                    self._settle(numbers, Outcome([], refusal))
+                covered.update(numbers)
+        outcomes = execute((request for request, _ in asked), Actor.on_screen(self.request.user, self.member))
+        for (_, numbers), outcome in zip(asked, outcomes, strict=True):
+            self._settle(numbers, outcome)
+
+    def _with_other_legs(self, subject: Subject) -> list[int]:
+        if isinstance(subject, Side) and subject.reported and self.verb.takes_all_legs(subject):
+            return [subject.number, *(leg.number for leg in subject.reported.legs)]
+        return [subject.number]
+
+    def _request(self, subject: Subject, seen: int) -> Request:
+        if subject.version != seen:
+            missed = (f"{step.sentence}." for step in panel_of(self.request, subject, seen=seen).missed)
+            raise Refused(Field.VERSION, " ".join(["It changed after you chose it.", *missed]))
+        return dialect_of(self.member).draft(self.verb.command(subject, self.typed), self.member, "")
+
+    def _settle(self, numbers: list[int], outcome: Outcome) -> None:
+        result = Result.REFUSED if outcome.refusal else Result.HELD if outcome.held else Result.DONE
+        items = self.action.items.filter(member=self.member, number__in=numbers, result=Result.TO_DO)
+        items.update(result=result, cause=str(outcome.refusal or ""))

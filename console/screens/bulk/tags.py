@@ -1,0 +1,19 @@
+"""What the lists' templates need for a selection."""
+
+from django import template
+
+from console.screens.access import FirmRequest, house_of
+from console.screens.bulk.verbs import VERBS, verbs_for
+from console.screens.items import Item
+
+register = template.Library()
+
+
+@register.filter
+def verbs(item: Item, request: FirmRequest) -> str:
+    return " ".join(verb.name for verb in verbs_for(item.subject, house_of(request, item.subject)))
+
+
+@register.inclusion_tag("bulk/buttons.html")
+def bulk_buttons() -> dict[str, object]:
+    return {"verbs": VERBS.values()}

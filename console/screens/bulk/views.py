@@ -1,0 +1,102 @@
+"""A bulk action's page: its confirmation, and afterwards its outcomes."""
+
+from collections.abc import Iterator, Sequence
+
+from django.db.models import Case, Count, QuerySet, Sum, When
+from django.http import HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect, render
+
+from console.clearing import subjects
+from console.office.models import BulkAction, BulkItem
+from console.screens import exports
+from console.screens.access import FirmRequest, for_clerk, is_htmx
+from console.screens.bulk import running
+from console.screens.bulk.choosing import MOST_ITEMS
+from console.screens.bulk.inputs import Inputs
+from console.screens.bulk.verbs import VERBS
+from console.screens.grids import ShareGrid
+from console.screens.items import Item, item_of
+from console.screens.lists import tables
+from console.screens.lists.filters import page_of
+from console.sheets import Sheet
+
+Result = BulkItem.Result
+_TONES = {Result.DONE: "good", Result.HELD: "attention", Result.REFUSED: "bad"}
+
+
+@for_clerk
+def page(request: FirmRequest, pk: int) -> HttpResponseBase:
+    action = get_object_or_404(request.user.bulk_actions, pk=pk)
+    verb, items = VERBS[action.verb], action.items.filter(member__in=request.members)
+    if exports.is_asked(request):
+        return exports.download(request, _sheet(request, list(items)))
+    to_do = list(items.filter(result=Result.TO_DO))
+    form, unbooked = _inputs(request, action, to_do) if to_do else (None, 0)
+    if form and form.grid and is_htmx(request):
+        return render(request, "giveups/live.html", {"grid": form.grid})
+    if request.method == "POST" and (form is None or form.is_valid()):
+        if form:
+            running.run(request, action, form)
+        return redirect(request.path)
+    counts = {result: (count, lots) for result, count, lots in _counted(items)}
+    shown = page_of(items.order_by(_by_interest(), "pk"), request)
+    context = {
+        "action": action,
+        "title": verb.title.format(_items(len(to_do) or items.count())),
+        "verb": verb,
+        "form": form,
+        "unbooked": unbooked,
+        "counts": {Result(result).name.lower(): counted for result, counted in counts.items()},
+        "most": MOST_ITEMS,
+        "again": [
+            f"{house}-{n}" for house, n in items.filter(result=Result.REFUSED).values_list("member__house", "number")
+        ],
+        "page": shown,
+        "rows": [(each, item, _TONES.get(Result(each.result))) for each, item in _with_items(request, list(shown))],
+    }
+    return render(request, "bulk/page.html", context)
+
+
+def _inputs(request: FirmRequest, action: BulkAction, to_do: list[BulkItem]) -> tuple[Inputs, int]:
+    """The form, and how many of the items to claim still need an account."""
+    names, posted = VERBS[action.verb].inputs, request.POST if request.method == "POST" else None
+    member = next(member for member in request.members if member.pk == to_do[0].member_id)
+    unbooked = sum(not item.account for _, item in _with_items(request, to_do)) if "only_missing" in names else 0
+    if not 0 < unbooked < len(to_do):
+        names = tuple(name for name in names if name != "only_missing")
+    form = Inputs(tuple(f"{n}!" if n == "account" and unbooked == len(to_do) else n for n in names), member, posted)
+    if "account" in form.fields and not form.fields["account"].required:
+        form.fields["account"].widget.attrs["placeholder"] = "As alleged"
+    if "grid" in names:
+        usual = member if action.verb == "split" else None
+        form.grid = ShareGrid(member, [item.lots for item in to_do], posted, usual)
+    return form, unbooked
+
+
+def _counted(items: QuerySet[BulkItem]) -> QuerySet[BulkItem, tuple[str, int, int]]:
+    return items.order_by().values("result").annotate(n=Count("pk"), sum=Sum("lots")).values_list("result", "n", "sum")
+
+
+def _by_interest() -> Case:
+    order = (Result.TO_DO, Result.REFUSED, Result.HELD, Result.LEFT_OUT)
+    return Case(*(When(result=result, then=place) for place, result in enumerate(order)), default=len(order))
+
+
+def _items(count: int) -> str:
+    return f"{count:,} item{'' if count == 1 else 's'}"
+
+
+def _with_items(request: FirmRequest, chosen: Sequence[BulkItem]) -> Iterator[tuple[BulkItem, Item]]:
+    found = {
+        member.pk: subjects.find_all(member, [each.number for each in chosen if each.member_id == member.pk])
+        for member in request.members
+    }
+    return ((each, item_of(found[each.member_id][each.number])) for each in chosen)
+
+
+def _sheet(request: FirmRequest, chosen: list[BulkItem]) -> Sheet:
+    rows = (
+        [each.get_result_display(), each.cause, *tables.cells(request, item)]
+        for each, item in _with_items(request, chosen)
+    )
+    return Sheet("Outcomes", ["Outcome", "Cause", *tables.TITLES], rows)

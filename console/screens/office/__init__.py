@@ -1,0 +1,1 @@
+"""The screens for what a firm sets up for itself."""
