@@ -1,6 +1,6 @@
-"""Exact prices and money. Values are Decimals, arithmetic is on Fractions, and the database holds integers."""
+"""Exact prices and money. Values are Decimals, division is on Fractions, and the database holds integers."""
 
-from decimal import Decimal, InvalidOperation
+from decimal import ROUND_HALF_UP, Context, Decimal, InvalidOperation
 from fractions import Fraction
 from typing import Any
 
@@ -13,6 +13,8 @@ MONEY_PLACES = 2
 PRICE_LIMIT = 10**9
 MONEY_LIMIT = 10**12
 QUANTITY_LIMIT = 10**12
+_CENT = Decimal(1).scaleb(-MONEY_PLACES)
+_ROOMY = Context(prec=100, rounding=ROUND_HALF_UP)
 
 
 def plain(value: Decimal) -> str:
@@ -31,6 +33,15 @@ def rounded(value: Fraction, places: int = MONEY_PLACES) -> Decimal:
     """Half up, which for a negative value is away from zero."""
     units = int(abs(value) * 10**places + Fraction(1, 2))
     return Decimal(f"{-units if value < 0 else units}e-{places}")
+
+
+def times(value: Decimal, factor: Decimal | int) -> Decimal:
+    """With all its digits, of which the usual context keeps 28. It is never minus zero."""
+    return _ROOMY.plus(_ROOMY.multiply(value, factor))
+
+
+def to_the_cent(value: Decimal) -> Decimal:
+    return _ROOMY.quantize(value, _CENT)
 
 
 def is_price(value: Decimal) -> bool:

@@ -16,7 +16,7 @@ from console.clearing.commands import Command, OnGroup, OnSide
 from console.clearing.events import JOINING, Event
 from console.clearing.words import Channel
 from console.fixml.dialects import dialect_of
-from console.fixml.elements import Element, text_of
+from console.fixml.elements import Element
 from console.fixml.envelopes import Envelope
 from console.fixml.requests import Request
 from console.journal import feeds
@@ -28,12 +28,14 @@ from console.office.claim_rules import ClaimRules
 from console.office.models import Approval
 from console.reference.models import House, Member
 from console.refusals import Refused
+from console.sql import Prepared
 
 # A long batch commits in parts of this size, and other firms' requests get in between them.
 REQUESTS_A_COMMIT = 200
 
 # Threads queue far better here than on SQLite's own lock, which they would poll.
 _writer = threading.RLock()
+_LOCKED_HOUSE = Prepared(lambda code: House.objects.select_for_update().filter(code=code))
 
 
 @dataclass(frozen=True)
@@ -61,7 +63,8 @@ class Outcome:
 def locked(house_code: str) -> Iterator[House]:
     """One transaction with the house's write lock, and the house as it is under that lock."""
     with _writer, transaction.atomic():
-        yield House.objects.select_for_update().get(code=house_code)
+        [house] = _LOCKED_HOUSE.all(house_code)
+        yield house
         transaction.on_commit(feeds.announce)
 
 
@@ -244,9 +247,9 @@ def _written(
         Channel(entry.channel).outward,
         reference=asked.reference if asked else None,
         acknowledges=bool(asked) and first,
-        by_platform=entry.sender is not None and entry.sender.role == Member.Role.PLATFORM,
+        by_platform=journal.actor is not None and journal.actor.is_platform,
         report_number=journal.next_report_number(recipient) if dialect_of(recipient).numbers_reports else None,
     )
-    message = write(envelope)
-    entry.body, entry.report_number = text_of(message), envelope.report_number if message.tag == "TrdCaptRpt" else None
+    entry.body = write(envelope)
+    entry.report_number = envelope.report_number if entry.body.startswith("<TrdCaptRpt ") else None
     return entry

@@ -66,7 +66,7 @@ DATABASES = {
             # SQLite has no row locks: a writer takes the whole database when its transaction begins.
             "transaction_mode": "IMMEDIATE",
             "timeout": 30,
-            "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL",
+            "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL; PRAGMA temp_store=MEMORY",
         },
     }
 }

@@ -13,7 +13,7 @@ from console.execute import execute
 from console.fixml import documents
 from console.fixml.codes import BizRejRsn
 from console.fixml.dialects import DIALECTS, dialect_of, root_for
-from console.fixml.elements import element, text_of
+from console.fixml.elements import element
 from console.journal import feeds
 from console.reference.models import ApiKey, House
 
@@ -123,4 +123,4 @@ def _rejection(
 ) -> HttpResponse:
     # The parser's complaint may quote what it choked on.
     printable = "".join(letter if letter.isprintable() else " " for letter in text)
-    return _batch([text_of(element("BizMsgRej", BizRejRsn=reason, Txt=printable))], status=status, headers=headers)
+    return _batch([element("BizMsgRej", BizRejRsn=reason, Txt=printable)], status=status, headers=headers)

@@ -3,6 +3,7 @@
 from copy import copy
 from dataclasses import replace
 
+from console import sql
 from console.clearing.averages import share_of
 from console.clearing.bookings import book_account, checked_note, checked_text, require_account
 from console.clearing.books import Actor, Books
@@ -10,7 +11,7 @@ from console.clearing.commands import CancelAllocations, ChangeAllocations, Clai
 from console.clearing.deals import checked_quantity, named_member, require_membership
 from console.clearing.events import AllocationEvent, Event, News, save, tell_both
 from console.clearing.instructions import ends_named, require_shares
-from console.clearing.models import ID_LENGTH, Allocation, End, Group, Posting, long_id
+from console.clearing.models import ID_LENGTH, Allocation, End, Group, long_id
 from console.clearing.words import AllocationState, Direction, Role, lots_left
 from console.clearing.workflow import Action
 from console.reference.models import Cti, Member, Origin
@@ -93,7 +94,7 @@ def post(allocation: Allocation, lots: int, books: Books) -> None:
     postings = books.posting(group, -onset), books.posting(allocation, onset)
     for posting in postings:
         posting.allocation = allocation
-    Posting.objects.bulk_create(postings)
+    sql.insert(postings)
 
 
 def _shrink_first(command: ChangeAllocations, actor: Actor, books: Books) -> None:

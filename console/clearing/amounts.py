@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from console.clearing.models import Amounts
 from console.clearing.words import AmountType, Direction, PriceType
-from console.exact import rounded
+from console.exact import rounded, times, to_the_cent
 from console.reference.models import Contract, Product
 from console.refusals import Field, Refused, needed
 
@@ -17,12 +17,10 @@ CABINET_PRICE = Decimal(9999999)
 def value_of(product: Product, quantity: int, price: Decimal, kind: PriceType = PriceType.PER_UNIT) -> Decimal:
     """One contract's value is rounded to the cent before it is multiplied."""
     if kind == PriceType.FIXED_CABINET:
-        each = Fraction(needed(product.cabinet_value, Field.PRICE_TYPE, f"{product.name} has no fixed cabinet."))
-    elif kind == PriceType.VARIABLE_CABINET:
-        each = Fraction(price)
+        each = needed(product.cabinet_value, Field.PRICE_TYPE, f"{product.name} has no fixed cabinet.")
     else:
-        each = Fraction(price) * Fraction(product.multiplier)
-    return rounded(Fraction(rounded(each)) * quantity)
+        each = price if kind == PriceType.VARIABLE_CABINET else times(price, product.multiplier)
+    return times(to_the_cent(each), quantity)
 
 
 def swap_amounts(

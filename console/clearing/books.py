@@ -6,8 +6,7 @@ from dataclasses import dataclass, replace
 from datetime import date, datetime
 from functools import cached_property
 
-from django.db import transaction
-
+from console import sql
 from console.clearing.models import Allocation, Counter, End, Execution, Group, Posting, Side, Subject, number_in
 from console.clearing.profiles import PROFILES, Profile
 from console.clearing.subjects import find_end
@@ -15,6 +14,8 @@ from console.clearing.words import AllocationState, Channel, Role, State
 from console.reference.catalogue import Catalogue
 from console.reference.models import House, Member, User
 from console.refusals import Field, Forbidden, Refused, needed
+
+_COUNTER = sql.Prepared(lambda house: Counter.objects.filter(house=house))
 
 
 @dataclass(frozen=True)
@@ -76,14 +77,14 @@ class Books:
 
     @cached_property
     def _counter(self) -> Counter:
-        return Counter.objects.filter(house=self.house).first() or Counter(house=self.house)
+        return _COUNTER.first(self.house.pk) or Counter(house=self.house)
 
     @contextmanager
     def attempt(self) -> Iterator[None]:
         """A refusal inside leaves the books as they were."""
         taken = self._ids_taken
         try:
-            with transaction.atomic():
+            with sql.undone_by(Refused):
                 yield
         except Refused:
             self._ids_taken = taken
@@ -92,7 +93,7 @@ class Books:
     def close(self) -> None:
         if self._ids_taken:
             self._counter.last_id += self._ids_taken
-            self._counter.save()
+            sql.store(self._counter)
 
     def acting_for(self, actor: Actor, named: tuple[str, ...]) -> Actor:
         """The actor, on behalf of the member that its request names as the sender."""

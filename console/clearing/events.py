@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from django.db import models
 
+from console import sql
 from console.clearing.models import Allocation, End, Execution, Group, Side
 
 
@@ -88,7 +89,7 @@ def made_by(events: list[Event]) -> tuple[Allocation, ...]:
 
 def save(changed: Side | Execution | Group | Allocation) -> None:
     changed.version += 1
-    changed.save()
+    sql.store(changed)
 
 
 def tell(side: Side, news: News) -> SideEvent:

@@ -4,6 +4,7 @@ from operator import attrgetter
 
 from django.db.models import QuerySet
 
+from console import sql
 from console.clearing import particulars
 from console.clearing.agreement import require_same
 from console.clearing.bookings import book_account, book_own, checked_text, require_account
@@ -175,7 +176,7 @@ def _describe(party: ReportedSide, command: FromPlatform, books: Books) -> bool:
         people = [[checked_text(word, Field.PEOPLE, "name", ID_LENGTH) for word in each] for each in stated.people]
         party.people = people or party.people
         party.aggressor = party.aggressor if stated.aggressor is None else stated.aggressor
-    party.save()
+    sql.store(party)
     return before != (party.booked, party.source, party.people)
 
 
@@ -194,13 +195,13 @@ def _place(trade: Trade, command: FromPlatform, books: Books) -> bool:
     trade.executed_at = command.executed_at or trade.executed_at
     if command.terms.trade_type:
         particulars.note(trade, command.particulars, books)
-    trade.save()
+    sql.store(trade)
     return before != _PLACE(trade)
 
 
 def _replace(party: ReportedSide, books: Books) -> list[Event]:
     party.current = False
-    party.save()
+    sql.store(party)
     return [withdraw(side, books) for side in party.legs]
 
 

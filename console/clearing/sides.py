@@ -3,11 +3,12 @@
 from copy import copy
 from dataclasses import replace
 
+from console import sql
 from console.clearing.averages import share_of
 from console.clearing.books import Actor, Books
 from console.clearing.deals import Deal
 from console.clearing.events import Event, News, tell
-from console.clearing.models import Posting, Side, Trade
+from console.clearing.models import Side, Trade
 from console.clearing.offsets import require_no_offsets
 from console.clearing.words import Handling, Role, State, TradeType
 from console.reference.models import Member, Origin
@@ -17,7 +18,8 @@ SUSPENSE_ACCOUNT = "SUSPENSE"
 
 
 def new_trade(deal: Deal, handling: Handling, actor: Actor, books: Books, number: int | None = None) -> Trade:
-    trade = Trade(
+    trade = sql.new(
+        Trade,
         number=number or books.next_id(),
         handling=handling,
         executed_at=books.now,
@@ -31,7 +33,7 @@ def new_trade(deal: Deal, handling: Handling, actor: Actor, books: Books, number
 
 
 def new_side(trade: Trade, deal: Deal, role: Role, member: Member, opposite: Member | None, books: Books) -> Side:
-    side = Side(trade=trade, member=member, opposite=opposite, role=role, number=books.next_id())
+    side = sql.new(Side, trade=trade, member=member, opposite=opposite, role=role, number=books.next_id())
     deal.write_side(side)
     books.move(side, State.UNMATCHED)
     return side
@@ -43,7 +45,7 @@ def clear(books: Books, *told: tuple[Side, News], note: str = "") -> list[Event]
     for side, news in told:
         books.move(side, State.MATCHED, note)
         events.append(tell(side, news))
-    Posting.objects.bulk_create(books.posting(side, side.signed_quantity) for side, _ in told)
+    sql.insert([books.posting(side, side.signed_quantity) for side, _ in told])
     return events
 
 

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from console import sql
 from console.clearing import challenges, declines, held, particulars
 from console.clearing.agreement import require_agreement
 from console.clearing.bookings import book, book_own, checked_note, checked_text, proposal_of, propose, require_account
@@ -55,7 +56,7 @@ def _submit(command: Submit, actor: Actor, books: Books) -> list[Event]:
     trade.original, trade.executed_at = original, command.executed_at or books.now
     trade.execution_id = checked_text(command.execution_id, Field.EXECUTION_ID, "execution ID", ID_LENGTH)
     particulars.note(trade, command.particulars, books, (reason or "") if deal.trade_type == TradeType.TRANSFER else "")
-    trade.save()
+    sql.store(trade)
     executing = new_side(trade, deal, Role.EXECUTING, actor.member, opposite, books)
     book_own(executing, replace(command.booking, reason=reason), actor, books)
     require_account(executing, books)
@@ -146,7 +147,7 @@ def _change_terms(command: Update, executing: Side, books: Books) -> list[Event]
         require_offset(deal, opposite, trade.original, trade)
     withdrawn = [] if same_firm else [withdraw(claiming, books)]
     deal.write_trade(trade)
-    trade.save()
+    sql.store(trade)
     deal.write_side(executing)
     executing.opposite = opposite
     books.move(executing, State.UNMATCHED)

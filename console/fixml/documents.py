@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from lxml import etree
 
-from console.fixml.elements import Element, local_name, text_of
+from console.fixml.elements import Parsed, local_name, text_of
 
 MOST_BYTES = 32 * 2**20
 MOST_MESSAGES = 20_000
@@ -64,8 +64,8 @@ def split(content: bytes) -> list[Message]:
     return messages
 
 
-def _messages(events: Iterable[tuple[str, Element]], skipped_lines: int) -> Iterator[Message]:
-    def at(element: Element, cause: str) -> str:
+def _messages(events: Iterable[tuple[str, Parsed]], skipped_lines: int) -> Iterator[Message]:
+    def at(element: Parsed, cause: str) -> str:
         return f"Line {(element.sourceline or 1) + skipped_lines}: {cause}"
 
     depth = elements = messages = first_element = 0
@@ -101,7 +101,7 @@ def _messages(events: Iterable[tuple[str, Element]], skipped_lines: int) -> Iter
         depth -= 1
 
 
-def _fault_of_root(root: Element) -> str | None:
+def _fault_of_root(root: Parsed) -> str | None:
     if root.getroottree().docinfo.doctype:
         return "a DOCTYPE is not allowed."
     if local_name(root) != "FIXML":

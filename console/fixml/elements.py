@@ -1,43 +1,60 @@
-"""Builds, writes and parses single FIXML elements."""
+"""Writes FIXML elements as text, and parses them. Building a tree only to write it costs several times as much."""
 
+import re
 from datetime import date, datetime
 from decimal import Decimal
+from functools import lru_cache
+from typing import NewType
+from xml.sax.saxutils import escape
 
 from lxml import etree
 
 from console.exact import plain
 
-Element = etree._Element
+# Only `element` makes one, so it is well-formed.
+Element = NewType("Element", str)
+Parsed = etree._Element
 Value = str | int | Decimal | date | None
+
+_ESCAPES = {'"': "&quot;", "\t": "&#9;", "\n": "&#10;", "\r": "&#13;"}
+_NEEDS_CARE = re.compile(r"[^ !#-%'-;=?-~]")
+_NOT_XML = re.compile("[^\t\n\r -\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 
 
 def element(tag: str, /, *children: Element | None, **attributes: Value) -> Element:
     """Children and attributes that are None are left out."""
-    made = etree.Element(tag, {name: _written(value) for name, value in attributes.items() if value is not None})
-    made.extend([child for child in children if child is not None])
-    return made
+    written = "".join(
+        [
+            # Times in two zones can be equal, so they are not remembered.
+            f' {name}="{value.isoformat(timespec="seconds")}"' if type(value) is datetime else _attribute(name, value)
+            for name, value in attributes.items()
+            if value is not None
+        ]
+    )
+    inside = "".join(filter(None, children))
+    return Element(f"<{tag}{written}>{inside}</{tag}>" if inside else f"<{tag}{written}/>")
 
 
-def _written(value: Value) -> str:
-    if isinstance(value, str):
-        return str(value)
-    if isinstance(value, Decimal):
-        return plain(value)
-    if isinstance(value, datetime):
-        return value.isoformat(timespec="seconds")
-    return str(value)
+@lru_cache(maxsize=4096, typed=True)
+def _attribute(name: str, value: Value) -> str:
+    text = plain(value) if isinstance(value, Decimal) else str(value)
+    if _NEEDS_CARE.search(text):
+        if _NOT_XML.search(text):
+            raise ValueError(f"{name} holds a character that XML cannot.")
+        text = escape(text, _ESCAPES)
+    return f' {name}="{text}"'
 
 
-def text_of(message: Element) -> str:
+def text_of(message: Parsed) -> str:
     return etree.tostring(message, encoding="unicode", with_tail=False)
 
 
-def local_name(of: Element) -> str:
+def local_name(of: Parsed) -> str:
     return str(of.tag).rpartition("}")[2]
 
 
-def parsed(text: str) -> Element:
-    """A message that has been through `split` or `text_of`, without its namespace."""
+def parsed(text: str) -> Parsed:
+    """A message that has been through `split` or `element`, without its namespace."""
     message = etree.fromstring(text)
     if "xmlns" in text:
         for each in message.iter():

@@ -1,6 +1,7 @@
 from dataclasses import dataclass
 from datetime import date, datetime
 
+from console.clearing.models.common import compact
 from console.clearing.words import Channel
 from console.reference.models import Member
 
@@ -26,4 +27,4 @@ class Envelope:
 
     @property
     def message_id(self) -> str:
-        return f"{self.business_date:%Y%m%d}M{self.position:09X}"
+        return f"{compact(self.business_date)}M{self.position:09X}"

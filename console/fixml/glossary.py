@@ -8,7 +8,7 @@ from console.fixml import codes
 from console.fixml.allocations import codes as allocations
 from console.fixml.cme import codes as cme
 from console.fixml.codes import Codes
-from console.fixml.elements import Element
+from console.fixml.elements import Parsed
 from console.fixml.ice import codes as ice
 
 _ELEMENTS = {
@@ -171,11 +171,11 @@ class Section:
     lines: list[Line]
 
 
-def title_of(message: Element) -> str:
+def title_of(message: Parsed) -> str:
     return _ELEMENTS.get(str(message.tag), str(message.tag))
 
 
-def explain(part: Element) -> Iterator[Section]:
+def explain(part: Parsed) -> Iterator[Section]:
     lines = [_attribute(str(part.tag), name, value) for name, value in part.items()]
     lines += [line for child in part if child.tag in _ONE_LINERS for line in _one_liner(child)]
     yield Section(title_of(part), lines)
@@ -191,7 +191,7 @@ def _attribute(tag: str, name: str, value: str) -> Line:
     return Line(known[0], known[1].words(value) or value, f"{name}={value}")
 
 
-def _one_liner(part: Element) -> Iterator[Line]:
+def _one_liner(part: Parsed) -> Iterator[Line]:
     naming, names, values = _ONE_LINERS[str(part.tag)]
     kind, value = part.get(naming, ""), " ".join(part.get(name, "") for name in values).strip()
     if part.tag == "Sub" and kind in _SUB_VALUES:

@@ -7,38 +7,48 @@ from enum import Enum
 from typing import TypeVar
 
 from console.fixml.codes import Codes
-from console.fixml.elements import Element, element
+from console.fixml.elements import Parsed, parsed
 from console.refusals import Field, Refused
 
 T = TypeVar("T", bound=Enum)
 _NUMBER = re.compile(r"[+-]?([0-9]{1,30}(\.[0-9]{0,30})?|\.[0-9]{1,30})")
 _DATE = re.compile(r"([0-9]{4}-?[0-9]{2}-?[0-9]{2})(Z|[+-][0-9:]{2,5}|T.*)?")
-_NOTHING = element("None")
+_NOTHING = parsed("<None/>")
 
 
 class Node:
     """An element, or the lack of one: every value of a missing element is None."""
 
-    def __init__(self, of: Element | None) -> None:
+    def __init__(self, of: Parsed | None) -> None:
         self.element = _NOTHING if of is None else of
+        self._values = dict(self.element.items())
+        self._children: dict[object, list[Node]] | None = None
 
     def __bool__(self) -> bool:
         return self.element is not _NOTHING
 
     def all(self, tag: str, **where: str) -> list["Node"]:
-        nodes = map(Node, self.element.iterchildren(tag))
-        return [node for node in nodes if all(node.text(name) == value for name, value in where.items())]
+        if self._children is None:
+            self._children = {}
+            for child in self.element:
+                self._children.setdefault(child.tag, []).append(Node(child))
+        nodes = self._children.get(tag, [])
+        for name, value in where.items():
+            nodes = [node for node in nodes if node.text(name) == value]
+        return nodes
 
     def first(self, tag: str, **where: str) -> "Node":
-        return next(iter(self.all(tag, **where)), Node(None))
+        found = self.all(tag, **where)
+        return found[0] if found else _MISSING
 
     def party(self, role: str) -> "Node":
         parties = self.all("Pty", R=role)
-        preferred = [party for party in parties if party.text("Src") == "C"]
-        return next(iter(preferred or parties), Node(None))
+        preferred = [party for party in parties if party.text("Src") == "C"] or parties
+        return preferred[0] if preferred else _MISSING
 
     def text(self, name: str) -> str | None:
-        return self.element.get(name, "").strip() or None
+        value = self._values.get(name)
+        return (value and value.strip()) or None
 
     def capitals(self, name: str) -> str | None:
         text = self.text(name)
@@ -85,3 +95,6 @@ class Node:
 
     def _unreadable(self, name: str, field: Field, expected: str) -> Refused:
         return Refused(field, f"{name} is “{(self.text(name) or '')[:40]}”, and must be {expected}.")
+
+
+_MISSING = Node(None)

@@ -1,6 +1,7 @@
 """The parts that many messages have, read and written side by side: instrument, amounts, parties, booking."""
 
 import re
+from functools import lru_cache
 
 from console.clearing.commands import Booking
 from console.clearing.deals import AMOUNT_FIELDS
@@ -80,6 +81,7 @@ def write_amounts(amounts: Amounts, currency: str | None) -> list[Element]:
     ]
 
 
+@lru_cache(maxsize=4096)
 def party(role: Party, name: str | None, origin: str | None = None, cti: int | None = None) -> Element | None:
     if name is None and not (origin or cti):
         return None

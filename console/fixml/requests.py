@@ -4,7 +4,7 @@ import hashlib
 from dataclasses import dataclass
 
 from console.clearing.commands import Command, ReportExecution
-from console.fixml.elements import Element
+from console.fixml.elements import Parsed
 from console.refusals import Refused
 
 
@@ -13,7 +13,7 @@ class Request:
     # The refusal, where the message could not be read.
     command: Command | Refused
     # None for what only a screen can ask.
-    message: Element | None
+    message: Parsed | None
     text: str = ""
     # The sender's own ID for it, which the answer quotes.
     reference: str | None = None
@@ -35,6 +35,6 @@ class Request:
         return hashlib.sha256(ascii(("" if self.reference else self.token, content)).encode()).hexdigest()
 
 
-def _content(of: Element) -> object:
+def _content(of: Parsed) -> object:
     attributes = sorted((name, value.strip()) for name, value in of.items())
     return of.tag, attributes, [_content(child) for child in of if child.tag != "Hdr"]

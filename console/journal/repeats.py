@@ -1,7 +1,8 @@
 """Recognises a request that has been accepted before."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
+from console import sql
 from console.clearing import subjects
 from console.clearing.models import Subject
 from console.journal.models import Entry, Receipt
@@ -9,14 +10,21 @@ from console.journal.writing import Journal
 from console.reference.models import House, Member
 
 REMEMBERED_BUSINESS_DAYS = 5
+_RECEIPTS = sql.Prepared(lambda fingerprint: Receipt.objects.filter(fingerprint=fingerprint).order_by("pk"))
 
 
 class Receipts:
-    def __init__(self, house: House, member: Member, journal: Journal, fingerprints: Iterable[str]) -> None:
+    def __init__(self, house: House, member: Member, journal: Journal, fingerprints: Sequence[str]) -> None:
         self._house, self._member, self._journal = house, member, journal
         since = house.business_days_ago(REMEMBERED_BUSINESS_DAYS)
-        recent = Receipt.objects.filter(member=member, business_date__gte=since, fingerprint__in=set(fingerprints))
-        self._known = {receipt.fingerprint: receipt for receipt in recent.order_by("pk")}
+        if len(fingerprints) == 1:
+            found: Iterable[Receipt] = _RECEIPTS.all(*fingerprints)
+        else:
+            found = Receipt.objects.filter(fingerprint__in=fingerprints).order_by("pk")
+        # Sifted here, so that the database finds them by their fingerprints whatever its statistics say.
+        self._known = {
+            each.fingerprint: each for each in found if each.member_id == member.pk and each.business_date >= since
+        }
         self._unwritten: list[Receipt] = []
 
     def first_answer(self, fingerprint: str) -> list[Entry] | None:
@@ -33,8 +41,9 @@ class Receipts:
         ]
 
     def keep(self, fingerprint: str, answer: list[Entry], target: Subject | None) -> None:
-        self._known[fingerprint] = receipt = Receipt(
-            member=self._member,
+        self._known[fingerprint] = receipt = sql.new(
+            Receipt,
+            member_id=self._member.pk,
             fingerprint=fingerprint,
             business_date=self._house.business_date,
             first_position=answer[0].position,
@@ -45,5 +54,5 @@ class Receipts:
         self._unwritten.append(receipt)
 
     def flush(self) -> None:
-        Receipt.objects.bulk_create(self._unwritten)
+        sql.insert(self._unwritten)
         self._unwritten = []

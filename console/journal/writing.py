@@ -2,12 +2,25 @@
 
 from datetime import datetime
 
-from django.db.models import Max
-
+from console import sql
 from console.clearing.books import Actor
 from console.clearing.words import Channel
 from console.journal.models import Entry
 from console.reference.models import House, Member
+
+_HEAD = sql.Prepared(
+    lambda house: Entry.objects.filter(house=house).order_by("-position").values_list("position", "digest")[:1]
+)
+_LAST_NUMBER = sql.Prepared(
+    lambda member, way: Entry.objects.filter(member=member, direction=way).order_by("-number").values_list("number")[:1]
+)
+_LAST_REPORT = sql.Prepared(
+    lambda member, day: (
+        Entry.objects.filter(member=member, business_date=day, report_number__isnull=False)
+        .order_by("-pk")
+        .values_list("report_number")[:1]
+    )
+)
 
 
 class Journal:
@@ -16,30 +29,29 @@ class Journal:
     def __init__(self, house: House, now: datetime, actor: Actor | None) -> None:
         """Without an actor, the house itself acts."""
         self._house, self._now, self.actor = house, now, actor
-        head = house.journal.order_by("-position").values_list("position", "digest").first()
-        self.position, self._digest = head or (0, "")
+        self.position, self._digest = _HEAD.row(house.pk) or (0, "")
         self._numbers: dict[tuple[int, str], int] = {}
         self._report_numbers: dict[int, int] = {}
         self._unwritten: list[Entry] = []
 
     def next_report_number(self, member: Member) -> int:
         if member.pk not in self._report_numbers:
-            today = member.journal.filter(business_date=self._house.business_date).exclude(report_number=None)
-            self._report_numbers[member.pk] = today.order_by("-pk").values_list("report_number", flat=True).first() or 0
+            [self._report_numbers[member.pk]] = _LAST_REPORT.row(member.pk, self._house.business_date) or (0,)
         return self._report_numbers[member.pk] + 1
 
     def blank(self, member: Member, direction: Entry.Direction) -> Entry:
         """The next entry, numbered but empty, since a message's body holds its own number."""
         key = member.pk, direction
         if key not in self._numbers:
-            self._numbers[key] = member.journal.filter(direction=direction).aggregate(n=Max("number", default=0))["n"]
-        return Entry(
+            [self._numbers[key]] = _LAST_NUMBER.row(*key) or (0,)
+        return sql.new(
+            Entry,
             house_id=self._house.pk,
             position=self.position + 1,
             member=member,
             direction=direction,
             number=self._numbers[key] + 1,
-            sender=self.actor.sender if self.actor else None,
+            sender_id=self.actor.sender.pk if self.actor else None,
             channel=self.actor.channel if self.actor else Channel.HOUSE,
             actor=self.actor.credit if self.actor else self._house.code,
             at=self._now,
@@ -56,5 +68,5 @@ class Journal:
         return entry
 
     def flush(self) -> None:
-        Entry.objects.bulk_create(self._unwritten)
+        sql.insert(self._unwritten)
         self._unwritten = []

@@ -12,12 +12,14 @@ from console.clearing.events import Event, News
 from console.clearing.models import End, Side, Subject
 from console.clearing.words import AllocationState, Channel, Role, State, TradeType
 from console.office.models import ClaimRule
+from console.sql import Prepared
 
 # The news by which a side, or an allocation, is offered to a firm.
 ALLEGING: dict[type, tuple[News, ...]] = {
     Side: (News.ALLEGED, News.TERMS_CHANGED, News.CORRECTED),
     End: (News.ALLOCATED, News.UPDATED),
 }
+_SWITCHED_ON = Prepared(lambda firm: ClaimRule.objects.filter(firm=firm, is_on=True))
 
 
 @dataclass(frozen=True)
@@ -85,7 +87,7 @@ class ClaimRules:
     """The rules that are on, read once in a transaction."""
 
     def __init__(self) -> None:
-        self._of_firm = cache(lambda firm_id: list(ClaimRule.objects.filter(firm=firm_id, is_on=True)))
+        self._of_firm = cache(_SWITCHED_ON.all)
 
     def answers(self, events: list[Event]) -> Iterator[tuple[Command, Actor]]:
         alleged = (

@@ -8,8 +8,19 @@ from functools import cache
 
 from console.exact import is_price, plain
 from console.reference.instruments import ContractName, Instrument
-from console.reference.models import Account, Contract, House, Member, Product, ProductType
+from console.reference.models import Account, Contract, Exchange, House, Member, Product, ProductType
 from console.refusals import Field, Refused, needed
+from console.sql import Prepared
+
+_MEMBER = Prepared(lambda house, code: Member.objects.filter(house=house, code=code).order_by())
+_ACCOUNT = Prepared(lambda member, code: Account.objects.filter(member=member, code=code).order_by())
+_EXCHANGE = Prepared(lambda pk: Exchange.objects.filter(pk=pk).order_by())
+_PRODUCTS = Prepared(lambda house, code: Product.objects.filter(exchange__house=house, code=code).order_by())
+_CONTRACTS = Prepared(
+    lambda house, code, period: Contract.objects.filter(
+        product__exchange__house=house, product__code=code, period=period
+    ).order_by()
+)
 
 
 class Catalogue:
@@ -19,15 +30,18 @@ class Catalogue:
         self.account = cache(self._account)
         self.contract = cache(self._contract)
         self.principals = cache(self._principals)
+        self._exchange = cache(_EXCHANGE.all)
 
     def _member(self, code: str) -> Member | None:
-        return self.house.members.filter(code=Member.full_code(code)).first()
+        if member := _MEMBER.first(self.house.pk, Member.full_code(code)):
+            member.house = self.house
+        return member
 
     def _principals(self, agent: Member) -> set[Member]:
         return set(agent.acts_for.all())
 
     def _account(self, member: Member, code: str) -> Account | None:
-        return member.accounts.filter(code=code).order_by("pk").first()
+        return _ACCOUNT.first(member.pk, code)
 
     def instrument(self, name: ContractName, changing: Instrument | None = None) -> Instrument:
         """The instrument so named. What the name leaves out is taken from the one that it is `changing`."""
@@ -52,10 +66,9 @@ class Catalogue:
         return Instrument(contract, put_call, strike)
 
     def _contract(self, exchange: str | None, code: str, kind: ProductType | None, period: str) -> Contract:
-        listed = Contract.objects.filter(product__exchange__house=self.house, product__code=code, period=period)
         found = [
             contract
-            for contract in listed.select_related("product__exchange", "product__underlying").order_by()
+            for contract in self._listed(code, period)
             if exchange in (None, contract.product.exchange.code) and kind in (None, contract.product.type)
         ]
         if len(found) > 1:
@@ -67,6 +80,17 @@ class Catalogue:
             missing = f"Product not found for id Ex-{exchange or ''} CC-{code} period-{period}!"
             raise Refused(Field.CONTRACT, f"{missing} {self._what_is_listed(code)}")
         return found[0]
+
+    def _listed(self, code: str, period: str) -> list[Contract]:
+        products = {product.pk: product for product in _PRODUCTS.all(self.house.pk, code)}
+        contracts = _CONTRACTS.all(self.house.pk, code, period)
+        for contract in contracts:
+            contract.product = product = products[contract.product_id]
+            [product.exchange] = self._exchange(product.exchange_id)
+            # A future and its option often share a code, so the future may have been read already.
+            if product.underlying_id in products:
+                product.underlying = products[product.underlying_id]
+        return contracts
 
     def _what_is_listed(self, code: str) -> str:
         hints = []

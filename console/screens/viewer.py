@@ -7,7 +7,7 @@ from django.utils.safestring import SafeString
 
 from console.fixml import documents, glossary
 from console.fixml.dialects import root_for
-from console.fixml.elements import Element, parsed
+from console.fixml.elements import Parsed, parsed
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,7 @@ class Viewer:
         return "".join(documents.document(root_for(self.house), [self.body], batch=False))
 
 
-def _highlighted(part: Element) -> SafeString:
+def _highlighted(part: Parsed) -> SafeString:
     attributes = format_html_join("", ' <span>{}=<i>"{}"</i></span>', part.items())
     if len(part) == 0:
         return format_html('<span class="line">&lt;<b>{}</b>{}/&gt;</span>', part.tag, attributes)

@@ -79,7 +79,11 @@ class Tracked(models.Model):
 
 
 def long_id(day: date, number: int) -> str:
-    return f"{day:%Y%m%d}C{number:09X}"
+    return f"{compact(day)}C{number:09X}"
+
+
+def compact(day: date) -> str:
+    return day.isoformat().replace("-", "")
 
 
 def number_in(trade_id: str) -> int | None:

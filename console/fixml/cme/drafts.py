@@ -21,7 +21,7 @@ from console.fixml.allocations.instructions import write_instruction, write_shar
 from console.fixml.cme.codes import HANDLING
 from console.fixml.cme.headers import HOUSE
 from console.fixml.codes import Party, Timestamp
-from console.fixml.elements import Element, element, text_of
+from console.fixml.elements import Element, element, parsed
 from console.fixml.parts import party
 from console.fixml.requests import Request
 from console.reference.models import Member
@@ -37,7 +37,7 @@ def draft(command: Command, member: Member, token: str = "") -> Request:
         message = drafts.write_execution(command, header)
     else:
         message = _one_side(command, header, member)
-    return Request(command, message, text_of(message), token=token)
+    return Request(command, parsed(message), message, token=token)
 
 
 def _one_side(command: Submit | OnSide, header: Element, member: Member) -> Element:

@@ -24,8 +24,8 @@ def header(envelope: Envelope, firm_exchange: str | None) -> Element:
 
 def last_update(envelope: Envelope) -> str:
     """CME writes this one time with milliseconds, and no colon in its offset."""
-    now = envelope.now
-    return f"{now:%Y-%m-%dT%H:%M:%S}.{now.microsecond // 1000:03}{now:%z}"
+    written = envelope.now.isoformat(timespec="milliseconds")
+    return f"{written[:-3]}{written[-2:]}"
 
 
 def regulatory_id(secondary_id: str) -> Element:

@@ -18,7 +18,7 @@ from console.clearing.commands import (
 )
 from console.fixml import codes, drafts, parts
 from console.fixml.allocations.instructions import write_instruction, write_share
-from console.fixml.elements import Element, Value, element, text_of
+from console.fixml.elements import Element, Value, element, parsed
 from console.fixml.ice.codes import trade_types
 from console.fixml.ice.headers import HOUSE
 from console.fixml.ice.reports import write_residual
@@ -36,7 +36,7 @@ def draft(command: Command, member: Member, token: str = "") -> Request:
         message = drafts.write_execution(command, header, **_types(command))
     else:
         message = _one_side(command, header, member)
-    return Request(command, message, text_of(message), token=token)
+    return Request(command, parsed(message), message, token=token)
 
 
 def _one_side(command: Submit | OnSide, header: Element, member: Member) -> Element:

@@ -1,7 +1,6 @@
 import hashlib
 import secrets
 from functools import cached_property
-from typing import Self
 
 from django.contrib.auth.models import AbstractUser
 from django.core.exceptions import ValidationError
@@ -9,8 +8,15 @@ from django.db import models
 from django.utils import timezone
 
 from console.reference.models.houses import CodeField, Exchange, House
+from console.sql import Prepared
 
 ACCOUNT_LENGTH = 32
+_FIRM_EXCHANGES = Prepared(
+    lambda member: Exchange.objects.filter(member=member).order_by().values_list("firm_exchange")
+)
+_KEY = Prepared(lambda digest: ApiKey.objects.filter(digest=digest, revoked_at=None).order_by())
+_MEMBER = Prepared(lambda pk: Member.objects.filter(pk=pk).order_by())
+_HOUSE = Prepared(lambda code: House.objects.filter(code=code).order_by())
 
 
 def printable(text: str) -> None:
@@ -109,7 +115,7 @@ class Member(models.Model):
 
     @cached_property
     def firm_exchanges(self) -> frozenset[str]:
-        return frozenset(exchange.firm_exchange for exchange in self.exchanges.all())
+        return frozenset(name for (name,) in _FIRM_EXCHANGES.rows(self.pk))
 
 
 class User(AbstractUser):
@@ -194,9 +200,11 @@ class ApiKey(models.Model):
         return secret
 
     @classmethod
-    def find(cls, secret: str) -> Self | None:
-        live = cls.objects.filter(digest=cls._digest(secret), revoked_at=None)
-        return live.select_related("member").order_by("pk").first()
+    def find(cls, secret: str) -> "ApiKey | None":
+        if key := _KEY.first(cls._digest(secret)):
+            [key.member] = _MEMBER.all(key.member_id)
+            [key.member.house] = _HOUSE.all(key.member.house_id)
+        return key
 
     @staticmethod
     def _digest(secret: str) -> str:

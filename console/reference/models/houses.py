@@ -8,12 +8,15 @@ from django.core.validators import MaxValueValidator, RegexValidator
 from django.db import models
 from django.utils import timezone
 
+from console.sql import Prepared
+
 if TYPE_CHECKING:
     _CharField = models.CharField[str, str]
 else:
     _CharField = models.CharField
 
 LONGEST_CLAIM_WINDOW = 250
+_HOLIDAYS = Prepared(lambda house: Holiday.objects.filter(house=house).order_by().values_list("date"))
 
 
 class CodeField(_CharField):
@@ -80,7 +83,7 @@ class House(models.Model):
 
     @cached_property
     def _holiday_dates(self) -> frozenset[date]:
-        return frozenset(self.holidays.values_list("date", flat=True))
+        return frozenset(day for (day,) in _HOLIDAYS.rows(self.pk))
 
 
 class Holiday(models.Model):
