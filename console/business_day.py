@@ -4,6 +4,7 @@ from datetime import date, datetime, time, timedelta
 
 from django.utils import timezone
 
+from console.clearing import positions
 from console.execute import locked
 from console.reference.models import House
 from console.refusals import Field, Refused
@@ -26,6 +27,7 @@ def set_business_date(
     with locked(code) as house:
         house.business_date = day or house.business_date
         require_possible(house, house.business_date)
+        positions.forget_from(house, house.business_date)
         if real_clock:
             house.clock_offset = timedelta()
         elif clock is not None:

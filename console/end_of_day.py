@@ -9,7 +9,7 @@ from django.db import transaction
 from console.business_day import require_possible, set_clock
 from console.clearing import closing
 from console.clearing.books import Books
-from console.clearing.events import Event, News
+from console.clearing.events import AnyEvent, News
 from console.clearing.models import End, Execution, Group, Posting, Side
 from console.execute import as_house, locked
 from console.reference.models import House
@@ -69,7 +69,7 @@ def _close(house: House) -> Report:
     return report
 
 
-def _take_steps(books: Books, report: Report) -> Iterator[Event]:
+def _take_steps(books: Books, report: Report) -> Iterator[AnyEvent]:
     for step in closing.STEPS:
         lines: dict[object, str] = {}
         for change in step.work(books):
@@ -83,6 +83,7 @@ def _take_steps(books: Books, report: Report) -> Iterator[Event]:
                 lines.setdefault(change.subject if change.news in _PLACED else thing, line)
                 yield change
         report.steps[step.label] = list(lines.values())
+    yield from closing.roll_positions(books)
 
 
 def _described(subject: Side | Execution | Group | End) -> tuple[object, str]:

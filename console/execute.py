@@ -12,7 +12,7 @@ from django.db import transaction
 from console.clearing import rules
 from console.clearing.books import Actor, Books
 from console.clearing.commands import Command
-from console.clearing.events import Event
+from console.clearing.events import AnyEvent, Event
 from console.clearing.words import Channel
 from console.fixml.dialects import dialect_of
 from console.fixml.elements import Element, text_of
@@ -74,7 +74,7 @@ def all_or_nothing(actor: Actor, token: str) -> Iterator[Callable[[Command], lis
         yield lambda command: perform(command, actor, token and f"{token} {next(steps)}")
 
 
-def as_house(house: House, work: Callable[[Books], Iterable[Event]]) -> list[Event]:
+def as_house(house: House, work: Callable[[Books], Iterable[AnyEvent]]) -> list[AnyEvent]:
     """What the house does unasked, and tells its members of. The caller holds its lock."""
     books = Books(house, house.now())
     journal, events = Journal(house, books.now, None), []
@@ -151,7 +151,7 @@ class _Desk:
 
 
 def _send(
-    journal: Journal, event: Event, recipient: Member, asked: Request | None = None, *, first: bool = False
+    journal: Journal, event: AnyEvent, recipient: Member, asked: Request | None = None, *, first: bool = False
 ) -> Entry:
     entry = _written(journal, recipient, partial(dialect_of(recipient).write_event, event), asked, first=first)
     entry.subject, entry.version, entry.news = event.subject.number, event.subject.version, event.news

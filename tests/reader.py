@@ -7,6 +7,7 @@ class Reader:
     def __init__(self):
         # The latest message about each.
         self.trades, self.allocations, self.groups, self.executions = {}, {}, {}, {}
+        self.position_reports = []
         self.read_up_to, self.reports_by_day = 0, Counter()
 
     def read(self, message):
@@ -17,7 +18,9 @@ class Reader:
             assert int(message["RptID"]) == self.reports_by_day[message["BizDt"]]
         if message.refusal:
             return
-        if message.kind == "AllocRpt":
+        if message.kind == "PosRpt":
+            self.position_reports.append(message)
+        elif message.kind == "AllocRpt":
             self.allocations[message["Alloc/IndAllocID2"]] = message
         elif message.kind == "AllocInstrctnAlert":
             self.groups[message["GrpID"]] = message

@@ -13,9 +13,11 @@ from console.clearing import commands, rules
 from console.clearing.models import Group, Posting, Side
 from console.end_of_day import end_day
 from console.journal.models import Entry
-from console.reference.models import House, Trader
+from console.reference.models import Contract, House, Trader
 from tests import xml
 from tests.desks import books
+from tests.positions.days import quantities
+from tests.positions.ledger import Ledger
 from tests.reader import Reader
 
 PRICES = {
@@ -48,6 +50,7 @@ class Days(RuleBasedStateMachine):
         super().__init__()
         self.firms, self.platform = firms, platform
         self.readers = {desk: Reader() for desk in (*firms, platform)}
+        self.ledgers = {desk: Ledger(desk) for desk in firms}
         self.start, self.reported = transaction.savepoint(), 0
 
     def teardown(self):
@@ -198,6 +201,16 @@ class Days(RuleBasedStateMachine):
         for desk, reader in self.readers.items():
             assert reader.positions() == desk.positions()
 
+    @invariant()
+    def the_figures_of_positions_add_up(self):
+        for desk in self.firms:
+            self.ledgers[desk].check(self.readers[desk])
+
+
+class DaysPastExpiry(Days):
+    def each_firms_messages_give_its_positions(self):
+        """No message tells which account an expiry closed."""
+
 
 class DaysAtIce(Days):
     prices = {xml.future("SB", "201610", "IFUS"): ["17.02", "17.05"], xml.future("SB", "201607", "IFUS"): ["16.77"]}
@@ -277,6 +290,14 @@ def play(machine, firms, platform, examples):
 def test_any_sequence_at_cme(cedar, birch, alder, hazel, accepted):
     play(Days, [cedar, birch, alder], hazel, 12)
     assert set(rules.RULES) - set(accepted) == {commands.Assign}
+
+
+def test_any_sequence_past_an_expiry(cedar, birch, alder, hazel, monkeypatch):
+    Contract.objects.filter(product__code="ES").update(expires=hazel.member.house.business_date)
+    told, read = [], Reader.read
+    monkeypatch.setattr(Reader, "read", lambda reader, message: (told.append(message), read(reader, message)))
+    play(DaysPastExpiry, [cedar, birch, alder], hazel, 3)
+    assert any("PA" in quantities(message) for message in told)
 
 
 def test_any_sequence_at_ice(maple, larch, juniper, engine, accepted):

@@ -2,6 +2,7 @@
 
 from copy import copy
 from dataclasses import replace
+from decimal import Decimal
 
 from console.clearing.averages import share_of
 from console.clearing.bookings import book_account, checked_note, checked_text, require_account
@@ -10,7 +11,7 @@ from console.clearing.commands import CancelAllocations, ChangeAllocations, Clai
 from console.clearing.deals import checked_quantity, named_member, require_membership
 from console.clearing.events import AllocationEvent, Event, News, save, tell_both
 from console.clearing.instructions import ends_named, require_shares
-from console.clearing.models import ID_LENGTH, Allocation, End, Group, Posting, long_id
+from console.clearing.models import ID_LENGTH, Allocation, End, Group, Movement, Posting, long_id
 from console.clearing.words import AllocationState, Direction, Role, lots_left
 from console.clearing.workflow import Action
 from console.reference.models import Cti, Member, Origin
@@ -89,10 +90,15 @@ def post(allocation: Allocation, lots: int, books: Books) -> None:
     group = allocation.group
     group.claimed += lots
     group.save(update_fields=["claimed"])
-    onset = Direction(group.direction).sign * lots
-    postings = books.posting(group, -onset), books.posting(allocation, onset)
-    for posting in postings:
-        posting.allocation = allocation
+    post_both(allocation, lots, allocation.residual if lots > 0 else -allocation.residual, books)
+
+
+def post_both(allocation: Allocation, lots: int, residual: Decimal, books: Books) -> None:
+    """What the claiming firm gets, and its mirror at the executing firm."""
+    onset = Direction(allocation.group.direction).sign * lots
+    postings = books.posting(allocation.group, -onset), books.posting(allocation, onset)
+    for posting, cash in zip(postings, (-residual, residual), strict=True):
+        posting.allocation, posting.movement, posting.residual = allocation, Movement.GIVEN_UP, cash
     Posting.objects.bulk_create(postings)
 
 

@@ -138,7 +138,7 @@ class Books:
             business_date=self.business_date,
         )
         if isinstance(holder, Side):
-            posting.instrument, posting.side = holder.trade.instrument, holder
+            posting.rest_on(holder)
         else:
             posting.instrument = (holder if isinstance(holder, Group) else holder.group).instrument
         return posting

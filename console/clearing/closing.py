@@ -3,15 +3,14 @@
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
-from django.db.models import Q, Sum
+from django.db.models import Q
 
-from console.clearing import challenges, declines, settlements
+from console.clearing import challenges, declines, positions, settlements
 from console.clearing.allocations import withdraw
 from console.clearing.books import Books
-from console.clearing.events import Event, ExecutionEvent, News, save, tell, tell_both
-from console.clearing.models import Allocation, End, Execution, Posting, Side
+from console.clearing.events import Event, ExecutionEvent, News, PositionEvent, save, tell, tell_both
+from console.clearing.models import Allocation, End, Execution, Movement, Posting, Side
 from console.clearing.words import UNCLAIMED, AllocationState, Role, State
-from console.reference.models import Contract
 
 # A posting or a side stands for a change that no message reports.
 Change = Event | Posting | Side
@@ -54,14 +53,19 @@ def withdraw_unanswered_reversals(books: Books) -> Iterator[Event]:
 
 def close_expired_positions(books: Books) -> list[Posting]:
     """Looks at every expired contract, since a late claim or reversal opens a position in one again."""
-    house = books.house
-    expired = Contract.objects.filter(product__exchange__house=house, expires__lt=house.next_business_date())
-    held_in = "contract_id", "put_call", "strike", "member_id", "account", "origin"
-    positions = Posting.objects.filter(contract__in=expired).values(*held_in).annotate(net=Sum("quantity"))
+    opens = books.house.next_business_date()
     return Posting.objects.bulk_create(
-        Posting(**{part: held[part] for part in held_in}, quantity=-held["net"], business_date=books.business_date)
-        for held in positions.exclude(net=0).order_by(*held_in)
+        Posting(**held.held_in, quantity=-held.net, movement=Movement.EXPIRED, business_date=books.business_date)
+        for held in positions.of_house(books.house)
+        if held.net and held.instrument.contract.expires < opens
     )
+
+
+def roll_positions(books: Books) -> Iterator[PositionEvent]:
+    """Comes after the steps, when nothing more will move."""
+    held = positions.of_house(books.house)
+    positions.keep(books.house, held)
+    return (PositionEvent(News.POSITION, account) for account in positions.by_position_account(held))
 
 
 STEPS = [

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from django.db import models
 
 from console.clearing.models import Allocation, End, Execution, Group, Side
+from console.clearing.positions import PositionAccount
 
 
 class News(models.TextChoices):
@@ -45,6 +46,8 @@ class News(models.TextChoices):
     REVERSAL_WITHDRAWN = "reversal-withdrawn", "Reversal withdrawn"
     REVERSED = "reversed"
 
+    POSITION = "position", "Position report"
+
 
 @dataclass(frozen=True)
 class SideEvent:
@@ -75,7 +78,15 @@ class AllocationEvent:
     subject: End
 
 
+@dataclass(frozen=True)
+class PositionEvent:
+    news: News
+    subject: PositionAccount
+
+
 Event = SideEvent | ExecutionEvent | GroupEvent | AllocationEvent
+# No request causes a position report.
+AnyEvent = Event | PositionEvent
 
 
 def made_by(events: list[Event]) -> tuple[Allocation, ...]:

@@ -1,16 +1,149 @@
-"""Positions are sums of postings."""
+"""A day's positions: those kept at the last close before it, and the postings since."""
 
-from django.db.models import Sum
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from datetime import date
+from decimal import Decimal
+from typing import Any
 
-from console.reference.instruments import Instrument
-from console.reference.models import Member
+from django.db.models import Q, QuerySet, Sum
+
+from console.clearing.models import ClosedDay, ClosingPosition, Posting
+from console.reference.instruments import Instrument, PutCall
+from console.reference.models import Contract, Exchange, House, Member
+
+_HELD_IN = "member", "account", "origin", "contract", "put_call", "strike"
+
+
+@dataclass
+class Position:
+    """One account's day in one instrument. Positive is long, so what was sold is below zero."""
+
+    # None for one of the house's own accounts.
+    member: Member | None
+    account: str
+    origin: str
+    instrument: Instrument
+    day: date
+    opening: int = 0
+    moved: Counter[str] = field(default_factory=Counter)
+    residual: Decimal = Decimal(0)
+
+    @property
+    def net(self) -> int:
+        return self.opening + self.moved.total()
+
+    @property
+    def has_moved(self) -> bool:
+        return any(self.moved.values()) or bool(self.residual)
+
+    @property
+    def held_in(self) -> dict[str, Any]:
+        """The columns that its postings and closing positions share."""
+        return {"member": self.member, "account": self.account, "origin": self.origin, **_columns(self.instrument)}
+
+
+@dataclass(frozen=True)
+class PositionAccount:
+    """What the house reports on: all a member's accounts of one origin, in one instrument."""
+
+    member: Member
+    origin: str
+    instrument: Instrument
+    positions: list[Position]
+
+    # Unlike the other things that messages are about, it has no ID and never changes.
+    number = None
+    version = 0
+
+    @property
+    def exchange(self) -> Exchange:
+        """Where the member clears it: the product's exchange, unless it came by a cross-exchange give-up."""
+        product = self.instrument.product
+        if product.exchange.firm_exchange in self.member.firm_exchanges:
+            return product.exchange
+        return self.member.exchanges.filter(clearing_org=product.cross_exchange).first() or product.exchange
+
+
+def of_member(member: Member, day: date) -> list[Position]:
+    return _positions(member.house, day, [member], Q(member=member))
+
+
+def of_house(house: House) -> list[Position]:
+    """Today's of every member, and of the house's own accounts."""
+    members = list(house.members.all())
+    whose = Q(member__in=members) | Q(member=None, contract__product__exchange__house=house)
+    return _positions(house, house.business_date, members, whose)
 
 
 def position(member: Member, instrument: Instrument, account: str | None = None) -> int:
-    """The member's net position, in one account or in all."""
-    postings = member.postings.filter(
-        contract=instrument.contract, put_call=instrument.put_call or "", strike=instrument.strike
-    )
-    if account is not None:
-        postings = postings.filter(account=account)
-    return int(postings.aggregate(net=Sum("quantity", default=0))["net"])
+    """The member's net position now, in one account or in all."""
+    found = _positions(member.house, member.house.business_date, [member], Q(member=member, **_columns(instrument)))
+    return sum(each.net for each in found if account in (None, each.account))
+
+
+def by_position_account(positions: Iterable[Position]) -> Iterator[PositionAccount]:
+    gathered: defaultdict[tuple[Member, str, Instrument], list[Position]] = defaultdict(list)
+    for each in positions:
+        if each.member:
+            gathered[each.member, each.origin, each.instrument].append(each)
+    return (PositionAccount(*key, held) for key, held in gathered.items())
+
+
+def keep(house: House, positions: Iterable[Position]) -> None:
+    forget_from(house, house.business_date)
+    day = ClosedDay.objects.create(house=house, date=house.business_date)
+    closing = (ClosingPosition(day=day, quantity=each.net, **each.held_in) for each in positions if each.net)
+    ClosingPosition.objects.bulk_create(closing, batch_size=1000)
+
+
+def forget_from(house: House, day: date) -> None:
+    """A day that is opened again gets more postings, which what was kept for it would miss."""
+    house.closed_days.filter(date__gte=day).delete()
+
+
+def _positions(house: House, day: date, members: list[Member], whose: Q) -> list[Position]:
+    postings = Posting.objects.filter(whose)
+    openings = _sums(postings.filter(business_date__lt=day))
+    if closed := house.closed_days.filter(date__lt=day).order_by("date").last():
+        # There are postings in between only where the date was moved on by hand.
+        openings = openings.filter(business_date__gt=closed.date).union(
+            closed.positions.filter(whose).values_list(*_HELD_IN, "quantity"), all=True
+        )
+    moves = _sums(postings.filter(business_date=day), "movement").annotate(cash=Sum("residual"))
+
+    contract_at = _HELD_IN.index("contract")
+    listed = Contract.objects.select_related("product__exchange", "product__underlying__exchange")
+    contracts = listed.in_bulk({row[contract_at] for row in (*openings, *moves)})
+    holders = {member.pk: member for member in members}
+    found: dict[tuple[Any, ...], Position] = {}
+
+    def held_in(*key: Any) -> Position:
+        if key not in found:
+            member, account, origin, contract, put_call, strike = key
+            instrument = Instrument(contracts[contract], PutCall(put_call) if put_call else None, strike)
+            found[key] = Position(holders.get(member), account, origin, instrument, day)
+        return found[key]
+
+    for *key, lots in openings:
+        held_in(*key).opening += lots
+    for *key, movement, lots, residual in moves:
+        held = held_in(*key)
+        held.moved[movement] += lots
+        held.residual += residual
+    return sorted((each for each in found.values() if each.opening or each.has_moved), key=_order)
+
+
+def _sums(postings: QuerySet[Posting], *apart: str) -> QuerySet[Any]:
+    return postings.values_list(*_HELD_IN, *apart).annotate(lots=Sum("quantity"))
+
+
+def _columns(instrument: Instrument) -> dict[str, Any]:
+    return {"contract": instrument.contract, "put_call": instrument.put_call or "", "strike": instrument.strike}
+
+
+def _order(held: Position) -> tuple[Any, ...]:
+    instrument = held.instrument
+    series = instrument.product.symbol, instrument.contract.period, instrument.put_call or "", instrument.strike or 0
+    return held.member.code if held.member else "", held.account, *series, held.origin

@@ -4,6 +4,7 @@ from collections import Counter
 from decimal import Decimal
 
 from console.clearing import gathering
+from console.clearing.allocations import post_both
 from console.clearing.averages import share_of
 from console.clearing.books import Books
 from console.clearing.events import Event, ExecutionEvent, GroupEvent, News, save, tell, tell_both
@@ -32,7 +33,7 @@ def apply(settlement: SettlementPrice, books: Books) -> list[Event]:
         for price, lots in group.sides.values_list("trade__price", "quantity"):
             fills[price] += lots
         gathering.price(group, fills)
-        events += _pass_on(group)
+        events += _pass_on(group, books)
     return events
 
 
@@ -44,14 +45,16 @@ def finalise(books: Books) -> list[Event]:
     return [event for settlement in entered if settlement for event in apply(settlement, books)]
 
 
-def _pass_on(group: Group) -> list[Event]:
+def _pass_on(group: Group, books: Books) -> list[Event]:
     save(group)
     events: list[Event] = [GroupEvent(News.PRICED, group)]
     for allocation in group.allocations.in_full().live().order_by("pk"):
         allocation.price, allocation.rounded_price = group.price, group.rounded_price
-        allocation.residual = share_of(group.residual, allocation.quantity, group.quantity)
+        paid, allocation.residual = allocation.residual, share_of(group.residual, allocation.quantity, group.quantity)
+        if allocation.claimed_on and allocation.residual != paid:
+            post_both(allocation, 0, allocation.residual - paid, books)
         events += tell_both(End(allocation, Role.EXECUTING), News.PRICED)
         if onward := allocation.onward_group:
             onward.price, onward.rounded_price, onward.residual = group.price, group.rounded_price, allocation.residual
-            events += _pass_on(onward)
+            events += _pass_on(onward, books)
     return events

@@ -13,6 +13,7 @@ from console.demo.desks import Desk, contract, minutes_ago
 from console.demo.giveups import Floor
 from console.demo.models import Demo
 from console.demo.softs import trade_softs
+from console.demo.yesterday import trade_yesterday
 from console.reference.instruments import PutCall
 from console.reference.models import House
 from console.reference.starter import load_starter_catalogue
@@ -26,6 +27,7 @@ def fill() -> None:
     firms.create()
     markets.create(House.objects.get(code="CME").business_date)
     floor = Floor()
+    trade_yesterday(floor)
     minutes_ago(104)
     floor.settled()
     _settled_transfers()

@@ -14,6 +14,7 @@ USERS = {
     "birch-clerk": ("Birch Clearing", User.Role.CLERK),
     "cedar-clerk": ("Cedar Execution", User.Role.CLERK),
     "hazel-clerk": ("Hazel Platform", User.Role.CLERK),
+    "birch-admin": ("Birch Clearing", User.Role.ADMINISTRATOR),
     "birch-viewer": ("Birch Clearing", User.Role.VIEWER),
 }
 # The shell variables that the README's examples use, and their members.

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 from console.clearing.commands import Booking, Command, Terms
-from console.clearing.events import Event
+from console.clearing.events import AnyEvent
 from console.fixml import cme, ice
 from console.fixml.documents import Message
 from console.fixml.elements import Element
@@ -22,7 +22,7 @@ class Dialect:
     # A request from a message, and one from a command. Both take the sender and a token.
     read: Callable[[Message, Member, str], Request]
     draft: Callable[[Command, Member, str], Request]
-    write_event: Callable[[Event, Envelope], Element]
+    write_event: Callable[[AnyEvent, Envelope], Element]
     write_refusal: Callable[[Request, Refused, Envelope], Element]
     # What a trade report says, for a firm's history.
     read_terms: Callable[[Node], Terms]

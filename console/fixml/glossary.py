@@ -4,14 +4,38 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from console.fixml import codes
+from django.db import models
+
+from console.clearing.words import TradeType
+from console.fixml import codes, positions
 from console.fixml.allocations import codes as allocations
 from console.fixml.cme import codes as cme
 from console.fixml.codes import Codes
 from console.fixml.elements import Element
 from console.fixml.ice import codes as ice
 
+
+class _Unused(models.TextChoices):
+    """Words for codes that the houses' own messages have, and that the console neither reads nor writes."""
+
+    FIRM = "FIRM", "By the firm"
+    GLOBEX = "GBX", "On Globex"
+    RATE_SWAP = "IRS", "Interest rate swap"
+    ACCEPT_PENDING = "11", "Waiting to be accepted"
+    MARKET = "M", "Market order"
+    DESK = "W", "Through a desk"
+    ELECTRONIC = "Y"
+
+
+def _with(known: Codes[Any], *more: _Unused) -> Codes[Any]:
+    return Codes(known.meanings | {each.value: each for each in more})
+
+
+_NO_CODES: Codes[Any] = Codes({})
+
 _ELEMENTS = {
+    "FIXML": "Document",
+    "PosRpt": "Position report",
     "TrdCaptRpt": "Trade report",
     "TrdCaptRptAck": "Acknowledgement",
     "BizMsgRej": "Message not taken",
@@ -36,6 +60,10 @@ _ALLOCATION_MESSAGES = ("AllocInstrctn", "AllocInstrctnAck", "AllocInstrctnAlert
 
 # An attribute's name in words, with its codes where it has some. `Tag.Name` goes before a bare `Name`.
 _ATTRIBUTES: dict[str, str | tuple[str, Codes[Any]]] = {
+    "FIXML.v": "FIX version",
+    "FIXML.xv": "Extension pack",
+    "FIXML.cv": "House's own version",
+    "FIXML.s": "Date of the schema",
     "RptID": "Message ID",
     "RptRefID": "Answers request",
     "TransTyp": ("Action", codes.TRANS_TYP),
@@ -88,7 +116,7 @@ _ATTRIBUTES: dict[str, str | tuple[str, Codes[Any]]] = {
     "Instrmt.ID": "Clearing code",
     "Undly.ID": "Clearing code",
     "CFI": "CFI code",
-    "SecTyp": ("Product type", codes.SECURITY_TYPE),
+    "SecTyp": ("Product type", _with(codes.SECURITY_TYPE, _Unused.RATE_SWAP)),
     "Instrmt.Src": "Code given by",
     "MMY": "Month",
     "MatDt": "Expires",
@@ -104,10 +132,15 @@ _ATTRIBUTES: dict[str, str | tuple[str, Codes[Any]]] = {
     "RstrctTyp": "Restructuring",
     "Side": ("Buy or sell", codes.SIDE),
     "ClOrdID": "Order ID",
-    "InptSrc": ("Trade entered", cme.SOURCE),
+    "InptSrc": (
+        "Trade entered",
+        _with(Codes(cme.SOURCE.meanings | Codes.own(ice.Source).meanings), _Unused.FIRM, _Unused.GLOBEX),
+    ),
     "InptDev": ("This action", codes.DEVICE),
     "CustCpcty": ("CTI", codes.CTI),
-    "OrdTyp": ("Transfer reason", codes.REASON),
+    "OrdTyp": ("Order type", _with(_NO_CODES, _Unused.MARKET)),
+    "TmBkt": "Time bracket",
+    "CustOrdHdlInst": ("Order was placed", _with(_NO_CODES, _Unused.DESK, _Unused.ELECTRONIC)),
     "SesSub": ("Session", codes.VENUE),
     "SesID": ("Trading hours", codes.SESSION),
     "ExecTyp": ("Clearing", Codes.own(cme.ExecTyp)),
@@ -123,7 +156,7 @@ _ATTRIBUTES: dict[str, str | tuple[str, Codes[Any]]] = {
     **{f"{tag}.ID": "Message ID" for tag in _ALLOCATION_MESSAGES},
     **{f"{tag}.TransTyp": ("Action", Codes.own(allocations.AllocTransTyp)) for tag in _ALLOCATION_MESSAGES},
     "AllocRpt.RptTyp": ("Purpose", Codes.own(allocations.AllocRptTyp)),
-    "Typ": ("Purpose", Codes.own(allocations.AllocTyp)),
+    "Typ": ("Purpose", _with(Codes.own(allocations.AllocTyp), _Unused.ACCEPT_PENDING)),
     "Stat": ("Status", Codes.own(allocations.Stat)),
     "RvrslStat": ("Reversal", Codes.own(allocations.RvrslStat)),
     "PostTrdTyp": ("Kind", Codes.own(allocations.PostTrdTyp)),
@@ -140,6 +173,11 @@ _ATTRIBUTES: dict[str, str | tuple[str, Codes[Any]]] = {
     "IndAllocID": "Executing firm's own ID",
     "IndAllocID2": "Allocation ID",
     "OrigTrdID2": "Original trade",
+    "ReqTyp": ("Reports", Codes.own(positions.PosReqTyp)),
+    "SetSesID": ("As of", Codes.own(positions.SettlSessID)),
+    "Ccy": "Currency",
+    "Pty.Src": "Kind of ID",
+    "RegTrdID.ID": "ID",
     "RegTrdID.Src": "Namespace",
     "RegTrdID.Typ": "Type",
     "RegTrdID.Evnt": "Event",
@@ -150,9 +188,19 @@ _ONE_LINERS: dict[str, tuple[str, Codes[Any], tuple[str, ...]]] = {
     "Pty": ("R", Codes.own(codes.Party), ("ID",)),
     "Sub": ("Typ", Codes.own(codes.Sub), ("ID",)),
     "Amt": ("Typ", codes.AMOUNT_TYPE, ("Amt", "Ccy")),
+    "Qty": ("Typ", Codes.own(positions.PosTyp), ("Long", "Short")),
     "TrdRegTS": ("Typ", Codes.own(codes.Timestamp), ("TS",)),
     "AID": ("AltIDSrc", Codes.own(cme.AltIdSource), ("AltID",)),
     "Evnt": ("EventTyp", Codes.own(cme.SwapEvent), ("Dt",)),
+}
+# By the start of a CFI code.
+_CFI_KINDS = {
+    "FF": "Financial future",
+    "FC": "Commodity future",
+    "F": "Future",
+    "OC": "Call",
+    "OP": "Put",
+    "O": "Option",
 }
 _SUB_VALUES: dict[str, Codes[Any]] = {codes.Sub.ORIGIN: codes.ORIGIN, codes.Sub.CTI: codes.CTI}
 
@@ -176,7 +224,7 @@ def title_of(message: Element) -> str:
 
 
 def explain(part: Element) -> Iterator[Section]:
-    lines = [_attribute(str(part.tag), name, value) for name, value in part.items()]
+    lines = [_attribute(part, name, value) for name, value in part.items()]
     lines += [line for child in part if child.tag in _ONE_LINERS for line in _one_liner(child)]
     yield Section(title_of(part), lines)
     for child in part:
@@ -184,11 +232,24 @@ def explain(part: Element) -> Iterator[Section]:
             yield from explain(child)
 
 
-def _attribute(tag: str, name: str, value: str) -> Line:
-    known = _ATTRIBUTES.get(f"{tag}.{name}") or _ATTRIBUTES.get(name, name)
+def words_for(part: Element, name: str) -> str:
+    return _attribute(part, name, part.get(name, "").strip()).value
+
+
+def _attribute(part: Element, name: str, value: str) -> Line:
+    known = _ATTRIBUTES.get(f"{part.tag!s}.{name}") or _ATTRIBUTES.get(name, name)
+    if name == "OrdTyp" and _is_of_transfer(part):
+        known = _ATTRIBUTES["TrnsfrRsn"]
+    if name == "CFI" and (kind := _CFI_KINDS.get(value[:2]) or _CFI_KINDS.get(value[:1])):
+        return Line("Kind of contract", kind, f"{name}={value}")
     if isinstance(known, str):
         return Line(known, value, name)
     return Line(known[0], known[1].words(value) or value, f"{name}={value}")
+
+
+def _is_of_transfer(side: Element) -> bool:
+    """CME puts a transfer's reason where other trades have their order type. An update may leave the type out."""
+    return all(report.get("TrdTyp") in (None, codes.TRADE_TYPE(TradeType.TRANSFER)) for report in side.iterancestors())
 
 
 def _one_liner(part: Element) -> Iterator[Line]:
@@ -196,9 +257,12 @@ def _one_liner(part: Element) -> Iterator[Line]:
     kind, value = part.get(naming, ""), " ".join(part.get(name, "") for name in values).strip()
     if part.tag == "Sub" and kind in _SUB_VALUES:
         value = _SUB_VALUES[kind].words(value) or value
+    if part.tag == "Qty":
+        value = ", ".join(f"{name.lower()} {part.get(name, '0')}" for name in values)
     yield Line(
         names.words(kind) or (part.tag == "Pty" and codes.JOB.words(kind)) or f"{part.tag!s} {kind}",
         value or "None",
         f"{part.tag!s} {naming}={kind}",
     )
+    yield from (_attribute(part, name, more) for name, more in part.items() if name not in (naming, *values))
     yield from (line for child in part if child.tag in _ONE_LINERS for line in _one_liner(child))

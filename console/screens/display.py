@@ -25,6 +25,11 @@ def grouped(number: int | Decimal) -> str:
 
 
 @register.filter
+def signed(lots: int) -> str:
+    return f"{lots:+,}" if lots else "0"
+
+
+@register.filter
 def money(amount: Decimal, currency: str) -> str:
     sign, size = "-" if amount < 0 else "", f"{amount.copy_abs():,.2f}"
     return f"{sign}${size}" if currency == "USD" else f"{sign}{size} {currency}"
@@ -62,6 +67,11 @@ def age(waited: timedelta) -> str:
     if minutes < 120:
         return f"{minutes} min"
     return f"{minutes // 60} h" if minutes < 48 * 60 else f"{waited.days} days"
+
+
+@register.filter
+def duration(taken: timedelta) -> str:
+    return age(taken) if taken >= timedelta(minutes=1) else f"{taken.seconds} s"
 
 
 @register.filter

@@ -6,15 +6,19 @@ from console.clearing.models import End, Execution, Group, Side
 from console.clearing.workflow import Action
 from console.screens import downloads
 from console.screens.access import for_firm
+from console.screens.inspector import inspector
 from console.screens.items import ROUTES
 from console.screens.lists import blotter, messages, queue
 from console.screens.lists.executions import executions
 from console.screens.lists.giveups import give_ups, groups
 from console.screens.panels import views as panels
+from console.screens.positions.statement import statement
+from console.screens.positions.views import positions
 from console.screens.tickets import giveups, offsets, splits, transfers
 from console.screens.tickets import views as tickets
 from console.screens.tickets.executions import CorrectionTicket, ExecutionTicket
 from console.screens.tickets.forms import FungibleTicket
+from console.screens.timeliness.views import timeliness
 
 
 class PasswordView(SuccessMessageMixin, auth.PasswordChangeView):
@@ -67,6 +71,11 @@ urlpatterns = [
     path("new/give-up/", giveups.new, name="new-give-up"),
     path("new/fungible/", tickets.new, {"kind": FungibleTicket}, name="new-fungible"),
     path("new/two-sided/", tickets.new, {"kind": ExecutionTicket}, name="new-execution"),
+    path("positions/", positions, name="positions"),
+    path("positions/statement", statement, name="statement"),
+    path("timeliness/", timeliness, name="timeliness"),
+    path("inspector/", inspector, name="inspector"),
+    path("firm/", include("console.screens.firm.urls")),
     path("contracts/", tickets.contracts, name="contracts"),
     path("messages/", messages.messages, name="messages"),
     path("messages/fixml", downloads.listed, name="messages-fixml"),

@@ -6,6 +6,8 @@ from tests.browser.conftest import assert_accessible
 SCREENS = {
     "birch-clerk": ["/", "/?pile=reversals", "/messages/", "/new/transfer/", "/new/fungible/", "/password/"],
     "cedar-clerk": ["/trades/", "/give-ups/", "/groups/", "/new/trade/", "/new/give-up/"],
+    "alder-clerk": ["/positions/", "/timeliness/", "/inspector/"],
+    "birch-admin": ["/firm/users/", "/firm/accounts/", "/firm/keys/", "/firm/settings/"],
     "hazel-clerk": ["/reported/", "/new/two-sided/"],
 }
 

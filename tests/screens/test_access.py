@@ -20,7 +20,9 @@ FOR_READING = {
     *("queue", "trades", "trade", "trade-fixml", "password", "executions", "execution", "execution-fixml"),
     *("give-ups", "give-up", "give-up-fixml", "groups", "group", "group-fixml"),
     *("messages", "message", "message-fixml", "messages-fixml", "selection-fixml"),
+    *("positions", "statement", "timeliness", "inspector"),
 }
+FOR_ADMINISTRATORS = {"firm-users", "firm-accounts", "firm-keys", "firm-settings"}
 SECRETS = ["ALDER-SECRET", "BIRCH-SECRET", "ORDER-SECRET", "1285.3", "1,285.3", "clerk-of-010", "clerk-of-995"]
 
 
@@ -95,6 +97,15 @@ def visits(browser, addresses):
         yield browser.post(address, {**typed, **parse_qs(urlsplit(address).query)})
 
 
+def entitled(desk, name):
+    return desk.user("administrator") if name in FOR_ADMINISTRATORS else desk.clerk
+
+
+def test_as_a_clerk_the_administrators_screens_are_shut(addresses, birch):
+    for name in FOR_ADMINISTRATORS:
+        assert {response.status_code for response in visits(birch.clerk, addresses(name))} == {403}, name
+
+
 def test_logged_out(addresses):
     for name in ROUTES:
         for response in visits(Browser(), addresses(name)):
@@ -104,7 +115,7 @@ def test_logged_out(addresses):
 def test_as_another_firm(addresses, cedar):
     before = books()
     for name, arguments in ROUTES.items():
-        for response in visits(cedar.clerk, addresses(name)):
+        for response in visits(entitled(cedar, name), addresses(name)):
             assert response.status_code in ((404, 405) if arguments else (200, 302, 405)), name
             assert not [secret for secret in SECRETS if secret.encode() in response.getvalue()], name
     assert books() == before
@@ -122,7 +133,9 @@ def test_as_a_viewer(addresses, birch):
 def test_as_the_owner_every_address_leads_somewhere(addresses, birch):
     """So the refusals above are not for want of something to find."""
     for name in ROUTES:
-        assert any(response.status_code in (200, 302) for response in visits(birch.clerk, addresses(name))), name
+        assert any(response.status_code in (200, 302) for response in visits(entitled(birch, name), addresses(name))), (
+            name
+        )
 
 
 def test_a_viewer_is_shown_no_action(alder, birch):
@@ -147,7 +160,7 @@ def crawl(desk):
     seen, todo = {"feed": str(desk.feed())}, ["/"]
     while todo:
         if (address := todo.pop()) not in seen:
-            seen[address] = desk.clerk.get(address, follow=True).getvalue().decode()
+            seen[address] = desk.clerk.get(address, follow=True).getvalue().decode(errors="replace")
             links = (link.replace("&amp;", "&") for link in re.findall(r'<a [^>]*?href="([/?][^"]*)"', seen[address]))
             paths = (address.partition("?")[0] + link if link.startswith("?") else link for link in links)
             todo += [path for path in paths if "sort=" not in path and path.count("=") < 3]

@@ -7,7 +7,7 @@ all postings add up to zero.
 
 from console.clearing.models.common import ID_LENGTH, NOTE_LENGTH, Amounts, Booked, Counter, long_id, number_in
 from console.clearing.models.giveups import Allocation, End, Group
-from console.clearing.models.postings import Posting
+from console.clearing.models.postings import ClosedDay, ClosingPosition, Movement, Posting
 from console.clearing.models.trades import Execution, ReportedSide, Side, Trade
 
 # What an ID can name.
@@ -19,10 +19,13 @@ __all__ = [
     "Allocation",
     "Amounts",
     "Booked",
+    "ClosedDay",
+    "ClosingPosition",
     "Counter",
     "End",
     "Execution",
     "Group",
+    "Movement",
     "Posting",
     "ReportedSide",
     "Side",

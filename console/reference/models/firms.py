@@ -129,6 +129,10 @@ class User(AbstractUser):
     def may_act(self) -> bool:
         return self.firm_id is not None and self.role != self.Role.VIEWER
 
+    @property
+    def administers(self) -> bool:
+        return self.firm_id is not None and self.role == self.Role.ADMINISTRATOR
+
 
 class Account(models.Model):
     member = models.ForeignKey(Member, models.CASCADE, related_name="accounts")

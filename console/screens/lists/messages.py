@@ -11,7 +11,7 @@ from console.clearing import subjects
 from console.clearing.events import News
 from console.clearing.models import number_in
 from console.clearing.words import PriceType
-from console.fixml import codes, glossary
+from console.fixml import codes, gists, glossary
 from console.fixml.allocations.codes import INSTRUCTIONS
 from console.fixml.drafts import REQUESTS
 from console.fixml.elements import parsed
@@ -61,6 +61,8 @@ class MessageRow:
     @property
     def about(self) -> str:
         """Only what the message itself says."""
+        if self.node.element.tag == "PosRpt":
+            return gists.position(self.node)
         node, instrument, sides = self.node, self.node.first("Instrmt"), self.node.all("RptSide")
         way = codes.SIDE.words((sides[0] if len(sides) == 1 else node).text("Side") or "")
         quantity = (

@@ -1,0 +1,50 @@
+"""The day before the sample day, all of it settled. It leaves opening positions, and give-ups to time."""
+
+from datetime import time
+from itertools import cycle
+
+from console.business_day import set_business_date
+from console.clearing.commands import Booking, ClaimAllocations, Mark, Share
+from console.clearing.models import Allocation
+from console.clearing.words import GiveUpMark
+from console.demo.giveups import Floor
+from console.end_of_day import end_day
+from console.reference.models import House
+
+# Cedar's fills: the deal, its product, and the minutes from the fill to the allocation and from that to the claim.
+_FILLS = [
+    ("buy 40 at 6902.5", "ES", 3, 4),
+    ("sell 25 at 4309.8", "GC", 6, 14),
+    ("buy 80 at 61.12", "CL", 2, 41),
+    ("buy 150 at 112.484375", "ZN", 12, 7),
+    ("buy 60 at 6904", "ES", 4, 22),
+    ("sell 18 at 25611.25", "NQ", 35, 12),
+    ("buy 35 at 4311.2", "GC", 8, 2),
+    ("buy 12 at 1.177", "6E", 5, 38),
+    ("sell 45 at 4.5325", "ZC", 16, 74),
+    ("sell 15 at 6907.75", "ES", 1, 18),
+    ("sell 20 at 6908.25", "ES", 7, 9),
+    ("buy 30 at 61.2", "CL", 9, 26),
+]
+
+
+def trade_yesterday(floor: Floor) -> None:
+    house = House.objects.get(code="CME")
+    today, yesterday = house.business_date, house.business_days_ago(1)
+
+    def at(minute: int) -> None:
+        set_business_date(house.code, yesterday, time(*divmod(minute, 60)))
+
+    carriers = cycle([(floor.birch, "B-FUND"), (floor.alder, "A-PENSION"), (floor.elm, "E-PRIME")])
+    minute = 7 * 60 + 30
+    for (deal, symbol, allocating, claiming), (desk, account) in zip(_FILLS, carriers, strict=False):
+        at(minute)
+        fill = floor.fill(deal, symbol)
+        at(minute := minute + allocating)
+        share = Share(desk.member.code, int(deal.split()[1]), Booking(account))
+        floor.cedar.does(Mark(fill, give_up=GiveUpMark.DIRECTED, shares=(share,)))
+        at(minute := minute + claiming)
+        floor.answers(desk, ClaimAllocations, Allocation.objects.latest("pk"))
+    at(19 * 60)
+    end_day(house.code, yesterday)
+    set_business_date(house.code, today, real_clock=True)

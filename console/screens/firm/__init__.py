@@ -1,0 +1,1 @@
+"""Where a firm administrator keeps the firm's users, accounts, API keys and settings."""

@@ -1,0 +1,111 @@
+"""Each form is bound to one firm, and has no input by which to reach another."""
+
+from typing import Any
+
+from django import forms
+from django.contrib.auth.forms import UserCreationForm
+from django.contrib.auth.password_validation import validate_password
+from django.db.models import QuerySet
+
+from console.fixml.dialects import DIALECTS
+from console.reference.models import Account, ApiKey, Firm, Member, User
+
+_PASSWORD_HINT = "At least 8 characters, not all digits, and not a common password."
+_ROLE_HINT = "A viewer looks and downloads, a clerk also acts, and a firm administrator also has these screens."
+
+
+def people_of(firm: Firm) -> QuerySet[User]:
+    # Setting an operator's password would be as good as making one.
+    return firm.users.filter(is_superuser=False, is_staff=False).order_by("username")
+
+
+def holders_of(firm: Firm) -> QuerySet[Member]:
+    """The members that have accounts."""
+    return firm.members.filter(house__in=DIALECTS, role=Member.Role.MEMBER)
+
+
+def _offer(field: Any, members: QuerySet[Member]) -> None:
+    field.queryset, field.empty_label = members, None
+
+
+class NewUserForm(UserCreationForm):
+    class Meta:
+        model = User
+        fields = ["username", "role"]
+        help_texts = {"username": "Letters, digits and @ . + - _", "role": _ROLE_HINT}
+
+    def __init__(self, firm: Firm, data: Any = None) -> None:
+        super().__init__(data, instance=User(firm=firm))
+        self.fields["password1"].help_text, self.fields["password2"].help_text = _PASSWORD_HINT, ""
+
+
+class UserForm(forms.ModelForm):
+    new_password = forms.CharField(
+        required=False,
+        strip=False,
+        widget=forms.PasswordInput({"autocomplete": "new-password"}),
+        help_text=f"Leave it empty to keep the old one. {_PASSWORD_HINT}",
+    )
+
+    class Meta:
+        model = User
+        fields = ["role", "is_active"]
+        labels = {"is_active": "May log in"}
+        help_texts = {"role": _ROLE_HINT, "is_active": "Users are never deleted, since the history names them."}
+
+    def __init__(self, firm: Firm, data: Any, instance: User) -> None:
+        super().__init__(data, instance=instance)
+        self.firm = firm
+
+    def clean_new_password(self) -> str:
+        password: str = self.cleaned_data["new_password"]
+        if password:
+            validate_password(password, self.instance)
+        return password
+
+    def clean(self) -> None:
+        super().clean()
+        stays = self.cleaned_data.get("is_active") and self.cleaned_data.get("role") == User.Role.ADMINISTRATOR
+        others = people_of(self.firm).filter(role=User.Role.ADMINISTRATOR, is_active=True).exclude(pk=self.instance.pk)
+        if not (stays or others.exists()):
+            raise forms.ValidationError("This is the firm's last administrator. Make another one first.")
+
+    def save(self, commit: bool = True) -> Any:
+        if password := self.cleaned_data["new_password"]:
+            self.instance.set_password(password)
+        return super().save(commit)
+
+
+class AccountForm(forms.ModelForm):
+    class Meta:
+        model = Account
+        fields = ["member", "code", "name", "origin", "cti"]
+        labels = {"code": "Account"}
+
+    def __init__(self, firm: Firm, data: Any = None, instance: Account | None = None) -> None:
+        super().__init__(data, instance=instance)
+        _offer(self.fields["member"], holders_of(firm))
+        # Trades name an account by these, and would not follow a change.
+        self.fields["member"].disabled = self.fields["code"].disabled = instance is not None
+
+    def clean(self) -> None:
+        super().clean()
+        member, code = self.cleaned_data.get("member"), self.cleaned_data.get("code")
+        if member and member.accounts.filter(code=code).exclude(pk=self.instance.pk).exists():
+            self.add_error("code", f"{member} has this account already.")
+
+
+class KeyForm(forms.ModelForm):
+    class Meta:
+        model = ApiKey
+        fields = ["member", "name"]
+
+    def __init__(self, firm: Firm, data: Any = None) -> None:
+        super().__init__(data)
+        _offer(self.fields["member"], firm.members.filter(house__in=DIALECTS))
+
+
+class SettingsForm(forms.ModelForm):
+    class Meta:
+        model = Firm
+        fields = ["day_first", "approval_above"]

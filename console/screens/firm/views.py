@@ -1,0 +1,154 @@
+"""Each screen is a table. `?open=` names the row that is edited beside it, or is `new`."""
+
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from django import forms
+from django.contrib import messages
+from django.contrib.admin.models import ADDITION, CHANGE, DELETION, LogEntry
+from django.contrib.auth import update_session_auth_hash
+from django.db.models import Model, Q, QuerySet
+from django.http import HttpResponseBase
+from django.shortcuts import redirect, render
+from django.utils import timezone
+
+from console.clearing.models import number_in
+from console.reference.models import Account, ApiKey, Firm
+from console.screens import exports
+from console.screens.access import FirmRequest
+from console.screens.firm.changes import differences, for_administrator, log
+from console.screens.firm.forms import (
+    AccountForm,
+    KeyForm,
+    NewUserForm,
+    SettingsForm,
+    UserForm,
+    holders_of,
+    people_of,
+)
+from console.screens.lists.filters import page_of
+from console.sheets import Sheet
+
+M = TypeVar("M", bound=Model)
+
+
+@dataclass(frozen=True)
+class Editor:
+    template: str
+    form: forms.BaseForm | None = None
+    # None for one that is being added.
+    record: Model | None = None
+    secret: str = ""
+
+
+@for_administrator
+def users(request: FirmRequest) -> HttpResponseBase:
+    people = people_of(request.firm)
+    if exports.is_asked(request):
+        rows = ([each.username, each.get_role_display(), _yes(each.is_active), each.last_login] for each in people)
+        return exports.download(request, Sheet("Users", ["User", "Role", "May log in", "Last login, UTC"], rows))
+    user, data = _opened(request, people), _sent(request)
+    form = UserForm(request.firm, data, user) if user else NewUserForm(request.firm, data)
+    if _is_open(request, user) and form.is_valid():
+        saved = _save(request, form, f"Added as {form.instance.get_role_display().lower()}.")
+        if saved != request.user:
+            return redirect("firm-users")
+        update_session_auth_hash(request, saved)
+        return redirect("firm-users" if saved.administers else "queue")
+    return _page(request, "firm/users.html", people, Editor("firm/user.html", form, user))
+
+
+@for_administrator
+def accounts(request: FirmRequest) -> HttpResponseBase:
+    members = holders_of(request.firm)
+    listed = Account.objects.filter(member__in=members).select_related("member")
+    text = request.GET.get("q", "").replace("\0", "").strip()
+    found = listed.filter(Q(code__icontains=text) | Q(name__icontains=text))
+    if exports.is_asked(request):
+        rows = ((str(each.member), each.code, each.name, each.get_origin_display(), each.cti) for each in found)
+        return exports.download(request, Sheet("Accounts", ["Member", "Account", "Name", "Origin", "CTI"], rows))
+    account = _opened(request, listed)
+    form = AccountForm(request.firm, _sent(request), account)
+    if "limit" in request.POST:
+        _limit_to_known_accounts(request)
+    elif account and "remove" in request.POST:
+        log(request, account, DELETION, f"Removed from the list of {account.member}.")
+        account.delete()
+    elif _is_open(request, account) and form.is_valid():
+        _save(request, form, f"Added to the list of {form.instance.member}.")
+    else:
+        return _page(request, "firm/accounts.html", found, Editor("firm/account.html", form, account), members=members)
+    return redirect("firm-accounts")
+
+
+def _limit_to_known_accounts(request: FirmRequest) -> None:
+    for member in holders_of(request.firm):
+        if (wanted := str(member.pk) in request.POST.getlist("known")) != member.known_accounts_only:
+            member.known_accounts_only = wanted
+            member.save(update_fields=["known_accounts_only"])
+            log(request, member, CHANGE, "Takes known accounts only." if wanted else "Takes any account.")
+
+
+@for_administrator
+def keys(request: FirmRequest) -> HttpResponseBase:
+    listed = ApiKey.objects.filter(member__firm=request.firm).select_related("member").order_by("-pk")
+    if exports.is_asked(request):
+        rows = ([each.prefix, str(each.member), each.name, each.created_at, each.revoked_at] for each in listed)
+        titles = ["Starts with", "Member", "Name", "Created, UTC", "Revoked, UTC"]
+        return exports.download(request, Sheet("API keys", titles, rows))
+    key, form, secret = _opened(request, listed), KeyForm(request.firm, _sent(request)), ""
+    if key and "revoke" in request.POST:
+        if not key.revoked_at:
+            key.revoked_at = timezone.now()
+            key.save()
+            log(request, key, CHANGE, f"Revoked for {key.member}.")
+        return redirect("firm-keys")
+    if not key and _is_open(request, key) and form.is_valid():
+        # Shown in this one answer: a redirect would have to keep the secret in a cookie or the database.
+        key, secret = form.instance, form.instance.issue()
+        log(request, form.instance, ADDITION, f"Made for {form.instance.member}.")
+    return _page(request, "firm/keys.html", listed, Editor("firm/key.html", form, key, secret))
+
+
+@for_administrator
+def settings(request: FirmRequest) -> HttpResponseBase:
+    changes = LogEntry.objects.filter(user__in=people_of(request.firm)).select_related("user", "content_type")
+    changes = changes.order_by("-pk")
+    if exports.is_asked(request):
+        rows = ([each.action_time, each.user.username, each.object_repr, each.change_message] for each in changes)
+        return exports.download(request, Sheet("Changes", ["Time, UTC", "By", "Of", "Change"], rows))
+    form = SettingsForm(_sent(request), instance=Firm.objects.get(pk=request.firm.pk))
+    if form.is_valid():
+        _save(request, form)
+        return redirect("firm-settings")
+    return render(request, "firm/settings.html", {"form": form, "page": page_of(changes, request)})
+
+
+def _sent(request: FirmRequest) -> Any:
+    return request.POST if request.method == "POST" else None
+
+
+def _opened(request: FirmRequest, records: QuerySet[M]) -> M | None:
+    return records.filter(pk=number_in(request.GET.get("open", "")) or 0).first()
+
+
+def _is_open(request: FirmRequest, record: Model | None) -> bool:
+    return record is not None or request.GET.get("open") == "new"
+
+
+def _save(request: FirmRequest, form: forms.ModelForm, added: str = "") -> Any:
+    is_new, record = form.instance.pk is None, form.save()
+    if is_new or form.has_changed():
+        log(request, record, ADDITION if is_new else CHANGE, added if is_new else differences(form))
+    return record
+
+
+def _page(request: FirmRequest, template: str, records: QuerySet[Any], editor: Editor, **more: Any) -> HttpResponseBase:
+    is_open = _is_open(request, editor.record)
+    if request.method == "POST" and not is_open:
+        messages.warning(request, "That is not in the list, so nothing was changed.")
+    return render(request, template, {"page": page_of(records, request), "panel": is_open and editor, **more})
+
+
+def _yes(flag: bool) -> str:
+    return "Yes" if flag else "No"

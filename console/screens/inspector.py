@@ -1,0 +1,121 @@
+"""The Inspector: any FIXML in words, and the answer that it would get."""
+
+import re
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from django import forms
+from django.http import HttpResponse
+from django.shortcuts import render
+from lxml import etree
+
+from console.clearing.books import Actor
+from console.clearing.words import Channel
+from console.execute import execute
+from console.fixml import documents, gists, glossary
+from console.fixml.dialects import DIALECTS, dialect_of
+from console.fixml.documents import Message
+from console.fixml.elements import element
+from console.journal.models import Entry
+from console.reference.models import Member
+from console.rehearsal import rehearsal
+from console.screens.access import FirmRequest, for_firm
+from console.screens.lists.messages import MessageRow
+
+# A trial holds the house's lock, and nobody reads more than this on one page.
+MOST_MESSAGES = 50
+MOST_LETTERS = 200_000
+
+_DECLARATION = re.compile(r"\A(\s*)<\?xml\s[^>]*>")
+
+
+@dataclass(frozen=True)
+class Pasted:
+    # What the root's attributes say.
+    root: list[glossary.Line]
+    messages: list[Message]
+
+
+@dataclass(frozen=True)
+class Explained:
+    row: MessageRow
+
+    @cached_property
+    def sentence(self) -> str:
+        return gists.sentence(self.row.node, self.row.about)
+
+
+@dataclass(frozen=True)
+class Inspected:
+    message: Explained
+    # None until it has been tried.
+    answer: list[Explained] | None = None
+    is_refused: bool = False
+
+
+class InspectorForm(forms.Form):
+    # Its spaces are kept, so that a fault's line is the line in the box.
+    fixml = forms.CharField(
+        label="FIXML", strip=False, widget=forms.Textarea({"spellcheck": "false", "autofocus": True})
+    )
+    member = forms.ModelChoiceField(Member.objects.none(), label="Try it as", required=False, empty_label=None)
+
+    def __init__(self, request: FirmRequest) -> None:
+        super().__init__(request.POST if request.method == "POST" else None)
+        self.senders = request.firm.members.filter(house__in=DIALECTS if request.user.may_act else ())
+        field: Any = self.fields["member"]
+        field.queryset = self.senders
+
+    def clean_fixml(self) -> Pasted:
+        text = self.cleaned_data["fixml"].removeprefix("\N{ZERO WIDTH NO-BREAK SPACE}")
+        if len(text) > MOST_LETTERS:
+            raise forms.ValidationError(f"Paste up to {MOST_LETTERS:,} characters at a time.")
+        # Pasted text is characters already, whatever encoding it declares.
+        bare = _DECLARATION.sub(lambda found: "\n" * found[0].count("\n"), text)
+        # A message copied from a log or a feed comes without its root.
+        is_rootless = bare.lstrip().startswith("<") and not re.search(r"<(\w+:)?FIXML\b|<!DOCTYPE", bare, re.IGNORECASE)
+        content = (f"<FIXML>{bare}</FIXML>" if is_rootless else bare).encode()
+        try:
+            messages = documents.split(content)
+        except documents.BadDocument as fault:
+            raise forms.ValidationError(_with_line(str(fault), text)) from None
+        if not 0 < len(messages) <= MOST_MESSAGES:
+            raise forms.ValidationError(f"This holds {len(messages):,} messages. Paste 1 to {MOST_MESSAGES}.")
+        root = {name: value for name, value in etree.fromstring(content).items() if not name.startswith("{")}
+        return Pasted(next(glossary.explain(element("FIXML", **root))).lines, messages)
+
+
+def _with_line(fault: str, text: str) -> list[str]:
+    """The box shows no line numbers, so the line is quoted."""
+    number = int(re.findall(r"[0-9]+", fault)[0])
+    line = "".join(text.split("\n")[number - 1 : number]).strip()
+    return [fault, f"That line starts: {line[:120]}"] if line else [fault]
+
+
+@for_firm
+def inspector(request: FirmRequest) -> HttpResponse:
+    form = InspectorForm(request)
+    context: dict[str, object] = {"form": form}
+    if form.is_valid():
+        pasted, member = form.cleaned_data["fixml"], form.cleaned_data["member"]
+        if member and "try" in request.POST:
+            context["inspected"] = _tried(pasted.messages, Actor(member, Channel.API, request.user.username))
+        else:
+            context["inspected"] = [Inspected(_explained(message.text)) for message in pasted.messages]
+        context["root"] = pasted.root
+    return render(request, "inspector.html", context)
+
+
+def _tried(messages: list[Message], actor: Actor) -> list[Inspected]:
+    requests = [dialect_of(actor.sender).read(message, actor.sender, "") for message in messages]
+    with rehearsal(actor.sender.house_id):
+        outcomes = list(execute(requests, actor))
+    return [
+        Inspected(_explained(message.text), [_explained(entry.body) for entry in outcome.answer], bool(outcome.refusal))
+        for message, outcome in zip(messages, outcomes, strict=True)
+    ]
+
+
+def _explained(body: str) -> Explained:
+    return Explained(MessageRow(Entry(body=body)))

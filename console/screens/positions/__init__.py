@@ -1,0 +1,1 @@
+"""The Positions screen, and the statement of a day."""

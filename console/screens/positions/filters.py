@@ -1,0 +1,74 @@
+"""Which day's positions are shown, and which of them."""
+
+from datetime import date
+from typing import Any
+
+from django import forms
+
+from console.clearing import positions
+from console.clearing.models import ClosedDay
+from console.clearing.positions import Position
+from console.reference.models import Member, Product
+from console.screens.access import FirmRequest, clearing_members
+from console.screens.positions.rows import Row
+
+DAYS_OFFERED = 30
+
+
+class PositionFilters(forms.Form):
+    q = forms.CharField(
+        label="Search", required=False, max_length=100, widget=forms.SearchInput({"placeholder": "Account or contract"})
+    )
+    day = forms.DateField(label="Business day", required=False, input_formats=["%Y-%m-%d"], widget=forms.Select)
+    member = forms.ChoiceField(label="Member", required=False)
+    product = forms.ModelChoiceField(Product.objects.none(), label="Product", required=False)
+    show = forms.ChoiceField(
+        label="Show",
+        required=False,
+        choices=[("", "All positions"), ("moved", "Those that moved"), ("open", "Those left open")],
+    )
+
+    def __init__(self, request: FirmRequest) -> None:
+        data = request.GET.copy()
+        # The other lists' words for their days.
+        data["day"] = "" if data.get("day") in ("today", "all") else data.get("day", "")
+        super().__init__(data)
+        self.members = clearing_members(request)
+        houses = {member.house for member in self.members}
+        fields: dict[str, Any] = self.fields
+        fields["product"].queryset = Product.objects.filter(exchange__house__in=houses).order_by("name")
+        fields["product"].empty_label, fields["product"].label_from_instance = "Any product", lambda each: each.name
+        fields["member"].choices = [("", "All our members"), *((member.pk, str(member)) for member in self.members)]
+        if len(self.members) < 2:
+            del fields["member"]
+
+        closed = ClosedDay.objects.filter(house__in=houses).order_by("-date").values_list("date", flat=True)
+        days = {*closed.distinct()[:DAYS_OFFERED], *(house.business_days_ago(1) for house in houses)}
+        days |= {self.day_asked} if self.day_asked else set()
+        earlier = ((str(day), f"{day:%a} {day.day} {day:%b %Y}") for day in sorted(days, reverse=True))
+        fields["day"].widget.choices = [("", "Today"), *earlier]
+
+    @property
+    def day_asked(self) -> date | None:
+        return self.cleaned_data["day"] if self.is_valid() else None
+
+    def days(self) -> list[tuple[Member, date]]:
+        """Each member asked for, with its day: the houses' todays may differ. None if a filter cannot be read."""
+        if not self.is_valid():
+            return []
+        asked = [member for member in self.members if self.cleaned_data.get("member", "") in ("", str(member.pk))]
+        days = ((member, self.day_asked or member.house.business_date) for member in asked)
+        return [(member, day) for member, day in days if day <= member.house.business_date]
+
+    def rows(self) -> list[Row]:
+        held = (each for member, day in self.days() for each in positions.of_member(member, day))
+        return [Row(each) for each in held if self._fits(each)]
+
+    def _fits(self, held: Position) -> bool:
+        asked, instrument = self.cleaned_data, held.instrument
+        text = f"{held.account} {instrument} {instrument.description}".casefold() if asked["q"] else ""
+        return (
+            asked["product"] in (None, instrument.product)
+            and {"moved": held.has_moved, "open": held.net != 0}.get(asked["show"], True)
+            and all(word in text for word in asked["q"].casefold().split())
+        )

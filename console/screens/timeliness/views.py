@@ -1,0 +1,125 @@
+"""The times gathered by stage and counterparty, as a chart and a table."""
+
+from bisect import bisect_left
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from datetime import timedelta
+from statistics import median_low
+
+from django import forms
+from django.http import HttpResponseBase
+from django.shortcuts import render
+
+from console.reference.models import Member
+from console.screens import exports
+from console.screens.access import FirmRequest, clearing_members, for_firm
+from console.screens.frame import live
+from console.screens.lists.piles import LATE_AFTER
+from console.screens.timeliness.measures import Measure, Stage, measures
+from console.sheets import Cell, Sheet
+
+USUAL_DAYS = 5
+# Each band's name, and the longest time in it.
+BANDS = {
+    "Up to 10 min": timedelta(minutes=10),
+    "10 to 30 min": LATE_AFTER,
+    "30 to 60 min": timedelta(minutes=60),
+    "Over 60 min": timedelta.max,
+}
+
+
+@dataclass
+class Times:
+    title: str
+    taken: list[timedelta] = field(default_factory=list)
+    # Of those, the ones that are late already and not yet claimed.
+    overdue: int = 0
+
+    @property
+    def median(self) -> timedelta:
+        return median_low(self.taken)
+
+    @property
+    def longest(self) -> timedelta:
+        return max(self.taken)
+
+    @property
+    def in_time(self) -> int:
+        return sum(each <= LATE_AFTER for each in self.taken)
+
+    @property
+    def percent(self) -> int:
+        """Cut down, so that 100 means all."""
+        return 100 * self.in_time // len(self.taken)
+
+    @property
+    def bands(self) -> Iterator[tuple[str, int, int]]:
+        """Each band's name, how many are quicker, and how many are in it."""
+        limits = list(BANDS.values())
+        places = [bisect_left(limits, each) for each in self.taken]
+        return ((name, sum(p < place for p in places), places.count(place)) for place, name in enumerate(BANDS))
+
+
+class TimelinessFilters(forms.Form):
+    days = forms.TypedChoiceField(
+        label="Period",
+        required=False,
+        coerce=int,
+        choices=[(1, "Today"), ("", f"Last {USUAL_DAYS} business days"), (20, "Last 20 business days")],
+    )
+    member = forms.ChoiceField(label="Member", required=False)
+
+    def __init__(self, request: FirmRequest) -> None:
+        super().__init__(request.GET)
+        self.members = clearing_members(request)
+        choices = [("", "All our members"), *((member.pk, str(member)) for member in self.members)]
+        self.fields["member"].choices = choices  # type: ignore[attr-defined]
+        if len(self.members) < 2:
+            del self.fields["member"]
+
+    def measures(self) -> Iterator[Measure]:
+        for member in self.members if self.is_valid() else ():
+            if self.cleaned_data.get("member", "") in ("", str(member.pk)):
+                yield from measures(member, self.cleaned_data["days"] or USUAL_DAYS)
+
+
+def by_counterparty(found: list[Measure]) -> dict[str, list[Times]]:
+    """For each stage its total, and then its counterparties, the slowest first."""
+    members = Member.objects.select_related("firm").in_bulk({each.counterparty for each in found})
+    stages: defaultdict[Stage, dict[int | None, Times]] = defaultdict(lambda: {None: Times("All firms")})
+    for each in found:
+        other, lines = members[each.counterparty], stages[each.stage]
+        for times in lines[None], lines.setdefault(other.pk, Times(f"{other.firm.short_name} · {other}")):
+            # A clock that was set back, or a platform's that runs fast, gives less than no time.
+            times.taken.append(max(each.taken, timedelta()))
+            times.overdue += each.overdue
+    return {
+        str(stage.label): [stages[stage].pop(None), *sorted(stages[stage].values(), key=lambda t: (t.percent, t.title))]
+        for stage in Stage
+        if stage in stages
+    }
+
+
+@for_firm
+@live
+def timeliness(request: FirmRequest) -> HttpResponseBase:
+    filters = TimelinessFilters(request)
+    stages = by_counterparty(list(filters.measures()))
+    if exports.is_asked(request):
+        return exports.download(request, _sheet(stages))
+    return render(request, "timeliness.html", {"filters": {"form": filters}, "stages": stages, "bands": BANDS})
+
+
+def _sheet(stages: dict[str, list[Times]]) -> Sheet:
+    titles = "Give-ups", *BANDS, "Late and unclaimed", "Median, seconds", "Longest, seconds", "Within 30 min, %"
+    second = timedelta(seconds=1)
+    rows: Iterator[list[Cell]] = (
+        [
+            *(stage, times.title, len(times.taken), *(count for *_, count in times.bands), times.overdue),
+            *(times.median // second, times.longest // second, times.percent),
+        ]
+        for stage, lines in stages.items()
+        for times in lines
+    )
+    return Sheet("Timeliness", ["Stage", "Counterparty", *titles], rows)
