@@ -35,6 +35,10 @@ def end(days=1):
     return [thing for things in report.steps.values() for thing in things]
 
 
+def news(desk):
+    return [message for message in desk.feed() if message.kind != "PosRpt"]
+
+
 def everything():
     return books(), cme().journal.count(), list(House.objects.values())
 
@@ -80,7 +84,7 @@ def test_what_is_unclaimed_or_rejected_is_cancelled_at_the_end_of_the_window(ald
         f"CME 010 transfer {each['TrdID']}: sells {each['LastQty']} GCQ6, against 995" for each in (waiting, rejected)
     ]
     for desk in alder, birch:
-        assert [each.pick("TransTyp", "LastQty") for each in desk.feed()[-2:]] == [("1", "1"), ("1", "2")]
+        assert [each.pick("TransTyp", "LastQty") for each in news(desk)[-2:]] == [("1", "1"), ("1", "2")]
         assert "ancelled" in desk.clerk.opens(desk.page_of(waiting)).text()
     assert "cancelled" in birch.is_refused(birch.about("22", waiting, account="B")).refusal
     assert (birch.positions(), end()) == ({("BIRCH-1", "GCQ6"): 3}, [])
@@ -114,7 +118,7 @@ def test_unclaimed_give_ups_are_cancelled_and_their_lots_are_free(cedar, birch, 
     birch.instructs("claim", claimed)
     assert (end(3), len(end())) == ([], 2)
     for desk in cedar, birch:
-        assert [each.pick("Stat", "Qty") for each in desk.feed()[-2:]] == [("12", "4"), ("12", "8")]
+        assert [each.pick("Stat", "Qty") for each in news(desk)[-2:]] == [("12", "4"), ("12", "8")]
     assert "only 12 lots" in cedar.is_refused(cedar.instruction("allocate", group, share(alder, 13))).refusal
 
 
@@ -124,7 +128,7 @@ def test_an_unanswered_reversal_lapses_counting_from_when_it_was_asked(cedar, bi
     end()
     birch.instructs("reverse", given)
     assert (end(3), len(end())) == ([], 1)
-    told = [desk.last.pick("RptTyp", "Stat", "RvrslStat") for desk in (birch, cedar)]
+    told = [news(desk)[-1].pick("RptTyp", "Stat", "RvrslStat") for desk in (birch, cedar)]
     assert (told, birch.positions()) == ([("17", "9", "2"), ("18", "9", "2")], {("B", "ESM6"): 22})
 
 

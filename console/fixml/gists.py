@@ -38,18 +38,16 @@ _AMENDMENTS: dict[tuple[str | None, str | None], str] = {
 _ALERTS: dict[str | None, str] = {AllocTransTyp.NEW: "is opened", AllocTransTyp.CANCEL: "is cancelled"}
 
 
-def is_from_house(message: Node) -> bool:
-    """A trade report goes either way, and only the house's says how the request fared."""
-    tag = message.element.tag
-    return tag in _TOLD and (tag != "TrdCaptRpt" or bool(message.text("TrdRptStat")))
-
-
 def sentence(message: Node, terms: str) -> str:
-    header, tag = message.first("Hdr"), str(message.element.tag)
-    if is_from_house(message):
-        said = f"{header.text('SID') or 'The house'} tells {header.text('TID') or 'a firm'} {_TOLD[tag](message)}"
-    elif tag in _ASKED:
+    header, tag, status = message.first("Hdr"), str(message.element.tag), message.text("TrdRptStat")
+    tells = f"{header.text('SID') or 'The house'} tells {header.text('TID') or 'a firm'}"
+    if tag in _REFUSALS or status == TrdRptStat.REFUSED:
+        return f"{tells} that its request is refused. {message.text('RejTxt') or message.text('Txt') or ''}".strip()
+    # A trade report goes either way, and only the house's has a status.
+    if tag in _ASKED and not status:
         said = f"{header.text('SID') or 'A firm'} asks {header.text('TID') or 'the house'} to {_ASKED[tag](message)}"
+    elif tag in _TOLD:
+        said = f"{tells} {_TOLD[tag](message)}"
     else:
         return f"{tag} is no message that the console takes or sends."
     return f"{said}: {terms}." if terms else f"{said}."
@@ -88,14 +86,7 @@ def _instruction(instruction: Node) -> str:
     return _AMENDMENTS.get((instruction.text("TransTyp"), purpose)) or _INSTRUCTIONS.get(purpose, "act on a give-up")
 
 
-def _refusal(message: Node) -> str:
-    cause = message.text("RejTxt") or message.text("Txt")
-    return "that its request is refused" + (f" (“{cause}”)" if cause else "")
-
-
 def _trade_news(report: Node) -> str:
-    if report.text("TrdRptStat") == TrdRptStat.REFUSED:
-        return _refusal(report)
     states = {
         "is cancelled": report.text("TransTyp") == TransTyp.CANCEL,
         "is taken out of its books": report.text("TransTyp") == TransTyp.REVERSE,
@@ -122,12 +113,11 @@ def _allocation_news(report: Node) -> str:
     return f"that {whose.get(purpose, 'a give-up')} is {state}"
 
 
+_REFUSALS = ("AllocInstrctnAck", "BizMsgRej")
 _ASKED = {"TrdCaptRpt": _trade_request, "AllocInstrctn": _instruction}
 _TOLD: dict[str, Callable[[Node], str]] = {
     "TrdCaptRpt": _trade_news,
     "TrdCaptRptAck": _trade_news,
-    "AllocInstrctnAck": _refusal,
-    "BizMsgRej": _refusal,
     "AllocInstrctnAlert": _group_news,
     "AllocRpt": _allocation_news,
     "PosRpt": lambda report: "its position at the end of the day",

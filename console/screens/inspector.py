@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 from django import forms
@@ -12,14 +11,13 @@ from lxml import etree
 
 from console.clearing.books import Actor
 from console.clearing.words import Channel
-from console.execute import execute
 from console.fixml import documents, gists, glossary
 from console.fixml.dialects import DIALECTS, dialect_of
 from console.fixml.documents import Message
 from console.fixml.elements import element
 from console.journal.models import Entry
 from console.reference.models import Member
-from console.rehearsal import rehearsal
+from console.rehearsal import rehearse
 from console.screens.access import FirmRequest, for_firm
 from console.screens.lists.messages import MessageRow
 
@@ -37,13 +35,15 @@ class Pasted:
     messages: list[Message]
 
 
-@dataclass(frozen=True)
-class Explained:
-    row: MessageRow
+class Explained(MessageRow):
+    """A message that is in no journal."""
 
-    @cached_property
+    def __init__(self, body: str) -> None:
+        super().__init__(Entry(body=body))
+
+    @property
     def sentence(self) -> str:
-        return gists.sentence(self.row.node, self.row.about)
+        return gists.sentence(self.node, self.about)
 
 
 @dataclass(frozen=True)
@@ -62,7 +62,7 @@ class InspectorForm(forms.Form):
     member = forms.ModelChoiceField(Member.objects.none(), label="Try it as", required=False, empty_label=None)
 
     def __init__(self, request: FirmRequest) -> None:
-        super().__init__(request.POST if request.method == "POST" else None)
+        super().__init__(request.POST if request.method == "POST" else None, label_suffix="")
         self.senders = request.firm.members.filter(house__in=DIALECTS if request.user.may_act else ())
         field: Any = self.fields["member"]
         field.queryset = self.senders
@@ -102,20 +102,15 @@ def inspector(request: FirmRequest) -> HttpResponse:
         if member and "try" in request.POST:
             context["inspected"] = _tried(pasted.messages, Actor(member, Channel.API, request.user.username))
         else:
-            context["inspected"] = [Inspected(_explained(message.text)) for message in pasted.messages]
+            context["inspected"] = [Inspected(Explained(message.text)) for message in pasted.messages]
         context["root"] = pasted.root
     return render(request, "inspector.html", context)
 
 
 def _tried(messages: list[Message], actor: Actor) -> list[Inspected]:
     requests = [dialect_of(actor.sender).read(message, actor.sender, "") for message in messages]
-    with rehearsal(actor.sender.house_id):
-        outcomes = list(execute(requests, actor))
+    outcomes = rehearse(requests, actor)
     return [
-        Inspected(_explained(message.text), [_explained(entry.body) for entry in outcome.answer], bool(outcome.refusal))
+        Inspected(Explained(message.text), [Explained(entry.body) for entry in outcome.answer], bool(outcome.refusal))
         for message, outcome in zip(messages, outcomes, strict=True)
     ]
-
-
-def _explained(body: str) -> Explained:
-    return Explained(MessageRow(Entry(body=body)))

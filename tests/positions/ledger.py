@@ -24,7 +24,7 @@ class Ledger:
         if last_seen not in (None, self.today):
             self.closed[last_seen] = positions.of_member(member, last_seen)
             self.check_reports(reader, last_seen)
-        assert {day: positions.of_member(member, day) for day in self.closed} == self.closed
+            assert {day: positions.of_member(member, day) for day in self.closed} == self.closed
 
         net, moved, residuals = Counter(), Counter(), 0
         for day in *self.closed.values(), positions.of_member(member, self.today):

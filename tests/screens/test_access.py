@@ -47,7 +47,7 @@ def at_ice(birch, larch, juniper, engine, cedar, maple):
     engine.does(execution(SUGAR, *sides, buyer=None, seller=None, at="1285.3", ExecID="YESTERDAY"))
     end_day("ICE", larch.member.house.business_date)
     engine.does(execution(SUGAR, *sides, buyer=None, seller=None, at="1285.3", ExecID="TODAY"))
-    given, fill = larch.feed()
+    given, _, fill = larch.feed()
     group = larch.marks(given, share(juniper))
     return [
         fill["TrdID"],

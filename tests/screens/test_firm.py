@@ -17,7 +17,7 @@ def admin(alder):
 
 
 def logged():
-    return list(LogEntry.objects.order_by("pk").values_list("change_message", flat=True))
+    return [entry.change_message.partition(": ")[2] for entry in LogEntry.objects.order_by("pk")]
 
 
 def add_user(admin, name, role="clerk", password=PASSWORD):

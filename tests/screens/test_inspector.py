@@ -41,7 +41,7 @@ def test_each_message_of_a_feed_gets_its_sentence(cedar, birch):
     cedar.fills(sell=2)
     end()
     sentences = explain(cedar, cedar.api.get("/api/v1/fixml").content.decode()).texts("main h2")
-    assert [each.removeprefix("CME tells 560 ").split(":")[0].split(" (")[0] for each in sentences] == [
+    assert [each.removeprefix("CME tells 560 ").split(":")[0].split(". ")[0] for each in sentences] == [
         *["that a trade has cleared"] * 2,
         f"that group {cedar.member.groups.get().number} is opened",
         "that its give-up is pending",

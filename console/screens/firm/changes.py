@@ -5,9 +5,11 @@ from typing import Any
 
 from django import forms
 from django.contrib import messages
-from django.contrib.admin.models import LogEntry
+from django.contrib.admin.models import CHANGE, LogEntry
+from django.contrib.contenttypes.models import ContentType
 from django.core.exceptions import PermissionDenied
 from django.db import models, transaction
+from django.db.models import QuerySet
 from django.http import HttpResponseBase
 from django.utils.text import capfirst
 
@@ -30,9 +32,16 @@ def for_administrator(view: View) -> View:
     return for_firm(guarded)
 
 
-def log(request: FirmRequest, record: models.Model, action: int, what: str) -> None:
-    LogEntry.objects.log_actions(request.user.pk, [record], action, what)
-    messages.success(request, f"{capfirst(record._meta.verbose_name)} {record}: {what}")
+def log(request: FirmRequest, record: models.Model, what: str) -> None:
+    """Under the firm, whose history then has all of them, also those of what has been removed."""
+    change = f"{capfirst(record._meta.verbose_name)} {record}: {what}"
+    LogEntry.objects.log_actions(request.user.pk, [request.firm], CHANGE, change)
+    messages.success(request, change)
+
+
+def history_of(firm: Firm) -> QuerySet[LogEntry]:
+    about = {"content_type": ContentType.objects.get_for_model(Firm), "object_id": firm.pk}
+    return LogEntry.objects.filter(**about).select_related("user").order_by("-pk")
 
 
 def differences(form: forms.ModelForm) -> str:

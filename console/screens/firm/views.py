@@ -5,7 +5,6 @@ from typing import Any, TypeVar
 
 from django import forms
 from django.contrib import messages
-from django.contrib.admin.models import ADDITION, CHANGE, DELETION, LogEntry
 from django.contrib.auth import update_session_auth_hash
 from django.db.models import Model, Q, QuerySet
 from django.http import HttpResponseBase
@@ -13,10 +12,10 @@ from django.shortcuts import redirect, render
 from django.utils import timezone
 
 from console.clearing.models import number_in
-from console.reference.models import Account, ApiKey, Firm
+from console.reference.models import Account, ApiKey
 from console.screens import exports
 from console.screens.access import FirmRequest
-from console.screens.firm.changes import differences, for_administrator, log
+from console.screens.firm.changes import differences, for_administrator, history_of, log
 from console.screens.firm.forms import (
     AccountForm,
     KeyForm,
@@ -72,7 +71,7 @@ def accounts(request: FirmRequest) -> HttpResponseBase:
     if "limit" in request.POST:
         _limit_to_known_accounts(request)
     elif account and "remove" in request.POST:
-        log(request, account, DELETION, f"Removed from the list of {account.member}.")
+        log(request, account, f"Removed from the list of {account.member}.")
         account.delete()
     elif _is_open(request, account) and form.is_valid():
         _save(request, form, f"Added to the list of {form.instance.member}.")
@@ -86,7 +85,7 @@ def _limit_to_known_accounts(request: FirmRequest) -> None:
         if (wanted := str(member.pk) in request.POST.getlist("known")) != member.known_accounts_only:
             member.known_accounts_only = wanted
             member.save(update_fields=["known_accounts_only"])
-            log(request, member, CHANGE, "Takes known accounts only." if wanted else "Takes any account.")
+            log(request, member, "Takes known accounts only." if wanted else "Takes any account.")
 
 
 @for_administrator
@@ -101,23 +100,22 @@ def keys(request: FirmRequest) -> HttpResponseBase:
         if not key.revoked_at:
             key.revoked_at = timezone.now()
             key.save()
-            log(request, key, CHANGE, f"Revoked for {key.member}.")
+            log(request, key, f"Revoked for {key.member}.")
         return redirect("firm-keys")
     if not key and _is_open(request, key) and form.is_valid():
         # Shown in this one answer: a redirect would have to keep the secret in a cookie or the database.
         key, secret = form.instance, form.instance.issue()
-        log(request, form.instance, ADDITION, f"Made for {form.instance.member}.")
+        log(request, form.instance, f"Made for {form.instance.member}.")
     return _page(request, "firm/keys.html", listed, Editor("firm/key.html", form, key, secret))
 
 
 @for_administrator
 def settings(request: FirmRequest) -> HttpResponseBase:
-    changes = LogEntry.objects.filter(user__in=people_of(request.firm)).select_related("user", "content_type")
-    changes = changes.order_by("-pk")
+    changes = history_of(request.firm)
     if exports.is_asked(request):
-        rows = ([each.action_time, each.user.username, each.object_repr, each.change_message] for each in changes)
-        return exports.download(request, Sheet("Changes", ["Time, UTC", "By", "Of", "Change"], rows))
-    form = SettingsForm(_sent(request), instance=Firm.objects.get(pk=request.firm.pk))
+        rows = ([each.action_time, each.user.username, each.get_change_message()] for each in changes)
+        return exports.download(request, Sheet("Changes", ["Time, UTC", "By", "Change"], rows))
+    form = SettingsForm(_sent(request), instance=request.firm)
     if form.is_valid():
         _save(request, form)
         return redirect("firm-settings")
@@ -139,7 +137,7 @@ def _is_open(request: FirmRequest, record: Model | None) -> bool:
 def _save(request: FirmRequest, form: forms.ModelForm, added: str = "") -> Any:
     is_new, record = form.instance.pk is None, form.save()
     if is_new or form.has_changed():
-        log(request, record, ADDITION if is_new else CHANGE, added if is_new else differences(form))
+        log(request, record, added if is_new else differences(form))
     return record
 
 

@@ -10,37 +10,34 @@ from console.clearing.models import ClosedDay
 from console.clearing.positions import Position
 from console.reference.models import Member, Product
 from console.screens.access import FirmRequest, clearing_members
+from console.screens.members import MemberFilter
 from console.screens.positions.rows import Row
 
 DAYS_OFFERED = 30
 
 
-class PositionFilters(forms.Form):
+class PositionFilters(MemberFilter):
     q = forms.CharField(
         label="Search", required=False, max_length=100, widget=forms.SearchInput({"placeholder": "Account or contract"})
     )
     day = forms.DateField(label="Business day", required=False, input_formats=["%Y-%m-%d"], widget=forms.Select)
-    member = forms.ChoiceField(label="Member", required=False)
     product = forms.ModelChoiceField(Product.objects.none(), label="Product", required=False)
     show = forms.ChoiceField(
         label="Show",
         required=False,
         choices=[("", "All positions"), ("moved", "Those that moved"), ("open", "Those left open")],
     )
+    field_order = ["q", "day"]
 
     def __init__(self, request: FirmRequest) -> None:
         data = request.GET.copy()
         # The other lists' words for their days.
         data["day"] = "" if data.get("day") in ("today", "all") else data.get("day", "")
-        super().__init__(data)
-        self.members = clearing_members(request)
+        super().__init__(data, clearing_members(request))
         houses = {member.house for member in self.members}
         fields: dict[str, Any] = self.fields
         fields["product"].queryset = Product.objects.filter(exchange__house__in=houses).order_by("name")
         fields["product"].empty_label, fields["product"].label_from_instance = "Any product", lambda each: each.name
-        fields["member"].choices = [("", "All our members"), *((member.pk, str(member)) for member in self.members)]
-        if len(self.members) < 2:
-            del fields["member"]
 
         closed = ClosedDay.objects.filter(house__in=houses).order_by("-date").values_list("date", flat=True)
         days = {*closed.distinct()[:DAYS_OFFERED], *(house.business_days_ago(1) for house in houses)}
@@ -53,11 +50,8 @@ class PositionFilters(forms.Form):
         return self.cleaned_data["day"] if self.is_valid() else None
 
     def days(self) -> list[tuple[Member, date]]:
-        """Each member asked for, with its day: the houses' todays may differ. None if a filter cannot be read."""
-        if not self.is_valid():
-            return []
-        asked = [member for member in self.members if self.cleaned_data.get("member", "") in ("", str(member.pk))]
-        days = ((member, self.day_asked or member.house.business_date) for member in asked)
+        """Each member asked for, with its day: the houses' todays may differ."""
+        days = ((member, self.day_asked or member.house.business_date) for member in self.members_asked())
         return [(member, day) for member, day in days if day <= member.house.business_date]
 
     def rows(self) -> list[Row]:

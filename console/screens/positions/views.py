@@ -12,7 +12,7 @@ from console.screens.access import FirmRequest, for_firm
 from console.screens.frame import live
 from console.screens.lists.filters import page_of
 from console.screens.positions.filters import PositionFilters
-from console.screens.positions.rows import FIGURES, NET, Line, Row, positions_sheet, postings_sheet
+from console.screens.positions.rows import FIGURES, NET, OPENING, Line, Row, positions_sheet, postings_sheet
 
 LINES_A_PAGE = 50
 
@@ -71,4 +71,7 @@ def positions(request: FirmRequest) -> HttpResponseBase:
 def _opened(request: FirmRequest, rows: list[Row]) -> FigurePanel | None:
     key, figure = request.GET.get("open"), request.GET.get("figure", "")
     row = next((row for row in rows if row.key == key), None) if key else None
-    return FigurePanel(row, figure if figure in FIGURES else NET, request.GET.get("lines")) if row else None
+    if row is None:
+        return None
+    usual = NET if row.position.has_moved else OPENING
+    return FigurePanel(row, figure if figure in FIGURES else usual, request.GET.get("lines"))

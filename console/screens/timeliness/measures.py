@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 
 from django.db import models
-from django.db.models import F, Max, OuterRef, Subquery
+from django.db.models import F, QuerySet
 
 from console.clearing.events import News
 from console.clearing.models import Allocation, Side, number_in
@@ -31,37 +31,48 @@ class Measure:
 
 def measures(member: Member, days: int) -> Iterator[Measure]:
     """Of the give-ups allocated in the last business days, but for those cancelled or kept inside the member."""
-    since, now = member.house.business_days_ago(days - 1), member.house.now()
-    told = member.journal.filter(direction=Entry.Direction.OUT, business_date__gte=since)
-    times: dict[str, dict[int | None, datetime]] = {News.ALLOCATED: {}, News.UPDATED: {}, News.CLAIMED: {}}
-    for news, number, at in told.filter(news__in=times).order_by("pk").values_list("news", "subject", "at"):
-        times[news][number] = at
-    allocated, changed, claimed = times.values()
-
-    def claiming(stage: Stage, number: int | None, other: int, state: str) -> Iterator[Measure]:
-        # Changed terms are a new offer, perhaps to another firm.
-        offered = changed.get(number, allocated[number])
-        if number in claimed:
-            yield Measure(stage, other, claimed[number] - offered)
-        elif state == AllocationState.PENDING and now - offered > LATE_AFTER:
-            yield Measure(stage, other, now - offered, overdue=True)
-
+    told = member.journal.filter(business_date__gte=member.house.business_days_ago(days - 1))
+    heard = _Heard(told, member.house.now())
     numbers = told.filter(news=News.ALLOCATED).values("subject")
     standing = Allocation.objects.exclude(state=AllocationState.CANCELLED).exclude(member=F("group__member"))
+
     taken = standing.filter(claiming_number__in=numbers, member=member)
     for number, other, state in taken.values_list("claiming_number", "group__member", "state"):
-        if number in allocated:
-            yield from claiming(Stage.WE_CLAIM, number, other, state)
+        yield from heard.to_claim(Stage.WE_CLAIM, number, other, state)
 
-    fills = Side.objects.filter(group=OuterRef("group"), group__averaged=True).values("group")
-    last_fill = Subquery(fills.annotate(at=Max("trade__executed_at")).values("at"))
-    given = standing.filter(number__in=numbers, group__member=member).annotate(last_fill=last_fill)
-    rows = list(given.values_list("number", "member", "state", "original_id", "last_fill"))
-    named = member.sides.filter(number__in={number_in(row[3]) for row in rows})
-    filled = dict(named.values_list("number", "trade__executed_at"))
-    for number, other, state, original_id, averaged_at in rows:
-        if number in allocated:
-            # A sub-allocation has no fill of the firm's own.
-            if filled_at := averaged_at or filled.get(number_in(original_id) or 0):
-                yield Measure(Stage.ALLOCATING, other, allocated[number] - filled_at)
-            yield from claiming(Stage.THEY_CLAIM, number, other, state)
+    given = standing.filter(number__in=numbers, group__member=member)
+    filled = _fill_times(given)
+    for given_as, other, state, group, original in given.values_list(
+        "number", "member", "state", "group__number", "original_id"
+    ):
+        # A sub-allocation has no fill of the firm's own.
+        fill = filled.get(group) or filled.get(number_in(original))
+        if fill and given_as in heard.allocated:
+            yield Measure(Stage.ALLOCATING, other, heard.allocated[given_as] - fill)
+        yield from heard.to_claim(Stage.THEY_CLAIM, given_as, other, state)
+
+
+class _Heard:
+    """When the member was last told each kind of news, by its own ID for the give-up."""
+
+    def __init__(self, told: QuerySet[Entry], now: datetime) -> None:
+        self.now = now
+        self.allocated, self.changed, self.claimed = (
+            dict(told.filter(news=news).order_by("pk").values_list("subject", "at"))
+            for news in (News.ALLOCATED, News.UPDATED, News.CLAIMED)
+        )
+
+    def to_claim(self, stage: Stage, number: int | None, other: int, state: str) -> Iterator[Measure]:
+        # Changed terms are a new offer, perhaps to another firm. One made since the journal was read has just come.
+        offered = self.changed.get(number) or self.allocated.get(number, self.now)
+        if number in self.claimed:
+            yield Measure(stage, other, self.claimed[number] - offered)
+        elif state == AllocationState.PENDING and self.now - offered > LATE_AFTER:
+            yield Measure(stage, other, self.now - offered, overdue=True)
+
+
+def _fill_times(given: QuerySet[Allocation]) -> dict[int | None, datetime]:
+    """By ID, when each fill was made. An average's fills go by their group's ID, so that its last one counts."""
+    fills = Side.objects.filter(group__in=given.values("group")).order_by("trade__executed_at")
+    rows = fills.values_list("number", "group__number", "group__averaged", "trade__executed_at")
+    return {group if averaged else number: at for number, group, averaged, at in rows}

@@ -14,10 +14,10 @@ from django.shortcuts import render
 from console.reference.models import Member
 from console.screens import exports
 from console.screens.access import FirmRequest, clearing_members, for_firm
-from console.screens.frame import live
 from console.screens.lists.piles import LATE_AFTER
+from console.screens.members import MemberFilter
 from console.screens.timeliness.measures import Measure, Stage, measures
-from console.sheets import Cell, Sheet
+from console.sheets import Sheet
 
 USUAL_DAYS = 5
 # Each band's name, and the longest time in it.
@@ -61,27 +61,18 @@ class Times:
         return ((name, sum(p < place for p in places), places.count(place)) for place, name in enumerate(BANDS))
 
 
-class TimelinessFilters(forms.Form):
+class TimelinessFilters(MemberFilter):
     days = forms.TypedChoiceField(
         label="Period",
         required=False,
         coerce=int,
         choices=[(1, "Today"), ("", f"Last {USUAL_DAYS} business days"), (20, "Last 20 business days")],
     )
-    member = forms.ChoiceField(label="Member", required=False)
+    field_order = ["days"]
 
-    def __init__(self, request: FirmRequest) -> None:
-        super().__init__(request.GET)
-        self.members = clearing_members(request)
-        choices = [("", "All our members"), *((member.pk, str(member)) for member in self.members)]
-        self.fields["member"].choices = choices  # type: ignore[attr-defined]
-        if len(self.members) < 2:
-            del self.fields["member"]
-
-    def measures(self) -> Iterator[Measure]:
-        for member in self.members if self.is_valid() else ():
-            if self.cleaned_data.get("member", "") in ("", str(member.pk)):
-                yield from measures(member, self.cleaned_data["days"] or USUAL_DAYS)
+    def measures(self) -> list[Measure]:
+        members = self.members_asked()
+        return [each for member in members for each in measures(member, self.cleaned_data["days"] or USUAL_DAYS)]
 
 
 def by_counterparty(found: list[Measure]) -> dict[str, list[Times]]:
@@ -102,10 +93,9 @@ def by_counterparty(found: list[Measure]) -> dict[str, list[Times]]:
 
 
 @for_firm
-@live
 def timeliness(request: FirmRequest) -> HttpResponseBase:
-    filters = TimelinessFilters(request)
-    stages = by_counterparty(list(filters.measures()))
+    filters = TimelinessFilters(request.GET, clearing_members(request))
+    stages = by_counterparty(filters.measures())
     if exports.is_asked(request):
         return exports.download(request, _sheet(stages))
     return render(request, "timeliness.html", {"filters": {"form": filters}, "stages": stages, "bands": BANDS})
@@ -113,13 +103,10 @@ def timeliness(request: FirmRequest) -> HttpResponseBase:
 
 def _sheet(stages: dict[str, list[Times]]) -> Sheet:
     titles = "Give-ups", *BANDS, "Late and unclaimed", "Median, seconds", "Longest, seconds", "Within 30 min, %"
-    second = timedelta(seconds=1)
-    rows: Iterator[list[Cell]] = (
-        [
-            *(stage, times.title, len(times.taken), *(count for *_, count in times.bands), times.overdue),
-            *(times.median // second, times.longest // second, times.percent),
-        ]
-        for stage, lines in stages.items()
-        for times in lines
-    )
+    rows = ((stage, times.title, *_numbers(times)) for stage, lines in stages.items() for times in lines)
     return Sheet("Timeliness", ["Stage", "Counterparty", *titles], rows)
+
+
+def _numbers(times: Times) -> list[int]:
+    seconds = (each // timedelta(seconds=1) for each in (times.median, times.longest))
+    return [len(times.taken), *(count for *_, count in times.bands), times.overdue, *seconds, times.percent]
