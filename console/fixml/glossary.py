@@ -2,207 +2,11 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
-
-from django.db import models
 
 from console.clearing.words import TradeType
-from console.fixml import codes, positions
-from console.fixml.allocations import codes as allocations
-from console.fixml.cme import codes as cme
-from console.fixml.codes import Codes
+from console.fixml import codes
 from console.fixml.elements import Element
-from console.fixml.ice import codes as ice
-
-
-class _Unused(models.TextChoices):
-    """Words for codes that the houses' own messages have, and that the console neither reads nor writes."""
-
-    FIRM = "FIRM", "By the firm"
-    GLOBEX = "GBX", "On Globex"
-    RATE_SWAP = "IRS", "Interest rate swap"
-    ACCEPT_PENDING = "11", "Waiting to be accepted"
-    MARKET = "M", "Market order"
-    DESK = "W", "Through a desk"
-    ELECTRONIC = "Y"
-
-
-def _with(known: Codes[Any], *more: _Unused) -> Codes[Any]:
-    return Codes(known.meanings | {each.value: each for each in more})
-
-
-_NO_CODES: Codes[Any] = Codes({})
-
-_ELEMENTS = {
-    "FIXML": "Document",
-    "PosRpt": "Position report",
-    "TrdCaptRpt": "Trade report",
-    "TrdCaptRptAck": "Acknowledgement",
-    "BizMsgRej": "Message not taken",
-    "Hdr": "Header",
-    "Instrmt": "Contract",
-    "Undly": "Underlying",
-    "RptSide": "Side",
-    "RegTrdID": "Regulatory ID",
-    "TrdLeg": "Leg",
-    "Leg": "Leg's contract",
-    "AllocInstrctn": "Instruction",
-    "AllocInstrctnAck": "Instruction refused",
-    "AllocInstrctnAlert": "Group alert",
-    "AllocRpt": "Allocation report",
-    "OrdAlloc": "Order",
-    "AllExc": "Fill",
-    "Alloc": "Allocation",
-    "AllocAck": "Allocation",
-}
-
-_ALLOCATION_MESSAGES = ("AllocInstrctn", "AllocInstrctnAck", "AllocInstrctnAlert", "AllocRpt")
-
-# An attribute's name in words, with its codes where it has some. `Tag.Name` goes before a bare `Name`.
-_ATTRIBUTES: dict[str, str | tuple[str, Codes[Any]]] = {
-    "FIXML.v": "FIX version",
-    "FIXML.xv": "Extension pack",
-    "FIXML.cv": "House's own version",
-    "FIXML.s": "Date of the schema",
-    "RptID": "Message ID",
-    "RptRefID": "Answers request",
-    "TransTyp": ("Action", codes.TRANS_TYP),
-    "RptTyp": ("Purpose", codes.RPT_TYP),
-    "TrdTyp": ("Trade type", Codes(codes.TRADE_TYPE.meanings | ice.BILLED.meanings)),
-    "TrdTyp2": "Second trade type",
-    "TrdSubTyp": ("Offset or onset", Codes.own(ice.TrdSubTyp)),
-    "PxSubTyp": ("Price is", Codes.own(ice.PxSubTyp)),
-    "AsOfInd": "As of an earlier day",
-    "CopyMsgInd": "Copy",
-    "RejTxt": "Refused because",
-    "LinkID": "Average-price ID, older name",
-    "ClOrdID2": "Side's own ID",
-    "AgrsrInd": "Aggressor",
-    "TrnsfrRsn": ("Transfer reason", codes.REASON),
-    "MtchID": "Match ID",
-    "ExecID": "Execution ID",
-    "PxTyp": ("Price type", codes.PRICE_TYPE),
-    "TrdDt": "Trade date",
-    "BizDt": "Business date",
-    "MLegRptTyp": ("Outright or spread", Codes.own(codes.MLegRptTyp)),
-    "MtchStat": ("Match status", Codes.own(codes.MtchStat)),
-    "MsgEvtSrc": "Source system",
-    "TrdRptStat": ("Request", Codes.own(codes.TrdRptStat)),
-    "TrdID": "Trade ID",
-    "TrdID2": "Secondary trade ID",
-    "LastQty": "Quantity",
-    "LastPx": "Price",
-    "TxnTm": "Time of the action",
-    "SettlCcy": "Settlement currency",
-    "TrdHandlInst": ("Matched by", cme.HANDLING),
-    "PxNeg": "Price negotiation",
-    "OrigTrdDt": "Original trade date",
-    "OrigTrdID": "Original trade",
-    "VenueTyp": ("Venue", codes.VENUE),
-    "VenuTyp": ("Venue, older spelling", codes.VENUE),
-    "LastUpdateTm": "Last updated",
-    "RejRsn": ("Refused because", Codes.own(codes.RejRsn)),
-    "Txt": "Text",
-    "RefMsgTyp": "Kind of message",
-    "BizRejRefID": "Answers request",
-    "BizRejRsn": ("Refused because", Codes.own(codes.BizRejRsn)),
-    "Snt": "Sent",
-    "SID": "From",
-    "TID": "To",
-    "SSub": "From exchange",
-    "TSub": "To exchange",
-    "SeqNum": "Number in the feed",
-    "Sym": "Symbol",
-    "Instrmt.ID": "Clearing code",
-    "Undly.ID": "Clearing code",
-    "CFI": "CFI code",
-    "SecTyp": ("Product type", _with(codes.SECURITY_TYPE, _Unused.RATE_SWAP)),
-    "Instrmt.Src": "Code given by",
-    "MMY": "Month",
-    "MatDt": "Expires",
-    "StrkPx": "Strike",
-    "Mult": "Multiplier",
-    "Exch": "Exchange",
-    "PxQteCcy": "Currency",
-    "PutCall": ("Put or call", codes.PUT_CALL),
-    "CpnRt": "Coupon rate",
-    "IntAcrl": "Accrues from",
-    "CpnPmt": "Next coupon",
-    "Snrty": "Seniority",
-    "RstrctTyp": "Restructuring",
-    "Side": ("Buy or sell", codes.SIDE),
-    "ClOrdID": "Order ID",
-    "InptSrc": (
-        "Trade entered",
-        _with(Codes(cme.SOURCE.meanings | Codes.own(ice.Source).meanings), _Unused.FIRM, _Unused.GLOBEX),
-    ),
-    "InptDev": ("This action", codes.DEVICE),
-    "CustCpcty": ("CTI", codes.CTI),
-    "OrdTyp": ("Order type", _with(_NO_CODES, _Unused.MARKET)),
-    "TmBkt": "Time bracket",
-    "CustOrdHdlInst": ("Order was placed", _with(_NO_CODES, _Unused.DESK, _Unused.ELECTRONIC)),
-    "SesSub": ("Session", codes.VENUE),
-    "SesID": ("Trading hours", codes.SESSION),
-    "ExecTyp": ("Clearing", Codes.own(cme.ExecTyp)),
-    "TTyp": "Kind of recipient",
-    "SubTyp": "Kind of spread",
-    "Leg.ID": "Clearing code",
-    "Strk": "Strike",
-    "Mat": "Expires",
-    "RefID": "Leg number",
-    "AllocInd": ("Give-up mark", codes.GIVE_UP_MARK),
-    "AvgPxInd": ("Average-price mark", Codes.own(codes.AvgPxInd)),
-    "AvgPxGrpID": "Average-price ID",
-    **{f"{tag}.ID": "Message ID" for tag in _ALLOCATION_MESSAGES},
-    **{f"{tag}.TransTyp": ("Action", Codes.own(allocations.AllocTransTyp)) for tag in _ALLOCATION_MESSAGES},
-    "AllocRpt.RptTyp": ("Purpose", Codes.own(allocations.AllocRptTyp)),
-    "Typ": ("Purpose", _with(Codes.own(allocations.AllocTyp), _Unused.ACCEPT_PENDING)),
-    "Stat": ("Status", Codes.own(allocations.Stat)),
-    "RvrslStat": ("Reversal", Codes.own(allocations.RvrslStat)),
-    "PostTrdTyp": ("Kind", Codes.own(allocations.PostTrdTyp)),
-    "ExecOrClaimInd": ("Your part", allocations.ROLE),
-    "RefAllocID": "Answers request",
-    "GrpID": "Group ID",
-    "Qty": "Quantity",
-    "AllocInstrctnAlert.Qty": "Change in quantity",
-    "GrpQty": "Group's quantity",
-    "AvgPx": "Average price",
-    "RndPx": "Rounded price",
-    "RndPX": "Rounded price, other spelling",
-    "ClrDt": "Business date",
-    "IndAllocID": "Executing firm's own ID",
-    "IndAllocID2": "Allocation ID",
-    "OrigTrdID2": "Original trade",
-    "ReqTyp": ("Reports", Codes.own(positions.PosReqTyp)),
-    "SetSesID": ("As of", Codes.own(positions.SettlSessID)),
-    "Ccy": "Currency",
-    "Pty.Src": "Kind of ID",
-    "RegTrdID.ID": "ID",
-    "RegTrdID.Src": "Namespace",
-    "RegTrdID.Typ": "Type",
-    "RegTrdID.Evnt": "Event",
-}
-
-# Elements that say one thing: the attribute that names it, its codes, and the attributes that hold its value.
-_ONE_LINERS: dict[str, tuple[str, Codes[Any], tuple[str, ...]]] = {
-    "Pty": ("R", Codes.own(codes.Party), ("ID",)),
-    "Sub": ("Typ", Codes.own(codes.Sub), ("ID",)),
-    "Amt": ("Typ", codes.AMOUNT_TYPE, ("Amt", "Ccy")),
-    "Qty": ("Typ", Codes.own(positions.PosTyp), ("Long", "Short")),
-    "TrdRegTS": ("Typ", Codes.own(codes.Timestamp), ("TS",)),
-    "AID": ("AltIDSrc", Codes.own(cme.AltIdSource), ("AltID",)),
-    "Evnt": ("EventTyp", Codes.own(cme.SwapEvent), ("Dt",)),
-}
-# By the start of a CFI code.
-_CFI_KINDS = {
-    "FF": "Financial future",
-    "FC": "Commodity future",
-    "F": "Future",
-    "OC": "Call",
-    "OP": "Put",
-    "O": "Option",
-}
-_SUB_VALUES: dict[str, Codes[Any]] = {codes.Sub.ORIGIN: codes.ORIGIN, codes.Sub.CTI: codes.CTI}
+from console.fixml.vocabulary import ATTRIBUTES, CFI_KINDS, ELEMENTS, ONE_LINERS, SUB_VALUES
 
 
 @dataclass(frozen=True)
@@ -220,15 +24,15 @@ class Section:
 
 
 def title_of(message: Element) -> str:
-    return _ELEMENTS.get(str(message.tag), str(message.tag))
+    return ELEMENTS.get(str(message.tag), str(message.tag))
 
 
 def explain(part: Element) -> Iterator[Section]:
     lines = [_attribute(part, name, value) for name, value in part.items()]
-    lines += [line for child in part if child.tag in _ONE_LINERS for line in _one_liner(child)]
+    lines += [line for child in part if child.tag in ONE_LINERS for line in _one_liner(child)]
     yield Section(title_of(part), lines)
     for child in part:
-        if child.tag not in _ONE_LINERS:
+        if child.tag not in ONE_LINERS:
             yield from explain(child)
 
 
@@ -237,10 +41,10 @@ def words_for(part: Element, name: str) -> str:
 
 
 def _attribute(part: Element, name: str, value: str) -> Line:
-    known = _ATTRIBUTES.get(f"{part.tag!s}.{name}") or _ATTRIBUTES.get(name, name)
+    known = ATTRIBUTES.get(f"{part.tag!s}.{name}") or ATTRIBUTES.get(name, name)
     if name == "OrdTyp" and _is_of_transfer(part):
-        known = _ATTRIBUTES["TrnsfrRsn"]
-    if name == "CFI" and (kind := _CFI_KINDS.get(value[:2]) or _CFI_KINDS.get(value[:1])):
+        known = ATTRIBUTES["TrnsfrRsn"]
+    if name == "CFI" and (kind := CFI_KINDS.get(value[:2]) or CFI_KINDS.get(value[:1])):
         return Line("Kind of contract", kind, f"{name}={value}")
     if isinstance(known, str):
         return Line(known, value, name)
@@ -253,10 +57,10 @@ def _is_of_transfer(side: Element) -> bool:
 
 
 def _one_liner(part: Element) -> Iterator[Line]:
-    naming, names, values = _ONE_LINERS[str(part.tag)]
+    naming, names, values = ONE_LINERS[str(part.tag)]
     kind, value = part.get(naming, ""), " ".join(part.get(name, "") for name in values).strip()
-    if part.tag == "Sub" and kind in _SUB_VALUES:
-        value = _SUB_VALUES[kind].words(value) or value
+    if part.tag == "Sub" and kind in SUB_VALUES:
+        value = SUB_VALUES[kind].words(value) or value
     if part.tag == "Qty":
         value = ", ".join(f"{name.lower()} {part.get(name, '0')}" for name in values)
     yield Line(
@@ -265,4 +69,4 @@ def _one_liner(part: Element) -> Iterator[Line]:
         f"{part.tag!s} {naming}={kind}",
     )
     yield from (_attribute(part, name, more) for name, more in part.items() if name not in (naming, *values))
-    yield from (line for child in part if child.tag in _ONE_LINERS for line in _one_liner(child))
+    yield from (line for child in part if child.tag in ONE_LINERS for line in _one_liner(child))

@@ -67,6 +67,10 @@ class Migration(migrations.Migration):
             model_name="posting",
             index=models.Index(fields=["member", "business_date"], name="posting_day"),
         ),
+        migrations.AddIndex(
+            model_name="posting",
+            index=models.Index(fields=["account", "contract", "member", "business_date"], name="posting_history"),
+        ),
         migrations.AddField(
             model_name="closedday",
             name="house",

@@ -50,7 +50,10 @@ class Posting(Holding):
     allocation = models.ForeignKey(Allocation, models.PROTECT, null=True, related_name="postings")
 
     class Meta:
-        indexes = [models.Index(fields=["member", "business_date"], name="posting_day")]
+        indexes = [
+            models.Index(fields=["member", "business_date"], name="posting_day"),
+            models.Index(fields=["account", "contract", "member", "business_date"], name="posting_history"),
+        ]
 
     def rest_on(self, side: Side) -> None:
         """Notes the side's terms as they are now, since a correction may change them."""

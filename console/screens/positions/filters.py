@@ -10,10 +10,11 @@ from console.clearing.models import ClosedDay
 from console.clearing.positions import Position
 from console.reference.models import Member, Product
 from console.screens.access import FirmRequest, clearing_members
+from console.screens.lists.filters import DAYS_OFFERED
 from console.screens.members import MemberFilter
 from console.screens.positions.rows import Row
 
-DAYS_OFFERED = 30
+CLOSED_DAYS_OFFERED = 60
 
 
 class PositionFilters(MemberFilter):
@@ -40,8 +41,8 @@ class PositionFilters(MemberFilter):
         fields["product"].empty_label, fields["product"].label_from_instance = "Any product", lambda each: each.name
 
         closed = ClosedDay.objects.filter(house__in=houses).order_by("-date").values_list("date", flat=True)
-        days = {*closed.distinct()[:DAYS_OFFERED], *(house.business_days_ago(1) for house in houses)}
-        days |= {self.day_asked} if self.day_asked else set()
+        recent = (house.business_days_ago(back + 1) for house in houses for back in range(DAYS_OFFERED))
+        days = {*closed.distinct()[:CLOSED_DAYS_OFFERED], *recent, *filter(None, [self.day_asked])}
         earlier = ((str(day), f"{day:%a} {day.day} {day:%b %Y}") for day in sorted(days, reverse=True))
         fields["day"].widget.choices = [("", "Today"), *earlier]
 

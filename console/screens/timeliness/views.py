@@ -17,7 +17,7 @@ from console.screens.access import FirmRequest, clearing_members, for_firm
 from console.screens.lists.piles import LATE_AFTER
 from console.screens.members import MemberFilter
 from console.screens.timeliness.measures import Measure, Stage, measures
-from console.sheets import Sheet
+from console.sheets import Cell, Sheet
 
 USUAL_DAYS = 5
 # Each band's name, and the longest time in it.
@@ -103,10 +103,11 @@ def timeliness(request: FirmRequest) -> HttpResponseBase:
 
 def _sheet(stages: dict[str, list[Times]]) -> Sheet:
     titles = "Give-ups", *BANDS, "Late and unclaimed", "Median, seconds", "Longest, seconds", "Within 30 min, %"
-    rows = ((stage, times.title, *_numbers(times)) for stage, lines in stages.items() for times in lines)
+    rows = (_cells(stage, times) for stage, lines in stages.items() for times in lines)
     return Sheet("Timeliness", ["Stage", "Counterparty", *titles], rows)
 
 
-def _numbers(times: Times) -> list[int]:
+def _cells(stage: str, times: Times) -> list[Cell]:
     seconds = (each // timedelta(seconds=1) for each in (times.median, times.longest))
-    return [len(times.taken), *(count for *_, count in times.bands), times.overdue, *seconds, times.percent]
+    counts = (count for *_, count in times.bands)
+    return [stage, times.title, len(times.taken), *counts, times.overdue, *seconds, times.percent]
