@@ -13,7 +13,7 @@ from django.db import transaction
 from console.clearing import rules
 from console.clearing.books import Actor, Books
 from console.clearing.commands import Command, OnGroup, OnSide
-from console.clearing.events import JOINING, Event
+from console.clearing.events import JOINING, AnyEvent, Event
 from console.clearing.words import Channel
 from console.fixml.dialects import dialect_of
 from console.fixml.elements import Element
@@ -98,7 +98,7 @@ def perform_together(steps: Sequence[Command], actor: Actor, token: str = "") ->
     return outcome.or_raise()
 
 
-def as_house(house: House, work: Callable[[Books], Iterable[Event]]) -> list[Event]:
+def as_house(house: House, work: Callable[[Books], Iterable[AnyEvent]]) -> list[AnyEvent]:
     """What the house does unasked, and tells its members of. The caller holds its lock."""
     books = Books(house, house.now())
     journal, events = Journal(house, books.now, None), []
@@ -227,7 +227,7 @@ class _Desk:
 
 
 def _send(
-    journal: Journal, event: Event, recipient: Member, asked: Request | None = None, *, first: bool = False
+    journal: Journal, event: AnyEvent, recipient: Member, asked: Request | None = None, *, first: bool = False
 ) -> Entry:
     entry = _written(journal, recipient, partial(dialect_of(recipient).write_event, event), asked, first=first)
     entry.subject, entry.version, entry.news = event.subject.number, event.subject.version, event.news

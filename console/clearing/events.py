@@ -6,6 +6,7 @@ from django.db import models
 
 from console import sql
 from console.clearing.models import Allocation, End, Execution, Group, Side
+from console.clearing.positions import PositionAccount
 
 
 class News(models.TextChoices):
@@ -46,6 +47,8 @@ class News(models.TextChoices):
     REVERSAL_WITHDRAWN = "reversal-withdrawn", "Reversal withdrawn"
     REVERSED = "reversed"
 
+    POSITION = "position", "Position report"
+
 
 # A group's alert when a fill comes into it.
 JOINING = (News.OPENED, News.GREW)
@@ -80,7 +83,15 @@ class AllocationEvent:
     subject: End
 
 
+@dataclass(frozen=True)
+class PositionEvent:
+    news: News
+    subject: PositionAccount
+
+
 Event = SideEvent | ExecutionEvent | GroupEvent | AllocationEvent
+# No request causes a position report.
+AnyEvent = Event | PositionEvent
 
 
 def made_by(events: list[Event]) -> tuple[Allocation, ...]:
