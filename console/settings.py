@@ -14,6 +14,7 @@ INSTALLED_APPS = [
     "console.reference",
     "console.clearing",
     "console.journal",
+    "console.uploads",
     "console.screens",
     "console.demo",
     "django.contrib.admin.apps.SimpleAdminConfig",

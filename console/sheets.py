@@ -27,6 +27,8 @@ class Sheet:
     name: str
     titles: Sequence[str]
     rows: Iterable[Sequence[Cell]]
+    # Its columns are formatted as text, so that Excel keeps 010 and Sep16 as they are typed.
+    to_fill_in: bool = False
 
 
 def csv_lines(sheet: Sheet) -> Iterator[str]:
@@ -44,7 +46,7 @@ def write_xlsx(file: IO[bytes], *sheets: Sheet) -> None:
             datetime: book.add_format({"num_format": "yyyy-mm-dd hh:mm:ss"}),
         }
         for sheet in sheets:
-            page = _page(book, sheet.name, sheet.titles)
+            page = _page(book, sheet.name, sheet.titles, formats[str] if sheet.to_fill_in else None)
             for count, row in enumerate(sheet.rows):
                 full_pages, line = divmod(count, _ROWS_IN_EXCEL)
                 if full_pages and not line:
@@ -66,11 +68,11 @@ def _csv_text(cell: Cell) -> str:
     return "" if cell is None else plain(cell) if isinstance(cell, Decimal) else str(cell)
 
 
-def _page(book: Workbook, name: str, titles: Sequence[str]) -> Worksheet:
+def _page(book: Workbook, name: str, titles: Sequence[str], style: Format | None = None) -> Worksheet:
     page, bold = book.add_worksheet(name[:31]), book.add_format({"bold": True})
     page.freeze_panes(1, 0)
     for column, title in enumerate(titles):
-        page.set_column(column, column, max(len(title) + 2, 18))
+        page.set_column(column, column, max(len(title) + 2, 18), style)
         page.write_string(0, column, title, bold)
     return page
 

@@ -2,39 +2,55 @@
 
 import calendar
 import re
+import unicodedata
 from collections.abc import Iterable
-from datetime import date
+from datetime import date, timedelta
 from decimal import Decimal
 
 MONTH_LETTERS = "FGHJKMNQUVXZ"
 MONTH_NAMES = [name.lower() for name in calendar.month_name[1:]]
-_MINUS_SIGN = "\u2212"
+_WORD_PROCESSED = str.maketrans(
+    dict.fromkeys("\u2010\u2011\u2013\u2212", "-") | dict.fromkeys("\u2018\u2019\u2032", "'")
+)
+_EXCELS_DAY_ZERO = date(1899, 12, 30)
 
 
 class Unreadable(ValueError):
     """Says why a text is not what was asked for."""
 
 
+def typewritten(text: str) -> str:
+    """With the plain digits, letters, dashes and apostrophes of a keyboard."""
+    return text.strip() if text.isascii() else unicodedata.normalize("NFKC", text).translate(_WORD_PROCESSED).strip()
+
+
+def keyword(text: str) -> str:
+    """What is left of a word when case, spaces and punctuation do not count."""
+    return "".join(re.findall(r"[^\W_]", typewritten(text).lower()))
+
+
 def decimal_mark(texts: Iterable[str]) -> str | None:
     """The decimal mark that some numbers give away, if any does."""
-    for text in texts:
+    for text in map(typewritten, texts):
         marks = re.findall(r"[.,]", text)
         if len(set(marks)) == 2:
             return str(marks[-1])
         if len(marks) > 1:
             return "." if marks[0] == "," else ","
-        if marks and not re.search(r"(?<!\d)[1-9]\d{0,2}[.,]\d{3}(?!\d)", text):
+        if marks and not re.search(r"(?<!\d)(?<!\d[ '])[1-9]\d{0,2}[.,]\d{3}(?![\dEe])", text):
             return str(marks[0])
     return None
 
 
 def number(text: str, mark: str | None = None) -> Decimal:
     """Reads `1,285.30`, `1 285,3`, `.5` and `(37.63)`. `mark` decides `1,285`; by default a point."""
-    bare = re.sub(r"[\s$]", "", text).replace(_MINUS_SIGN, "-")
-    if bare.startswith("(") and bare.endswith(")"):
-        bare = f"-{bare[1:-1]}"
+    bare = re.sub(r"^USD|USD$|\$", "", typewritten(text))
+    # Between digits, a space or an apostrophe can only set off thousands: 129 19 is no number.
+    bare = re.sub(r"(?<=\d)[\s'](?=\d{3}(?!\d))|(?<![\d\s])\s+|\s+(?![\d\s])", "", bare[:80].strip())
+    if negative := re.fullmatch(r"\((.*)\)|(.*)-", bare):
+        bare = f"-{negative[1] or negative[2]}"
     # Spreadsheets save a tick of 0.00005 as 5E-05.
-    if scientific := re.fullmatch(r"([+-]?[0-9](?:[.,][0-9]{1,20})?)(E[+-][0-9]{2})", bare, re.IGNORECASE):
+    if scientific := re.fullmatch(r"([+-]?[0-9](?:[.,][0-9]{1,20})?)(E[+-][0-9]{1,2})", bare, re.IGNORECASE):
         return Decimal(scientific[1].replace(",", ".") + scientific[2])
     point = decimal_mark([bare]) or mark or "."
     group = "," if point == "." else "."
@@ -56,11 +72,15 @@ def month_number(word: str) -> int | None:
     return next(found, None)
 
 
-_CLOCK_AT_MIDNIGHT = re.compile(r"[ T](0?0:00(:00(\.0+)?)?Z?|12:00(:00)? ?AM)$", re.IGNORECASE)
+_BESIDE_A_DATE = re.compile(
+    r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*|(?<=\d)(st|nd|rd|th)\b"
+    r"|[ T]\d\d?:\d\d(:\d\d(\.\d+)?)? ?([AP]M|Z|[+-]\d\d:?\d\d)?$",
+    re.IGNORECASE,
+)
 
 
-def _date_parts(text: str) -> list[str]:
-    bare = _CLOCK_AT_MIDNIGHT.sub("", text.strip())
+def date_parts(text: str) -> list[str]:
+    bare = _BESIDE_A_DATE.sub("", typewritten(text)).removesuffix(".0")
     if re.fullmatch(r"\d{8}", bare):
         return [bare[:4], bare[4:6], bare[6:]]
     return re.findall(r"\d{1,9}|[^\W\d]+", bare)
@@ -68,7 +88,7 @@ def _date_parts(text: str) -> list[str]:
 
 def day_comes_first(texts: Iterable[str]) -> bool | None:
     """The order of day and month that some dates give away, if any does."""
-    for parts in map(_date_parts, texts):
+    for parts in map(date_parts, texts):
         if len(parts) == 3 and all(part.isdecimal() for part in parts) and len(parts[0]) <= 2:
             first, second = int(parts[0]), int(parts[1])
             if (first > 12) != (second > 12):
@@ -79,7 +99,7 @@ def day_comes_first(texts: Iterable[str]) -> bool | None:
 def day(text: str, day_first: bool | None = None) -> date:
     """Reads `2016-05-11`, `11 May 2016`, `May 11, 2016`, and `5/11/16` where the order is known."""
     try:
-        first, second, third = _date_parts(text)
+        first, second, third = date_parts(text)
         if len(first) == 4 and first.isdecimal():
             return date(int(first), month_number(second) or int(second), int(third))
         year = int(third) + (2000 if len(third) == 2 else 0)
@@ -89,6 +109,32 @@ def day(text: str, day_first: bool | None = None) -> date:
             return date(year, month, int(first))
         if day_first is not None or int(first) == int(second):
             return date(year, int(second), int(first)) if day_first else date(year, int(first), int(second))
-    except ValueError:
+    except (ValueError, OverflowError):
         raise Unreadable(f"“{text}” is not a date. Write it like 2016-05-11.") from None
     raise Unreadable(f"“{text}” could have its day or its month first. Write it like 2016-05-11.")
+
+
+def excel_day(text: str) -> date | None:
+    """The date that a spreadsheet shows as 42501 once its cell has lost its format."""
+    found = re.fullmatch(r"([3-7][0-9]{4})([.,][0-9]+)?", text)
+    return _EXCELS_DAY_ZERO + timedelta(days=int(found[1])) if found else None
+
+
+def period(text: str, this_year: int) -> str:
+    """Reads `201609`, `2016-09`, `9/16`, `Sep16` and `U6` as 201609. A lone digit is a year from the last one on."""
+    bare = typewritten(text).upper()
+    # As a number, it may have been given a thousands mark or decimals.
+    if digits := re.fullmatch(r"((?:19|20)\d)[,. ]?(\d)(\d\d)(?:[.,]0+|[0-3]\d)?", bare):
+        bare = f"{digits[1]}{digits[2]} {digits[3]}"
+    parts = re.findall(r"[0-9]+|[^\W0-9_]+", bare)
+    readings = set()
+    for month, year in (parts, parts[::-1]) if len(parts) == 2 else ():
+        letter = MONTH_LETTERS.find(month) + 1 if len(month) == 1 else 0
+        number = int(month) if re.fullmatch("[0-9]{1,2}", month) else letter or month_number(month)
+        if letter and re.fullmatch("[0-9]", year):
+            year = str(this_year - 1 + (int(year) - this_year + 1) % 10)
+        if number and number <= 12 and re.fullmatch("(20)?[1-9][0-9]", year):
+            readings.add(f"20{year[-2:]}{number:02}")
+    if len(readings) != 1:
+        raise Unreadable(f"“{text}” is not a month and year. Write it like Sep16, U6 or 201609.")
+    return readings.pop()

@@ -10,6 +10,7 @@ from console.clearing.commands import Booking, Cancel, Claim, EnterFungible, Rej
 from console.clearing.words import Direction, PriceType
 from console.demo import firms, markets
 from console.demo.desks import Desk, contract, minutes_ago
+from console.demo.files import upload_files
 from console.demo.giveups import Floor
 from console.demo.models import Demo
 from console.demo.softs import trade_softs
@@ -33,6 +34,7 @@ def fill() -> None:
     floor.disputed()
     _open_transfers(floor)
     trade_softs()
+    upload_files()
     minutes_ago(0)
     Demo.objects.create()
 

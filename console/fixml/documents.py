@@ -35,13 +35,14 @@ class Message:
     text: str
     # The Hdr/@SID of the batch that it came in.
     batch_sender: str = ""
+    line: int = 0
 
 
-def split(content: bytes) -> list[Message]:
+def split(content: bytes, skipped_lines: int = 0) -> list[Message]:
     """Reads the whole document first, so that one which breaks off books nothing."""
-    content, skipped_lines = content.removeprefix(codecs.BOM_UTF8), 0
+    content = content.removeprefix(codecs.BOM_UTF8)
     if space := _LEADING_SPACE.match(content):
-        content, skipped_lines = content[space.end() :], space[0].count(b"\n")
+        content, skipped_lines = content[space.end() :], skipped_lines + space[0].count(b"\n")
     events = etree.iterparse(
         io.BytesIO(content),
         events=("start", "end"),
@@ -94,7 +95,7 @@ def _messages(events: Iterable[tuple[str, Element]], skipped_lines: int) -> Iter
             elif len(text := text_of(element)) > MOST_LETTERS_IN_MESSAGE:
                 raise TooLarge(at(element, f"a message may have {MOST_LETTERS_IN_MESSAGE:,} characters."))
             else:
-                yield Message(text, sender)
+                yield Message(text, sender, (element.sourceline or 1) + skipped_lines)
             element.clear()
         elif depth == 1 and not (messages or batched):
             raise BadDocument(at(element, "FIXML holds neither a message nor a Batch."))

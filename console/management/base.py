@@ -10,7 +10,7 @@ from django.db.migrations.executor import MigrationExecutor
 
 from console import spelling
 from console.reference.models import House
-from console.reference.tables import BadFile
+from console.reference.pages import BadFile
 from console.refusals import Refused
 
 

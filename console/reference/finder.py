@@ -18,7 +18,7 @@ _IN_WORDS = (
 
 
 @dataclass(frozen=True)
-class _Query:
+class Query:
     words: list[str]
     put_call: PutCall | None = None
     strike: Decimal | None = None
@@ -33,7 +33,7 @@ class _Query:
 
 def suggest(text: str, house: House, *, expired_too: bool = False) -> list[Instrument]:
     """What the text could mean, futures first and then by expiry. An option may still lack its strike."""
-    query = _parse(text)
+    query = parse(text)
     if not query.words:
         return []
     listed = Contract.objects.filter(product__exchange__house=house)
@@ -66,17 +66,17 @@ def find(text: str, house: House) -> Instrument:
     return first
 
 
-def _parse(text: str) -> _Query:
+def parse(text: str) -> Query:
     text = text.strip().lower()
     if found := _TICKER_STYLE.search(text):
         # C1125 is the ticker's scaled strike; C1.125 can only be the strike itself.
         scaled = "." not in found[2] or len(found[2].partition(".")[0]) >= 4
-        return _Query(text[: found.start()].split(), _kind(found[1]), Decimal(found[2]), scaled)
+        return Query(text[: found.start()].split(), _kind(found[1]), Decimal(found[2]), scaled)
     for pattern in _IN_WORDS:
         if found := pattern.search(text):
             strike = Decimal(found["strike"]) if found["strike"] else None
-            return _Query(text[: found.start()].split(), _kind(found["kind"]), strike)
-    return _Query(text.split())
+            return Query(text[: found.start()].split(), _kind(found["kind"]), strike)
+    return Query(text.split())
 
 
 def _kind(word: str) -> PutCall:
@@ -99,5 +99,5 @@ def _begins(contract: Contract, words: list[str]) -> bool:
 
 
 def _named_in_full(instrument: Instrument, text: str) -> bool:
-    words = {word for word in _parse(text).words if not month_number(word)}
+    words = {word for word in parse(text).words if not month_number(word)}
     return set(instrument.product.name.lower().split()) <= words

@@ -22,7 +22,8 @@ from console.reference.models import (
     SettlementPrice,
     Spread,
 )
-from console.reference.tables import BadFile, Row, Table
+from console.reference.pages import BadFile
+from console.reference.tables import Row, Table
 
 M = TypeVar("M", bound=models.Model)
 

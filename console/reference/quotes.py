@@ -1,13 +1,14 @@
 """Prices as each market writes them: `2,058.25`, `129'19.5` in 32nds, `377'4` in cents and eighths."""
 
 import re
+from collections.abc import Callable
 from decimal import Decimal
 
 from console import spelling
 from console.exact import places_of, plain
 from console.reference.models import Product, Quoting
 
-_FRACTION = re.compile(r"(-?)(\d{0,11})\s*['\u2019\u2032-]\s*(\d{1,3})(\.\d{1,4}|\+)?")
+_FRACTION = re.compile(r"(-?)(\d{0,11})\s*['-]\s*(\d{1,3})([.,]\d{1,4}|\+)?")
 # The third digit of `129'195` counts eighths of a 32nd, as on CME's screens.
 _THIRD_DIGITS = {digit: Decimal(eighths) / 8 for eighths, digit in enumerate("01235678")}
 
@@ -27,14 +28,15 @@ def quote(price: Decimal, product: Product) -> str:
     return f"{price:,.{max(places_of(price), places_of(product.tick) if padded else 2)}f}"
 
 
-def read_price(text: str, product: Product) -> Decimal:
+def read_price(text: str, product: Product, read_number: Callable[[str], Decimal] = spelling.number) -> Decimal:
     """Reads the market's way or a true decimal."""
-    found = _FRACTION.fullmatch(text.strip())
-    if not found or re.fullmatch(r"-\s*[\d.]+", text.strip()):
-        return spelling.number(text)
+    bare = spelling.typewritten(text)
+    found = _FRACTION.fullmatch(bare)
+    if not found or re.fullmatch(r"-\s*[\d.,]+", bare):
+        return read_number(text)
     sign, whole, digits, tail = found.groups("")
     if product.quoted_in == Quoting.THIRTY_SECONDS:
-        price = Decimal(whole or 0) + _thirty_seconds(digits, tail) / 32
+        price = Decimal(whole or 0) + _thirty_seconds(digits, tail.replace(",", ".")) / 32
     elif product.quoted_in == Quoting.EIGHTHS:
         if len(digits) > 1 or tail or int(digits) > 7:
             raise spelling.Unreadable("Eighths run from 0 to 7, like 377'4.")

@@ -1,24 +1,18 @@
 """Reads a CSV file as people save it: any usual encoding or separator, titles, empty rows, headers in any case."""
 
-import codecs
-import csv
-import io
 import re
 from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from itertools import islice
 from pathlib import Path
 from typing import TypeVar
 
 from console import spelling
+from console.reference.pages import LINES_ABOVE_HEADER, BadFile, Line, decoded, text_pages
 
 T = TypeVar("T")
-_SEPARATORS = ",;\t|"
-
-
-class BadFile(Exception):
-    """Names the file, and where it can the row and the column."""
 
 
 @dataclass(frozen=True)
@@ -56,8 +50,8 @@ class Table:
     def __init__(self, path: Path, required: Collection[str]) -> None:
         self.name = path.name
         try:
-            self.rows = list(self._read(_decoded(path.read_bytes()), set(required)))
-        except (OSError, UnicodeError, csv.Error) as error:
+            self.rows = list(self._read(decoded(path.read_bytes()), set(required)))
+        except (OSError, spelling.Unreadable) as error:
             raise BadFile(f"{self.name} cannot be read as CSV: {error}") from None
         cells = [cell for row in self.rows for cell in row.cells.values()]
         self.day_first = spelling.day_comes_first(cells)
@@ -72,37 +66,23 @@ class Table:
         lines, header = self._after_header(text, required)
         if twice := [name for name in header if name and header.count(name) > 1]:
             raise BadFile(f"{self.name}, column {twice[0]}: the header has it twice.")
-        for number, line in lines:
-            cells = [" ".join(cell.split()) for cell in line]
+        for number, cells in lines:
             if any(cells[len(header) :]):
                 raise BadFile(f"{self.name}, row {number}: there are more cells than the header has columns.")
-            if any(cells) and list(map(_column_name, cells)) != header:
+            if list(map(_column_name, cells)) != header:
                 yield Row(self, number, dict(zip(header, cells + [""] * len(header), strict=False)))
 
-    def _after_header(self, text: str, required: set[str]) -> tuple[Iterator[tuple[int, list[str]]], list[str]]:
+    def _after_header(self, text: str, required: set[str]) -> tuple[Iterator[Line], list[str]]:
         missing = required
-        for separator in _SEPARATORS:
-            reader = csv.reader(io.StringIO(text, newline=None), delimiter=separator, skipinitialspace=True)
-            lines = enumerate(reader, 1)
-            for number, line in lines:
+        for page in text_pages(text):
+            for _, line in islice(page.lines, LINES_ABOVE_HEADER):
                 header = [_column_name(cell) for cell in line]
                 if required <= set(header):
-                    return lines, header
+                    return page.lines, header
                 missing = min(missing, required - set(header), key=len)
-                if number == 20:
-                    break
         raise BadFile(f"{self.name}, row 1, column {min(missing)}: the header lacks this column.")
 
 
 def _column_name(cell: str) -> str:
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", cell)
     return "_".join(re.findall(r"[a-z0-9]+", spaced.lower()))
-
-
-def _decoded(content: bytes) -> str:
-    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return content.decode("utf-16")
-    try:
-        return content.decode("utf-8-sig").removesuffix("\x1a")
-    except UnicodeDecodeError:
-        return content.decode("cp1252")

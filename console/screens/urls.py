@@ -67,6 +67,7 @@ urlpatterns = [
     path("new/give-up/", giveups.new, name="new-give-up"),
     path("new/fungible/", tickets.new, {"kind": FungibleTicket}, name="new-fungible"),
     path("new/two-sided/", tickets.new, {"kind": ExecutionTicket}, name="new-execution"),
+    path("uploads/", include("console.screens.uploads.urls")),
     path("contracts/", tickets.contracts, name="contracts"),
     path("messages/", messages.messages, name="messages"),
     path("messages/fixml", downloads.listed, name="messages-fixml"),

@@ -12,6 +12,7 @@ from console.journal.models import Entry
 from console.reference.models import Member
 from tests.browsing import Browser
 from tests.desks import books
+from tests.uploads.files import table, uploaded
 from tests.xml import GOLD, NOTES, execution, future, reported_side, share
 
 SUGAR = future("SB", "201607", "IFUS")
@@ -69,10 +70,11 @@ def addresses(alder, birch, at_ice):
     given, taken = birch.last, alder.marks(alder.fills(GOLD, buy=9, at="1285.3"), share(birch)) and birch.last
     numbers += [group["GrpID"], birch.id_of(given), birch.id_of(taken), Execution.objects.last().number]
     entry = Entry.objects.feed(birch.member).last().pk
+    upload = uploaded(birch, table(account="BIRCH-SECRET", to_firm="010"), "BIRCH-SECRET.csv").pk
 
     def of(name):
         for house, number in [*(("CME", each) for each in numbers), *(("ICE", each) for each in at_ice)]:
-            known = {"house": house, "number": number, "pk": entry}
+            known = {"house": house, "number": number, "pk": entry, "upload": upload, "row": 2}
             path = reverse(name, kwargs={argument: known[argument] for argument in ROUTES[name]})
             yield f"{path}?open={house}-{number}&id={entry}&trade={house}-{number}&message={entry}&day=all"
         yield f"{path}?open={entry}&q=SECRET&member={birch.member.pk}"

@@ -86,6 +86,7 @@ def write_instruction(command: Instruction, header: Element) -> Element:
         ExecOrClaimInd=None if purpose in _BY_EITHER_FIRM else ROLE(role),
         Side=codes.SIDE(terms.direction),
         Qty=command.quantity,
+        AvgPx=terms.price,
         TrdDt=terms.trade_date,
         Txt=command.note,
     )

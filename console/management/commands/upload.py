@@ -1,0 +1,100 @@
+import io
+import sys
+from collections import Counter
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from django.core.management.base import CommandError, CommandParser
+
+from console.fixml import documents
+from console.fixml.dialects import DIALECTS, dialect_of
+from console.management.base import ConsoleCommand, house_named
+from console.reference.models import Member
+from console.uploads import steps
+from console.uploads.messages import as_understood
+from console.uploads.models import FIXML, Row, Upload
+from console.uploads.reading import read
+
+USER = "upload"
+
+
+class Command(ConsoleCommand):
+    help = "Books a CSV, XLSX or FIXML file for a member, unless any of its rows is wrong."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("house")
+        parser.add_argument("code")
+        parser.add_argument("file", type=Path)
+        parser.add_argument("--dry-run", action="store_true", help="book nothing, and print the requests as FIXML")
+        parser.add_argument("--again", action="store_true", help="book a file although it has been booked before")
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        member, path = _member(options["house"], options["code"]), options["file"]
+        try:
+            with path.open("rb") as file:
+                upload, rows = read(file, path.name, member, USER)
+        except OSError as error:
+            raise CommandError(f"{path} cannot be opened: {error.strerror}.") from None
+        if earlier := upload.earlier():
+            when = f"{earlier.at.astimezone(member.house.zone):%Y-%m-%d %H:%M} {member.house.zone_name}"
+            self._tell(f"Warning: the same file was already uploaded, as {earlier} by {earlier.user} at {when}.")
+            if not (options["dry_run"] or options["again"]):
+                if earlier.state != Upload.State.BOOKING:
+                    raise CommandError("Nothing was booked. To book it a second time, add --again.")
+                self._tell("Its booking was interrupted, and is now continued.")
+                return self._book(earlier)
+        self._check(upload, rows)
+        if options["dry_run"]:
+            return self._print(upload, rows)
+        steps.keep(upload, rows)
+        steps.confirm(upload, USER, again=options["again"])
+        return self._book(upload)
+
+    def _check(self, upload: Upload, rows: list[Row]) -> None:
+        steps.check(upload, rows)
+        for note in upload.notes:
+            self._tell(f"Note: {note}")
+        if wrong := [row for row in rows if row.faults]:
+            self._tell_faults(wrong)
+            raise CommandError(f"{upload} has wrong rows: {len(wrong):,} of {upload.size:,}. Nothing was booked.")
+        for row in rows:
+            if row.caution:
+                self._tell(f"Note: {row}: {row.caution}")
+
+    def _print(self, upload: Upload, rows: list[Row]) -> None:
+        if isinstance(sys.stdout, io.TextIOWrapper):
+            sys.stdout.reconfigure(encoding="utf-8")  # As the document declares, whatever the locale.
+        bodies = (as_understood(row.request(), upload.member) if upload.kind == FIXML else row.fixml for row in rows)
+        self.stdout.write("".join(documents.document(dialect_of(upload.member).root, bodies)))
+
+    def _book(self, upload: Upload) -> None:
+        while upload.state == Upload.State.BOOKING:
+            steps.book_next(upload)
+            if self.stderr.isatty():
+                left = upload.rows.filter(state=Row.State.READY).count()
+                self._tell(f"{upload.size - left:,} of {upload.size:,}", ending="\r")
+        counts = Counter(upload.rows.values_list("state", flat=True))
+        results = ", ".join(f"{count:,} {Row.State(state).label.lower()}" for state, count in counts.items())
+        self.stdout.write(f"{upload.kind[0].upper()}{upload.kind[1:]} for {upload.member}: {results}.")
+        if counts[Row.State.REFUSED]:
+            self._tell_faults(upload.rows.filter(state=Row.State.REFUSED))
+            raise CommandError("The books changed after the check, so these rows were refused. The others are booked.")
+
+    def _tell_faults(self, rows: Iterable[Row]) -> None:
+        for row in rows:
+            for cell, cause in row.causes():
+                self._tell(f"{row}{cell and f', cell {cell}'}: {cause}")
+
+    def _tell(self, text: str, ending: str = "\n") -> None:
+        self.stderr.write(text, style_func=str, ending=ending)
+
+
+def _member(house_code: str, code: str) -> Member:
+    house = house_named(house_code)
+    if house.code not in DIALECTS:
+        raise CommandError(f"Files can be uploaded at {' and '.join(DIALECTS)}.")
+    member = house.members.filter(code=Member.full_code(code)).first()
+    if member is None:
+        raise CommandError(f"{house} has no member {code}.")
+    return member

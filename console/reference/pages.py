@@ -1,0 +1,81 @@
+"""A file as lines of cells. A CSV file may have any usual encoding and separator."""
+
+import codecs
+import csv
+import io
+import re
+import unicodedata
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from console.spelling import Unreadable
+
+LINES_ABOVE_HEADER = 50
+_SEPARATORS = ",;\t|~^: "
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_UNSEEN = dict.fromkeys(map(ord, "\0\x1a\xad\u200b\u200e\u200f\u2060\ufeff"))
+
+# A row's number, as a spreadsheet shows it, and its cells.
+Line = tuple[int, list[str]]
+
+
+class BadFile(Exception):
+    """Names the file, and where it can the row and the column."""
+
+
+@dataclass(frozen=True)
+class Page:
+    """A workbook's sheet, or a text split at one separator. Empty lines are left out."""
+
+    lines: Iterator[Line]
+    separator: str = ""
+    sheet: str = ""
+    hidden_rows: frozenset[int] = frozenset()
+
+
+def wide_encoding(content: bytes) -> str | None:
+    """UTF-16 or UTF-32, known by its mark or by the zero in every other byte."""
+    if marked := [name for mark, name in _MARKS.items() if content.startswith(mark)]:
+        return marked[0]
+    even, odd = (content[start:400:2].count(0) > len(content[:400]) / 4 for start in (0, 1))
+    return None if even == odd else "utf-16-be" if even else "utf-16-le"
+
+
+def decoded(content: bytes) -> str:
+    wide = wide_encoding(content)
+    try:
+        return content.decode(wide or "utf-8-sig")
+    except UnicodeDecodeError:
+        if wide:
+            raise Unreadable(f"it starts as {wide.upper()}, and is damaged or cut off.") from None
+        return content.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace")
+
+
+def text_pages(text: str) -> Iterator[Page]:
+    """The text as each separator would split it. Only the header can tell which is right."""
+    told = re.match(r'"?sep=(\S|\t)"?\W*?[\r\n]', text[:200], re.IGNORECASE)
+    for separator in (told[1].strip('"') if told else "") + _SEPARATORS:
+        yield Page(_lines(text, separator), separator)
+
+
+def tidy(cell: str) -> str:
+    """Without stray spaces, and the characters that cannot be seen."""
+    if not (cell.isascii() and cell.isprintable()):
+        cell = unicodedata.normalize("NFC", cell.translate(_UNSEEN))
+    return " ".join(cell.split())
+
+
+def _lines(text: str, separator: str) -> Iterator[Line]:
+    reader = csv.reader(io.StringIO(text, newline=None), delimiter=separator, skipinitialspace=separator != " ")
+    number = 0
+    try:
+        for number, line in enumerate(reader, 1):
+            if any(line) and any(cells := [tidy(cell) for cell in line]):
+                yield number, cells
+    except csv.Error:
+        raise Unreadable(f"row {number + 1} has an endless cell. Is a closing quotation mark missing?") from None

@@ -1,0 +1,158 @@
+"""A row of an upload in words. They come from its stored request, so they say what will be booked."""
+
+import re
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field
+from datetime import date
+from decimal import Decimal
+from functools import cache
+
+from console.clearing import commands
+from console.clearing.commands import Booking, Share, Terms
+from console.clearing.models import Group, number_in
+from console.clearing.words import Direction, PriceType
+from console.exact import is_price, plain
+from console.reference.catalogue import Catalogue
+from console.reference.instruments import ContractName, Instrument
+from console.reference.models import Member
+from console.refusals import Refused
+from console.screens.display import price_text
+from console.screens.items import short
+from console.sheets import Cell, Sheet
+from console.uploads.models import Row, Upload
+
+_TONES = {"wrong": "bad", "refused": "bad", "booked": "good", "repeated": "attention"}
+_TITLES = (
+    *("Row", "Kind", "Trade date", "Side", "Quantity", "Contract", "Price", "Account", "Firm", "Details"),
+    *("Status", "ID", "Cause or caution"),
+)
+
+
+@dataclass
+class Line:
+    row: Row
+    kind: str = ""
+    trade_date: date | None = None
+    direction: str = ""
+    quantity: int | None = None
+    symbol: str = ""
+    description: str = ""
+    price: Decimal | None = None
+    quoted: str = ""
+    account: str = ""
+    firm: str = ""
+    details: list[str] = field(default_factory=list)
+
+    @property
+    def tone(self) -> str:
+        return _TONES.get(self.row.state, "quiet")
+
+    @property
+    def cells(self) -> list[Cell]:
+        row = self.row
+        remarks = [f"{cell}: {cause}" if cell else cause for cell, cause in row.causes()] or [row.caution]
+        return [
+            *(row.number, self.kind, self.trade_date, self.direction, self.quantity, self.symbol, self.price),
+            *(self.account, self.firm, row.typed or " · ".join(self.details), row.get_state_display()),
+            *(row.subject and str(row.subject), " ".join(remarks)),
+        ]
+
+
+def sheet_of(upload: Upload, rows: Iterable[Row]) -> Sheet:
+    return Sheet(f"Upload {upload.pk}", _TITLES, (line.cells for line in lines_of(upload, rows)))
+
+
+def lines_of(upload: Upload, rows: Iterable[Row]) -> Iterator[Line]:
+    return map(_Describer(upload).line, rows)
+
+
+class _Describer:
+    def __init__(self, upload: Upload) -> None:
+        self.upload, self.catalogue = upload, Catalogue(upload.member.house)
+        self.group = cache(self._group)
+
+    def line(self, row: Row) -> Line:
+        line, command = Line(row), row.request().command if row.fixml else None
+        if command is None or isinstance(command, Refused):
+            return line
+        line.kind = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", type(command).__name__).capitalize()
+        if isinstance(command, commands.Instruction):
+            self._instruction(line, command)
+            return line
+        terms = command.terms
+        self._terms(line, terms)
+        if isinstance(command, commands.Submit | commands.ReportExecution):
+            line.kind = terms.trade_type.label if terms.trade_type else "Trade"
+            line.trade_date = line.trade_date or self.upload.business_date
+        if isinstance(command, commands.FromPlatform):
+            line.firm = " from ".join(self._firm(side.firm) for side in sorted(command.sides, key=_buyer_first))
+            line.details += [f"execution {command.execution_id}"]
+            line.details += [
+                f"{side.direction}er's {each}" for side in command.sides for each in _account(side.booking)
+            ]
+        if isinstance(command, commands.OnSide):
+            line.details.append(f"trade {command.trade_id}")
+        if isinstance(command, commands.Submit | commands.Update | commands.Claim):
+            line.account = command.booking.account or ""
+            line.details += _rest_of(command.booking)
+        if isinstance(command, commands.Submit):
+            self._shares(line, command.receivers or (Share(terms.opposite_firm, booking=command.claiming),))
+            line.details += ["auto-accept"] * command.auto_accept
+        return line
+
+    def _instruction(self, line: Line, command: commands.Instruction) -> None:
+        quoted, lots = command.terms, sum(share.quantity or 0 for share in command.shares) or command.quantity
+        terms = Terms(quoted.contract, None, quoted.direction, lots, quoted.price, trade_date=quoted.trade_date)
+        if group := self.group(command.group_id or ""):
+            way, price = Direction(group.direction), group.rounded_price
+            terms = Terms(group.instrument.name, None, way, lots, price, PriceType(group.price_type), group.trade_date)
+            line.account = group.account
+        self._terms(line, terms)
+        line.details += [f"group {command.group_id}"] if command.group_id else []
+        self._shares(line, command.shares)
+
+    def _terms(self, line: Line, terms: Terms) -> None:
+        line.trade_date, line.direction, line.quantity = terms.trade_date, terms.direction or "", terms.quantity
+        line.price, line.quoted = terms.price, "" if terms.price is None else plain(terms.price)
+        line.firm = self._firm(terms.opposite_firm)
+        line.details += [f"{kind.label.lower()} {plain(amount)}" for kind, amount in terms.amounts.items()]
+        if not (instrument := self._instrument(terms.contract)):
+            line.symbol = " ".join(filter(None, (terms.contract.product, terms.contract.period)))
+            return
+        line.symbol, line.description = str(instrument), instrument.description
+        if terms.price_type == PriceType.FIXED_CABINET or (terms.price is not None and is_price(terms.price)):
+            line.quoted = price_text(terms.price or Decimal(0), terms.price_type or "", instrument.product)
+
+    def _shares(self, line: Line, shares: tuple[Share, ...]) -> None:
+        line.firm = ", ".join(self._firm(share.firm) for share in shares if share.firm) or line.firm
+        for share in shares:
+            line.details += [f"allocation {share.allocation_id}"] if share.allocation_id else []
+            whose = "" if share.allocation_id else "their "
+            line.details += [f"{whose}{each}" for each in _account(share.booking)]
+
+    def _instrument(self, name: ContractName) -> Instrument | None:
+        with suppress(Refused):
+            return self.catalogue.instrument(name)
+        return None
+
+    def _firm(self, code: str | None) -> str:
+        member: Member | None = self.catalogue.member(code) if code else None
+        return short(member) if member else code or ""
+
+    def _group(self, group_id: str) -> Group | None:
+        own = Group.objects.in_full().filter(member=self.upload.member)
+        return own.filter(number=number).first() if (number := number_in(group_id)) else None
+
+
+def _buyer_first(side: commands.SideReport) -> bool:
+    return side.direction != Direction.BUY
+
+
+def _account(booking: Booking) -> list[str]:
+    return [" ".join(["account", booking.account, *_rest_of(booking)])] if booking.account else []
+
+
+def _rest_of(booking: Booking) -> list[str]:
+    labelled = {"": booking.origin, "CTI ": booking.cti, "reason ": booking.reason, "order ": booking.order_id}
+    return [f"{label}{value}" for label, value in labelled.items() if value]

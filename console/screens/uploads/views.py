@@ -1,0 +1,177 @@
+from collections import Counter
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.core.paginator import Paginator
+from django.db.models import Count, Q, QuerySet
+from django.http import HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.text import slugify
+from django.views.decorators.http import require_POST
+from django_htmx.http import HttpResponseClientRefresh
+
+from console.clearing import subjects
+from console.fixml.dialects import DIALECTS
+from console.reference.models import Member
+from console.reference.pages import BadFile
+from console.refusals import Refused
+from console.screens import exports
+from console.screens.access import FirmRequest, for_clerk, is_htmx
+from console.screens.items import address_of
+from console.screens.uploads.lines import lines_of, sheet_of
+from console.sheets import Sheet
+from console.uploads import blanks, steps
+from console.uploads.kinds import kinds_for
+from console.uploads.models import Row, Upload
+from console.uploads.reading import read
+
+RECENT = 30
+ROWS_A_PAGE = 100
+_SHOWN = {
+    "all": Q(),
+    "wrong": Q(state__in=(Row.State.WRONG, Row.State.REFUSED)),
+    "doubtful": ~Q(caution=""),
+}
+
+
+class FileForm(forms.Form):
+    member = forms.TypedChoiceField(label="For", coerce=int)
+    file = forms.FileField(
+        label="File",
+        allow_empty_file=True,
+        widget=forms.FileInput({"accept": ".csv,.tsv,.txt,.xlsx,.xlsm,.xml,.fixml"}),
+        error_messages={"required": "Choose a file first."},
+    )
+
+    def __init__(self, members: list[Member], data: Any = None, files: Any = None, chosen: int | None = None) -> None:
+        super().__init__(data, files, initial={"member": chosen or members[0].pk}, label_suffix="")
+        self.members = {member.pk: member for member in members}
+        self.fields["member"].choices = {member.pk: str(member) for member in members}  # type: ignore[attr-defined]
+        if len(members) == 1:
+            self.fields["member"].widget = forms.HiddenInput()
+
+
+@for_clerk
+def uploads(request: FirmRequest) -> HttpResponseBase:
+    members = _members(request)
+    if not members:
+        return render(request, "tickets/no_member.html", {"title": "Upload a file"})
+    recent = _own(request).order_by("-pk")[:RECENT]
+    if exports.is_asked(request):
+        return exports.download(request, _listed(recent))
+    form = FileForm(members, request.POST, request.FILES) if request.method == "POST" else FileForm(members)
+    if form.is_valid():
+        file, member = form.cleaned_data["file"], form.members[form.cleaned_data["member"]]
+        try:
+            upload, rows = read(file, file.name, member, request.user.username)
+        except BadFile as fault:
+            form.add_error("file", str(fault))
+        else:
+            steps.keep(upload, rows)
+            steps.check_next(upload)
+            return redirect("upload", upload.pk)
+    templates = [(member, kinds_for(member)) for member in members]
+    return render(request, "uploads/start.html", {"form": form, "recent": recent, "templates": templates})
+
+
+@for_clerk
+def template(request: FirmRequest) -> HttpResponseBase:
+    asked = request.GET.get("member"), request.GET.get("kind")
+    for member in _members(request) if exports.is_asked(request) else ():
+        for kind in kinds_for(member):
+            if (str(member.pk), kind.name) == asked:
+                sheet = blanks.blank(kind, member)
+                if request.GET["export"] == "csv":
+                    return exports.download(request, sheet)
+                return exports.workbook(slugify(sheet.name), sheet, blanks.guide(kind, member))
+    return redirect("uploads")
+
+
+@for_clerk
+def preview(request: FirmRequest, upload: int) -> HttpResponseBase:
+    found = get_object_or_404(_own(request), pk=upload)
+    shown = request.GET.get("rows", "wrong" if found.state == Upload.State.WRONG else "all")
+    rows = found.rows.filter(_SHOWN.get(shown, Q()))
+    if exports.is_asked(request):
+        return exports.download(request, sheet_of(found, rows.iterator()))
+    page = Paginator(rows, ROWS_A_PAGE).get_page(request.GET.get("page"))
+    context = {
+        **_progress(found),
+        **found.rows.aggregate(**{name: Count("pk", filter=_SHOWN[name]) for name in ("wrong", "doubtful")}),
+        "shown": shown,
+        "page": page,
+        "lines": list(lines_of(found, page)),
+        "earlier": found.earlier() if found.state == Upload.State.READY else None,
+        "form": FileForm(_members(request), chosen=found.member_id),
+    }
+    return render(request, "uploads/preview.html", context)
+
+
+@for_clerk
+@require_POST
+def confirm(request: FirmRequest, upload: int) -> HttpResponseBase:
+    found = get_object_or_404(_own(request), pk=upload)
+    try:
+        steps.confirm(found, request.user.username, again="again" in request.POST)
+    except Refused as refusal:
+        messages.warning(request, refusal.text)
+    else:
+        steps.book_next(found)
+    return redirect("upload", found.pk)
+
+
+@for_clerk
+@require_POST
+def step(request: FirmRequest, upload: int) -> HttpResponseBase:
+    """Checks or books the next part. While there is more, the answer asks for the one after."""
+    found = get_object_or_404(_own(request), pk=upload)
+    state = found.state
+    if state == Upload.State.CHECKING:
+        steps.check_next(found)
+    elif state == Upload.State.BOOKING:
+        steps.book_next(found)
+    if not is_htmx(request):
+        return redirect("upload", found.pk)
+    if found.state == state and state in (Upload.State.CHECKING, Upload.State.BOOKING):
+        return render(request, "uploads/progress.html", _progress(found))
+    return HttpResponseClientRefresh()
+
+
+@for_clerk
+def result(request: FirmRequest, upload: int, row: int) -> HttpResponseBase:
+    """Leads to what a row made or changed, whichever kind of thing that is."""
+    found = get_object_or_404(Row, upload__in=_own(request).filter(pk=upload), number=row)
+    if subject := subjects.find([found.upload.member], found.subject or 0):
+        return redirect(address_of(subject))
+    return redirect("messages")
+
+
+def _members(request: FirmRequest) -> list[Member]:
+    return [member for member in request.members if member.house_id in DIALECTS]
+
+
+def _own(request: FirmRequest) -> QuerySet[Upload]:
+    return Upload.objects.filter(member__in=request.members).select_related("member__house")
+
+
+def _progress(upload: Upload) -> dict[str, object]:
+    counts = Counter(dict(upload.rows.order_by().values_list("state").annotate(Count("pk"))))
+    to_do = counts[Row.State.UNCHECKED if upload.state == Upload.State.CHECKING else Row.State.READY]
+    return {"upload": upload, "counts": counts, "done": upload.size - to_do}
+
+
+def _listed(recent: QuerySet[Upload]) -> Sheet:
+    rows = [
+        (
+            each.at.astimezone(each.member.house.zone),
+            each.name,
+            str(each.member),
+            each.kind,
+            each.size,
+            each.user,
+            each.status,
+        )
+        for each in recent
+    ]
+    return Sheet("Uploads", ("When", "File", "For", "Holds", "Rows", "By", "Status"), rows)

@@ -1,0 +1,146 @@
+"""The columns that a file may have, and the usual wordings of their titles."""
+
+import re
+from dataclasses import dataclass
+
+from console.spelling import keyword
+
+
+@dataclass(frozen=True)
+class Column:
+    title: str
+    holds: str
+    # Other titles that mean the same. A loose one counts only where no other column has a better claim.
+    usual: str = ""
+    loose: str = ""
+
+
+COLUMNS = {
+    "trade_type": Column("Trade type", "Block, EFP, regular or another of the house's types", "trd typ, trd type"),
+    "trade_date": Column(
+        "Trade date",
+        "Like 2016-05-11. The business date if empty",
+        "trd dt, trd date, trade dt, t date, trade day, date of trade, date traded, execution date",
+        "date, transfer date, deal date, as of date, as of",
+    ),
+    "exchange": Column("Exchange", "Needed only where two exchanges use one code", "exch, exchg, mic", "market"),
+    "product": Column(
+        "Product",
+        "A ticker (6E), a clearing code (EC), a name, or a whole contract (6EU6 C1125)",
+        "prod, clearing, commodity, cmdty, comm, cc, root",
+        "code, underlying",
+    ),
+    "contract": Column("Contract", "", "ticker, symbol, sym, ticker symbol", "instrument, security"),
+    "period": Column(
+        "Period",
+        "Sep16, U6 or 201609",
+        "month, contract month, contract period, month year, mmy, yyyymm, delivery month, expiry month, "
+        "expiration month, maturity month, contract date, mth",
+        "expiry, expiration, maturity, delivery, exp, expiry date, expiration date, prompt, term",
+    ),
+    "year": Column("Year", "", "contract year, yr"),
+    "put_call": Column(
+        "Put/Call",
+        "For an option: P or C",
+        "call put, pc, cp, put or call, call or put, option type, opt type",
+        "option",
+    ),
+    "strike": Column("Strike", "For an option", "strike price, strike px, strk, strk px, exercise price"),
+    "type": Column("Type", "", "kind", "product type, sec typ, sec type, security type, instrument type"),
+    "direction": Column(
+        "Side", "Your side: buy or sell, B or S, 1 or 2", "bs, buy sell, buy or sell, our side, bought sold", "action"
+    ),
+    "quantity": Column(
+        "Quantity",
+        "In lots",
+        "qty, lots, last qty, contracts, number of lots, no of lots, number of contracts, no of contracts, trade qty, "
+        "trade quantity, alloc qty, allocated quantity, transfer qty, transfer quantity, quantity lots",
+        "volume, vol, size",
+    ),
+    "price": Column(
+        "Price",
+        "A decimal, as the market quotes it (129'19, 377'4), or “cabinet”",
+        "px, prc, last px, trade price, trade px, transfer price, fill price, execution price, exec price",
+        "premium",
+    ),
+    "account": Column(
+        "Account", "Your account", "acct, acc, ac, our account, from account, from acct, customer account"
+    ),
+    "origin": Column(
+        "Origin",
+        "Customer or house. A known account supplies it",
+        "orig, account origin, customer house, house customer, cust house, ch, hc, seg, segregation",
+        "account type",
+    ),
+    "cti": Column("CTI", "1 to 4. A known account supplies it", "customer type, customer type indicator, cust cpcty"),
+    "reason": Column(
+        "Reason", "The reason for the transfer, as its code or in words", "transfer reason, trnsfr rsn, rsn"
+    ),
+    "opposite_firm": Column(
+        "To firm",
+        "The other firm's number or name",
+        "with firm, opposite firm, opp firm, contra firm, contra, counterparty, counterparty firm, cpty, other firm, "
+        "receiving firm, claiming firm, carry firm, carrying firm, give up firm, take up firm, to member, transfer to, "
+        "destination firm",
+        "firm, to, member, receiver, opposite, broker",
+    ),
+    "sender": Column("From firm", "", "our firm, sending firm, executing firm, from member"),
+    "order_id": Column(
+        "Order ID", "Your own", "order, ord id, cl ord id, client order, customer order, order ref, order reference"
+    ),
+    "claiming_account": Column(
+        "Their account",
+        "The account at the other firm, if you know it",
+        "their acct, to account, to acct, claiming account, receiving account, opposite account, contra account, "
+        "carry account, counterparty account, destination account",
+    ),
+    "claiming_origin": Column("Their origin", "Of that account", "to origin, claiming origin"),
+    "claiming_cti": Column("Their CTI", "Of that account", "to cti, claiming cti"),
+    "residual": Column(
+        "Residual", "Cash, negative if you pay. A contract's, where the house quotes it so", "cash residual, cres"
+    ),
+    "upfront": Column("Upfront", "A swap's upfront payment. Worked out if empty", "upfront payment"),
+    "auto_accept": Column("Auto-accept", "Yes, to match at once under one clearing member"),
+    "execution_id": Column("Execution ID", "The trade's ID where it was made", "exec id, execution"),
+    "original_id": Column("Original trade ID", "The trade that this one offsets", "orig trd id, original id"),
+    "trader": Column("Trader", "The executing trader's badge", "executing trader"),
+    "entering_trader": Column("Entering trader", "Needed for CTI 3"),
+    "average_price": Column(
+        "Average price", "On an average-price transfer. As the price if empty", "avg px, avg price"
+    ),
+    "rounded_price": Column("Rounded price", "On an average-price transfer", "rnd px"),
+    "average_id": Column("Average-price ID", "On an average-price transfer", "avg px grp id, average id"),
+    "group_id": Column("Group", "The group's ID, as on the Groups screen", "grp, grp id"),
+    "reference": Column("Reference", "Your own ID for the allocation", "ref, allocation id, alloc id, ind alloc id"),
+}
+for _party in "Buyer", "Seller":
+    _doing = f"{_party[:-2]}ing"
+    COLUMNS[_party.lower()] = Column(_party, "The firm's number or name", f"{_party} firm, {_doing} firm")
+    for _name in "account", "origin", "cti", "order_id":
+        _title = COLUMNS[_name].title
+        COLUMNS[f"{_party.lower()}_{_name}"] = Column(
+            f"{_party} {_title if _title.isupper() else _title[0].lower() + _title[1:]}",
+            f"The {_party.lower()}'s",
+            f"{_party[:-2]} {_name}, {_doing} {_name}",
+        )
+
+# For each wording, its column and whether it is loose.
+_WORDINGS = {
+    keyword(wording): (name, loose)
+    for name, column in COLUMNS.items()
+    for loose, wordings in ((True, column.loose), (False, f"{name}, {column.title}, {column.usual}"))
+    for wording in wordings.split(",")
+    if wording.strip()
+}
+_IN_BRACKETS = re.compile(r"\(.*\)|\[.*\]")
+_NEEDLESS_ENDING = re.compile(r"(id|code|number|num|no|name)$")
+
+
+def column_titled(title: str) -> tuple[str, bool] | None:
+    """The column that a title means, and whether only loosely. `Qty (lots)` and `Account No.` are known too."""
+    word = keyword(_IN_BRACKETS.sub("", title[:80]))
+    shortened = _WORDINGS.get(_NEEDLESS_ENDING.sub("", word))
+    if shortened and word.endswith("name"):
+        # “Account name” is no account, but a firm or a product can be known by its name.
+        return (shortened[0], True) if shortened[0] in ("product", "opposite_firm", "exchange") else None
+    return _WORDINGS.get(word) or shortened

@@ -1,0 +1,62 @@
+"""A FIXML file: one document, or several one after another."""
+
+import codecs
+import re
+from collections.abc import Iterator
+
+from lxml import etree
+
+from console.fixml import documents
+from console.fixml.dialects import dialect_of
+from console.fixml.documents import Message
+from console.fixml.elements import text_of
+from console.fixml.requests import Request
+from console.reference.models import Member
+from console.reference.pages import decoded, wide_encoding
+from console.refusals import Refused
+from console.uploads import limits
+
+_COMMENT = rb"<!--.*?(?:-->|\Z)"
+_ENDS = re.compile(_COMMENT + rb"|(</(?:[\w.-]{1,40}:)?FIXML\s*>)", re.DOTALL)
+_NO_DOCUMENT = re.compile(rb"(?:[\s\0\x1a]|<!--.*?-->)*+", re.DOTALL)
+
+
+def is_xml(content: bytes) -> bool:
+    return content[:1_000].lstrip(b"\0\t\n\r \xef\xbb\xbf\xfe\xff").startswith(b"<")
+
+
+def messages_in(content: bytes) -> Iterator[Message]:
+    if wide_encoding(content):
+        content = re.sub(r"""(<\?xml[^>]{0,40}?)\sencoding=["'][\w-]*["']""", r"\1", decoded(content)).encode()
+    count = lines = 0
+    for document in _documents(content):
+        messages = documents.split(document, lines)
+        count, lines = count + len(messages), lines + document.count(b"\n")
+        if count > limits.MOST_ROWS:
+            raise limits.too_long()
+        yield from messages
+
+
+def _documents(content: bytes) -> Iterator[bytes]:
+    # Files that were joined keep their byte-order marks.
+    content, start = content.replace(codecs.BOM_UTF8, b""), 0
+    for found in _ENDS.finditer(content):
+        if found[1]:
+            yield content[start : found.end()]
+            start = found.end()
+    if not _NO_DOCUMENT.fullmatch(content, start):
+        yield content[start:]
+
+
+def as_understood(request: Request, member: Member) -> str:
+    """A message as the console would write it, with its own ID. Where that would lose a meaning, as it was sent."""
+    assert request.message is not None
+    dialect, own = dialect_of(member), {Member.full_code(code) for code in request.senders} <= {member.code}
+    if own and not isinstance(request.command, Refused):
+        draft = dialect.draft(request.command, member, "")
+        if draft.message is not None and dialect.read(Message(draft.text), member, "").command == request.command:
+            if request.reference:
+                draft.message.set("RptID" if draft.message.tag == "TrdCaptRpt" else "ID", request.reference)
+            return text_of(draft.message)
+    etree.cleanup_namespaces(request.message)
+    return text_of(request.message)

@@ -1,0 +1,116 @@
+"""A file that has been read, and its rows as the requests that they make. What is booked is what is stored here."""
+
+import secrets
+from datetime import timedelta
+
+from django.db import models
+from django.utils import timezone
+
+from console.clearing.books import Actor
+from console.clearing.words import Channel
+from console.fixml.dialects import dialect_of
+from console.fixml.documents import Message
+from console.fixml.requests import Request
+from console.reference.models import Member
+
+FIXML = "FIXML messages"
+# Booking takes a step every second or so, for as long as somebody asks for the next.
+_SILENCE = timedelta(seconds=20)
+
+
+def _new_token() -> str:
+    return secrets.token_hex(16)
+
+
+class Upload(models.Model):
+    class State(models.TextChoices):
+        CHECKING = "checking", "Being checked"
+        WRONG = "wrong", "Has wrong rows"
+        READY = "ready", "Not booked yet"
+        BOOKING = "booking", "Being booked"
+        BOOKED = "booked"
+
+    member = models.ForeignKey(Member, models.PROTECT, related_name="uploads")
+    user = models.CharField(max_length=150, help_text="Who uploaded it, and once it is confirmed, who did that.")
+    name = models.CharField(max_length=200)
+    kind = models.CharField(max_length=24)
+    size = models.PositiveIntegerField(help_text="In rows.")
+    digest = models.CharField(max_length=64, db_index=True, help_text="Of its requests, however the file was saved.")
+    token = models.CharField(max_length=32, default=_new_token)
+    columns = models.JSONField(default=dict, help_text="The letter and title of each column that was read.")
+    notes = models.JSONField(default=list, help_text="How the file was read, in sentences.")
+    state = models.CharField(max_length=8, choices=State, default=State.CHECKING)
+    business_date = models.DateField()
+    at = models.DateTimeField(help_text="When it was uploaded or confirmed, by the house's clock.")
+    stepped_at = models.DateTimeField(auto_now=True)
+
+    def __str__(self) -> str:
+        return self.name
+
+    @property
+    def actor(self) -> Actor:
+        return Actor(self.member, Channel.UPLOAD, self.user)
+
+    @property
+    def is_interrupted(self) -> bool:
+        return self.state == self.State.BOOKING and timezone.now() - self.stepped_at > _SILENCE
+
+    @property
+    def is_outdated(self) -> bool:
+        """Dates and months were read, and the rows tried, on a business day that has ended."""
+        unconfirmed = self.state in (self.State.CHECKING, self.State.READY)
+        return unconfirmed and self.business_date != self.member.house.business_date
+
+    @property
+    def status(self) -> str:
+        return (
+            "Interrupted" if self.is_interrupted else "Never booked" if self.is_outdated else self.get_state_display()
+        )
+
+    def earlier(self) -> "Upload | None":
+        """The last time that the same requests were confirmed."""
+        confirmed = self.member.uploads.filter(digest=self.digest, state__in=(self.State.BOOKING, self.State.BOOKED))
+        return confirmed.exclude(pk=self.pk).order_by("-pk").first()
+
+
+class Row(models.Model):
+    class State(models.TextChoices):
+        UNCHECKED = "unchecked", "Not checked yet"
+        WRONG = "wrong"
+        READY = "ready"
+        BOOKED = "booked"
+        REPEATED = "repeated", "Sent before"
+        REFUSED = "refused"
+
+    upload = models.ForeignKey(Upload, models.CASCADE, related_name="rows", db_index=False)
+    number = models.PositiveIntegerField(help_text="As a spreadsheet shows it, or its place among the messages.")
+    line = models.PositiveIntegerField(null=True, help_text="Where a message starts in its file.")
+    fixml = models.TextField(blank=True)
+    batch_sender = models.TextField(blank=True)
+    typed = models.TextField(blank=True, help_text="The cells of a row that could not be read.")
+    chain = models.CharField(max_length=80, blank=True, help_text="Shared by rows that can fail because of each other.")
+    state = models.CharField(max_length=10, choices=State, default=State.UNCHECKED)
+    faults = models.JSONField(default=list, help_text="Pairs of a column and a cause.")
+    caution = models.TextField(blank=True)
+    subject = models.BigIntegerField(null=True, help_text="The ID of what it made or changed.")
+
+    class Meta:
+        ordering = ["number"]
+        constraints = [models.UniqueConstraint(fields=["upload", "number"], name="row_of_upload")]
+        indexes = [models.Index(fields=["upload", "state", "number"], name="row_state")]
+
+    def __str__(self) -> str:
+        return f"Row {self.number}" if self.line is None else f"Message {self.number}, line {self.line}"
+
+    def request(self) -> Request:
+        """Its token makes a second try at this row a repeat, and no other row."""
+        member, message = self.upload.member, Message(self.fixml, self.batch_sender)
+        return dialect_of(member).read(message, member, f"{self.upload.token} {self.number}")
+
+    def causes(self) -> list[tuple[str, str]]:
+        """Each fault's cell, such as `I5 (Price)`, if it has one, and its cause."""
+        columns = self.upload.columns
+        return [
+            ("{1}{0} ({2})".format(self.number, *columns[name]) if name in columns else "", cause)
+            for name, cause in self.faults
+        ]

@@ -1,0 +1,44 @@
+"""The words that people write in cells, as keywords, and what they mean."""
+
+from typing import TypeVar
+
+from console.clearing.words import Direction, Reason, TradeType
+from console.reference.instruments import PutCall
+from console.reference.models import Cti, Origin, ProductType
+from console.spelling import keyword
+
+T = TypeVar("T")
+
+
+def _meanings(wordings: dict[T, str]) -> dict[str, T]:
+    return {keyword(word): meaning for meaning, text in wordings.items() for word in text.split(",")}
+
+
+# “Long” and “short” are missing on purpose: a long position is moved away by selling it.
+DIRECTIONS = _meanings({Direction.BUY: "buy, b, 1, bought, bot, buys", Direction.SELL: "sell, s, 2, sold, sld, sells"})
+PUT_CALLS = _meanings({PutCall.PUT: "put, p, 0, puts", PutCall.CALL: "call, c, 1, calls", None: "f, fut, future"})
+ORIGINS = _meanings(
+    {Origin.CUSTOMER: "customer, c, 1, cust, client, seg, segregated", Origin.HOUSE: "house, h, 2, hse, firm, non-seg"}
+)
+CTIS = _meanings({cti: f"{cti.value}, 0{cti.value}, CTI {cti.value}, {cti.label}" for cti in Cti})
+REASONS = _meanings({each: f"{each}, {each.label}, {each.label} {each}, {each} {each.label}" for each in Reason})
+TRADE_TYPES = _meanings({each: f"{each}, {each} trade" for each in TradeType})
+YES_OR_NO = _meanings({True: "yes, y, true, 1, x", False: "no, n, false, 0"})
+CABINET = {"cab", "cabinet"}
+
+# A column called just “Type” is used for any of three things.
+TYPES: dict[str, TradeType | PutCall | ProductType] = {
+    **TRADE_TYPES,
+    **_meanings({PutCall.PUT: "put, p", PutCall.CALL: "call, c"}),
+    **_meanings({ProductType.FUTURE: "f, fut, future, futures", ProductType.OPTION: "o, opt, oof, option, options"}),
+    "cds": ProductType.SWAP,
+}
+
+# The other names and market identifier codes of some exchanges.
+EXCHANGES = {
+    "CME": "XCME",
+    "CBT": "CBOT XCBT",
+    "NYMEX": "NYM XNYM",
+    "COMEX": "CMX XCEC",
+    "IFUS": "ICE ICUS ICEUS NYBOT",
+}

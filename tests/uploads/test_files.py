@@ -1,0 +1,139 @@
+"""Files as people and programs save them."""
+
+import codecs
+import io
+import re
+import zipfile
+from datetime import date
+
+import pytest
+
+from console.uploads import limits
+from tests import xml
+from tests.uploads.files import as_csv, dry_run, grid, table, workbook
+
+HEADER, FIRST, SECOND = LINES = grid({"account": "MÉTAUX"}, {"quantity": "4", "trade_date": "2016-04-28"})
+CLEAN = as_csv(LINES)
+TITLES = ["Trade Dt.", "Ticker", "Contract Month", "Buy/Sell", "Qty (lots)", "PX", "Account No", "Rsn", "Contra Firm"]
+TYPED = grid(
+    {"account": "MÉTAUX", "trade_date": date(2016, 5, 10), "quantity": 46},
+    {"trade_date": date(2016, 4, 28), "quantity": 4.0},
+    period=date(2026, 8, 16),
+    price=1285.1 + 0.2,
+    to_firm=995,
+)
+
+
+def repacked(content, change):
+    packed = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(content)) as old, zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as new:
+        for name in old.namelist():
+            new.writestr(name, change(old.read(name)) if "worksheets/" in name else old.read(name))
+    return packed.getvalue()
+
+
+SAME = {
+    **{name: CLEAN.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252")},
+    **{f"separator {each!r}": as_csv(LINES, each) for each in ";\t| "},
+    "sep line": "sep=!\r\n" + as_csv(LINES, "!"),
+    "old Mac lines": CLEAN.replace("\r\n", "\r"),
+    "titles": as_csv([["Transfers"], ["Date:", "today", "Firm:", "010", "Account:", "all"], [], *LINES]),
+    "other wordings": as_csv([TITLES, FIRST, SECOND]),
+    "reversed": as_csv(line[::-1] for line in LINES),
+    "unknown columns": as_csv([[*HEADER, "Date", "Account name"], [*FIRST, "1/1/2020", "a,\nb"], [*SECOND, "", ""]]),
+    "totals": as_csv([HEADER, FIRST, ["Subtotal", "", "", "", "46"], SECOND, ["", "", "", "", "50"], ["(2 rows)"]]),
+    "two files joined": as_csv([HEADER, FIRST]) + "\ufeff" + as_csv([HEADER, SECOND]),
+    "workbook of text": workbook(LINES),
+    "workbook of numbers and dates": workbook(TYPED),
+    "other sheets": workbook(TYPED, Notes=[["Read me"]], Sums=[["Product", "Account", "Qty"], ["GC", "A", 50]]),
+    "empty twin sheet": workbook(TYPED, Tomorrow=[HEADER]),
+    "hidden twin sheet": workbook(
+        TYPED, lambda book, sheet: (sheet.activate(), book.worksheets()[0].hide()), Old=LINES
+    ),
+    "formula": workbook(TYPED, lambda _, sheet: sheet.write_formula("E2", "=40+6", None, 46)),
+    "merged cells": workbook(TYPED, lambda _, sheet: sheet.merge_range("B2:B3", "GC")),
+    "hidden column": workbook(TYPED, lambda _, sheet: sheet.set_column("A:A", options={"hidden": True})),
+    "cells without addresses": repacked(workbook(TYPED), lambda part: re.sub(rb' r="\w+"', b"", part)),
+}
+
+
+@pytest.mark.parametrize("name", SAME)
+def test_a_file_as_it_was_saved_reads_as_the_clean_one(alder, name):
+    result = dry_run(alder, SAME[name])
+    assert [each["LastQty"] for each in result.messages] == ["46", "4"]
+    assert result.out == dry_run(alder, CLEAN).out
+
+
+def test_what_is_not_read_is_said(alder):
+    assert "Columns that are not read: “Date”, “Account name”." in dry_run(alder, SAME["unknown columns"]).told
+    assert "Rows left out as totals or remarks: 3, 5, 6." in dry_run(alder, SAME["totals"]).told
+
+
+def test_a_number_keeps_the_zeros_that_its_format_shows(alder):
+    padded = workbook(TYPED, lambda book, sheet: sheet.write("G2", 123, book.add_format({"num_format": "00000"})))
+    assert 'ID="00123" R="24"' in dry_run(alder, padded).out
+
+
+def with_cell(address, value):
+    return workbook(TYPED, lambda _, sheet: sheet.write(address, value))
+
+
+REFUSED = {
+    "it is empty": b"",
+    "it holds no transfers": as_csv([HEADER]),
+    "no row names the columns": as_csv([FIRST, SECOND]),
+    "lacks “Side”, “Price”": table(side=None, price=None),
+    "E (“quantity”) and J (“Qty”) could both be “Quantity”": table(Qty="5"),
+    "is the column “trade dtae” meant as “Trade date”?": CLEAN.replace("trade_date", "trade dtae"),
+    "Row 2: There are more cells than the header": CLEAN.replace("1285.3", "1,285.3", 1),
+    "Row 2: One cell holds a whole row": table({"note": "QUOTE"}, {"note": "x"}).replace("QUOTE", '"5 inch'),
+    "Row 3, cell I3 (to_firm): This is needed": CLEAN[:-9],
+    "an old Excel file": b"\xd0\xcf\x11\xe0" + bytes(500),
+    "it is a PDF": b"%PDF-1.7",
+    "it is not CSV, XLSX or FIXML": bytes(range(8)) * 5 + b"\xff" * 300,
+    "damaged or cut off": workbook(TYPED)[:-300],
+    "sheets “Monday” and “Data” both hold a table": workbook(TYPED, Monday=LINES),
+    "Row 3: This row is hidden": workbook(TYPED, lambda _, sheet: sheet.set_row(2, options={"hidden": True})),
+    "shows the error #REF!": workbook(TYPED, lambda _, sheet: sheet.write_formula("A2", "=X", None, "#REF!")),
+    "formula has no result": repacked(with_cell("A2", "=TODAY()"), lambda part: part.replace(b"<v>0</v>", b"<v/>")),
+    "Excel has turned this into the date": with_cell("G2", date(2016, 1, 2)),
+    "Excel has shortened this": with_cell("G2", 12345678901234567890),
+    "may have swapped day and month": workbook(grid({"trade_date": date(2016, 4, 5)}, {"trade_date": "28/04/2016"})),
+    "as far out as XFD1048576": with_cell("XFD1048576", "x"),
+    "more than 20,000 rows": as_csv([HEADER, *[FIRST] * (limits.MOST_ROWS + 1)]),
+    "Line 2: this is not XML": "<FIXML>\n<Batch></FIXML>",
+    "DOCTYPE is not allowed": "<!DOCTYPE html><html/>",
+}
+
+
+@pytest.mark.parametrize("cause", REFUSED)
+def test_a_file_that_cannot_be_trusted_is_refused_with_the_cause(alder, cause):
+    assert cause in dry_run(alder, REFUSED[cause]).refusal
+
+
+def test_a_small_file_that_unpacks_to_too_much_is_refused(alder):
+    bomb = repacked(workbook(TYPED), lambda part: part + b" " * limits.MOST_BYTES)
+    assert len(bomb) < 200_000
+    assert "more than 100 MB, unpacked" in dry_run(alder, bomb).refusal
+
+
+def test_fixml_reads_alike_as_a_batch_and_as_a_document_a_line(alder):
+    printed = dry_run(alder, CLEAN).out
+    one_a_line = "".join(f'<?xml version="1.0"?><FIXML>{line}</FIXML>\n' for line in printed.splitlines()[2:-1])
+    for content in (
+        printed,
+        one_a_line,
+        one_a_line.encode("utf-16-le"),
+        printed.replace("UTF-8", "UTF-16").encode("utf-16"),
+        printed.replace("UTF-8", "ISO-8859-1").encode("latin-1"),
+        b"".join(codecs.BOM_UTF8 + line for line in one_a_line.encode().splitlines(keepends=True)),
+        printed.replace("<FIXML", '<!-- </FIXML> --><FIXML xmlns="urn:fixml"') + "<!-- end -->",
+        printed.replace('"1285.3"', "' 1285.30 ' Unknown='1'").replace("201608", "20160800"),
+    ):
+        assert dry_run(alder, content).out == printed
+
+
+def test_a_wrong_message_is_named_with_its_line(alder):
+    good, bad = (xml.tag("FIXML", xml.transfer(to=firm)) for firm in ("995", "959"))
+    assert "Message 2, line 3: CME has no firm 959" in dry_run(alder, f"{good}\n\n{bad}").refusal
+    assert "Line 3: this is not XML" in dry_run(alder, f"{good}\n\n{good[:-9]}").refusal
