@@ -114,6 +114,13 @@ def day(text: str, day_first: bool | None = None) -> date:
     raise Unreadable(f"“{text}” could have its day or its month first. Write it like 2016-05-11.")
 
 
+def is_day(text: str) -> bool:
+    try:
+        return 1970 <= day(text, bool(day_comes_first([text]))).year < 2200
+    except Unreadable:
+        return False
+
+
 def excel_day(text: str) -> date | None:
     """The date that a spreadsheet shows as 42501 once its cell has lost its format."""
     found = re.fullmatch(r"([3-7][0-9]{4})([.,][0-9]+)?", text)

@@ -46,14 +46,14 @@ def wide_encoding(content: bytes) -> str | None:
     return None if even == odd else "utf-16-be" if even else "utf-16-le"
 
 
-def decoded(content: bytes) -> str:
+def decoded(content: bytes, errors: str = "strict") -> str:
     wide = wide_encoding(content)
     try:
         return content.decode(wide or "utf-8-sig")
     except UnicodeDecodeError:
         if wide:
             raise Unreadable(f"it starts as {wide.upper()}, and is damaged or cut off.") from None
-        return content.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace")
+        return content.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors)
 
 
 def text_pages(text: str) -> Iterator[Page]:

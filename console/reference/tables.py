@@ -51,7 +51,7 @@ class Table:
         self.name = path.name
         try:
             self.rows = list(self._read(decoded(path.read_bytes()), set(required)))
-        except (OSError, spelling.Unreadable) as error:
+        except (OSError, UnicodeError, spelling.Unreadable) as error:
             raise BadFile(f"{self.name} cannot be read as CSV: {error}") from None
         cells = [cell for row in self.rows for cell in row.cells.values()]
         self.day_first = spelling.day_comes_first(cells)

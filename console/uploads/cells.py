@@ -118,7 +118,7 @@ def spelled(day: date) -> str:
     return f"{day.day} {day:%B %Y}"
 
 
-class Row:
+class RowReader:
     """Gives None for a cell that is empty or wrong, and keeps the faults, so that all of them can be told at once."""
 
     def __init__(self, notation: Notation, cells: list[str]) -> None:

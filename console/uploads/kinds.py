@@ -23,7 +23,7 @@ from console.reference.instruments import ContractName, Instrument
 from console.reference.models import Member
 from console.spelling import keyword, typewritten
 from console.uploads import words
-from console.uploads.cells import Row
+from console.uploads.cells import RowReader
 from console.uploads.names import Directory
 
 _CONTRACT = ("exchange", "product", "period", "put_call", "strike")
@@ -43,7 +43,7 @@ _TRAITS = {
 @dataclass(frozen=True)
 class Kind:
     name: str
-    command: Callable[[Row, Directory], Command]
+    command: Callable[[RowReader, Directory], Command]
     needed: tuple[str, ...]
     # Those of the template, and those that are read besides.
     usual: tuple[str, ...]
@@ -63,7 +63,7 @@ class Kind:
         return [*self.offered(member), *_ALWAYS_READ]
 
 
-def _transfer_or_trade(row: Row, directory: Directory) -> Submit:
+def _transfer_or_trade(row: RowReader, directory: Directory) -> Submit:
     profile = profile_of(directory.member)
     reason = row.word("reason", words.REASONS, f"one of {', '.join(sorted(profile.reasons))}")
     # Among trades, an empty type is more likely forgotten than meant as a transfer.
@@ -96,12 +96,12 @@ def _transfer_or_trade(row: Row, directory: Directory) -> Submit:
     )
 
 
-def _two_sided_trade(row: Row, directory: Directory) -> ReportExecution:
+def _two_sided_trade(row: RowReader, directory: Directory) -> ReportExecution:
     sides = (SideReport(way, row.code(f"{way}er", directory.firm), _booking(row, f"{way}er_")) for way in Direction)
     return ReportExecution(row.text("execution_id"), _terms(row, directory, None)[0], sides=tuple(sides))
 
 
-def _allocation(row: Row, directory: Directory) -> Allocate:
+def _allocation(row: RowReader, directory: Directory) -> Allocate:
     """Any terms that the row quotes must be the group's."""
     terms, _ = _terms(row, directory, TradeType.REGULAR)
     # The only account that an allocation has is the other firm's, whatever its column is called.
@@ -111,7 +111,7 @@ def _allocation(row: Row, directory: Directory) -> Allocate:
     return Allocate(row.code("group_id", str), (share,), quoted)
 
 
-def _terms(row: Row, directory: Directory, usual_type: TradeType | None) -> tuple[Terms, Instrument | None]:
+def _terms(row: RowReader, directory: Directory, usual_type: TradeType | None) -> tuple[Terms, Instrument | None]:
     types = ", ".join(each.label for each in profile_of(directory.member).trade_types)
     kind = row.word("type", words.TYPES, f"future, option, put, call, or one of {types}")
     trade_type = row.word("trade_type", words.TRADE_TYPES, f"one of {types}")
@@ -129,14 +129,14 @@ def _terms(row: Row, directory: Directory, usual_type: TradeType | None) -> tupl
     return terms, instrument
 
 
-def _price(row: Row, name: str, instrument: Instrument | None) -> Decimal | None:
+def _price(row: RowReader, name: str, instrument: Instrument | None) -> Decimal | None:
     if instrument:
         return row.price(name, instrument.product)
     # Only the product says what a fraction means.
     return None if re.search(r"\d['-]\d", typewritten(row[name])) else row.number(name)
 
 
-def _booking(row: Row, prefix: str = "") -> Booking:
+def _booking(row: RowReader, prefix: str = "") -> Booking:
     return Booking(
         row.text(f"{prefix}account"),
         row.word(f"{prefix}origin", words.ORIGINS, "customer or house"),
@@ -145,7 +145,7 @@ def _booking(row: Row, prefix: str = "") -> Booking:
     )
 
 
-def _average(row: Row, instrument: Instrument | None, price: Decimal | None) -> Particulars:
+def _average(row: RowReader, instrument: Instrument | None, price: Decimal | None) -> Particulars:
     average = _price(row, "average_price", instrument)
     return Particulars(
         average_price=price if average is None else average,

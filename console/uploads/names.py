@@ -13,7 +13,7 @@ from console.reference.instruments import Instrument, PutCall
 from console.reference.models import Contract, Member, Product, ProductType
 from console.spelling import Unreadable, keyword
 from console.uploads import words
-from console.uploads.cells import Notation, Row
+from console.uploads.cells import Notation, RowReader
 
 _MONTHS_HINTED = 8
 
@@ -75,7 +75,7 @@ class Directory:
         alike = self._accounts.get(text.upper().lstrip("0"), []) if text else []
         return alike[0] if text and len(alike) == 1 and len(alike[0]) >= len(text) else text
 
-    def instrument(self, row: Row, kind: PutCall | ProductType | None) -> Instrument | None:
+    def instrument(self, row: RowReader, kind: PutCall | ProductType | None) -> Instrument | None:
         """From all the cells that speak of it, which must agree. `kind` is what a column “Type” says."""
         faults = len(row.faults)
         exchange = row.word("exchange", self._exchanges, f"one of {', '.join(sorted(set(self._exchanges.values())))}")
@@ -150,7 +150,7 @@ class Directory:
             fitting = {each for named in self._products.values() for each in named if each.underlying_id in futures}
         return fitting or set(products)
 
-    def _contract(self, row: Row, product: Product, mentions: dict[str, _Mention]) -> Contract | None:
+    def _contract(self, row: RowReader, product: Product, mentions: dict[str, _Mention]) -> Contract | None:
         listed = self._contracts[product.pk]
         periods = {name: each.period for name, each in mentions.items() if each.period}
         year = row.code("year", str)

@@ -7,6 +7,7 @@ from typing import IO
 
 from xlsxwriter.utility import xl_col_to_name
 
+from console import spelling
 from console.clearing import commands
 from console.fixml.dialects import dialect_of
 from console.fixml.documents import BadDocument
@@ -70,7 +71,8 @@ def _pages(content: bytes) -> Iterable[Page]:
             raise Unreadable(f"it is {what}. Save it as a plain XLSX or CSV file.")
     if not wide_encoding(content) and sum(byte < 8 for byte in content[:200].rstrip(b"\0")) > 10:
         raise Unreadable("it is not CSV, XLSX or FIXML.")
-    if not (text := decoded(content)).strip():
+    # What no encoding explains matters only in a column that is read, and is refused there.
+    if not (text := decoded(content, "replace")).strip():
         raise Unreadable("it is empty.")
     if max(text.count("\n"), text.count("\r")) > limits.ROWS_IN_EXCEL:
         raise limits.too_long()
@@ -82,15 +84,14 @@ def _table(pages: Iterable[Page], upload: Upload) -> Iterator[_Read]:
     table = table_in(pages, lambda each: not kind_with(each.named, member).lacking(each.named))
     kind = kind_with(table.named, member)
     table.read(kind.columns(member))
-    if lacking := [f"“{COLUMNS[name].title}”" for name in kind.lacking(table.named)]:
-        raise Unreadable(f"for {kind.name}, the header in row {table.header_row} lacks {', '.join(lacking)}.")
+    _require_columns(table, kind)
     # Without a column of products, their faults are told at the contract's cell.
     places = {"product": table.places["contract"], **table.places} if "contract" in table.places else table.places
     notation, directory = cells.Notation(table, member), Directory(member)
     upload.kind, upload.notes = kind.name, list(_notes(table, kind, notation))
     upload.columns = {name: (xl_col_to_name(place), table.titles[place]) for name, place in places.items()}
     for number, line in table.rows:
-        reader, row = cells.Row(notation, line), Row(upload=upload, number=number)
+        reader, row = cells.RowReader(notation, line), Row(upload=upload, number=number)
         flaw = table.flaw(number, line)
         command = None if flaw else _command(kind, reader, directory)
         if command is None or reader.faults:
@@ -102,7 +103,17 @@ def _table(pages: Iterable[Page], upload: Upload) -> Iterator[_Read]:
             yield row, command
 
 
-def _command(kind: Kind, row: cells.Row, directory: Directory) -> commands.Command:
+def _require_columns(table: Table, kind: Kind) -> None:
+    if lacking := [f"“{COLUMNS[name].title}”" for name in kind.lacking(table.named)]:
+        raise Unreadable(f"for {kind.name}, the header in row {table.header_row} lacks {', '.join(lacking)}.")
+    # Without this, a trade date under an unknown title would quietly give way to the business date.
+    if "trade_date" in kind.usual and "trade_date" not in table.places:
+        dated = (column for column, cell in table.ignored.items() if spelling.is_day(cell))
+        if column := next(dated, None):
+            raise Unreadable(f"the column {column} holds dates, and none is “Trade date”. Rename it, or add that one.")
+
+
+def _command(kind: Kind, row: cells.RowReader, directory: Directory) -> commands.Command:
     row.faults |= dict.fromkeys(
         kind.lacking([name for name in (*kind.needed, "contract") if row[name]]), "This is needed."
     )
@@ -120,8 +131,8 @@ def _notes(table: Table, kind: Kind, notation: cells.Notation) -> Iterator[str]:
         yield about_dates
     if "trade_date" in kind.usual and len(table.column("trade_date")) < len(table.rows):
         yield f"Rows without a trade date get the business date, {cells.spelled(notation.today)}."
-    if table.ignored:
-        yield f"Columns that are not read: {_some([f'“{title[:40]}”' for title in table.ignored])}."
+    if ignored := list(table.ignored):
+        yield f"Columns that are not read: {_some(ignored)}."
     if table.left_out:
         yield f"Rows left out as totals or remarks: {_some(table.left_out)}."
 

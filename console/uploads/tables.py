@@ -39,8 +39,12 @@ class Table:
         return {name for name, _ in self.claims.values()}
 
     @property
-    def ignored(self) -> list[str]:
-        return [title for place, title in enumerate(self.titles) if title and place not in self.places.values()]
+    def ignored(self) -> dict[str, str]:
+        """The columns that hold something and are not read, each with its first cell."""
+        read, first = set(self.places.values()), {}
+        for _, cells in reversed(self.rows):
+            first |= {place: cell for place, cell in enumerate(cells) if cell and place not in read}
+        return {self._called(place): first[place] for place in sorted(first)}
 
     def cell(self, cells: list[str], name: str) -> str:
         place = self.places.get(name, len(cells))
@@ -91,9 +95,13 @@ class Table:
         first, *others = (place for place, loose in claimants.items() if loose == min(claimants.values()))
         for other in others:
             if any(cells[first : first + 1] != cells[other : other + 1] for _, cells in lines):
-                both = " and ".join(f"{xl_col_to_name(place)} (“{self.titles[place]}”)" for place in (first, other))
+                both = f"{self._called(first)} and {self._called(other)}"
                 raise Unreadable(f"the columns {both} could both be “{COLUMNS[name].title}”. Rename or delete one.")
         self.places[name] = first
+
+    def _called(self, place: int) -> str:
+        title = "".join(self.titles[place : place + 1])[:40]
+        return f"{xl_col_to_name(place)} ({f'“{title}”' if title else 'no title'})"
 
     def _repeats_header(self, cells: list[str]) -> bool:
         return all(keyword(cell) == keyword(title) for cell, title in zip(cells, self.titles, strict=False)) and (

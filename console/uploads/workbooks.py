@@ -27,7 +27,10 @@ from console.uploads import limits
 UNCALCULATED = "#FORMULA!"
 _MOST_CELLS = 5_000_000
 _DIGITS_IN_EXCEL = 15
-_DAMAGE = (BadZipFile, CalamineError, etree.XMLSyntaxError, zlib.error, EOFError, KeyError, RuntimeError, ValueError)
+_DAMAGE = (
+    *(BadZipFile, CalamineError, etree.XMLSyntaxError, zlib.error),
+    *(EOFError, LookupError, OverflowError, RuntimeError, ValueError),
+)
 
 # A row and a column, from 0.
 Spot = tuple[int, int]
@@ -58,7 +61,8 @@ def workbook_pages(content: bytes) -> list[Page]:
             if archive.testzip():
                 raise BadZipFile
             widths = _padded_styles(archive)
-            surveys = {name: _survey(archive, path, widths) for name, path in _visible_sheets(archive)}
+            stale = any(each.get("fullCalcOnLoad") for each in _each(archive, "xl/workbook.xml", "calcPr"))
+            surveys = {name: _survey(archive, path, widths, stale) for name, path in _visible_sheets(archive)}
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         return [
             Page(iter(_lines(book.get_sheet_by_name(name), survey)), "", name, frozenset(survey.hidden_rows))
@@ -96,7 +100,7 @@ def _padded_styles(archive: ZipFile) -> dict[str | None, int]:
     return {str(style): len(code) for style, code in enumerate(used) if re.fullmatch("00+", code)}
 
 
-def _survey(archive: ZipFile, path: str, widths: dict[str | None, int]) -> _Survey:
+def _survey(archive: ZipFile, path: str, widths: dict[str | None, int], stale: bool) -> _Survey:
     survey, row, filled_rows, last_row, last_column = _Survey(), -1, 0, 0, 0
     for element in _each(archive, path, "row"):
         row, column, filled = int(element.get("r", row + 2)) - 1, -1, False
@@ -107,7 +111,7 @@ def _survey(archive: ZipFile, path: str, widths: dict[str | None, int]) -> _Surv
             filled, last_row, last_column = True, max(last_row, row), max(last_column, column)
             if cell.get("t") == "e":
                 survey.errors[row, column] = cell.findtext("{*}v") or "#N/A"
-            elif _lacks_its_result(cell):
+            elif _lacks_its_result(cell, stale):
                 survey.errors[row, column] = UNCALCULATED
             elif widths and (width := widths.get(cell.get("s"))):
                 survey.widths[row, column] = width
@@ -128,9 +132,11 @@ def _column(letters: str) -> int:
     return int(xl_cell_to_rowcol(f"{letters}1")[1])
 
 
-def _lacks_its_result(cell: Element) -> bool:
-    """A program that writes a formula cannot work it out. Only a text can be an empty result."""
-    return str(cell[0].tag).endswith("}f") and not cell.findtext("{*}v") and cell.get("t") not in ("str", "inlineStr")
+def _lacks_its_result(cell: Element, stale: bool) -> bool:
+    """A program cannot work out the formulas that it writes. It leaves no result, or 0 in a workbook marked stale."""
+    if not str(cell[0].tag).endswith("}f") or cell.get("t") in ("str", "inlineStr"):
+        return False
+    return not (result := cell.findtext("{*}v")) or (stale and result == "0")
 
 
 def _lines(sheet: CalamineSheet, survey: _Survey) -> list[Line]:

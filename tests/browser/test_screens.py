@@ -6,6 +6,7 @@ from tests.browser.conftest import assert_accessible
 SCREENS = {
     "birch-clerk": ["/", "/?pile=reversals", "/messages/", "/new/transfer/", "/new/fungible/", "/password/"],
     "cedar-clerk": ["/trades/", "/give-ups/", "/groups/", "/new/trade/", "/new/give-up/"],
+    "alder-clerk": ["/uploads/", "/uploads/1/", "/uploads/2/"],
     "hazel-clerk": ["/reported/", "/new/two-sided/"],
 }
 

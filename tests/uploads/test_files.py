@@ -65,7 +65,7 @@ def test_a_file_as_it_was_saved_reads_as_the_clean_one(alder, name):
 
 
 def test_what_is_not_read_is_said(alder):
-    assert "Columns that are not read: “Date”, “Account name”." in dry_run(alder, SAME["unknown columns"]).told
+    assert "Columns that are not read: J (“Date”), K (“Account name”)." in dry_run(alder, SAME["unknown columns"]).told
     assert "Rows left out as totals or remarks: 3, 5, 6." in dry_run(alder, SAME["totals"]).told
 
 
@@ -95,10 +95,15 @@ REFUSED = {
     "sheets “Monday” and “Data” both hold a table": workbook(TYPED, Monday=LINES),
     "Row 3: This row is hidden": workbook(TYPED, lambda _, sheet: sheet.set_row(2, options={"hidden": True})),
     "shows the error #REF!": workbook(TYPED, lambda _, sheet: sheet.write_formula("A2", "=X", None, "#REF!")),
-    "formula has no result": repacked(with_cell("A2", "=TODAY()"), lambda part: part.replace(b"<v>0</v>", b"<v/>")),
+    "formula has no result": with_cell("F2", "=1285+0.3"),
+    "A2 (trade_date): This formula": repacked(with_cell("A2", "=X"), lambda xml: xml.replace(b"</f><v>0", b"</f><v>")),
+    "column A (“Datum”) holds dates": CLEAN.replace("trade_date", "Datum"),
     "Excel has turned this into the date": with_cell("G2", date(2016, 1, 2)),
     "Excel has shortened this": with_cell("G2", 12345678901234567890),
     "may have swapped day and month": workbook(grid({"trade_date": date(2016, 4, 5)}, {"trade_date": "28/04/2016"})),
+    "workbook is damaged": workbook(
+        TYPED, lambda book, sheet: sheet.write("A2", 1e9, book.add_format({"num_format": 46}))
+    ),
     "as far out as XFD1048576": with_cell("XFD1048576", "x"),
     "more than 20,000 rows": as_csv([HEADER, *[FIRST] * (limits.MOST_ROWS + 1)]),
     "Line 2: this is not XML": "<FIXML>\n<Batch></FIXML>",
