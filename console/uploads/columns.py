@@ -30,7 +30,8 @@ COLUMNS = {
         "prod, clearing, commodity, cmdty, comm, cc, root",
         "code, underlying",
     ),
-    "contract": Column("Contract", "", "ticker, symbol, sym, ticker symbol", "instrument, security"),
+    "ticker": Column("Ticker", "", "symbol, sym, ticker symbol"),
+    "contract": Column("Contract", "", "", "instrument, security"),
     "period": Column(
         "Period",
         "Sep16, U6 or 201609",
@@ -123,6 +124,9 @@ for _party in "Buyer", "Seller":
             f"The {_party.lower()}'s",
             f"{_party[:-2]} {_name}, {_doing} {_name}",
         )
+
+# Each can name the product, or the whole contract.
+NAMING = ("product", "ticker", "contract")
 
 # For each wording, its column and whether it is loose.
 _WORDINGS = {

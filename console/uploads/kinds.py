@@ -24,6 +24,7 @@ from console.reference.models import Member
 from console.spelling import keyword, typewritten
 from console.uploads import words
 from console.uploads.cells import RowReader
+from console.uploads.columns import NAMING
 from console.uploads.names import Directory
 
 _CONTRACT = ("exchange", "product", "period", "put_call", "strike")
@@ -31,7 +32,7 @@ _BOOKING = ("account", "origin", "cti")
 _THEIRS = tuple(f"claiming_{name}" for name in _BOOKING)
 _TERMS = ("trade_date", *_CONTRACT, "direction", "quantity", "price")
 # Other ways to name the contract, and the firm whose file it is.
-_ALWAYS_READ = ("contract", "year", "type", "sender")
+_ALWAYS_READ = ("ticker", "contract", "year", "type", "sender")
 # The columns that a house has only with that trait of its profile.
 _TRAITS = {
     "auto_accept": "auto_accept",
@@ -54,10 +55,8 @@ class Kind:
         return [name for name in (*self.usual, *self.rare) if name not in _TRAITS or getattr(profile, _TRAITS[name])]
 
     def lacking(self, columns: Collection[str]) -> list[str]:
-        """A column of whole contracts stands in for that of products."""
-        return [
-            name for name in self.needed if name not in columns and not (name == "product" and "contract" in columns)
-        ]
+        named = {*columns, "product"} if any(name in columns for name in NAMING) else columns
+        return [name for name in self.needed if name not in named]
 
     def columns(self, member: Member) -> list[str]:
         return [*self.offered(member), *_ALWAYS_READ]

@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from contextlib import suppress
 from dataclasses import dataclass
+from datetime import date
 from decimal import Decimal
 from functools import cache
 
@@ -14,6 +15,7 @@ from console.reference.models import Contract, Member, Product, ProductType
 from console.spelling import Unreadable, keyword
 from console.uploads import words
 from console.uploads.cells import Notation, RowReader
+from console.uploads.columns import NAMING
 
 _MONTHS_HINTED = 8
 
@@ -44,7 +46,7 @@ class Directory:
         for product in (
             Product.objects.filter(exchange__house=self.house).select_related("exchange").prefetch_related("contracts")
         ):
-            for name in product.code, product.symbol, product.name:
+            for name in product.code, product.symbol, product.name, f"{product.name} futures":
                 self._products[keyword(name)].add(product)
             for contract in product.contracts.all():
                 self._contracts[product.pk][contract.period] = contract
@@ -79,7 +81,7 @@ class Directory:
         """From all the cells that speak of it, which must agree. `kind` is what a column “Type” says."""
         faults = len(row.faults)
         exchange = row.word("exchange", self._exchanges, f"one of {', '.join(sorted(set(self._exchanges.values())))}")
-        mentions = {name: each for name in ("product", "contract") if (each := row.code(name, self._mention))}
+        mentions = {name: each for name in NAMING if (each := row.code(name, self._mention))}
         put_calls = {row.word("put_call", words.PUT_CALLS, "put or call"), kind if isinstance(kind, PutCall) else None}
         put_calls = (put_calls | {each.option.put_call for each in mentions.values()}) - {None}
         if len(put_calls) > 1:
@@ -177,15 +179,16 @@ class Directory:
         except Unreadable:
             if not (spelling.excel_day(text) or len(spelling.date_parts(text)) == 3):
                 raise
-        # Excel turns Sep-16 into 1 September 2016, but Sep16 into 16 September of the year in which it was typed.
-        day = notation.day(text, "period")
-        as_dated, as_typed = f"{day:%Y%m}", f"20{day:%d%m}"
-        if as_typed == as_dated or 2000 + day.day < this_year:
-            return as_dated
-        if as_dated not in listed:
-            return as_typed
-        if listed[as_dated].expires == day and as_typed not in listed:
-            return as_dated
-        raise Unreadable(
-            f"The date {day} could mean {day:%b %Y}, or be what Excel made of {day:%b%d}. Write it like {as_dated}."
-        )
+        return _period_of(notation.day(text, "period"), listed, this_year)
+
+
+def _period_of(day: date, listed: dict[str, Contract], this_year: int) -> str:
+    """A date may be an expiry, or lie in the month. Or Excel made it of Sep16: 16 September of the year of typing."""
+    expiring = next((period for period, each in listed.items() if each.expires == day and day.day > 1), None)
+    as_dated, as_typed = expiring or f"{day:%Y%m}", f"20{day:%d%m}"
+    if as_typed == as_dated or 2000 + day.day < this_year or (expiring and as_typed not in listed):
+        return as_dated
+    if as_dated not in listed:
+        return as_typed
+    month = listed[as_dated].month_name
+    raise Unreadable(f"{day} could mean {month}, or be what Excel made of {day:%b%d}. Write it like {as_dated}.")

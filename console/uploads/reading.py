@@ -15,7 +15,7 @@ from console.reference.models import Member
 from console.reference.pages import BadFile, Page, decoded, text_pages, wide_encoding
 from console.spelling import Unreadable
 from console.uploads import cells, limits
-from console.uploads.columns import COLUMNS
+from console.uploads.columns import COLUMNS, NAMING
 from console.uploads.kinds import Kind, kind_with
 from console.uploads.messages import is_xml, messages_in
 from console.uploads.models import FIXML, Row, Upload
@@ -85,8 +85,9 @@ def _table(pages: Iterable[Page], upload: Upload) -> Iterator[_Read]:
     kind = kind_with(table.named, member)
     table.read(kind.columns(member))
     _require_columns(table, kind)
-    # Without a column of products, their faults are told at the contract's cell.
-    places = {"product": table.places["contract"], **table.places} if "contract" in table.places else table.places
+    # A fault of the product is told at whichever cell names it.
+    naming = [("product", place) for name, place in table.places.items() if name in NAMING]
+    places = dict(naming) | table.places
     notation, directory = cells.Notation(table, member), Directory(member)
     upload.kind, upload.notes = kind.name, list(_notes(table, kind, notation))
     upload.columns = {name: (xl_col_to_name(place), table.titles[place]) for name, place in places.items()}
@@ -114,13 +115,10 @@ def _require_columns(table: Table, kind: Kind) -> None:
 
 
 def _command(kind: Kind, row: cells.RowReader, directory: Directory) -> commands.Command:
-    row.faults |= dict.fromkeys(
-        kind.lacking([name for name in (*kind.needed, "contract") if row[name]]), "This is needed."
-    )
+    filled = [name for name in (*kind.needed, *NAMING) if row[name]]
+    row.faults |= dict.fromkeys(kind.lacking(filled), "This is needed.")
     if row.code("sender", directory.firm) not in (None, directory.member.code):
-        row.faults["sender"] = (
-            f"This row is from {row['sender']}, and the file is being uploaded for {directory.member}."
-        )
+        row.faults["sender"] = f"This row is from {row['sender']}, and the upload is for {directory.member}."
     return kind.command(row, directory)
 
 

@@ -41,7 +41,8 @@ class Table:
     @property
     def ignored(self) -> dict[str, str]:
         """The columns that hold something and are not read, each with its first cell."""
-        read, first = set(self.places.values()), {}
+        read = set(self.places.values())
+        first: dict[int, str] = {}
         for _, cells in reversed(self.rows):
             first |= {place: cell for place, cell in enumerate(cells) if cell and place not in read}
         return {self._called(place): first[place] for place in sorted(first)}
@@ -104,14 +105,16 @@ class Table:
         return f"{xl_col_to_name(place)} ({f'“{title}”' if title else 'no title'})"
 
     def _repeats_header(self, cells: list[str]) -> bool:
-        return all(keyword(cell) == keyword(title) for cell, title in zip(cells, self.titles, strict=False)) and (
-            sum(map(bool, cells)) >= _FEWEST_TITLES
-        )
+        alike = (keyword(cell) == keyword(title) for cell, title in zip(cells, self.titles, strict=False))
+        return sum(map(bool, cells)) >= _FEWEST_TITLES and all(alike)
 
     def _is_remark(self, cells: list[str], *, below: bool) -> bool:
         """A comment, a line of units, or a sentence below the table."""
         first, *others = filter(None, cells)
-        if re.match("# |```", first) or (below and not others and _FOOTER.fullmatch(first)):
+        if first.startswith(("# ", "```")) and self.cell(cells, "quantity") in ("", first):
+            return True
+        # A row that was pasted into one cell is a sentence too, but with more numbers.
+        if below and not others and _FOOTER.fullmatch(first) and len(re.findall(r"\S*\d\S*", first[:200])) < 4:
             return True
         read = cells if len(cells) == 1 else (self.cell(cells, name) for name in self.places)
         return all(keyword(cell) in _UNITS for cell in read)

@@ -41,7 +41,9 @@ def each(column, *texts, like=None):
         *each("account", "alder-own", " ALDER-OWN\xa0", like={"account": "ALDER-OWN"}),
         (EURO_CALL, NO_CONTRACT | {"contract": "6EU6 C1125"}),
         (EURO_CALL, {"put_call": None, "type": "Call"}),
-        ({}, {"period": None, "contract": "Aug-16"}),
+        ({}, {"product": None, "period": None, "symbol": "GC", "contract": "Aug-16"}),
+        ({}, {"product": "Gold futures", "ticker": "GCQ6"}),
+        ({"product": "CL", "period": "201607"}, {"period": None, "expiry": "2016-06-21"}),
         ({}, {"period": None, "month": "Aug", "year": "2016"}),
     ],
 )
