@@ -1,11 +1,13 @@
 """Tries requests on the real books, and takes everything back."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from django.db import transaction
 
 from console.clearing.books import Actor
-from console.execute import Outcome, execute, locked
+from console.desk import Outcome
+from console.execute import execute, locked
 from console.fixml.requests import Request
 
 
@@ -15,6 +17,6 @@ def rehearse(requests: Sequence[Request], actor: Actor) -> list[Outcome]:
     The house is locked throughout, so try together only what depends on each other, or a few hundred at most.
     """
     with locked(actor.sender.house_id):
-        outcomes = list(execute(requests, actor))
+        outcomes = list(execute(requests, replace(actor, rehearses=True)))
         transaction.set_rollback(True)
     return outcomes

@@ -15,6 +15,7 @@ INSTALLED_APPS = [
     "console.clearing",
     "console.journal",
     "console.office",
+    "console.uploads",
     "console.screens",
     "console.demo",
     "django.contrib.admin.apps.SimpleAdminConfig",

@@ -28,6 +28,8 @@ class Actor:
     principal: Member | None = None
     # The second clerk, where one has agreed.
     approver: str = ""
+    # In a trial that will be undone. It waits for no approval, and learns nothing of other firms' rules.
+    rehearses: bool = False
 
     @classmethod
     def on_screen(cls, user: User, member: Member) -> "Actor":
@@ -103,7 +105,7 @@ class Books:
         principal = self.catalogue.member(min(others))
         if len(others) > 1 or principal is None or not self.may_act_for(actor.sender, principal):
             named_ones = " and ".join(sorted(others))[:80]
-            raise Forbidden(Field.SENDER, f"This key is {actor.sender.code}'s, and cannot act for {named_ones}.")
+            raise Forbidden(Field.SENDER, f"This request is {actor.sender.code}'s, which cannot act for {named_ones}.")
         return replace(actor, principal=principal)
 
     def may_act_for(self, agent: Member, member: Member) -> bool:

@@ -38,7 +38,7 @@ class Held(Exception):
 
 def size_allowed(actor: Actor) -> int | None:
     """The most lots that the actor may move alone. None for any."""
-    if actor.approver or actor.channel not in (Channel.SCREEN, Channel.UPLOAD):
+    if actor.approver or actor.rehearses or actor.channel not in (Channel.SCREEN, Channel.UPLOAD):
         return None
     return Firm.objects.values_list("approval_above", flat=True).get(pk=actor.sender.firm_id)
 

@@ -79,6 +79,7 @@ urlpatterns = [
     path("timeliness/", timeliness, name="timeliness"),
     path("inspector/", inspector, name="inspector"),
     path("firm/", include("console.screens.firm.urls")),
+    path("uploads/", include("console.screens.uploads.urls")),
     path("contracts/", tickets.contracts, name="contracts"),
     path("messages/", messages.messages, name="messages"),
     path("messages/fixml", downloads.listed, name="messages-fixml"),

@@ -15,6 +15,7 @@ from console.reference.models import Firm, User
 from tests.browsing import Browser
 from tests.desks import books
 from tests.screens.test_parity import TICKET
+from tests.uploads.files import table, uploaded
 
 
 @pytest.fixture(autouse=True)
@@ -162,3 +163,13 @@ def test_steps_stored_by_an_earlier_release_still_read():
     ]
     terms = Terms(direction=Direction.SELL, price=Decimal("1285.3"), amounts={AmountType.RESIDUAL: Decimal("-0.10")})
     assert steps.restored(stored) == [Submit(terms, Booking("A"))]
+
+
+def test_an_upload_says_beforehand_that_a_row_will_wait_and_books_it_once_approved(alder, birch):
+    upload = uploaded(alder, table(quantity="41"), "large.csv")
+    page = alder.clerk.opens(f"/uploads/{upload.pk}/")
+    assert "A second clerk must approve it." in page.text()
+    assert "1 went to a second clerk" in page.press("Book 1 row for CME 010").text(".notice")
+    assert birch.received() == []
+    latest(alder).press("Approve")
+    assert birch.last["LastQty"] == "41"

@@ -4,7 +4,7 @@ from console.office.models import ClaimRule
 from console.reference.models import Firm, Product
 from tests.desks import books
 from tests.ice import xml as ice
-from tests.xml import GOLD, MINIS, NOTES, execution, leg, share, spread, transfer
+from tests.xml import GOLD, MINIS, NOTES, execution, leg, share, spread, trade_report, transfer
 
 
 def rule(desk, name="Usual", **fields):
@@ -167,3 +167,13 @@ def test_where_clerks_need_approval_only_the_administrator_keeps_the_rules(birch
     assert birch.clerk.post(f"/rules/{usual.pk}/change/", {"verb": "off"}).status_code == 403
     assert birch.clerk.get("/rules/new/").status_code == 403
     assert birch.user("administrator").get("/rules/new/").status_code == 200
+
+
+def test_a_trial_in_the_inspector_learns_nothing_of_another_firms_rules(alder, birch):
+    rule(birch)
+    next_id = int(alder.transfers()["TrdID"]) + 3
+    tried = transfer() + trade_report("10", TrdID=next_id)
+    page = alder.clerk.post("/inspector/", {"fixml": tried, "member": alder.member.pk, "try": ""}).text
+    assert "cannot be cancelled" not in page
+    assert "None of your trades" not in page
+    assert "cannot be cancelled" in alder.sends(tried)[1].refusal

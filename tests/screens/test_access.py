@@ -9,9 +9,12 @@ from django.urls import URLPattern, get_resolver, reverse
 from console.clearing.models import Execution
 from console.end_of_day import end_day
 from console.journal.models import Entry
-from console.reference.models import Member
+from console.office.models import Approval, BulkAction, ClaimRule, SavedFilter, Scheme
+from console.reference.models import Firm, Member, User
 from tests.browsing import Browser
 from tests.desks import books
+from tests.screens.test_parity import TICKET
+from tests.uploads.files import table, uploaded
 from tests.xml import GOLD, NOTES, execution, future, reported_side, share
 
 SUGAR = future("SB", "201607", "IFUS")
@@ -20,7 +23,17 @@ FOR_READING = {
     *("queue", "trades", "trade", "trade-fixml", "password", "executions", "execution", "execution-fixml"),
     *("give-ups", "give-up", "give-up-fixml", "groups", "group", "group-fixml"),
     *("messages", "message", "message-fixml", "messages-fixml", "selection-fixml"),
-    *("positions", "statement", "timeliness", "inspector"),
+    *(
+        "positions",
+        "statement",
+        "timeliness",
+        "inspector",
+        "rules",
+        "approvals",
+        "approval",
+        "schemes",
+        "saved-filters",
+    ),
 }
 FOR_ADMINISTRATORS = {"firm-users", "firm-accounts", "firm-keys", "firm-settings"}
 SECRETS = ["ALDER-SECRET", "BIRCH-SECRET", "ORDER-SECRET", "1285.3", "1,285.3", "clerk-of-010", "clerk-of-995"]
@@ -58,6 +71,19 @@ def at_ice(birch, larch, juniper, engine, cedar, maple):
     ]
 
 
+def set_up_office(birch, waiting, pk):
+    member, firm, user = birch.member, birch.member.firm, User.objects.get(username="clerk-of-995")
+    ClaimRule.objects.create(pk=pk, firm=firm, place=1, name="BIRCH-SECRET")
+    Scheme.objects.create(pk=pk, firm=firm, house_id="CME", name="BIRCH-SECRET", rows=[["010", "", "1", "", ""]])
+    SavedFilter.objects.create(user=user, screen="trades", name="BIRCH-SECRET")
+    action = BulkAction.objects.create(pk=pk, user=user, verb="reject", chosen_at="/")
+    action.items.create(member=member, number=waiting, version=1, lots=46)
+    Firm.objects.update(approval_above=1)
+    birch.clerk.opens("/new/transfer/").press("Send transfer", **TICKET | {"opposite_firm": "010"})
+    Firm.objects.update(approval_above=None)
+    Approval.objects.update(id=pk)
+
+
 @pytest.fixture
 def addresses(alder, birch, at_ice):
     """For each route, its addresses that lead to Birch's data, with queries that ask for that data too."""
@@ -71,10 +97,12 @@ def addresses(alder, birch, at_ice):
     given, taken = birch.last, alder.marks(alder.fills(GOLD, buy=9, at="1285.3"), share(birch)) and birch.last
     numbers += [group["GrpID"], birch.id_of(given), birch.id_of(taken), Execution.objects.last().number]
     entry = Entry.objects.feed(birch.member).last().pk
+    set_up_office(birch, waiting=numbers[0], pk=entry)
+    upload = uploaded(birch, table(account="BIRCH-SECRET", to_firm="010"), "BIRCH-SECRET.csv").pk
 
     def of(name):
         for house, number in [*(("CME", each) for each in numbers), *(("ICE", each) for each in at_ice)]:
-            known = {"house": house, "number": number, "pk": entry}
+            known = {"house": house, "number": number, "pk": entry, "upload": upload, "row": 2}
             path = reverse(name, kwargs={argument: known[argument] for argument in ROUTES[name]})
             yield f"{path}?open={house}-{number}&id={entry}&trade={house}-{number}&message={entry}&day=all"
         yield f"{path}?open={entry}&q=SECRET&member={birch.member.pk}"
@@ -125,8 +153,8 @@ def test_as_a_viewer(addresses, birch):
     before, viewer = books(), birch.user("viewer")
     for name in ROUTES:
         statuses = {response.status_code for response in visits(viewer, addresses(name))}
-        assert statuses <= ({200, 302, 404} if name in FOR_READING else {403}), name
-        assert (200 in statuses) == (name in FOR_READING), name
+        assert statuses <= ({200, 302, 404, 405} if name in FOR_READING else {403}), name
+        assert bool({200, 302} & statuses) == (name in FOR_READING), name
     assert books() == before
 
 

@@ -21,10 +21,11 @@ from console.screens.items import Item, item_of
 
 MOST_ITEMS = 5_000
 KEPT_FOR = timedelta(days=7)
+_ON_ONE_TICKET = {"average-together": "average", "give-up-together": "own"}
 
 
 def is_asked(request: FirmRequest) -> bool:
-    return request.method == "POST" and ("verb" in request.POST or "pricing" in request.POST)
+    return request.method == "POST" and "verb" in request.POST
 
 
 def begin(request: FirmRequest, matching: Iterable[Item]) -> HttpResponse:
@@ -32,8 +33,8 @@ def begin(request: FirmRequest, matching: Iterable[Item]) -> HttpResponse:
     if not request.user.may_act:
         raise PermissionDenied("Viewers can look and download, but not act.")
     keys = request.POST.getlist("item")
-    if "pricing" in request.POST:
-        query = urlencode({"pricing": request.POST["pricing"], "trade": keys}, doseq=True)
+    if pricing := _ON_ONE_TICKET.get(request.POST["verb"]):
+        query = urlencode({"pricing": pricing, "trade": keys}, doseq=True)
         return redirect(f"{reverse('new-give-up')}?{query}")
     if (verb := VERBS.get(request.POST["verb"])) is None:
         raise BadRequest

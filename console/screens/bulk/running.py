@@ -3,7 +3,8 @@
 from console.clearing import subjects
 from console.clearing.books import Actor
 from console.clearing.models import Side, Subject
-from console.execute import REQUESTS_A_COMMIT, Outcome, execute, locked
+from console.desk import Outcome
+from console.execute import REQUESTS_A_COMMIT, execute, locked
 from console.fixml.dialects import dialect_of
 from console.fixml.requests import Request
 from console.office.models import BulkAction, BulkItem
