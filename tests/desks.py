@@ -47,6 +47,11 @@ class Desk:
     def last(self):
         return self.feed()[-1]
 
+    @property
+    def last_trade(self):
+        """After a day's end, position reports follow it."""
+        return [each for each in self.feed() if each.kind == "TrdCaptRpt"][-1]
+
     def received(self):
         """The feed, a word a message."""
         entries = self.member.journal.filter(direction="out").order_by("number")

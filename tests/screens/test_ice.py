@@ -199,7 +199,7 @@ def test_the_days_end_places_a_challenged_trade(juniper, larch, fill, guaranteed
     close_day()
     holder, account = (larch, "ERRORS") if guaranteed else (juniper, "FILLS")
     assert juniper.positions() | larch.positions() == holder.positions() == {(account, "SBN6"): 10}
-    assert (holder.last["TransTyp"], holder.last["RptSide/InptDev"]) == ("0", "ICESys")
+    assert (holder.last_trade["TransTyp"], holder.last_trade["RptSide/InptDev"]) == ("0", "ICESys")
     assert ("guarantor" in juniper.clerk.opens(juniper.page_of(fill)).text()) == guaranteed
     assert account in holder.clerk.opens(holder.page_of(fill)).text(".history")
 
@@ -210,7 +210,7 @@ def test_the_days_end_settles_prices_declines_and_windows(juniper, larch, engine
     larch.rejects(sent)
     waiting = juniper.does(transfer(share(larch)))
     close_day()
-    assert juniper.last.pick("LastPx", "PxSubTyp") == ("16.77", "1")
+    assert juniper.last_trade.pick("LastPx", "PxSubTyp") == ("16.77", "1")
     assert "Edits closed" in juniper.is_refused(juniper.about("10", sent)).refusal
     assert "Declined" not in juniper.clerk.opens(juniper.page_of(sent)).text(".tag")
     for day in 12, 13, 16:
