@@ -14,6 +14,8 @@ INSTALLED_APPS = [
     "console.reference",
     "console.clearing",
     "console.journal",
+    "console.fix",
+    "console.trace",
     "console.screens",
     "console.demo",
     "django.contrib.admin.apps.SimpleAdminConfig",
@@ -97,6 +99,7 @@ LOGGING = {
     "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
     "root": {"handlers": ["stderr"], "level": "WARNING"},
     "loggers": {
+        "console.fix": {"level": "INFO"},
         "console.management.scheduler": {"level": "INFO"},
         "django.request": {"level": "ERROR"},
         "waitress.queue": {"level": "ERROR"},

@@ -92,8 +92,12 @@ class EntryAdmin(ReadOnly):
     list_filter = ["direction", "business_date", "member"]
     list_select_related = ["house", "member", "sender"]
     search_fields = ["body"]
-    exclude = ["at"]
-    readonly_fields = ["time"]
+    exclude = ["at", "body"]
+    readonly_fields = ["time", "text"]
+
+    def text(self, entry: Entry) -> str:
+        """FIX's separator cannot be seen."""
+        return entry.body.replace("\x01", " | ")
 
     def time(self, entry: Entry) -> str:
         return f"{entry.at.astimezone(entry.house.zone):%Y-%m-%d %H:%M:%S} {entry.house.zone_name}"

@@ -7,7 +7,8 @@ from django.http import HttpRequest
 _SECTIONS = {
     "Firms": ["Firm", "Member", "User", "Account", "Trader", "ApiKey"],
     "Markets": ["House", "Holiday", "Exchange", "Product", "Contract", "Spread", "SettlementPrice"],
-    "Books (read-only)": ["Side", "Group", "Allocation", "Entry"],
+    "TRACE": ["Bond", "Agreement", "FixSession", "Settings"],
+    "Books (read-only)": ["Side", "Group", "Allocation", "Report", "Entry"],
 }
 
 

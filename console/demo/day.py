@@ -9,6 +9,7 @@ from console.business_day import set_business_date
 from console.clearing.commands import Booking, Cancel, Claim, EnterFungible, Reject, Terms, Update
 from console.clearing.words import Direction, PriceType
 from console.demo import firms, markets
+from console.demo.bonds import report_bonds
 from console.demo.desks import Desk, contract, minutes_ago
 from console.demo.giveups import Floor
 from console.demo.models import Demo
@@ -33,6 +34,7 @@ def fill() -> None:
     floor.disputed()
     _open_transfers(floor)
     trade_softs()
+    report_bonds()
     minutes_ago(0)
     Demo.objects.create()
 

@@ -7,6 +7,7 @@ from django.utils.crypto import salted_hmac
 
 from console.reference.loading import load_folder
 from console.reference.models import ApiKey, Firm, Member, User
+from console.trace.loading import FILES
 
 OPERATOR = "operator"
 USERS = {
@@ -14,6 +15,7 @@ USERS = {
     "birch-clerk": ("Birch Clearing", User.Role.CLERK),
     "cedar-clerk": ("Cedar Execution", User.Role.CLERK),
     "hazel-clerk": ("Hazel Platform", User.Role.CLERK),
+    "oak-clerk": ("Oak Bond Dealers", User.Role.CLERK),
     "birch-viewer": ("Birch Clearing", User.Role.VIEWER),
 }
 # The shell variables that the README's examples use, and their members.
@@ -38,7 +40,7 @@ def _secret(name: str) -> str:
 
 
 def create() -> None:
-    load_folder(Path(__file__).parent / "reference")
+    load_folder(Path(__file__).parent / "reference", FILES)
     hashed = make_password(password())
     for name, (firm, role) in USERS.items():
         User.objects.create(username=name, password=hashed, firm=Firm.objects.get(name=firm), role=role)

@@ -33,20 +33,22 @@ class Address(NamedTuple):
         return f"[{self.host}]" if ":" in self.host else self.host
 
 
-def add_bind(parser: CommandParser) -> None:
-    parser.add_argument("--bind", type=Address.parse, default="127.0.0.1:8000", metavar="HOST:PORT")
+def add_bind(parser: CommandParser, default: str = "127.0.0.1:8000") -> None:
+    parser.add_argument("--bind", type=Address.parse, default=default, metavar="HOST:PORT")
+
+
+def listen(address: Address) -> socket.socket:
+    try:
+        return socket.create_server(address, family=socket.AF_INET6 if ":" in address.host else socket.AF_INET)
+    except OSError as error:
+        raise CommandError(f"Cannot listen on {address.url_host}:{address.port}: {error.strerror}.") from None
 
 
 class Server:
     """Takes its port when made, so that a busy one is reported before any other work."""
 
     def __init__(self, address: Address) -> None:
-        try:
-            self._socket = socket.create_server(
-                address, family=socket.AF_INET6 if ":" in address.host else socket.AF_INET
-            )
-        except OSError as error:
-            raise CommandError(f"Cannot listen on {address.url_host}:{address.port}: {error.strerror}.") from None
+        self._socket = listen(address)
         settings.ALLOWED_HOSTS.append(address.url_host)
         self.url = f"http://{address.url_host}:{self._socket.getsockname()[1]}"
 

@@ -14,6 +14,7 @@ from django_htmx.http import HttpResponseClientRefresh
 
 from console.clearing import subjects
 from console.clearing.models import Subject
+from console.fix.models import HOUSE as TRACE
 from console.fixml.dialects import DIALECTS
 from console.reference.models import Firm, Member, User
 
@@ -61,6 +62,14 @@ def for_clerk(view: View) -> View:
 
 def clearing_members(request: FirmRequest, role: str = Member.Role.MEMBER) -> list[Member]:
     return [member for member in request.members if member.house_id in DIALECTS and member.role == role]
+
+
+def bond_members(request: FirmRequest) -> list[Member]:
+    return [member for member in request.members if member.house_id == TRACE]
+
+
+def has_only_bonds(request: FirmRequest) -> bool:
+    return 0 < len(bond_members(request)) == len(request.members)
 
 
 def own(request: FirmRequest, house: str, number: int, kind: type[S]) -> S:

@@ -1,4 +1,10 @@
-"""FIXML to download: one message, a selection, a trade's, or all that a filter shows. Always the stored bytes."""
+"""FIXML to download: one message, a selection, a trade's, or all that a filter shows. Always the stored bytes.
+
+A FIX message comes as its equivalent. With `as=fix` the FIX messages come alone, as they are.
+"""
+
+from collections.abc import Iterator
+from itertools import starmap
 
 from django.contrib import messages
 from django.db.models import Q, QuerySet
@@ -13,13 +19,14 @@ from console.journal.models import Entry
 from console.screens.access import FirmRequest, for_firm, own
 from console.screens.items import ROUTES
 from console.screens.lists.filters import MessageFilters
+from console.screens.viewer import as_fixml
 
 
 @for_firm
 def one(request: FirmRequest, pk: int) -> HttpResponseBase:
     entries = Entry.objects.of(request.firm).filter(pk=pk)
     entry = get_object_or_404(entries)
-    return _download(entries, f"{entry.member} {entry}", batch=False)
+    return download(request, entries, f"{entry.member} {entry}", batch=False)
 
 
 @for_firm
@@ -28,7 +35,7 @@ def selection(request: FirmRequest) -> HttpResponseBase:
     if not entries.exists():
         messages.warning(request, "Tick the messages to download first.")
         return redirect("messages")
-    return _download(entries, "selected messages")
+    return download(request, entries, "selected messages")
 
 
 @for_firm
@@ -37,7 +44,7 @@ def of_subject(request: FirmRequest, house: str, number: int, kind: type[Subject
     about = Q(subject=number)
     if isinstance(subject, Group):
         about |= Q(subject__in=subject.allocations.values("number"))
-    return _download(Entry.objects.feed(subject.member).filter(about), f"{house} {ROUTES[kind]} {number}")
+    return download(request, Entry.objects.feed(subject.member).filter(about), f"{house} {ROUTES[kind]} {number}")
 
 
 @for_firm
@@ -46,16 +53,18 @@ def listed(request: FirmRequest) -> HttpResponseBase:
     day = filters.form.cleaned_data.get("day") if filters.is_valid() else "none"
     if day == "today" and request.members:
         day = max(member.house.business_date for member in request.members)
-    return _download(filters.narrow(Entry.objects.of(request.firm)), f"messages {day}")
+    return download(request, filters.narrow(Entry.objects.of(request.firm)), f"messages {day}")
 
 
-def _download(entries: QuerySet[Entry], name: str, *, batch: bool = True) -> StreamingHttpResponse:
-    bodies = entries.order_by("pk").values_list("body", flat=True).iterator()
-    disposition = content_disposition_header(True, f"{name.replace(' ', '-')}.xml")
-    return StreamingHttpResponse(
-        documents.document(
-            root_for(*entries.order_by().values_list("house", flat=True).distinct()), bodies, batch=batch
-        ),
-        content_type="application/xml; charset=utf-8",
-        headers={"Content-Disposition": disposition},
-    )
+def download(request: FirmRequest, entries: QuerySet[Entry], name: str, *, batch: bool = True) -> HttpResponseBase:
+    if request.GET.get("as") == "fix":
+        stored = entries.filter(format=Entry.Format.FIX).order_by("pk").values_list("body", flat=True)
+        return _file((f"{body}\n" for body in stored.iterator()), f"{name}.fix", "text/plain")
+    bodies = starmap(as_fixml, entries.order_by("pk").values_list("format", "body").iterator())
+    root = root_for(*entries.order_by().values_list("house", flat=True).distinct())
+    return _file(documents.document(root, bodies, batch=batch), f"{name}.xml", "application/xml")
+
+
+def _file(lines: Iterator[str], name: str, kind: str) -> StreamingHttpResponse:
+    headers = {"Content-Disposition": content_disposition_header(True, name.replace(" ", "-"))}
+    return StreamingHttpResponse(lines, content_type=f"{kind}; charset=utf-8", headers=headers)

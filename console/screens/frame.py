@@ -10,7 +10,7 @@ from django.utils.safestring import SafeString
 
 from console.clearing.profiles import profile_of
 from console.reference.models import Member
-from console.screens.access import FirmRequest, clearing_members
+from console.screens.access import FirmRequest, bond_members, clearing_members, has_only_bonds
 from console.screens.lists.piles import count_waiting
 
 
@@ -29,6 +29,8 @@ def context(request: HttpRequest) -> dict[str, object]:
         "converts": any(profile_of(member).fungible for member in clearing_members(visit)),
         "several_houses": len(houses) > 1,
         "reports": clearing_members(visit, Member.Role.PLATFORM),
+        "bonds": bond_members(visit),
+        "only_bonds": has_only_bonds(visit),
         "stamp": getattr(request, "stamp", ""),
         "polling": polling,
         # A poll gets the whole page, and htmx takes from it the parts that carry this.

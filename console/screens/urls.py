@@ -68,6 +68,7 @@ urlpatterns = [
     path("new/fungible/", tickets.new, {"kind": FungibleTicket}, name="new-fungible"),
     path("new/two-sided/", tickets.new, {"kind": ExecutionTicket}, name="new-execution"),
     path("contracts/", tickets.contracts, name="contracts"),
+    path("", include("console.screens.bonds.urls")),
     path("messages/", messages.messages, name="messages"),
     path("messages/fixml", downloads.listed, name="messages-fixml"),
     path("messages/selection", downloads.selection, name="selection-fixml"),

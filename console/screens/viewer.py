@@ -1,19 +1,24 @@
-"""Shows one message as highlighted XML and in plain words."""
+"""Shows one message as it is written and in plain words."""
 
 from dataclasses import dataclass
 
 from django.utils.html import format_html, format_html_join
 from django.utils.safestring import SafeString
 
+from console.fix import explaining, frames
+from console.fix.messages import parse_stored
 from console.fixml import documents, glossary
 from console.fixml.dialects import root_for
-from console.fixml.elements import Element, parsed
+from console.fixml.elements import Element, parsed, text_of
+from console.journal.models import Entry
 
 
 @dataclass(frozen=True)
 class Viewer:
     body: str
     house: str
+
+    template = "parts/viewer.html"
 
     @property
     def highlighted(self) -> SafeString:
@@ -26,6 +31,34 @@ class Viewer:
     @property
     def document(self) -> str:
         return "".join(documents.document(root_for(self.house), [self.body], batch=False))
+
+
+@dataclass(frozen=True)
+class FixViewer:
+    body: str
+
+    template = "bonds/viewer.html"
+
+    @property
+    def pairs(self) -> frames.Pairs:
+        return frames.stored(self.body).pairs
+
+    @property
+    def highlighted(self) -> SafeString:
+        return _highlighted(explaining.as_fixml(parse_stored(self.body)))
+
+    @property
+    def sections(self) -> list[glossary.Section]:
+        return list(explaining.in_words(parse_stored(self.body)))
+
+    @property
+    def with_bars(self) -> str:
+        """As people paste FIX to each other."""
+        return self.body.replace("\x01", "|")
+
+
+def as_fixml(format: str, body: str) -> str:
+    return text_of(explaining.as_fixml(parse_stored(body))) if format == Entry.Format.FIX else body
 
 
 def _highlighted(part: Element) -> SafeString:

@@ -9,7 +9,8 @@ from console.demo import firms
 from console.demo.day import fill
 from console.demo.models import Demo, is_demo
 from console.management.base import ConsoleCommand
-from console.management.serving import Server, add_bind
+from console.management.gateway import USUAL_ADDRESS, FixServer
+from console.management.serving import Address, Server, add_bind
 from console.reference.models import House
 
 # What `migrate` fills by itself. A row in any other table is somebody's data.
@@ -22,6 +23,7 @@ class Command(ConsoleCommand):
 
     def add_arguments(self, parser: CommandParser) -> None:
         add_bind(parser)
+        parser.add_argument("--fix-bind", type=Address.parse, default=USUAL_ADDRESS, metavar="HOST:PORT")
         parser.add_argument("--fresh", action="store_true", help="throw away an earlier demo and start again")
 
     def handle(self, *args: Any, **options: Any) -> None:
@@ -38,9 +40,19 @@ class Command(ConsoleCommand):
         if not is_demo():
             fill()
             House.objects.update(closes_by_itself=False)
-        self.stdout.write(_welcome(server.url))
+        fix = _fix_server(options["fix_bind"])
+        self.stdout.write(_welcome(server.url, fix.address))
         self.stdout.flush()
-        server.run()
+        with fix.in_background():
+            server.run()
+
+
+def _fix_server(usual: Address) -> FixServer:
+    """On any free port if that one is taken, as it is by another demo."""
+    try:
+        return FixServer(usual)
+    except CommandError:
+        return FixServer(usual._replace(port=0))
 
 
 def _has_rows(table: str) -> bool:
@@ -55,12 +67,13 @@ def _remove_database() -> None:
         path.unlink()
 
 
-def _welcome(url: str) -> str:
+def _welcome(url: str, gateway: str) -> str:
     keys = "".join(f"\n  export {name}={firms.api_key(code)}" for name, code in firms.KEYS.items())
     return (
         f"\nThe demo is at {url}/\n\n"
         f"Its login page offers each user in one click: {', '.join(firms.usernames())}.\n"
         f"Their password is {firms.password()}\n\n"
         f"For the API, paste these into another terminal:\n  export CONSOLE={url}{keys}\n\n"
+        f"TRACE's FIX gateway is at {gateway}. Log on as ALDR with the user ID ALDRU1, or as BRCH with BRCHU1.\n\n"
         "Ctrl-C stops it."
     )

@@ -4,7 +4,8 @@ from typing import Any
 from django.core.management.base import CommandParser
 
 from console.management.base import ConsoleCommand
-from console.reference.loading import FILES, load_folder
+from console.reference.loading import load_folder
+from console.trace.loading import FILES
 
 
 class Command(ConsoleCommand):
@@ -14,4 +15,4 @@ class Command(ConsoleCommand):
         parser.add_argument("folder", type=Path)
 
     def handle(self, *args: Any, **options: Any) -> None:
-        self.stdout.write("\n".join(load_folder(options["folder"])))
+        self.stdout.write("\n".join(load_folder(options["folder"], FILES)))

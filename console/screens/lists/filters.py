@@ -170,7 +170,7 @@ class _RangeFilter(django_filters.Filter):
 
 
 class MessageFilters(_ByDay):
-    q = _search("Any text or ID in the FIXML")
+    q = _search("Any text or ID in a message")
     kind = django_filters.ChoiceFilter(
         "direction",
         label="Kind",
@@ -193,4 +193,5 @@ class MessageFilters(_ByDay):
         return super().narrow(query.alias(own=F("member")))
 
     def search(self, entries: QuerySet[Any], name: str, text: str) -> QuerySet[Any]:
-        return entries.filter(Q(body__icontains=escape(text)) | Q(subject=number_in(text) or 0))
+        in_fixml, in_fix = Q(body__icontains=escape(text)), Q(format=Entry.Format.FIX, body__icontains=text)
+        return entries.filter(in_fixml | in_fix | Q(subject=number_in(text) or 0))

@@ -18,6 +18,7 @@ from console.fixml.elements import parsed
 from console.fixml.nodes import Node
 from console.journal.models import Entry
 from console.screens.access import FirmRequest, for_firm
+from console.screens.bonds.messages import FixRow
 from console.screens.frame import live
 from console.screens.items import address_of
 from console.screens.lists.filters import MessageFilters, page_of
@@ -84,6 +85,10 @@ class MessageRow:
         return address_of(subject) if subject else None
 
 
+def row_of(entry: Entry) -> MessageRow | FixRow:
+    return FixRow(entry) if entry.format == Entry.Format.FIX else MessageRow(entry)
+
+
 @for_firm
 @live
 def messages(request: FirmRequest) -> HttpResponse:
@@ -91,12 +96,10 @@ def messages(request: FirmRequest) -> HttpResponse:
     filters = MessageFilters(request)
     page = page_of(filters.narrow(entries).order_by("-pk"), request)
     opened = entries.filter(pk=number_in(request.GET.get("open", "")) or 0).first()
-    context = {"filters": filters, "page": page, "rows": map(MessageRow, page), "panel": opened and MessageRow(opened)}
+    context = {"filters": filters, "page": page, "rows": map(row_of, page), "panel": opened and row_of(opened)}
     return render(request, "messages.html", context)
 
 
 @for_firm
 def message(request: FirmRequest, pk: int) -> HttpResponse:
-    return render(
-        request, "detail.html", {"panel": MessageRow(get_object_or_404(Entry.objects.of(request.firm), pk=pk))}
-    )
+    return render(request, "detail.html", {"panel": row_of(get_object_or_404(Entry.objects.of(request.firm), pk=pk))})

@@ -5,10 +5,10 @@ from datetime import datetime, timedelta
 
 from django.db.models import Count, Min, Q, Sum
 from django.http import HttpResponse
-from django.shortcuts import render
+from django.shortcuts import redirect, render
 
 from console.reference.models import Member
-from console.screens.access import FirmRequest, for_firm
+from console.screens.access import FirmRequest, for_firm, has_only_bonds
 from console.screens.frame import live
 from console.screens.lists.filters import QueueFilters, page_of
 from console.screens.lists.piles import LATE_AFTER, Pile, piles
@@ -28,6 +28,8 @@ class Tile:
 @for_firm
 @live
 def queue(request: FirmRequest) -> HttpResponse:
+    if has_only_bonds(request):
+        return redirect("bonds")
     offered = piles(request.firm)
     # A platform never has anything to claim.
     platform = all(member.role == Member.Role.PLATFORM for member in request.members)

@@ -1,0 +1,108 @@
+"""Who may log on, and what a session must remember across a crash."""
+
+import re
+from datetime import timedelta
+from ipaddress import IPv4Network, IPv6Network, ip_address, ip_network
+
+from django.core.exceptions import ValidationError
+from django.core.validators import RegexValidator
+from django.db import models
+from django.utils import timezone
+
+from console.reference.models import Member
+
+HOUSE = "TRACE"
+# A gateway vouches for its connections every second. One that has not for this long has died.
+LEASE = timedelta(seconds=4)
+
+_an_id = RegexValidator(r"\A[!-~]+\Z", "Use ASCII letters, digits and signs, without spaces.")
+
+
+def networks(text: str) -> list[IPv4Network | IPv6Network]:
+    return [ip_network(each, strict=False) for each in re.findall(r"[^\s,;]+", text)]
+
+
+def addresses(text: str) -> None:
+    try:
+        networks(text)
+    except ValueError:
+        raise ValidationError("Write addresses like 192.0.2.7 or 192.0.2.0/24, separated by spaces.") from None
+
+
+class FixSession(models.Model):
+    comp_id = models.CharField("CompID", max_length=32, unique=True, validators=[_an_id], help_text="The client's 49.")
+    user_id = models.CharField("user ID", max_length=32, validators=[_an_id], help_text="The client's 50.")
+    member = models.ForeignKey(Member, models.PROTECT, related_name="fix_sessions", limit_choices_to={"house": HOUSE})
+    allowed_addresses = models.CharField(
+        max_length=400,
+        default="127.0.0.1",
+        validators=[addresses],
+        help_text="Where it may connect from: addresses or networks, separated by spaces.",
+    )
+    copy_of = models.ForeignKey(
+        "self",
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="copies",
+        verbose_name="drop copy of",
+        help_text="A drop copy hears all that its original does, and cannot report.",
+    )
+
+    class Meta:
+        verbose_name = "FIX session"
+        ordering = ["comp_id"]
+
+    def __str__(self) -> str:
+        return self.comp_id
+
+    def clean(self) -> None:
+        if not (original := self.copy_of):
+            return
+        if original == self or original.copy_of_id or (self.pk and self.copies.exists()):
+            raise ValidationError({"copy_of": "A drop copy cannot itself be copied."})
+        if self.member_id and original.member.firm_id != self.member.firm_id:
+            raise ValidationError({"copy_of": f"{original} is another firm's session."})
+
+    def allows(self, address: str) -> bool:
+        return any(ip_address(address) in network for network in networks(self.allowed_addresses))
+
+
+class Sequence(models.Model):
+    """A session's numbers and its connection. Only the gateway writes here, so no edit of the session undoes them."""
+
+    session = models.OneToOneField(FixSession, models.CASCADE, primary_key=True)
+    next_in = models.BigIntegerField(default=1)
+    next_out = models.BigIntegerField(default=1)
+    # The business dates on which the numbers began at 1, and last moved.
+    began_on = models.DateField(null=True)
+    used_on = models.DateField(null=True)
+    # Names the connection that is logged on, in whichever gateway.
+    holder = models.CharField(max_length=32, blank=True)
+    held_until = models.DateTimeField(null=True)
+    address = models.CharField(max_length=64, blank=True)
+    logged_on_at = models.DateTimeField(null=True)
+
+    def __str__(self) -> str:
+        return f"in {self.next_in}, out {self.next_out}"
+
+    @property
+    def is_held(self) -> bool:
+        return bool(self.holder and self.held_until and self.held_until > timezone.now())
+
+
+class Outbound(models.Model):
+    """An application message for a session. It waits without a number, and once sent is kept for resending."""
+
+    session = models.ForeignKey(FixSession, models.CASCADE, related_name="outbound", db_index=False)
+    business_date = models.DateField()
+    # Without the header fields that the session adds.
+    body = models.TextField()
+    number = models.BigIntegerField(null=True)
+    sent_at = models.DateTimeField(null=True)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["session", "number"], name="outbound_number")]
+
+    def __str__(self) -> str:
+        return f"{self.session} {self.number or 'waiting'}"

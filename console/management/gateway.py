@@ -1,0 +1,31 @@
+"""The FIX gateway behind `fix_gateway` and `demo`."""
+
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from console.fix.gateway import Gateway
+from console.management.serving import Address, listen
+from console.trace import desk
+
+USUAL_ADDRESS = "127.0.0.1:9880"
+
+
+class FixServer:
+    """Takes its port when made."""
+
+    def __init__(self, address: Address) -> None:
+        listener = listen(address)
+        self.address = f"{address.url_host}:{listener.getsockname()[1]}"
+        self.gateway = Gateway(listener, desk.receive)
+
+    @contextmanager
+    def in_background(self) -> Iterator[None]:
+        stop = threading.Event()
+        thread = threading.Thread(target=self.gateway.run, args=[stop], name="gateway", daemon=True)
+        thread.start()
+        try:
+            yield
+        finally:
+            stop.set()
+            thread.join()

@@ -1,0 +1,71 @@
+"""The Bond reports screen: what the firm reported, and what is alleged to it."""
+
+from collections.abc import Iterator
+
+from django.db.models import F, Q, QuerySet, Sum
+from django.http import HttpResponseBase
+from django.shortcuts import render
+
+from console.clearing.words import Direction
+from console.screens import exports
+from console.screens.access import FirmRequest, for_firm
+from console.screens.bonds.filters import BondFilters
+from console.screens.bonds.items import BondItem
+from console.screens.bonds.panel import opened_panel
+from console.screens.frame import live
+from console.screens.lists.blotter import Column
+from console.screens.lists.filters import page_of
+from console.sheets import Cell, Sheet
+from console.trace.models import Part, State
+
+COLUMNS = [
+    Column("id", "Control number", ("report__number",)),
+    Column("executed", "Executed", ("report__executed_at",), "extra"),
+    Column("kind", "Kind", ("report__locked_in", "report__as_of"), "spare"),
+    Column("firm", "With", ("report__contra", "report__trader"), "extra"),
+    Column("side", "Side", ("direction",)),
+    Column("quantity", "Face", ("report__quantity",), "number"),
+    Column("bond", "Bond", ("report__bond__symbol",)),
+    Column("price", "Price", ("report__price",), "number"),
+    Column("status", "Status", ("state", "role")),
+]
+TITLES = [
+    *("Control number", "Control date", "Member", "Role", "Status", "Kind", "Side", "Face amount", "Symbol", "CUSIP"),
+    *("Price", "With", "Trade date", "Executed", "Settlement date", "Timing", "Our reference"),
+]
+
+
+@for_firm
+@live
+def bonds(request: FirmRequest) -> HttpResponseBase:
+    filters, sort = BondFilters(request), request.GET.get("sort", "-id")
+    sign = "-" if sort.startswith("-") else ""
+    sorted_by = next((column for column in COLUMNS if sign + column.key == sort), COLUMNS[0])
+    shown = filters.narrow(Part.objects.of(request.firm).alias(own=F("member")))
+    ordered = shown.order_by(*(sign + name for name in sorted_by.order), "-pk")
+    if exports.is_asked(request):
+        return exports.download(request, Sheet("Bond reports", TITLES, _rows(ordered)))
+    page = page_of(ordered, request)
+    sums = {way.value: Sum("report__quantity", filter=Q(direction=way), default=0) for way in Direction}
+    context = {
+        "filters": filters,
+        "totals": shown.filter(state=State.STANDING).aggregate(**sums),
+        "page": page,
+        "items": map(BondItem, page),
+        "columns": COLUMNS,
+        "sorted_by": sorted_by,
+        "descending": bool(sign),
+        "panel": opened_panel(request),
+    }
+    return render(request, "bonds/list.html", context)
+
+
+def _rows(parts: QuerySet[Part]) -> Iterator[list[Cell]]:
+    for part in parts.iterator():
+        item, report = BondItem(part), part.report
+        yield [
+            *(str(part.number), report.control_date, part.member.code, part.get_role_display(), item.status[0]),
+            *(item.kind, part.get_direction_display(), report.quantity, report.bond.symbol, report.bond.cusip),
+            *(report.price, item.opposite, report.trade_date, report.executed_at.astimezone(part.member.house.zone)),
+            *(report.settles, report.get_modifier_display(), "" if part.is_alleged else report.client_id),
+        ]

@@ -1,0 +1,58 @@
+"""A member's part in a report, as lists and panels word it."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+
+from django.urls import reverse
+
+from console.exact import places_of
+from console.screens.display import grouped
+from console.trace.commands import CUSTOMER
+from console.trace.models import Part, Report, State
+
+
+def price_text(price: Decimal) -> str:
+    """Bonds are quoted to three decimals."""
+    return f"{price:,.{max(3, places_of(price))}f}"
+
+
+def firm_text(code: str) -> str:
+    return "Customer" if code == CUSTOMER else code
+
+
+@dataclass(frozen=True)
+class BondItem:
+    part: Part
+
+    @property
+    def report(self) -> Report:
+        return self.part.report
+
+    @property
+    def address(self) -> str:
+        return reverse("bond", args=[self.part.number])
+
+    @property
+    def price(self) -> str:
+        return price_text(self.report.price)
+
+    @property
+    def headline(self) -> str:
+        return f"{self.part.direction.capitalize()} {grouped(self.report.quantity)} {self.report.bond} at {self.price}"
+
+    @property
+    def opposite(self) -> str:
+        return firm_text(self.part.opposite)
+
+    @property
+    def kind(self) -> str:
+        report = self.report
+        dealt = "Locked-in" if report.locked_in else "Customer" if report.contra == CUSTOMER else "Interdealer"
+        given_up = report.trader != report.member.code and not report.locked_in
+        return ", ".join([dealt, *["give-up"] * given_up, *["as-of"] * report.as_of])
+
+    @property
+    def status(self) -> tuple[str, str]:
+        if self.part.state == State.STANDING:
+            return ("Alleged", "attention") if self.part.is_alleged else ("Reported", "good")
+        return self.part.get_state_display(), "quiet"

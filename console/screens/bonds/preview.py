@@ -1,0 +1,54 @@
+"""What the ticket says while it is typed."""
+
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+
+from console.exact import plain
+from console.screens.bonds.items import price_text
+from console.screens.bonds.ticket import BondTicket
+from console.screens.display import grouped, money
+from console.screens.viewer import FixViewer
+from console.trace import desk
+from console.trace.commands import Command
+from console.trace.models import principal_amount
+
+
+class BondPreview:
+    def __init__(self, ticket: BondTicket, commands: Sequence[Command]) -> None:
+        """There are commands once every input can be read."""
+        self.ticket, self.typed, self.commands = ticket, ticket.cleaned_data, commands
+        found = ticket.suggestions() if ticket.data.get("bond") else []
+        self.bond = found[0] if len(found) == 1 else None
+        faults = {name: ("warning", str(errors[0])) for name, errors in ticket.errors.items() if ticket.data.get(name)}
+        self.hints = {**dict(self._hints()), **faults}
+
+    @property
+    def deal(self) -> dict[str, object] | None:
+        direction, quantity, price = map(self.typed.get, ("direction", "quantity", "price"))
+        if not (self.bond and direction and quantity and price):
+            return None
+        return {
+            "direction": direction,
+            "rest": f"{grouped(quantity)} {self.bond} at {price_text(price)}",
+            "amount": money(principal_amount(quantity, price), "USD"),
+        }
+
+    @property
+    def viewer(self) -> FixViewer | None:
+        return FixViewer(desk.draft(self.commands[-1], self.ticket.acting, self.ticket.day)) if self.commands else None
+
+    def _hints(self) -> Iterator[tuple[str, tuple[str, str]]]:
+        if bond := self.bond:
+            yield "bond", ("", f"{bond.symbol} · {bond.cusip} · {bond.name}")
+            if reference := bond.reference_price:
+                away = abs(Fraction(self.typed.get("price") or reference) / Fraction(reference) - 1) * 100
+                tone = "warning" if away > self.ticket.day.settings.price_range else ""
+                yield "price", (tone, f"Reference price {plain(reference)}")
+        elif self.typed.get("bond"):
+            yield "bond", ("warning", "No reportable bond fits this.")
+        if quantity := self.typed.get("quantity"):
+            yield "quantity", ("", f"${grouped(quantity)}")
+        if contra := self.typed.get("contra"):
+            yield "contra", ("", getattr(contra, "name", "A customer, who gets no message"))
+        if (day := self.typed.get("trade_date")) and day < self.ticket.day.today:
+            yield "trade_date", ("", "Reported as-of")

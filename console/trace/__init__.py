@@ -1,0 +1,1 @@
+"""FINRA TRACE: bond reports, their rules and their FIX messages."""

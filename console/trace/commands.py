@@ -1,0 +1,142 @@
+"""What a firm can ask of TRACE, and how TRACE says no. What a sender may leave out is None, for the rules to miss."""
+
+from dataclasses import dataclass, field
+from datetime import date, time
+from decimal import Decimal
+from typing import TypeVar
+
+from console.clearing.words import Direction
+from console.fix.codes import Capacity, Market, PartyRole, Reject, Source
+
+T = TypeVar("T")
+CUSTOMER = "C"
+
+
+class Rejected(Exception):
+    """A request that changes nothing. A program gets the code, and a clerk the text, at the input that it is about."""
+
+    def __init__(self, code: Reject, about: str, text: str) -> None:
+        super().__init__(f"{text} ({code})")
+        self.code, self.about = code, about
+
+
+def needed(value: T | None, code: Reject, about: str, text: str) -> T:
+    if value is None:
+        raise Rejected(code, about, text)
+    return value
+
+
+@dataclass(frozen=True)
+class Party:
+    role: PartyRole
+    code: str
+    branches: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Side:
+    direction: Direction
+    parties: tuple[Party, ...]
+    capacity: Capacity | None = None
+    commission: Decimal | None = None
+    # For the reporting firm's eyes only.
+    note: str | None = None
+
+    def code_of(self, role: PartyRole) -> str | None:
+        return next((party.code for party in self.parties if party.role == role), None)
+
+    @property
+    def branch(self) -> str | None:
+        return next((branch for party in self.parties for branch in party.branches), None)
+
+    @property
+    def trader(self) -> str:
+        """The firm that bought or sold."""
+        return next(filter(None, map(self.code_of, (PartyRole.GIVE_UP, PartyRole.REPORTER, PartyRole.CONTRA))), "")
+
+
+@dataclass(frozen=True)
+class BondName:
+    text: str | None
+    source: Source
+
+
+@dataclass(frozen=True)
+class Terms:
+    bond: BondName
+    quantity: Decimal
+    price: Decimal | None
+    trade_date: date
+    # In UTC.
+    executed: time | None
+    settles: date | None
+    market: Market | None
+    # In the sender's order, which the answers keep.
+    sides: tuple[Side, ...]
+    as_of: bool | None = None
+    locked_in: bool | None = None
+    contra_id: str | None = None
+    special_price: bool | None = None
+    memo: str | None = None
+    override: bool | None = None
+    weighted_average: bool = False
+    position_transfer: bool | None = None
+    # Two requests that differ only in this are the same.
+    prepared: time | None = field(default=None, repr=False)
+
+    @property
+    def own(self) -> Side:
+        found = next((side for side in self.sides if side.code_of(PartyRole.REPORTER)), None)
+        return needed(found, Reject.NO_REPORTER, "member", "One side must name the reporting firm.")
+
+    @property
+    def contra(self) -> Side:
+        own = self.own
+        return next(side for side in self.sides if side is not own)
+
+
+@dataclass(frozen=True)
+class Target:
+    """An earlier report: its control date, with its control number or its sender's own ID."""
+
+    control_date: date | None
+    control_number: str | None = None
+    client_id: str | None = None
+    reporter: str | None = None
+
+
+@dataclass(frozen=True)
+class Submit:
+    client_id: str
+    terms: Terms
+
+
+@dataclass(frozen=True)
+class Correct:
+    client_id: str
+    terms: Terms
+    target: Target
+
+
+@dataclass(frozen=True)
+class Reverse:
+    client_id: str
+    terms: Terms
+    target: Target
+    # A reversal needs no original. A clerk who was shown one means it, and only while it stands.
+    was_shown: bool = False
+
+
+@dataclass(frozen=True)
+class Cancel:
+    client_id: str
+    target: Target
+    bond: BondName
+    side: Side
+    # Only repeated in the answer.
+    quantity: Decimal
+    price: Decimal
+    trade_date: date
+
+
+Command = Submit | Correct | Reverse | Cancel
