@@ -7,6 +7,7 @@ from hypothesis import HealthCheck, settings
 
 from console.business_day import set_business_date
 from console.reference.loading import load_folder
+from console.trace.loading import FILES
 from tests.desks import Desk
 
 DATA = Path(__file__).parent / "data"
@@ -23,7 +24,8 @@ def django_db_setup(django_db_setup, django_db_blocker):
     with django_db_blocker.unblock():
         set_business_date("CME", date(2016, 5, 11), time(10))
         set_business_date("ICE", date(2016, 5, 11), time(11))
-        load_folder(DATA)
+        set_business_date("TRACE", date(2016, 5, 11), time(10))
+        load_folder(DATA, FILES)
 
 
 def _desk(code):

@@ -132,7 +132,8 @@ class Desk:
 
 
 def books():
-    return {model.__name__: list(model.objects.values()) for model in apps.get_app_config("clearing").get_models()}
+    models = (model for app in ("clearing", "trace") for model in apps.get_app_config(app).get_models())
+    return {model.__name__: list(model.objects.values()) for model in models if not model._meta.proxy}
 
 
 def others_messages(member):

@@ -77,8 +77,7 @@ class FixSessionAdmin(admin.ModelAdmin):
     search_fields = ["comp_id", "member__code"]
 
     def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> list[str]:
-        # The day's messages would go to another member with it.
-        return ["member", "logged_on", "connection", "next_numbers", "waiting"] if obj else []
+        return ["logged_on", "connection", "next_numbers", "waiting"] if obj else []
 
     @admin.display(boolean=True)
     def logged_on(self, session: FixSession) -> bool:

@@ -91,8 +91,8 @@ class Capacity(models.TextChoices):
 
 
 class Market(models.TextChoices):
-    SECONDARY = "S1", "Due in 15 minutes"
-    PRIMARY = "P1", "Primary, due the next day"
+    SECONDARY = "S1"
+    PRIMARY = "P1"
 
 
 class Modifier(models.TextChoices):

@@ -57,6 +57,9 @@ class FixSession(models.Model):
         return self.comp_id
 
     def clean(self) -> None:
+        # Its stored messages and its drop copies would go to another firm with it.
+        if self.member_id and FixSession.objects.filter(pk=self.pk).exclude(member=self.member).exists():
+            raise ValidationError({"member": "A session's member cannot change. Delete it, and add another."})
         if not (original := self.copy_of):
             return
         if original == self or original.copy_of_id or (self.pk and self.copies.exists()):

@@ -52,6 +52,10 @@ class FixViewer:
         return list(explaining.in_words(parse_stored(self.body)))
 
     @property
+    def document(self) -> str:
+        return "".join(documents.document({}, [as_fixml(Entry.Format.FIX, self.body)], batch=False))
+
+    @property
     def with_bars(self) -> str:
         """As people paste FIX to each other."""
         return self.body.replace("\x01", "|")

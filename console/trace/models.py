@@ -13,6 +13,7 @@ from fractions import Fraction
 from django.core.exceptions import ValidationError
 from django.core.validators import MinValueValidator, RegexValidator
 from django.db import models
+from django.db.models import Case, OuterRef, Subquery, When
 
 from console.clearing.words import Direction
 from console.exact import PriceField, rounded
@@ -159,6 +160,20 @@ class PartQuerySet(models.QuerySet["Part"]):
     def of(self, firm: Firm) -> "PartQuerySet":
         members = firm.members.filter(house=HOUSE).values("pk")
         return self.filter(member__in=members).select_related("report__bond", "report__member", "member__house")
+
+    def with_own_side(self) -> "PartQuerySet":
+        """Adds `own_side`: for an allege, the number of the member's own report of what looks like that trade."""
+        alike = {name: OuterRef(f"report__{name}") for name in ("bond", "quantity", "price", "trade_date")}
+        ours = Report.objects.filter(
+            **alike,
+            member=OuterRef("member"),
+            control_date__gte=OuterRef("report__trade_date"),
+            direction=OuterRef("direction"),
+            contra=OuterRef("report__trader"),
+            parts__role=Role.REPORTER,
+            parts__state=State.STANDING,
+        )
+        return self.annotate(own_side=Case(When(role=Role.CONTRA, then=Subquery(ours.values("number")[:1]))))
 
 
 class Part(models.Model):

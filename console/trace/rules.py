@@ -5,7 +5,7 @@ import re
 from dataclasses import dataclass
 from datetime import date
 
-from django.db.models import Max
+from django.db.models import Max, Q
 
 from console.clearing.words import Direction
 from console.fix.codes import Event, PartyRole, Reject, Source
@@ -172,11 +172,15 @@ def _standing(target: Target, side: Side, sender: Member, day: Day) -> tuple[Rep
 
 def _found(target: Target, control_date: date, side: Side, sender: Member) -> Report:
     reports = Report.objects.filter(control_date=control_date)
+    if target.client_id:
+        reports = reports.filter(client_id=target.client_id)
     if target.control_number:
-        reports = reports.filter(parts__number=_number(target) or 0)
+        # A contra's number is known only to the contra, who is then told that the report is not its own.
+        known = Q(parts__role=Role.REPORTER) | Q(parts__member=sender)
+        reports = reports.filter(known, parts__number=_number(target) or 0)
     elif target.client_id:
         code = needed(target.reporter or side.code_of(PartyRole.REPORTER), Reject.NO_REPORTER, "", "Name the reporter.")
-        reports = reports.filter(member=parties.dealer(code), client_id=target.client_id)
+        reports = reports.filter(member=parties.dealer(code))
     else:
         raise Rejected(Reject.CONTROL_NUMBER, "", "Name the earlier report, by its control number or your reference.")
     # A firm and its bureau may have used the same reference.

@@ -7,6 +7,7 @@ SCREENS = {
     "birch-clerk": ["/", "/?pile=reversals", "/messages/", "/new/transfer/", "/new/fungible/", "/password/"],
     "cedar-clerk": ["/trades/", "/give-ups/", "/groups/", "/new/trade/", "/new/give-up/"],
     "hazel-clerk": ["/reported/", "/new/two-sided/"],
+    "oak-clerk": ["/bonds/", "/new/bond/", "/messages/"],
 }
 
 

@@ -12,6 +12,8 @@ from console.journal.models import Entry
 from console.reference.models import Member
 from tests.browsing import Browser
 from tests.desks import books
+from tests.trace.conftest import Peer
+from tests.trace.wire import report
 from tests.xml import GOLD, NOTES, execution, future, reported_side, share
 
 SUGAR = future("SB", "201607", "IFUS")
@@ -19,6 +21,7 @@ OPEN_TO_ALL = {"login", "logout", "healthz", "fixml", "demo-switch"}
 FOR_READING = {
     *("queue", "trades", "trade", "trade-fixml", "password", "executions", "execution", "execution-fixml"),
     *("give-ups", "give-up", "give-up-fixml", "groups", "group", "group-fixml"),
+    *("bonds", "bond", "bond-messages"),
     *("messages", "message", "message-fixml", "messages-fixml", "selection-fixml"),
 }
 SECRETS = ["ALDER-SECRET", "BIRCH-SECRET", "ORDER-SECRET", "1285.3", "1,285.3", "clerk-of-010", "clerk-of-995"]
@@ -57,7 +60,16 @@ def at_ice(birch, larch, juniper, engine, cedar, maple):
 
 
 @pytest.fixture
-def addresses(alder, birch, at_ice):
+def at_trace(birch, cedar):
+    """Birch's control numbers at TRACE, where it is ABCD. Cedar belongs there too, and is no party to them."""
+    for code, desk in ("ABCD", birch), ("MNOP", cedar):
+        Member.objects.filter(code=code).update(firm=desk.member.firm)
+    oak = Peer("OAK").logs_on()
+    return [int(oak.does(report("571=ORDER-SECRET|5149=BIRCH-SECRET"))[1003])]
+
+
+@pytest.fixture
+def addresses(alder, birch, at_ice, at_trace):
     """For each route, its addresses that lead to Birch's data, with queries that ask for that data too."""
     terms = {"account": "ALDER-SECRET", "order": "ORDER-SECRET"}
     waiting, matched = alder.transfers(**terms), alder.transfers(**terms)
@@ -71,12 +83,15 @@ def addresses(alder, birch, at_ice):
     entry = Entry.objects.feed(birch.member).last().pk
 
     def of(name):
-        for house, number in [*(("CME", each) for each in numbers), *(("ICE", each) for each in at_ice)]:
+        houses = {"CME": numbers, "ICE": at_ice, "TRACE": at_trace}
+        for house, number in [(house, each) for house in houses for each in houses[house]]:
             known = {"house": house, "number": number, "pk": entry}
             path = reverse(name, kwargs={argument: known[argument] for argument in ROUTES[name]})
             yield f"{path}?open={house}-{number}&id={entry}&trade={house}-{number}&message={entry}&day=all"
         yield f"{path}?open={entry}&q=SECRET&member={birch.member.pk}"
         yield f"{path}?reports=1-9"
+        yield f"{path}?open={at_trace[0]}&like={at_trace[0]}&day=all&as=fix"
+        yield f"{path}?day=all&export=csv"
 
     return of
 

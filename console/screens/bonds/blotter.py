@@ -16,7 +16,7 @@ from console.screens.frame import live
 from console.screens.lists.blotter import Column
 from console.screens.lists.filters import page_of
 from console.sheets import Cell, Sheet
-from console.trace.models import Part, State
+from console.trace.models import Part, Role, State
 
 COLUMNS = [
     Column("id", "Control number", ("report__number",)),
@@ -42,14 +42,16 @@ def bonds(request: FirmRequest) -> HttpResponseBase:
     sign = "-" if sort.startswith("-") else ""
     sorted_by = next((column for column in COLUMNS if sign + column.key == sort), COLUMNS[0])
     shown = filters.narrow(Part.objects.of(request.firm).alias(own=F("member")))
-    ordered = shown.order_by(*(sign + name for name in sorted_by.order), "-pk")
+    ordered = shown.with_own_side().order_by(*(sign + name for name in sorted_by.order), "-pk")
     if exports.is_asked(request):
         return exports.download(request, Sheet("Bond reports", TITLES, _rows(ordered)))
     page = page_of(ordered, request)
     sums = {way.value: Sum("report__quantity", filter=Q(direction=way), default=0) for way in Direction}
+    # A trade between dealers is here twice: as we reported it, and as it is alleged to us.
+    counted = shown if request.GET.get("whose") else shown.exclude(role=Role.CONTRA)
     context = {
         "filters": filters,
-        "totals": shown.filter(state=State.STANDING).aggregate(**sums),
+        "totals": counted.filter(state=State.STANDING).aggregate(**sums),
         "page": page,
         "items": map(BondItem, page),
         "columns": COLUMNS,

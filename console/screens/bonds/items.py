@@ -52,7 +52,13 @@ class BondItem:
         return ", ".join([dealt, *["give-up"] * given_up, *["as-of"] * report.as_of])
 
     @property
+    def own_side(self) -> int | None:
+        return getattr(self.part, "own_side", None)
+
+    @property
     def status(self) -> tuple[str, str]:
         if self.part.state == State.STANDING:
-            return ("Alleged", "attention") if self.part.is_alleged else ("Reported", "good")
+            if self.part.is_alleged:
+                return ("Both reported", "good") if self.own_side else ("Alleged", "attention")
+            return "Reported", "good"
         return self.part.get_state_display(), "quiet"

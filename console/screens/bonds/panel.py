@@ -49,7 +49,7 @@ class BondPanel:
 
     @property
     def version(self) -> str:
-        return f"{self.part.state}-{len(self.chain)}"
+        return f"{self.part.state}-{len(self.chain)}-{self.item.own_side}"
 
     @property
     def redraws(self) -> bool:
@@ -173,7 +173,7 @@ class BondPanel:
 
 
 def panel_of(request: FirmRequest, number: int) -> BondPanel | None:
-    part = Part.objects.of(request.firm).filter(number=number).order_by("pk").first()
+    part = Part.objects.of(request.firm).with_own_side().filter(number=number).order_by("pk").first()
     return BondPanel(request, part) if part else None
 
 

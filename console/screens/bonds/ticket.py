@@ -34,7 +34,6 @@ class BondTicket(CommandForm):
     )
     was_out_of_range = False
 
-    member = forms.TypedChoiceField(label="Member")
     client = FirmField("Reporting for", required=True)
     bond = Text("Bond", required=True, list="bonds", placeholder="CUSIP, symbol or name")
     direction = choice("Side", Direction.choices, Direction, required=True, widget=forms.RadioSelect)
@@ -47,7 +46,7 @@ class BondTicket(CommandForm):
     trade_date = Text("Trade date", required=True)
     executed = Spelled("Executed at", clock_time, required=True)
     settles = Text("Settlement date", required=True)
-    market = choice("Market", [(each.value, f"{each}: {each.label.lower()}") for each in Market], Market)
+    market = choice("Market", [(each.value, f"{each.label} ({each})") for each in Market], Market)
     special_price = flag("Special price")
     memo = Text("Reason for the price", placeholder="The contra sees it")
 
@@ -72,10 +71,9 @@ class BondTicket(CommandForm):
         today = {"trade_date": day.today, "executed": f"{day.now:%H:%M:%S}", "settles": day.house.next_business_date()}
         super().__init__(data, {"member": members[0].code, **today, **(initial or {})})
         named = {member.code: member for member in members}
+        widget = forms.Select if len(members) > 1 else forms.HiddenInput
+        self.fields["member"] = choice("Member", [(code, code) for code in named], str, required=True, widget=widget)
         self.acting = named.get(self["member"].value(), members[0])
-        self.fields["member"] = choice("Member", [(code, code) for code in named], named.get, required=True)
-        if len(members) == 1:
-            self.fields["member"].widget = forms.HiddenInput()
         if all(member.role == Member.Role.MEMBER for member in members):
             del self.fields["client"]
         else:
