@@ -74,6 +74,7 @@
       <field name="Text" required="N"/>
       <field name="EncodedTextLen" required="N"/>
       <field name="EncodedText" required="N"/>
+      <field name="CopyMsgIndicator" required="N"/>
     </message>
     <message name="TradeCaptureReport" msgtype="AE" msgcat="app">
       <field name="TradeReportID" required="Y"/>

@@ -28,7 +28,7 @@ log = logging.getLogger(__name__)
 class Limits:
     seconds_to_log_on: float = 10
     seconds_without_reading: float = 30
-    unread_messages: int = 10_000
+    unread_messages: int = 2_000
     connections_not_logged_on: int = 100
 
 
@@ -63,7 +63,7 @@ class Connection:
             return
         except Endless:
             raise Cut("its message does not end") from None
-        if not self.session and len(self._frames) > 100:
+        if not self.session and len(self._frames) > self._limits.unread_messages:
             raise Cut("it did not wait for the answer to its Logon")
 
     def work(self, *, has_mail: bool, neighbours: set[str]) -> None:

@@ -61,7 +61,9 @@ SESSION_MESSAGES: dict[str, Layout] = {
 MESSAGES: dict[str, Layout] = {
     **SESSION_MESSAGES,
     MsgType.BUSINESS_REJECT: _layout(
-        "BusinessMessageReject", "RefMsgType BusinessRejectReason", f"RefSeqNum BusinessRejectRefID {_TEXT}"
+        "BusinessMessageReject",
+        "RefMsgType BusinessRejectReason",
+        f"RefSeqNum BusinessRejectRefID {_TEXT} CopyMsgIndicator",
     ),
     # A field whose absence has a reject code of its own, such as the price, is left for the rules to miss.
     MsgType.REPORT: _layout(

@@ -12,7 +12,7 @@ from console.fix.layouts import MESSAGES, is_standard_type
 from console.fix.messages import Block, Fault, parse
 from console.fix.models import FixSession
 from console.fix.outbox import Clock, Outbox
-from console.fix.store import Store
+from console.fix.store import Store, post
 
 # Takes each trade report once and in order. It answers through the store.
 Application = Callable[[FixSession, Frame, Block], None]
@@ -187,7 +187,7 @@ class Session:
     def _act(self, frame: Frame, message: Block) -> None:
         match message[Tag.MsgType]:
             case MsgType.TEST_REQUEST:
-                # So that the answer also says that nothing is waiting.
+                # The answer should not overtake what was there before the question.
                 self.outbox.deliver()
                 self.outbox.say(MsgType.HEARTBEAT, (Tag.TestReqID, message[Tag.TestReqID]))
             case MsgType.SEQUENCE_RESET:
@@ -221,7 +221,8 @@ class Session:
 
     def _unsupported(self, frame: Frame) -> None:
         why = (Tag.BusinessRejectReason, BusinessReject.UNSUPPORTED), (Tag.Text, BusinessReject.UNSUPPORTED.label)
-        self.store.keep(pairs_of((Tag.MsgType, MsgType.BUSINESS_REJECT), *way_back(frame), *why))
+        answer = pairs_of((Tag.MsgType, MsgType.BUSINESS_REJECT), *way_back(frame), *why)
+        post([self.store.session], answer, self.store.today)
         self.outbox.deliver()
 
     def _too_low(self, number: int) -> None:

@@ -57,10 +57,6 @@ class Store:
         self.numbers.used_on = self.today
         return self.numbers.next_out - 1
 
-    def keep(self, message: Pairs) -> None:
-        """For this session alone."""
-        self.session.outbound.create(business_date=self.today, body=encode(message))
-
     def take_waiting(self, now: datetime) -> list[Outbound]:
         messages = list(waiting(self.today).filter(session=self.session).order_by("pk")[:PAGE])
         for message in messages:

@@ -159,7 +159,9 @@ class State(models.TextChoices):
 class PartQuerySet(models.QuerySet["Part"]):
     def of(self, firm: Firm) -> "PartQuerySet":
         members = firm.members.filter(house=HOUSE).values("pk")
-        return self.filter(member__in=members).select_related("report__bond", "report__member", "member__house")
+        # A firm that is its own bureau sees each report once.
+        parts = self.filter(member__in=members).exclude(role=Role.BUREAU, report__member__in=members)
+        return parts.select_related("report__bond", "report__member", "member__house")
 
     def with_own_side(self) -> "PartQuerySet":
         """Adds `own_side`: for an allege, the number of the member's own report of what looks like that trade."""

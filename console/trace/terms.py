@@ -62,7 +62,7 @@ def checked_execution(terms: Terms, day: Day) -> datetime:
         raise Rejected(Reject.AS_OF_DATE, "trade_date", "An as-of report is of a trade before today.")
     at = needed(terms.executed, Reject.TIME, "executed", "The time of execution is needed.")
     executed = moment_of(day.house, terms.trade_date, at)
-    if executed > day.now:
+    if executed > max(day.now, day.clock):
         text = f"This time is still to come. It is now {day.now:%H:%M:%S} {day.house.zone_name}."
         raise Rejected(Reject.EXECUTED_LATER, "executed", text)
     return executed

@@ -5,7 +5,9 @@ import pytest
 from django.test import Client
 
 from console.admin import site
+from console.fix.models import FixSession
 from console.reference.models import Contract, Exchange, Firm, House, Member, User
+from console.trace.models import Agreement, Bond, Settings
 from tests.browsing import Browser
 from tests.screens.test_parity import TICKET
 from tests.xml import share
@@ -83,9 +85,10 @@ def test_every_page_opens_and_the_books_are_read_only(operator, alder, birch, mo
     alder.marks(alder.fills(buy=1), share(birch))
     base = f"/admin/{model._meta.app_label}/{model._meta.model_name}/"
     assert operator.opens(f"{base}?q=1").text("#content")
-    read_only = model._meta.app_label != "reference"
-    assert operator.post(f"{base}add/").status_code == (403 if read_only or model is House else 200)
-    if record := model.objects.first():
+    read_only = model._meta.app_label != "reference" and model not in (Bond, Agreement, FixSession, Settings)
+    fixed = model in (House, Agreement, Settings)
+    assert operator.post(f"{base}add/").status_code == (403 if read_only or fixed else 200)
+    if record := model.objects.last():
         assert operator.opens(f"{base}{record.pk}/change/").text("#content")
         assert (operator.post(f"{base}{record.pk}/change/").status_code == 403) == read_only
 

@@ -84,7 +84,7 @@ def addresses(alder, birch, at_ice, at_trace):
 
     def of(name):
         houses = {"CME": numbers, "ICE": at_ice, "TRACE": at_trace}
-        for house, number in [(house, each) for house in houses for each in houses[house]]:
+        for house, number in [(code, each) for code in houses for each in houses[code]]:
             known = {"house": house, "number": number, "pk": entry}
             path = reverse(name, kwargs={argument: known[argument] for argument in ROUTES[name]})
             yield f"{path}?open={house}-{number}&id={entry}&trade={house}-{number}&message={entry}&day=all"

@@ -67,7 +67,8 @@ def test_reports_and_their_messages_can_be_read(operator, oak):
 
 def test_the_files_read_as_a_spreadsheet_saves_them_and_update(load):
     load(
-        bonds="CUSIP;Symbol;Name;Reference price;Reportable\n37833100;appl.ga;Any;99,5;TRUE\n992001ab3;RVRM.GA;Paper;;No\n",
+        bonds="CUSIP;Symbol;Name;Reference price;Reportable\n37833100;appl.ga;Any;99,5;TRUE\n"
+        "992001ab3;RVRM.GA;Paper;;No\n",
         fix_sessions=f"{SESSIONS}COPY,U,wxyz,,WIL\nWIL,U,WXYZ,10.0.0.0/8 ::1,\n",
     )
     assert str(Bond.objects.get(cusip="037833100", symbol="APPL.GA", reportable=True).reference_price) == "99.5"

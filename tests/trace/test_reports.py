@@ -137,6 +137,11 @@ def test_a_house_that_follows_the_calendar_is_closed_until_its_date_comes(oak):
     assert oak.is_refused(report()) == 4012
 
 
+def test_past_midnight_a_day_that_was_left_open_still_takes_its_trades(oak):
+    House.objects.filter(code="TRACE").update(business_date="2016-05-10")
+    oak.does(report("75=20160510|22007=20:00:00")).says("22011=20160510|1015=")
+
+
 def test_an_override_needs_that_members_refusal_of_that_bond_and_price_that_day(oak, pine):
     oak.does(report("31=110"))
     assert oak.is_refused(report("31=110.000001|9854=Y")) == 4006

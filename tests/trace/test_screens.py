@@ -178,6 +178,13 @@ def test_a_bureau_reports_for_a_client_who_sees_it_too(spruce_clerk, oak_clerk, 
     assert "SB01 cancelled the report" in oak_clerk.opens("/bonds/1000000002/").text(".history")
 
 
+def test_a_firm_that_is_its_own_bureau_chooses_the_member_and_sees_each_report_once(oak_clerk, spruce):
+    Member.objects.filter(code="SB01").update(firm=Member.objects.get(code="ABCD").firm)
+    assert "needed" in sends(oak_clerk, member="SB01").text("#field-client")
+    sends(oak_clerk, member="SB01", client="ABCD")
+    assert (len(spruce.unread()), oak_clerk.opens("/bonds/").texts("[data-row] a")) == (1, ["1000000001"])
+
+
 def test_the_blotter_filters_sorts_totals_and_exports(oak, pine, oak_clerk):
     pine.does(report("32=7000", (side(2, "EFGH:1", more="528=P"), side(1, "ABCD:17"))))
     oak.unread()

@@ -1,12 +1,13 @@
 """One bond report: its terms and its history, read from the member's own messages, and what can be done with it."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property
 
 from django.db.models import QuerySet
 
 from console.clearing.models import number_in
-from console.fix.codes import Event, PartyRole
+from console.fix.codes import Event, PartyRole, Source
 from console.fix.fields import Tag
 from console.fix.messages import parse_stored
 from console.fix.models import HOUSE
@@ -19,7 +20,7 @@ from console.screens.forms import CommandForm
 from console.screens.frame import is_poll
 from console.screens.panels.base import LONGEST_HISTORY, Step, changes, long_date
 from console.screens.viewer import FixViewer
-from console.trace.commands import Side, Terms
+from console.trace.commands import BondName, Side, Terms
 from console.trace.hours import moment_of
 from console.trace.models import Part, State, oldest_in_window, principal_amount
 from console.trace.reading import read_terms
@@ -70,7 +71,8 @@ class BondPanel:
     @cached_property
     def told(self) -> Terms:
         first = self.entries.filter(subject=self.part.number, direction=Entry.Direction.OUT).earliest("position")
-        return read_terms(parse_stored(first.body))
+        # The operator may have mended the CUSIP since.
+        return replace(read_terms(parse_stored(first.body)), bond=BondName(self.report.bond.cusip, Source.CUSIP))
 
     @property
     def terms(self) -> Iterator[tuple[str, str]]:
