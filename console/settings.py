@@ -16,6 +16,8 @@ INSTALLED_APPS = [
     "console.journal",
     "console.office",
     "console.uploads",
+    "console.fix",
+    "console.trace",
     "console.screens",
     "console.demo",
     "django.contrib.admin.apps.SimpleAdminConfig",
@@ -99,6 +101,7 @@ LOGGING = {
     "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
     "root": {"handlers": ["stderr"], "level": "WARNING"},
     "loggers": {
+        "console.fix": {"level": "INFO"},
         "console.management.scheduler": {"level": "INFO"},
         "django.request": {"level": "ERROR"},
         "waitress.queue": {"level": "ERROR"},

@@ -9,6 +9,7 @@ from console.business_day import set_business_date
 from console.clearing.commands import Booking, Cancel, Claim, EnterFungible, Reject, Terms, Update
 from console.clearing.words import Direction, PriceType
 from console.demo import firms, markets
+from console.demo.bonds import report_bonds
 from console.demo.desks import Desk, contract, minutes_ago
 from console.demo.files import upload_files
 from console.demo.giveups import Floor
@@ -38,6 +39,7 @@ def fill() -> None:
     _open_transfers(floor)
     trade_softs()
     upload_files()
+    report_bonds()
     set_up_offices()
     minutes_ago(0)
     Demo.objects.create()

@@ -81,6 +81,7 @@ urlpatterns = [
     path("firm/", include("console.screens.firm.urls")),
     path("uploads/", include("console.screens.uploads.urls")),
     path("contracts/", tickets.contracts, name="contracts"),
+    path("", include("console.screens.bonds.urls")),
     path("messages/", messages.messages, name="messages"),
     path("messages/fixml", downloads.listed, name="messages-fixml"),
     path("messages/selection", downloads.selection, name="selection-fixml"),

@@ -26,6 +26,7 @@ SCREENS = {
     ],
     "birch-admin": ["/firm/users/", "/firm/accounts/", "/firm/keys/", "/firm/settings/"],
     "hazel-clerk": ["/reported/", "/new/two-sided/"],
+    "oak-clerk": ["/bonds/", "/new/bond/", "/messages/"],
 }
 
 
