@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: demo test check screenshots
+.PHONY: demo test check bench screenshots
 
 demo: $(READY)
 	@$(BIN)/python manage.py demo $(ARGS)
@@ -16,6 +16,9 @@ check: $(READY)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+bench: $(READY)
+	@$(BIN)/python -m tests.benchmarks $(ARGS)
 
 screenshots: $(READY)
 	$(BIN)/python -m tests.browser.screenshots

@@ -15,6 +15,7 @@ FAR_STRIKE = 3
 USUAL_LOTS = 5_000
 USUAL_NOTIONAL = 100_000_000
 RECENT_TRADES = 200
+RECENT_BUSINESS_DAYS = 20
 
 
 def cautions(deal: Deal, member: Member) -> list[str]:
@@ -68,7 +69,8 @@ def _about_size(deal: Deal, member: Member) -> str | None:
     product = deal.instrument.product
     if deal.quantity <= (USUAL_NOTIONAL if product.is_swap else USUAL_LOTS):
         return None
-    cleared = member.sides.filter(state=State.MATCHED, trade__contract__product=product).order_by("-pk")
+    recent = member.sides.filter(business_date__gte=member.house.business_days_ago(RECENT_BUSINESS_DAYS))
+    cleared = recent.filter(state=State.MATCHED, trade__contract__product=product).order_by("-business_date", "-pk")
     if deal.quantity <= 2 * max(cleared.values_list("quantity", flat=True)[:RECENT_TRADES], default=0):
         return None
     return f"{deal.quantity:,} is far more than you usually trade in {product.name}."

@@ -10,6 +10,8 @@ from console.clearing.allocations import withdraw
 from console.clearing.books import Books
 from console.clearing.events import Event, ExecutionEvent, News, PositionEvent, save, tell, tell_both
 from console.clearing.models import Allocation, End, Execution, Movement, Posting, Side
+from console.clearing.models.giveups import UNSETTLED_ALLOCATION
+from console.clearing.models.trades import UNSETTLED_EXECUTION, UNSETTLED_SIDE
 from console.clearing.words import UNCLAIMED, AllocationState, Role, State
 
 # A posting or a side stands for a change that no message reports.
@@ -26,13 +28,13 @@ class Step:
 
 
 def cancel_unclaimed_trades(books: Books) -> Iterator[Event]:
-    sides = Side.objects.in_full().filter(_overdue(books), state__in=_UNMATCHED, reported=None)
+    sides = Side.objects.in_full().filter(UNSETTLED_SIDE, _overdue(books), state__in=_UNMATCHED, reported=None)
     for side in sides.order_by("trade", "number"):
         yield _cancel(side, books)
 
 
 def cancel_held_executions(books: Books) -> Iterator[Event]:
-    for execution in Execution.objects.filter(_overdue(books), state__in=_UNMATCHED).order_by("number"):
+    for execution in Execution.objects.filter(UNSETTLED_EXECUTION, _overdue(books)).order_by("number"):
         books.move(execution, State.CANCELLED)
         save(execution)
         yield ExecutionEvent(News.CANCELLED, execution)
@@ -86,7 +88,7 @@ def _overdue(books: Books) -> Q:
 
 
 def _overdue_allocations(books: Books, *states: AllocationState) -> Iterator[Allocation]:
-    overdue = Allocation.objects.filter(_overdue(books), state__in=states).order_by("number")
+    overdue = Allocation.objects.filter(UNSETTLED_ALLOCATION, _overdue(books), state__in=states).order_by("number")
     # Each is read when its turn comes, because the one before may have changed their group.
     return (Allocation.objects.in_full().get(pk=pk) for pk in overdue.values_list("pk", flat=True))
 

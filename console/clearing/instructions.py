@@ -3,11 +3,14 @@
 from collections.abc import Iterator
 from decimal import Decimal
 
+from django.db.models import Q
+
 from console.clearing.agreement import require_booking, require_same
 from console.clearing.books import Actor, Books, require_version
 from console.clearing.commands import GroupTerms, Instruction, OnAllocations, OnGroup, Share
 from console.clearing.models import End, Group, number_in
 from console.clearing.workflow import Action, require
+from console.exact import is_price
 from console.reference.models import Member
 from console.refusals import Field, Refused, in_row, needed
 
@@ -98,6 +101,8 @@ def _only_fit(terms: GroupTerms, member: Member) -> Group:
         candidates = candidates.filter(trade_date=terms.trade_date)
     if terms.contract.product:
         candidates = candidates.filter(contract__product__code=terms.contract.product)
+    if terms.price is not None and is_price(terms.price):
+        candidates = candidates.filter(Q(price=terms.price) | Q(rounded_price=terms.price))
     fits = [group for group in candidates if _fits(terms, group)]
     if len(fits) > 1 and terms.venue:
         # Many systems send one venue with everything, so it only chooses.

@@ -24,7 +24,8 @@ def announce() -> None:
 
 def reports_between(member: Member, day: date, first: int, last: int, limit: int) -> list[str]:
     reports = Entry.objects.feed(member).filter(business_date=day, report_number__range=(first, last))
-    return list(reports.values_list("body", flat=True)[:limit])
+    # The same order as by number, which would lead the database through the whole feed.
+    return list(reports.order_by("pk").values_list("body", flat=True)[:limit])
 
 
 def messages_after(member: Member, after: int, limit: int, wait: float = 0) -> list[str]:

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from itertools import starmap
 
 from django.contrib import messages
-from django.db.models import Q, QuerySet
+from django.db.models import QuerySet
 from django.http import HttpResponseBase, StreamingHttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.utils.http import content_disposition_header
@@ -41,10 +41,12 @@ def selection(request: FirmRequest) -> HttpResponseBase:
 @for_firm
 def of_subject(request: FirmRequest, house: str, number: int, kind: type[Subject]) -> HttpResponseBase:
     subject = own(request, house, number, kind)
-    about = Q(subject=number)
-    if isinstance(subject, Group):
-        about |= Q(subject__in=subject.allocations.values("number"))
-    return download(request, Entry.objects.feed(subject.member).filter(about), f"{house} {ROUTES[kind]} {number}")
+    parts = subject.allocations.values_list("number", flat=True) if isinstance(subject, Group) else []
+    about = Entry.objects.filter(subject__in=[number, *parts]).values_list("pk", "member", "direction")
+    # Sifted here, since the database would rather read the member's whole feed.
+    keys = [key for key, member, way in about if (member, way) == (subject.member.pk, Entry.Direction.OUT)]
+    told = Entry.objects.filter(pk__in=keys)
+    return download(request, told, f"{house} {ROUTES[kind]} {number}")
 
 
 @for_firm
@@ -57,10 +59,11 @@ def listed(request: FirmRequest) -> HttpResponseBase:
 
 
 def download(request: FirmRequest, entries: QuerySet[Entry], name: str, *, batch: bool = True) -> HttpResponseBase:
+    ordered = entries.in_order()
     if request.GET.get("as") == "fix":
-        stored = entries.filter(format=Entry.Format.FIX).order_by("pk").values_list("body", flat=True)
+        stored = ordered.filter(format=Entry.Format.FIX).values_list("body", flat=True)
         return _file((f"{body}\n" for body in stored.iterator()), f"{name}.fix", "text/plain")
-    bodies = starmap(as_fixml, entries.order_by("pk").values_list("format", "body").iterator())
+    bodies = starmap(as_fixml, ordered.values_list("format", "body").iterator())
     root = root_for(*entries.order_by().values_list("house", flat=True).distinct())
     return _file(documents.document(root, bodies, batch=batch), f"{name}.xml", "application/xml")
 

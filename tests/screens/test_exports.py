@@ -5,7 +5,7 @@ import openpyxl
 import pytest
 
 from console.screens.lists import filters
-from tests.xml import NOTES, share
+from tests.xml import NOTES, share, transfer
 
 
 def rows(desk, address):
@@ -36,6 +36,21 @@ def test_the_other_lists_export(cedar, birch, screen):
     cedar.marks(cedar.fills(buy=7), share(birch))
     [row] = rows(cedar.platform if screen == "/reported/" else cedar, f"{screen}?export=csv")
     assert (row["Quantity"], row["Contract"], row["Price"]) == ("7", "ESM6", "2058")
+
+
+def test_the_messages_export_as_they_are_listed(alder, birch):
+    alder.transfers()
+    alder.is_refused(transfer(to="999"))
+    found = rows(alder, "/messages/?export=csv")
+    assert [(row["Kind"], row["Number"], bool(row["Refusal"])) for row in found] == [
+        ("Message", "2", True),
+        ("Request", "2", True),
+        ("Message", "1", False),
+        ("Request", "1", False),
+    ]
+    titles, cells = openpyxl.load_workbook(io.BytesIO(birch.clerk.download("/messages/?export=xlsx"))).active.values
+    told = dict(zip(titles, cells, strict=True))
+    assert (told["Member"], told["What"], told["Says"]) == ("995", "Alleged", "Buy 46 GCQ6 at 1285.3")
 
 
 def test_a_filter_is_saved_for_its_user_and_screen_and_forgotten(birch):

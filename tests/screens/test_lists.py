@@ -5,6 +5,7 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from console.business_day import set_business_date
+from console.screens.lists.filters import page_of
 from tests.xml import CRUDE, EURO_CALLS, NOTES, share
 
 
@@ -27,7 +28,12 @@ def test_the_queue_is_oldest_first_and_marks_what_is_late(alder, birch):
         ("", ["3", "2"]),
         ("day=all&sort=quantity", ["1", "2", "3"]),
         ("day=2016-05-11", ["1"]),
-        ("q=gold", ["1"]),
+        ("q=gold", []),
+        ("q=gold&day=all", ["1"]),
+        ("q=old-1", ["1"]),
+        ("q=old-1&day=2016-05-12", []),
+        ("q=old", []),
+        ("q=order", ["2"]),
         ("q=6EU6+C1125", ["3"]),
         ("q=6EU6+P1125", []),
         ("q=order-7", ["2"]),
@@ -39,11 +45,40 @@ def test_the_queue_is_oldest_first_and_marks_what_is_late(alder, birch):
     ],
 )
 def test_the_blotter_searches_filters_and_sorts(alder, query, quantities):
-    alder.transfers(sell=1)
+    alder.transfers(sell=1, order="OLD-1")
     set_business_date("CME", date(2016, 5, 12))
     alder.cancels(alder.transfers(CRUDE, sell=2, order="ORDER-7"))
     alder.transfers(EURO_CALLS, buy=3, at="0.036")
     assert alder.clerk.opens(f"/trades/?{query}").texts("[data-row] td.buy + td, [data-row] td.sell + td") == quantities
+
+
+def test_a_search_says_what_it_read_and_offers_every_day(alder):
+    alder.transfers()
+    set_business_date("CME", date(2016, 5, 12))
+    page = alder.clerk.opens("/trades/?q=gold")
+    assert page.text("#searched").startswith("Searched today for “gold”, and every day for that whole trade, group")
+    wider = page.follow("Search all days")
+    assert (len(wider.texts("[data-row]")), wider.texts("#searched")) == (1, [])
+
+
+def test_an_id_is_found_on_any_day_by_its_own_firm_alone(alder, birch):
+    fill = alder.fills(buy=3)
+    group = alder.marks(fill)
+    set_business_date("CME", date(2016, 5, 12))
+    trades = (f"/trades/?q={text}" for text in (fill["TrdID"], group["GrpID"], "o1"))
+    for address in *trades, f"/messages/?q={fill['TrdID']}":
+        assert alder.clerk.opens(address).texts("[data-row]")
+        assert not birch.clerk.opens(address).texts("[data-row]")
+    assert alder.platform.clerk.opens("/reported/?q=f0").texts("[data-row] a") == ["F0"]
+
+
+def test_pages_of_two_kinds_of_rows_keep_one_order(alder, birch, monkeypatch):
+    monkeypatch.setattr(page_of, "__defaults__", (2,))
+    for lots in 1, 3, 5:
+        alder.transfers(sell=lots)
+        alder.marks(alder.fills(buy=lots + 1, at=2000 + lots), share(birch))
+    pages = [birch.clerk.opens(f"/?page={page}").texts("[data-row] td.buy + td") for page in (1, 2, 3)]
+    assert pages == [["1", "2"], ["3", "4"], ["5", "6"]]
 
 
 @pytest.mark.parametrize(

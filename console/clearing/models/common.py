@@ -1,15 +1,20 @@
-"""What the books' tables share: IDs, instruments and bookings."""
+"""What the books' tables share: IDs, instruments and bookings.
+
+An index starts with the day or an ID, or holds only what waits. One that started with the member would lead SQLite,
+which keeps no statistics, through all that member's history.
+"""
 
 from collections.abc import Mapping
 from datetime import date
 from decimal import Decimal
+from typing import Any
 
 from django.db import models
 
 from console.clearing.words import AmountType
 from console.exact import PriceField
 from console.reference.instruments import Instrument, PutCall
-from console.reference.models import Contract, Cti, House, Origin
+from console.reference.models import Contract, Cti, Firm, House, Member, Origin
 from console.reference.models.firms import ACCOUNT_LENGTH
 
 ID_LENGTH = 64
@@ -29,7 +34,7 @@ class Counter(models.Model):
 
 
 class InInstrument(models.Model):
-    contract = models.ForeignKey(Contract, models.PROTECT, related_name="+")
+    contract = models.ForeignKey(Contract, models.PROTECT, related_name="+", db_index=False)
     put_call = models.CharField(max_length=4, choices=PutCall, blank=True)
     strike = PriceField(null=True)
 
@@ -76,6 +81,21 @@ class Tracked(models.Model):
 
     class Meta:
         abstract = True
+
+
+def members_of(firm: Firm) -> models.QuerySet[Member, Any]:
+    """As a subquery. Unlike `firm.members`, it can be part of a prepared statement."""
+    return Member.objects.filter(firm=firm).values("pk")
+
+
+def in_state(*states: str) -> models.Q:
+    """Unlike `state__in`, this lets SQLite see that a query fits a partial index."""
+    return models.Q(*(("state", state) for state in states), _connector=models.Q.OR)
+
+
+def index_where_set(column: str, name: str) -> models.Index:
+    """For a link that most rows lack, which then cost nothing to index."""
+    return models.Index(fields=[column], condition=models.Q((f"{column}__isnull", False)), name=name)
 
 
 def long_id(day: date, number: int) -> str:

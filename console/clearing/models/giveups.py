@@ -5,15 +5,27 @@ from decimal import Decimal
 
 from django.db import models
 
-from console.clearing.models.common import ID_LENGTH, Booked, InInstrument, Tracked, long_id
+from console.clearing.models.common import (
+    ID_LENGTH,
+    Booked,
+    InInstrument,
+    Tracked,
+    in_state,
+    index_where_set,
+    long_id,
+    members_of,
+)
 from console.clearing.words import AllocationState, Direction, GroupState, PriceType, Role, Session, TradeType, Venue
 from console.exact import MoneyField, PriceField
 from console.reference.models import Exchange, Firm, Member
 
+UNSETTLED_GROUP = models.Q(allocated__lt=models.F("quantity"))
+UNSETTLED_ALLOCATION = in_state(AllocationState.PENDING, AllocationState.REFUSED, AllocationState.REVERSING)
+
 
 class GroupQuerySet(models.QuerySet["Group"]):
     def of(self, firm: Firm) -> "GroupQuerySet":
-        return self.filter(member__in=firm.members.values("pk"))
+        return self.filter(member__in=members_of(firm))
 
     def live(self) -> "GroupQuerySet":
         return self.exclude(state=GroupState.CANCELLED)
@@ -27,12 +39,12 @@ class Group(InInstrument, Booked, Tracked):
 
     member = models.ForeignKey(Member, models.PROTECT, related_name="groups", db_index=False)
     # Where the member clears it: the product's exchange, unless it came by a cross-exchange give-up.
-    exchange = models.ForeignKey(Exchange, models.PROTECT, related_name="+")
+    exchange = models.ForeignKey(Exchange, models.PROTECT, related_name="+", db_index=False)
     number = models.BigIntegerField("group ID", db_index=True)
     state = models.CharField(max_length=12, choices=GroupState)
     averaged = models.BooleanField()
     average_id = models.CharField("average-price ID", max_length=ID_LENGTH, blank=True)
-    source = models.ForeignKey("Allocation", models.PROTECT, null=True, related_name="onward_groups")
+    source = models.ForeignKey("Allocation", models.PROTECT, null=True, related_name="onward_groups", db_index=False)
 
     direction = models.CharField(max_length=4, choices=Direction)
     trade_date = models.DateField()
@@ -64,8 +76,10 @@ class Group(InInstrument, Booked, Tracked):
             )
         ]
         indexes = [
-            models.Index(fields=["member", "trade_date", "contract", "price"], name="group_gathering"),
-            models.Index(fields=["member", "business_date"], name="group_day"),
+            models.Index(fields=["trade_date", "member", "contract", "price"], name="group_gathering"),
+            models.Index(fields=["business_date", "member"], name="group_day"),
+            models.Index(fields=["member"], condition=UNSETTLED_GROUP, name="group_unsettled"),
+            index_where_set("source", "group_source"),
         ]
 
     def __str__(self) -> str:
@@ -86,14 +100,15 @@ class Group(InInstrument, Booked, Tracked):
 
 class AllocationQuerySet(models.QuerySet["Allocation"]):
     def given_by(self, firm: Firm) -> "AllocationQuerySet":
-        return self.filter(group__member__in=firm.members.values("pk"), number__isnull=False)
+        # With `number__isnull=False`, SQLite would read the whole of that column's index.
+        return self.filter(group__member__in=members_of(firm)).exclude(number=None)
 
     def live(self) -> "AllocationQuerySet":
         """Those that hold lots."""
         return self.exclude(state__in=(AllocationState.CANCELLED, AllocationState.REVERSED))
 
     def given_to(self, firm: Firm) -> "AllocationQuerySet":
-        return self.filter(member__in=firm.members.values("pk"))
+        return self.filter(member__in=members_of(firm))
 
     def in_full(self) -> "AllocationQuerySet":
         group = "group__member__firm", "group__exchange", "group__contract__product__exchange"
@@ -105,7 +120,7 @@ class Allocation(Booked, Tracked):
 
     group = models.ForeignKey(Group, models.PROTECT, related_name="allocations")
     member = models.ForeignKey(Member, models.PROTECT, related_name="allocations", db_index=False)
-    exchange = models.ForeignKey(Exchange, models.PROTECT, related_name="+")
+    exchange = models.ForeignKey(Exchange, models.PROTECT, related_name="+", db_index=False)
     # Each firm has its own ID. The copy left with a firm that was replaced lacks the executing firm's.
     number = models.BigIntegerField(null=True, db_index=True)
     claiming_number = models.BigIntegerField(db_index=True)
@@ -128,8 +143,8 @@ class Allocation(Booked, Tracked):
     class Meta:
         constraints = [models.CheckConstraint(condition=models.Q(quantity__gt=0), name="allocation_quantity_positive")]
         indexes = [
-            models.Index(fields=["member", "state"], name="allocation_queue"),
-            models.Index(fields=["state", "group"], name="allocation_state"),
+            models.Index(fields=["business_date"], name="allocation_day"),
+            models.Index(fields=["member"], condition=UNSETTLED_ALLOCATION, name="allocation_unsettled"),
         ]
 
     def __str__(self) -> str:

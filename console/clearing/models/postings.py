@@ -4,7 +4,7 @@ from decimal import Decimal
 
 from django.db import models
 
-from console.clearing.models.common import InInstrument
+from console.clearing.models.common import InInstrument, index_where_set
 from console.clearing.models.giveups import Allocation, End
 from console.clearing.models.trades import Side
 from console.clearing.words import Direction, Role, TradeType
@@ -46,13 +46,15 @@ class Posting(Holding):
     movement = models.CharField(max_length=12, choices=Movement)
     residual = MoneyField(default=Decimal(0), help_text="What the member receives with it.")
     # What caused it: one of these two, or with neither, the contract's expiry.
-    side = models.ForeignKey(Side, models.PROTECT, null=True, related_name="postings")
-    allocation = models.ForeignKey(Allocation, models.PROTECT, null=True, related_name="postings")
+    side = models.ForeignKey(Side, models.PROTECT, null=True, related_name="postings", db_index=False)
+    allocation = models.ForeignKey(Allocation, models.PROTECT, null=True, related_name="postings", db_index=False)
 
     class Meta:
         indexes = [
-            models.Index(fields=["member", "business_date"], name="posting_day"),
+            models.Index(fields=["business_date", "member"], name="posting_day"),
             models.Index(fields=["account", "contract", "member", "business_date"], name="posting_history"),
+            index_where_set("side", "posting_side"),
+            index_where_set("allocation", "posting_allocation"),
         ]
 
     def rest_on(self, side: Side) -> None:

@@ -4,7 +4,16 @@ from functools import cached_property
 
 from django.db import models
 
-from console.clearing.models.common import ID_LENGTH, Amounts, Booked, InInstrument, Tracked, long_id
+from console.clearing.models.common import (
+    ID_LENGTH,
+    Amounts,
+    Booked,
+    InInstrument,
+    Tracked,
+    in_state,
+    index_where_set,
+    long_id,
+)
 from console.clearing.words import (
     AmountType,
     Channel,
@@ -24,6 +33,11 @@ from console.exact import MoneyField, PriceField
 from console.reference.models import Contract, Cti, Firm, Member, Origin, Spread
 from console.reference.models.firms import ACCOUNT_LENGTH
 
+# What a firm has yet to answer, or the house to settle. A query that says so reads no history.
+UNSETTLED_EXECUTION = in_state(State.UNMATCHED, State.REJECTED)
+UNSETTLED_SIDE = in_state(State.UNMATCHED, State.ACCEPTED, State.REJECTED, State.CHALLENGED) | models.Q(opposed=True)
+HAS_ORDER = ~models.Q(order_id="")
+
 
 class Execution(Tracked):
     """A platform's report of both sides of an outright or a spread. Each leg becomes a trade."""
@@ -36,15 +50,18 @@ class Execution(Tracked):
     quantity = models.BigIntegerField()
     price = PriceField()
     # The first leg's, by which a spread is known.
-    contract = models.ForeignKey(Contract, models.PROTECT, related_name="+")
+    contract = models.ForeignKey(Contract, models.PROTECT, related_name="+", db_index=False)
     # Set for a spread that the exchange defines.
-    spread = models.ForeignKey(Spread, models.PROTECT, null=True, related_name="+")
+    spread = models.ForeignKey(Spread, models.PROTECT, null=True, related_name="+", db_index=False)
 
     class Meta:
         constraints = [
             models.UniqueConstraint(fields=["member", "execution_id", "entered_on"], name="execution_once_a_day")
         ]
-        indexes = [models.Index(fields=["member", "business_date"], name="execution_day")]
+        indexes = [
+            models.Index(fields=["business_date", "member"], name="execution_day"),
+            models.Index(fields=["member"], condition=UNSETTLED_EXECUTION, name="execution_unsettled"),
+        ]
 
     def __str__(self) -> str:
         return f"{self.member} execution {self.execution_id}"
@@ -92,7 +109,7 @@ class Trade(InInstrument):
     price_type = models.CharField(max_length=16, choices=PriceType)
     trade_date = models.DateField()
     original_date = models.DateField(null=True)
-    original = models.ForeignKey("Side", models.PROTECT, null=True, related_name="offsets")
+    original = models.ForeignKey("Side", models.PROTECT, null=True, related_name="offsets", db_index=False)
     execution_id = models.CharField(max_length=ID_LENGTH, blank=True)
     executed_at = models.DateTimeField()
     entered_on = models.DateField()
@@ -113,7 +130,11 @@ class Trade(InInstrument):
     average_id = models.CharField(max_length=ID_LENGTH, blank=True)
 
     class Meta:
-        indexes = [models.Index(fields=["contract", "trade_date"], condition=models.Q(type="tas"), name="trade_tas")]
+        indexes = [
+            models.Index(fields=["contract", "trade_date"], condition=models.Q(type="tas"), name="trade_tas"),
+            models.Index(fields=["contract"], condition=models.Q(preliminary=True), name="trade_preliminary"),
+            index_where_set("original", "trade_original"),
+        ]
 
     def __str__(self) -> str:
         return f"{self.get_type_display()} {self.match_id}"
@@ -131,7 +152,7 @@ class Trade(InInstrument):
 
 class SideQuerySet(models.QuerySet["Side"]):
     def of(self, firm: Firm) -> "SideQuerySet":
-        return self.filter(member__in=firm.members.values("pk"))
+        return self.filter(member__in=members_of(firm))
 
     def in_full(self) -> "SideQuerySet":
         return self.select_related("member", "opposite__firm", "trade__contract__product__exchange", "group")
@@ -171,9 +192,9 @@ class Side(Booked, Tracked):
     trader = models.CharField(max_length=ID_LENGTH, blank=True)
     entering_trader = models.CharField(max_length=ID_LENGTH, blank=True)
 
-    reported = models.ForeignKey(ReportedSide, models.PROTECT, null=True, related_name="sides")
+    reported = models.ForeignKey(ReportedSide, models.PROTECT, null=True, related_name="sides", db_index=False)
     # The side that was split or assigned to make this one.
-    parent = models.ForeignKey("self", models.PROTECT, null=True, related_name="successors")
+    parent = models.ForeignKey("self", models.PROTECT, null=True, related_name="successors", db_index=False)
     # The other firm has rejected this held trade, or the receiver has declined this accepted transfer.
     opposed = models.BooleanField(default=False)
     # Its firm has accepted it since it cleared.
@@ -181,7 +202,7 @@ class Side(Booked, Tracked):
 
     mark = models.CharField(max_length=12, choices=GiveUpMark, blank=True)
     averaged = models.BooleanField(default=False)
-    group = models.ForeignKey("Group", models.PROTECT, null=True, related_name="sides")
+    group = models.ForeignKey("Group", models.PROTECT, null=True, related_name="sides", db_index=False)
 
     objects = SideQuerySet.as_manager()
 
@@ -192,9 +213,12 @@ class Side(Booked, Tracked):
             models.CheckConstraint(condition=models.Q(quantity__gt=0), name="side_quantity_positive"),
         ]
         indexes = [
-            models.Index(fields=["member", "state", "role"], name="side_queue"),
-            models.Index(fields=["member", "business_date"], name="side_blotter"),
-            models.Index(fields=["member", "state"], condition=models.Q(opposed=True), name="side_opposed"),
+            models.Index(fields=["business_date", "member"], name="side_day"),
+            models.Index(fields=["member"], condition=UNSETTLED_SIDE, name="side_unsettled"),
+            models.Index(fields=["order_id"], condition=HAS_ORDER, name="side_order"),
+            index_where_set("reported", "side_reported"),
+            index_where_set("parent", "side_parent"),
+            index_where_set("group", "side_group"),
         ]
 
     def __str__(self) -> str:

@@ -7,7 +7,6 @@ from django.shortcuts import render
 
 from console.screens.access import FirmRequest, for_firm
 from console.screens.frame import live
-from console.screens.items import item_of
 from console.screens.lists import rows
 from console.screens.lists.filters import TradeFilters, page_of
 from console.screens.lists.tables import instead_of_page
@@ -45,15 +44,15 @@ def trades(request: FirmRequest) -> HttpResponseBase:
     sort = request.GET.get("sort", "-id")
     sign = "-" if sort.startswith("-") else ""
     sorted_by = next((column for column in COLUMNS if sign + column.key == sort), COLUMNS[0])
-    order = [*(sign + name for name in sorted_by.order), "-pk"]
-    if answer := instead_of_page(request, "Trades", shown.items(*order)):
+    keys = shown.keys(*(sign + name for name in sorted_by.order), "-pk")
+    if answer := instead_of_page(request, "Trades", shown.items(keys)):
         return answer
-    page = page_of(shown.query.order_by(*order), request)
+    page = page_of(keys, request)
     context = {
         "filters": filters,
         "totals": rows.totals(shown),
         "page": page,
-        "items": map(item_of, page),
+        "items": shown.items(page),
         "columns": COLUMNS,
         "sorted_by": sorted_by,
         "descending": bool(sign),

@@ -12,7 +12,8 @@ from django import forms
 from django.core.paginator import Page, Paginator
 from django.db.models import F, Q, QuerySet
 
-from console.clearing.models import number_in
+from console.clearing.models import Execution, Group, Side, number_in
+from console.clearing.models.trades import HAS_ORDER
 from console.clearing.words import AllocationState, Direction, GroupState, State
 from console.exact import is_price
 from console.fixml.dialects import DIALECTS
@@ -64,14 +65,15 @@ class _DayFilter(django_filters.Filter):
 
 
 class _ByDay(_Filters):
-    """Shows today, unless a search or another day is asked for."""
+    """Shows today, unless another day is asked for."""
 
     day = _DayFilter(label="Business day", method="on_day")
+    day_searched = "all"
 
     def __init__(self, request: FirmRequest) -> None:
         super().__init__(request)
         self.data = request.GET.copy()
-        day = self.data["day"] = request.GET.get("day") or ("all" if request.GET.get("q") else "today")
+        day = self.data["day"] = request.GET.get("day") or (self.day_searched if request.GET.get("q") else "today")
         days = {house.business_days_ago(back) for house in self.houses for back in range(1, DAYS_OFFERED + 1)}
         earlier = sorted(days, reverse=True)[:DAYS_OFFERED]
         choices = {
@@ -84,17 +86,49 @@ class _ByDay(_Filters):
         )
 
     def on_day(self, rows: QuerySet[Any], name: str, day: str) -> QuerySet[Any]:
-        if day == "all":
-            return rows
-        if day == "today":
-            todays = (Q(own=member.pk, business_date=member.house.business_date) for member in self.request.members)
-            return rows.filter(reduce(or_, todays, Q(pk=None)))
-        return rows.filter(business_date=day)
+        return rows if day == "all" else rows.filter(self.days(day))
+
+    def days(self, day: str) -> Q:
+        if day != "today":
+            return Q(business_date=day)
+        todays = (Q(own=member.pk, business_date=member.house.business_date) for member in self.request.members)
+        return reduce(or_, todays, Q(pk__in=[]))
 
 
 def _search(placeholder: str) -> django_filters.CharFilter:
     widget = forms.SearchInput(attrs={"placeholder": placeholder})
     return django_filters.CharFilter(label="Search", method="search", max_length=100, widget=widget)
+
+
+def _spellings(text: str) -> set[str]:
+    """An index finds only exact text."""
+    return {text, text.upper(), text.lower()}
+
+
+class _SearchedToday(_ByDay):
+    """For lists too long to read through. A search reads today's rows, and finds a whole ID on any day by its index."""
+
+    day_searched = "today"
+    # The IDs, in the words of the note above the rows.
+    ids: str
+
+    def containing(self, text: str) -> Q:
+        raise NotImplementedError
+
+    def named(self, text: str) -> QuerySet[Any]:
+        """These may be any firm's, since they only choose among the firm's own rows."""
+        raise NotImplementedError
+
+    @property
+    def searched_today(self) -> str:
+        return self.form.cleaned_data["q"] if self.is_valid() and self.data["day"] == "today" else ""
+
+    def search(self, rows: QuerySet[Any], name: str, text: str) -> QuerySet[Any]:
+        return rows.filter(self.containing(text) | Q(pk__in=self.named(text).values("pk")))
+
+    def days(self, day: str) -> Q:
+        text = self.searched_today
+        return super().days(day) | Q(pk__in=self.named(text).values("pk")) if text else super().days(day)
 
 
 class QueueFilters(_Filters):
@@ -109,24 +143,30 @@ class QueueFilters(_Filters):
         self.filters["product"].extra["choices"] = [(product.pk, product.name) for product in products]
 
 
-class TradeFilters(QueueFilters, _ByDay):
+class TradeFilters(QueueFilters, _SearchedToday):
+    ids = "trade, group or order ID"
     q = _search("Trade, order, account, contract")
     state = django_filters.ChoiceFilter(label="Status", choices=State.choices, empty_label="Any status")
     side = django_filters.ChoiceFilter("direction", label="Side", choices=Direction.choices, empty_label="Both sides")
 
-    def search(self, sides: QuerySet[Any], name: str, text: str) -> QuerySet[Any]:
+    def named(self, text: str) -> QuerySet[Side]:
+        number = number_in(text) or 0
+        found = Q(number=number) | Q(group__in=Group.objects.filter(number=number))
+        return Side.objects.filter(found | HAS_ORDER & Q(order_id__in=_spellings(text)))
+
+    def containing(self, text: str) -> Q:
         found = Q(account__icontains=text) | Q(order_id__icontains=text) | Q(trade__execution_id=text)
         if number := number_in(text):
-            found |= Q(number=number) | Q(trade__number=number) | Q(group__number=number)
+            found |= Q(trade__number=number)
         instruments = [each for house in self.houses for each in finder.suggest(text, house, expired_too=True)]
         if not instruments:
-            return sides.filter(found)
+            return found
         first = instruments[0]
         option = {"trade__put_call": first.put_call} if first.put_call else {}
         by_contract = Q(trade__contract__in=[each.contract for each in instruments], **option)
         if strikes := {each.strike for each in instruments if each.strike is not None}:
             by_contract &= Q(trade__strike__in=list(filter(is_price, strikes)))
-        return sides.filter(found | by_contract)
+        return found | by_contract
 
 
 class GiveUpFilters(QueueFilters, _ByDay):
@@ -148,12 +188,16 @@ class GroupFilters(QueueFilters, _ByDay):
         del self.filters["firm"]
 
 
-class ExecutionFilters(_ByDay):
+class ExecutionFilters(_SearchedToday):
+    ids = "execution ID"
     q = _search("Execution ID")
     state = django_filters.ChoiceFilter(label="Status", choices=State.choices, empty_label="Any status")
 
-    def search(self, executions: QuerySet[Any], name: str, text: str) -> QuerySet[Any]:
-        return executions.filter(execution_id__icontains=text)
+    def named(self, text: str) -> QuerySet[Execution]:
+        return Execution.objects.filter(member__in=self.request.members, execution_id__in=_spellings(text))
+
+    def containing(self, text: str) -> Q:
+        return Q(execution_id__icontains=text)
 
 
 class ApprovalFilters(_ByDay):
@@ -177,7 +221,8 @@ class _RangeFilter(django_filters.Filter):
     field_class = _RangeField
 
 
-class MessageFilters(_ByDay):
+class MessageFilters(_SearchedToday):
+    ids = "ID"
     q = _search("Any text or ID in a message")
     kind = django_filters.ChoiceFilter(
         "direction",
@@ -200,6 +245,8 @@ class MessageFilters(_ByDay):
     def narrow(self, query: QuerySet[Any]) -> QuerySet[Any]:
         return super().narrow(query.alias(own=F("member")))
 
-    def search(self, entries: QuerySet[Any], name: str, text: str) -> QuerySet[Any]:
-        in_fixml, in_fix = Q(body__icontains=escape(text)), Q(format=Entry.Format.FIX, body__icontains=text)
-        return entries.filter(in_fixml | in_fix | Q(subject=number_in(text) or 0))
+    def named(self, text: str) -> QuerySet[Entry]:
+        return Entry.objects.filter(subject=number_in(text) or 0)
+
+    def containing(self, text: str) -> Q:
+        return Q(body__icontains=escape(text)) | Q(format=Entry.Format.FIX, body__icontains=text)

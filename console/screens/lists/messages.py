@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from django.http import HttpResponse
+from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, render
 from django.utils.text import camel_case_to_spaces, capfirst
 
@@ -17,13 +17,16 @@ from console.fixml.drafts import REQUESTS
 from console.fixml.elements import parsed
 from console.fixml.nodes import Node
 from console.journal.models import Entry
+from console.screens import exports
 from console.screens.access import FirmRequest, for_firm
 from console.screens.bonds.messages import FixRow
 from console.screens.frame import live
 from console.screens.items import address_of
 from console.screens.lists.filters import MessageFilters, page_of
 from console.screens.viewer import Viewer
+from console.sheets import Cell, Sheet
 
+TITLES = "House", "Member", "Kind", "Number", "RptID", "Business day", "Time", "What", "ID", "Says", "Refusal"
 _ASKED: dict[object, str] = {
     **{("TrdCaptRpt", *action): kind.__name__ for kind, action in reversed(REQUESTS.items())},
     **{
@@ -91,12 +94,31 @@ def row_of(entry: Entry) -> MessageRow | FixRow:
     return FixRow(entry) if entry.format == Entry.Format.FIX else MessageRow(entry)
 
 
+def _cells(entry: Entry) -> list[Cell]:
+    row, member = row_of(entry), entry.member
+    return [
+        *(member.house_id, member.code, entry.get_direction_display(), entry.number, entry.report_number),
+        *(
+            entry.business_date,
+            entry.at.astimezone(member.house.zone),
+            row.what,
+            entry.subject,
+            row.about,
+            entry.refusal,
+        ),
+    ]
+
+
 @for_firm
 @live
-def messages(request: FirmRequest) -> HttpResponse:
+def messages(request: FirmRequest) -> HttpResponseBase:
     entries = Entry.objects.of(request.firm).select_related("member__house")
     filters = MessageFilters(request)
-    page = page_of(filters.narrow(entries).order_by("-pk"), request)
+    shown = filters.narrow(entries)
+    if exports.is_asked(request):
+        every = shown.in_order().reverse().select_related("member__house").iterator()
+        return exports.download(request, Sheet("Messages", TITLES, map(_cells, every)))
+    page = page_of(shown.order_by("-pk"), request)
     opened = entries.filter(pk=number_in(request.GET.get("open", "")) or 0).first()
     context = {"filters": filters, "page": page, "rows": map(row_of, page), "panel": opened and row_of(opened)}
     return render(request, "messages.html", context)

@@ -3,15 +3,15 @@
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
-from django.db.models import Count, Min, Q, Sum
+from django.db.models import Case, Count, F, Min, Q, Value, When
 from django.http import HttpResponseBase
 from django.shortcuts import redirect, render
 
-from console.reference.models import Member
+from console.reference.models import Firm, Member
 from console.screens.access import FirmRequest, for_firm, has_only_bonds
 from console.screens.frame import live
 from console.screens.lists.filters import QueueFilters, page_of
-from console.screens.lists.piles import LATE_AFTER, Pile, piles
+from console.screens.lists.piles import LATE_AFTER, PILES, TO_CLAIM, Pile, by_kind, unsettled
 from console.screens.lists.rows import Merged, totals
 from console.screens.lists.tables import instead_of_page
 from console.screens.panels.views import opened_panel
@@ -31,19 +31,21 @@ class Tile:
 def queue(request: FirmRequest) -> HttpResponseBase:
     if has_only_bonds(request):
         return redirect("bonds")
-    offered = piles(request.firm)
     # A platform never has anything to claim.
     platform = all(member.role == Member.Role.PLATFORM for member in request.members)
     asked = request.GET.get("pile", "rejected" if platform else "claim")
-    pile = next((pile for pile in offered if pile.key == asked), offered[0])
+    pile = next((pile for pile in PILES if pile.key == asked), TO_CLAIM)
     filters = QueueFilters(request)
-    shown = [filters.applied_to(kind) for kind in pile.kinds]
+    shown = [filters.applied_to(kind) for kind in pile.rows(request.firm)]
     if answer := instead_of_page(request, pile.title, Merged(*shown)):
         return answer
     page = page_of(Merged(*shown), request)
     nows = {member.pk: member.house.now() for member in request.members}
+    tiles = _tiles(request.firm, nows)
     context = {
-        "tiles": [_tile(each, nows) for each in offered],
+        "tiles": tiles,
+        # Spares the frame counting them again.
+        "waiting": sum(tile.count for tile in tiles if tile.pile.needs_us),
         "pile": pile,
         "filters": filters,
         "totals": totals(*shown),
@@ -55,21 +57,21 @@ def queue(request: FirmRequest) -> HttpResponseBase:
     return render(request, "queue.html", context)
 
 
-def _tile(pile: Pile, nows: dict[int, datetime]) -> Tile:
+def _tiles(firm: Firm, nows: dict[int, datetime]) -> list[Tile]:
     """Each member's things age by its own house's clock."""
-    tile, late = Tile(pile), Q(pk=None)
+    tiles, late = {pile.key: Tile(pile) for pile in PILES}, Q(pk=None)
     for member, now in nows.items():
         late |= Q(own=member, waiting_since__lt=now - LATE_AFTER)
-    for kind in pile.kinds:
-        sums = {
-            "count": Count("pk"),
-            "total": Sum("lots"),
-            "late": Count("pk", filter=late),
-            "since": Min("waiting_since"),
-        }
-        for found in kind.query.prefetch_related(None).values("own").annotate(**sums):
-            tile.count += found["count"]
-            tile.lots += found["total"]
-            tile.late += found["late"]
-            tile.oldest = max(tile.oldest, nows[found["own"]] - found["since"])
-    return tile
+    for kind, held in by_kind(PILES).items():
+        rows = unsettled(kind, firm)
+        pile = Case(*(When(which, then=Value(key)) for key, which in held.items()))
+        sums = rows.query.values_list(pile, F("own")).annotate(
+            count=Count("pk"), lots=rows.sum_of_lots(), late=Count("pk", filter=late), since=Min("waiting_since")
+        )
+        for key, member, count, lots, overdue, since in sums:
+            if tile := tiles.get(key):
+                tile.count += count
+                tile.lots += lots
+                tile.late += overdue
+                tile.oldest = max(tile.oldest, nows[member] - since)
+    return list(tiles.values())

@@ -4,51 +4,67 @@ import heapq
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from itertools import islice
+from operator import itemgetter
 from typing import Any
 
-from django.db.models import BigIntegerField, Case, F, Q, QuerySet, Sum, Value, When
+from django.db.models import BigIntegerField, F, Q, QuerySet, Sum, Value
 
 from console.clearing.models import Allocation, End, Execution, Group, Side, Subject
+from console.clearing.models.giveups import UNSETTLED_ALLOCATION, UNSETTLED_GROUP
+from console.clearing.models.trades import UNSETTLED_EXECUTION, UNSETTLED_SIDE
 from console.clearing.words import AllocationState, Direction, Role, State
-from console.reference.models import Firm, ProductType
+from console.reference.models import Firm, Product, ProductType
 from console.screens.items import Item, item_of
 
 _HOLD_NOTHING = (State.CANCELLED, State.CHALLENGED, State.SPLIT, State.ASSIGNED, AllocationState.REVERSED)
+_ROWS_A_QUERY = 500
 _NOBODY = Value(None, BigIntegerField())
 
 
 @dataclass(frozen=True)
 class Rows:
-    """Each row has `own` and `other` members, a `product`, a `way` and its `lots`."""
-
+    # Picks and sorts them. It knows each row's `own` and `other` members, its `product` and its `way`.
     query: QuerySet[Any]
+    # Reads those that are shown, with all that an item needs.
+    whole: QuerySet[Any]
+    # Those that may be in the work queue, which have an index of their own.
+    unsettled: Q
+    lots: Any = F("quantity")
     subject: Callable[[Any], Subject] = lambda row: row
 
     def where(self, *conditions: Q, **columns: object) -> "Rows":
         return replace(self, query=self.query.filter(*conditions, **columns))
 
-    def items(self, *order: str) -> Iterator[Item]:
-        """All of them, in constant memory."""
-        for row in self.query.order_by(*order).iterator(chunk_size=500):
-            yield item_of(self.subject(row))
+    def keys(self, *order: str) -> QuerySet[Any]:
+        """The database sorts these far faster than whole rows, and in far less memory."""
+        return self.query.order_by(*order).values_list("pk", flat=True)
+
+    def items(self, keys: Iterable[int]) -> Iterator[Item]:
+        """In the keys' order, and in constant memory."""
+        unread = keys.iterator() if isinstance(keys, QuerySet) else iter(keys)
+        while part := list(islice(unread, _ROWS_A_QUERY)):
+            found = self.whole.in_bulk(part)
+            yield from (item_of(self.subject(found[key])) for key in part)
+
+    def sum_of_lots(self, only: Q | None = None) -> Sum:
+        # A swap's quantity is money, which has no place in a total of lots.
+        counted = ~Q(product__in=Product.objects.filter(type=ProductType.SWAP).values("pk"))
+        return Sum(self.lots, filter=counted & only if only else counted, default=0)
 
 
-def _aligned(query: QuerySet[Any], product: str, *, lots: Any = None, **columns: Any) -> QuerySet[Any]:
-    # A swap's quantity is money, which has no place in a total of lots.
-    swap = When(Q(**{f"{product}__type": ProductType.SWAP}), then=0)
-    counted = Case(swap, default=lots or F("quantity"), output_field=BigIntegerField())
-    columns = {"own": F("member"), "way": F("direction"), **columns}
-    aligned: QuerySet[Any] = query.annotate(product=F(product), lots=counted, **columns)
+def _aligned(query: QuerySet[Any], product: str, **columns: Any) -> QuerySet[Any]:
+    aligned: QuerySet[Any] = query.alias(product=F(product), **{"own": F("member"), "way": F("direction"), **columns})
     return aligned
 
 
 def sides(firm: Firm) -> Rows:
-    return Rows(_aligned(Side.objects.of(firm).in_full(), "trade__contract__product", other=F("opposite")))
+    query = _aligned(Side.objects.of(firm), "trade__contract__product", other=F("opposite"))
+    return Rows(query, Side.objects.in_full(), UNSETTLED_SIDE)
 
 
 def groups(firm: Firm) -> Rows:
-    free = F("quantity") - F("allocated")
-    return Rows(_aligned(Group.objects.of(firm).in_full(), "contract__product", other=_NOBODY, lots=free))
+    query = _aligned(Group.objects.of(firm), "contract__product", other=_NOBODY)
+    return Rows(query, Group.objects.in_full(), UNSETTLED_GROUP, lots=F("quantity") - F("allocated"))
 
 
 def given(firm: Firm) -> Rows:
@@ -59,23 +75,27 @@ def taken(firm: Firm) -> Rows:
     return _ends(Allocation.objects.given_to(firm), Role.CLAIMING, other=F("group__member"))
 
 
-def _ends(query: Any, role: Role, **members: F) -> Rows:
-    aligned = _aligned(query.in_full(), "group__contract__product", way=F("group__direction"), **members)
-    return Rows(aligned, lambda allocation: End(allocation, role))
+def _ends(query: QuerySet[Allocation], role: Role, **members: F) -> Rows:
+    query = _aligned(query, "group__contract__product", way=F("group__direction"), **members)
+    return Rows(query, Allocation.objects.in_full(), UNSETTLED_ALLOCATION, subject=lambda each: End(each, role))
 
 
 def executions(firm: Firm) -> Rows:
-    reported = Execution.objects.filter(member__firm=firm).select_related("member", "spread", "contract__product")
-    reported = reported.prefetch_related(
+    reported = Execution.objects.filter(member__in=members_of(firm))
+    whole = Execution.objects.select_related("member", "spread", "contract__product").prefetch_related(
         "reported_sides__member__firm", "reported_sides__sides__trade__contract__product"
     )
-    return Rows(_aligned(reported, "contract__product", other=_NOBODY, way=Value("")))
+    return Rows(_aligned(reported, "contract__product", other=_NOBODY, way=Value("")), whole, UNSETTLED_EXECUTION)
 
 
 def totals(*kinds: Rows) -> dict[str, int]:
-    sums = {way.value: Sum("lots", filter=Q(way=way), default=0) for way in Direction}
-    found = [rows.query.exclude(state__in=_HOLD_NOTHING).aggregate(**sums) for rows in kinds]
-    return {way: sum(each[way] for each in found) for way in sums}
+    found = [
+        rows.query.exclude(state__in=_HOLD_NOTHING).aggregate(
+            **{way: rows.sum_of_lots(Q(way=way)) for way in Direction.values}
+        )
+        for rows in kinds
+    ]
+    return {way: sum(each[way] for each in found) for way in Direction.values}
 
 
 class Merged:
@@ -88,14 +108,17 @@ class Merged:
         return sum(rows.query.count() for rows in self.kinds)
 
     def __iter__(self) -> Iterator[Item]:
-        return self._merged(rows.items(*self._order) for rows in self.kinds)
+        return self._merged(rows.items(rows.keys(*self._order)) for rows in self.kinds)
 
     def __getitem__(self, page: slice) -> list[Item]:
-        heads = (
-            [item_of(rows.subject(row)) for row in rows.query.order_by(*self._order)[: page.stop]]
-            for rows in self.kinds
-        )
-        return list(islice(self._merged(heads), page.start, page.stop))
+        heads = [
+            (since, place, key)
+            for place, rows in enumerate(self.kinds)
+            for since, key in rows.keys(*self._order).values_list("waiting_since", "pk")[: page.stop]
+        ]
+        shown = sorted(heads, key=itemgetter(0), reverse=self.newest_first)[page]
+        items = (rows.items([key for _, of, key in shown if of == place]) for place, rows in enumerate(self.kinds))
+        return list(self._merged(items))
 
     @property
     def _order(self) -> tuple[str, str]:

@@ -16,7 +16,7 @@ from console.office.models import ClaimRule
 from console.reference.models import Member
 from console.screens.access import FirmRequest, clearing_members
 from console.screens.items import Item, item_of
-from console.screens.lists.piles import piles
+from console.screens.lists.piles import TO_CLAIM
 from console.screens.lists.rows import Merged
 
 MOST_TRIED = 1_000
@@ -64,7 +64,7 @@ class Trial:
 
 def _todays(request: FirmRequest) -> list[Allegation]:
     """What waits for an answer, and what has had one today."""
-    waiting = (item.subject for item in islice(Merged(*piles(request.firm)[0].kinds), MOST_TRIED))
+    waiting = (item.subject for item in islice(Merged(*TO_CLAIM.rows(request.firm)), MOST_TRIED))
     every = chain(
         (Allegation.of(subject) for subject in waiting if isinstance(subject, Side | End)),
         *map(_alleged_today, clearing_members(request)),
@@ -78,7 +78,7 @@ def _todays(request: FirmRequest) -> list[Allegation]:
 def _alleged_today(member: Member) -> Iterator[Allegation]:
     """With the account that each was alleged with, which only its message still shows."""
     today = Entry.objects.feed(member).filter(business_date=member.house.business_date).exclude(sender=member)
-    entries = list(today.filter(news__in=[*ALLEGING[Side], *ALLEGING[End]]).reverse()[:MOST_TRIED])
+    entries = list(today.filter(news__in=[*ALLEGING[Side], *ALLEGING[End]]).order_by("-pk")[:MOST_TRIED])
     found = subjects.find_all(member, [entry.subject for entry in entries if entry.subject])
     for entry in entries:
         subject, message = found.get(entry.subject or 0), Node(parsed(entry.body))

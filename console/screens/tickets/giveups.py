@@ -1,6 +1,7 @@
 """The pages with an allocation grid: a new give-up, a group's allocation, and a sub-allocation."""
 
 from dataclasses import replace
+from datetime import date
 from typing import Any
 
 from django import forms
@@ -132,20 +133,28 @@ def _mark(side: Side, version: str, chosen: Selection, shares: tuple[Share, ...]
 
 
 def _fills(request: FirmRequest, chosen: Selection) -> list[tuple[Any, bool]]:
-    recent = Q(pk=None)
+    recent = Q(pk__in=[])
     for member in clearing_members(request):
         since = member.house.business_days_ago(WINDOW_BUSINESS_DAYS)
         recent |= Q(member=member, business_date__gte=since, trade__trade_date__gte=since)
         if profile_of(member).disputes:
             recent &= ~Q(member=member, trade__type=TradeType.TRANSFER)
-    unmarked = Side.objects.in_full().filter(recent, state=State.MATCHED, group=None).order_by("-pk")[:FILLS_OFFERED]
+    fills = Side.objects.filter(recent, business_date__gte=_oldest_markable(request), state=State.MATCHED, group=None)
+    latest = fills.order_by("-business_date", "-pk").values("pk")[:FILLS_OFFERED]
+    unmarked = Side.objects.in_full().filter(pk__in=latest).order_by("-pk")
     ticked = set(chosen.sides)
     return [(item_of(side), side in ticked) for side in [*chosen.sides, *(s for s in unmarked if s not in ticked)]]
 
 
+def _oldest_markable(request: FirmRequest) -> date:
+    return min((member.house.business_days_ago(WINDOW_BUSINESS_DAYS) for member in request.members), default=date.max)
+
+
 def _unused_average_id(request: FirmRequest) -> str:
-    """Short enough for every house."""
-    return f"AVG{Group.objects.of(request.firm).filter(averaged=True).count() % 999 + 1}"
+    """Short enough for every house. Older groups can take no more trades, so their IDs are free again."""
+    recent = Group.objects.of(request.firm).filter(trade_date__gte=_oldest_markable(request))
+    used = set(recent.values_list("average_id", flat=True).distinct())
+    return next((name for number in range(1, 1000) if (name := f"AVG{number}") not in used), "")
 
 
 @for_clerk

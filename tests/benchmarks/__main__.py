@@ -1,0 +1,34 @@
+import argparse
+import sys
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from tests.benchmarks import api, screens, uploads
+
+PARTS = {
+    part.__name__: part
+    for part in (
+        api.throughput,
+        api.long_batch,
+        api.crowd,
+        api.writers,
+        screens.screens,
+        screens.files,
+        uploads.uploads,
+    )
+}
+
+parser = argparse.ArgumentParser("make bench", description="Prints each figure and its target. A miss gives status 1.")
+parser.add_argument("parts", nargs="*", metavar="PART", help=f"all, unless some are named: {', '.join(PARTS)}")
+parser.add_argument("--keep", type=Path, metavar="FOLDER", help="keeps the million trades there for the next run")
+asked = parser.parse_args()
+if unknown := set(asked.parts) - set(PARTS):
+    parser.error(f"there is no part {min(unknown)}. The parts are {', '.join(PARTS)}.")
+
+missed = False
+with TemporaryDirectory(prefix="console-bench-") as temporary:
+    for name in asked.parts or PARTS:
+        for figure in PARTS[name](asked.keep.resolve() if asked.keep else Path(temporary)):
+            print(figure, flush=True)
+            missed |= figure.is_missed
+sys.exit(missed)

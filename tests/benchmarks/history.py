@@ -1,0 +1,93 @@
+"""Makes a long history from one stored day, by copying it in SQL to the business days that follow.
+
+IDs, dates and order IDs move with each copy. The messages' text and digests do not, so `verify` would refuse it.
+"""
+
+from datetime import datetime, time
+
+from django.conf import settings
+from django.db import connection, models, transaction
+from django.db.models import Case, F, Max, Value, When
+from django.db.models.functions import Concat, Left
+from django.test import Client
+
+from console.business_day import set_clock
+from console.clearing import positions
+from console.clearing.models import Allocation, Counter, Execution, Group, Posting, ReportedSide, Side, Trade
+from console.clearing.models.giveups import UNSETTLED_ALLOCATION, UNSETTLED_GROUP
+from console.clearing.models.trades import UNSETTLED_EXECUTION, UNSETTLED_SIDE
+from console.journal.models import Entry, Receipt
+from console.reference.models import House, Member, User
+
+TABLES = [Execution, ReportedSide, Trade, Side, Group, Allocation, Posting, Entry, Receipt]
+_IDS = {"number", "claiming_number", "subject", "target"}
+_POSITIONS = {"position", "first_position", "last_position"}
+_NAMES = {"order_id", "execution_id", "fingerprint"}
+
+
+def repeat_day(days, code="CME"):
+    """The last copy is today, and only it has anything waiting."""
+    house, counter = House.objects.get(code=code), Counter.objects.get(house=code)
+    last = {model: model.objects.aggregate(last=Max("pk", default=0))["last"] for model in TABLES}
+    for copy in range(1, days):
+        with transaction.atomic():
+            positions.keep(house, positions.of_house(house))
+            house.business_date = house.next_business_date()
+            noon = datetime.combine(house.business_date, time(12), house.zone)
+            for model in TABLES:
+                _copy(model, copy, noon, last, counter.last_id)
+    earlier = {"business_date__lt": house.business_date}
+    for model, waits in (Side, UNSETTLED_SIDE), (Execution, UNSETTLED_EXECUTION), (Allocation, UNSETTLED_ALLOCATION):
+        model.objects.filter(waits, **earlier).update(state="cancelled")
+    Group.objects.filter(UNSETTLED_GROUP, **earlier).update(
+        state="complete", allocated=F("quantity"), claimed=F("quantity")
+    )
+    Counter.objects.filter(house=house).update(last_id=counter.last_id * days)
+    set_clock(house, time(12, 45))
+    house.save()
+
+
+def _copy(model, copy, noon, last, last_id):
+    def moved(field):
+        column = F(field.attname)
+        if field.primary_key or field.related_model in last:
+            return column + copy * last[field.related_model or model]
+        if field.name in _POSITIONS or (model, field.name) == (Entry, "number"):
+            return column + copy * last[Entry]
+        if field.name in _IDS:
+            return column + copy * last_id
+        if field.name in _NAMES:
+            return Case(When(**{field.name: ""}, then=column), default=Concat(Value(f"{copy}-"), Left(column, 60)))
+        if isinstance(field, models.DateField):
+            moment = noon if isinstance(field, models.DateTimeField) else noon.date()
+            return Case(When(**{f"{field.name}__isnull": False}, then=Value(moment)))
+        return column
+
+    fields, quoted = model._meta.concrete_fields, connection.ops.quote_name
+    rows = model.objects.filter(pk__lte=last[model]).order_by("pk").values_list(*map(moved, fields))
+    select, values = rows.query.sql_with_params()
+    columns = ", ".join(quoted(field.column) for field in fields)
+    with connection.cursor() as cursor:
+        cursor.execute(f"INSERT INTO {quoted(model._meta.db_table)} ({columns}) {select}", values)
+
+
+def fill(days):
+    """For a database that nothing else uses, and that a crash may lose."""
+    with connection.cursor() as cursor:
+        if connection.vendor == "sqlite":
+            for setting in "journal_mode=MEMORY", "synchronous=OFF", "foreign_keys=OFF", "cache_size=-500000":
+                cursor.execute(f"PRAGMA {setting}")
+        repeat_day(days)
+
+
+def sample(code):
+    side = Side.objects.filter(member__code=code, group__isnull=False).latest("pk")
+    return {"trade": side.number, "order": side.order_id, "account": side.account, "group": side.group.number}
+
+
+def log_in(code):
+    """The cookie of a firm's clerk, or with None, of the operator."""
+    who = {"firm": Member.objects.get(code=code).firm, "role": "clerk"} if code else {"is_superuser": True}
+    client = Client()
+    client.force_login(User.objects.get_or_create(username=f"user-{code}", is_staff=not code, **who)[0])
+    return f"{settings.SESSION_COOKIE_NAME}={client.cookies[settings.SESSION_COOKIE_NAME].value}"

@@ -1,0 +1,88 @@
+"""The screens and their files, with one busy day stored and with a hundred."""
+
+import re
+from functools import partial
+
+from tests.benchmarks.day import Day
+from tests.benchmarks.rig import FIRMS, PLATFORM, Figure, Rig, in_turn, timed
+
+TRADES_A_DAY = 10_000
+DAYS = 100
+ROUNDS = 15
+MOST_GROWTH_MEGABYTES = 50
+
+# Their addresses are filled in from one of today's trades, which is in a group.
+SCREENS = {
+    "Work queue": "/",
+    "Trades, today": "/trades/",
+    "Search by trade ID": "/trades/?q={trade}",
+    "Search by order": "/trades/?q={order}",
+    "Search by account": "/trades/?q={account}",
+    "Search by contract": "/trades/?q=gold+aug",
+    "A trade's detail": "/trades/CME/{trade}/",
+    "Positions": "/positions/",
+    "Give-ups": "/give-ups/",
+    "Groups": "/groups/",
+    "Messages": "/messages/",
+    "Give-up ticket": "/new/give-up/",
+}
+FILES = {
+    "Today's FIXML": "/messages/fixml",
+    "Today's messages as CSV": "/messages/?export=csv",
+    "Today's trades as XLSX": "/trades/?export=xlsx",
+    "Today's statement": "/positions/statement",
+    "Gold trades of all days as CSV": "/trades/?day=all&q=gold&side=buy&export=csv",
+}
+
+
+def stored(folder):
+    """The two databases, made unless an earlier run has left them."""
+    one, many, made = Rig(folder / "one_day"), Rig(folder / "many_days"), folder / "made"
+    if not made.exists():
+        with one.create().serving():
+            Day({code: one.api(code) for code in FIRMS}, one.api(PLATFORM)).enter(TRADES_A_DAY)
+        many.create(like=one).call(f"fill({DAYS})")
+        one.call("fill(1)")
+        made.touch()
+    for rig in one, many:
+        rig.manage("migrate")
+    return one, many
+
+
+def screens(folder):
+    one, many = stored(folder)
+    with one.serving(), many.serving():
+        clerks = [(rig.browser("010"), rig.call("sample('010')")) for rig in (one, many)]
+        for name, address in SCREENS.items():
+            visits = [partial(_visit, clerk, address.format(**sample)) for clerk, sample in clerks]
+            short, long = in_turn(ROUNDS, *visits)
+            yield Figure(f"{name}: {DAYS} days against 1", long / short, at_most=2, note=_both(long, short))
+        clerk = clerks[1][0]
+        for name in "Work queue", "Trades, today":
+            addresses = SCREENS[name], "/bare/100/", "/bare/0/"
+            ours, bare, empty = in_turn(ROUNDS, *(partial(clerk.get, each) for each in addresses))
+            yield Figure(f"{name}: against a bare page of 100 rows", ours / bare, at_most=10, note=_both(ours, bare))
+            yield Figure(f"{name}: against a bare page of no rows", ours / empty, note=_both(ours, empty))
+
+
+def files(folder):
+    _, many = stored(folder)
+    with many.serving():
+        clerk = many.browser("010")
+        clerk.get("/trades/")
+        for name, address in FILES.items():
+            # The first reading forgets the peak so far.
+            before, sizes = min(many.peak_megabytes(), many.peak_megabytes()), []
+            seconds = timed(sizes.extend, map(len, iter(partial(clerk.open(address).read, 2**20), b"")))
+            growth, note = many.peak_megabytes() - before, f"{sum(sizes) / 2**20:.1f} MB in {seconds:.1f} s"
+            yield Figure(f"{name}: server's memory grows", growth, "MB", MOST_GROWTH_MEGABYTES, note=note)
+
+
+def _visit(clerk, address):
+    """An empty list would be quick, and prove nothing."""
+    if not re.search(rb'data-row=|id="panel"(?! hidden)|name="trade"', clerk.get(address)):
+        raise RuntimeError(f"{address} shows no trade.")
+
+
+def _both(first, second):
+    return f"{first * 1000:.1f} ms and {second * 1000:.1f} ms"
