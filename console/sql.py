@@ -64,13 +64,14 @@ class Prepared(Generic[M]):
         return query.model, *query.query.sql_with_params()
 
 
-def new(model: type[M], **fields: object) -> M:
+def new(model: type[M], **fields: Any) -> M:
     """As `model(**fields)`, for a model whose defaults are constants."""
-    row = model.__new__(model)
-    vars(row).update(_table(model).defaults)
-    row._state = ModelState()
-    for name, value in fields.items():
-        setattr(row, name, value)
+    row, table = model.__new__(model), _table(model)
+    row._state = state = ModelState()
+    for name, key_name in table.links:
+        if (linked := fields.pop(name, None)) is not None:
+            state.fields_cache[name], fields[key_name] = linked, linked.pk
+    vars(row).update(table.defaults, **fields)
     return row
 
 
@@ -125,7 +126,7 @@ class _Table:
         self._converters = [
             (place, _converter(field)) for place, field in enumerate(fields) if not isinstance(field, _PLAIN)
         ]
-        self._links = [(field.name, field.attname) for field in fields if field.is_relation]
+        self.links = [(field.name, field.attname) for field in fields if field.is_relation]
         self._mark = mark = "?" if connection.vendor == "sqlite" else "%s"
         self.defaults = {field.attname: field.get_default() for field in model._meta.concrete_fields}
         self.insert = cache(self._insert)
@@ -138,7 +139,7 @@ class _Table:
 
     def values(self, row: Model) -> list[Any]:
         own, linked = vars(row), row._state.fields_cache
-        for name, key_name in self._links:
+        for name, key_name in self.links:
             # It may have been linked to a row that had no key yet.
             if own[key_name] is None and linked.get(name) is not None:
                 own[key_name] = linked[name].pk

@@ -1,13 +1,12 @@
-from dataclasses import dataclass
 from datetime import date, datetime
+from typing import NamedTuple
 
 from console.clearing.models.common import compact
 from console.clearing.words import Channel
 from console.reference.models import Member
 
 
-@dataclass(frozen=True)
-class Envelope:
+class Envelope(NamedTuple):
     """What a dialect must know to write one message, besides what the message is about."""
 
     recipient: Member
