@@ -3,10 +3,10 @@
 from datetime import datetime, timedelta
 from decimal import Decimal
 from typing import Any
+from urllib.parse import urlencode
 
 from django import template
 from django.forms import BaseForm, BoundField
-from django.http import QueryDict
 
 from console.clearing.words import PriceType
 from console.exact import plain
@@ -21,7 +21,7 @@ _POLL_PARAMETERS = ("stamp", "shown")
 
 @register.filter
 def grouped(number: int | Decimal) -> str:
-    return f"{Decimal(plain(Decimal(number))):,f}"
+    return f"{number:,}" if isinstance(number, int) else f"{Decimal(plain(Decimal(number))):,f}"
 
 
 @register.filter
@@ -86,10 +86,9 @@ def clock(moment: datetime, house: House) -> str:
 def here(context: template.Context, **changes: Any) -> str:
     """This page's address with some parameters changed. None removes one."""
     request = context["request"]
-    query: QueryDict = request.GET.copy()
-    for name, value in {**dict.fromkeys(_POLL_PARAMETERS), **changes}.items():
-        query.setlist(name, [] if value is None else [str(value)])
-    return f"{request.path}?{query.urlencode()}".removesuffix("?")
+    query = {**dict(request.GET.lists()), **dict.fromkeys(_POLL_PARAMETERS), **changes}
+    kept = {name: value for name, value in query.items() if value is not None}
+    return f"{request.path}?{urlencode(kept, doseq=True)}".removesuffix("?")
 
 
 @register.filter

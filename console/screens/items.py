@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import datetime
+from functools import cached_property
 
 from django.urls import reverse
 
@@ -48,7 +49,7 @@ class Item:
     status: Status
     since: datetime
 
-    @property
+    @cached_property
     def key(self) -> str:
         return f"{self.subject.member.house_id}-{self.subject.number}"
 

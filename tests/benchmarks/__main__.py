@@ -5,18 +5,8 @@ from tempfile import TemporaryDirectory
 
 from tests.benchmarks import api, screens, uploads
 
-PARTS = {
-    part.__name__: part
-    for part in (
-        api.throughput,
-        api.long_batch,
-        api.crowd,
-        api.writers,
-        screens.screens,
-        screens.files,
-        uploads.uploads,
-    )
-}
+_PARTS = api.throughput, api.long_batch, api.crowd, api.writers, screens.screens, screens.files, uploads.uploads
+PARTS = {part.__name__: part for part in _PARTS}
 
 parser = argparse.ArgumentParser("make bench", description="Prints each figure and its target. A miss gives status 1.")
 parser.add_argument("parts", nargs="*", metavar="PART", help=f"all, unless some are named: {', '.join(PARTS)}")

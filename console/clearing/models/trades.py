@@ -13,6 +13,7 @@ from console.clearing.models.common import (
     in_state,
     index_where_set,
     long_id,
+    members_of,
 )
 from console.clearing.words import (
     AmountType,

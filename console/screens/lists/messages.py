@@ -98,14 +98,8 @@ def _cells(entry: Entry) -> list[Cell]:
     row, member = row_of(entry), entry.member
     return [
         *(member.house_id, member.code, entry.get_direction_display(), entry.number, entry.report_number),
-        *(
-            entry.business_date,
-            entry.at.astimezone(member.house.zone),
-            row.what,
-            entry.subject,
-            row.about,
-            entry.refusal,
-        ),
+        *(entry.business_date, entry.at.astimezone(member.house.zone)),
+        *(row.what, entry.subject, row.about, entry.refusal),
     ]
 
 

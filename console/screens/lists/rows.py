@@ -10,6 +10,7 @@ from typing import Any
 from django.db.models import BigIntegerField, F, Q, QuerySet, Sum, Value
 
 from console.clearing.models import Allocation, End, Execution, Group, Side, Subject
+from console.clearing.models.common import members_of
 from console.clearing.models.giveups import UNSETTLED_ALLOCATION, UNSETTLED_GROUP
 from console.clearing.models.trades import UNSETTLED_EXECUTION, UNSETTLED_SIDE
 from console.clearing.words import AllocationState, Direction, Role, State
@@ -29,7 +30,7 @@ class Rows:
     whole: QuerySet[Any]
     # Those that may be in the work queue, which have an index of their own.
     unsettled: Q
-    lots: Any = F("quantity")
+    lots: Any = "quantity"
     subject: Callable[[Any], Subject] = lambda row: row
 
     def where(self, *conditions: Q, **columns: object) -> "Rows":
@@ -50,6 +51,10 @@ class Rows:
         # A swap's quantity is money, which has no place in a total of lots.
         counted = ~Q(product__in=Product.objects.filter(type=ProductType.SWAP).values("pk"))
         return Sum(self.lots, filter=counted & only if only else counted, default=0)
+
+    def totals(self) -> dict[str, int]:
+        sums = {way: self.sum_of_lots(Q(way=way)) for way in Direction.values}
+        return self.query.exclude(state__in=_HOLD_NOTHING).aggregate(**sums)
 
 
 def _aligned(query: QuerySet[Any], product: str, **columns: Any) -> QuerySet[Any]:
@@ -89,12 +94,7 @@ def executions(firm: Firm) -> Rows:
 
 
 def totals(*kinds: Rows) -> dict[str, int]:
-    found = [
-        rows.query.exclude(state__in=_HOLD_NOTHING).aggregate(
-            **{way: rows.sum_of_lots(Q(way=way)) for way in Direction.values}
-        )
-        for rows in kinds
-    ]
+    found = [rows.totals() for rows in kinds]
     return {way: sum(each[way] for each in found) for way in Direction.values}
 
 
