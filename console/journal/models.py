@@ -12,10 +12,6 @@ class EntryQuerySet(models.QuerySet["Entry"]):
     def of(self, firm: Firm) -> "EntryQuerySet":
         return self.filter(member__in=firm.members.values("pk"))
 
-    def in_order(self) -> "EntryQuerySet":
-        """Oldest first. Found by their keys, so that the database never holds all their bodies to sort them."""
-        return Entry.objects.filter(pk__in=self.values("pk")).order_by("pk")
-
     def feed(self, member: Member) -> "EntryQuerySet":
         return self.filter(member=member, direction=Entry.Direction.OUT).order_by("number")
 

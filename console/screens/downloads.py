@@ -59,13 +59,18 @@ def listed(request: FirmRequest) -> HttpResponseBase:
 
 
 def download(request: FirmRequest, entries: QuerySet[Entry], name: str, *, batch: bool = True) -> HttpResponseBase:
-    ordered = entries.in_order()
+    ordered = in_order(entries)
     if request.GET.get("as") == "fix":
         stored = ordered.filter(format=Entry.Format.FIX).values_list("body", flat=True)
         return _file((f"{body}\n" for body in stored.iterator()), f"{name}.fix", "text/plain")
     bodies = starmap(as_fixml, ordered.values_list("format", "body").iterator())
     root = root_for(*entries.order_by().values_list("house", flat=True).distinct())
     return _file(documents.document(root, bodies, batch=batch), f"{name}.xml", "application/xml")
+
+
+def in_order(entries: QuerySet[Entry]) -> QuerySet[Entry]:
+    """Oldest first. Found by their keys, so that the database never holds all their bodies to sort them."""
+    return Entry.objects.filter(pk__in=entries.values("pk")).order_by("pk")
 
 
 def _file(lines: Iterator[str], name: str, kind: str) -> StreamingHttpResponse:

@@ -1,9 +1,11 @@
 import argparse
+import shutil
 import sys
 from pathlib import Path
-from tempfile import TemporaryDirectory
+from tempfile import mkdtemp
 
 from tests.benchmarks import api, screens, uploads
+from tests.benchmarks.rig import Rig
 
 _PARTS = api.throughput, api.long_batch, api.crowd, api.writers, screens.screens, screens.files, uploads.uploads
 PARTS = {part.__name__: part for part in _PARTS}
@@ -15,10 +17,15 @@ asked = parser.parse_args()
 if unknown := set(asked.parts) - set(PARTS):
     parser.error(f"there is no part {min(unknown)}. The parts are {', '.join(PARTS)}.")
 
-missed = False
-with TemporaryDirectory(prefix="console-bench-") as temporary:
+folder, missed = (asked.keep or Path(mkdtemp(prefix="console-bench-"))).resolve(), False
+try:
     for name in asked.parts or PARTS:
-        for figure in PARTS[name](asked.keep.resolve() if asked.keep else Path(temporary)):
+        for figure in PARTS[name](folder):
             print(figure, flush=True)
             missed |= figure.is_missed
+finally:
+    if not asked.keep:
+        for each in filter(Path.is_dir, folder.iterdir()):
+            Rig(each).remove()
+        shutil.rmtree(folder)
 sys.exit(missed)

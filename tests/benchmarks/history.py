@@ -78,6 +78,9 @@ def fill(days):
             for setting in "journal_mode=MEMORY", "synchronous=OFF", "foreign_keys=OFF", "cache_size=-500000":
                 cursor.execute(f"PRAGMA {setting}")
         repeat_day(days)
+        if connection.vendor == "postgresql":
+            # As its autovacuum would have done in all those days.
+            cursor.execute("VACUUM ANALYZE")
 
 
 def sample(code):
@@ -86,8 +89,7 @@ def sample(code):
 
 
 def log_in(code):
-    """The cookie of a firm's clerk, or with None, of the operator."""
-    who = {"firm": Member.objects.get(code=code).firm, "role": "clerk"} if code else {"is_superuser": True}
-    client = Client()
-    client.force_login(User.objects.get_or_create(username=f"user-{code}", is_staff=not code, **who)[0])
+    """The cookie of the firm's clerk."""
+    client, firm = Client(), Member.objects.get(code=code).firm
+    client.force_login(User.objects.get_or_create(username=f"user-{code}", firm=firm, role="clerk")[0])
     return f"{settings.SESSION_COOKIE_NAME}={client.cookies[settings.SESSION_COOKIE_NAME].value}"

@@ -22,6 +22,7 @@ FIRMS = ["010", "995", "560", "800"]
 PLATFORM = "TPTY"
 # Unlike manage.py, this takes the benchmark's settings.
 _MANAGE = sys.executable, "-m", "django"
+_POSTGRESQL = os.environ.get("DATABASE_URL", "").strip()
 
 
 @dataclass(frozen=True)
@@ -70,20 +71,20 @@ def accepted(answer):
 
 
 class Link:
-    """One connection, kept open. Any status but those expected is an error."""
+    """One connection, kept open. Any status but 200 is an error."""
 
     def __init__(self, port, **headers):
         self._connection, self._headers = http.client.HTTPConnection("127.0.0.1", port, timeout=600), headers
 
-    def open(self, address, body=None, status=200, **headers):
+    def open(self, address, body=None, **headers):
         self._connection.request("POST" if body else "GET", address, body, self._headers | headers)
         answer = self._connection.getresponse()
-        if answer.status != status:
+        if answer.status != 200:
             raise RuntimeError(f"{address} gave {answer.status}: {answer.read()[:300]}")
         return answer
 
-    def get(self, address, **options):
-        return self.open(address, **options).read()
+    def get(self, address):
+        return self.open(address).read()
 
     def post(self, body):
         return self.open("/api/v1/fixml", body, **{"Content-Type": "application/xml"}).read()
@@ -95,20 +96,30 @@ class Link:
         return xml.messages_in(self.get("/api/v1/fixml?limit=20000"))
 
 
+def _in_postgresql(statement):
+    if _POSTGRESQL:
+        import psycopg
+
+        with psycopg.connect(_POSTGRESQL, autocommit=True) as server:
+            server.execute(statement)
+
+
 class Rig:
     """With DATABASE_URL, its data is in a database beside that one, which is left alone."""
 
     def __init__(self, folder):
-        self.folder = folder
+        self.folder, self._database = folder, f"console_bench_{folder.name}"
         self._environment = os.environ | {
             "PYTHONPATH": str(ROOT),
             "CONSOLE_DATA_DIR": str(folder),
             "DJANGO_SETTINGS_MODULE": "tests.benchmarks.settings",
+            "DATABASE_URL": _POSTGRESQL and urlsplit(_POSTGRESQL)._replace(path=f"/{self._database}").geturl(),
         }
 
     def create(self, like=None):
         """A new console with the tests' firms and contracts, or a copy of another."""
-        shutil.rmtree(self.folder, ignore_errors=True)
+        self.remove()
+        _in_postgresql(f"CREATE DATABASE {self._database}" + (f" TEMPLATE {like._database}" if like else ""))
         if like:
             shutil.copytree(like.folder, self.folder)
             return self
@@ -118,6 +129,10 @@ class Rig:
             self.manage("business_date", house, "--set", FIRST_DAY)
         self.manage("load_reference", ROOT / "tests" / "data")
         return self
+
+    def remove(self):
+        shutil.rmtree(self.folder, ignore_errors=True)
+        _in_postgresql(f"DROP DATABASE IF EXISTS {self._database} WITH (FORCE)")
 
     def manage(self, *arguments, status=0):
         command = [*_MANAGE, *map(str, arguments)]

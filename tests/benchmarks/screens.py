@@ -8,7 +8,7 @@ from tests.benchmarks.rig import FIRMS, PLATFORM, Figure, Rig, in_turn, timed
 
 TRADES_A_DAY = 10_000
 DAYS = 100
-ROUNDS = 15
+ROUNDS = 11
 MOST_GROWTH_MEGABYTES = 50
 
 # Their addresses are filled in from one of today's trades, which is in a group.

@@ -32,10 +32,6 @@ class Migration(migrations.Migration):
             name="group_day",
         ),
         migrations.RemoveIndex(
-            model_name="posting",
-            name="posting_day",
-        ),
-        migrations.RemoveIndex(
             model_name="side",
             name="side_queue",
         ),
@@ -225,10 +221,6 @@ class Migration(migrations.Migration):
         migrations.AddIndex(
             model_name="group",
             index=models.Index(condition=models.Q(("source__isnull", False)), fields=["source"], name="group_source"),
-        ),
-        migrations.AddIndex(
-            model_name="posting",
-            index=models.Index(fields=["business_date", "member"], name="posting_day"),
         ),
         migrations.AddIndex(
             model_name="posting",

@@ -1,8 +1,4 @@
-"""What the books' tables share: IDs, instruments and bookings.
-
-An index starts with the day or an ID, or holds only what waits. One that started with the member would lead SQLite,
-which keeps no statistics, through all that member's history.
-"""
+"""What the books' tables share: IDs, instruments and bookings."""
 
 from collections.abc import Mapping
 from datetime import date

@@ -51,7 +51,7 @@ class Posting(Holding):
 
     class Meta:
         indexes = [
-            models.Index(fields=["business_date", "member"], name="posting_day"),
+            models.Index(fields=["member", "business_date"], name="posting_day"),
             models.Index(fields=["account", "contract", "member", "business_date"], name="posting_history"),
             index_where_set("side", "posting_side"),
             index_where_set("allocation", "posting_allocation"),

@@ -33,8 +33,8 @@ class Rows:
     lots: Any = "quantity"
     subject: Callable[[Any], Subject] = lambda row: row
 
-    def where(self, *conditions: Q, **columns: object) -> "Rows":
-        return replace(self, query=self.query.filter(*conditions, **columns))
+    def where(self, condition: Q) -> "Rows":
+        return replace(self, query=self.query.filter(condition))
 
     def keys(self, *order: str) -> QuerySet[Any]:
         """The database sorts these far faster than whole rows, and in far less memory."""
