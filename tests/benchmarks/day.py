@@ -1,4 +1,4 @@
-"""One busy business day, entered through the API. The first firm has a side in about half of its trades."""
+"""One busy business day, entered through the API. Each of four firms has a side in half of its trades."""
 
 import random
 from itertools import count

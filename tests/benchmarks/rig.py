@@ -126,7 +126,7 @@ class Rig:
         self.folder.mkdir(parents=True)
         self.manage("migrate")
         for house in "CME", "ICE", "TRACE":
-            self.manage("business_date", house, "--set", FIRST_DAY)
+            self.manage("business_date", house, "--set", FIRST_DAY, "--time", "12:00")
         self.manage("load_reference", ROOT / "tests" / "data")
         return self
 

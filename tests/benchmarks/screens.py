@@ -31,7 +31,8 @@ FILES = {
     "Today's messages as CSV": "/messages/?export=csv",
     "Today's trades as XLSX": "/trades/?export=xlsx",
     "Today's statement": "/positions/statement",
-    "Gold trades of all days as CSV": "/trades/?day=all&q=gold&side=buy&export=csv",
+    "All days' FIXML": "/messages/fixml?day=all",
+    "All days' gold bought as CSV": "/trades/?day=all&q=gold&side=buy&export=csv",
 }
 
 
