@@ -17,6 +17,7 @@ from console.fixml import documents
 from console.fixml.dialects import root_for
 from console.journal.models import Entry
 from console.screens.access import FirmRequest, for_firm, own
+from console.screens.exports import in_order
 from console.screens.items import ROUTES
 from console.screens.lists.filters import MessageFilters
 from console.screens.viewer import as_fixml
@@ -66,11 +67,6 @@ def download(request: FirmRequest, entries: QuerySet[Entry], name: str, *, batch
     bodies = starmap(as_fixml, ordered.values_list("format", "body").iterator())
     root = root_for(*entries.order_by().values_list("house", flat=True).distinct())
     return _file(documents.document(root, bodies, batch=batch), f"{name}.xml", "application/xml")
-
-
-def in_order(entries: QuerySet[Entry]) -> QuerySet[Entry]:
-    """Oldest first. Found by their keys, so that the database never holds all their bodies to sort them."""
-    return Entry.objects.filter(pk__in=entries.values("pk")).order_by("pk")
 
 
 def _file(lines: Iterator[str], name: str, kind: str) -> StreamingHttpResponse:

@@ -1,7 +1,9 @@
 """A list's rows as a file. The list's own address gives it, with `export=csv` or `export=xlsx`."""
 
 import tempfile
+from typing import TypeVar
 
+from django.db.models import Model, QuerySet
 from django.http import FileResponse, HttpRequest, HttpResponseBase, StreamingHttpResponse
 from django.utils.http import content_disposition_header
 from django.utils.text import slugify
@@ -9,11 +11,18 @@ from django.utils.text import slugify
 from console import sheets
 from console.sheets import Sheet
 
+M = TypeVar("M", bound=Model)
+ROWS_A_QUERY = 500
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
 
 def is_asked(request: HttpRequest) -> bool:
     return request.GET.get("export") in ("csv", "xlsx")
+
+
+def in_order(rows: QuerySet[M]) -> QuerySet[M]:
+    """Oldest first. Found by their keys, so that the database never holds them all to sort them."""
+    return rows.model._default_manager.filter(pk__in=rows.values("pk")).order_by("pk")
 
 
 def download(request: HttpRequest, sheet: Sheet) -> HttpResponseBase:

@@ -1,10 +1,11 @@
 """The screens and their files, with one busy day stored and with a hundred."""
 
 import re
+import time
 from functools import partial
 
 from tests.benchmarks.day import Day
-from tests.benchmarks.rig import FIRMS, PLATFORM, Figure, Rig, in_turn, timed
+from tests.benchmarks.rig import FIRMS, PLATFORM, Figure, Rig, in_turn
 
 TRADES_A_DAY = 10_000
 DAYS = 100
@@ -73,9 +74,11 @@ def files(folder):
         clerk.get("/trades/")
         for name, address in FILES.items():
             # The first reading forgets the peak so far.
-            before, sizes = min(many.peak_megabytes(), many.peak_megabytes()), []
-            seconds = timed(sizes.extend, map(len, iter(partial(clerk.open(address).read, 2**20), b"")))
-            growth, note = many.peak_megabytes() - before, f"{sum(sizes) / 2**20:.1f} MB in {seconds:.1f} s"
+            many.peak_megabytes()
+            before, started = many.peak_megabytes(), time.perf_counter()
+            size = sum(map(len, iter(partial(clerk.open(address).read, 2**20), b"")))
+            growth = many.peak_megabytes() - before
+            note = f"{size / 2**20:.1f} MB in {time.perf_counter() - started:.1f} s"
             yield Figure(f"{name}: server's memory grows", growth, "MB", MOST_GROWTH_MEGABYTES, note=note)
 
 

@@ -20,7 +20,6 @@ from console.journal.models import Entry
 from console.screens import exports
 from console.screens.access import FirmRequest, for_firm
 from console.screens.bonds.messages import FixRow
-from console.screens.downloads import in_order
 from console.screens.frame import live
 from console.screens.items import address_of
 from console.screens.lists.filters import MessageFilters, page_of
@@ -111,7 +110,7 @@ def messages(request: FirmRequest) -> HttpResponseBase:
     filters = MessageFilters(request)
     shown = filters.narrow(entries)
     if exports.is_asked(request):
-        every = in_order(shown).reverse().select_related("member__house").iterator()
+        every = exports.in_order(shown).reverse().select_related("member__house").iterator(exports.ROWS_A_QUERY)
         return exports.download(request, Sheet("Messages", TITLES, map(_cells, every)))
     page = page_of(shown.order_by("-pk"), request)
     opened = entries.filter(pk=number_in(request.GET.get("open", "")) or 0).first()

@@ -15,10 +15,10 @@ from console.clearing.models.giveups import UNSETTLED_ALLOCATION, UNSETTLED_GROU
 from console.clearing.models.trades import UNSETTLED_EXECUTION, UNSETTLED_SIDE
 from console.clearing.words import AllocationState, Direction, Role, State
 from console.reference.models import Firm, Product, ProductType
+from console.screens.exports import ROWS_A_QUERY
 from console.screens.items import Item, item_of
 
 _HOLD_NOTHING = (State.CANCELLED, State.CHALLENGED, State.SPLIT, State.ASSIGNED, AllocationState.REVERSED)
-_ROWS_A_QUERY = 500
 _NOBODY = Value(None, BigIntegerField())
 
 
@@ -43,7 +43,7 @@ class Rows:
     def items(self, keys: Iterable[int]) -> Iterator[Item]:
         """In the keys' order, and in constant memory."""
         unread = keys.iterator() if isinstance(keys, QuerySet) else iter(keys)
-        while part := list(islice(unread, _ROWS_A_QUERY)):
+        while part := list(islice(unread, ROWS_A_QUERY)):
             found = self.whole.in_bulk(part)
             yield from (item_of(self.subject(found[key])) for key in part)
 

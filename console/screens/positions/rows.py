@@ -10,6 +10,7 @@ from django.db.models import QuerySet
 
 from console.clearing.models import Movement, Posting, Side
 from console.clearing.positions import Position
+from console.screens.exports import ROWS_A_QUERY
 from console.screens.items import Item, item_of
 from console.sheets import Cell, Sheet
 
@@ -82,7 +83,7 @@ def positions_sheet(rows: Iterable[Row]) -> Sheet:
 
 def postings_sheet(name: str, postings: QuerySet[Posting]) -> Sheet:
     titles = "Counts as", "Change", "Residual", "ID", "Kind", "With", "Side", "Quantity", "Price", "Status now"
-    return Sheet(name, [*HELD_IN, *titles], map(list, map(_cells, postings.iterator())))
+    return Sheet(name, [*HELD_IN, *titles], map(list, map(_cells, postings.iterator(ROWS_A_QUERY))))
 
 
 def _cells(posting: Posting) -> Iterator[Cell]:

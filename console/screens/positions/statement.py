@@ -26,7 +26,7 @@ def statement(request: FirmRequest) -> HttpResponseBase:
     if not days:
         return redirect(reverse("positions", query=request.GET))
     on_the_day = reduce(or_, (Q(member=member, business_date=day) for member, day in days))
-    postings = with_causes(Posting.objects.filter(on_the_day)).order_by("pk")
+    postings = with_causes(exports.in_order(Posting.objects.filter(on_the_day)))
     return exports.workbook(
         f"statement-{max(day for _, day in days)}",
         positions_sheet(Row(held) for member, day in days for held in positions.of_member(member, day)),
@@ -37,7 +37,7 @@ def statement(request: FirmRequest) -> HttpResponseBase:
 
 
 def _amounts(postings: QuerySet[Posting]) -> Iterator[list[Cell]]:
-    for posting in postings.iterator():
+    for posting in postings.iterator(exports.ROWS_A_QUERY):
         side, cause = posting.side, posting.cause
         sign = -1 if side and posting.quantity * side.signed_quantity < 0 else 1
         amounts = {kind: sign * amount for kind, amount in side.amounts.items()} if side else {}
