@@ -16,6 +16,8 @@ INSTALLED_APPS = [
     "console.journal",
     "console.fix",
     "console.trace",
+    "console.office",
+    "console.uploads",
     "console.screens",
     "console.demo",
     "django.contrib.admin.apps.SimpleAdminConfig",
@@ -53,7 +55,7 @@ TEMPLATES = [
                 "console.screens.frame.context",
                 "console.demo.switch.context",
             ],
-            "builtins": ["console.screens.display"],
+            "builtins": ["console.screens.display", "console.screens.bulk.tags"],
         },
     }
 ]
@@ -67,7 +69,7 @@ DATABASES = {
             # SQLite has no row locks: a writer takes the whole database when its transaction begins.
             "transaction_mode": "IMMEDIATE",
             "timeout": 30,
-            "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL",
+            "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL; PRAGMA temp_store=MEMORY",
         },
     }
 }

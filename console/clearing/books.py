@@ -6,8 +6,7 @@ from dataclasses import dataclass, replace
 from datetime import date, datetime
 from functools import cached_property
 
-from django.db import transaction
-
+from console import sql
 from console.clearing.models import Allocation, Counter, End, Execution, Group, Posting, Side, Subject, number_in
 from console.clearing.profiles import PROFILES, Profile
 from console.clearing.subjects import find_end
@@ -16,15 +15,21 @@ from console.reference.catalogue import Catalogue
 from console.reference.models import House, Member, User
 from console.refusals import Field, Forbidden, Refused, needed
 
+_COUNTER = sql.Prepared(lambda house: Counter.objects.filter(house=house))
+
 
 @dataclass(frozen=True)
 class Actor:
     sender: Member
     channel: Channel
-    # A user's name, or the start of an API key.
+    # A user's or a rule's name, or the start of an API key.
     name: str
     # Set when the sender reports for another member.
     principal: Member | None = None
+    # The second clerk, where one has agreed.
+    approver: str = ""
+    # In a trial that will be undone. It waits for no approval, and learns nothing of other firms' rules.
+    rehearses: bool = False
 
     @classmethod
     def on_screen(cls, user: User, member: Member) -> "Actor":
@@ -33,6 +38,11 @@ class Actor:
     @property
     def member(self) -> Member:
         return self.principal or self.sender
+
+    @property
+    def credit(self) -> str:
+        """How the journal names this actor."""
+        return f"{self.name[:67]}, approved by {self.approver[:67]}" if self.approver else self.name
 
     @property
     def is_platform(self) -> bool:
@@ -69,14 +79,14 @@ class Books:
 
     @cached_property
     def _counter(self) -> Counter:
-        return Counter.objects.filter(house=self.house).first() or Counter(house=self.house)
+        return _COUNTER.first(self.house.pk) or Counter(house=self.house)
 
     @contextmanager
     def attempt(self) -> Iterator[None]:
         """A refusal inside leaves the books as they were."""
         taken = self._ids_taken
         try:
-            with transaction.atomic():
+            with sql.undone_by(Refused):
                 yield
         except Refused:
             self._ids_taken = taken
@@ -85,7 +95,7 @@ class Books:
     def close(self) -> None:
         if self._ids_taken:
             self._counter.last_id += self._ids_taken
-            self._counter.save()
+            sql.store(self._counter)
 
     def acting_for(self, actor: Actor, named: tuple[str, ...]) -> Actor:
         """The actor, on behalf of the member that its request names as the sender."""
@@ -95,7 +105,7 @@ class Books:
         principal = self.catalogue.member(min(others))
         if len(others) > 1 or principal is None or not self.may_act_for(actor.sender, principal):
             named_ones = " and ".join(sorted(others))[:80]
-            raise Forbidden(Field.SENDER, f"This key is {actor.sender.code}'s, and cannot act for {named_ones}.")
+            raise Forbidden(Field.SENDER, f"This request is {actor.sender.code}'s, which cannot act for {named_ones}.")
         return replace(actor, principal=principal)
 
     def may_act_for(self, agent: Member, member: Member) -> bool:
@@ -138,7 +148,7 @@ class Books:
             business_date=self.business_date,
         )
         if isinstance(holder, Side):
-            posting.instrument, posting.side = holder.trade.instrument, holder
+            posting.rest_on(holder)
         else:
             posting.instrument = (holder if isinstance(holder, Group) else holder.group).instrument
         return posting

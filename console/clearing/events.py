@@ -4,7 +4,9 @@ from dataclasses import dataclass
 
 from django.db import models
 
+from console import sql
 from console.clearing.models import Allocation, End, Execution, Group, Side
+from console.clearing.positions import PositionAccount
 
 
 class News(models.TextChoices):
@@ -45,6 +47,12 @@ class News(models.TextChoices):
     REVERSAL_WITHDRAWN = "reversal-withdrawn", "Reversal withdrawn"
     REVERSED = "reversed"
 
+    POSITION = "position", "Position report"
+
+
+# A group's alert when a fill comes into it.
+JOINING = (News.OPENED, News.GREW)
+
 
 @dataclass(frozen=True)
 class SideEvent:
@@ -75,7 +83,15 @@ class AllocationEvent:
     subject: End
 
 
+@dataclass(frozen=True)
+class PositionEvent:
+    news: News
+    subject: PositionAccount
+
+
 Event = SideEvent | ExecutionEvent | GroupEvent | AllocationEvent
+# No request causes a position report.
+AnyEvent = Event | PositionEvent
 
 
 def made_by(events: list[Event]) -> tuple[Allocation, ...]:
@@ -84,7 +100,7 @@ def made_by(events: list[Event]) -> tuple[Allocation, ...]:
 
 def save(changed: Side | Execution | Group | Allocation) -> None:
     changed.version += 1
-    changed.save()
+    sql.store(changed)
 
 
 def tell(side: Side, news: News) -> SideEvent:

@@ -11,9 +11,12 @@ from console.clearing.words import Direction, PriceType
 from console.demo import firms, markets
 from console.demo.bonds import report_bonds
 from console.demo.desks import Desk, contract, minutes_ago
+from console.demo.files import upload_files
 from console.demo.giveups import Floor
 from console.demo.models import Demo
+from console.demo.office import set_up_offices
 from console.demo.softs import trade_softs
+from console.demo.yesterday import trade_yesterday
 from console.reference.instruments import PutCall
 from console.reference.models import House
 from console.reference.starter import load_starter_catalogue
@@ -27,6 +30,7 @@ def fill() -> None:
     firms.create()
     markets.create(House.objects.get(code="CME").business_date)
     floor = Floor()
+    trade_yesterday(floor)
     minutes_ago(104)
     floor.settled()
     _settled_transfers()
@@ -34,6 +38,8 @@ def fill() -> None:
     floor.disputed()
     _open_transfers(floor)
     trade_softs()
+    upload_files()
+    set_up_offices()
     report_bonds()
     minutes_ago(0)
     Demo.objects.create()

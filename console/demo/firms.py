@@ -12,10 +12,12 @@ from console.trace.loading import FILES
 OPERATOR = "operator"
 USERS = {
     "alder-clerk": ("Alder Futures", User.Role.CLERK),
+    "alder-second-clerk": ("Alder Futures", User.Role.CLERK),
     "birch-clerk": ("Birch Clearing", User.Role.CLERK),
     "cedar-clerk": ("Cedar Execution", User.Role.CLERK),
     "hazel-clerk": ("Hazel Platform", User.Role.CLERK),
     "oak-clerk": ("Oak Bond Dealers", User.Role.CLERK),
+    "birch-admin": ("Birch Clearing", User.Role.ADMINISTRATOR),
     "birch-viewer": ("Birch Clearing", User.Role.VIEWER),
 }
 # The shell variables that the README's examples use, and their members.

@@ -6,7 +6,7 @@ from lxml import etree
 
 from console.fix.fields import Tag
 from console.fix.layouts import GROUPS, HEADER, MESSAGES, SESSION_MESSAGES, TRAILER, Layout
-from console.fixml.elements import Element, element
+from console.fixml.elements import Element, element, parsed
 
 
 def dictionary() -> str:
@@ -26,7 +26,7 @@ def dictionary() -> str:
         minor=4,
         servicepack=0,
     )
-    return etree.tostring(root, encoding="unicode", pretty_print=True)
+    return etree.tostring(parsed(root), encoding="unicode", pretty_print=True)
 
 
 def _category(code: str) -> str:

@@ -17,9 +17,8 @@ _ELEMENTS: dict[str, str] = {MsgType.REPORT: "TrdCaptRpt", MsgType.REPORT_REJECT
 
 def as_fixml(message: Block) -> Element:
     header, instrument, rest = _parts(message)
-    made = _element(_ELEMENTS[message[Tag.MsgType]], rest)
-    made[:0] = [_element("Hdr", header), *([_element("Instrmt", instrument)] if instrument.values else [])]
-    return made
+    first = _element("Hdr", header), _element("Instrmt", instrument) if instrument.values else None
+    return _element(_ELEMENTS[message[Tag.MsgType]], rest, *first)
 
 
 def in_words(message: Block) -> Iterator[Section]:
@@ -41,10 +40,10 @@ def _parts(message: Block) -> tuple[Block, Block, Block]:
     return header, instrument, rest
 
 
-def _element(name: str, block: Block) -> Element:
+def _element(name: str, block: Block, *first: Element | None) -> Element:
     children = (_element(tag.fixml, entry) for tag, entries in block.groups.items() for entry in entries)
     attributes = {tag.fixml or tag.name: _iso(tag, text) for tag, text in block.values.items() if tag not in GROUPS}
-    return element(name, *children, **attributes)
+    return element(name, *first, *children, **attributes)
 
 
 def _iso(tag: Tag, text: str) -> str:

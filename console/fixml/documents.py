@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from lxml import etree
 
-from console.fixml.elements import Element, local_name, text_of
+from console.fixml.elements import Parsed, local_name, text_of
 
 MOST_BYTES = 32 * 2**20
 MOST_MESSAGES = 20_000
@@ -35,13 +35,14 @@ class Message:
     text: str
     # The Hdr/@SID of the batch that it came in.
     batch_sender: str = ""
+    line: int = 0
 
 
-def split(content: bytes) -> list[Message]:
+def split(content: bytes, skipped_lines: int = 0) -> list[Message]:
     """Reads the whole document first, so that one which breaks off books nothing."""
-    content, skipped_lines = content.removeprefix(codecs.BOM_UTF8), 0
+    content = content.removeprefix(codecs.BOM_UTF8)
     if space := _LEADING_SPACE.match(content):
-        content, skipped_lines = content[space.end() :], space[0].count(b"\n")
+        content, skipped_lines = content[space.end() :], skipped_lines + space[0].count(b"\n")
     events = etree.iterparse(
         io.BytesIO(content),
         events=("start", "end"),
@@ -64,8 +65,8 @@ def split(content: bytes) -> list[Message]:
     return messages
 
 
-def _messages(events: Iterable[tuple[str, Element]], skipped_lines: int) -> Iterator[Message]:
-    def at(element: Element, cause: str) -> str:
+def _messages(events: Iterable[tuple[str, Parsed]], skipped_lines: int) -> Iterator[Message]:
+    def at(element: Parsed, cause: str) -> str:
         return f"Line {(element.sourceline or 1) + skipped_lines}: {cause}"
 
     depth = elements = messages = first_element = 0
@@ -94,14 +95,14 @@ def _messages(events: Iterable[tuple[str, Element]], skipped_lines: int) -> Iter
             elif len(text := text_of(element)) > MOST_LETTERS_IN_MESSAGE:
                 raise TooLarge(at(element, f"a message may have {MOST_LETTERS_IN_MESSAGE:,} characters."))
             else:
-                yield Message(text, sender)
+                yield Message(text, sender, (element.sourceline or 1) + skipped_lines)
             element.clear()
         elif depth == 1 and not (messages or batched):
             raise BadDocument(at(element, "FIXML holds neither a message nor a Batch."))
         depth -= 1
 
 
-def _fault_of_root(root: Element) -> str | None:
+def _fault_of_root(root: Parsed) -> str | None:
     if root.getroottree().docinfo.doctype:
         return "a DOCTYPE is not allowed."
     if local_name(root) != "FIXML":

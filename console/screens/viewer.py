@@ -9,7 +9,7 @@ from console.fix import explaining, frames
 from console.fix.messages import parse_stored
 from console.fixml import documents, glossary
 from console.fixml.dialects import root_for
-from console.fixml.elements import Element, parsed, text_of
+from console.fixml.elements import Parsed, parsed
 from console.journal.models import Entry
 
 
@@ -45,7 +45,7 @@ class FixViewer:
 
     @property
     def highlighted(self) -> SafeString:
-        return _highlighted(explaining.as_fixml(parse_stored(self.body)))
+        return _highlighted(parsed(self._fixml))
 
     @property
     def sections(self) -> list[glossary.Section]:
@@ -53,7 +53,11 @@ class FixViewer:
 
     @property
     def document(self) -> str:
-        return "".join(documents.document({}, [as_fixml(Entry.Format.FIX, self.body)], batch=False))
+        return "".join(documents.document({}, [self._fixml], batch=False))
+
+    @property
+    def _fixml(self) -> str:
+        return as_fixml(Entry.Format.FIX, self.body)
 
     @property
     def with_bars(self) -> str:
@@ -62,10 +66,10 @@ class FixViewer:
 
 
 def as_fixml(format: str, body: str) -> str:
-    return text_of(explaining.as_fixml(parse_stored(body))) if format == Entry.Format.FIX else body
+    return explaining.as_fixml(parse_stored(body)) if format == Entry.Format.FIX else body
 
 
-def _highlighted(part: Element) -> SafeString:
+def _highlighted(part: Parsed) -> SafeString:
     attributes = format_html_join("", ' <span>{}=<i>"{}"</i></span>', part.items())
     if len(part) == 0:
         return format_html('<span class="line">&lt;<b>{}</b>{}/&gt;</span>', part.tag, attributes)

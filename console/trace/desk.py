@@ -96,7 +96,7 @@ class _Desk:
             uses = UsedId.objects.filter(sender=self.sender, client_id=command.client_id, business_date__gte=since)
             for use in uses.order_by("business_date"):
                 if use.digest == rules.digest_of(command):
-                    answers.append(use.answer)
+                    answers.append(self.day.house.journal.get(position=use.answer_position))
                     break
                 if use.business_date == self.day.today:
                     raise Rejected(Reject.ENTRY, "client_id", "This reference was used today for something else.")
@@ -113,7 +113,7 @@ class _Desk:
                 client_id=command.client_id,
                 business_date=self.day.today,
                 digest=rules.digest_of(command),
-                answer=answer,
+                answer_position=answer.position,
             )
             for command, answer in zip(commands, answers, strict=True)
         )

@@ -19,7 +19,6 @@ from console.clearing.words import Direction
 from console.exact import PriceField, rounded
 from console.fix.codes import Modifier
 from console.fix.models import HOUSE
-from console.journal.models import Entry
 from console.reference.models import Firm, House, Member
 from console.reference.models.firms import printable
 from console.trace import cusips
@@ -231,7 +230,7 @@ class UsedId(models.Model):
     client_id = models.CharField(max_length=ID_LENGTH)
     business_date = models.DateField()
     digest = models.CharField(max_length=64)
-    answer = models.ForeignKey(Entry, models.PROTECT, related_name="+", db_index=False)
+    answer_position = models.BigIntegerField(help_text="In the house's journal.")
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["sender", "client_id", "business_date"], name="id_used_once")]

@@ -4,8 +4,27 @@ from playwright.sync_api import expect
 from tests.browser.conftest import assert_accessible
 
 SCREENS = {
-    "birch-clerk": ["/", "/?pile=reversals", "/messages/", "/new/transfer/", "/new/fungible/", "/password/"],
-    "cedar-clerk": ["/trades/", "/give-ups/", "/groups/", "/new/trade/", "/new/give-up/"],
+    "birch-clerk": [
+        "/",
+        "/?pile=reversals",
+        "/messages/",
+        "/new/transfer/",
+        "/new/fungible/",
+        "/password/",
+        "/rules/",
+        "/rules/3/",
+    ],
+    "cedar-clerk": ["/trades/", "/give-ups/", "/groups/", "/new/trade/", "/new/give-up/", "/schemes/"],
+    "alder-clerk": [
+        "/positions/",
+        "/timeliness/",
+        "/inspector/",
+        "/uploads/",
+        "/uploads/1/",
+        "/uploads/2/",
+        "/approvals/",
+    ],
+    "birch-admin": ["/firm/users/", "/firm/accounts/", "/firm/keys/", "/firm/settings/"],
     "hazel-clerk": ["/reported/", "/new/two-sided/"],
     "oak-clerk": ["/bonds/", "/new/bond/", "/messages/"],
 }

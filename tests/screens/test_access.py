@@ -9,11 +9,14 @@ from django.urls import URLPattern, get_resolver, reverse
 from console.clearing.models import Execution
 from console.end_of_day import end_day
 from console.journal.models import Entry
-from console.reference.models import Member
+from console.office.models import Approval, BulkAction, ClaimRule, SavedFilter, Scheme
+from console.reference.models import Firm, Member, User
 from tests.browsing import Browser
 from tests.desks import books
+from tests.screens.test_parity import TICKET
 from tests.trace.conftest import Peer
 from tests.trace.wire import report
+from tests.uploads.files import table, uploaded
 from tests.xml import GOLD, NOTES, execution, future, reported_side, share
 
 SUGAR = future("SB", "201607", "IFUS")
@@ -23,7 +26,19 @@ FOR_READING = {
     *("give-ups", "give-up", "give-up-fixml", "groups", "group", "group-fixml"),
     *("bonds", "bond", "bond-messages"),
     *("messages", "message", "message-fixml", "messages-fixml", "selection-fixml"),
+    *(
+        "positions",
+        "statement",
+        "timeliness",
+        "inspector",
+        "rules",
+        "approvals",
+        "approval",
+        "schemes",
+        "saved-filters",
+    ),
 }
+FOR_ADMINISTRATORS = {"firm-users", "firm-accounts", "firm-keys", "firm-settings"}
 SECRETS = ["ALDER-SECRET", "BIRCH-SECRET", "ORDER-SECRET", "1285.3", "1,285.3", "clerk-of-010", "clerk-of-995"]
 
 
@@ -48,7 +63,7 @@ def at_ice(birch, larch, juniper, engine, cedar, maple):
     engine.does(execution(SUGAR, *sides, buyer=None, seller=None, at="1285.3", ExecID="YESTERDAY"))
     end_day("ICE", larch.member.house.business_date)
     engine.does(execution(SUGAR, *sides, buyer=None, seller=None, at="1285.3", ExecID="TODAY"))
-    given, fill = larch.feed()
+    given, _, fill = larch.feed()
     group = larch.marks(given, share(juniper))
     return [
         fill["TrdID"],
@@ -57,6 +72,19 @@ def at_ice(birch, larch, juniper, engine, cedar, maple):
         larch.last["Alloc/IndAllocID2"],
         engine.member.executions.first().number,
     ]
+
+
+def set_up_office(birch, waiting, pk):
+    member, firm, user = birch.member, birch.member.firm, User.objects.get(username="clerk-of-995")
+    ClaimRule.objects.create(pk=pk, firm=firm, place=1, name="BIRCH-SECRET")
+    Scheme.objects.create(pk=pk, firm=firm, house_id="CME", name="BIRCH-SECRET", rows=[["010", "", "1", "", ""]])
+    SavedFilter.objects.create(user=user, screen="trades", name="BIRCH-SECRET")
+    action = BulkAction.objects.create(pk=pk, user=user, verb="reject", chosen_at="/")
+    action.items.create(member=member, number=waiting, version=1, lots=46)
+    Firm.objects.update(approval_above=1)
+    birch.clerk.opens("/new/transfer/").press("Send transfer", **TICKET | {"opposite_firm": "010"})
+    Firm.objects.update(approval_above=None)
+    Approval.objects.update(id=pk)
 
 
 @pytest.fixture
@@ -81,11 +109,13 @@ def addresses(alder, birch, at_ice, at_trace):
     given, taken = birch.last, alder.marks(alder.fills(GOLD, buy=9, at="1285.3"), share(birch)) and birch.last
     numbers += [group["GrpID"], birch.id_of(given), birch.id_of(taken), Execution.objects.last().number]
     entry = Entry.objects.feed(birch.member).last().pk
+    set_up_office(birch, waiting=numbers[0], pk=entry)
+    upload = uploaded(birch, table(account="BIRCH-SECRET", to_firm="010"), "BIRCH-SECRET.csv").pk
 
     def of(name):
         houses = {"CME": numbers, "ICE": at_ice, "TRACE": at_trace}
         for house, number in [(code, each) for code in houses for each in houses[code]]:
-            known = {"house": house, "number": number, "pk": entry}
+            known = {"house": house, "number": number, "pk": entry, "upload": upload, "row": 2}
             path = reverse(name, kwargs={argument: known[argument] for argument in ROUTES[name]})
             yield f"{path}?open={house}-{number}&id={entry}&trade={house}-{number}&message={entry}&day=all"
         yield f"{path}?open={entry}&q=SECRET&member={birch.member.pk}"
@@ -110,6 +140,15 @@ def visits(browser, addresses):
         yield browser.post(address, {**typed, **parse_qs(urlsplit(address).query)})
 
 
+def entitled(desk, name):
+    return desk.user("administrator") if name in FOR_ADMINISTRATORS else desk.clerk
+
+
+def test_as_a_clerk_the_administrators_screens_are_shut(addresses, birch):
+    for name in FOR_ADMINISTRATORS:
+        assert {response.status_code for response in visits(birch.clerk, addresses(name))} == {403}, name
+
+
 def test_logged_out(addresses):
     for name in ROUTES:
         for response in visits(Browser(), addresses(name)):
@@ -119,7 +158,7 @@ def test_logged_out(addresses):
 def test_as_another_firm(addresses, cedar):
     before = books()
     for name, arguments in ROUTES.items():
-        for response in visits(cedar.clerk, addresses(name)):
+        for response in visits(entitled(cedar, name), addresses(name)):
             assert response.status_code in ((404, 405) if arguments else (200, 302, 405)), name
             assert not [secret for secret in SECRETS if secret.encode() in response.getvalue()], name
     assert books() == before
@@ -129,15 +168,17 @@ def test_as_a_viewer(addresses, birch):
     before, viewer = books(), birch.user("viewer")
     for name in ROUTES:
         statuses = {response.status_code for response in visits(viewer, addresses(name))}
-        assert statuses <= ({200, 302, 404} if name in FOR_READING else {403}), name
-        assert (200 in statuses) == (name in FOR_READING), name
+        assert statuses <= ({200, 302, 404, 405} if name in FOR_READING else {403}), name
+        assert bool({200, 302} & statuses) == (name in FOR_READING), name
     assert books() == before
 
 
 def test_as_the_owner_every_address_leads_somewhere(addresses, birch):
     """So the refusals above are not for want of something to find."""
     for name in ROUTES:
-        assert any(response.status_code in (200, 302) for response in visits(birch.clerk, addresses(name))), name
+        assert any(response.status_code in (200, 302) for response in visits(entitled(birch, name), addresses(name))), (
+            name
+        )
 
 
 def test_a_viewer_is_shown_no_action(alder, birch):
@@ -162,7 +203,7 @@ def crawl(desk):
     seen, todo = {"feed": str(desk.feed())}, ["/"]
     while todo:
         if (address := todo.pop()) not in seen:
-            seen[address] = desk.clerk.get(address, follow=True).getvalue().decode()
+            seen[address] = desk.clerk.get(address, follow=True).getvalue().decode(errors="replace")
             links = (link.replace("&amp;", "&") for link in re.findall(r'<a [^>]*?href="([/?][^"]*)"', seen[address]))
             paths = (address.partition("?")[0] + link if link.startswith("?") else link for link in links)
             todo += [path for path in paths if "sort=" not in path and path.count("=") < 3]

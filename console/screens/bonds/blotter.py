@@ -41,8 +41,8 @@ def bonds(request: FirmRequest) -> HttpResponseBase:
     filters, sort = BondFilters(request), request.GET.get("sort", "-id")
     sign = "-" if sort.startswith("-") else ""
     sorted_by = next((column for column in COLUMNS if sign + column.key == sort), COLUMNS[0])
-    shown = filters.narrow(Part.objects.of(request.firm).alias(own=F("member")))
-    ordered = shown.with_own_side().order_by(*(sign + name for name in sorted_by.order), "-pk")
+    shown = filters.narrow(Part.objects.of(request.firm).with_own_side().alias(own=F("member")))
+    ordered = shown.order_by(*(sign + name for name in sorted_by.order), "-pk")
     if exports.is_asked(request):
         return exports.download(request, Sheet("Bond reports", TITLES, _rows(ordered)))
     page = page_of(ordered, request)
