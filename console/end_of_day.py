@@ -11,6 +11,7 @@ from console.clearing import closing
 from console.clearing.books import Books
 from console.clearing.events import AnyEvent, News
 from console.clearing.models import End, Execution, Group, Posting, Side
+from console.clearing.profiles import PROFILES
 from console.execute import as_house, locked
 from console.reference.models import House
 from console.refusals import Field, Refused
@@ -70,6 +71,8 @@ def _close(house: House) -> Report:
 
 
 def _take_steps(books: Books, report: Report) -> Iterator[AnyEvent]:
+    if books.house.code not in PROFILES:
+        return  # Nothing lapses at TRACE, and it holds no positions.
     for step in closing.STEPS:
         lines: dict[object, str] = {}
         for change in step.work(books):

@@ -97,6 +97,12 @@ def test_a_fault_is_named_and_nothing_is_loaded(load, oak, name, row, column):
     assert (Bond.objects.count(), FixSession.objects.count()) == (3, 5)
 
 
+def test_the_admin_ends_the_day_without_the_steps_of_futures(operator):
+    page = operator.opens("/admin/reference/house/TRACE/end-of-day/")
+    assert page.texts(".closing tr") == []
+    assert "opened 2016-05-12" in page.press("End Wednesday 11 May").text(".messagelist")
+
+
 def test_the_day_ends_and_cannot_go_back_before_a_report(oak, capsys):
     call_command("end_of_day", "TRACE")
     assert capsys.readouterr().out == "TRACE closed 2016-05-11 and opened 2016-05-12.\n"

@@ -9,12 +9,11 @@ from django.shortcuts import render
 from console.clearing.words import Direction
 from console.screens import exports
 from console.screens.access import FirmRequest, for_firm
-from console.screens.bonds.filters import BondFilters
 from console.screens.bonds.items import BondItem
 from console.screens.bonds.panel import opened_panel
 from console.screens.frame import live
 from console.screens.lists.blotter import Column
-from console.screens.lists.filters import page_of
+from console.screens.lists.filters import BondFilters, page_of
 from console.sheets import Cell, Sheet
 from console.trace.models import Part, Role, State
 

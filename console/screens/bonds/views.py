@@ -25,7 +25,7 @@ from console.screens.bonds.preview import BondPreview
 from console.screens.bonds.ticket import BondTicket, made_up_id
 from console.screens.downloads import download
 from console.screens.frame import live
-from console.screens.panels.views import _back
+from console.screens.panels.views import back
 from console.trace.commands import Cancel, Command, Correct, Party, Rejected, Reverse, Side, Submit, Target
 from console.trace.desk import perform
 
@@ -52,7 +52,7 @@ def withdraw(request: FirmRequest, number: int, verb: str) -> HttpResponse:
     except Rejected as refusal:
         return render(request, "detail.html", {"panel": _own(request, number), "stopped": str(refusal)})
     _announce(request, "Cancelled" if verb == "cancel" else "Reversed", panel)
-    return _back(request, panel.item.address)
+    return back(request, panel.item.address)
 
 
 @for_clerk

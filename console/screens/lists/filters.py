@@ -20,8 +20,9 @@ from console.journal.models import Entry
 from console.office.models import Approval
 from console.reference import finder
 from console.reference.models import Member, Product
-from console.screens.access import FirmRequest
+from console.screens.access import FirmRequest, bond_members
 from console.screens.lists.rows import Rows
+from console.trace import models as trace
 
 PAGE_SIZE = 100
 DAYS_OFFERED = 10
@@ -203,3 +204,32 @@ class MessageFilters(_ByDay):
     def search(self, entries: QuerySet[Any], name: str, text: str) -> QuerySet[Any]:
         in_fixml, in_fix = Q(body__icontains=escape(text)), Q(format=Entry.Format.FIX, body__icontains=text)
         return entries.filter(in_fixml | in_fix | Q(subject=number_in(text) or 0))
+
+
+class BondFilters(_ByDay):
+    q = _search("Control number, bond, reference")
+    whose = django_filters.ChoiceFilter(
+        label="Whose",
+        choices=[("ours", "Ours"), ("alleged", "Alleged to us")],
+        empty_label="Ours and alleged",
+        method="by_role",
+    )
+    state = django_filters.ChoiceFilter(label="Status", choices=trace.State.choices, empty_label="Any status")
+    side = django_filters.ChoiceFilter("direction", label="Side", choices=Direction.choices, empty_label="Both sides")
+
+    def __init__(self, request: FirmRequest) -> None:
+        super().__init__(request)
+        if len(members := bond_members(request)) < 2:
+            self.filters.pop("member", None)
+        else:
+            self.filters["member"].extra["choices"] = [(member.pk, str(member)) for member in members]
+
+    def by_role(self, parts: QuerySet[Any], name: str, whose: str) -> QuerySet[Any]:
+        return parts.filter(role=trace.Role.CONTRA) if whose == "alleged" else parts.exclude(role=trace.Role.CONTRA)
+
+    def search(self, parts: QuerySet[Any], name: str, text: str) -> QuerySet[Any]:
+        bonds = trace.Bond.objects.filter(Q(cusip=text.upper()) | Q(symbol__istartswith=text) | Q(name__icontains=text))
+        # The reporter's reference is not the contra's to find.
+        own_reference = Q(report__client_id__iexact=text) & ~Q(role=trace.Role.CONTRA)
+        number = number_in(text) or 0
+        return parts.filter(Q(number=number) | Q(first_number=number) | Q(report__bond__in=bonds) | own_reference)

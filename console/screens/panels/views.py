@@ -63,7 +63,7 @@ def act(request: FirmRequest, house: str, number: int, kind: type[Subject], verb
             form.show(refusal)
         return render(request, "detail.html", context)
     announce(request, panel.announcement(verb), own(request, house, number, kind), booked=verb in ("claim", "save"))
-    return _back(request, address_of(panel.subject))
+    return back(request, address_of(panel.subject))
 
 
 def _as_shown(request: FirmRequest, subject: Subject) -> Panel[Any]:
@@ -80,7 +80,7 @@ def _outdated(request: FirmRequest, subject: Subject, sent: Panel[Any]) -> Panel
     return panel
 
 
-def _back(request: FirmRequest, otherwise: str) -> HttpResponse:
+def back(request: FirmRequest, otherwise: str) -> HttpResponse:
     """To the list that the panel stood beside."""
     if not is_htmx(request):
         return redirect(otherwise)
