@@ -21,6 +21,8 @@ from console.reference.models import House
 
 # The screens run in another process, which cannot wake this one.
 LOOK_EVERY_SECONDS = 0.1
+# After a long round. Another process polls for SQLite's lock ten times a second, and would never find it free.
+PAUSE_SECONDS = 0.11
 
 log = logging.getLogger(__name__)
 
@@ -39,7 +41,9 @@ class Gateway:
         try:
             while not stop.is_set():
                 try:
+                    began = time.monotonic()
                     self.round()
+                    stop.wait(PAUSE_SECONDS if time.monotonic() - began > 2 * PAUSE_SECONDS else 0)
                 except DatabaseError:
                     log.exception("The database did not answer, and will be tried again.")
                     database.close()

@@ -16,7 +16,7 @@ def post(sessions: Iterable[FixSession], message: Pairs, today: date) -> None:
     """Leaves a message for some sessions and their drop copies. It goes out when each is next logged on today."""
     if not (originals := list(sessions)):
         return
-    copies = FixSession.objects.filter(copy_of__in=originals)
+    copies = list(FixSession.objects.filter(copy_of__in=originals))
     copied = [*message, *pairs_of((Tag.CopyMsgIndicator, True))]
     Outbound.objects.bulk_create(
         Outbound(session=session, business_date=today, body=encode(copied if session in copies else message))
@@ -61,7 +61,7 @@ class Store:
         messages = list(waiting(self.today).filter(session=self.session).order_by("pk")[:PAGE])
         for message in messages:
             message.number, message.sent_at = self.take_number(), now
-        Outbound.objects.bulk_update(messages, ["number", "sent_at"])
+            message.save(update_fields=["number", "sent_at"])
         return messages
 
     def sent(self, first: int, last: int) -> Iterator[Outbound]:

@@ -105,7 +105,7 @@ class Report(models.Model):
     member = models.ForeignKey(Member, models.PROTECT, related_name="+", db_index=False)
     sender = models.ForeignKey(Member, models.PROTECT, related_name="+", db_index=False)
     client_id = models.CharField("sender's ID", max_length=ID_LENGTH)
-    bond = models.ForeignKey(Bond, models.PROTECT, related_name="+")
+    bond = models.ForeignKey(Bond, models.PROTECT, related_name="+", db_index=False)
     direction = models.CharField(max_length=4, choices=Direction)
     quantity = models.BigIntegerField("face amount")
     price = PriceField()
@@ -125,7 +125,10 @@ class Report(models.Model):
 
     class Meta:
         verbose_name = "bond report"
-        indexes = [models.Index(fields=["member", "control_date", "client_id"], name="report_client_id")]
+        indexes = [
+            models.Index(fields=["member", "control_date", "client_id"], name="report_client_id"),
+            models.Index(fields=["bond", "trade_date", "member", "price", "quantity"], name="report_terms"),
+        ]
 
     def __str__(self) -> str:
         return str(self.number)
@@ -168,7 +171,6 @@ class PartQuerySet(models.QuerySet["Part"]):
         ours = Report.objects.filter(
             **alike,
             member=OuterRef("member"),
-            control_date__gte=OuterRef("report__trade_date"),
             direction=OuterRef("direction"),
             contra=OuterRef("report__trader"),
             parts__role=Role.REPORTER,

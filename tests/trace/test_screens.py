@@ -98,7 +98,9 @@ def test_a_refusal_sits_at_its_input_and_reaches_no_session(oak_clerk, oak, name
 
 def test_the_override_is_offered_after_a_price_is_refused(oak_clerk):
     assert "override" not in oak_clerk.opens("/new/bond/").text().lower()
-    page = sends(oak_clerk, price="120").press("Send report", override="on")
+    refused = sends(oak_clerk, price="120")
+    assert refused.text("#preview h2") == "Sell 250,000 RVRM.GA at 120.000"
+    page = refused.press("Send report", override="on")
     assert "Price override" in page.text(".terms")
 
 

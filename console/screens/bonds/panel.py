@@ -48,6 +48,11 @@ class BondPanel:
     def entries(self) -> QuerySet[Entry]:
         return self.part.member.journal.filter(house=HOUSE, subject__in=[part.number for part in self.chain])
 
+    @cached_property
+    def _in_order(self) -> list[Entry]:
+        # Sorted here, or the database would walk the house's whole journal in that order to find them.
+        return sorted(self.entries.select_related("sender"), key=lambda entry: entry.position)
+
     @property
     def version(self) -> str:
         return f"{self.part.state}-{len(self.chain)}-{self.item.own_side}"
@@ -70,7 +75,7 @@ class BondPanel:
 
     @cached_property
     def told(self) -> Terms:
-        first = self.entries.filter(subject=self.part.number, direction=Entry.Direction.OUT).earliest("position")
+        first = next(each for each in self._in_order if each.subject == self.part.number and not each.is_request)
         # The operator may have mended the CUSIP since.
         return replace(read_terms(parse_stored(first.body)), bond=BondName(self.report.bond.cusip, Source.CUSIP))
 
@@ -96,7 +101,7 @@ class BondPanel:
     @cached_property
     def steps(self) -> list[Step]:
         steps, request, known = [], None, dict[str, str]()
-        for entry in reversed(self.entries.order_by("-position")[: 2 * LONGEST_HISTORY]):
+        for entry in self._in_order[-2 * LONGEST_HISTORY :]:
             if entry.is_request:
                 request = entry
                 continue

@@ -16,7 +16,7 @@ from console.trace.models import principal_amount
 class BondPreview:
     def __init__(self, ticket: BondTicket, commands: Sequence[Command]) -> None:
         """There are commands once every input can be read."""
-        self.ticket, self.typed, self.commands = ticket, ticket.cleaned_data, commands
+        self.ticket, self.typed, self.commands = ticket, dict(ticket.cleaned_data), commands
         found = ticket.suggestions() if ticket.data.get("bond") else []
         self.bond = found[0] if len(found) == 1 else None
         faults = {name: ("warning", str(errors[0])) for name, errors in ticket.errors.items() if ticket.data.get(name)}

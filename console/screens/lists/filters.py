@@ -224,6 +224,10 @@ class BondFilters(_ByDay):
         else:
             self.filters["member"].extra["choices"] = [(member.pk, str(member)) for member in members]
 
+    def on_day(self, rows: QuerySet[Any], name: str, day: str) -> QuerySet[Any]:
+        members = bond_members(self.request)
+        return super().on_day(rows, name, str(members[0].house.business_date) if members and day == "today" else day)
+
     def by_role(self, parts: QuerySet[Any], name: str, whose: str) -> QuerySet[Any]:
         return parts.filter(role=trace.Role.CONTRA) if whose == "alleged" else parts.exclude(role=trace.Role.CONTRA)
 
