@@ -4,8 +4,6 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
 
-from django.db.models import QuerySet
-
 from console.clearing.models import number_in
 from console.fix.codes import Event, PartyRole, Source
 from console.fix.fields import Tag
@@ -44,14 +42,12 @@ class BondPanel:
         own = Part.objects.filter(member=self.part.member, first_number=self.part.first_number)
         return list(own.order_by("number"))
 
-    @property
-    def entries(self) -> QuerySet[Entry]:
-        return self.part.member.journal.filter(house=HOUSE, subject__in=[part.number for part in self.chain])
-
     @cached_property
-    def _in_order(self) -> list[Entry]:
-        # Sorted here, or the database would walk the house's whole journal in that order to find them.
-        return sorted(self.entries.select_related("sender"), key=lambda entry: entry.position)
+    def entries(self) -> list[Entry]:
+        # Sifted and sorted here, so that the database finds them by their subject whatever its statistics say.
+        about = Entry.objects.filter(house=HOUSE, subject__in=[part.number for part in self.chain])
+        own = (entry for entry in about.select_related("sender") if entry.member_id == self.part.member_id)
+        return sorted(own, key=lambda entry: entry.position)
 
     @property
     def version(self) -> str:
@@ -75,7 +71,7 @@ class BondPanel:
 
     @cached_property
     def told(self) -> Terms:
-        first = next(each for each in self._in_order if each.subject == self.part.number and not each.is_request)
+        first = next(each for each in self.entries if each.subject == self.part.number and not each.is_request)
         # The operator may have mended the CUSIP since.
         return replace(read_terms(parse_stored(first.body)), bond=BondName(self.report.bond.cusip, Source.CUSIP))
 
@@ -101,7 +97,7 @@ class BondPanel:
     @cached_property
     def steps(self) -> list[Step]:
         steps, request, known = [], None, dict[str, str]()
-        for entry in self._in_order[-2 * LONGEST_HISTORY :]:
+        for entry in self.entries[-2 * LONGEST_HISTORY :]:
             if entry.is_request:
                 request = entry
                 continue

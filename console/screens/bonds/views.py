@@ -38,8 +38,8 @@ def detail(request: FirmRequest, number: int) -> HttpResponse:
 
 @for_firm
 def history(request: FirmRequest, number: int) -> HttpResponseBase:
-    entries = _own(request, number).entries.filter(direction=Entry.Direction.OUT)
-    return download(request, entries, f"TRACE report {number}")
+    told = [entry.pk for entry in _own(request, number).entries if not entry.is_request]
+    return download(request, Entry.objects.filter(pk__in=told), f"TRACE report {number}")
 
 
 @for_clerk
