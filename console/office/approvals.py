@@ -9,6 +9,7 @@ from console.clearing import commands, rules, subjects
 from console.clearing.books import Actor
 from console.clearing.commands import Command
 from console.clearing.events import Event
+from console.clearing.models import number_in
 from console.clearing.words import Channel
 from console.office import steps as stored_steps
 from console.office.effects import effects_of, lots_of
@@ -69,7 +70,7 @@ def draw_up(steps: Sequence[Command], events: list[Event], actor: Actor, house: 
         business_date=house.business_date,
         steps=stored_steps.stored(steps),
         fingerprint=fingerprint,
-        subject=events[0].subject.number,
+        subject=_offset_by(steps) or events[0].subject.number,
         what=_NAMES.get(last) or capfirst(camel_case_to_spaces(last.__name__)),
         lots=lots_moved(events),
         effects=effects_of(events),
@@ -81,7 +82,11 @@ def keep(approval: Approval, steps: Sequence[Command]) -> Approval:
     earlier = Approval.objects.waiting().filter(member=approval.member, subject=approval.subject)
     if not subjects.find([approval.principal or approval.member], approval.subject or 0):
         approval.subject = None
-    elif not any(map(rules.creates, steps)) and earlier.exists():
+    elif (_offset_by(steps) or not any(map(rules.creates, steps))) and earlier.exists():
         raise Refused(Field.ACTION, "An earlier request about this waits for approval. Decide or withdraw that first.")
     approval.save()
     return approval
+
+
+def _offset_by(steps: Sequence[Command]) -> int | None:
+    return number_in(steps[0].original_id or "") if isinstance(steps[0], commands.Submit) else None

@@ -9,6 +9,7 @@ from console.exact import places_of, plain
 from console.reference.models import Product, Quoting
 
 _FRACTION = re.compile(r"(-?)(\d{0,11})\s*['-]\s*(\d{1,3})([.,]\d{1,4}|\+)?")
+_WRITTEN_OUT = re.compile(r"(-?)(\d{1,9})[ -](\d{1,3})/(2|4|8|16|32|64|128|256)")
 # The third digit of `129'195` counts eighths of a 32nd, as on CME's screens.
 _THIRD_DIGITS = {digit: Decimal(eighths) / 8 for eighths, digit in enumerate("01235678")}
 
@@ -31,6 +32,11 @@ def quote(price: Decimal, product: Product) -> str:
 def read_price(text: str, product: Product, read_number: Callable[[str], Decimal] = spelling.number) -> Decimal:
     """Reads the market's way or a true decimal."""
     bare = spelling.typewritten(text)
+    if (written_out := _WRITTEN_OUT.fullmatch(bare)) and product.quoted_in != Quoting.DECIMAL:
+        sign, whole, over, under = written_out.groups()
+        if int(over) < int(under):
+            price = (int(whole) + Decimal(over) / int(under)) / (100 if product.quoted_in == Quoting.EIGHTHS else 1)
+            return -price if sign else price
     found = _FRACTION.fullmatch(bare)
     if not found or re.fullmatch(r"-\s*[\d.,]+", bare):
         return read_number(text)

@@ -20,12 +20,13 @@ from console.reference.models import Member
 from console.rehearsal import rehearse
 from console.screens.access import FirmRequest, for_firm
 from console.screens.lists.messages import MessageRow
+from console.uploads.messages import documents_in, messages_in
 
 # A trial holds the house's lock, and nobody reads more than this on one page.
 MOST_MESSAGES = 50
 MOST_LETTERS = 200_000
 
-_DECLARATION = re.compile(r"\A(\s*)<\?xml\s[^>]*>")
+_DECLARATION = re.compile(r"<\?xml\s[^>]{0,200}>")
 
 
 @dataclass(frozen=True)
@@ -77,12 +78,16 @@ class InspectorForm(forms.Form):
         is_rootless = bare.lstrip().startswith("<") and not re.search(r"<(\w+:)?FIXML\b|<!DOCTYPE", bare, re.IGNORECASE)
         content = (f"<FIXML>{bare}</FIXML>" if is_rootless else bare).encode()
         try:
-            messages = documents.split(content)
+            messages = list(messages_in(content)) or documents.split(content)
         except documents.BadDocument as fault:
             raise forms.ValidationError(_with_line(str(fault), text)) from None
         if not 0 < len(messages) <= MOST_MESSAGES:
             raise forms.ValidationError(f"This holds {len(messages):,} messages. Paste 1 to {MOST_MESSAGES}.")
-        root = {name: value for name, value in etree.fromstring(content).items() if not name.startswith("{")}
+        root = {
+            name: value
+            for name, value in etree.fromstring(next(documents_in(content))).items()
+            if not name.startswith("{")
+        }
         return Pasted(next(glossary.explain(parsed(element("FIXML", **root)))).lines, messages)
 
 

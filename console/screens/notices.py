@@ -5,6 +5,7 @@ from django.http import HttpRequest
 from django.utils.html import format_html
 
 from console.clearing.models import End, Side, Subject
+from console.reference.models import Member
 from console.screens.items import item_of
 
 
@@ -12,10 +13,10 @@ def announce(request: HttpRequest, done: str, subject: Subject, *, booked: bool 
     item = item_of(subject)
     what = f": {item.headline}" if item.quantity else ""
     messages.success(request, format_html('{} <a href="{}">{}</a>{}.', done, item.address, subject.number, what))
-    if (
-        booked
-        and isinstance(subject, Side | End)
-        and item.account
-        and not subject.member.accounts.filter(code=item.account).exists()
-    ):
-        messages.warning(request, f"{item.account} is not in your list of accounts. Check that it is right.")
+    if booked and isinstance(subject, Side | End):
+        warn_if_unknown(request, subject.member, item.account)
+
+
+def warn_if_unknown(request: HttpRequest, member: Member, account: str | None) -> None:
+    if account and not member.accounts.filter(code=account).exists():
+        messages.warning(request, f"{account} is not in your list of accounts at {member}. Check that it is right.")

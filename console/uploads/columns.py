@@ -82,7 +82,7 @@ COLUMNS = {
         "The other firm's number or name",
         "with firm, opposite firm, opp firm, contra firm, contra, counterparty, counterparty firm, cpty, other firm, "
         "receiving firm, claiming firm, carry firm, carrying firm, give up firm, take up firm, to member, transfer to, "
-        "destination firm",
+        "destination firm, receiving member, claiming member, opposite member, opposing firm, to clearing firm",
         "firm, to, member, receiver, opposite, broker",
     ),
     "sender": Column("From firm", "", "our firm, sending firm, executing firm, from member"),
@@ -93,7 +93,7 @@ COLUMNS = {
         "Their account",
         "The account at the other firm, if you know it",
         "their acct, to account, to acct, claiming account, receiving account, opposite account, contra account, "
-        "carry account, counterparty account, destination account",
+        "carry account, counterparty account, destination account, take up account",
     ),
     "claiming_origin": Column("Their origin", "Of that account", "to origin, claiming origin"),
     "claiming_cti": Column("Their CTI", "Of that account", "to cti, claiming cti"),

@@ -29,7 +29,7 @@ def messages_in(content: bytes) -> Iterator[Message]:
     if wide_encoding(content):
         content = re.sub(r"""(<\?xml[^>]{0,40}?)\sencoding=["'][\w-]*["']""", r"\1", decoded(content)).encode()
     count = lines = 0
-    for document in _documents(content):
+    for document in documents_in(content):
         messages = documents.split(document, lines)
         count, lines = count + len(messages), lines + document.count(b"\n")
         if count > limits.MOST_ROWS:
@@ -37,7 +37,7 @@ def messages_in(content: bytes) -> Iterator[Message]:
         yield from messages
 
 
-def _documents(content: bytes) -> Iterator[bytes]:
+def documents_in(content: bytes) -> Iterator[bytes]:
     # Files that were joined keep their byte-order marks.
     content, start = content.replace(codecs.BOM_UTF8, b""), 0
     for found in _ENDS.finditer(content):

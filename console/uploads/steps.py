@@ -88,13 +88,17 @@ def book_next(upload: Upload) -> None:
     ready = upload.rows.filter(state=Row.State.READY)
     part = list(ready[:REQUESTS_A_COMMIT])
     requests = [row.request() for row in part]
-    with locked(upload.member.house_id):
+    with locked(upload.member.house_id) as house:
         upload.refresh_from_db(fields=["state"])
         if upload.state != Upload.State.BOOKING or not ready.filter(pk__in=[row.pk for row in part]).exists():
             return
-        head = _journal_head(upload)
-        _record(part, execute(requests, upload.actor), head)
-        _save(part)
+        if house.business_date == upload.business_date:
+            head = _journal_head(upload)
+            _record(part, execute(requests, upload.actor), head)
+            _save(part)
+        else:
+            # A row without a date would get another than its preview showed.
+            ready.update(state=Row.State.REFUSED, faults=[("", f"{upload.business_date} ended before it was booked.")])
         upload.state = Upload.State.BOOKING if ready.exists() else Upload.State.BOOKED
         upload.save()
 
@@ -116,13 +120,23 @@ def _try(upload: Upload, part: list[Row]) -> None:
     head, books = _journal_head(upload), Books(house, house.now())
     outcomes, allowed = rehearse(requests, upload.actor), approvals.size_allowed(upload.actor)
     _record(part, outcomes, head)
+    booked_in = _booked_today(upload, part)
     for row, request, outcome in zip(part, requests, outcomes, strict=True):
         if row.state == Row.State.REPEATED:
             row.caution = "A message with this ID and content came before, so this one will book nothing."
         elif row.state != Row.State.REFUSED:
             large = allowed is not None and approvals.lots_moved(outcome.events) > allowed
-            row.caution = " ".join(_cautions(request, upload, books) + ["A second clerk must approve it."] * large)
+            doubts = _cautions(request, upload, books) + ["A second clerk must approve it."] * large
+            doubts += [f"The same row was booked today from {booked_in[row.fixml]}."] if row.fixml in booked_in else []
+            row.caution = " ".join(doubts)
         row.state, row.subject = Row.State.WRONG if row.faults else Row.State.READY, None
+
+
+def _booked_today(upload: Upload, part: list[Row]) -> dict[str, str]:
+    """A spreadsheet that grows through the day is another file each time, with the same first rows."""
+    others = upload.member.uploads.filter(business_date=upload.business_date).exclude(digest=upload.digest)
+    sent = Row.objects.filter(upload__in=others, state__in=(Row.State.BOOKED, Row.State.HELD))
+    return dict(sent.filter(fixml__in=[row.fixml for row in part]).values_list("fixml", "upload__name"))
 
 
 def _cautions(request: Request, upload: Upload, books: Books) -> list[str]:

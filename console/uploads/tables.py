@@ -16,6 +16,7 @@ from console.uploads.columns import COLUMNS, column_titled
 _FEWEST_TITLES = 3
 _TOTAL = re.compile(r"(grand |sub-? ?)?totals?\b.*|sum:?|.* total:?", re.IGNORECASE)
 _FOOTER = re.compile(r"(?=.*[a-z]{3})(?=.* )[^;|,]*|\W*(end|eof)\W*", re.IGNORECASE)
+_FIRM = re.compile(r"firm|member|broker|party|fcm", re.IGNORECASE)
 _UNITS = {"", "lots", "contracts", "usd", "points", "text", "number", "date", "yyyymm", "yyyymmdd"}
 
 
@@ -98,6 +99,13 @@ class Table:
             if any(cells[first : first + 1] != cells[other : other + 1] for _, cells in lines):
                 both = f"{self._called(first)} and {self._called(other)}"
                 raise Unreadable(f"the columns {both} could both be “{COLUMNS[name].title}”. Rename or delete one.")
+        if name == "opposite_firm" and claimants[first]:
+            # “Firm” beside “Contra FCM” is more likely the sender's own.
+            for other in (
+                place for place, title in enumerate(self.titles) if place not in claims and _FIRM.search(title)
+            ):
+                both = f"{self._called(first)} or {self._called(other)}"
+                raise Unreadable(f"either column {both} could name the other firm. Call that one “To firm”.")
         self.places[name] = first
 
     def _called(self, place: int) -> str:

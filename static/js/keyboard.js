@@ -35,7 +35,10 @@ document.addEventListener("keydown", (event) => {
   if (event.target.closest("#ticket") && !(event.key === "Escape" && event.target.closest(".confirmation"))) return;
 
   if (event.key === "j" || event.key === "k") move(event.key === "j" ? 1 : -1);
-  else if (event.key === "x") event.target.closest("[data-row]")?.querySelector("[type=checkbox]")?.click();
+  // On a tick, Enter would send the selection's form by its first button.
+  else if (event.key === "Enter" && event.target.matches("[form=selection], #everything")) {
+    event.target.closest("[data-row]")?.querySelector("a").click();
+  } else if (event.key === "x") event.target.closest("[data-row]")?.querySelector("[type=checkbox]")?.click();
   else if (event.repeat || !(event.key === "a" ? toggleEverything() : press(event.key))) return;
   event.preventDefault();
 });

@@ -1,74 +1,94 @@
-// A list's selection: the ticked rows, or all that match its filter. It outlives the list's refreshes.
+// A list's selection: the ticked rows, or all that match its filter but the unticked. It outlives refreshes.
 
 const bar = document.getElementById("selection");
 const everything = document.getElementById("everything");
 const boxes = () => [...document.querySelectorAll("[data-row] [type=checkbox]")];
 const ticked = () => boxes().filter((box) => box.checked);
-const selected = new Set(ticked().map((box) => box.id));
 const grouped = (number) => number.toLocaleString("en-US");
+
+// Going back from a confirmation finds the selection as it was. Confirming ends it.
+const left = JSON.parse(sessionStorage.selection ?? "{}");
+const resumed = bar && left.address === location.href ? left : {};
+if (bar) sessionStorage.removeItem("selection");
+if (everything) everything.checked = Boolean(resumed.everything);
+// The rows that are ticked, or with everything selected, those that are not.
+const singled = new Set(resumed.singled);
+const isAll = () => Boolean(everything?.checked);
+
+function write(selector, text) {
+  for (const each of bar.querySelectorAll(selector)) each.textContent = text;
+}
 
 function redraw() {
   if (!bar) return;
-  for (const box of boxes()) box.checked = Boolean(everything?.checked) || selected.has(box.id);
+  for (const box of boxes()) box.checked = singled.has(box.value) !== isAll();
   const all = document.getElementById("select-all");
   const chosen = ticked();
   const matching = Number(all?.dataset.matching ?? 0);
+  const lots = isAll() ? 0 : chosen.reduce((sum, box) => sum + Number(box.dataset.lots ?? 0), 0);
   bar.hidden = chosen.length === 0;
   if (all) all.checked = chosen.length > 0 && chosen.length === boxes().length;
-  bar.querySelector("[data-selected]").textContent = `${grouped(everything?.checked ? matching : chosen.length)} selected`;
+  write("[data-selected]", `${grouped(isAll() ? matching - singled.size : chosen.length)} selected`);
+  write("[data-selected-lots]", lots ? `${grouped(lots)} lot${lots > 1 ? "s" : ""}` : "");
   if (!everything) return;
 
-  const lots = everything.checked ? 0n : chosen.reduce((sum, box) => sum + BigInt(box.dataset.lots), 0n);
-  bar.querySelector("[data-selected-lots]").textContent = lots ? `${grouped(lots)} lot${lots > 1 ? "s" : ""}` : "";
-  bar.querySelector("[data-matching]").textContent = grouped(matching);
-  bar.querySelector("[data-everything]").hidden = !everything.checked && matching <= chosen.length;
+  write("[data-matching]", grouped(matching));
+  bar.querySelector("[data-everything]").hidden = !isAll() && matching <= chosen.length;
   const verbs = new Set(chosen.flatMap((box) => box.dataset.verbs.split(" ")));
   for (const control of bar.querySelectorAll("[data-verb]")) {
-    control.hidden = !verbs.has(control.dataset.verb) || (everything.checked && "tickedOnly" in control.dataset);
+    control.hidden = !verbs.has(control.dataset.verb) || (isAll() && "tickedOnly" in control.dataset);
   }
   bar.querySelector(".menu").hidden = !bar.querySelector(".menu [data-verb]:not([hidden])");
 }
 
 function select(changed, on) {
-  for (const box of changed) selected[on ? "add" : "delete"](box.id);
+  for (const box of changed) singled[on === isAll() ? "delete" : "add"](box.value);
   redraw();
   document.getElementById("selected-fills")?.dispatchEvent(new Event("selected"));
 }
 
-/** Selects all that match, or if that is so already, nothing. False where there is nothing to select. */
-export function toggleEverything() {
-  if (!bar || !boxes().length) return false;
-  const on = everything ? !everything.checked : ticked().length < boxes().length;
-  if (everything) everything.checked = on;
+function selectPage(on, { andTheRest = false } = {}) {
+  if (everything) everything.checked = andTheRest;
+  singled.clear();
   select(boxes(), on);
   return true;
 }
 
-export function selectNothing() {
-  if (!bar || bar.hidden) return false;
-  if (everything) everything.checked = false;
-  select(boxes(), false);
-  return true;
+/** Selects all that match, or if that is so already, nothing. False where there is nothing to select. */
+export function toggleEverything() {
+  const on = everything ? !isAll() : ticked().length < boxes().length;
+  return Boolean(bar) && boxes().length > 0 && selectPage(on, { andTheRest: on });
 }
+
+export const selectNothing = () => Boolean(bar) && !bar.hidden && selectPage(false);
 
 let anchor;
 
 document.addEventListener("click", ({ target, shiftKey }) => {
   const all = boxes();
   if (!all.includes(target)) return;
-  const [from, to] = [all.findIndex((box) => box.id === anchor), all.indexOf(target)];
-  const range = shiftKey && from >= 0 ? all.slice(Math.min(from, to), Math.max(from, to) + 1) : [target];
-  if (everything) everything.checked = false;
-  anchor = target.id;
-  select(range, target.checked);
+  const [from, to] = [all.findIndex((box) => box.value === anchor), all.indexOf(target)];
+  anchor = target.value;
+  select(shiftKey && from >= 0 ? all.slice(Math.min(from, to), Math.max(from, to) + 1) : [target], target.checked);
 });
 
 document.addEventListener("change", ({ target }) => {
-  if (target !== everything && target.id !== "select-all") return;
-  if (everything && target !== everything) everything.checked = false;
-  select(boxes(), target === everything || target.checked);
+  if (target === everything) selectPage(true, { andTheRest: target.checked });
+  else if (target.id === "select-all") selectPage(target.checked);
+});
+
+bar?.addEventListener("formdata", ({ formData }) => {
+  for (const key of isAll() ? singled : []) formData.append("except", key);
+});
+
+document.addEventListener("submit", ({ target }) => {
+  sessionStorage.removeItem("selection");
+  if (target !== bar || !everything) return;
+  sessionStorage.selection = JSON.stringify({ address: location.href, everything: isAll(), singled: [...singled] });
 });
 
 document.addEventListener("htmx:afterSwap", redraw);
 document.addEventListener("htmx:afterSettle", redraw);
+// After the browser has put back its own idea of what was ticked.
+addEventListener("pageshow", redraw);
 redraw();

@@ -97,3 +97,32 @@ def test_colours_and_filters_are_kept(log_in):
     birch.get_by_text("Saved", exact=True).click()
     birch.get_by_role("link", name="Buys").click()
     expect(birch.get_by_label("Side")).to_have_value("buy")
+
+
+def test_all_but_one_stays_selected_on_the_way_back_from_the_confirmation(log_in):
+    cedar = log_in("cedar-clerk")
+    cedar.goto("/trades/?state=matched")
+    count = cedar.locator("[data-row]").count()
+    for key in "ajx":
+        cedar.keyboard.press(key)
+    expect(cedar.locator("[data-selected]")).to_have_text(f"{count - 1} selected")
+    unticked = cedar.locator("[data-row]:has([type=checkbox]:not(:checked)) a").inner_text()
+    cedar.get_by_role("button", name="Change account").click()
+    expect(cedar.locator(".outcomes tbody tr")).to_have_count(count - 1)
+    expect(cedar.locator(".outcomes")).not_to_contain_text(unticked)
+    cedar.go_back()
+    expect(cedar.locator("[data-selected]")).to_have_text(f"{count - 1} selected")
+    expect(cedar.locator("[data-row]:has([type=checkbox]:not(:checked)) a")).to_have_text(unticked)
+
+
+def test_approving_a_selection_asks_once(log_in):
+    alder = log_in("alder-clerk")
+    alder.goto("/approvals/")
+    alder.locator("[data-row] [type=checkbox]").check()
+    alder.keyboard.press("Enter")
+    expect(alder.locator("#panel")).to_contain_text("Waiting for you")
+    alder.keyboard.press("c")
+    expect(alder.get_by_role("dialog")).to_contain_text("They move 2,500 lots")
+    assert_accessible(alder)
+    alder.keyboard.press("Enter")
+    expect(alder.locator(".notice")).to_have_text("Approved and done: 1.")

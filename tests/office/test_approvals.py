@@ -82,6 +82,7 @@ def test_a_decline_keeps_its_reason(alder, birch):
     sends(alder)
     latest(alder).press("Decline it", note="Wrong month.")
     assert "Wrong month." in latest(alder).text()
+    assert "today: 1 declined." in alder.clerk.opens("/").text("#unfinished")
     assert birch.received() == []
 
 
@@ -93,6 +94,14 @@ def test_a_claim_of_terms_that_have_changed_since_fails(alder, birch):
     alder.updates(gold, at="1290")
     assert "It changed while it waited" in latest(birch).press("Approve").text(".notice")
     assert (Approval.objects.get().state, birch.positions()) == ("failed", {})
+
+
+def test_one_trade_is_not_put_up_for_transfer_twice(cedar):
+    cedar.fills(buy=50)
+    for _ in range(2):
+        page = cedar.clerk.opens("/trades/").press("Transfer", everything="on").press("Transfer 1 item", to_firm="995")
+    assert "An earlier request about this waits" in page.text()
+    assert Approval.objects.count() == 1
 
 
 def test_it_lapses_with_the_day(alder, birch):
@@ -124,8 +133,8 @@ def test_a_bulk_claim_holds_only_the_large_and_they_are_approved_together(alder,
     for lots in 1, 50, 60:
         alder.transfers(sell=lots, theirs=["B1"])
     page = birch.clerk.opens("/").press("Claim", everything="on").press("Claim 3 items")
-    assert page.text(".tally") == "1 went through, 1 lot 2 wait for a second clerk"
-    second_clerk(birch).opens("/approvals/").press("Approve", id=[each.pk for each in Approval.objects.all()])
+    assert page.text(".tally") == "1 went through, 1 lot 2 sent to a second clerk"
+    second_clerk(birch).opens("/approvals/").press("Approve them", id=[each.pk for each in Approval.objects.all()])
     assert birch.positions() == {("B1", "GCQ6"): 111}
 
 

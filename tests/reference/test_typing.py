@@ -20,6 +20,8 @@ MINIS = Product(name="Minis", tick=Decimal("0.25"))
     [
         (NOTES, "129'19", "129.59375", "129'19"),
         (NOTES, "129'19.5", "129.609375", "129'19.5"),
+        (NOTES, "129 19/32", "129.59375", "129'19"),
+        (CORN, "377 1/2", "3.775", "377'4"),
         (NOTES, "129-195", "129.609375", "129'19.5"),
         (NOTES, "129\u201919+", "129.609375", "129'19.5"),
         (NOTES, "129'002", "129.0078125", "129'00.25"),
@@ -43,7 +45,15 @@ def test_prices_as_the_market_writes_them(product, typed, price, shown):
 
 @pytest.mark.parametrize(
     ("product", "typed"),
-    [(NOTES, "129'32"), (NOTES, "129'194"), (CORN, "377'8"), (MINIS, "20'5"), (MINIS, "1e3"), (MINIS, "1,2,3")],
+    [
+        (NOTES, "129'32"),
+        (NOTES, "129'194"),
+        (CORN, "377'8"),
+        (NOTES, "129 33/32"),
+        (MINIS, "20'5"),
+        (MINIS, "1e3"),
+        (MINIS, "1,2,3"),
+    ],
 )
 def test_what_is_no_price(product, typed):
     with pytest.raises(spelling.Unreadable):

@@ -64,22 +64,25 @@ def test_each_item_has_its_own_outcome_and_nothing_later_is_swept_in(alder, birc
     alder.transfers(sell=5, theirs=["B1"])
     page = confirms(page)
     assert outcomes(page) == [
+        "Changed meanwhile Alder changed the price from 1,285.3 to 1,290.0.",
+        "Changed meanwhile Alder cancelled it.",
         "Not done An account is needed.",
-        "Not done It changed after you chose it. Alder changed the price from 1,285.3 to 1,290.0.",
-        "Not done It changed after you chose it. Alder cancelled it.",
         "Done",
     ]
     assert birch.positions() == {("B1", "GCQ6"): 1}
-    again = confirms(page.press("Try the 3 again"), account="B2")
-    assert again.text(".tally") == "2 went through, 5 lots 1 left out"
+    again = confirms(page.press("Try the 1 again"), account="B2")
+    assert again.text(".tally") == "1 went through, 2 lots"
+    assert "B2 is not in your list of accounts" in again.text(".notice")
     rows = list(csv.reader(io.StringIO(birch.clerk.download(f"{again.address}?export=csv").decode("utf-8-sig"))))
-    assert [row[0] for row in rows] == ["Outcome", "Done", "Done", "Left out"]
+    assert [row[0] for row in rows] == ["Outcome", "Done"]
 
 
 def test_only_what_matches_the_filter_or_is_ticked_is_taken(alder, cedar, birch):
     first, _ = alder.transfers(sell=1), alder.transfers(sell=2)
     cedar.transfers(sell=4)
     assert chooses(birch, "Reject", f"/?firm={alder.member.pk}").text(".tally") == "2 to do, 3 lots"
+    all_but = {"verb": "reject", "everything": "on", "except": keys(birch, first)}
+    assert "6 lots" in birch.clerk.post("/", all_but, follow=True).text
     confirms(chooses(birch, "Reject", item=keys(birch, first) * 2), note="Not ours.")
     assert (alder.received()[2:], alder.last["Txt"]) == (["rejected"], "Not ours.")
 
@@ -90,6 +93,11 @@ def test_a_second_click_does_nothing(cedar, birch):
     for _ in range(2):
         assert confirms(page, to_firm="birch").text(".tally") == "1 went through, 5 lots"
     assert birch.received() == ["alleged"]
+
+
+def test_a_trade_that_is_given_up_is_not_transferred_as_well(cedar, birch):
+    cedar.marks(cedar.fills(buy=5), share(birch))
+    assert outcomes(chooses(cedar, "Transfer", "/trades/"))[0].startswith("Left out It is in group")
 
 
 def test_a_missing_input_does_nothing(alder, birch):

@@ -112,3 +112,10 @@ def test_what_cannot_be_read_gets_its_line_and_cause_and_stays_in_the_box(alder,
     page = explain(alder, text)
     assert fault in page.text(".errorlist")
     assert page.value("fixml").strip() == text.strip()
+
+
+def test_several_documents_may_be_pasted_one_a_line(alder):
+    lines = (f'<?xml version="1.0"?><FIXML>{xml.transfer(sell=lots)}</FIXML>' for lots in (17, 18))
+    text = explain(alder, "\n".join(lines)).text()
+    assert "Sell 17" in text
+    assert "Sell 18" in text

@@ -3,6 +3,7 @@
 import pytest
 
 from console.clearing.models import Side
+from console.end_of_day import end_day
 from console.journal.models import Entry
 from console.reference.models import Contract
 from console.uploads import steps
@@ -129,3 +130,28 @@ def test_a_message_that_came_by_api_with_its_id_is_not_booked_again(alder):
 def test_a_file_cannot_speak_for_another_member(cedar):
     message = xml.transfer(inside=xml.party(1, "010"))
     assert "cannot act for 010" in run(cedar, xml.tag("FIXML", message)).refusal
+
+
+@pytest.mark.usefixtures("_short_parts")
+def test_a_booking_that_the_day_overtakes_books_no_row_under_another_date(alder, birch):
+    upload = uploaded(alder, table({}, {}, {}, trade_date=None))
+    steps.confirm(upload, "clerk", again=False)
+    steps.book_next(upload)
+    assert "is not all booked yet" in alder.clerk.opens("/").text("#unfinished")
+    end_day("CME", alder.member.house.business_date)
+    steps.book_next(upload)
+    assert [each["TrdDt"] for each in birch.feed()] == ["2016-05-11"] * 2
+    assert (upload.state, upload.rows.last().causes()) == ("booked", [("", "2016-05-11 ended before it was booked.")])
+
+
+def test_a_file_that_has_grown_says_which_rows_were_booked_before(alder):
+    run(alder, table({"quantity": "1"}))
+    told = dry_run(alder, table({"quantity": "1"}, {"quantity": "2"})).told
+    assert ("Row 2: The same row was booked today" in told, "Row 3" in told) == (True, False)
+
+
+def test_a_column_that_may_be_the_senders_own_firm_is_not_taken_for_the_other(alder):
+    assert (
+        "could name the other firm" in dry_run(alder, table(to_firm=None, Firm="010", **{"Contra FCM": "995"})).refusal
+    )
+    assert dry_run(alder, table(to_firm=None, Firm="010", **{"Receiving Member": "995"})).message.party(17) == "995"

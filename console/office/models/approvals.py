@@ -8,8 +8,11 @@ class ApprovalQuerySet(models.QuerySet["Approval"]):
     def of(self, firm: Firm) -> "ApprovalQuerySet":
         return self.filter(member__in=firm.members.values("pk"))
 
+    def today(self) -> "ApprovalQuerySet":
+        return self.filter(business_date=models.F("member__house__business_date"))
+
     def waiting(self) -> "ApprovalQuerySet":
-        return self.filter(state=Approval.State.WAITING, business_date=models.F("member__house__business_date"))
+        return self.today().filter(state=Approval.State.WAITING)
 
 
 class Approval(models.Model):

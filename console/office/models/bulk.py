@@ -24,8 +24,10 @@ class BulkItem(models.Model):
         TO_DO = "to-do", "To do"
         LEFT_OUT = "left-out", "Left out"
         DONE = "done"
-        HELD = "held", "Waits for approval"
+        HELD = "held", "Sent for approval"
         REFUSED = "refused", "Not done"
+        # It is never tried again unseen: a colleague may have rejected it.
+        CHANGED = "changed", "Changed meanwhile"
 
     action = models.ForeignKey(BulkAction, models.CASCADE, related_name="items")
     member = models.ForeignKey(Member, models.CASCADE, related_name="+", db_index=False)

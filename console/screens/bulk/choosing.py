@@ -38,7 +38,11 @@ def begin(request: FirmRequest, matching: Iterable[Item]) -> HttpResponse:
         return redirect(f"{reverse('new-give-up')}?{query}")
     if (verb := VERBS.get(request.POST["verb"])) is None:
         raise BadRequest
-    chosen = matching if request.POST.get("everything") else map(item_of, all_named_by(request, keys[: MOST_ITEMS + 1]))
+    if request.POST.get("everything"):
+        unticked = set(request.POST.getlist("except"))
+        chosen = (item for item in matching if item.key not in unticked)
+    else:
+        chosen = (item_of(subject) for subject in all_named_by(request, keys[: MOST_ITEMS + 1]))
     if not (items := list(islice(chosen, MOST_ITEMS + 1))):
         messages.warning(request, "Nothing is selected, or nothing matches any more.")
         return redirect(request.get_full_path())

@@ -42,6 +42,12 @@ class Inputs(AccountInputs):
         if self.cleaned_data.get("their_account") and not self.firm and "to_firm" not in self.errors:
             self.add_error("to_firm", "Name the firm whose account that is.")
 
+    def clean_average_id(self) -> str:
+        typed: str = self.cleaned_data["average_id"]
+        if len(typed) > (most := profile_of(self.acting).average_id_length):
+            raise forms.ValidationError(f"At {self.acting.house_id} it may have up to {most} characters.")
+        return typed
+
     @property
     def firm(self) -> str | None:
         member = self.cleaned_data.get("to_firm")

@@ -58,10 +58,12 @@ class _Part:
     def _request(self, subject: Subject, seen: int) -> Request:
         if subject.version != seen:
             missed = (f"{step.sentence}." for step in panel_of(self.request, subject, seen=seen).missed)
-            raise Refused(Field.VERSION, " ".join(["It changed after you chose it.", *missed]))
+            raise Refused(Field.VERSION, " ".join(missed))
         return dialect_of(self.member).draft(self.verb.command(subject, self.typed), self.member, "")
 
     def _settle(self, numbers: list[int], outcome: Outcome) -> None:
         result = Result.REFUSED if outcome.refusal else Result.HELD if outcome.held else Result.DONE
+        if outcome.refusal and outcome.refusal.field == Field.VERSION:
+            result = Result.CHANGED
         items = self.action.items.filter(member=self.member, number__in=numbers, result=Result.TO_DO)
         items.update(result=result, cause=str(outcome.refusal or ""))

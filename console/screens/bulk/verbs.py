@@ -64,13 +64,13 @@ def _grouped(side: Side, actions: set[Action]) -> str:
     return f"It is in group {side.group.number}." if side.group else ""
 
 
-def _opposed(side: Side, actions: set[Action]) -> str:
-    return "It has been declined." if side.opposed else ""
+def _tied(side: Side, actions: set[Action]) -> str:
+    return "It has been declined." if side.opposed else _grouped(side, actions)
 
 
 def _still_open(side: Side, actions: set[Action]) -> str:
     advice = "Its edits are still open: use Change account." if Action.REBOOK in actions else ""
-    return advice or _grouped(side, actions) or _opposed(side, actions)
+    return advice or _tied(side, actions)
 
 
 def _give_up(side: Side, typed: Inputs) -> Command:
@@ -213,7 +213,7 @@ _VERBS = (
         lambda side, typed: asking.transfer_on(side, typed.firm or "", typed.theirs, typed.cleaned_data["reason"]),
         "What is left of each moves at its own price, once the other firm claims it.",
         ("to_firm!", "their_account", "reason"),
-        _opposed,
+        _tied,
     ),
     Verb(
         "reverse",
@@ -222,7 +222,7 @@ _VERBS = (
         {Side: Action.OFFSET},
         lambda side, _: asking.reverse(side),
         "A transfer takes each back to the firm that it was made with, once that firm claims it.",
-        unless=lambda side, actions: _opposed(side, actions) if side.opposite else "It was made with no firm.",
+        unless=lambda side, actions: _tied(side, actions) if side.opposite else "It was made with no firm.",
     ),
     Verb(
         "accept",

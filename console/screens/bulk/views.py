@@ -18,10 +18,11 @@ from console.screens.grids import ShareGrid
 from console.screens.items import Item, item_of
 from console.screens.lists import tables
 from console.screens.lists.filters import page_of
+from console.screens.notices import warn_if_unknown
 from console.sheets import Sheet
 
 Result = BulkItem.Result
-_TONES = {Result.DONE: "good", Result.HELD: "attention", Result.REFUSED: "bad"}
+_TONES = {Result.DONE: "good", Result.HELD: "attention", Result.REFUSED: "bad", Result.CHANGED: "bad"}
 
 
 @for_clerk
@@ -37,12 +38,14 @@ def page(request: FirmRequest, pk: int) -> HttpResponseBase:
     if request.method == "POST" and (form is None or form.is_valid()):
         if form:
             running.run(request, action, form)
+            for member in (each for each in request.members if each.pk in {item.member_id for item in to_do}):
+                warn_if_unknown(request, member, form.cleaned_data.get("account"))
         return redirect(request.path)
     counts = {result: (count, lots) for result, count, lots in _counted(items)}
     shown = page_of(items.order_by(_by_interest(), "pk"), request)
     context = {
         "action": action,
-        "title": verb.title.format(_items(len(to_do) or items.count())),
+        "title": verb.title.format(_items(len(to_do) or items.exclude(result=Result.LEFT_OUT).count())),
         "verb": verb,
         "form": form,
         "unbooked": unbooked,
@@ -78,7 +81,7 @@ def _counted(items: QuerySet[BulkItem]) -> QuerySet[BulkItem, tuple[str, int, in
 
 
 def _by_interest() -> Case:
-    order = (Result.TO_DO, Result.REFUSED, Result.HELD, Result.LEFT_OUT)
+    order = (Result.TO_DO, Result.CHANGED, Result.REFUSED, Result.HELD, Result.LEFT_OUT)
     return Case(*(When(result=result, then=place) for place, result in enumerate(order)), default=len(order))
 
 

@@ -7,6 +7,7 @@ from django.db.models import Count, Min, Q, Sum
 from django.http import HttpResponseBase
 from django.shortcuts import redirect, render
 
+from console.office.models import Approval
 from console.reference.models import Member
 from console.screens.access import FirmRequest, for_firm, has_only_bonds
 from console.screens.frame import live
@@ -15,6 +16,7 @@ from console.screens.lists.piles import LATE_AFTER, Pile, piles
 from console.screens.lists.rows import Merged, totals
 from console.screens.lists.tables import instead_of_page
 from console.screens.panels.views import opened_panel
+from console.uploads.models import Upload
 
 
 @dataclass
@@ -49,10 +51,22 @@ def queue(request: FirmRequest) -> HttpResponseBase:
         "totals": totals(*shown),
         "page": page,
         "rows": [(item, nows[item.subject.member.pk] - item.since) for item in page],
+        "half_booked": Upload.objects.filter(member__in=request.members, state=Upload.State.BOOKING),
+        "unapproved": _unapproved(request),
         "late_after": LATE_AFTER,
         "panel": opened_panel(request),
     }
     return render(request, "queue.html", context)
+
+
+def _unapproved(request: FirmRequest) -> list[str]:
+    if request.firm.approval_above is None:
+        return []
+    own = Approval.objects.of(request.firm).today().filter(asked_by=request.user.username)
+    undone = own.exclude(state__in=(Approval.State.APPROVED, Approval.State.WITHDRAWN))
+    return [
+        f"{count:,} {state}" for state, count in undone.values_list("state").annotate(Count("pk")).order_by("-state")
+    ]
 
 
 def _tile(pile: Pile, nows: dict[int, datetime]) -> Tile:

@@ -123,7 +123,7 @@ def decide(request: FirmRequest) -> HttpResponse:
                 decline(each, request.user, checked_note(request.POST.get("note")))
             done += 1
         except Refused as refusal:
-            faults.append(f"{each.what}, {each.effects[0]['deal']}: {refusal}")
+            faults.append(f"{each.what}, {ApprovalRow(each, '').terms}: {refusal}")
     if done:
         messages.success(request, f"{'Approved and done' if approving else 'Declined or withdrawn'}: {done:,}.")
     for fault in faults[:FAULTS_TOLD]:
