@@ -39,8 +39,8 @@ def fill() -> None:
     _open_transfers(floor)
     trade_softs()
     upload_files()
-    set_up_offices()
     report_bonds()
+    set_up_offices()
     minutes_ago(0)
     Demo.objects.create()
 

@@ -16,8 +16,8 @@ USERS = {
     "birch-clerk": ("Birch Clearing", User.Role.CLERK),
     "cedar-clerk": ("Cedar Execution", User.Role.CLERK),
     "hazel-clerk": ("Hazel Platform", User.Role.CLERK),
-    "oak-clerk": ("Oak Bond Dealers", User.Role.CLERK),
     "birch-admin": ("Birch Clearing", User.Role.ADMINISTRATOR),
+    "oak-clerk": ("Oak Bond Dealers", User.Role.CLERK),
     "birch-viewer": ("Birch Clearing", User.Role.VIEWER),
 }
 # The shell variables that the README's examples use, and their members.

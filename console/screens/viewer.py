@@ -45,7 +45,7 @@ class FixViewer:
 
     @property
     def highlighted(self) -> SafeString:
-        return _highlighted(parsed(self._fixml))
+        return _highlighted(parsed(as_fixml(Entry.Format.FIX, self.body)))
 
     @property
     def sections(self) -> list[glossary.Section]:
@@ -53,11 +53,7 @@ class FixViewer:
 
     @property
     def document(self) -> str:
-        return "".join(documents.document({}, [self._fixml], batch=False))
-
-    @property
-    def _fixml(self) -> str:
-        return as_fixml(Entry.Format.FIX, self.body)
+        return "".join(documents.document({}, [as_fixml(Entry.Format.FIX, self.body)], batch=False))
 
     @property
     def with_bars(self) -> str:
