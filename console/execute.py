@@ -1,6 +1,5 @@
 """The one path. Every screen and the API hand their requests to `execute`, and nothing else changes the books."""
 
-import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
@@ -16,29 +15,27 @@ from console.clearing.events import JOINING, AnyEvent
 from console.desk import Outcome, handle, send
 from console.fixml.dialects import dialect_of
 from console.fixml.requests import Request
-from console.journal import feeds
 from console.journal.models import Entry
 from console.journal.writing import Journal
 from console.office import approvals
 from console.reference.models import House
 from console.refusals import Refused
 from console.sql import Prepared
+from console.storage.database import turn_to_write
 
 # A long batch commits in parts of this size, and other firms' requests get in between them.
 REQUESTS_A_COMMIT = 200
 
-# Threads queue far better here than on SQLite's own lock, which they would poll.
-_writer = threading.RLock()
-_LOCKED_HOUSE = Prepared(lambda code: House.objects.select_for_update().filter(code=code))
+# Without the key, so that others can still add rows that refer to the house.
+_LOCKED_HOUSE = Prepared(lambda code: House.objects.select_for_update(no_key=True).filter(code=code))
 
 
 @contextmanager
 def locked(house_code: str) -> Iterator[House]:
     """One transaction with the house's write lock, and the house as it is under that lock."""
-    with _writer, transaction.atomic():
+    with turn_to_write(house_code), transaction.atomic():
         [house] = _LOCKED_HOUSE.all(house_code)
         yield house
-        transaction.on_commit(feeds.announce)
 
 
 def execute(requests: Iterable[Request], actor: Actor) -> Iterator[Outcome]:

@@ -3,6 +3,7 @@
 import os
 
 from console import folders
+from console.storage import choice
 
 DATA_DIR = folders.data_folder()
 SECRET_KEY = folders.secret_key(DATA_DIR)
@@ -13,6 +14,7 @@ INSTALLED_APPS = [
     "console",
     "console.reference",
     "console.clearing",
+    "console.storage",
     "console.journal",
     "console.office",
     "console.uploads",
@@ -60,19 +62,7 @@ TEMPLATES = [
     }
 ]
 
-DATABASES = {
-    "default": {
-        "ENGINE": "django.db.backends.sqlite3",
-        "NAME": DATA_DIR / "console.sqlite3",
-        "CONN_MAX_AGE": None,
-        "OPTIONS": {
-            # SQLite has no row locks: a writer takes the whole database when its transaction begins.
-            "transaction_mode": "IMMEDIATE",
-            "timeout": 30,
-            "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL; PRAGMA temp_store=MEMORY",
-        },
-    }
-}
+DATABASES = {"default": choice.chosen(DATA_DIR)}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 AUTH_USER_MODEL = "reference.User"

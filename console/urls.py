@@ -4,6 +4,8 @@ from console.admin import site
 from console.api import views as api
 from console.demo import switch
 
+handler500 = "console.screens.faults.server_error"
+
 urlpatterns = [
     path("api/v1/fixml", api.fixml, name="fixml"),
     path("healthz", api.healthz, name="healthz"),

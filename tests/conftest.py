@@ -1,8 +1,10 @@
 import os
+import sys
 from datetime import date, time
 from pathlib import Path
 
 import pytest
+from django.db import connection
 from hypothesis import HealthCheck, settings
 
 from console.business_day import set_business_date
@@ -36,6 +38,11 @@ alder, aspen, birch, cedar, elm = map(_desk, ["010", "011", "995", "560", "800"]
 ginkgo, hazel, ivy = map(_desk, ["148", "TPTY", "IVY"])
 # At ICE. Engine is its platform.
 juniper, larch, maple, poplar, engine = map(_desk, ["090", "132", "092", "456", "ENGINE"])
+
+
+def pytest_collection_modifyitems(items):
+    here = {connection.vendor, sys.platform}
+    items[:] = [item for item in items if all(here.issuperset(mark.args) for mark in item.iter_markers("only"))]
 
 
 def pytest_sessionfinish(session):

@@ -1,27 +1,69 @@
-"""Runs the console as its users do: as a command, with a data folder of its own."""
+"""Runs the console as its users do: as a command, with a data folder and a database of its own."""
 
+import atexit
 import contextlib
 import os
 import re
+import secrets
+import sqlite3
 import subprocess
 import sys
 from pathlib import Path
+from urllib.parse import urlsplit
+
+import psycopg
 
 ROOT = Path(__file__).parent.parent
+# Where the tests may make databases. Empty when they run on SQLite.
+SERVER = os.environ.get("DATABASE_URL", "")
+
+
+def on_server(server, statement):
+    with psycopg.connect(server, autocommit=True) as database:
+        cursor = database.execute(statement)
+        return cursor.fetchall() if cursor.description else []
+
+
+def new_database(server):
+    name = f"test_console_{secrets.token_hex(6)}"
+    on_server(server, f"CREATE DATABASE {name}")
+    if server == SERVER:
+        atexit.register(on_server, server, f"DROP DATABASE {name} WITH (FORCE)")
+    return urlsplit(server)._replace(path=name).geturl()
 
 
 class Console:
-    def __init__(self, folder, command=(sys.executable, ROOT / "manage.py"), **environment):
-        self.command = command
-        self.options = {"env": {**os.environ, "CONSOLE_DATA_DIR": str(folder), **environment}, "text": True}
+    def __init__(self, folder, command=(sys.executable, ROOT / "manage.py"), server=SERVER, url="", **environment):
+        """It gets a new database on the server, unless `url` names one. With neither, it has the embedded one."""
+        self.folder, self.command, self.url = Path(folder), command, url or (server and new_database(server))
+        own = {"CONSOLE_DATA_DIR": str(folder), "DATABASE_URL": self.url}
+        self.options = {"env": {**os.environ, **own, **environment}, "text": True}
 
     def run(self, *arguments):
         return subprocess.run([*self.command, *arguments], capture_output=True, timeout=120, **self.options)
 
+    def does(self, *arguments):
+        """Runs what must succeed, and returns what it printed."""
+        done = self.run(*arguments)
+        assert done.returncode == 0, done.stderr
+        return done.stdout
+
+    def sql(self, statement):
+        """Behind the console's back."""
+        if self.url:
+            return on_server(self.url, statement)
+        with contextlib.closing(sqlite3.connect(self.folder / "console.sqlite3", 60, isolation_level=None)) as database:
+            return database.execute(statement).fetchall()
+
+    def contents(self):
+        in_postgresql = "SELECT tablename FROM pg_tables WHERE schemaname = 'public'"
+        tables = self.sql(in_postgresql if self.url else "SELECT name FROM sqlite_schema WHERE type = 'table'")
+        return {table: self.sql(f"SELECT * FROM {table} ORDER BY 1") for (table,) in tables}
+
     @contextlib.contextmanager
-    def serving(self, *arguments):
-        """Yields what the command printed when it started, and the address in that."""
-        command = [*self.command, *arguments, "--bind", "127.0.0.1:0"]
+    def started(self, *arguments, port=0):
+        """Yields the process, what it printed when it started, and the address in that."""
+        command = [*self.command, *arguments, "--bind", f"127.0.0.1:{port}"]
         with subprocess.Popen(command, stdout=subprocess.PIPE, **self.options) as process:
             try:
                 printed = ""
@@ -29,6 +71,11 @@ class Console:
                     line = process.stdout.readline()
                     assert line, f"The server stopped after printing: {printed}"
                     printed += line
-                yield printed, re.search(r"http://127\.0\.0\.1:\d+", printed)[0]
+                yield process, printed, re.search(r"http://127\.0\.0\.1:\d+", printed)[0]
             finally:
                 process.terminate()
+
+    @contextlib.contextmanager
+    def serving(self, *arguments):
+        with self.started(*arguments) as (_, printed, url):
+            yield printed, url

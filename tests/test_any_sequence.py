@@ -14,6 +14,7 @@ from console.clearing.models import Group, Posting, Side
 from console.end_of_day import end_day
 from console.journal.models import Entry
 from console.reference.models import Contract, House, Trader
+from console.verify import first_fault
 from tests import xml
 from tests.desks import books
 from tests.positions.days import quantities
@@ -54,7 +55,9 @@ class Days(RuleBasedStateMachine):
         self.start, self.reported = transaction.savepoint(), 0
 
     def teardown(self):
+        fault = first_fault()
         transaction.savepoint_rollback(self.start)
+        assert fault is None
 
     @rule(dice=st.randoms(use_true_random=True))
     def a_few_requests(self, dice):

@@ -24,9 +24,8 @@ def test_a_price_keeps_all_eighteen_digits_as_an_integer(db):
     SettlementPrice.objects.update(price=Decimal("-999999999.999999999"))
     assert SettlementPrice.objects.first().price == Decimal("-999999999.999999999")
     with connection.cursor() as cursor:
-        assert cursor.execute("SELECT DISTINCT typeof(price) FROM reference_settlementprice").fetchall() == [
-            ("integer",)
-        ]
+        cursor.execute("SELECT DISTINCT price FROM reference_settlementprice")
+        assert [(type(price), price) for (price,) in cursor.fetchall()] == [(int, 1 - 10**18)]
 
 
 @pytest.mark.parametrize("price", [0.5, Decimal("0.0000000001")])

@@ -3,7 +3,6 @@ import re
 from collections.abc import Iterable
 from datetime import date
 
-from django.db import DatabaseError, OperationalError
 from django.http import HttpRequest, HttpResponse
 from django.views.decorators.csrf import csrf_exempt
 
@@ -16,6 +15,7 @@ from console.fixml.dialects import DIALECTS, dialect_of, root_for
 from console.fixml.elements import element
 from console.journal import feeds
 from console.reference.models import ApiKey, House
+from console.storage import database
 
 USUAL_PAGE = 1_000
 LARGEST_PAGE = 20_000
@@ -37,16 +37,17 @@ def fixml(request: HttpRequest) -> HttpResponse:
         return _rejection(413, str(fault))
     except (documents.BadDocument, _BadQuery) as fault:
         return _rejection(400, str(fault))
-    except OperationalError:
-        log.exception("The database refused a request.")
+    except database.OUTAGES as outage:
+        log.error("The database refused a request: %s", database.cause_of(outage))
+        database.reconnect()
         text = "The database is not available. Send the request again with the same IDs or Idempotency-Key."
-        return _rejection(503, text, BizRejRsn.UNAVAILABLE)
+        return _rejection(503, text, BizRejRsn.UNAVAILABLE, database.RETRY_SOON)
 
 
 def healthz(request: HttpRequest) -> HttpResponse:
     try:
         House.objects.exists()
-    except DatabaseError:
+    except database.OUTAGES:
         return HttpResponse("The database does not answer.\n", "text/plain", status=503)
     return HttpResponse("ok\n", "text/plain")
 

@@ -13,7 +13,7 @@ from console.clearing.models import ClosedDay, ClosingPosition, Posting
 from console.reference.instruments import Instrument, PutCall
 from console.reference.models import Contract, Exchange, House, Member
 
-_HELD_IN = "member", "account", "origin", "contract", "put_call", "strike"
+HELD_IN = "member", "account", "origin", "contract", "put_call", "strike"
 
 
 @dataclass
@@ -72,9 +72,11 @@ def of_member(member: Member, day: date) -> list[Position]:
 
 def of_house(house: House) -> list[Position]:
     """Today's of every member, and of the house's own accounts."""
-    members = list(house.members.all())
-    whose = Q(member__in=members) | Q(member=None, contract__product__exchange__house=house)
-    return _positions(house, house.business_date, members, whose)
+    return _positions(house, house.business_date, list(house.members.all()), held_at(house))
+
+
+def held_at(house: House) -> Q:
+    return Q(member__in=list(house.members.all())) | Q(member=None, contract__product__exchange__house=house)
 
 
 def position(member: Member, instrument: Instrument, account: str | None = None) -> int:
@@ -109,11 +111,11 @@ def _positions(house: House, day: date, members: list[Member], whose: Q) -> list
     if closed := house.closed_days.filter(date__lt=day).order_by("date").last():
         # There are postings in between only where the date was moved on by hand.
         openings = openings.filter(business_date__gt=closed.date).union(
-            closed.positions.filter(whose).values_list(*_HELD_IN, "quantity"), all=True
+            closed.positions.filter(whose).values_list(*HELD_IN, "quantity"), all=True
         )
     moves = _sums(postings.filter(business_date=day), "movement").annotate(cash=Sum("residual"))
 
-    contract_at = _HELD_IN.index("contract")
+    contract_at = HELD_IN.index("contract")
     listed = Contract.objects.select_related("product__exchange", "product__underlying__exchange")
     contracts = listed.in_bulk({row[contract_at] for row in (*openings, *moves)})
     holders = {member.pk: member for member in members}
@@ -136,7 +138,7 @@ def _positions(house: House, day: date, members: list[Member], whose: Q) -> list
 
 
 def _sums(postings: QuerySet[Posting], *apart: str) -> QuerySet[Any]:
-    return postings.values_list(*_HELD_IN, *apart).annotate(lots=Sum("quantity"))
+    return postings.values_list(*HELD_IN, *apart).annotate(lots=Sum("quantity"))
 
 
 def _columns(instrument: Instrument) -> dict[str, Any]:

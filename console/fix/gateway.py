@@ -9,8 +9,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from datetime import date
 
-from django.db import DatabaseError
-from django.db import connection as database
+from django import db
 from django.utils import timezone
 
 from console.fix import store
@@ -18,6 +17,7 @@ from console.fix.connection import Connection, Cut, Limits
 from console.fix.models import HOUSE, LEASE, Sequence
 from console.fix.session import Application
 from console.reference.models import House
+from console.storage import database
 
 # The screens run in another process, which cannot wake this one.
 LOOK_EVERY_SECONDS = 0.1
@@ -40,13 +40,13 @@ class Gateway:
             while not stop.is_set():
                 try:
                     self.round()
-                except DatabaseError:
+                except db.Error:
                     log.exception("The database did not answer, and will be tried again.")
-                    database.close()
+                    database.reconnect()
                     stop.wait(1)
         finally:
             self.close()
-            database.close()
+            db.connection.close()
 
     def round(self, wait: float = LOOK_EVERY_SECONDS) -> None:
         for key, events in self._selector.select(wait):
@@ -108,7 +108,7 @@ class Gateway:
         except Exception:
             log.exception("%s could not be served.", connection)
             self._drop(connection, "of the error above")
-            database.close_if_unusable_or_obsolete()
+            database.reconnect()
 
     def _drop(self, connection: Connection, why: str) -> None:
         log.info("%s was disconnected, because %s.", connection, why)

@@ -6,20 +6,13 @@ from datetime import date
 
 from console.journal.models import Entry
 from console.reference.models import Member
+from console.storage import database, notices
 
 MOST_WAITERS = 96
-# Another process cannot wake this one, so a waiter also looks for itself this often.
+# Through SQLite another process cannot wake this one, so a waiter also looks for itself this often.
 _LOOK_EVERY_SECONDS = 1
 
 _seats = threading.BoundedSemaphore(MOST_WAITERS)
-_written = threading.Event()
-
-
-def announce() -> None:
-    """Wakes the waiting feeds, after a commit."""
-    global _written
-    written, _written = _written, threading.Event()
-    written.set()
 
 
 def reports_between(member: Member, day: date, first: int, last: int, limit: int) -> list[str]:
@@ -35,10 +28,11 @@ def messages_after(member: Member, after: int, limit: int, wait: float = 0) -> l
     try:
         deadline = time.monotonic() + wait
         while True:
-            written = _written  # Taken before looking, so that no commit falls between the two.
+            news = notices.next_for(member.pk)  # Taken before looking, so that no commit falls between the two.
             bodies, left = list(page.all()), deadline - time.monotonic()
             if bodies or left <= 0:
                 return bodies
-            written.wait(min(left, _LOOK_EVERY_SECONDS))
+            database.let_go()
+            news.wait(min(left, _LOOK_EVERY_SECONDS))
     finally:
         _seats.release()

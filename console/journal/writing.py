@@ -7,6 +7,8 @@ from console.clearing.books import Actor
 from console.clearing.words import Channel
 from console.journal.models import Entry
 from console.reference.models import House, Member
+from console.storage import notices
+from console.storage.models import Head
 
 _HEAD = sql.Prepared(
     lambda house: Entry.objects.filter(house=house).order_by("-position").values_list("position", "digest")[:1]
@@ -30,6 +32,7 @@ class Journal:
         """Without an actor, the house itself acts."""
         self._house, self._now, self.actor = house, now, actor
         self.position, self._digest = _HEAD.row(house.pk) or (0, "")
+        self._written_digest = self._digest
         self._numbers: dict[tuple[int, str], int] = {}
         self._report_numbers: dict[int, int] = {}
         self._unwritten: list[Entry] = []
@@ -68,5 +71,9 @@ class Journal:
         return entry
 
     def flush(self) -> None:
+        if not self._unwritten:
+            return
         sql.insert(self._unwritten)
-        self._unwritten = []
+        Head.advance(self._house.pk, self.position, self._digest, after=self._written_digest)
+        notices.send({entry.member_id for entry in self._unwritten})
+        self._unwritten, self._written_digest = [], self._digest

@@ -5,33 +5,31 @@ from datetime import date
 from typing import Any
 
 from django.core.management.base import BaseCommand, CommandError
-from django.db import connection
-from django.db.migrations.executor import MigrationExecutor
 
 from console import spelling
 from console.reference.models import House
 from console.reference.pages import BadFile
 from console.refusals import Refused
+from console.storage import database
+
+NOT_READY = "The database is not ready. Run “setup” for a new one, or “migrate” after an upgrade."
 
 
 class ConsoleCommand(BaseCommand):
     """Turns refusals into one line on standard error, and stops early on a database that is not ready."""
 
-    migrates = False
+    needs_migrated = True
     requires_system_checks = []
 
     def execute(self, *args: Any, **options: Any) -> str | None:
-        if not self.migrates and not is_migrated():
-            raise CommandError("The database is not ready. Run “setup” for a new one, or “migrate” after an upgrade.")
         try:
+            if self.needs_migrated and not database.is_migrated():
+                raise CommandError(NOT_READY)
             return super().execute(*args, **options)
         except (Refused, BadFile) as fault:
             raise CommandError(str(fault)) from None
-
-
-def is_migrated() -> bool:
-    executor = MigrationExecutor(connection)
-    return not executor.migration_plan(executor.loader.graph.leaf_nodes())
+        except database.OUTAGES as outage:
+            raise CommandError(f"{database.name()} is not available: {database.cause_of(outage)}") from None
 
 
 def house_named(code: str) -> House:

@@ -9,6 +9,7 @@ from django.db import connection
 
 from console.end_of_day import end_day_if_due, is_due
 from console.reference.models import House
+from console.storage import database
 
 LOOK_EVERY_SECONDS = 10
 
@@ -24,6 +25,7 @@ def end_due_days() -> None:
                 log.info("%s", report)
         except Exception:
             log.exception("%s could not end its business day, and will try again.", house)
+            database.reconnect()
 
 
 @contextmanager

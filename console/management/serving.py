@@ -15,6 +15,8 @@ from django.core.wsgi import get_wsgi_application
 from console.fixml.documents import MOST_BYTES
 from console.journal.feeds import MOST_WAITERS
 from console.management import scheduler
+from console.storage import notices
+from console.storage.models import Secret
 
 
 class Address(NamedTuple):
@@ -54,7 +56,8 @@ class Server:
 
     def run(self) -> None:
         signal.signal(signal.SIGTERM, lambda *_: sys.exit())
-        with contextlib.suppress(KeyboardInterrupt), scheduler.running():
+        Secret.share()
+        with contextlib.suppress(KeyboardInterrupt), scheduler.running(), notices.listening():
             waitress.serve(
                 get_wsgi_application(),
                 sockets=[self._socket],

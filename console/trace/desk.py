@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Sequence
 
-from django.db import OperationalError, transaction
+from django.db import transaction
 
 from console.clearing.books import Actor
 from console.clearing.words import Channel
@@ -20,6 +20,7 @@ from console.journal.models import Entry
 from console.journal.repeats import REMEMBERED_BUSINESS_DAYS
 from console.journal.writing import Journal
 from console.reference.models import House, Member
+from console.storage.database import OUTAGES
 from console.trace import reading, rules, writing
 from console.trace.commands import Command, Rejected
 from console.trace.hours import Day
@@ -53,7 +54,7 @@ def receive(session: FixSession, frame: Frame, message: Block) -> None:
                 return desk.take(session, message)
         except Rejected as refusal:
             refused = refusal
-        except OperationalError:
+        except OUTAGES:
             raise
         except Exception:
             # Hanging up would bring the same message again at every logon.

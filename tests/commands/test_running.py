@@ -29,10 +29,10 @@ def test_setup_prepares_real_use_and_the_demo_leaves_it_alone(tmp_path):
     assert "Run “setup”" in console.run("serve").stderr
     assert "Password, shown this once" in console.run("setup").stdout
     assert "Password" not in console.run("setup").stdout
-    before = (tmp_path / "console.sqlite3").read_bytes()
+    before = console.contents()
     refused = console.run("demo", "--fresh")
     assert (refused.returncode, "not a demo's" in refused.stderr) == (1, True)
-    assert (tmp_path / "console.sqlite3").read_bytes() == before
+    assert console.contents() == before
     with console.serving("serve") as (_, url):
         assert "alder-clerk" not in fetch(f"{url}/login/")
         assert "Cannot listen" in console.run("serve", "--bind", url.removeprefix("http://")).stderr
@@ -81,6 +81,7 @@ def test_installed_from_a_wheel_the_demo_serves_its_pages_with_their_styles(tmp_
     install = ["install", "--quiet", "--no-deps", "--no-index", "--no-build-isolation", "--target", tmp_path / "site"]
     subprocess.run([sys.executable, "-m", "pip", *install, ROOT], check=True, capture_output=True)
     command = [tmp_path / "site/bin/clearing-console"]
-    with Console("", command, PYTHONPATH=str(tmp_path / "site"), HOME=str(tmp_path)).serving("demo") as (_, url):
+    console = Console("", command, server="", PYTHONPATH=str(tmp_path / "site"), HOME=str(tmp_path))
+    with console.serving("demo") as (_, url):
         assert "--accent" in fetch(url + re.search(r'href="(\S+\.css)"', fetch(f"{url}/login/"))[1])
     assert (tmp_path / ".clearing-console/demo/console.sqlite3").exists()

@@ -1,7 +1,5 @@
 """Closing by itself, in a real server."""
 
-import sqlite3
-from contextlib import closing
 from datetime import date, timedelta
 
 from tests.commands.test_running import fetch
@@ -14,9 +12,8 @@ def test_a_server_catches_up_before_it_answers_but_not_where_the_date_was_set_by
     today = date.fromisoformat(console.run("business_date", "CME").stdout.split()[1])
     long_ago = str(today - timedelta(days=10))
     console.run("business_date", "ICE", "--set", long_ago)
-    with closing(sqlite3.connect(tmp_path / "console.sqlite3", isolation_level=None)) as database:
-        database.execute("UPDATE reference_house SET business_date = ?", [long_ago])
-        with console.serving("serve") as (_, url):
-            fetch(f"{url}/healthz")
-        dates = dict(database.execute("SELECT code, business_date FROM reference_house"))
+    console.sql(f"UPDATE reference_house SET business_date = '{long_ago}'")
+    with console.serving("serve") as (_, url):
+        fetch(f"{url}/healthz")
+    dates = {code: str(day) for code, day in console.sql("SELECT code, business_date FROM reference_house")}
     assert (dates["CME"] >= str(today), dates["ICE"]) == (True, long_ago)

@@ -3,11 +3,10 @@
 import queue
 import re
 import socket
-import sqlite3
 import subprocess
 import sys
 import threading
-from contextlib import ExitStack, closing, suppress
+from contextlib import ExitStack, suppress
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
@@ -37,7 +36,7 @@ PATIENCE = 90
 
 class Gateway:
     def __init__(self, folder, stack):
-        self.folder, self.stack, self.console, self.port = folder, stack, Console(folder), 0
+        self.stack, self.console, self.port = stack, Console(folder), 0
         opening = ["business_date", "TRACE", "--set", "2016-05-11", "--time", "10:00"]
         for command in ["migrate"], ["load_reference", ROOT / "tests/data"], opening:
             assert self.console.run(*command).returncode == 0
@@ -58,8 +57,7 @@ class Gateway:
         self.process.wait()
 
     def client_ids(self):
-        with closing(sqlite3.connect(self.folder / "console.sqlite3")) as database:
-            return [row[0] for row in database.execute("SELECT client_id FROM trace_report ORDER BY number")]
+        return [row[0] for row in self.console.sql("SELECT client_id FROM trace_report ORDER BY number")]
 
 
 @pytest.fixture

@@ -12,14 +12,13 @@ from console.management.base import ConsoleCommand
 from console.management.gateway import USUAL_ADDRESS, FixServer
 from console.management.serving import Address, Server, add_bind
 from console.reference.models import House
-
-# What `migrate` fills by itself. A row in any other table is somebody's data.
-_FILLED_BY_MIGRATE = {"auth_permission", "django_content_type", "django_migrations", "reference_house"}
+from console.storage import database
+from console.storage.models import Secret
 
 
 class Command(ConsoleCommand):
     help = "Fills an empty database with a sample day, prints the address and logins, and serves."
-    migrates = True
+    needs_migrated = False
 
     def add_arguments(self, parser: CommandParser) -> None:
         add_bind(parser)
@@ -27,16 +26,17 @@ class Command(ConsoleCommand):
         parser.add_argument("--fresh", action="store_true", help="throw away an earlier demo and start again")
 
     def handle(self, *args: Any, **options: Any) -> None:
-        filled = set(filter(_has_rows, connection.introspection.table_names())) - _FILLED_BY_MIGRATE
+        filled = database.filled_tables()
         if filled and Demo._meta.db_table not in filled:
             raise CommandError(
-                f"{settings.DATA_DIR} holds data that is not a demo's, and was left alone. "
-                "Unset CONSOLE_DATA_DIR, or give it an empty folder."
+                f"{database.name()} holds data that is not a demo's, and was left alone. "
+                f"Unset {database.VARIABLE}, or name an empty one."
             )
         server = Server(options["bind"])
-        if options["fresh"]:
+        if options["fresh"] and filled:
             _remove_database()
         call_command("migrate", verbosity=0)
+        Secret.share()
         if not is_demo():
             fill()
             House.objects.update(closes_by_itself=False)
@@ -55,16 +55,14 @@ def _fix_server(usual: Address) -> FixServer:
         return FixServer(usual._replace(port=0))
 
 
-def _has_rows(table: str) -> bool:
-    with connection.cursor() as cursor:
-        cursor.execute(f"SELECT 1 FROM {connection.ops.quote_name(table)} LIMIT 1")
-        return cursor.fetchone() is not None
-
-
 def _remove_database() -> None:
-    connection.close()
-    for path in settings.DATA_DIR.glob("console.sqlite3*"):
-        path.unlink()
+    if database.IS_EMBEDDED:
+        connection.close()
+        for path in settings.DATA_DIR.glob("console.sqlite3*"):
+            path.unlink()
+    else:
+        with connection.cursor() as cursor:
+            cursor.execute(f"DROP TABLE {', '.join(map(connection.ops.quote_name, database.own_tables()))}")
 
 
 def _welcome(url: str, gateway: str) -> str:

@@ -2,7 +2,6 @@ import os
 import secrets
 from typing import Any
 
-from django.conf import settings
 from django.core.exceptions import ValidationError
 from django.core.management import call_command
 from django.core.management.base import CommandError, CommandParser
@@ -13,11 +12,12 @@ from console.demo.models import is_demo
 from console.management.base import ConsoleCommand
 from console.reference.models import Exchange, House, User
 from console.reference.starter import load_starter_catalogue
+from console.storage import database
 
 
 class Command(ConsoleCommand):
     help = "Makes a database ready for real use: a starter catalogue, today's date and the first operator."
-    migrates = True
+    needs_migrated = False
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("--operator", default="operator", metavar="NAME", help="the first operator's user name")
@@ -25,9 +25,9 @@ class Command(ConsoleCommand):
     def handle(self, *args: Any, **options: Any) -> None:
         call_command("migrate", verbosity=0)
         if is_demo():
-            raise CommandError(f"{settings.DATA_DIR} holds a demo. Give CONSOLE_DATA_DIR another folder.")
+            raise CommandError(f"{database.name()} holds a demo. Name another in {database.VARIABLE}.")
         with transaction.atomic():
-            report = [f"The data is in {settings.DATA_DIR}.", _catalogue(), _operator(options["operator"])]
+            report = [f"The data is in {database.name()}.", _catalogue(), _operator(options["operator"])]
         self.stdout.write("\n".join([*report, "Next, run “serve” and log in at http://127.0.0.1:8000/."]))
 
 

@@ -1,0 +1,1 @@
+"""The two databases, SQLite and PostgreSQL: how each is reached, copied and watched. It knows nothing of clearing."""

@@ -1,0 +1,69 @@
+"""Tells waiting threads that a member has news: in this process, and through PostgreSQL in every other."""
+
+import logging
+import threading
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from functools import partial
+from typing import Any
+
+import psycopg
+from django.db import connection, transaction
+
+from console.storage import database
+
+log = logging.getLogger(__name__)
+
+_awaited: dict[int, threading.Event] = {}
+
+
+def next_for(member: int) -> threading.Event:
+    return _awaited.setdefault(member, threading.Event())
+
+
+def send(members: Collection[int]) -> None:
+    """They arrive when the transaction commits, and not if it is undone."""
+    if database.IS_EMBEDDED:
+        transaction.on_commit(partial(_wake, *members))
+    else:
+        with connection.cursor() as cursor:
+            cursor.execute("SELECT pg_notify('news', each) FROM unnest(%s::text[]) AS each", [list(map(str, members))])
+
+
+@contextmanager
+def listening() -> Iterator[None]:
+    if database.IS_EMBEDDED:
+        yield
+        return
+    stop = threading.Event()
+    address = connection.get_connection_params()
+    thread = threading.Thread(target=keep_listening, args=[address, stop], name="listener", daemon=True)
+    thread.start()
+    try:
+        yield
+    finally:
+        stop.set()
+        thread.join()
+
+
+def keep_listening(address: dict[str, Any], stop: threading.Event) -> None:
+    """On a connection of its own, outside the pool."""
+    while not stop.is_set():
+        try:
+            with psycopg.connect(**address, autocommit=True) as line:
+                line.execute("LISTEN news")
+                _wake(*_awaited)  # They may have missed something.
+                while not stop.is_set():
+                    for notice in line.notifies(timeout=0.5):
+                        _wake(int(notice.payload))
+        except psycopg.Error as fault:
+            log.warning("The database does not answer, and will be tried again: %s", database.cause_of(fault))
+            # Before a request meets the pool's dead connections, one by one.
+            database.reconnect()
+            stop.wait(1)
+
+
+def _wake(*members: int) -> None:
+    for member in members:
+        if awaited := _awaited.pop(member, None):
+            awaited.set()

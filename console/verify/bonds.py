@@ -1,0 +1,29 @@
+"""TRACE's control numbers, and the numbers of its FIX sessions."""
+
+from collections.abc import Iterator
+
+from django.db.models import F, Q
+
+from console.fix.models import Outbound
+from console.trace.models import SERIES, Report, Role
+
+
+def control_numbers_have_no_gap() -> Iterator[str]:
+    numbers = Report.objects.order_by("number").values_list("number", flat=True)
+    for due, number in enumerate(numbers.iterator(), SERIES + 1):
+        if number != due:
+            yield f"Bond report {due} is missing."
+
+
+def each_report_is_in_its_members_books() -> Iterator[str]:
+    for report in Report.objects.exclude(parts__role=Role.REPORTER)[:1]:
+        yield f"Bond report {report} is not in its reporter's books."
+
+
+def no_sequence_number_will_be_used_again() -> Iterator[str]:
+    ahead = Q(number__gte=F("session__sequence__next_out")) | Q(session__sequence=None)
+    for sent in Outbound.objects.filter(ahead, number__isnull=False)[:1]:
+        yield f"FIX session {sent.session} would send a second message with the number {sent.number}."
+
+
+CHECKS = [control_numbers_have_no_gap, each_report_is_in_its_members_books, no_sequence_number_will_be_used_again]

@@ -1,0 +1,135 @@
+"""The books agree with themselves and with the journal. The database does the adding, so that memory stays flat."""
+
+from collections import Counter
+from collections.abc import Iterator
+from datetime import date
+from typing import Any
+
+from django.db.models import BigIntegerField, Case, Exists, F, OuterRef, Q, QuerySet, Subquery, Sum, When
+from django.db.models.functions import Coalesce
+
+from console.clearing import models, positions
+from console.clearing.models import Allocation, Execution, Group, Posting, Side, Trade
+from console.clearing.words import AllocationState, Direction, GroupState, State
+from console.journal.models import Entry
+from console.reference.models import Contract, House, Member
+
+_CLAIMED = Q(state__in=(AllocationState.CLAIMED, AllocationState.REVERSING))
+# Each kind of ID, with the way to the member that knows it.
+_IDS: list[tuple[Any, str, str]] = [
+    (Side, "number", "member"),
+    (Execution, "number", "member"),
+    (Group, "number", "member"),
+    (Allocation, "number", "group__member"),
+    (Allocation, "claiming_number", "member"),
+]
+
+
+def longs_equal_shorts() -> Iterator[str]:
+    nets = Posting.objects.values_list("contract", "put_call", "strike").annotate(net=Sum("quantity"))
+    for contract, *_, net in nets.exclude(net=0)[:1]:
+        yield f"Longs and shorts in {Contract.objects.get(pk=contract)} differ by {abs(net):,}."
+
+
+def only_cleared_sides_hold_positions() -> Iterator[str]:
+    due = _lots_if(Q(state=State.MATCHED), "direction")
+    sides = Side.objects.annotate(due=due, posted=_sum(Posting.objects.exclude(member=None), "side"))
+    for side in sides.exclude(posted=F("due"))[:1]:
+        yield f"{side} is {side.state} and should hold {side.due:+,}, but its postings add up to {side.posted:+,}."
+
+
+def only_claimed_allocations_move_positions() -> Iterator[str]:
+    # Inside one member the two ends cancel out.
+    due = _lots_if(_CLAIMED & ~Q(member=F("group__member")), "group__direction")
+    onsets = Posting.objects.filter(member=OuterRef("member"))
+    allocations = Allocation.objects.annotate(due=due, posted=_sum(onsets, "allocation"))
+    for each in allocations.exclude(posted=F("due"))[:1]:
+        yield f"{each} is {each.state} and should move {each.due:+,}, but its postings add up to {each.posted:+,}."
+
+
+def residuals_paid_are_received() -> Iterator[str]:
+    allocations = Allocation.objects.annotate(left=_sum(Posting.objects.all(), "allocation", "residual"))
+    for each in allocations.exclude(left=0)[:1]:
+        yield f"The residual paid for {each} is not the one received."
+
+
+def groups_count_their_lots() -> Iterator[str]:
+    passed_on = When(Q(source__isnull=False) & ~Q(state=GroupState.CANCELLED), then="source__quantity")
+    counts = {
+        "quantity": Case(passed_on, default=_sum(Side.objects.all(), "group")),
+        "allocated": _sum(Allocation.objects.live(), "group"),
+        "claimed": _sum(Allocation.objects.filter(_CLAIMED), "group"),
+    }
+    for column, count in counts.items():
+        for group in Group.objects.annotate(counted=count).exclude(counted=F(column))[:1]:
+            yield f"{group} has {getattr(group, column):,} as its {column}, but that adds up to {group.counted:,}."
+    for group in Group.objects.filter(source=None).iterator(500):
+        if sum(group.fills.values()) != group.quantity:
+            yield f"The lots at each price of {group} do not add up to its quantity."
+
+
+def no_id_will_be_given_again() -> Iterator[str]:
+    last_ids = dict(models.Counter.objects.values_list("house", "last_id"))
+    for house in House.objects.all():
+        for model, number, member in [*_IDS, (Trade, "number", "reported_by")]:
+            ahead = {f"{member}__house": house, f"{number}__gt": last_ids.get(house.pk, 0)}
+            for each in model.objects.filter(**ahead)[:1]:
+                yield f"{house} would give out the ID {getattr(each, number)} a second time."
+
+
+def books_and_journal_name_the_same_things() -> Iterator[str]:
+    unknown = Entry.objects.filter(format=Entry.Format.FIXML, subject__isnull=False)
+    for model, number, member in _IDS:
+        told = Entry.objects.filter(subject=OuterRef(number), house=OuterRef(f"{member}__house"))
+        for each in model.objects.filter(~Exists(told), **{f"{number}__isnull": False})[:1]:
+            yield f"{each} is in the books, but no message tells of it."
+        kept = model.objects.filter(**{number: OuterRef("subject"), f"{member}__house": OuterRef("house")})
+        unknown = unknown.filter(~Exists(kept))
+    for entry in unknown[:1]:
+        yield f"{entry.member}'s {entry} is about {entry.subject}, which is not in the books."
+
+
+def closing_positions_are_the_sums_of_postings() -> Iterator[str]:
+    """Day by day, so that it holds no more than the positions that were open at one time."""
+    for house in House.objects.all():
+        postings, since = Posting.objects.filter(positions.held_at(house)), date.min
+        held: Counter[tuple[Any, ...]] = Counter()
+        for day in house.closed_days.order_by("date"):
+            held.update(_by_holding(postings.filter(business_date__gt=since, business_date__lte=day.date)))
+            held, since = Counter({key: lots for key, lots in held.items() if lots}), day.date
+            kept = _by_holding(day.positions.all())
+            for key in (key for key in (*held, *kept) if held[key] != kept[key]):
+                member, account, _, contract, *_ = key
+                holder = Member.objects.get(pk=member) if member else house
+                yield (
+                    f"{holder} closed {day.date} with {kept[key]:+,} {Contract.objects.get(pk=contract)} "
+                    f"in {account}, but its postings add up to {held[key]:+,}."
+                )
+
+
+def _by_holding(holdings: QuerySet[Any]) -> Counter[tuple[Any, ...]]:
+    sums = holdings.values_list(*positions.HELD_IN).annotate(lots=Sum("quantity"))
+    return Counter({tuple(key): lots for *key, lots in sums})
+
+
+def _sum(rows: QuerySet[Any], owner: str, column: str = "quantity") -> Coalesce:
+    """Over those of the rows that belong to the outer query's row."""
+    sums = rows.filter(**{owner: OuterRef("pk")}).values(owner).annotate(sum=Sum(column)).values("sum")
+    return Coalesce(Subquery(sums), 0, output_field=BigIntegerField())
+
+
+def _lots_if(holds: Q, direction: str) -> Case:
+    signed = (When(holds & Q(**{direction: way}), then=F("quantity") * way.sign) for way in Direction)
+    return Case(*signed, default=0, output_field=BigIntegerField())
+
+
+CHECKS = [
+    longs_equal_shorts,
+    only_cleared_sides_hold_positions,
+    only_claimed_allocations_move_positions,
+    residuals_paid_are_received,
+    groups_count_their_lots,
+    no_id_will_be_given_again,
+    books_and_journal_name_the_same_things,
+    closing_positions_are_the_sums_of_postings,
+]
