@@ -1,0 +1,164 @@
+"""A console that is ready to trade, and its users as they reach it over HTTP."""
+
+import itertools
+import re
+import threading
+import time
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from http.client import HTTPException
+from urllib.error import HTTPError
+from urllib.parse import urlencode
+from urllib.request import HTTPCookieProcessor, ProxyHandler, Request, build_opener
+
+from tests import xml
+from tests.processes import ROOT, Console
+
+PATIENCE = 120
+PASSWORD = "a long password"
+# In one process, since each takes a second to start.
+_OPENING = f"""
+from django.core.management import call_command
+call_command("migrate", verbosity=0)
+call_command("load_reference", {str(ROOT / "tests/data")!r})
+for house, *codes in ("CME", "010", "995", "560", "TPTY"), ("ICE", "ENGINE"):
+    call_command("business_date", house, "--set", "2016-05-11", "--time", "10:00")
+    call_command("api_key", house, *codes)
+"""
+
+
+def opened(folder, **where):
+    """A console with the tests' firms, and their keys by their codes."""
+    console = Console(folder, **where)
+    return console, dict(re.findall(r"(\w+) (cc_\w+)", console.does("shell", "-c", _OPENING)))
+
+
+def add_clerk(console, name, code):
+    firm = f"Member.objects.get(house='CME', code={code!r}).firm"
+    console.does("shell", "-c", f"User.objects.create_user({name!r}, password={PASSWORD!r}, firm={firm})")
+
+
+def eventually(holds):
+    deadline = time.monotonic() + PATIENCE
+    while not holds():
+        assert time.monotonic() < deadline, "It never came about."
+        time.sleep(0.02)
+
+
+class Visitor:
+    """Keeps its cookies, for every port."""
+
+    def __init__(self):
+        self.opener = build_opener(ProxyHandler({}), HTTPCookieProcessor())
+
+    def asks(self, url, body=None, **headers):
+        """Returns the status and the text."""
+        try:
+            answer = self.opener.open(Request(url, body and body.encode(), headers), timeout=PATIENCE)
+        except HTTPError as refusal:
+            answer = refusal
+        with answer:
+            return answer.status, answer.read().decode()
+
+    def posts(self, url, page, **typed):
+        [token, *_] = re.findall(r'name="csrfmiddlewaretoken" value="(\w+)"', page)
+        return self.asks(url, urlencode({"csrfmiddlewaretoken": token, **typed}))
+
+    def logs_in(self, url, name):
+        _, page = self.posts(f"{url}/login/", self.asks(f"{url}/login/")[1], username=name, password=PASSWORD)
+        assert "Log out" in page
+        return page
+
+
+class Program:
+    """A firm's API client."""
+
+    def __init__(self, key, url=""):
+        self.key, self.url, self.visitor = key, url, Visitor()
+
+    def asks(self, body=None, query=""):
+        headers = {"Authorization": f"Bearer {self.key}", "Content-Type": "application/xml"}
+        status, text = self.visitor.asks(f"{self.url}/api/v1/fixml{query}", body, **headers)
+        return status, xml.messages_in(text)
+
+    def tries(self, *messages):
+        return self.asks(xml.tag("FIXML", xml.tag("Batch", *messages)))
+
+    def sends(self, *messages):
+        status, answers = self.tries(*messages)
+        assert status == 200, answers
+        return answers
+
+    def does(self, message):
+        answer = self.sends(message)[0]
+        assert not answer.refusal
+        return answer
+
+    def page(self, after, wait=0):
+        status, messages = self.asks(query=f"?after={after}&wait={wait}")
+        assert status == 200
+        return messages
+
+    def feed(self):
+        messages = []
+        while page := self.page(messages[-1]["Hdr/SeqNum"] if messages else 0):
+            messages += page
+        return messages
+
+
+class Load:
+    """Alder's programs send transfers without a pause, and send again whatever got no answer."""
+
+    # The last is committed in two parts.
+    BATCHES = 1, 1, 3, 201
+
+    def __init__(self, keys):
+        self.alder, self.birch = Program(keys["010"]), Program(keys["995"])
+        self.answers, self.resent = [], 0
+        self.is_up, self._is_over = threading.Event(), False
+
+    def aim_at(self, url):
+        self.alder.url = self.birch.url = url
+        self.is_up.set()
+
+    @contextmanager
+    def running(self):
+        with ThreadPoolExecutor(len(self.BATCHES)) as pool:
+            self._senders = [pool.submit(self._keep_sending, *each) for each in enumerate(self.BATCHES)]
+            try:
+                yield self
+            finally:
+                self._is_over = True
+                self.is_up.set()
+        for sender in self._senders:
+            sender.result()
+
+    def gets_on(self, answers=1):
+        goal = len(self.answers) + answers
+        eventually(lambda: len(self.answers) >= goal or any(each.done() and each.result() for each in self._senders))
+
+    def assert_each_is_there_once(self):
+        sent, alleged = self.alder.feed(), self.birch.feed()
+        assert sorted(self.answers, key=lambda each: int(each["Hdr/SeqNum"])) == sent
+        assert len({each["RptRefID"] for each in sent}) == len(sent)
+        assert [each["MtchID"] for each in alleged] == [each["MtchID"] for each in sent]
+        for feed in sent, alleged:
+            assert [int(each["Hdr/SeqNum"]) for each in feed] == list(range(1, len(sent) + 1))
+
+    def _keep_sending(self, sender, size):
+        for turn in itertools.takewhile(lambda _: not self._is_over, itertools.count()):
+            transfers = [xml.transfer(RptID=f"{sender}-{turn}-{place}") for place in range(size)]
+            eventually(lambda: self._gets_answer(transfers))  # noqa: B023
+
+    def _gets_answer(self, transfers):
+        self.is_up.wait()
+        try:
+            status, answers = self.alder.tries(*transfers)
+        except (OSError, HTTPException):
+            status = 503
+        if status == 503:
+            self.resent += 1
+            return False
+        assert (status, [each.refusal for each in answers]) == (200, [None] * len(transfers))
+        self.answers.extend(answers)
+        return True

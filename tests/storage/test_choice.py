@@ -1,0 +1,31 @@
+import pytest
+from django.db import connection
+
+from console.storage import choice
+
+
+@pytest.mark.parametrize("url", ["mysql://u:SECRET@h/d", "postgres://u:SECRET@h", "postgres://u:SEC/RET@h/d", "SECRET"])
+def test_a_wrong_url_is_explained_without_being_repeated(url):
+    with pytest.raises(SystemExit, match="must read postgresql://") as refusal:
+        choice.postgresql(url)
+    assert "SEC" not in str(refusal.value)
+
+
+def test_the_urls_own_options_are_kept_but_cannot_weaken_a_commit():
+    named = choice.postgresql("postgres://u:a%2Fb@h:6432/d?sslmode=require&options=-c%20synchronous_commit%3Doff")
+    assert (named["PASSWORD"], named["PORT"], named["OPTIONS"]["sslmode"]) == ("a/b", 6432, "require")
+    assert named["OPTIONS"]["options"].startswith("-c synchronous_commit=off -c synchronous_commit=on")
+
+
+@pytest.mark.parametrize(
+    ("question", "answer"),
+    [
+        pytest.param("PRAGMA synchronous", 2, marks=pytest.mark.only("sqlite")),
+        pytest.param("SHOW synchronous_commit", "on", marks=pytest.mark.only("postgresql")),
+        pytest.param("SHOW transaction_isolation", "read committed", marks=pytest.mark.only("postgresql")),
+    ],
+)
+def test_a_commit_does_not_depend_on_the_databases_defaults(db, question, answer):
+    with connection.cursor() as cursor:
+        cursor.execute(question)
+        assert cursor.fetchone() == (answer,)
