@@ -1,15 +1,19 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
+PYTEST := $(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 
-.PHONY: demo test check screenshots
+.PHONY: demo test test-postgresql check screenshots
 
 demo: $(READY)
 	@$(BIN)/python manage.py demo $(ARGS)
 
 test: $(READY)
 	@$(BIN)/python -m tests.browser.chromium
-	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile $(ARGS)
+	$(PYTEST) $(ARGS)
+
+test-postgresql: $(READY)
+	$(BIN)/python -m tests.postgres $(PYTEST) --ignore tests/browser $(ARGS)
 
 check: $(READY)
 	$(BIN)/ruff check .

@@ -15,6 +15,8 @@ _SESSION = {
     "synchronous_commit": "on",
     # Whoever gets a house's lock must see what its last holder wrote.
     "default_transaction_isolation": r"read\ committed",
+    # Compiling a query takes longer than any of ours runs.
+    "jit": "off",
     "lock_timeout": f"{LOCK_SECONDS}s",
     # A machine that vanishes gives up its locks in about 25 seconds, and not in two hours.
     "tcp_keepalives_idle": 10,

@@ -33,7 +33,7 @@ def longs_equal_shorts() -> Iterator[str]:
 
 def only_cleared_sides_hold_positions() -> Iterator[str]:
     due = _lots_if(Q(state=State.MATCHED), "direction")
-    sides = Side.objects.annotate(due=due, posted=_sum(Posting.objects.exclude(member=None), "side"))
+    sides: QuerySet[Any] = Side.objects.annotate(due=due, posted=_sum(Posting.objects.exclude(member=None), "side"))
     for side in sides.exclude(posted=F("due"))[:1]:
         yield f"{side} is {side.state} and should hold {side.due:+,}, but its postings add up to {side.posted:+,}."
 
@@ -42,7 +42,7 @@ def only_claimed_allocations_move_positions() -> Iterator[str]:
     # Inside one member the two ends cancel out.
     due = _lots_if(_CLAIMED & ~Q(member=F("group__member")), "group__direction")
     onsets = Posting.objects.filter(member=OuterRef("member"))
-    allocations = Allocation.objects.annotate(due=due, posted=_sum(onsets, "allocation"))
+    allocations: QuerySet[Any] = Allocation.objects.annotate(due=due, posted=_sum(onsets, "allocation"))
     for each in allocations.exclude(posted=F("due"))[:1]:
         yield f"{each} is {each.state} and should move {each.due:+,}, but its postings add up to {each.posted:+,}."
 
@@ -61,7 +61,8 @@ def groups_count_their_lots() -> Iterator[str]:
         "claimed": _sum(Allocation.objects.filter(_CLAIMED), "group"),
     }
     for column, count in counts.items():
-        for group in Group.objects.annotate(counted=count).exclude(counted=F(column))[:1]:
+        groups: QuerySet[Any] = Group.objects.annotate(counted=count)
+        for group in groups.exclude(counted=F(column))[:1]:
             yield f"{group} has {getattr(group, column):,} as its {column}, but that adds up to {group.counted:,}."
     for group in Group.objects.filter(source=None).iterator(500):
         if sum(group.fills.values()) != group.quantity:

@@ -55,7 +55,7 @@ settle(document);
 
 const offline = document.getElementById("offline");
 document.addEventListener("htmx:afterRequest", ({ detail: { xhr, requestConfig } }) => {
-  if (xhr.status) offline.hidden = true;
+  if (xhr.status) offline.hidden = xhr.status !== 503;
   // htmx would drop an error page unseen, and the click would seem to have done nothing.
   if (xhr.status >= 400 && requestConfig.verb === "post") {
     document.documentElement.innerHTML = xhr.responseText;
