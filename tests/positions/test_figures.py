@@ -129,7 +129,12 @@ def test_the_screens_queries_do_not_grow_with_its_rows(cedar):
 def migrate(db, monkeypatch):
     """Inside the test's transaction, which SQLite's schema editor would refuse for its foreign keys' sake."""
     monkeypatch.setattr(connection, "disable_constraint_checking", lambda: True)
-    return lambda name: MigrationExecutor(connection).migrate([("clearing", name)])
+
+    def to(name):
+        connection.check_constraints()  # PostgreSQL alters no table that has checks pending.
+        MigrationExecutor(connection).migrate([("clearing", name)])
+
+    return to
 
 
 def test_books_from_before_positions_were_kept_come_out_the_same(cedar, birch, alder, hazel, migrate):
