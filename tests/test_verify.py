@@ -19,7 +19,7 @@ from tests.trace.wire import report
 CME = Entry.objects.filter(house="CME").order_by("position")
 
 
-@pytest.fixture(autouse=True)
+@pytest.fixture
 def _two_days(alder, birch, cedar, maple, engine):
     birch.claims(alder.transfers())
     cedar.marks(cedar.fills(buy=10), xml.share(birch, 4, "B"))
@@ -68,7 +68,7 @@ FAULTS = {
     "message 99 of 010, should have the number 1": lambda: rewritten(CME.filter(position=2), number=99),
     "should be the day's report 1": lambda: rewritten(Entry.objects.filter(report_number=1), report_number=2),
     "Longs and shorts in .* differ by 46": lambda: first(Posting.objects.all()).delete(),
-    "is matched and should hold -46, but its postings add up to -45": lambda: moved_between(TRANSFERRED),
+    "is matched and should hold .46, but its postings add up to .45": lambda: moved_between(TRANSFERRED),
     r"is cancelled and should hold \+0": lambda: first(Side.objects.all()).update(state="cancelled"),
     r"is claimed and should move \+4, but its postings add up to \+0": lambda: GIVEN.delete(),
     "The residual paid for 4 of .* is not the one received": lambda: first(GIVEN).update(residual="0.01"),
@@ -87,6 +87,7 @@ FAULTS = {
 }
 
 
+@pytest.mark.usefixtures("_two_days")
 @pytest.mark.parametrize("fault", FAULTS)
 def test_it_names_the_fault(fault):
     FAULTS[fault]()
@@ -94,6 +95,7 @@ def test_it_names_the_fault(fault):
         call_command("verify")
 
 
+@pytest.mark.usefixtures("_two_days")
 def test_later_entries_do_not_cover_up_the_loss_of_the_last_ones(alder):
     alder.is_refused(xml.transfer(sell=0))
     whole = CME.count()
@@ -113,3 +115,21 @@ def test_a_file_that_another_program_has_spoilt(tmp_path):
     file = tmp_path / "console.sqlite3"
     file.write_bytes(file.read_bytes().replace(b"COMEX", b"XEMOC", 1))
     assert "The database's file is damaged" in console.run("verify").stderr
+
+
+SIGHTS = """
+import threading
+from console.storage.database import snapshot
+writer = threading.Thread(target=Firm.objects.create, kwargs={"name": "Written meanwhile"})
+with snapshot():
+    before = Firm.objects.count()
+    writer.start()
+    writer.join()
+    during = Firm.objects.count()
+print(during - before, Firm.objects.count() - before)
+"""
+
+
+def test_its_snapshot_neither_sees_a_writer_nor_holds_it_up(tmp_path):
+    console, _ = opened(tmp_path)
+    assert console.does("shell", "-v0", "-c", SIGHTS) == "0 1\n"

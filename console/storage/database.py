@@ -14,7 +14,6 @@ from django.db import (
     OperationalError,
     connection,
     connections,
-    transaction,
 )
 from django.db.migrations.executor import MigrationExecutor
 
@@ -93,16 +92,13 @@ def snapshot() -> Iterator[None]:
     if connection.in_atomic_block:
         yield
         return
-    connection.ensure_connection()
-    embedded = cast(Any, connection)
-    if IS_EMBEDDED:
-        usual, embedded.transaction_mode = embedded.transaction_mode, "DEFERRED"
-    with transaction.atomic(), connection.cursor() as cursor:
-        if IS_EMBEDDED:
-            embedded.transaction_mode = usual
-        else:
-            cursor.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY")
-        yield
+    # Not by `atomic`, which takes SQLite's write lock.
+    with connection.cursor() as cursor:
+        cursor.execute("BEGIN DEFERRED" if IS_EMBEDDED else "BEGIN ISOLATION LEVEL REPEATABLE READ, READ ONLY")
+        try:
+            yield
+        finally:
+            cursor.execute("ROLLBACK")
 
 
 def _has_rows(table: str) -> bool:

@@ -14,6 +14,7 @@ from console.clearing.words import AllocationState, Direction, GroupState, State
 from console.journal.models import Entry
 from console.reference.models import Contract, House, Member
 
+_POSTINGS, _LOTS = Posting.objects.all(), Sum("quantity")
 _CLAIMED = Q(state__in=(AllocationState.CLAIMED, AllocationState.REVERSING))
 # Each kind of ID, with the way to the member that knows it.
 _IDS: list[tuple[Any, str, str]] = [
@@ -33,7 +34,7 @@ def longs_equal_shorts() -> Iterator[str]:
 
 def only_cleared_sides_hold_positions() -> Iterator[str]:
     due = _lots_if(Q(state=State.MATCHED), "direction")
-    sides: QuerySet[Any] = Side.objects.annotate(due=due, posted=_sum(Posting.objects.exclude(member=None), "side"))
+    sides: QuerySet[Any] = Side.objects.annotate(due=due, posted=_sum(_POSTINGS.exclude(member=None), "side"))
     for side in sides.exclude(posted=F("due"))[:1]:
         yield f"{side} is {side.state} and should hold {side.due:+,}, but its postings add up to {side.posted:+,}."
 
@@ -41,14 +42,15 @@ def only_cleared_sides_hold_positions() -> Iterator[str]:
 def only_claimed_allocations_move_positions() -> Iterator[str]:
     # Inside one member the two ends cancel out.
     due = _lots_if(_CLAIMED & ~Q(member=F("group__member")), "group__direction")
-    onsets = Posting.objects.filter(member=OuterRef("member"))
-    allocations: QuerySet[Any] = Allocation.objects.annotate(due=due, posted=_sum(onsets, "allocation"))
+    # Sifted in the sum, or SQLite would read all the member's postings for each allocation.
+    onsets = Sum("quantity", filter=Q(member=OuterRef("member")))
+    allocations: QuerySet[Any] = Allocation.objects.annotate(due=due, posted=_sum(_POSTINGS, "allocation", onsets))
     for each in allocations.exclude(posted=F("due"))[:1]:
         yield f"{each} is {each.state} and should move {each.due:+,}, but its postings add up to {each.posted:+,}."
 
 
 def residuals_paid_are_received() -> Iterator[str]:
-    allocations = Allocation.objects.annotate(left=_sum(Posting.objects.all(), "allocation", "residual"))
+    allocations = Allocation.objects.annotate(left=_sum(_POSTINGS, "allocation", Sum("residual")))
     for each in allocations.exclude(left=0)[:1]:
         yield f"The residual paid for {each} is not the one received."
 
@@ -113,9 +115,9 @@ def _by_holding(holdings: QuerySet[Any]) -> Counter[tuple[Any, ...]]:
     return Counter({tuple(key): lots for *key, lots in sums})
 
 
-def _sum(rows: QuerySet[Any], owner: str, column: str = "quantity") -> Coalesce:
+def _sum(rows: QuerySet[Any], owner: str, total: Sum = _LOTS) -> Coalesce:
     """Over those of the rows that belong to the outer query's row."""
-    sums = rows.filter(**{owner: OuterRef("pk")}).values(owner).annotate(sum=Sum(column)).values("sum")
+    sums = rows.filter(**{owner: OuterRef("pk")}).values(owner).annotate(sum=total).values("sum")
     return Coalesce(Subquery(sums), 0, output_field=BigIntegerField())
 
 
