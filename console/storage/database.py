@@ -7,14 +7,7 @@ from contextlib import contextmanager
 from typing import Any, cast
 
 from django.conf import settings
-from django.db import (
-    DEFAULT_DB_ALIAS,
-    InterfaceError,
-    InternalError,
-    OperationalError,
-    connection,
-    connections,
-)
+from django.db import DEFAULT_DB_ALIAS, InterfaceError, InternalError, OperationalError, connection, connections
 from django.db.migrations.executor import MigrationExecutor
 
 IS_EMBEDDED = connection.vendor == "sqlite"
@@ -32,10 +25,9 @@ _writers: defaultdict[str, threading.RLock] = defaultdict(threading.RLock)
 
 def name() -> str:
     """For people, and so without the password."""
-    named = connection.settings_dict
-    return (
-        str(settings.DATA_DIR) if IS_EMBEDDED else f"PostgreSQL's “{named['NAME']}” at {named['HOST'] or 'localhost'}"
-    )
+    if IS_EMBEDDED:
+        return str(settings.DATA_DIR)
+    return f"PostgreSQL's “{connection.settings_dict['NAME']}” at {connection.settings_dict['HOST'] or 'localhost'}"
 
 
 def cause_of(fault: Exception) -> str:

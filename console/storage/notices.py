@@ -12,6 +12,8 @@ from django.db import connection, transaction
 
 from console.storage import database
 
+_CHANNEL = "console_news"
+
 log = logging.getLogger(__name__)
 
 _awaited: dict[int, threading.Event] = {}
@@ -27,7 +29,9 @@ def send(members: Collection[int]) -> None:
         transaction.on_commit(partial(_wake, *members))
     else:
         with connection.cursor() as cursor:
-            cursor.execute("SELECT pg_notify('news', each) FROM unnest(%s::text[]) AS each", [list(map(str, members))])
+            cursor.execute(
+                "SELECT pg_notify(%s, each::text) FROM unnest(%s::bigint[]) AS each", [_CHANNEL, list(members)]
+            )
 
 
 @contextmanager
@@ -51,7 +55,7 @@ def keep_listening(address: dict[str, Any], stop: threading.Event) -> None:
     while not stop.is_set():
         try:
             with psycopg.connect(**address, autocommit=True) as line:
-                line.execute("LISTEN news")
+                line.execute(f"LISTEN {_CHANNEL}")
                 _wake(*_awaited)  # They may have missed something.
                 while not stop.is_set():
                     for notice in line.notifies(timeout=0.5):
