@@ -151,10 +151,14 @@ def test_books_from_before_positions_were_kept_come_out_the_same(cedar, birch, a
     def everything():
         return [figures(desk, may(day)) for desk in (cedar, birch, alder) for day in (11, 12, 13)]
 
-    expected, postings = everything(), list(Posting.objects.values())
+    expected, postings = everything(), list(Posting.objects.order_by("pk").values())
     migrate("0003_channels")
     migrate("0005_classify_postings")
-    assert (ClosedDay.objects.count(), list(Posting.objects.values()), everything()) == (0, postings, expected)
+    assert (ClosedDay.objects.count(), list(Posting.objects.order_by("pk").values()), everything()) == (
+        0,
+        postings,
+        expected,
+    )
     end()
     assert ClosingPosition.objects.get(member=cedar.member).quantity == -6
 

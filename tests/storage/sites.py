@@ -1,6 +1,7 @@
 """A console that is ready to trade, and its users as they reach it over HTTP."""
 
 import itertools
+import math
 import re
 import threading
 import time
@@ -110,12 +111,12 @@ class Load:
     """Alder's programs send transfers without a pause, and send again whatever got no answer."""
 
     # The last is committed in two parts.
-    BATCHES = 1, 1, 3, 201
+    BATCHES = 1, 1, 3, 250
 
     def __init__(self, keys):
         self.alder, self.birch = Program(keys["010"]), Program(keys["995"])
         self.answers, self.resent = [], 0
-        self.is_up, self._is_over = threading.Event(), False
+        self.is_up, self._gives_up_at = threading.Event(), None
 
     def aim_at(self, url):
         self.alder.url = self.birch.url = url
@@ -128,7 +129,7 @@ class Load:
             try:
                 yield self
             finally:
-                self._is_over = True
+                self._gives_up_at = time.monotonic() + PATIENCE
                 self.is_up.set()
         for sender in self._senders:
             sender.result()
@@ -146,9 +147,11 @@ class Load:
             assert [int(each["Hdr/SeqNum"]) for each in feed] == list(range(1, len(sent) + 1))
 
     def _keep_sending(self, sender, size):
-        for turn in itertools.takewhile(lambda _: not self._is_over, itertools.count()):
+        for turn in itertools.takewhile(lambda _: not self._gives_up_at, itertools.count()):
             transfers = [xml.transfer(RptID=f"{sender}-{turn}-{place}") for place in range(size)]
-            eventually(lambda: self._gets_answer(transfers))  # noqa: B023
+            while not self._gets_answer(transfers):
+                assert time.monotonic() < (self._gives_up_at or math.inf), "It never got an answer."
+                time.sleep(0.02)
 
     def _gets_answer(self, transfers):
         self.is_up.wait()

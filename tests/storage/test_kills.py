@@ -9,10 +9,10 @@ def test_killed_twenty_times_under_load_it_has_each_answered_request_exactly_onc
     load = Load(keys)
     with console.serving("serve") as (_, survivor):
         with load.running():
-            for _ in range(20):
+            for kill in range(20):
                 with console.started("serve") as (process, _, url):
                     load.aim_at(url)
-                    load.gets_on()
+                    load.gets_on(1 if kill % 10 else max(Load.BATCHES))
                     time.sleep(dice.uniform(0, 0.2))  # To fall at another point of a commit each time.
                     load.is_up.clear()
                     process.kill()
