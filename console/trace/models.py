@@ -19,7 +19,6 @@ from console.clearing.words import Direction
 from console.exact import PriceField, rounded
 from console.fix.codes import Modifier
 from console.fix.models import HOUSE
-from console.journal.models import Entry
 from console.reference.models import Firm, House, Member
 from console.reference.models.firms import printable
 from console.trace import cusips
@@ -106,7 +105,7 @@ class Report(models.Model):
     member = models.ForeignKey(Member, models.PROTECT, related_name="+", db_index=False)
     sender = models.ForeignKey(Member, models.PROTECT, related_name="+", db_index=False)
     client_id = models.CharField("sender's ID", max_length=ID_LENGTH)
-    bond = models.ForeignKey(Bond, models.PROTECT, related_name="+")
+    bond = models.ForeignKey(Bond, models.PROTECT, related_name="+", db_index=False)
     direction = models.CharField(max_length=4, choices=Direction)
     quantity = models.BigIntegerField("face amount")
     price = PriceField()
@@ -126,7 +125,10 @@ class Report(models.Model):
 
     class Meta:
         verbose_name = "bond report"
-        indexes = [models.Index(fields=["member", "control_date", "client_id"], name="report_client_id")]
+        indexes = [
+            models.Index(fields=["member", "control_date", "client_id"], name="report_client_id"),
+            models.Index(fields=["bond", "trade_date", "member", "price", "quantity"], name="report_terms"),
+        ]
 
     def __str__(self) -> str:
         return str(self.number)
@@ -169,7 +171,6 @@ class PartQuerySet(models.QuerySet["Part"]):
         ours = Report.objects.filter(
             **alike,
             member=OuterRef("member"),
-            control_date__gte=OuterRef("report__trade_date"),
             direction=OuterRef("direction"),
             contra=OuterRef("report__trader"),
             parts__role=Role.REPORTER,
@@ -231,7 +232,7 @@ class UsedId(models.Model):
     client_id = models.CharField(max_length=ID_LENGTH)
     business_date = models.DateField()
     digest = models.CharField(max_length=64)
-    answer = models.ForeignKey(Entry, models.PROTECT, related_name="+", db_index=False)
+    answer_position = models.BigIntegerField(help_text="In the house's journal.")
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["sender", "client_id", "business_date"], name="id_used_once")]
