@@ -20,8 +20,6 @@ for model in apps.get_models(include_auto_created=True):
 @pytest.fixture(scope="module")
 def migrated(tmp_path_factory):
     console = unpacked(RELEASES[-1], tmp_path_factory.mktemp("embedded"))
-    assert "Name the PostgreSQL database" in console.run("move_to_postgresql").stderr
-    assert "Run “migrate” without DATABASE_URL" in Console(console.folder).run("move_to_postgresql").stderr
     console.does("migrate")
     return console.folder
 
@@ -49,8 +47,11 @@ def test_a_source_with_a_fault_leaves_the_target_empty_for_another_try(source):
     assert target.sql("SELECT count(*) FROM reference_firm") == [(0,)]
 
 
-def test_a_source_that_is_missing_or_in_use_is_refused(source, tmp_path):
-    assert "holds no embedded database" in Console(tmp_path / "mistyped").run("move_to_postgresql").stderr
+def test_a_source_that_is_missing_outdated_or_in_use_is_refused(source, tmp_path):
+    assert "Name the PostgreSQL database" in source.run("move_to_postgresql").stderr
+    assert "holds no embedded database" in Console(tmp_path).run("move_to_postgresql").stderr
+    unpacked(RELEASES[0], tmp_path)
+    assert "Run “migrate” without DATABASE_URL" in Console(tmp_path).run("move_to_postgresql").stderr
     with source.serving("serve") as (_, url):
         Visitor().asks(f"{url}/healthz")
         assert "Stop what uses it" in Console(source.folder).run("move_to_postgresql").stderr

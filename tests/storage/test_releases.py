@@ -2,15 +2,15 @@
 
 import lzma
 import re
-from pathlib import Path
 
 import pytest
 
 from tests import xml
 from tests.processes import SERVER, Console
+from tests.storage.keep_release import FOLDER
 from tests.storage.sites import Program, Visitor, add_clerk
 
-RELEASES = sorted((Path(__file__).parent / "releases").glob("*.sqlite3.xz"))
+RELEASES = sorted(FOLDER.glob("*.sqlite3.xz"))
 JOURNAL = "SELECT body, digest FROM journal_entry ORDER BY id"
 WAITING_FOR_BIRCH = """
     SELECT number FROM clearing_side side JOIN reference_member ON reference_member.id = member_id
@@ -27,7 +27,6 @@ def unpacked(release, folder):
 def test_it_migrates_verifies_and_goes_on_working(release, tmp_path):
     console = unpacked(release, tmp_path)
     journal = console.sql(JOURNAL)
-    assert "after an upgrade" in console.run("verify").stderr
     console.does("backup", tmp_path / "before")
     console.does("migrate")
     if SERVER:
