@@ -2,16 +2,30 @@
 
 import os
 
-from console import folders
+from console import environment, folders
 
 DATA_DIR = folders.data_folder()
 SECRET_KEY = folders.secret_key(DATA_DIR)
 DEBUG = os.environ.get("CONSOLE_DEBUG") == "1"
-ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *os.environ.get("CONSOLE_HOSTS", "").replace(",", " ").split()]
+_HOSTS = os.environ.get("CONSOLE_HOSTS", "").replace(",", " ").split()
+ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *_HOSTS]
+
+IDLE_MINUTES = environment.count("CONSOLE_IDLE_MINUTES", 30)
+REQUESTS_A_SECOND = environment.count("CONSOLE_RATE_LIMIT", 1_000)
+
+# The server takes a request's scheme and address from this proxy's headers, and drops anyone else's.
+TLS_PROXY = environment.address("CONSOLE_TLS_PROXY")
+if TLS_PROXY:
+    SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = SECURE_SSL_REDIRECT = True
+    SECURE_REDIRECT_EXEMPT = ["^healthz$"]
+    SECURE_HSTS_SECONDS = 365 * 24 * 60 * 60
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
+    CSRF_TRUSTED_ORIGINS = [f"https://{host}" for host in _HOSTS if host[0] not in ".*"]
 
 INSTALLED_APPS = [
     "console",
     "console.reference",
+    "console.security",
     "console.clearing",
     "console.journal",
     "console.office",
@@ -31,12 +45,14 @@ INSTALLED_APPS = [
 
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
+    "console.security.policy.content_policy",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
+    "console.security.sessions.idle_timeout",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
 ]
 
@@ -81,8 +97,6 @@ AUTH_PASSWORD_VALIDATORS = [
     for name in ("UserAttributeSimilarity", "MinimumLength", "CommonPassword", "NumericPassword")
 ]
 LOGIN_URL = "login"
-LOGIN_REDIRECT_URL = "queue"
-LOGOUT_REDIRECT_URL = "login"
 
 # A selection of some thousand trades, or a grid of some hundred rows, is one form.
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 20_000

@@ -16,6 +16,7 @@ from django.utils.html import format_html, format_html_join
 from console.admin.site import site
 from console.clearing.profiles import PROFILES
 from console.reference.models import Account, ApiKey, Firm, Member, Trader, User
+from console.security import codes, lockout
 
 
 def _links(records: QuerySet[Any], **preset: int | None) -> str:
@@ -136,7 +137,8 @@ class UserForm(_OneJob, UserChangeForm):
 @admin.register(User, site=site)
 class UserAdmin(DjangoUserAdmin):
     form, add_form = UserForm, NewUserForm
-    list_display = ["username", "firm", "job", "is_active", "last_login"]
+    list_display = ["username", "firm", "job", "is_active", "codes_on", "lockout", "last_login"]
+    actions = ["unlock", "reset_codes"]
     list_filter = ["firm", "role", "is_active"]
     fieldsets = [(None, {"fields": ["username", "password", "firm", "role", "is_superuser", "is_active", "email"]})]
     add_fieldsets = [(None, {"fields": ["username", "firm", "role", "is_superuser", "password1", "password2"]})]
@@ -158,6 +160,28 @@ class UserAdmin(DjangoUserAdmin):
     def job(self, user: User) -> str:
         return "Operator" if user.is_superuser else user.get_role_display()
 
+    @admin.display(description="One-time codes")
+    def codes_on(self, user: User) -> str:
+        return "On" if user.has_codes else "Off"
+
+    def lockout(self, user: User) -> str:
+        return "Locked out" if user.username in lockout.locked_names() else ""
+
+    @admin.action(description="Unlock the selected users")
+    def unlock(self, request: HttpRequest, users: QuerySet[User]) -> None:
+        for user in users:
+            lockout.unlock(user)
+            self.log_change(request, user, "Unlocked.")
+        self.message_user(request, f"Users unlocked: {len(users)}.")
+
+    @admin.action(description="Reset the selected users' one-time codes")
+    def reset_codes(self, request: HttpRequest, users: QuerySet[User]) -> None:
+        users = users.exclude(code_secret="")
+        for user in users:
+            codes.turn_off(user)
+            self.log_change(request, user, "One-time codes reset.")
+        self.message_user(request, f"Users whose codes were reset: {len(users)}.")
+
 
 class ApiKeyForm(forms.ModelForm):
     revoke = forms.BooleanField(required=False, help_text="The key stops working at once, and for good.")
@@ -166,17 +190,17 @@ class ApiKeyForm(forms.ModelForm):
 @admin.register(ApiKey, site=site)
 class ApiKeyAdmin(admin.ModelAdmin):
     form = ApiKeyForm
-    list_display = ["prefix", "member", "name", "created_at", "revoked_at"]
+    list_display = ["prefix", "member", "name", "created_at", "used_at", "revoked_at"]
     list_filter = ["member"]
     actions = ["revoke_keys"]
 
     def get_fields(self, request: HttpRequest, obj: ApiKey | None = None) -> Any:
         if obj is None:
             return ["member", "name"]
-        return ["member", "name", "prefix", "created_at", "revoked_at" if obj.revoked_at else "revoke"]
+        return ["member", "name", "prefix", "created_at", "used_at", "revoked_at" if obj.revoked_at else "revoke"]
 
     def get_readonly_fields(self, request: HttpRequest, obj: ApiKey | None = None) -> list[str]:
-        return ["member", "prefix", "created_at", "revoked_at"] if obj else []
+        return ["member", "prefix", "created_at", "used_at", "revoked_at"] if obj else []
 
     def save_model(self, request: HttpRequest, obj: ApiKey, form: Any, change: bool) -> None:
         if not change:
@@ -193,7 +217,10 @@ class ApiKeyAdmin(admin.ModelAdmin):
 
     @admin.action(description="Revoke the selected keys")
     def revoke_keys(self, request: HttpRequest, keys: QuerySet[ApiKey]) -> None:
-        count = keys.filter(revoked_at=None).update(revoked_at=timezone.now())
+        live = keys.filter(revoked_at=None)
+        for key in live:
+            self.log_change(request, key, "Revoked.")
+        count = live.update(revoked_at=timezone.now())
         self.message_user(request, f"Keys revoked: {count}.")
 
 

@@ -90,6 +90,7 @@ class HouseAdmin(admin.ModelAdmin):
                 return render(request, "admin/end_of_day.html", self.admin_site.each_context(request) | page)
             day = shown.cleaned_data["day"]
             if report := end_day(code, day):
+                self.log_change(request, house, str(report))
                 counts = (f"{label}: {len(things):,}." for label, things in report.steps.items() if things)
                 self.message_user(request, " ".join([str(report), *counts]))
             else:

@@ -102,7 +102,9 @@ class ProductAdmin(admin.ModelAdmin):
 
     def _list(self, request: HttpRequest, product: Product, how_many: int) -> None:
         if listed := list_next_months(product, how_many):
-            self.message_user(request, f"Listed {', '.join(contract.ticker for contract in listed)}.")
+            done = f"Listed {', '.join(contract.ticker for contract in listed)}."
+            self.log_change(request, product, done)
+            self.message_user(request, done)
         elif how_many:
             self.message_user(request, f"{product} has no months ticked, or is a swap.", messages.WARNING)
 

@@ -1,7 +1,15 @@
-from typing import Any
+from typing import Any, cast
 
 from django.contrib import admin
-from django.http import HttpRequest
+from django.contrib.admin.models import LogEntry
+from django.contrib.auth.views import redirect_to_login
+from django.db.models import Model
+from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
+from django.shortcuts import redirect
+from django.urls import reverse
+
+from console.reference.models import User
+from console.security import audit
 
 # The index, in the order in which an operator needs things.
 _SECTIONS = {
@@ -9,7 +17,28 @@ _SECTIONS = {
     "Markets": ["House", "Holiday", "Exchange", "Product", "Contract", "Spread", "SettlementPrice"],
     "TRACE": ["Bond", "Agreement", "FixSession", "Settings"],
     "Books (read-only)": ["Side", "Group", "Allocation", "Report", "Entry"],
+    "Security": ["AuditEntry"],
 }
+
+
+class _Audited(admin.ModelAdmin):
+    """Whatever Django notes in a record's history goes into the audit trail too."""
+
+    def log_addition(self, request: HttpRequest, obj: Any, message: Any) -> LogEntry:
+        return _noted(request, obj, super().log_addition(request, obj, message))
+
+    def log_change(self, request: HttpRequest, obj: Any, message: Any) -> LogEntry:
+        return _noted(request, obj, super().log_change(request, obj, message))
+
+    def log_deletions(self, request: HttpRequest, queryset: Any) -> Any:
+        for record in queryset:
+            audit.note_change(request, record, "Deleted.")
+        return super().log_deletions(request, queryset)
+
+
+def _noted(request: HttpRequest, record: Model, entry: LogEntry) -> LogEntry:
+    audit.note_change(request, record, entry.get_change_message())
+    return entry
 
 
 class OperatorSite(admin.AdminSite):
@@ -20,6 +49,22 @@ class OperatorSite(admin.AdminSite):
 
     def has_permission(self, request: HttpRequest) -> bool:
         return bool(request.user.is_active and request.user.is_superuser)
+
+    def register(self, model_or_iterable: Any, admin_class: Any = None, **options: Any) -> None:
+        super().register(model_or_iterable, type(admin_class.__name__, (_Audited, admin_class), {}), **options)
+
+    def login(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
+        """There is one login page, with the lockout and the codes."""
+        return redirect_to_login(request.GET.get("next") or reverse("admin:index"))
+
+    def logout(self, request: HttpRequest, extra_context: Any = None) -> Any:
+        return redirect("logout", preserve_request=True)
+
+    def password_change(self, request: HttpRequest, extra_context: Any = None) -> Any:
+        response: HttpResponse = super().password_change(request, extra_context)
+        if isinstance(response, HttpResponseRedirect):
+            audit.note_change(request, cast(User, request.user), "New password set.")
+        return response
 
     def get_app_list(self, request: HttpRequest, app_label: str | None = None) -> list[Any]:
         apps = super().get_app_list(request, app_label)

@@ -3,10 +3,12 @@ import re
 from collections.abc import Iterable
 from datetime import date
 
+from django.conf import settings
 from django.db import DatabaseError, OperationalError
 from django.http import HttpRequest, HttpResponse
 from django.views.decorators.csrf import csrf_exempt
 
+from console.api import rates
 from console.clearing.books import Actor
 from console.clearing.words import Channel
 from console.execute import execute
@@ -57,6 +59,10 @@ def _serve(request: HttpRequest) -> HttpResponse:
     if key is None:
         text = "Send a live API key, as “Authorization: Bearer KEY”."
         return _rejection(401, text, BizRejRsn.NOT_AUTHORISED, {"WWW-Authenticate": "Bearer"})
+    if seconds := rates.seconds_to_wait(key.digest):
+        text = f"A key may send {settings.REQUESTS_A_SECOND:,} requests a second. Wait, or send messages in a Batch."
+        return _rejection(429, text, headers={"Retry-After": str(seconds)})
+    key.note_use()
     if key.member.house_id not in DIALECTS:
         return _rejection(
             403, f"This key is for {key.member}; the API serves {' and '.join(DIALECTS)}.", BizRejRsn.NOT_AUTHORISED

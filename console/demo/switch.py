@@ -2,7 +2,7 @@
 
 from ipaddress import ip_address
 
-from django.contrib.auth import login
+from django.conf import settings
 from django.db.models import QuerySet
 from django.http import Http404, HttpRequest, HttpResponse
 from django.http.request import split_domain_port
@@ -13,6 +13,10 @@ from django.views.decorators.http import require_POST
 from console.demo import firms
 from console.demo.models import is_demo
 from console.reference.models import User
+from console.screens.access import ONE_CLICK
+from console.screens.logins.views import destination
+from console.security.audit import address_of
+from console.security.sessions import let_in
 
 
 def context(request: HttpRequest) -> dict[str, object]:
@@ -24,14 +28,16 @@ def switch(request: HttpRequest) -> HttpResponse:
     name = request.POST.get("user", "")
     if name not in firms.usernames():
         raise Http404
-    login(request, get_object_or_404(_offered(request), username=name))
-    return redirect("queue")
+    let_in(request, get_object_or_404(_offered(request), username=name), "with the demo's one click")
+    request.session[ONE_CLICK] = True
+    return redirect(destination(request))
 
 
 def _offered(request: HttpRequest) -> QuerySet[User]:
     # A proxy on this machine connects from loopback too, but passes on the name that it was reached by.
     host = split_domain_port(request.get_host())[0].strip("[]")
-    if not (_is_loopback(request.META.get("REMOTE_ADDR", "")) and _is_loopback(host) and is_demo()):
+    is_local = _is_loopback(address_of(request)) and _is_loopback(host) and not settings.TLS_PROXY
+    if not (is_local and is_demo()):
         return User.objects.none()
     return User.objects.filter(username__in=firms.usernames(), is_active=True).select_related("firm").order_by("pk")
 

@@ -64,4 +64,6 @@ class Server:
                 # Above the API's own limit, so that a document just past that gets its reason in FIXML.
                 max_request_body_size=4 * MOST_BYTES,
                 ident="Clearing Console",
+                trusted_proxy=settings.TLS_PROXY or None,
+                trusted_proxy_headers="x-forwarded-for x-forwarded-proto" if settings.TLS_PROXY else "",
             )

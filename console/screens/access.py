@@ -23,6 +23,8 @@ from console.reference.models import Firm, House, Member, User
 
 S = TypeVar("S")
 View = Callable[..., HttpResponseBase]
+# Marks the session of a demo's one-click login, which needs no code.
+ONE_CLICK = "one_click"
 
 
 class FirmRequest(HttpRequest):
@@ -39,10 +41,11 @@ def for_firm(view: View) -> View:
     @wraps(view)
     def guarded(request: FirmRequest, **arguments: Any) -> HttpResponseBase:
         if not request.user.is_authenticated:
-            # A fragment must not be swapped for the login page.
-            return HttpResponseClientRefresh() if is_htmx(request) else redirect_to_login(request.get_full_path())
+            return _away(request, "login")
         if request.user.firm is None:
             return redirect("admin:index")
+        if request.user.lacks_codes and not request.session.get(ONE_CLICK):
+            return _away(request, "codes")
         request.firm = request.user.firm
         request.members = list(request.firm.members.select_related("house"))
         response = view(request, **arguments)
@@ -51,6 +54,11 @@ def for_firm(view: View) -> View:
         return response
 
     return guarded
+
+
+def _away(request: HttpRequest, page: str) -> HttpResponseBase:
+    """To a page that leads back here. A fragment must not be swapped for it."""
+    return HttpResponseClientRefresh() if is_htmx(request) else redirect_to_login(request.get_full_path(), page)
 
 
 def for_clerk(view: View) -> View:

@@ -1,11 +1,8 @@
-from django.contrib.auth import views as auth
-from django.contrib.messages.views import SuccessMessageMixin
-from django.urls import URLPattern, URLResolver, include, path, reverse_lazy
+from django.urls import URLPattern, URLResolver, include, path
 
 from console.clearing.models import End, Execution, Group, Side
 from console.clearing.workflow import Action
 from console.screens import downloads
-from console.screens.access import for_firm
 from console.screens.bulk import views as bulk
 from console.screens.inspector import inspector
 from console.screens.items import ROUTES
@@ -20,12 +17,6 @@ from console.screens.tickets import views as tickets
 from console.screens.tickets.executions import CorrectionTicket, ExecutionTicket
 from console.screens.tickets.forms import FungibleTicket
 from console.screens.timeliness.views import timeliness
-
-
-class PasswordView(SuccessMessageMixin, auth.PasswordChangeView):
-    template_name = "password.html"
-    success_url = reverse_lazy("queue")
-    success_message = "Your password is changed."
 
 
 def pages_of(prefix: str, kind: type, *more: URLPattern) -> URLResolver:
@@ -47,9 +38,7 @@ def ticket(verb: str, kind: type, form: type, action: Action) -> URLPattern:
 
 urlpatterns = [
     path("", queue.queue, name="queue"),
-    path("login/", auth.LoginView.as_view(template_name="login.html"), name="login"),
-    path("logout/", auth.LogoutView.as_view(), name="logout"),
-    path("password/", for_firm(PasswordView.as_view()), name="password"),
+    path("", include("console.screens.logins.urls")),
     path("trades/", blotter.trades, name="trades"),
     path("trades/selection/", giveups.selection, name="selection"),
     pages_of(

@@ -24,7 +24,7 @@ SCREENS = {
         "/uploads/2/",
         "/approvals/",
     ],
-    "birch-admin": ["/firm/users/", "/firm/accounts/", "/firm/keys/", "/firm/settings/"],
+    "birch-admin": ["/firm/users/", "/firm/accounts/", "/firm/keys/", "/firm/settings/", "/firm/audit/", "/codes/"],
     "hazel-clerk": ["/reported/", "/new/two-sided/"],
     "oak-clerk": ["/bonds/", "/new/bond/", "/messages/"],
 }

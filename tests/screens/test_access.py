@@ -20,9 +20,9 @@ from tests.uploads.files import table, uploaded
 from tests.xml import GOLD, NOTES, execution, future, reported_side, share
 
 SUGAR = future("SB", "201607", "IFUS")
-OPEN_TO_ALL = {"login", "logout", "healthz", "fixml", "demo-switch"}
+OPEN_TO_ALL = {"login", "login-code", "logout", "session", "healthz", "fixml", "demo-switch"}
 FOR_READING = {
-    *("queue", "trades", "trade", "trade-fixml", "password", "executions", "execution", "execution-fixml"),
+    *("queue", "trades", "trade", "trade-fixml", "password", "codes", "executions", "execution", "execution-fixml"),
     *("give-ups", "give-up", "give-up-fixml", "groups", "group", "group-fixml"),
     *("bonds", "bond", "bond-messages"),
     *("messages", "message", "message-fixml", "messages-fixml", "selection-fixml"),
@@ -38,7 +38,7 @@ FOR_READING = {
         "saved-filters",
     ),
 }
-FOR_ADMINISTRATORS = {"firm-users", "firm-accounts", "firm-keys", "firm-settings"}
+FOR_ADMINISTRATORS = {"firm-users", "firm-accounts", "firm-keys", "firm-settings", "firm-audit"}
 SECRETS = ["ALDER-SECRET", "BIRCH-SECRET", "ORDER-SECRET", "1285.3", "1,285.3", "clerk-of-010", "clerk-of-995"]
 
 

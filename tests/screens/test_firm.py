@@ -1,10 +1,10 @@
 """The firm administrator's screens."""
 
 import pytest
-from django.contrib.admin.models import LogEntry
 from django.test import Client
 
 from console.reference.models import Account, ApiKey, Firm, Member, User
+from console.security.models import AuditEntry
 from tests import xml
 from tests.browsing import Browser
 
@@ -17,7 +17,7 @@ def admin(alder):
 
 
 def logged():
-    return [entry.change_message.partition(": ")[2] for entry in LogEntry.objects.order_by("pk")]
+    return [entry.text.partition(": ")[2] for entry in AuditEntry.objects.order_by("pk")]
 
 
 def add_user(admin, name, role="clerk", password=PASSWORD):
@@ -105,15 +105,15 @@ def test_a_key_is_shown_once_and_stops_when_revoked(admin):
 
 def test_settings_are_logged_with_both_values_and_the_operator_sees_them(admin, alder, birch):
     assert admin.opens("/firm/settings/").press("Save", approval_above="-1").texts(".errorlist")
-    page = admin.opens("/firm/settings/").press("Save", approval_above="500", day_first="on").press("Save")
+    admin.opens("/firm/settings/").press("Save", approval_above="500", day_first="on").press("Save")
     firm = Firm.objects.get(pk=alder.member.firm_id)
     assert (firm.approval_above, firm.day_first, len(logged())) == (500, True, 1)
-    assert "“Second clerk approves above” changed from empty to 500." in page.text("table")
-    assert "500" not in birch.user("administrator").opens("/firm/settings/").text()
+    assert "“Second clerk approves above” changed from empty to 500." in admin.opens("/firm/audit/").text("table")
+    assert "500" not in birch.user("administrator").opens("/firm/audit/").text("table")
     operator = Browser(User.objects.create_superuser("operator"))
     shown = operator.opens(f"/admin/reference/firm/{firm.pk}/change/")
     assert (shown.value("approval_above"), shown.value("day_first")) == ("500", "on")
-    assert "from empty to 500" in operator.opens(f"/admin/reference/firm/{firm.pk}/history/").html
+    assert "from empty to 500" in operator.opens("/admin/security/auditentry/").html
 
 
 def test_nothing_of_another_firm_is_shown_or_changed(admin, birch):

@@ -5,6 +5,7 @@ from django.db import transaction
 
 from console.management.base import ConsoleCommand, house_named
 from console.reference.models import ApiKey, Member
+from console.security import audit
 
 
 class Command(ConsoleCommand):
@@ -21,5 +22,12 @@ class Command(ConsoleCommand):
         if unknown := [code for code in codes if code not in members]:
             raise CommandError(f"{house} has no member {', '.join(unknown)}. No key was made.")
         with transaction.atomic():
-            lines = [f"{code} {ApiKey(member=members[code]).issue()}" for code in codes]
+            lines = [f"{code} {_new_key(members[code])}" for code in codes]
         self.stdout.write("\n".join(lines))
+
+
+def _new_key(member: Member) -> str:
+    key = ApiKey(member=member)
+    secret = key.issue()
+    audit.note_command("api_key", f"Made for {member}.", key)
+    return secret

@@ -6,6 +6,8 @@ from django.core.management.base import CommandParser
 
 from console.business_day import set_business_date
 from console.management.base import ConsoleCommand, date_argument, house_named
+from console.reference.models import House
+from console.security import audit
 
 
 class Command(ConsoleCommand):
@@ -22,7 +24,12 @@ class Command(ConsoleCommand):
         house = house_named(options["house"])
         if options["day"] or options["time"] or options["real_clock"]:
             house = set_business_date(house.code, options["day"], options["time"], real_clock=options["real_clock"])
-        self.stdout.write(f"{house} {house.business_date} {house.now():%H:%M} {house.zone_name}")
+            audit.note_command("business_date", f"Set to {_shown(house)}.", house)
+        self.stdout.write(f"{house} {_shown(house)}")
+
+
+def _shown(house: House) -> str:
+    return f"{house.business_date} {house.now():%H:%M} {house.zone_name}"
 
 
 def _time(text: str) -> time:

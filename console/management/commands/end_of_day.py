@@ -4,6 +4,7 @@ from django.core.management.base import CommandParser
 
 from console.end_of_day import end_day
 from console.management.base import ConsoleCommand, date_argument, house_named
+from console.security import audit
 
 
 class Command(ConsoleCommand):
@@ -20,6 +21,7 @@ class Command(ConsoleCommand):
         if report is None:
             self.stdout.write(f"{house} has closed {day} already. Nothing was done.")
             return
+        audit.note_command("end_of_day", str(report), house)
         self.stdout.write(str(report))
         for label, things in report.steps.items():
             if things:

@@ -5,6 +5,7 @@ from django.core.management.base import CommandParser
 
 from console.management.base import ConsoleCommand
 from console.reference.loading import load_folder
+from console.security import audit
 from console.trace.loading import FILES
 
 
@@ -15,4 +16,6 @@ class Command(ConsoleCommand):
         parser.add_argument("folder", type=Path)
 
     def handle(self, *args: Any, **options: Any) -> None:
-        self.stdout.write("\n".join(load_folder(options["folder"], FILES)))
+        report = load_folder(options["folder"], FILES)
+        audit.note_command("load_reference", f"Loaded {options['folder'].resolve()}. {' '.join(report)}")
+        self.stdout.write("\n".join(report))

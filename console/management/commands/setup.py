@@ -13,6 +13,7 @@ from console.demo.models import is_demo
 from console.management.base import ConsoleCommand
 from console.reference.models import Exchange, House, User
 from console.reference.starter import load_starter_catalogue
+from console.security import audit
 
 
 class Command(ConsoleCommand):
@@ -52,4 +53,5 @@ def _operator(name: str) -> str:
     except ValidationError as error:
         raise CommandError(f"--operator {name}: {error.messages[0]}") from None
     operator.save()
+    audit.note_command("setup", "Added as operator.", operator)
     return f"Made the operator: {name}" + ("" if chosen else f"\nPassword, shown this once: {password}")

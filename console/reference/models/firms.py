@@ -1,11 +1,14 @@
 import hashlib
 import secrets
+from contextlib import suppress
+from datetime import timedelta
 from functools import cached_property
 
 from django.contrib.auth.models import AbstractUser
 from django.core.exceptions import ValidationError
-from django.db import models
+from django.db import DatabaseError, models
 from django.utils import timezone
+from django.utils.crypto import salted_hmac
 
 from console.reference.models.houses import CodeField, Exchange, House
 from console.sql import Prepared
@@ -52,6 +55,11 @@ class Firm(models.Model):
         null=True,
         blank=True,
         help_text="In lots. What is larger, on screen or by upload, waits for another clerk. Empty for never.",
+    )
+    requires_codes = models.BooleanField(
+        "one-time codes are required",
+        default=False,
+        help_text="A user who has none must set them up before any screen opens.",
     )
 
     class Meta:
@@ -130,6 +138,22 @@ class User(AbstractUser):
     role = models.CharField(
         max_length=16, choices=Role, default=Role.CLERK, help_text="A viewer can look and download, not act."
     )
+    code_secret = models.CharField(max_length=32, default="", editable=False)
+    # The half minute of the last one-time code that was accepted.
+    code_step = models.PositiveBigIntegerField(default=0, editable=False)
+
+    def get_session_auth_hash(self) -> str:
+        """Turning codes on or off ends the user's other logins, as a new password does."""
+        usual = super().get_session_auth_hash()
+        return salted_hmac(usual, self.code_secret, algorithm="sha256").hexdigest() if self.has_codes else usual
+
+    @property
+    def has_codes(self) -> bool:
+        return bool(self.code_secret)
+
+    @property
+    def lacks_codes(self) -> bool:
+        return self.firm is not None and self.firm.requires_codes and not self.has_codes
 
     @property
     def may_act(self) -> bool:
@@ -187,6 +211,7 @@ class ApiKey(models.Model):
     prefix = models.CharField("starts with", max_length=12, editable=False)
     digest = models.CharField(max_length=64, unique=True, editable=False)
     created_at = models.DateTimeField("created, UTC", default=timezone.now, editable=False)
+    used_at = models.DateTimeField("last used, UTC", null=True, editable=False)
     revoked_at = models.DateTimeField("revoked, UTC", null=True, editable=False)
 
     class Meta:
@@ -209,6 +234,14 @@ class ApiKey(models.Model):
             [key.member] = _MEMBER.all(key.member_id)
             [key.member.house] = _HOUSE.all(key.member.house_id)
         return key
+
+    def note_use(self) -> None:
+        """At most once a minute, so that a request costs no write."""
+        now = timezone.now()
+        if self.used_at is None or now - self.used_at >= timedelta(minutes=1):
+            # A feed can still be read from a database that refuses writes.
+            with suppress(DatabaseError):
+                ApiKey.objects.filter(pk=self.pk).update(used_at=now)
 
     @staticmethod
     def _digest(secret: str) -> str:

@@ -1,20 +1,17 @@
-"""Every change is made under the firm's lock, and noted in the log that the operator's admin keeps too."""
+"""Every change is made under the firm's lock, and noted in the audit trail."""
 
 from functools import wraps
 from typing import Any
 
 from django import forms
 from django.contrib import messages
-from django.contrib.admin.models import CHANGE, LogEntry
-from django.contrib.contenttypes.models import ContentType
 from django.core.exceptions import PermissionDenied
 from django.db import models, transaction
-from django.db.models import QuerySet
 from django.http import HttpResponseBase
-from django.utils.text import capfirst
 
 from console.reference.models import Firm
 from console.screens.access import FirmRequest, View, for_firm
+from console.security import audit
 
 
 def for_administrator(view: View) -> View:
@@ -33,15 +30,7 @@ def for_administrator(view: View) -> View:
 
 
 def log(request: FirmRequest, record: models.Model, what: str) -> None:
-    """Under the firm, whose history then has all of them, also those of what has been removed."""
-    change = f"{capfirst(record._meta.verbose_name)} {record}: {what}"
-    LogEntry.objects.log_actions(request.user.pk, [request.firm], CHANGE, change)
-    messages.success(request, change)
-
-
-def history_of(firm: Firm) -> QuerySet[LogEntry]:
-    about = {"content_type": ContentType.objects.get_for_model(Firm), "object_id": firm.pk}
-    return LogEntry.objects.filter(**about).select_related("user").order_by("-pk")
+    messages.success(request, audit.note_change(request, record, what).text)
 
 
 def differences(form: forms.ModelForm) -> str:

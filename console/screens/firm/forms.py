@@ -108,4 +108,4 @@ class KeyForm(forms.ModelForm):
 class SettingsForm(forms.ModelForm):
     class Meta:
         model = Firm
-        fields = ["day_first", "approval_above"]
+        fields = ["day_first", "approval_above", "requires_codes"]

@@ -7,4 +7,5 @@ urlpatterns = [
     path("accounts/", views.accounts, name="firm-accounts"),
     path("keys/", views.keys, name="firm-keys"),
     path("settings/", views.settings, name="firm-settings"),
+    path("audit/", views.audit_trail, name="firm-audit"),
 ]

@@ -12,10 +12,10 @@ from django.shortcuts import redirect, render
 from django.utils import timezone
 
 from console.clearing.models import number_in
-from console.reference.models import Account, ApiKey
+from console.reference.models import Account, ApiKey, User
 from console.screens import exports
 from console.screens.access import FirmRequest
-from console.screens.firm.changes import differences, for_administrator, history_of, log
+from console.screens.firm.changes import differences, for_administrator, log
 from console.screens.firm.forms import (
     AccountForm,
     KeyForm,
@@ -26,6 +26,8 @@ from console.screens.firm.forms import (
     people_of,
 )
 from console.screens.lists.filters import page_of
+from console.security import codes, lockout
+from console.security.models import AuditEntry, Kind
 from console.sheets import Sheet
 
 M = TypeVar("M", bound=Model)
@@ -44,9 +46,16 @@ class Editor:
 def users(request: FirmRequest) -> HttpResponseBase:
     people = people_of(request.firm)
     if exports.is_asked(request):
-        rows = ([each.username, each.get_role_display(), _yes(each.is_active), each.last_login] for each in people)
-        return exports.download(request, Sheet("Users", ["User", "Role", "May log in", "Last login, UTC"], rows))
+        rows = (
+            [each.username, each.get_role_display(), _yes(each.is_active), _yes(each.has_codes), each.last_login]
+            for each in people
+        )
+        titles = ["User", "Role", "May log in", "One-time codes", "Last login, UTC"]
+        return exports.download(request, Sheet("Users", titles, rows))
     user, data = _opened(request, people), _sent(request)
+    if user and {"unlock", "reset"} & set(request.POST):
+        _let_back_in(request, user)
+        return redirect("firm-users")
     form = UserForm(request.firm, data, user) if user else NewUserForm(request.firm, data)
     if _is_open(request, user) and form.is_valid():
         saved = _save(request, form, f"Added as {form.instance.get_role_display().lower()}.")
@@ -54,14 +63,25 @@ def users(request: FirmRequest) -> HttpResponseBase:
             return redirect("firm-users")
         update_session_auth_hash(request, saved)
         return redirect("firm-users" if saved.administers else "queue")
-    return _page(request, "firm/users.html", people, Editor("firm/user.html", form, user))
+    return _page(
+        request, "firm/users.html", people, Editor("firm/user.html", form, user), locked=lockout.locked_names()
+    )
+
+
+def _let_back_in(request: FirmRequest, user: User) -> None:
+    if "unlock" in request.POST:
+        lockout.unlock(user)
+        log(request, user, "Unlocked.")
+    elif user.has_codes and user != request.user:
+        codes.turn_off(user)
+        log(request, user, "One-time codes reset.")
 
 
 @for_administrator
 def accounts(request: FirmRequest) -> HttpResponseBase:
     members = holders_of(request.firm)
     listed = Account.objects.filter(member__in=members).select_related("member")
-    text = request.GET.get("q", "").replace("\0", "").strip()
+    text = _searched(request)
     found = listed.filter(Q(code__icontains=text) | Q(name__icontains=text))
     if exports.is_asked(request):
         rows = ((str(each.member), each.code, each.name, each.get_origin_display(), each.cti) for each in found)
@@ -92,8 +112,11 @@ def _limit_to_known_accounts(request: FirmRequest) -> None:
 def keys(request: FirmRequest) -> HttpResponseBase:
     listed = ApiKey.objects.filter(member__firm=request.firm).select_related("member").order_by("-pk")
     if exports.is_asked(request):
-        rows = ([each.prefix, str(each.member), each.name, each.created_at, each.revoked_at] for each in listed)
-        titles = ["Starts with", "Member", "Name", "Created, UTC", "Revoked, UTC"]
+        rows = (
+            [each.prefix, str(each.member), each.name, each.created_at, each.used_at, each.revoked_at]
+            for each in listed
+        )
+        titles = ["Starts with", "Member", "Name", "Created, UTC", "Last used, UTC", "Revoked, UTC"]
         return exports.download(request, Sheet("API keys", titles, rows))
     key, form, secret = _opened(request, listed), KeyForm(request.firm, _sent(request)), ""
     if key and "revoke" in request.POST:
@@ -111,15 +134,29 @@ def keys(request: FirmRequest) -> HttpResponseBase:
 
 @for_administrator
 def settings(request: FirmRequest) -> HttpResponseBase:
-    changes = history_of(request.firm)
-    if exports.is_asked(request):
-        rows = ([each.action_time, each.user.username, each.get_change_message()] for each in changes)
-        return exports.download(request, Sheet("Changes", ["Time, UTC", "By", "Change"], rows))
     form = SettingsForm(_sent(request), instance=request.firm)
     if form.is_valid():
         _save(request, form)
         return redirect("firm-settings")
-    return render(request, "firm/settings.html", {"form": form, "page": page_of(changes, request)})
+    return render(request, "firm/settings.html", {"form": form})
+
+
+@for_administrator
+def audit_trail(request: FirmRequest) -> HttpResponseBase:
+    found = AuditEntry.objects.filter(firm=request.firm).mentioning(_searched(request))
+    if (kind := request.GET.get("kind")) in Kind.values:
+        found = found.filter(kind=kind)
+    if exports.is_asked(request):
+        rows = (
+            (each.at, each.get_kind_display(), each.by, each.address_for_firm, each.text) for each in found.iterator()
+        )
+        titles = ["Time, UTC", "Kind", "By", "Address", "What happened"]
+        return exports.download(request, Sheet("Audit trail", titles, rows))
+    return render(request, "firm/audit.html", {"page": page_of(found, request), "kinds": list(Kind)})
+
+
+def _searched(request: FirmRequest) -> str:
+    return request.GET.get("q", "").replace("\0", "").strip()[:100]
 
 
 def _sent(request: FirmRequest) -> Any:

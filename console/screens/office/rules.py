@@ -16,6 +16,7 @@ from console.reference.models import Member, Product, User
 from console.screens import exports
 from console.screens.access import FirmRequest, clearing_members, for_clerk, for_firm, is_htmx
 from console.screens.office.trials import Trial
+from console.security import audit
 from console.sheets import Sheet
 
 
@@ -90,7 +91,10 @@ def edit(request: FirmRequest, pk: int | None = None) -> HttpResponse:
         return render(request, "office/trial.html", {"trial": _trial(request, form), "swap": "hx-swap-oob=true"})
     if valid:
         rule.is_on |= "on" in request.POST
-        rule.save()
+        with transaction.atomic():
+            rule.save()
+            terms = f"When: {rule.condition}. Then: {rule.consequence}."
+            audit.note_change(request, rule, f"Saved. {terms} {_standing(rule)}")
         messages.success(request, f"Saved “{rule}”. {_standing(rule)}")
         return redirect("rules")
     return render(request, "office/rule.html", {"form": form, "rule": rule, "trial": _trial(request, form)})
@@ -98,17 +102,21 @@ def edit(request: FirmRequest, pk: int | None = None) -> HttpResponse:
 
 @for_clerk
 @require_POST
+@transaction.atomic
 def change(request: FirmRequest, pk: int) -> HttpResponse:
     rule, verb = _own(request, pk), request.POST.get("verb")
     if verb == "delete":
+        audit.note_change(request, rule, "Deleted.")
         rule.delete()
         messages.success(request, f"Deleted “{rule}”.")
     elif verb in ("on", "off"):
         rule.is_on = verb == "on"
         rule.save(update_fields=["is_on"])
+        audit.note_change(request, rule, f"Turned {verb}.")
         messages.success(request, f"“{rule}”: {_standing(rule)}")
     elif verb in ("up", "down"):
         _move(rule, -1 if verb == "up" else 1)
+        audit.note_change(request, rule, f"Moved {verb}.")
     return redirect("rules")
 
 
@@ -132,7 +140,6 @@ def _standing(rule: ClaimRule) -> str:
     return "It is on, for what arrives from now." if rule.is_on else "It is off."
 
 
-@transaction.atomic
 def _move(rule: ClaimRule, step: int) -> None:
     ordered = list(ClaimRule.objects.filter(firm=rule.firm_id))
     place = max(ordered.index(rule) + step, 0)

@@ -1,0 +1,58 @@
+from collections.abc import Callable
+from typing import Any
+
+from django import forms
+from django.contrib.auth import authenticate
+from django.contrib.auth.forms import UsernameField
+from django.http import HttpRequest
+
+from console.reference.models import User
+from console.security import codes, lockout
+
+
+class _Guarded(forms.Form):
+    """Its wrong answers count towards the lockout."""
+
+    def __init__(self, request: HttpRequest, user: User | None = None) -> None:
+        super().__init__(request.POST if request.method == "POST" else None)
+        self.request, self.user = request, user
+
+    def require(self, name: str, secret: str, is_right: Callable[[], object], otherwise: str) -> None:
+        try:
+            if not lockout.attempt(self.request, name, secret, is_right):
+                raise forms.ValidationError(otherwise)
+        except lockout.Locked as locked:
+            raise forms.ValidationError(str(locked)) from None
+
+
+class LoginForm(_Guarded):
+    username = UsernameField(label="User name", max_length=150, widget=forms.TextInput({"autofocus": True}))
+    password = forms.CharField(strip=False, widget=forms.PasswordInput({"autocomplete": "current-password"}))
+
+    def clean(self) -> None:
+        if not self.errors:
+            name = self.cleaned_data["username"]
+            self.require(name, "password", self._authenticate, "That user name and password do not match.")
+
+    def _authenticate(self) -> User | None:
+        self.user = authenticate(self.request, **self.cleaned_data)
+        return self.user
+
+
+def _code_field() -> forms.CharField:
+    box: dict[str, Any] = {"autofocus": True, "autocomplete": "one-time-code", "inputmode": "numeric"}
+    return forms.CharField(max_length=12, widget=forms.TextInput(box), help_text="The six digits that your app shows.")
+
+
+class CodeForm(_Guarded):
+    code = _code_field()
+
+    def clean_code(self) -> None:
+        user, typed = self.user, self.cleaned_data["code"]
+        assert user
+        wrong = "That code is wrong, or has been used. Wait for the next one."
+        self.require(user.username, "one-time code", lambda: codes.accepts(user, typed), wrong)
+
+
+class FirstCodeForm(forms.Form):
+    code = _code_field()

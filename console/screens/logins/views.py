@@ -1,0 +1,118 @@
+"""A user with one-time codes is not logged in until the code is right, so no other view need ask for it."""
+
+from django.contrib import messages
+from django.contrib.auth import update_session_auth_hash
+from django.contrib.auth.decorators import login_required
+from django.contrib.auth.forms import PasswordChangeForm
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.http import url_has_allowed_host_and_scheme
+from django.views.decorators.cache import never_cache
+from django.views.decorators.debug import sensitive_post_parameters
+from django.views.decorators.http import require_POST
+
+from console.reference.models import User
+from console.screens.access import FirmRequest, for_firm
+from console.screens.logins.forms import CodeForm, FirstCodeForm, LoginForm
+from console.security import audit, codes
+from console.security.sessions import let_in, let_out
+
+SECONDS_FOR_THE_CODE = 300
+
+
+@never_cache
+@sensitive_post_parameters()
+def login(request: HttpRequest) -> HttpResponse:
+    form = LoginForm(request)
+    if not (form.is_valid() and form.user):
+        return render(request, "logins/login.html", {"form": form, "next": destination(request)})
+    if not form.user.has_codes:
+        let_in(request, form.user, "with a password")
+        return redirect(destination(request))
+    let_out(request)
+    request.session["awaited"] = form.user.pk, form.user.get_session_auth_hash(), timezone.now().timestamp()
+    return redirect(reverse("login-code", query={"next": destination(request)}))
+
+
+@never_cache
+def login_code(request: HttpRequest) -> HttpResponse:
+    if (user := _awaited(request)) is None:
+        return redirect(reverse("login", query={"next": destination(request)}))
+    form = CodeForm(request, user)
+    if not form.is_valid():
+        return render(request, "logins/code.html", {"form": form})
+    del request.session["awaited"]
+    let_in(request, user, "with a password and a one-time code")
+    return redirect(destination(request))
+
+
+@require_POST
+def logout(request: HttpRequest) -> HttpResponse:
+    let_out(request)
+    return redirect("login")
+
+
+@never_cache
+def session(request: HttpRequest) -> HttpResponse:
+    """An open page asks whether its login has ended."""
+    return HttpResponse(status=204) if request.user.is_authenticated else redirect("login")
+
+
+@for_firm
+@sensitive_post_parameters()
+def password(request: FirmRequest) -> HttpResponse:
+    form = PasswordChangeForm(request.user, request.POST if request.method == "POST" else None)
+    if not form.is_valid():
+        return render(request, "logins/password.html", {"form": form})
+    return _changed(request, form.save(), "New password set.")
+
+
+@never_cache
+@login_required
+def own_codes(request: FirmRequest) -> HttpResponse:
+    return _turning_off(request) if request.user.has_codes else _turning_on(request)
+
+
+def destination(request: HttpRequest) -> str:
+    asked = request.POST.get("next") or request.GET.get("next", "")
+    is_ours = asked.startswith("/") and asked.isprintable() and url_has_allowed_host_and_scheme(asked, None)
+    return asked if is_ours else reverse("queue")
+
+
+def _awaited(request: HttpRequest) -> User | None:
+    """Whose password was right a moment ago, and still is."""
+    pk, proof, since = request.session.get("awaited", (None, "", 0))
+    user = User.objects.filter(pk=pk, is_active=True).first()
+    is_fresh = timezone.now().timestamp() - since < SECONDS_FOR_THE_CODE
+    return user if user and is_fresh and user.get_session_auth_hash() == proof else None
+
+
+def _turning_on(request: FirmRequest) -> HttpResponse:
+    secret = request.session.setdefault("code_secret", codes.new_secret())
+    form = FirstCodeForm(request.POST if request.method == "POST" else None)
+    if form.is_valid():
+        if codes.turn_on(request.user, secret, form.cleaned_data["code"]):
+            del request.session["code_secret"]
+            return _changed(request, request.user, "One-time codes turned on.")
+        form.add_error("code", "That code is wrong. Check that your phone's clock is right.")
+    spaced = " ".join(secret[start : start + 4] for start in range(0, len(secret), 4))
+    page = {"form": form, "secret": spaced, "qr_code": codes.qr_code(request.user, secret)}
+    return render(request, "logins/codes_on.html", page)
+
+
+def _turning_off(request: FirmRequest) -> HttpResponse:
+    form = CodeForm(request, request.user)
+    if not form.is_valid():
+        return render(request, "logins/codes_off.html", {"form": form})
+    codes.turn_off(request.user)
+    return _changed(request, request.user, "One-time codes turned off.")
+
+
+def _changed(request: HttpRequest, user: User, what: str) -> HttpResponse:
+    """The change ends the user's other logins, and this one goes on."""
+    update_session_auth_hash(request, user)
+    audit.note_change(request, user, what)
+    messages.success(request, what)
+    return redirect(destination(request))

@@ -1,0 +1,1 @@
+"""Who gets in and for how long, and the audit trail."""

@@ -1,0 +1,88 @@
+"""Locks a name after wrong passwords or codes, in the same way whether or not it is a user's.
+
+It is locked first only at the address that they came from, so that a stranger cannot easily shut its owner out.
+"""
+
+import math
+from collections.abc import Callable
+from datetime import timedelta
+
+from django.db import transaction
+from django.db.models import F, Max, Q, QuerySet, Sum
+from django.http import HttpRequest
+from django.template.defaultfilters import pluralize
+from django.utils import timezone
+
+from console.reference.models import User
+from console.security import audit
+from console.security.models import Failures, Kind
+
+MOST_FROM_ONE_ADDRESS = 5
+MOST_FROM_ALL_ADDRESSES = 25
+MINUTES_LOCKED = 15
+
+
+class Locked(Exception):
+    def __init__(self, minutes: int) -> None:
+        super().__init__(
+            f"This name is locked after too many failed attempts. Try again in {minutes} minute{pluralize(minutes)}, "
+            "or ask your firm's administrator or the operator to unlock it."
+        )
+
+
+def attempt(request: HttpRequest, name: str, secret: str, is_right: Callable[[], object]) -> bool:
+    """Tries a password or a code. Raises Locked instead, or after the failure that locks the name."""
+    address = audit.address_of(request)
+    # Counted as wrong until shown right, so that many guesses at once get no more tries than one after another.
+    own = _count(name, address)
+    if is_right():
+        own.filter(count__gt=0).update(count=F("count") - 1)
+        return True
+    user = User.objects.select_related("firm").filter(username=name).first()
+    audit.note(request, Kind.FAILURE, user, f"The {secret} was not accepted.")
+    if minutes := _minutes_locked(name, address):
+        audit.note(request, Kind.LOCKOUT, user, f"Locked for {minutes} minutes.")
+        raise Locked(minutes)
+    return False
+
+
+def forget(request: HttpRequest, user: User) -> None:
+    """Only after a whole login: a right password must not buy more tries at the code."""
+    Failures.objects.filter(name=user.username, address=audit.address_of(request)).delete()
+
+
+def locked_names() -> set[str]:
+    """At any address."""
+    names = _recent().values("name").annotate(most=Max("count"), total=Sum("count"))
+    locked = names.filter(Q(most__gte=MOST_FROM_ONE_ADDRESS) | Q(total__gte=MOST_FROM_ALL_ADDRESSES))
+    return {each["name"] for each in locked}
+
+
+def unlock(user: User) -> None:
+    Failures.objects.filter(name=user.username).delete()
+
+
+def _count(name: str, address: str) -> QuerySet[Failures]:
+    now = timezone.now()
+    Failures.objects.filter(forgotten_at__lte=now).delete()
+    with transaction.atomic():
+        own, _ = Failures.objects.select_for_update().get_or_create(name=name, address=address)
+        if minutes := _minutes_locked(name, address):
+            raise Locked(minutes)
+        own.count, own.forgotten_at = own.count + 1, now + timedelta(minutes=MINUTES_LOCKED)
+        own.save()
+    return Failures.objects.filter(pk=own.pk)
+
+
+def _minutes_locked(name: str, address: str) -> int:
+    """Until enough failures are forgotten. 0 if it is not locked."""
+    total = 0
+    for each in _recent().filter(name=name).order_by("-forgotten_at"):
+        total += each.count
+        if total >= MOST_FROM_ALL_ADDRESSES or (each.address == address and each.count >= MOST_FROM_ONE_ADDRESS):
+            return math.ceil((each.forgotten_at - timezone.now()) / timedelta(minutes=1))
+    return 0
+
+
+def _recent() -> QuerySet[Failures]:
+    return Failures.objects.filter(forgotten_at__gt=timezone.now())

@@ -1,0 +1,55 @@
+"""A login's start and end."""
+
+from collections.abc import Callable
+
+from django.conf import settings
+from django.contrib import auth, messages
+from django.http import HttpRequest, HttpResponseBase
+from django.utils import timezone
+
+from console.reference.models import User
+from console.security import audit, lockout
+from console.security.models import Kind
+
+# The elements that send requests by themselves.
+_AUTOMATIC = {"poll", "progress"}
+_SECONDS_BETWEEN_WRITES = 30
+
+
+def let_in(request: HttpRequest, user: User, how: str) -> None:
+    request.session.clear_expired()
+    auth.login(request, user)
+    request.session["active_at"] = _now()
+    lockout.forget(request, user)
+    audit.note(request, Kind.LOGIN, user, f"Logged in {how}.")
+
+
+def let_out(request: HttpRequest, why: str = "Logged out.") -> None:
+    if request.user.is_authenticated:
+        audit.note(request, Kind.LOGOUT, request.user, why)
+    auth.logout(request)
+
+
+def idle_timeout(respond: Callable[[HttpRequest], HttpResponseBase]) -> Callable[[HttpRequest], HttpResponseBase]:
+    def middleware(request: HttpRequest) -> HttpResponseBase:
+        # A program has no cookie, and costs no more than this test.
+        if request.session.session_key and auth.SESSION_KEY in request.session:
+            _watch(request)
+        return respond(request)
+
+    return middleware
+
+
+def _watch(request: HttpRequest) -> None:
+    now = _now()
+    idle = now - request.session.setdefault("active_at", now)
+    if idle > settings.IDLE_MINUTES * 60:
+        why = f"Logged out after {settings.IDLE_MINUTES} minutes without activity."
+        let_out(request, why)
+        messages.info(request, why)
+    elif idle >= _SECONDS_BETWEEN_WRITES and request.headers.get("HX-Trigger") not in _AUTOMATIC:
+        request.session["active_at"] = now
+
+
+def _now() -> int:
+    return int(timezone.now().timestamp())
