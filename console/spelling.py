@@ -12,6 +12,7 @@ MONTH_NAMES = [name.lower() for name in calendar.month_name[1:]]
 _WORD_PROCESSED = str.maketrans(
     dict.fromkeys("\u2010\u2011\u2013\u2212", "-") | dict.fromkeys("\u2018\u2019\u2032", "'")
 )
+_NO_LETTERS = re.compile(r"[\W_]+")
 _EXCELS_DAY_ZERO = date(1899, 12, 30)
 
 
@@ -26,7 +27,7 @@ def typewritten(text: str) -> str:
 
 def keyword(text: str) -> str:
     """What is left of a word when case, spaces and punctuation do not count."""
-    return "".join(re.findall(r"[^\W_]", typewritten(text).lower()))
+    return _NO_LETTERS.sub("", typewritten(text).lower())
 
 
 def decimal_mark(texts: Iterable[str]) -> str | None:

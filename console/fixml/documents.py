@@ -5,6 +5,7 @@ import io
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from typing import IO
 
 from lxml import etree
 
@@ -17,6 +18,10 @@ MOST_ELEMENTS_IN_MESSAGE = 10_000
 MOST_LETTERS_IN_MESSAGE = 1_000_000
 MOST_ELEMENTS = 2_000_000
 
+COMMENT = rb"<!--.*?(?:-->|\Z)"
+_TOO_MANY = f"a document may hold at most {MOST_MESSAGES:,} messages."
+_TOO_LONG = f"a message may have {MOST_LETTERS_IN_MESSAGE:,} characters."
+_TOO_RICH = f"a message may hold {MOST_ELEMENTS_IN_MESSAGE:,} elements, and a document {MOST_ELEMENTS:,}."
 _LEADING_SPACE = re.compile(rb"\s+(?=<\?xml)")
 # .NET declares UTF-16 for any string, and then sends it as UTF-8.
 _FALSELY_UTF16 = re.compile(rb"""<\?xml[^>]*encoding=["']utf-?16""", re.IGNORECASE)
@@ -28,6 +33,22 @@ class BadDocument(Exception):
 
 class TooLarge(BadDocument):
     pass
+
+
+class Metered:
+    """Feeds a parser, which builds all that it reads before anyone can look. Its user resets `marks` on clearing up."""
+
+    def __init__(self, file: IO[bytes], most_marks: int, fault: Exception) -> None:
+        self._file, self._most, self._fault = file, most_marks, fault
+        # Each tag and attribute has one.
+        self.marks = 0
+
+    def read(self, size: int = -1) -> bytes:
+        part = self._file.read(size)
+        self.marks += part.count(b"<") + part.count(b"=")
+        if self.marks > self._most:
+            raise self._fault
+        return part
 
 
 @dataclass(frozen=True, slots=True)
@@ -43,8 +64,10 @@ def split(content: bytes, skipped_lines: int = 0) -> list[Message]:
     content = content.removeprefix(codecs.BOM_UTF8)
     if space := _LEADING_SPACE.match(content):
         content, skipped_lines = content[space.end() :], skipped_lines + space[0].count(b"\n")
+    require_room(content)
+    source = Metered(io.BytesIO(content), MOST_LETTERS_IN_MESSAGE // 3, TooLarge(_TOO_LONG.capitalize()))
     events = etree.iterparse(
-        io.BytesIO(content),
+        source,
         events=("start", "end"),
         encoding="utf-8" if _FALSELY_UTF16.match(content) else None,
         resolve_entities=False,
@@ -54,7 +77,7 @@ def split(content: bytes, skipped_lines: int = 0) -> list[Message]:
         remove_blank_text=True,
     )
     try:
-        messages, line, cause = list(_messages(events, skipped_lines)), 0, ""
+        messages, line, cause = list(_messages(events, source, skipped_lines)), 0, ""
     except etree.XMLSyntaxError as error:
         messages, line, cause = [], error.lineno or 1, error.msg or "It cannot be parsed"
     # The parser notes some faults and reads on, and the first in its log is the one to mend.
@@ -65,7 +88,19 @@ def split(content: bytes, skipped_lines: int = 0) -> list[Message]:
     return messages
 
 
-def _messages(events: Iterable[tuple[str, Parsed]], skipped_lines: int) -> Iterator[Message]:
+def require_room(content: bytes) -> None:
+    """Counting tags refuses most of what is too large in a fraction of the time that parsing takes."""
+    if content.count(b"<") <= MOST_MESSAGES:
+        return
+    tags = re.sub(COMMENT, b"", content, count=2 * MOST_MESSAGES, flags=re.DOTALL)
+    if tags.count(b"<TrdCaptRpt ") + tags.count(b"<AllocInstrctn ") > MOST_MESSAGES:
+        raise TooLarge(_TOO_MANY.capitalize())
+    # In UTF-16 an end tag looks like any other.
+    if b"\0" not in tags[:4] and tags.count(b"<") - tags.count(b"</") - tags.count(b"<?") > MOST_ELEMENTS:
+        raise TooLarge(_TOO_RICH.capitalize())
+
+
+def _messages(events: Iterable[tuple[str, Parsed]], source: Metered, skipped_lines: int) -> Iterator[Message]:
     def at(element: Parsed, cause: str) -> str:
         return f"Line {(element.sourceline or 1) + skipped_lines}: {cause}"
 
@@ -84,17 +119,17 @@ def _messages(events: Iterable[tuple[str, Parsed]], skipped_lines: int) -> Itera
             if depth > MOST_LEVELS:
                 raise BadDocument(at(element, f"elements may nest at most {MOST_LEVELS} levels deep."))
             if elements - first_element >= MOST_ELEMENTS_IN_MESSAGE or elements > MOST_ELEMENTS:
-                limits = f"{MOST_ELEMENTS_IN_MESSAGE:,} elements, and a document {MOST_ELEMENTS:,}"
-                raise TooLarge(at(element, f"a message may hold {limits}."))
+                raise TooLarge(at(element, _TOO_RICH))
             continue
         if depth == message_depth:
             if local_name(element) == "Hdr":
                 sender = element.get("SID", "").strip()
             elif (messages := messages + 1) > MOST_MESSAGES:
-                raise TooLarge(at(element, f"a document may hold at most {MOST_MESSAGES:,} messages."))
+                raise TooLarge(at(element, _TOO_MANY))
             elif len(text := text_of(element)) > MOST_LETTERS_IN_MESSAGE:
-                raise TooLarge(at(element, f"a message may have {MOST_LETTERS_IN_MESSAGE:,} characters."))
+                raise TooLarge(at(element, _TOO_LONG))
             else:
+                source.marks = 0
                 yield Message(text, sender, (element.sourceline or 1) + skipped_lines)
             element.clear()
         elif depth == 1 and not (messages or batched):

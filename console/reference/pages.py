@@ -7,10 +7,13 @@ import re
 import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
+from typing import TextIO
 
 from console.spelling import Unreadable
 
 LINES_ABOVE_HEADER = 50
+_LONGEST_LINE = 1_000_000
 _SEPARATORS = ",;\t|~^: "
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -46,21 +49,25 @@ def wide_encoding(content: bytes) -> str | None:
     return None if even == odd else "utf-16-be" if even else "utf-16-le"
 
 
-def decoded(content: bytes, errors: str = "strict") -> str:
+def encoding_of(content: bytes) -> str:
     wide = wide_encoding(content)
+    text = _opened(content, wide or "utf-8-sig", "strict")
     try:
-        return content.decode(wide or "utf-8-sig")
-    except UnicodeDecodeError:
+        while text.read(_LONGEST_LINE):
+            pass
+    except UnicodeError:
         if wide:
             raise Unreadable(f"it starts as {wide.upper()}, and is damaged or cut off.") from None
-        return content.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors)
+        return "cp1252"
+    return text.encoding
 
 
-def text_pages(text: str) -> Iterator[Page]:
+def text_pages(content: bytes, errors: str = "strict") -> Iterator[Page]:
     """The text as each separator would split it. Only the header can tell which is right."""
-    told = re.match(r'"?sep=(\S|\t)"?\W*?[\r\n]', text[:200], re.IGNORECASE)
+    opened = partial(_opened, content, encoding_of(content), errors)
+    told = re.match(r'"?sep=(\S|\t)"?\W*?\n', opened().read(200), re.IGNORECASE)
     for separator in (told[1].strip('"') if told else "") + _SEPARATORS:
-        yield Page(_lines(text, separator), separator)
+        yield Page(_lines(opened(), separator), separator)
 
 
 def tidy(cell: str) -> str:
@@ -70,8 +77,23 @@ def tidy(cell: str) -> str:
     return " ".join(cell.split())
 
 
-def _lines(text: str, separator: str) -> Iterator[Line]:
-    reader = csv.reader(io.StringIO(text, newline=None), delimiter=separator, skipinitialspace=separator != " ")
+def _opened(content: bytes, encoding: str, errors: str) -> TextIO:
+    """Decoded as it is read, so that a file that is too long is never held twice."""
+    file = io.BytesIO(content)
+    if encoding == "cp1252" and content.startswith(codecs.BOM_UTF8):
+        file.seek(len(codecs.BOM_UTF8))
+    return io.TextIOWrapper(file, encoding, errors)
+
+
+def _bounded(text: TextIO) -> Iterator[str]:
+    while line := text.readline(_LONGEST_LINE + 1):
+        if len(line) > _LONGEST_LINE:
+            raise Unreadable(f"a line has more than {_LONGEST_LINE:,} characters.")
+        yield line
+
+
+def _lines(text: TextIO, separator: str) -> Iterator[Line]:
+    reader = csv.reader(_bounded(text), delimiter=separator, skipinitialspace=separator != " ")
     number = 0
     try:
         for number, line in enumerate(reader, 1):

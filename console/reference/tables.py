@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from console import spelling
-from console.reference.pages import LINES_ABOVE_HEADER, BadFile, Line, decoded, text_pages
+from console.reference.pages import LINES_ABOVE_HEADER, BadFile, Line, text_pages
 
 T = TypeVar("T")
 
@@ -50,7 +50,7 @@ class Table:
     def __init__(self, path: Path, required: Collection[str]) -> None:
         self.name = path.name
         try:
-            self.rows = list(self._read(decoded(path.read_bytes()), set(required)))
+            self.rows = list(self._read(path.read_bytes(), set(required)))
         except (OSError, UnicodeError, spelling.Unreadable) as error:
             raise BadFile(f"{self.name} cannot be read as CSV: {error}") from None
         cells = [cell for row in self.rows for cell in row.cells.values()]
@@ -62,8 +62,8 @@ class Table:
             raise spelling.Unreadable(f"the comma in “{text}” could mark decimals or thousands. Leave it out.")
         return self._mark
 
-    def _read(self, text: str, required: set[str]) -> Iterator[Row]:
-        lines, header = self._after_header(text, required)
+    def _read(self, content: bytes, required: set[str]) -> Iterator[Row]:
+        lines, header = self._after_header(content, required)
         if twice := [name for name in header if name and header.count(name) > 1]:
             raise BadFile(f"{self.name}, column {twice[0]}: the header has it twice.")
         for number, cells in lines:
@@ -72,9 +72,9 @@ class Table:
             if list(map(_column_name, cells)) != header:
                 yield Row(self, number, dict(zip(header, cells + [""] * len(header), strict=False)))
 
-    def _after_header(self, text: str, required: set[str]) -> tuple[Iterator[Line], list[str]]:
+    def _after_header(self, content: bytes, required: set[str]) -> tuple[Iterator[Line], list[str]]:
         missing = required
-        for page in text_pages(text):
+        for page in text_pages(content):
             for _, line in islice(page.lines, LINES_ABOVE_HEADER):
                 header = [_column_name(cell) for cell in line]
                 if required <= set(header):

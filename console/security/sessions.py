@@ -5,6 +5,7 @@ from collections.abc import Callable
 from django.conf import settings
 from django.contrib import auth, messages
 from django.http import HttpRequest, HttpResponseBase
+from django.template.defaultfilters import pluralize
 from django.utils import timezone
 
 from console.reference.models import User
@@ -44,7 +45,7 @@ def _watch(request: HttpRequest) -> None:
     now = _now()
     idle = now - request.session.setdefault("active_at", now)
     if idle > settings.IDLE_MINUTES * 60:
-        why = f"Logged out after {settings.IDLE_MINUTES} minutes without activity."
+        why = f"Logged out after {settings.IDLE_MINUTES} minute{pluralize(settings.IDLE_MINUTES)} without activity."
         let_out(request, why)
         messages.info(request, why)
     elif idle >= _SECONDS_BETWEEN_WRITES and request.headers.get("HX-Trigger") not in _AUTOMATIC:

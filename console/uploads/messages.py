@@ -12,12 +12,11 @@ from console.fixml.documents import Message
 from console.fixml.elements import text_of
 from console.fixml.requests import Request
 from console.reference.models import Member
-from console.reference.pages import decoded, wide_encoding
+from console.reference.pages import encoding_of, wide_encoding
 from console.refusals import Refused
 from console.uploads import limits
 
-_COMMENT = rb"<!--.*?(?:-->|\Z)"
-_ENDS = re.compile(_COMMENT + rb"|(</(?:[\w.-]{1,40}:)?FIXML\s*>)", re.DOTALL)
+_ENDS = re.compile(documents.COMMENT + rb"|(</(?:[\w.-]{1,40}:)?FIXML\s*>)", re.DOTALL)
 _NO_DOCUMENT = re.compile(rb"(?:[\s\0\x1a]|<!--.*?-->)*+", re.DOTALL)
 
 
@@ -27,7 +26,9 @@ def is_xml(content: bytes) -> bool:
 
 def messages_in(content: bytes) -> Iterator[Message]:
     if wide_encoding(content):
-        content = re.sub(r"""(<\?xml[^>]{0,40}?)\sencoding=["'][\w-]*["']""", r"\1", decoded(content)).encode()
+        text = content.decode(encoding_of(content))
+        content = re.sub(r"""(<\?xml[^>]{0,40}?)\sencoding=["'][\w-]*["']""", r"\1", text).encode()
+    documents.require_room(content)
     count = lines = 0
     for document in _documents(content):
         messages = documents.split(document, lines)

@@ -1,6 +1,7 @@
 """Reads a file into an upload and its rows, none of them saved. What a file is, its content tells, not its name."""
 
 import hashlib
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import PureWindowsPath
 from typing import IO
@@ -12,7 +13,7 @@ from console.clearing import commands
 from console.fixml.dialects import dialect_of
 from console.fixml.documents import BadDocument
 from console.reference.models import Member
-from console.reference.pages import BadFile, Page, decoded, text_pages, wide_encoding
+from console.reference.pages import BadFile, Page, text_pages, wide_encoding
 from console.spelling import Unreadable
 from console.uploads import cells, limits
 from console.uploads.columns import COLUMNS, NAMING
@@ -28,6 +29,8 @@ _OTHER_FILES = {
     b"%PDF": "a PDF",
     b"\x1f\x8b": "packed with gzip",
 }
+# Space and byte-order marks, in any encoding.
+_EMPTY = re.compile(rb"[\s\0\xef\xbb\xbf\xfe\xff]*+")
 _NAMED_IN_A_NOTE = 8
 
 # A row with its command, if it has one.
@@ -71,12 +74,12 @@ def _pages(content: bytes) -> Iterable[Page]:
             raise Unreadable(f"it is {what}. Save it as a plain XLSX or CSV file.")
     if not wide_encoding(content) and sum(byte < 8 for byte in content[:200].rstrip(b"\0")) > 10:
         raise Unreadable("it is not CSV, XLSX or FIXML.")
-    # What no encoding explains matters only in a column that is read, and is refused there.
-    if not (text := decoded(content, "replace")).strip():
+    if _EMPTY.fullmatch(content):
         raise Unreadable("it is empty.")
-    if max(text.count("\n"), text.count("\r")) > limits.ROWS_IN_EXCEL:
+    if max(content.count(b"\n"), content.count(b"\r")) > limits.ROWS_IN_EXCEL:
         raise limits.too_long()
-    return text_pages(text)
+    # What no encoding explains matters only in a column that is read, and is refused there.
+    return text_pages(content, "replace")
 
 
 def _table(pages: Iterable[Page], upload: Upload) -> Iterator[_Read]:

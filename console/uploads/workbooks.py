@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
-from functools import cache
+from functools import cache, lru_cache
 from zipfile import BadZipFile, ZipFile
 
 from lxml import etree
@@ -19,6 +19,7 @@ from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook
 from xlsxwriter.utility import xl_cell_to_rowcol, xl_rowcol_to_cell
 
 from console.exact import plain
+from console.fixml.documents import Metered
 from console.fixml.elements import Parsed
 from console.reference.pages import Line, Page, tidy
 from console.spelling import Unreadable
@@ -26,7 +27,13 @@ from console.uploads import limits
 
 UNCALCULATED = "#FORMULA!"
 _MOST_CELLS = 5_000_000
+_MOST_SKIMMED = 32 * 2**20
+_MOST_MARKS = 800_000
 _DIGITS_IN_EXCEL = 15
+# A formula, a cell in another namespace, or one that is not a plain value between A1 and DZ29999.
+_UNUSUAL = re.compile(
+    rb"""<(?:f[\s/>]|[^\s<>:]++:c\b|c(?=[\s/>])(?! r="[A-D]?[A-Z][12]?\d{1,4}"(?: s="\d+")?(?: t="(?!e)\w+")?/?>))"""
+)
 _DAMAGE = (
     *(BadZipFile, CalamineError, etree.XMLSyntaxError, zlib.error),
     *(EOFError, LookupError, OverflowError, RuntimeError, ValueError),
@@ -76,9 +83,13 @@ def workbook_pages(content: bytes) -> list[Page]:
 
 def _each(archive: ZipFile, path: str, tag: str) -> Iterator[Parsed]:
     with archive.open(path) as part:
-        for _, element in etree.iterparse(part, tag=f"{{*}}{tag}", resolve_entities=False):
+        source = Metered(
+            part, _MOST_MARKS, Unreadable("it has a row, or formatting, too large to read. Save it as CSV.")
+        )
+        for _, element in etree.iterparse(source, tag=f"{{*}}{tag}", resolve_entities=False):
             yield element
             element.clear()
+            source.marks = 0
 
 
 def _visible_sheets(archive: ZipFile) -> Iterator[tuple[str, str]]:
@@ -100,15 +111,29 @@ def _padded_styles(archive: ZipFile) -> dict[str | None, int]:
     return {str(style): len(code) for style, code in enumerate(used) if re.fullmatch("00+", code)}
 
 
+def _is_plain(archive: ZipFile, path: str) -> bool:
+    """Whether its bytes show that a survey would find nothing. They also give away most sheets that are too long."""
+    with archive.open(path) as part:
+        xml = part.read(_MOST_SKIMMED)
+    if xml.count(b"</v></c></row>") + xml.count(b"</is></c></row>") > limits.MOST_LINES:
+        raise limits.too_long()
+    return len(xml) < _MOST_SKIMMED and b"<sheetData>" in xml and b"hidden" not in xml and not _UNUSUAL.search(xml)
+
+
 def _survey(archive: ZipFile, path: str, widths: dict[str | None, int], stale: bool) -> _Survey:
     survey, row, filled_rows, last_row, last_column = _Survey(), -1, 0, 0, 0
+    if _is_plain(archive, path) and not widths:
+        return survey
     for element in _each(archive, path, "row"):
         row, column, filled = int(element.get("r", row + 2)) - 1, -1, False
         for cell in element.iterchildren("{*}c"):
-            column = _column(letters) if (letters := cell.get("r", "").rstrip("0123456789")) else column + 1
+            letters = (name := cell.get("r", "")).rstrip("0123456789")
+            column = _column(letters) if letters else column + 1
             if not len(cell):
                 continue
-            filled, last_row, last_column = True, max(last_row, row), max(last_column, column)
+            # calamine goes by the cell's own name, whatever row it stands in.
+            last_row = max(last_row, row, int(name[len(letters) :] or 0) - 1)
+            filled, last_column = True, max(last_column, column)
             if cell.get("t") == "e":
                 survey.errors[row, column] = cell.findtext("{*}v") or "#N/A"
             elif _lacks_its_result(cell, stale):
@@ -164,6 +189,7 @@ def _lines(sheet: CalamineSheet, survey: _Survey) -> list[Line]:
     return [(row + 1, cells) for row, cells in sorted(rows.items()) if any(cells)]
 
 
+@lru_cache(maxsize=4096, typed=True)
 def _text(value: object) -> str:
     if isinstance(value, date):
         return Day(value.isoformat()[:10])

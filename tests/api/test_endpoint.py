@@ -51,8 +51,11 @@ def test_a_key_of_a_house_without_fixml_is_told_so(db):
         (tag("FIXML", tag("Batch", transfer(), "<A/>" * 20_000)), 413, "20,000 messages"),
         (tag("FIXML", tag("A", "<B/>" * 10_000)), 413, "10,000 elements"),
         (tag("FIXML", transfer(), " " * documents.MOST_BYTES), 413, "32 MB"),
+        (tag("FIXML", "<TrdCaptRpt />" * 20_001, "<Oops>"), 413, "20,000 messages"),
+        (tag("FIXML", "<Oops></A>", "<B/>" * 2_000_000), 413, "2,000,000"),
+        ("<FIXML><A" + ' b=""' * 400_000, 413, "characters"),
     ],
-    ids=range(15),
+    ids=range(18),
 )
 def test_a_bad_document_is_refused_whole(alder, body, status, cause):
     got, text = rejection(alder.api.generic("POST", "/api/v1/fixml", body))

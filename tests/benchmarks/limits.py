@@ -1,7 +1,7 @@
 """Sends input past each stated limit, and shows what its refusal cost the server.
 
-Run it as `python -m tests.benchmarks.limits [WORD]`, on Linux. Each input gets a fresh process. Its processor time is
-counted from the first byte to the answer, and its memory is the peak of the whole process.
+Run it as `python -m tests.benchmarks.limits`, on Linux. Processor time is counted from the first byte to the
+answer. Memory is the whole process's peak meanwhile, with whatever earlier inputs have left behind.
 """
 
 import contextlib
@@ -23,7 +23,15 @@ from tests.xml import transfer
 
 MB = 2**20
 MOST_SECONDS, MOST_MB = 1, 300
-ADD_CLERK = "User.objects.create_user('clerk', password='clerk', firm=Member.objects.get(code='010').firm)"
+SET_UP = f"""
+from django.core.management import call_command
+call_command("migrate")
+call_command("business_date", "CME", "--set", "2016-05-11")
+call_command("load_reference", {str(ROOT / "tests" / "data")!r})
+member = Member.objects.get(code="010")
+User.objects.create_user("clerk", password="clerk", firm=member.firm)
+print(ApiKey(member=member).issue(), member.pk)
+"""
 HEADER = (",".join(uploads.HEADER) + "\n").encode()
 
 
@@ -58,8 +66,9 @@ DOCUMENTS = {
 
 
 def table(folder, kind):
-    uploads.write(folder, 20_001)
-    return (folder / f"20001.{kind}").read_bytes()
+    if not (path := folder / f"20001.{kind}").exists():
+        uploads.write(folder, 20_001)
+    return path.read_bytes()
 
 
 def workbook(folder, sheet):
@@ -80,7 +89,9 @@ FILES = {
     "20,001 transfers": lambda _: DOCUMENTS["20,001 transfers"](),
     "over 100 MB": lambda _: b"x" * 101 * MB,
     "over 100 MB unpacked": lambda folder: workbook(folder, b" " * 101 * MB),
-    "99 MB of CSV rows": lambda _: HEADER + filled(b"5/10/2016,GC,Aug16,B,1,1280,A,C,E,995," + b"x" * 70 + b"\n", 99 * MB),
+    "99 MB of CSV rows": lambda _: (
+        HEADER + filled(b"5/10/2016,GC,Aug16,B,1,1280,A,C,E,995," + b"x" * 70 + b"\n", 99 * MB)
+    ),
     "99 MB of CSV cells in one row": lambda _: HEADER + filled(b"1,", 99 * MB),
     "99 MB of XLSX rows": lambda folder: workbook(folder, sheet(filled(b"<row><c><v>1</v></c></row>", 99 * MB))),
     "99 MB of XLSX cells in one row": lambda folder: workbook(
@@ -102,6 +113,14 @@ class Server:
         self.port, self._stats = int(re.search(r":(\d+)", process.stdout.readline())[1]), Path(f"/proc/{process.pid}")
         self._cookies = {}
 
+    def is_within_bounds(self, name, send, *arguments):
+        (self._stats / "clear_refs").write_text("5")  # Forgets the peak.
+        before = self.seconds()
+        answer, seconds, peak = send(*arguments), self.seconds() - before, self.peak()
+        within = seconds <= MOST_SECONDS and peak <= MOST_MB
+        print(f"{'' if within else 'OVER':4} {name:48} {seconds:5.2f} s {peak:4} MB  {answer[:80]}", flush=True)
+        return within
+
     def seconds(self):
         return sum(map(int, (self._stats / "stat").read_text().split()[13:15])) / os.sysconf("SC_CLK_TCK")
 
@@ -119,6 +138,9 @@ class Server:
             self._cookies |= re.findall(r"(csrftoken|sessionid)=(\w+)", answer.getheader("Set-Cookie", ""))
             cause = re.search(r'(?:Txt="|cannot be read: )([^"<]*)', answer.read().decode())
         return f"{answer.status} {cause[1] if cause else answer.reason}"
+
+    def posts(self, document, key=""):
+        return self.asks("/api/v1/fixml", document, Authorization=f"Bearer {key}")
 
     def logs_in(self):
         self.asks("/login/")
@@ -138,41 +160,31 @@ class Server:
         return "Cut off"
 
 
-def cases(console, folder):
-    """Each has a name, a command to serve it, and what its client does."""
-    key = {"Authorization": f"Bearer {console.run('api_key', 'CME', '010').stdout.split()[1]}"}
-    member = console.run("shell", "-v0", "-c", f"print({ADD_CLERK}.firm.members.get(code='010').pk)").stdout.strip()
-    for name, make in DOCUMENTS.items():
-        yield f"API: {name}", "serve", lambda server, make=make: server.asks("/api/v1/fixml", make(), **key)
-    for size in 127, 500:
-        yield f"API: {size} MB, no key", "serve", lambda server, size=size: server.asks("/api/v1/fixml", b" " * size * MB)
-    for name, make in FILES.items():
-        yield f"Upload: {name}", "serve", lambda server, make=make: server.uploads(make(folder), member.encode())
-    for name, content in STREAMS.items():
-        yield f"FIX: {name}", "fix_gateway", lambda server, content=content: server.streams(content)
-
-
-def is_within_bounds(console, name, command, send):
+@contextlib.contextmanager
+def serving(console, command):
     arguments = [*console.command, command, "--bind", "127.0.0.1:0"]
     with subprocess.Popen(arguments, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, **console.options) as process:
         try:
-            server = Server(process)
-            if command == "serve":
-                server.logs_in()
-            before = server.seconds()
-            answer, seconds, peak = send(server), server.seconds() - before, server.peak()
+            yield Server(process)
         finally:
             process.kill()
-    within = seconds <= MOST_SECONDS and peak <= MOST_MB
-    print(f"{'' if within else 'OVER':4} {name:46} {seconds:5.2f} s {peak:4} MB  {answer[:80]}", flush=True)
-    return within
+
+
+def verdicts(console, folder):
+    key, member = console.run("shell", "-v0", "-c", SET_UP).stdout.split()[-2:]
+    with serving(console, "serve") as server:
+        server.logs_in()
+        for name, make in FILES.items():
+            yield server.is_within_bounds(f"Upload: {name}", server.uploads, make(folder), member.encode())
+        for name, make in DOCUMENTS.items():
+            yield server.is_within_bounds(f"API: {name}", server.posts, make(), key)
+        for size in 127, 500:
+            yield server.is_within_bounds(f"API: {size} MB without a key", server.posts, bytes(size * MB))
+    with serving(console, "fix_gateway") as server:
+        for name, content in STREAMS.items():
+            yield server.is_within_bounds(f"FIX: {name}", server.streams, content)
 
 
 if __name__ == "__main__":
     with TemporaryDirectory() as path:
-        console = Console(path)
-        console.run("migrate")
-        console.run("business_date", "CME", "--set", "2016-05-11")
-        console.run("load_reference", ROOT / "tests" / "data")
-        chosen = (case for case in cases(console, Path(path)) if "".join(sys.argv[1:]) in case[0])
-        sys.exit(not all([is_within_bounds(console, *case) for case in chosen]))  # noqa: C419 - Each one is shown.
+        sys.exit(False in list(verdicts(Console(path), Path(path))))

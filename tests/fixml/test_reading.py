@@ -4,6 +4,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from console.fixml import documents
 from tests.xml import EURO_CALLS, SWAP, messages_in, tag, transfer
 
 PLAIN = f"<FIXML>{transfer(EURO_CALLS, buy=1, at='0.52', account='Zürich', TrdDt='2016-05-10')}</FIXML>"
@@ -72,3 +73,8 @@ def test_no_value_anywhere_breaks_the_answer(alder, data):
         value = data.draw(st.sampled_from(list(re.finditer('(?<==")[^"]*', message))))
         message = message[: value.start()] + data.draw(HOSTILE) + message[value.end() :]
     assert alder.sends(message)[0]["TrdRptStat"] in ("0", "1")
+
+
+def test_messages_in_comments_do_not_count_towards_the_limit():
+    content = b"<FIXML><!-- <TrdCaptRpt /> -->" + b'<TrdCaptRpt a="====================" />' * 20_000 + b"</FIXML>"
+    assert len(documents.split(content)) == 20_000

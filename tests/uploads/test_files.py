@@ -107,6 +107,11 @@ REFUSED = {
         TYPED, lambda book, sheet: sheet.write("A2", 1e9, book.add_format({"num_format": 46}))
     ),
     "as far out as XFD1048576": with_cell("XFD1048576", "x"),
+    "as far out as ZZ99999": repacked(with_cell("Z2", "x"), lambda xml: xml.replace(b'"Z2"', b'"ZZ99999"')),
+    "too large to read": repacked(
+        workbook(TYPED), lambda xml: xml.replace(b"</row>", b"<c/>" * 900_000 + b"</row>", 1)
+    ),
+    "a line has more than 1,000,000 characters": CLEAN + "1," * 500_001,
     "more than 20,000 rows": as_csv([HEADER, *[FIRST] * (limits.MOST_ROWS + 1)]),
     "Line 2: this is not XML": "<FIXML>\n<Batch></FIXML>",
     "DOCTYPE is not allowed": "<!DOCTYPE html><html/>",
