@@ -3,8 +3,9 @@
 import codecs
 import io
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from itertools import islice
 from typing import IO
 
 from lxml import etree
@@ -38,7 +39,7 @@ class TooLarge(BadDocument):
 class Metered:
     """Feeds a parser, which builds all that it reads before anyone can look. Its user resets `marks` on clearing up."""
 
-    def __init__(self, file: IO[bytes], most_marks: int, fault: Exception) -> None:
+    def __init__(self, file: IO[bytes], most_marks: int, fault: Callable[[], Exception]) -> None:
         self._file, self._most, self._fault = file, most_marks, fault
         # Each tag and attribute has one.
         self.marks = 0
@@ -47,7 +48,7 @@ class Metered:
         part = self._file.read(size)
         self.marks += part.count(b"<") + part.count(b"=")
         if self.marks > self._most:
-            raise self._fault
+            raise self._fault()
         return part
 
 
@@ -65,7 +66,7 @@ def split(content: bytes, skipped_lines: int = 0) -> list[Message]:
     if space := _LEADING_SPACE.match(content):
         content, skipped_lines = content[space.end() :], skipped_lines + space[0].count(b"\n")
     require_room(content)
-    source = Metered(io.BytesIO(content), MOST_LETTERS_IN_MESSAGE // 3, TooLarge(_TOO_LONG.capitalize()))
+    source = Metered(io.BytesIO(content), MOST_LETTERS_IN_MESSAGE // 4, lambda: TooLarge(_TOO_LONG.capitalize()))
     events = etree.iterparse(
         source,
         events=("start", "end"),
@@ -90,14 +91,20 @@ def split(content: bytes, skipped_lines: int = 0) -> list[Message]:
 
 def require_room(content: bytes) -> None:
     """Counting tags refuses most of what is too large in a fraction of the time that parsing takes."""
-    if content.count(b"<") <= MOST_MESSAGES:
+    if (tags := content.count(b"<")) <= MOST_MESSAGES:
         return
-    tags = re.sub(COMMENT, b"", content, count=2 * MOST_MESSAGES, flags=re.DOTALL)
-    if tags.count(b"<TrdCaptRpt ") + tags.count(b"<AllocInstrctn ") > MOST_MESSAGES:
-        raise TooLarge(_TOO_MANY.capitalize())
-    # In UTF-16 an end tag looks like any other.
-    if b"\0" not in tags[:4] and tags.count(b"<") - tags.count(b"</") - tags.count(b"<?") > MOST_ELEMENTS:
+    found = re.finditer(COMMENT, content, re.DOTALL) if b"!" in content else ()
+    comments = b"".join(each[0] for each in islice(found, 2 * MOST_MESSAGES))
+
+    def count(*starts: bytes) -> int:
+        return sum(content.count(start) - comments.count(start) for start in starts)
+
+    # In UTF-16 an end tag would pass for a start tag.
+    could_be_too_rich = tags > MOST_ELEMENTS and b"\0" not in content[:4]
+    if could_be_too_rich and tags - comments.count(b"<") - count(b"</", b"<?") > MOST_ELEMENTS:
         raise TooLarge(_TOO_RICH.capitalize())
+    if count(b"<TrdCaptRpt ", b"<AllocInstrctn ") > MOST_MESSAGES:
+        raise TooLarge(_TOO_MANY.capitalize())
 
 
 def _messages(events: Iterable[tuple[str, Parsed]], source: Metered, skipped_lines: int) -> Iterator[Message]:

@@ -1,9 +1,11 @@
 """A login's start and end."""
 
 from collections.abc import Callable
+from contextlib import suppress
 
 from django.conf import settings
 from django.contrib import auth, messages
+from django.contrib.sessions.backends.base import UpdateError
 from django.http import HttpRequest, HttpResponseBase
 from django.template.defaultfilters import pluralize
 from django.utils import timezone
@@ -43,13 +45,17 @@ def idle_timeout(respond: Callable[[HttpRequest], HttpResponseBase]) -> Callable
 
 def _watch(request: HttpRequest) -> None:
     now = _now()
-    idle = now - request.session.setdefault("active_at", now)
-    if idle > settings.IDLE_MINUTES * 60:
+    active_at = request.session.get("active_at", 0)
+    if active_at and now - active_at > settings.IDLE_MINUTES * 60:
         why = f"Logged out after {settings.IDLE_MINUTES} minute{pluralize(settings.IDLE_MINUTES)} without activity."
         let_out(request, why)
         messages.info(request, why)
-    elif idle >= _SECONDS_BETWEEN_WRITES and request.headers.get("HX-Trigger") not in _AUTOMATIC:
+    elif now - active_at >= _SECONDS_BETWEEN_WRITES and request.headers.get("HX-Trigger") not in _AUTOMATIC:
         request.session["active_at"] = now
+        # Saved here, so that a database that refuses writes can still be read.
+        with suppress(UpdateError):
+            request.session.save()
+        request.session.modified = False
 
 
 def _now() -> int:

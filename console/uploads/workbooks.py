@@ -29,6 +29,7 @@ UNCALCULATED = "#FORMULA!"
 _MOST_CELLS = 5_000_000
 _MOST_SKIMMED = 32 * 2**20
 _MOST_MARKS = 800_000
+_TOO_RICH = "it has a row, or formatting, too large to read. Save it as CSV."
 _DIGITS_IN_EXCEL = 15
 # A formula, a cell in another namespace, or one that is not a plain value between A1 and DZ29999.
 _UNUSUAL = re.compile(
@@ -83,9 +84,7 @@ def workbook_pages(content: bytes) -> list[Page]:
 
 def _each(archive: ZipFile, path: str, tag: str) -> Iterator[Parsed]:
     with archive.open(path) as part:
-        source = Metered(
-            part, _MOST_MARKS, Unreadable("it has a row, or formatting, too large to read. Save it as CSV.")
-        )
+        source = Metered(part, _MOST_MARKS, lambda: Unreadable(_TOO_RICH))
         for _, element in etree.iterparse(source, tag=f"{{*}}{tag}", resolve_entities=False):
             yield element
             element.clear()

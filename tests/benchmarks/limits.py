@@ -1,7 +1,7 @@
 """Sends input past each stated limit, and shows what its refusal cost the server.
 
-Run it as `python -m tests.benchmarks.limits`, on Linux. Processor time is counted from the first byte to the
-answer. Memory is the whole process's peak meanwhile, with whatever earlier inputs have left behind.
+Run it as `python -m tests.benchmarks.limits [PATTERN]`, on Linux. Each input gets a fresh process. Its processor time
+is counted from the first byte to the answer, and its memory is the peak of the whole process.
 """
 
 import contextlib
@@ -12,10 +12,10 @@ import socket
 import subprocess
 import sys
 import zipfile
+from functools import partial
 from http.client import HTTPConnection
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from urllib.parse import urlencode
 
 from tests.benchmarks import uploads
 from tests.processes import ROOT, Console
@@ -25,13 +25,16 @@ MB = 2**20
 MOST_SECONDS, MOST_MB = 1, 300
 SET_UP = f"""
 from django.core.management import call_command
+from django.test import Client
 call_command("migrate")
 call_command("business_date", "CME", "--set", "2016-05-11")
 call_command("load_reference", {str(ROOT / "tests" / "data")!r})
 member = Member.objects.get(code="010")
-User.objects.create_user("clerk", password="clerk", firm=member.firm)
-print(ApiKey(member=member).issue(), member.pk)
+client = Client()
+client.force_login(member.firm.users.create(username="clerk"))
+print(ApiKey(member=member).issue(), member.pk, client.session.session_key)
 """
+TOKEN = "x" * 32
 HEADER = (",".join(uploads.HEADER) + "\n").encode()
 
 
@@ -101,8 +104,8 @@ FILES = {
     "99 MB of tiny elements": lambda _: batch(filled(b"<a>" + b"<b/>" * 9_000 + b"</a>", 99 * MB)),
 }
 STREAMS = {
-    "a message over 32 KB": b"8=FIX.4.4\x019=40000\x01" + b"x" * 40_000,
-    "a message that never ends": filled(b"8=FIX.4.4\x019=", 8 * MB),
+    "a message over 32 KB": lambda: b"8=FIX.4.4\x019=40000\x01" + b"x" * 40_000,
+    "a message that never ends": lambda: filled(b"8=FIX.4.4\x019=", 8 * MB),
 }
 
 
@@ -111,12 +114,12 @@ class Server:
 
     def __init__(self, process):
         self.port, self._stats = int(re.search(r":(\d+)", process.stdout.readline())[1]), Path(f"/proc/{process.pid}")
-        self._cookies = {}
 
-    def is_within_bounds(self, name, send, *arguments):
-        (self._stats / "clear_refs").write_text("5")  # Forgets the peak.
+    def is_within_bounds(self, name, send, content):
+        if send is not Server.streams:
+            self.asks("/healthz")  # The first request imports the views.
         before = self.seconds()
-        answer, seconds, peak = send(*arguments), self.seconds() - before, self.peak()
+        answer, seconds, peak = send(self, content), self.seconds() - before, self.peak()
         within = seconds <= MOST_SECONDS and peak <= MOST_MB
         print(f"{'' if within else 'OVER':4} {name:48} {seconds:5.2f} s {peak:4} MB  {answer[:80]}", flush=True)
         return within
@@ -128,30 +131,26 @@ class Server:
         return int(re.search(r"VmHWM:\s+(\d+)", (self._stats / "status").read_text())[1]) // 1024
 
     def asks(self, path, body=None, **headers):
-        cookies = "; ".join(map("=".join, self._cookies.items()))
-        headers |= {"Cookie": cookies, "X-CSRFToken": self._cookies.get("csrftoken", "")}
         with contextlib.closing(HTTPConnection("127.0.0.1", self.port)) as connection:
             # The server may answer and hang up before it has heard everything.
             with contextlib.suppress(ConnectionError):
                 connection.request("POST" if body else "GET", path, body, headers)
             answer = connection.getresponse()
-            self._cookies |= re.findall(r"(csrftoken|sessionid)=(\w+)", answer.getheader("Set-Cookie", ""))
             cause = re.search(r'(?:Txt="|cannot be read: )([^"<]*)', answer.read().decode())
         return f"{answer.status} {cause[1] if cause else answer.reason}"
 
     def posts(self, document, key=""):
         return self.asks("/api/v1/fixml", document, Authorization=f"Bearer {key}")
 
-    def logs_in(self):
-        self.asks("/login/")
-        form = urlencode({"username": "clerk", "password": "clerk"})
-        self.asks("/login/", form, **{"Content-Type": "application/x-www-form-urlencoded"})
-        self.asks("/uploads/")
-
-    def uploads(self, content, member):
+    def uploads(self, content, member, session):
         field = b'--edge\r\nContent-Disposition: form-data; name="%s"%s\r\n\r\n%s\r\n'
-        body = field % (b"member", b"", member) + field % (b"file", b'; filename="file"', content) + b"--edge--\r\n"
-        return self.asks("/uploads/", body, **{"Content-Type": "multipart/form-data; boundary=edge"})
+        parts = field % (b"member", b"", member.encode()), field % (b"file", b'; filename="file"', content)
+        headers = {
+            "Content-Type": "multipart/form-data; boundary=edge",
+            "Cookie": f"sessionid={session}; csrftoken={TOKEN}",
+            "X-CSRFToken": TOKEN,
+        }
+        return self.asks("/uploads/", b"".join([*parts, b"--edge--\r\n"]), **headers)
 
     def streams(self, content):
         with socket.create_connection(("127.0.0.1", self.port), 5) as client, contextlib.suppress(ConnectionError):
@@ -170,21 +169,23 @@ def serving(console, command):
             process.kill()
 
 
-def verdicts(console, folder):
-    key, member = console.run("shell", "-v0", "-c", SET_UP).stdout.split()[-2:]
-    with serving(console, "serve") as server:
-        server.logs_in()
-        for name, make in FILES.items():
-            yield server.is_within_bounds(f"Upload: {name}", server.uploads, make(folder), member.encode())
-        for name, make in DOCUMENTS.items():
-            yield server.is_within_bounds(f"API: {name}", server.posts, make(), key)
-        for size in 127, 500:
-            yield server.is_within_bounds(f"API: {size} MB without a key", server.posts, bytes(size * MB))
-    with serving(console, "fix_gateway") as server:
-        for name, content in STREAMS.items():
-            yield server.is_within_bounds(f"FIX: {name}", server.streams, content)
+def verdicts(console, folder, word):
+    key, member, session = console.run("shell", "-v0", "-c", SET_UP).stdout.split()[-3:]
+    cases = [
+        *((f"API: {name}", make, partial(Server.posts, key=key)) for name, make in DOCUMENTS.items()),
+        *((f"API: {size} MB without a key", partial(bytes, size * MB), Server.posts) for size in (127, 500)),
+        *(
+            (f"Upload: {name}", partial(make, folder), partial(Server.uploads, member=member, session=session))
+            for name, make in FILES.items()
+        ),
+        *((f"FIX: {name}", make, Server.streams) for name, make in STREAMS.items()),
+    ]
+    for name, make, send in cases:
+        if re.search(word, name):
+            with serving(console, "fix_gateway" if send is Server.streams else "serve") as server:
+                yield server.is_within_bounds(name, send, make())
 
 
 if __name__ == "__main__":
     with TemporaryDirectory() as path:
-        sys.exit(False in list(verdicts(Console(path), Path(path))))
+        sys.exit(False in list(verdicts(Console(path), Path(path), "".join(sys.argv[1:]))))
