@@ -11,6 +11,7 @@ class Browser(Client):
         super().__init__()
         if user:
             self.force_login(user)
+            self.get("/session/")  # Starts the idle clock, as a real login does.
 
     def opens(self, address, **headers):
         return Page(self, self.get(address, follow=True, headers=headers))
