@@ -1,0 +1,191 @@
+"""Sends input past each stated limit, and shows what its refusal cost the server.
+
+Run it as `python -m tests.benchmarks.limits [PATTERN]`, on Linux. Each input gets a fresh process. Its processor time
+is counted from the first byte to the answer, and its memory is the peak of the whole process.
+"""
+
+import contextlib
+import io
+import os
+import re
+import socket
+import subprocess
+import sys
+import zipfile
+from functools import partial
+from http.client import HTTPConnection
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from tests.benchmarks import uploads
+from tests.processes import ROOT, Console
+from tests.xml import transfer
+
+MB = 2**20
+MOST_SECONDS, MOST_MB = 1, 300
+SET_UP = f"""
+from django.core.management import call_command
+from django.test import Client
+call_command("migrate")
+call_command("business_date", "CME", "--set", "2016-05-11")
+call_command("load_reference", {str(ROOT / "tests" / "data")!r})
+member = Member.objects.get(code="010")
+client = Client()
+client.force_login(member.firm.users.create(username="clerk"))
+print(ApiKey(member=member).issue(), member.pk, client.session.session_key)
+"""
+TOKEN = "x" * 32
+HEADER = (",".join(uploads.HEADER) + "\n").encode()
+
+
+def batch(*parts):
+    return b"".join([b"<FIXML><Batch>", *parts, b"</Batch></FIXML>"])
+
+
+def filled(part, size=32 * MB - 100):
+    return part * (size // len(part))
+
+
+def attributes(count):
+    return b"".join(b' a%x=""' % n for n in range(count))
+
+
+DOCUMENTS = {
+    "over 32 MB": lambda: batch(b" " * 33 * MB),
+    "20,001 transfers": lambda: batch(transfer().encode() * 20_001),
+    "32 MB of tiny messages": lambda: batch(filled(b"<a/>")),
+    "32 MB of tiny elements in one message": lambda: batch(b"<a>", filled(b"<b/>"), b"</a>"),
+    "32 MB of tiny elements in many messages": lambda: batch(filled(b"<a>" + b"<b/>" * 9_000 + b"</a>")),
+    "32 MB of headers": lambda: batch(filled(b"<Hdr/>")),
+    "32 MB of attributes in one element": lambda: batch(b"<a", attributes(3_000_000), b"/>"),
+    "9 MB of attributes in one element": lambda: batch(b"<a", attributes(950_000), b"/>"),
+    "32 MB of attributes in one message": lambda: batch(b"<a>", filled(b"<b" + attributes(900) + b"/>"), b"</a>"),
+    "32 MB of attributes in 20,001 messages": lambda: batch((b"<a" + attributes(230) + b"/>") * 20_001),
+    "32 MB of one value": lambda: batch(b'<a b="', filled(b"x"), b'"/>'),
+    "32 MB of text": lambda: batch(b"<a>", filled(b"&lt;"), b"</a>"),
+    "32 MB of levels": lambda: batch(filled(b"<a>")),
+    "32 MB of DOCTYPE": lambda: b"<!DOCTYPE FIXML [%s]><FIXML/>" % b"".join(b'<!ENTITY e%x "">' % n for n in range(MB)),
+}
+
+
+def table(folder, kind):
+    if not (path := folder / f"20001.{kind}").exists():
+        uploads.write(folder, 20_001)
+    return path.read_bytes()
+
+
+def workbook(folder, sheet):
+    packed = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(table(folder, "xlsx"))) as old, zipfile.ZipFile(packed, "w") as new:
+        for name in old.namelist():
+            new.writestr(name, sheet if name.endswith("sheet1.xml") else old.read(name), zipfile.ZIP_DEFLATED)
+    return packed.getvalue()
+
+
+def sheet(rows):
+    return b"<worksheet><sheetData>%s</sheetData></worksheet>" % rows
+
+
+FILES = {
+    "20,001 rows of CSV": lambda folder: table(folder, "csv"),
+    "20,001 rows of XLSX": lambda folder: table(folder, "xlsx"),
+    "20,001 transfers": lambda _: DOCUMENTS["20,001 transfers"](),
+    "over 100 MB": lambda _: b"x" * 101 * MB,
+    "over 100 MB unpacked": lambda folder: workbook(folder, b" " * 101 * MB),
+    "99 MB of CSV rows": lambda _: (
+        HEADER + filled(b"5/10/2016,GC,Aug16,B,1,1280,A,C,E,995," + b"x" * 70 + b"\n", 99 * MB)
+    ),
+    "99 MB of CSV cells in one row": lambda _: HEADER + filled(b"1,", 99 * MB),
+    "99 MB of XLSX rows": lambda folder: workbook(folder, sheet(filled(b"<row><c><v>1</v></c></row>", 99 * MB))),
+    "99 MB of XLSX cells in one row": lambda folder: workbook(
+        folder, sheet(b"<row>%s</row>" % filled(b"<c><v>1</v></c>", 99 * MB))
+    ),
+    "99 MB of FIXML documents": lambda _: filled(b"<FIXML><a/></FIXML>", 99 * MB),
+    "99 MB of tiny elements": lambda _: batch(filled(b"<a>" + b"<b/>" * 9_000 + b"</a>", 99 * MB)),
+}
+STREAMS = {
+    "a message over 32 KB": lambda: b"8=FIX.4.4\x019=40000\x01" + b"x" * 40_000,
+    "a message that never ends": lambda: filled(b"8=FIX.4.4\x019=", 8 * MB),
+}
+
+
+class Server:
+    """A process of the console, with one client."""
+
+    def __init__(self, process):
+        self.port, self._stats = int(re.search(r":(\d+)", process.stdout.readline())[1]), Path(f"/proc/{process.pid}")
+
+    def is_within_bounds(self, name, send, content):
+        if send is not Server.streams:
+            self.asks("/healthz")  # The first request imports the views.
+        before = self.seconds()
+        answer, seconds, peak = send(self, content), self.seconds() - before, self.peak()
+        within = seconds <= MOST_SECONDS and peak <= MOST_MB
+        print(f"{'' if within else 'OVER':4} {name:48} {seconds:5.2f} s {peak:4} MB  {answer[:80]}", flush=True)
+        return within
+
+    def seconds(self):
+        return sum(map(int, (self._stats / "stat").read_text().split()[13:15])) / os.sysconf("SC_CLK_TCK")
+
+    def peak(self):
+        return int(re.search(r"VmHWM:\s+(\d+)", (self._stats / "status").read_text())[1]) // 1024
+
+    def asks(self, path, body=None, **headers):
+        with contextlib.closing(HTTPConnection("127.0.0.1", self.port)) as connection:
+            # The server may answer and hang up before it has heard everything.
+            with contextlib.suppress(ConnectionError):
+                connection.request("POST" if body else "GET", path, body, headers)
+            answer = connection.getresponse()
+            cause = re.search(r'(?:Txt="|cannot be read: )([^"<]*)', answer.read().decode())
+        return f"{answer.status} {cause[1] if cause else answer.reason}"
+
+    def posts(self, document, key=""):
+        return self.asks("/api/v1/fixml", document, Authorization=f"Bearer {key}")
+
+    def uploads(self, content, member, session):
+        field = b'--edge\r\nContent-Disposition: form-data; name="%s"%s\r\n\r\n%s\r\n'
+        parts = field % (b"member", b"", member.encode()), field % (b"file", b'; filename="file"', content)
+        headers = {
+            "Content-Type": "multipart/form-data; boundary=edge",
+            "Cookie": f"sessionid={session}; csrftoken={TOKEN}",
+            "X-CSRFToken": TOKEN,
+        }
+        return self.asks("/uploads/", b"".join([*parts, b"--edge--\r\n"]), **headers)
+
+    def streams(self, content):
+        with socket.create_connection(("127.0.0.1", self.port), 5) as client, contextlib.suppress(ConnectionError):
+            client.sendall(content)
+            assert not client.recv(1)
+        return "Cut off"
+
+
+@contextlib.contextmanager
+def serving(console, command):
+    arguments = [*console.command, command, "--bind", "127.0.0.1:0"]
+    with subprocess.Popen(arguments, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, **console.options) as process:
+        try:
+            yield Server(process)
+        finally:
+            process.kill()
+
+
+def verdicts(console, folder, word):
+    key, member, session = console.run("shell", "-v0", "-c", SET_UP).stdout.split()[-3:]
+    cases = [
+        *((f"API: {name}", make, partial(Server.posts, key=key)) for name, make in DOCUMENTS.items()),
+        *((f"API: {size} MB without a key", partial(bytes, size * MB), Server.posts) for size in (127, 500)),
+        *(
+            (f"Upload: {name}", partial(make, folder), partial(Server.uploads, member=member, session=session))
+            for name, make in FILES.items()
+        ),
+        *((f"FIX: {name}", make, Server.streams) for name, make in STREAMS.items()),
+    ]
+    for name, make, send in cases:
+        if re.search(word, name):
+            with serving(console, "fix_gateway" if send is Server.streams else "serve") as server:
+                yield server.is_within_bounds(name, send, make())
+
+
+if __name__ == "__main__":
+    with TemporaryDirectory() as path:
+        sys.exit(False in list(verdicts(Console(path), Path(path), "".join(sys.argv[1:]))))
