@@ -2,6 +2,7 @@
 
 import argparse
 import contextlib
+import gc
 import signal
 import socket
 import sys
@@ -57,6 +58,8 @@ class Server:
     def run(self) -> None:
         signal.signal(signal.SIGTERM, lambda *_: sys.exit())
         Secret.share()
+        # A batch makes objects by the hundred thousand, and few of them in cycles.
+        gc.set_threshold(20_000)
         with contextlib.suppress(KeyboardInterrupt), scheduler.running(), notices.listening():
             waitress.serve(
                 get_wsgi_application(),
