@@ -24,6 +24,7 @@ _TOO_MANY = f"a document may hold at most {MOST_MESSAGES:,} messages."
 _TOO_LONG = f"a message may have {MOST_LETTERS_IN_MESSAGE:,} characters."
 _TOO_RICH = f"a message may hold {MOST_ELEMENTS_IN_MESSAGE:,} elements, and a document {MOST_ELEMENTS:,}."
 _LEADING_SPACE = re.compile(rb"\s+(?=<\?xml)")
+_FIRST_MESSAGE = re.compile(rb"Batch[^<>]*>\s*(<(?![\w.:-]*Hdr)[\w.:-]+[\s/>])")
 # .NET declares UTF-16 for any string, and then sends it as UTF-8.
 _FALSELY_UTF16 = re.compile(rb"""<\?xml[^>]*encoding=["']utf-?16""", re.IGNORECASE)
 
@@ -103,7 +104,8 @@ def require_room(content: bytes) -> None:
     could_be_too_rich = tags > MOST_ELEMENTS and b"\0" not in content[:4]
     if could_be_too_rich and tags - comments.count(b"<") - count(b"</", b"<?") > MOST_ELEMENTS:
         raise TooLarge(_TOO_RICH.capitalize())
-    if count(b"<TrdCaptRpt ", b"<AllocInstrctn ") > MOST_MESSAGES:
+    first = _FIRST_MESSAGE.findall(content, 0, 10_000)[:1]
+    if count(*{b"<TrdCaptRpt ", b"<AllocInstrctn ", *first}) > MOST_MESSAGES:
         raise TooLarge(_TOO_MANY.capitalize())
 
 

@@ -52,6 +52,7 @@ def test_a_key_of_a_house_without_fixml_is_told_so(db):
         (tag("FIXML", tag("A", "<B/>" * 10_000)), 413, "10,000 elements"),
         (tag("FIXML", transfer(), " " * documents.MOST_BYTES), 413, "32 MB"),
         (tag("FIXML", "<TrdCaptRpt />" * 20_001, "<Oops>"), 413, "20,000 messages"),
+        (tag("FIXML", "<Batch>", "<f:Order/>" * 20_001, "<Oops>"), 413, "20,000 messages"),
         (tag("FIXML", "<Oops></A>", "<B/>" * 2_000_000), 413, "2,000,000"),
         ("<FIXML><A" + ' b=""' * 400_000, 413, "characters"),
     ],
