@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import islice
 from typing import Any
 
 from django.apps import apps
@@ -13,6 +14,8 @@ from django.db.models import Model
 from console.storage import choice
 
 EMBEDDED = "embedded"
+# Within one COPY, the driver holds whatever the server has not yet taken.
+_ROWS_A_COPY = 1_000
 
 
 @contextmanager
@@ -51,11 +54,10 @@ def row_counts(alias: str) -> dict[str, int]:
 def _copy(model: type[Model], cursor: Any) -> None:
     target = connections[DEFAULT_DB_ALIAS]
     fields, quoted = model._meta.local_concrete_fields, target.ops.quote_name
-    rows = model._base_manager.using(EMBEDDED).order_by("pk").values_list(*(field.attname for field in fields))
+    stored = model._base_manager.using(EMBEDDED).order_by("pk").values_list(*(field.attname for field in fields))
     columns = ", ".join(quoted(field.column or "") for field in fields)
-    with (
-        target.wrap_database_errors,
-        cursor.copy(f"COPY {quoted(model._meta.db_table)} ({columns}) FROM STDIN") as copy,
-    ):
-        for row in rows.iterator(500):
-            copy.write_row([field.get_db_prep_save(value, target) for field, value in zip(fields, row, strict=True)])
+    statement, rows = f"COPY {quoted(model._meta.db_table)} ({columns}) FROM STDIN", stored.iterator(_ROWS_A_COPY)
+    while part := list(islice(rows, _ROWS_A_COPY)):
+        with target.wrap_database_errors, cursor.copy(statement) as copy:
+            for row in part:
+                copy.write_row([each.get_db_prep_save(value, target) for each, value in zip(fields, row, strict=True)])

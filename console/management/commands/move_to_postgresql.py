@@ -3,7 +3,7 @@ from typing import Any
 from django.conf import settings
 from django.core.management import call_command
 from django.core.management.base import CommandError
-from django.db import DEFAULT_DB_ALIAS, DataError, IntegrityError, OperationalError, connection, transaction
+from django.db import DEFAULT_DB_ALIAS, DatabaseError, OperationalError, connection, transaction
 
 from console.management.base import ConsoleCommand
 from console.storage import choice, database, moving
@@ -24,8 +24,8 @@ class Command(ConsoleCommand):
             call_command("migrate", verbosity=0)
             try:
                 counts = _move()
-            except (DataError, IntegrityError) as fault:
-                raise CommandError(f"Nothing was moved. PostgreSQL refused a row: {database.cause_of(fault)}") from None
+            except DatabaseError as fault:
+                raise CommandError(f"Nothing was moved: {database.cause_of(fault)}") from None
         self.stdout.write(
             f"Moved {sum(counts.values()):,} rows of {len(counts)} tables to {database.name()}.\n"
             "Each table has as many rows as before, and the journal and the books hold.\n"
