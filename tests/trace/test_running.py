@@ -36,7 +36,7 @@ PATIENCE = 90
 
 class Gateway:
     def __init__(self, folder, stack):
-        self.stack, self.console, self.port = stack, Console(folder), 0
+        self.folder, self.stack, self.console, self.port = folder, stack, Console(folder), 0
         opening = ["business_date", "TRACE", "--set", "2016-05-11", "--time", "10:00"]
         for command in ["migrate"], ["load_reference", ROOT / "tests/data"], opening:
             assert self.console.run(*command).returncode == 0
