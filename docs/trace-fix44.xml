@@ -324,6 +324,7 @@
       <value enum="4041" description="INVALID_TRADE_MODIFIER"/>
       <value enum="4042" description="INVALID_P_A"/>
       <value enum="4043" description="CPID_REQUIRED"/>
+      <value enum="4044" description="INVALID_REPORT_FLAG"/>
       <value enum="4045" description="INVALID_SPECIAL_TRADE_INDICATOR"/>
       <value enum="4046" description="INVALID_SPECIAL_TRADE_INDICATOR_SPECIAL_MEMO"/>
       <value enum="4047" description="BOND_NOT_TRACE_AUTHORIZED"/>

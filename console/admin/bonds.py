@@ -11,7 +11,7 @@ from django.shortcuts import redirect
 from console.admin.books import ReadOnly
 from console.admin.site import site
 from console.fix import store
-from console.fix.models import HOUSE, FixSession, Sequence
+from console.fix.models import HOUSE, FixSession
 from console.reference.models import Member
 from console.trace.models import Agreement, Bond, Report, Settings, TransferAuthority
 
@@ -81,25 +81,21 @@ class FixSessionAdmin(admin.ModelAdmin):
 
     @admin.display(boolean=True)
     def logged_on(self, session: FixSession) -> bool:
-        return _numbers(session).is_held
+        return session.numbers.is_held
 
     @admin.display(description="Last logon")
     def connection(self, session: FixSession) -> str:
-        numbers, house = _numbers(session), session.member.house
+        numbers, house = session.numbers, session.member.house
         if numbers.logged_on_at is None:
             return "Never"
         return f"{numbers.logged_on_at.astimezone(house.zone):%Y-%m-%d %H:%M} {house.zone_name} from {numbers.address}"
 
     def next_numbers(self, session: FixSession) -> str:
-        return str(_numbers(session))
+        return str(session.numbers)
 
     @admin.display(description="Messages waiting")
     def waiting(self, session: FixSession) -> int:
         return store.waiting(session.member.house.business_date).filter(session=session).count()
-
-
-def _numbers(session: FixSession) -> Sequence:
-    return getattr(session, "sequence", Sequence())
 
 
 @admin.register(Settings, site=site)

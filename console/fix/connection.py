@@ -54,6 +54,10 @@ class Connection:
     def has_output(self) -> bool:
         return bool(self._unsent or (self.session and self.session.outbox))
 
+    @property
+    def unanswered_logon(self) -> Frame | None:
+        return self._frames[0] if self._frames and not self.session else None
+
     def read(self) -> None:
         try:
             if not (data := self.socket.recv(READ_BYTES)):

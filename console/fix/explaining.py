@@ -1,8 +1,9 @@
 """A stored FIX message in plain words, and as the equivalent FIXML."""
 
 from collections.abc import Iterator
+from decimal import Decimal
 
-from console.fix.codes import MsgType, PartyRole, SideCode
+from console.fix.codes import Event, MsgType, PartyRole, SideCode
 from console.fix.fields import Tag
 from console.fix.layouts import GROUPS, HEADER
 from console.fix.messages import Block
@@ -12,6 +13,8 @@ from console.fixml.glossary import Line, Section
 
 _ENVELOPE = (Tag.BeginString, Tag.BodyLength, Tag.MsgType, Tag.CheckSum)
 _INSTRUMENT = (Tag.SecurityID, Tag.SecurityIDSource, Tag.NoSecurityAltID)
+# What a clerk looks for first.
+_DEAL = (Tag.TradeReportRejectReason, Tag.LastQty, Tag.LastPx, Tag.TradeDate, Tag.ExecutionTime, Tag.SettlDate)
 _ELEMENTS: dict[str, str] = {MsgType.REPORT: "TrdCaptRpt", MsgType.REPORT_REJECT: "TrdCaptRptAck"}
 
 
@@ -24,7 +27,10 @@ def as_fixml(message: Block) -> Element:
 def in_words(message: Block) -> Iterator[Section]:
     header, instrument, rest = _parts(message)
     sides = rest.groups.pop(Tag.NoSides, [])
-    yield Section(str(MsgType(message[Tag.MsgType]).label), [*_lines(instrument), *_lines(rest)])
+    kind, news = MsgType(message[Tag.MsgType]).label, message[Tag.MessageEventSource]
+    deal = Block({tag: rest.values.pop(tag) for tag in _DEAL if tag in rest.values})
+    title = f"{kind}: {Event(news).label.lower()}" if news else str(kind)
+    yield Section(title, [*_lines(instrument), *_lines(deal), *_lines(rest)])
     for side in sides:
         title = {SideCode.BUY.value: "Buyer", SideCode.SELL.value: "Seller"}.get(side[Tag.Side], "Side")
         yield Section(title, list(_lines(side)))
@@ -73,6 +79,8 @@ def _lines(block: Block) -> Iterator[Line]:
 def _words(tag: Tag, text: str) -> str:
     if tag.choices and text in tag.choices.values:
         return str(tag.choices(text).label)
+    if tag.kind in (Kind.QUANTITY, Kind.AMOUNT):
+        return f"{Decimal(text):,f}"
     if tag.kind == Kind.MOMENT:
         return f"{read_moment(text):%Y-%m-%d %H:%M:%S} UTC"
     return f"{read_time(text)} UTC" if tag.kind == Kind.TIME else _iso(tag, text)

@@ -97,7 +97,7 @@ class Tag(IntEnum):
     SecurityID = 48, Kind.TEXT, "Bond", "ID"
     SecurityIDSource = 22, Kind.TEXT, "Named by", "Src", codes.Source
     NoSecurityAltID = 454, Kind.COUNT, "Other name", "AID"
-    SecurityAltID = 455, Kind.TEXT, "Bond", "AltID"
+    SecurityAltID = 455, Kind.TEXT, "Also called", "AltID"
     SecurityAltIDSource = 456, Kind.TEXT, "Named by", "AltIDSrc", codes.Source
     LastQty = 32, Kind.QUANTITY, "Face amount", "LastQty"
     LastPx = 31, Kind.PRICE, "Price", "LastPx"

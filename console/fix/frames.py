@@ -35,6 +35,11 @@ class Frame:
     def __getitem__(self, tag: Tag) -> str:
         return next((value for each, value in self.pairs if each == tag), "")
 
+    @property
+    def number(self) -> int:
+        """Below zero if it has none."""
+        return int(self.fitting(Tag.MsgSeqNum) or -1)
+
     def fitting(self, tag: Tag) -> str:
         """The value if it is well formed, and so safe to read or to repeat."""
         return self[tag] if tag.kind.fits(self[tag]) else ""

@@ -16,6 +16,7 @@ from django.utils import timezone
 from console.fix import store
 from console.fix.connection import Connection, Cut, Limits
 from console.fix.models import HOUSE, LEASE, Sequence
+from console.fix.outage import Standby
 from console.fix.session import Application
 from console.reference.models import House
 
@@ -33,6 +34,7 @@ class Gateway:
         self._connections: list[Connection] = []
         self._selector = selectors.DefaultSelector()
         self._renewed = 0.0
+        self._standby = Standby()
         self._today: date | None = None
         listener.setblocking(False)
         self._selector.register(listener, selectors.EVENT_READ)
@@ -59,7 +61,14 @@ class Gateway:
             elif events & selectors.EVENT_READ and key.data in self._connections:
                 with self._guarding(key.data):
                     key.data.read()
-        with_mail, tokens = self._look(), {each.token for each in self._connections}
+        try:
+            self._standby.settle()
+            with_mail, tokens = self._look(), {each.token for each in self._connections}
+        except DatabaseError:
+            for each in [each for each in self._connections if each.unanswered_logon]:
+                self._turn_away(each)
+                self._drop(each, "the database did not answer")
+            raise
         for each in list(self._connections):
             with self._guarding(each):
                 has_mail = bool(each.session and each.session.store.session.pk in with_mail)
@@ -90,11 +99,12 @@ class Gateway:
     def _look(self) -> set[int]:
         """Vouches for the sessions that are logged on, and returns those for which something waits."""
         held = {each.session.store.session.pk: each.token for each in self._connections if each.session}
-        if not held:
-            return set()
         if time.monotonic() - self._renewed >= 1:
             self._renewed = time.monotonic()
+            self._standby.remember()
             Sequence.objects.filter(holder__in=held.values()).update(held_until=timezone.now() + LEASE)
+        if not held:
+            return set()
         today = House.objects.values_list("business_date", flat=True).get(code=HOUSE)
         if today != self._today:
             self._today = today
@@ -111,8 +121,14 @@ class Gateway:
             self._drop(connection, str(cause))
         except Exception:
             log.exception("%s could not be served.", connection)
+            self._turn_away(connection)
             self._drop(connection, "of the error above")
             database.close_if_unusable_or_obsolete()
+
+    def _turn_away(self, connection: Connection) -> None:
+        if logon := connection.unanswered_logon:
+            with suppress(OSError):
+                connection.socket.send(self._standby.logout(logon, connection.address))
 
     def _drop(self, connection: Connection, why: str) -> None:
         log.info("%s was disconnected, because %s.", connection, why)

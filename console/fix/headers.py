@@ -4,7 +4,7 @@ from datetime import datetime, timedelta
 
 from console.fix.codes import Flag, MsgType, SessionReject
 from console.fix.fields import Tag
-from console.fix.frames import Frame
+from console.fix.frames import VERSION, Frame
 from console.fix.messages import Fault
 from console.fix.models import FixSession
 from console.fix.outbox import COMP_ID, SUB_ID
@@ -33,6 +33,15 @@ def check_header(frame: Frame, session: FixSession, now: datetime, *, whole: boo
     sent = frame.fitting(Tag.SendingTime)
     if abs(read_moment(sent) - now) > CLOCKS_MAY_DIFFER_BY if sent else whole:
         raise Fault(SessionReject.SENDING_TIME, Tag.SendingTime)
+
+
+def identifies(frame: Frame, session: FixSession, now: datetime) -> bool:
+    """Whether it is this session's Logon, and so may be answered."""
+    try:
+        check_header(frame, session, now, whole=True)
+    except Fault:
+        return False
+    return (frame[Tag.BeginString], frame[Tag.MsgType]) == (VERSION, MsgType.LOGON)
 
 
 def check_repeat(frame: Frame) -> None:

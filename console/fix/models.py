@@ -2,6 +2,7 @@
 
 import re
 from datetime import timedelta
+from functools import cached_property
 from ipaddress import IPv4Network, IPv6Network, ip_address, ip_network
 
 from django.core.exceptions import ValidationError
@@ -66,6 +67,11 @@ class FixSession(models.Model):
             raise ValidationError({"copy_of": "A drop copy cannot itself be copied."})
         if self.member_id and original.member.firm_id != self.member.firm_id:
             raise ValidationError({"copy_of": f"{original} is another firm's session."})
+
+    @cached_property
+    def numbers(self) -> "Sequence":
+        """As they were when the session was read."""
+        return getattr(self, "sequence", None) or Sequence()
 
     def allows(self, address: str) -> bool:
         return any(ip_address(address) in network for network in networks(self.allowed_addresses))

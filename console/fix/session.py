@@ -7,7 +7,7 @@ from enum import Enum, auto
 from console.fix.codes import BusinessReject, Flag, MsgType, SessionReject
 from console.fix.fields import Tag
 from console.fix.frames import VERSION, Frame, pairs_of
-from console.fix.headers import check_header, check_repeat, way_back
+from console.fix.headers import check_header, check_repeat, identifies, way_back
 from console.fix.layouts import MESSAGES, is_standard_type
 from console.fix.messages import Block, Fault, parse
 from console.fix.models import FixSession
@@ -50,7 +50,7 @@ class Session:
 
     def receive(self, frame: Frame | None) -> None:
         """A garbled message is None. It takes no number, so the gap brings it again."""
-        number = int(frame.fitting(Tag.MsgSeqNum) or -1) if frame else -1
+        number = frame.number if frame else -1
         if self.state == State.NEW:
             self._first(frame, number)
         elif frame and self.state == State.ACTIVE:
@@ -88,7 +88,7 @@ class Session:
 
     def _first(self, frame: Frame | None, number: int) -> None:
         """Whoever has not shown who it is hears nothing."""
-        if not (frame and frame[Tag.MsgType] == MsgType.LOGON and self._identifies(frame)):
+        if not (frame and identifies(frame, self.store.session, self._clock())):
             self.state = State.CLOSED
             return
         self.store.open_day(number)
@@ -96,13 +96,6 @@ class Session:
             self._log_on(parse(frame), number)
         except Fault as fault:
             self.log_out(str(fault))
-
-    def _identifies(self, frame: Frame) -> bool:
-        try:
-            check_header(frame, self.store.session, self._clock(), whole=True)
-        except Fault:
-            return False
-        return frame[Tag.BeginString] == VERSION
 
     def _log_on(self, logon: Block, number: int) -> None:
         resets, seconds = logon[Tag.ResetSeqNumFlag] == Flag.YES, self._interval // timedelta(seconds=1)

@@ -34,9 +34,9 @@ def drop_undelivered(today: date) -> None:
 
 
 class Store:
-    def __init__(self, session: FixSession, today: date) -> None:
+    def __init__(self, session: FixSession, today: date, numbers: Sequence | None = None) -> None:
         self.session, self.today = session, today
-        self.numbers = Sequence.objects.filter(session=session).first() or Sequence(session=session)
+        self.numbers = numbers or Sequence.objects.filter(session=session).first() or Sequence(session=session)
 
     def save(self) -> None:
         self.numbers.save()

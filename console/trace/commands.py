@@ -1,6 +1,6 @@
 """What a firm can ask of TRACE, and how TRACE says no. What a sender may leave out is None, for the rules to miss."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date, time
 from decimal import Decimal
 from typing import TypeVar
@@ -26,7 +26,7 @@ def needed(value: T | None, code: Reject, about: str, text: str) -> T:
     return value
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, order=True)
 class Party:
     role: PartyRole
     code: str
@@ -44,6 +44,11 @@ class Side:
 
     def code_of(self, role: PartyRole) -> str | None:
         return next((party.code for party in self.parties if party.role == role), None)
+
+    def sent_by(self, sender: str) -> "Side":
+        """The reporting side, with the sender as its service bureau unless it is the reporting firm."""
+        bureau = () if sender == self.code_of(PartyRole.REPORTER) else (Party(PartyRole.BUREAU, sender),)
+        return replace(self, parties=(*bureau, *(party for party in self.parties if party.role != PartyRole.BUREAU)))
 
     @property
     def branch(self) -> str | None:
@@ -93,6 +98,12 @@ class Terms:
     def contra(self) -> Side:
         own = self.own
         return next(side for side in self.sides if side is not own)
+
+    def in_substance(self) -> dict[str, object]:
+        """What a correction can change, in one spelling: without the order, and without flags that are off."""
+        sides = [replace(side, parties=tuple(sorted(side.parties))) for side in (self.own, self.contra)]
+        facts = vars(self) | {"sides": sides, "bond": None, "as_of": None, "prepared": None}
+        return {name: value for name, value in facts.items() if value}
 
 
 @dataclass(frozen=True)

@@ -58,6 +58,10 @@ class Bond(models.Model):
         self.cusip, self.symbol = self.cusip.upper(), self.symbol.upper()
         super().clean_fields(exclude)
 
+    def per_cent_away(self, price: Decimal) -> Fraction:
+        """From the reference price."""
+        return abs(Fraction(price) / Fraction(self.reference_price) - 1) * 100 if self.reference_price else Fraction()
+
 
 class Settings(models.Model):
     """There is one row, or none until the operator changes something."""

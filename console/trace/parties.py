@@ -20,7 +20,7 @@ class _Seat:
     prefix: str
     firm: PartyRole
     others: tuple[PartyRole, ...]
-    unknown_give_up: Reject
+    malformed_give_up: Reject
     unagreed_give_up: Reject
     branch: Reject
 
@@ -75,19 +75,19 @@ def contra_of(terms: Terms, reporter: Member) -> Member | None:
         raise Rejected(Reject.SIDE, "direction", "A locked-in trade is reported from the seller's side.")
     elif contra is None:
         raise Rejected(Reject.CONTRA, "contra", "A trade with a customer cannot be locked in.")
-    elif contra != reporter and not _agreed(reporter, contra):
-        text = f"{reporter.code} has no agreement to lock in {code}'s side."
-        raise Rejected(Reject.CONTRA_UNAUTHORISED, "contra", text)
     for side, seat in ((own, _OWN), (other, _CONTRA))[: 2 if terms.locked_in else 1]:
         _check_parties(side, seat, reporter)
         _check_details(side, seat, terms)
+    if terms.locked_in and contra != reporter and not _agreed(reporter, code):
+        text = f"{reporter.code} has no agreement to lock in {code}'s side."
+        raise Rejected(Reject.CONTRA_UNAUTHORISED, "contra", text)
     if own.trader == other.trader:
         raise Rejected(Reject.CONTRA, "contra", f"{own.trader} is on both sides. Name the firm that it traded with.")
     return None if terms.locked_in else contra
 
 
-def _agreed(reporter: Member, firm: Member) -> bool:
-    return reporter.acts_for.filter(pk=firm.pk).exists()
+def _agreed(reporter: Member, code: str) -> bool:
+    return reporter.acts_for.filter(house=HOUSE, code=code, role=Member.Role.MEMBER).exists()
 
 
 def _require_bare(contra: Side, terms: Terms) -> None:
@@ -105,8 +105,9 @@ def _check_parties(side: Side, seat: _Seat, reporter: Member) -> None:
             raise Rejected(seat.branch, f"{seat.prefix}branch", f"Only the {seat.firm.label.lower()} has one branch.")
     if code := side.code_of(PartyRole.GIVE_UP):
         about = f"{seat.prefix}give_up"
-        firm = needed(dealer(code), seat.unknown_give_up, about, f"“{code}” is no dealer's MPID.")
-        if not _agreed(reporter, firm):
+        if code == CUSTOMER or len(code) > PARTY_LENGTH:
+            raise Rejected(seat.malformed_give_up, about, f"“{code}” is no dealer's MPID.")
+        if not _agreed(reporter, code):
             raise Rejected(seat.unagreed_give_up, about, f"{reporter.code} has no give-up agreement with {code}.")
 
 

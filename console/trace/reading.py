@@ -64,7 +64,7 @@ def read(message: Block) -> Command:
     if kind is None:
         raise Rejected(Reject.ENTRY, "", "Tags 487 and 856 must be 0 and 0, 1 and 6, or 2 and 5.")
     if message[Tag.PreviouslyReported] == Flag.YES and kind is Submit:
-        raise Rejected(Reject.ENTRY, "", "PreviouslyReported (570) must be N.")
+        raise Rejected(Reject.REPORT_FLAG, "", "PreviouslyReported (570) must be N.")
     if message[Tag.TradeModifier3]:
         raise Rejected(Reject.MODIFIER, "", "TradeModifier3 (22003) is TRACE's to set.")
     if kind is Submit:

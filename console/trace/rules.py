@@ -5,7 +5,7 @@ import re
 from dataclasses import dataclass
 from datetime import date
 
-from django.db.models import Max, Q
+from django.db.models import Max
 
 from console.clearing.words import Direction
 from console.fix.codes import Event, PartyRole, Reject, Source
@@ -37,7 +37,7 @@ def apply(command: Command, sender: Member, day: Day) -> list[Notice]:
     return _reverse(command, sender, day) if isinstance(command, Reverse) else _submit(command, sender, day)
 
 
-def digest_of(request: Command | Terms) -> str:
+def digest_of(request: object) -> str:
     return hashlib.sha256(repr(request).encode()).hexdigest()
 
 
@@ -142,7 +142,7 @@ def _drawn_up(command: Submit | Correct | Reverse, sender: Member, day: Day) -> 
         overridden=bool(asked.override),
         first_reported_at=day.now,
         as_of=asked.trade_date < day.today,
-        digest=digest_of(asked),
+        digest=digest_of(asked.in_substance()),
     )
     contra = parties.contra_of(asked, reporter)
     terms.check_conditions(asked, reporter)
@@ -161,6 +161,8 @@ def _standing(target: Target, side: Side, sender: Member, day: Day) -> tuple[Rep
     parts = list(report.parts.select_related("member", "report").order_by("pk"))
     if not any(part.member == sender and not part.is_alleged for part in parts):
         raise Rejected(Reject.NOT_SUBMITTER, "", "Only the firm that made a report can change it.")
+    if _number(target) not in (None, report.number):
+        raise Rejected(Reject.NOT_SUBMITTER, "", f"This is the contra's control number. Yours is {report}.")
     if target.reporter not in (None, report.member.code) or parties.reporter_of(side, sender) != report.member:
         raise Rejected(Reject.REPORTER, "client", f"The reporting firm of this report is {report.member.code}.")
     if parts[0].state == State.REVERSAL:
@@ -175,9 +177,7 @@ def _found(target: Target, control_date: date, side: Side, sender: Member) -> Re
     if target.client_id:
         reports = reports.filter(client_id=target.client_id)
     if target.control_number:
-        # A contra's number is known only to the contra, who is then told that the report is not its own.
-        known = Q(parts__role=Role.REPORTER) | Q(parts__member=sender)
-        reports = reports.filter(known, parts__number=_number(target) or 0)
+        reports = reports.filter(parts__number=_number(target) or 0)
     elif target.client_id:
         code = needed(target.reporter or side.code_of(PartyRole.REPORTER), Reject.NO_REPORTER, "", "Name the reporter.")
         reports = reports.filter(member=parties.dealer(code))

@@ -2,7 +2,6 @@
 
 from datetime import date, datetime
 from decimal import Decimal
-from fractions import Fraction
 from typing import Any
 
 from console.exact import QUANTITY_LIMIT, places_of, plain
@@ -88,7 +87,7 @@ def check_conditions(terms: Terms, reporter: Member) -> None:
 
 def check_range(report: Report, day: Day) -> None:
     reference, settings = report.bond.reference_price, day.settings
-    away = abs(Fraction(report.price) / Fraction(reference) - 1) * 100 if reference else Fraction()
+    away = report.bond.per_cent_away(report.price)
     queried = {"member": report.member, "business_date": day.today, "bond": report.bond, "price": report.price}
     if away > settings.override_range:
         text = f"This is over {settings.override_range}% from the reference price of {plain(reference)}."

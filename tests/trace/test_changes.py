@@ -75,8 +75,8 @@ def test_a_wrong_reversal(oak, changes, code):
         ("22011=", 4004),
         (POWER, 4027),
         *((naming, 4048) for naming in ("1003=", "1003=1000000999", "1003=X", "1003=|572=OTHER", "22011=20160510")),
-        ("1003=2000000001", 4048),
         ("572=OTHER", 4048),
+        ("1003=2000000001", 4063),
     ],
 )
 def test_a_wrong_cancel(oak, first, changes, code):
@@ -121,6 +121,15 @@ def test_a_correction_is_a_new_report_that_names_the_old(oak, pine, first, alleg
 )
 def test_a_wrong_correction(oak, first, changes, code):
     assert oak.is_refused(correction(first, changes)) == code
+
+
+def test_a_correction_that_only_spells_the_report_differently_changes_nothing(oak, first):
+    reordered = PINE_BUYS, side(2, "0123:83", "ABCD:1", more="528=P")
+    assert oak.is_refused(correction(first, "", reordered)) == 4017
+    assert oak.is_refused(correction(first, "48=RVRM.GA|22=8|22006=N|1015=0|22009=13:59:30")) == 4017
+    move_to("2016-05-12")
+    assert oak.is_refused(correction(first, "1015=1")) == 4017
+    oak.does(correction(first, "1015=1|22004=W"))
 
 
 def test_a_later_days_correction_is_marked_as_of_and_keeps_its_trade_date(oak, first):

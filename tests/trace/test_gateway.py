@@ -2,11 +2,11 @@
 
 import socket
 import time
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from datetime import timedelta
 
 import pytest
-from django.db import OperationalError
+from django.db import OperationalError, connection
 from django.utils import timezone
 
 from console.end_of_day import end_day
@@ -160,6 +160,41 @@ def test_a_commit_that_fails_sends_nothing_and_the_resend_books_once(connect, mo
     oak.reads().says("35=2|7=2")
     oak.number = 1
     oak.sends(text).reads().says("1011=CAEN")
+
+
+@contextmanager
+def database_away():
+    def failing(*_):
+        raise OperationalError("The server closed the connection.")
+
+    with connection.execute_wrapper(failing):
+        yield
+
+
+def answer_without_database(client):
+    client.number += 1
+    client.socket.sendall(frame(addressed(LOGON, client.comp_id, client.number)))
+    with database_away():
+        for _ in range(3):
+            with suppress(OperationalError):
+                client.gateway.round(0.01)
+    return client.reads()
+
+
+@pytest.mark.parametrize("with_others", [False, True])
+def test_a_logon_without_the_database_gets_a_logout_whose_number_counts(connect, with_others):
+    (connect("PINE").logs_on() if with_others else connect("PINE")).gateway.round(0)
+    assert answer_without_database(connect("NOBODY")) is None
+    assert "not available" in answer_without_database(connect()).says("35=5|34=1|56=OAK")[58]
+    oak = connect("OAK", 1)
+    oak.sends(LOGON).reads().says("35=A|34=2")
+    oak.reads().says("35=2|7=1")
+
+
+def test_a_logon_from_a_wrong_address_hears_nothing_without_the_database_either(connect):
+    FixSession.objects.filter(comp_id="OAK").update(allowed_addresses="192.0.2.1")
+    (oak := connect()).gateway.round(0)
+    assert answer_without_database(oak) is None
 
 
 def test_the_end_of_a_calendar_day_logs_out_and_the_numbers_start_again(connect):

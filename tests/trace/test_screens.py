@@ -110,6 +110,16 @@ def test_the_preview_shows_the_request_and_books_nothing(oak_clerk):
     assert ("$253,750.00" in html, "|22007=13:59:00|" in html, Entry.objects.count()) == (True, True, 0)
 
 
+def test_the_ticket_warns_of_a_late_report_and_of_a_settlement_date_left_behind(oak_clerk):
+    in_time, old = sends(oak_clerk, price="120"), sends(oak_clerk, price="120", trade_date="2016-05-02")
+    assert ("marked" in in_time.text("#field-executed"), "Mon 16 May" in in_time.text("#field-settles")) == (
+        False,
+        True,
+    )
+    assert "Will be marked late" in old.text("#field-executed")
+    assert "14 days after the trade" in old.text("#field-settles")
+
+
 def test_enter_another_keeps_the_contra(oak_clerk):
     page = oak_clerk.opens("/new/bond/").press("Send report and enter another", **TICKET)
     assert (page.value("contra"), page.value("price")) == ("pine", None)
@@ -180,6 +190,16 @@ def test_a_bureau_reports_for_a_client_who_sees_it_too(spruce_clerk, oak_clerk, 
     assert "SB01 cancelled the report" in oak_clerk.opens("/bonds/1000000002/").text(".history")
 
 
+def test_a_bureau_reverses_what_its_client_corrected_and_a_client_what_its_former_bureau_sent(oak_clerk, spruce_clerk):
+    for _ in range(2):
+        sends(spruce_clerk, client="oak")
+    oak_clerk.opens(FIRST).follow("Correct").press("Send correction", price="101")
+    move_to("2016-06-09")
+    assert "Reversed by" in spruce_clerk.opens("/bonds/1000000003/").press("Reverse the report").text(".terms")
+    Member.objects.get(code="SB01").acts_for.clear()
+    assert "Reversed by" in oak_clerk.opens("/bonds/1000000002/").press("Reverse the report").text(".terms")
+
+
 def test_a_firm_that_is_its_own_bureau_chooses_the_member_and_sees_each_report_once(oak_clerk, spruce):
     Member.objects.filter(code="SB01").update(firm=Member.objects.get(code="ABCD").firm)
     assert "needed" in sends(oak_clerk, member="SB01").text("#field-client")
@@ -230,6 +250,10 @@ def test_messages_are_shown_in_words_and_download_as_fix_and_as_fixml(oak, oak_c
     oak.is_refused(report("31=0"))
     words = oak_clerk.opens(FIRST).texts(".words dl > div")
     assert {"Give-up firm 452=14MNOP", "Capacity 528=AAgent", "Executed 2200713:59:00 UTC"} <= set(words)
+    assert (oak_clerk.opens(FIRST).texts(".words h4")[0], words[4]) == (
+        "Trade report: reported",
+        "Face amount 32250,000",
+    )
     [fix], rest = split(oak_clerk.download(f"{FIRST}messages?as=fix"))
     assert (fix.text.partition("|571=")[2][:-7], rest) == (answer.text.partition("|571=")[2][:-7], b"\n")
     [xml] = lxml.etree.fromstring(oak_clerk.download(f"{FIRST}messages")).iter("TrdCaptRpt")

@@ -1,16 +1,21 @@
 """What the ticket says while it is typed."""
 
 from collections.abc import Iterator, Sequence
-from fractions import Fraction
 
 from console.exact import plain
+from console.fix.codes import Modifier
 from console.screens.bonds.items import price_text
 from console.screens.bonds.ticket import BondTicket
 from console.screens.display import grouped, money
+from console.screens.panels.base import long_date
 from console.screens.viewer import FixViewer
 from console.trace import desk
-from console.trace.commands import Command
+from console.trace.commands import Command, Submit
+from console.trace.hours import moment_of
 from console.trace.models import principal_amount
+
+# A later settlement is possible, but more often the date was left as it was when the trade date was moved.
+USUAL_DAYS_TO_SETTLE = 7
 
 
 class BondPreview:
@@ -41,7 +46,7 @@ class BondPreview:
         if bond := self.bond:
             yield "bond", ("", f"{bond.symbol} · {bond.cusip} · {bond.name}")
             if reference := bond.reference_price:
-                away = abs(Fraction(self.typed.get("price") or reference) / Fraction(reference) - 1) * 100
+                away = bond.per_cent_away(self.typed.get("price") or reference)
                 tone = "warning" if away > self.ticket.day.settings.price_range else ""
                 yield "price", (tone, f"Reference price {plain(reference)}")
         elif self.typed.get("bond"):
@@ -52,3 +57,17 @@ class BondPreview:
             yield "contra", ("", getattr(contra, "name", "A customer, who gets no message"))
         if (day := self.typed.get("trade_date")) and day < self.ticket.day.today:
             yield "trade_date", ("", "Reported as-of")
+        if day and (settles := self.typed.get("settles")):
+            days = (settles - day).days
+            is_far = days > USUAL_DAYS_TO_SETTLE
+            yield "settles", ("warning", f"{days:,} days after the trade") if is_far else ("", long_date(settles))
+        if modifier := self._modifier():
+            yield "executed", ("warning", f"Will be marked {Modifier(modifier).label.lower()}")
+
+    def _modifier(self) -> str:
+        """Only of a new report: a correction is judged by when the trade was first reported."""
+        day, last = self.ticket.day, self.commands[-1] if self.commands else None
+        if not (isinstance(last, Submit) and last.terms.executed and last.terms.trade_date <= day.today):
+            return ""
+        executed = moment_of(day.house, last.terms.trade_date, last.terms.executed)
+        return day.modifier(executed, day.now, last.terms.market)

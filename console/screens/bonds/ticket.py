@@ -53,9 +53,9 @@ class BondTicket(CommandForm):
     give_up = FirmField("Give-up firm")
     clearing = Text("Clearing number")
     branch = Text("Branch")
-    client_id = Text("Our reference", placeholder="Made up if left empty")
-    note = Text("Note", placeholder="Hidden from the contra")
-    weighted_average = flag("Weighted average price")
+    client_id = Text("Our reference", placeholder="Or we make one")
+    note = Text("Note", placeholder="For us only")
+    weighted_average = flag("Weighted average")
     position_transfer = flag("Position transfer")
 
     locked_in = flag("Locked in: we report both sides")
@@ -79,7 +79,10 @@ class BondTicket(CommandForm):
         else:
             self.fields["client"].required = self.acting.role != Member.Role.MEMBER
         self.fields["executed"].label = f"Executed at, {day.house.zone_name}"
-        self.fields["contra"].widget.attrs.update(list="contras", placeholder="Dealer, or Customer")
+        for field in self.fields.values():
+            if isinstance(field, FirmField):
+                field.widget.attrs["placeholder"] = "Name or MPID"
+        self.fields["contra"].widget.attrs.update(list="contras", placeholder="Firm or Customer")
         self.offer_firms(FirmField.members_of(HOUSE))
 
     def clean_trade_date(self) -> date:
@@ -117,9 +120,7 @@ class BondTicket(CommandForm):
     def terms(self) -> Terms:
         typed, locked_in = self.cleaned_data, self.cleaned_data["locked_in"]
         reporter = typed.get("client") or self.acting
-        own = self._side("", PartyRole.REPORTER, reporter.code, typed["direction"])
-        if reporter != self.acting:
-            own = replace(own, parties=(Party(PartyRole.BUREAU, self.acting.code), *own.parties))
+        own = self._side("", PartyRole.REPORTER, reporter.code, typed["direction"]).sent_by(self.acting.code)
         code, direction = getattr(typed["contra"], "code", CUSTOMER), typed["direction"].opposite
         # Its other inputs are out of sight unless the trade is locked in.
         bare = Side(direction, (Party(PartyRole.CONTRA, code),))

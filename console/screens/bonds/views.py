@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from decimal import Decimal
 from typing import Any
 
 from django.contrib import messages
@@ -122,17 +121,16 @@ def _target(panel: BondPanel) -> Target:
 
 
 def _cancel(panel: BondPanel, token: str) -> Cancel:
-    terms, sender = panel.told, panel.part.member
-    parties = [Party(PartyRole.REPORTER, panel.report.member.code)]
-    parties += [Party(PartyRole.BUREAU, sender.code)] if sender != panel.report.member else []
-    side, price = Side(terms.own.direction, tuple(parties)), terms.price or Decimal(0)
-    reference = made_up_id(token, Cancel, panel.part.number)
-    return Cancel(reference, _target(panel), terms.bond, side, terms.quantity, price, terms.trade_date)
+    terms, reference = panel.told, made_up_id(token, Cancel, panel.part.number)
+    side = Side(terms.own.direction, (Party(PartyRole.REPORTER, panel.report.member.code),))
+    deal = terms.quantity, panel.report.price, terms.trade_date
+    return Cancel(reference, _target(panel), terms.bond, side.sent_by(panel.part.member.code), *deal)
 
 
 def _reversal(panel: BondPanel, token: str) -> Reverse:
-    reference = made_up_id(token, Reverse, panel.part.number)
-    return Reverse(reference, replace(panel.told, as_of=True), _target(panel), was_shown=True)
+    terms, reference = panel.told, made_up_id(token, Reverse, panel.part.number)
+    sides = terms.own.sent_by(panel.part.member.code), terms.contra
+    return Reverse(reference, replace(terms, as_of=True, sides=sides, prepared=None), _target(panel), was_shown=True)
 
 
 def _our_side_of(alleged: BondPanel) -> dict[str, Any]:
