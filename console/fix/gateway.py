@@ -64,7 +64,7 @@ class Gateway:
         try:
             self._standby.settle()
             with_mail, tokens = self._look(), {each.token for each in self._connections}
-        except DatabaseError:
+        except Exception:
             for each in [each for each in self._connections if each.unanswered_logon]:
                 self._turn_away(each)
                 self._drop(each, "the database did not answer")

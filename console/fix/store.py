@@ -5,23 +5,23 @@ from datetime import date, datetime
 
 from django.db.models import Q, QuerySet
 
+from console import sql
 from console.fix.fields import Tag
 from console.fix.frames import Pairs, encode, pairs_of
 from console.fix.models import FixSession, Outbound, Sequence
 
 PAGE = 200
 
+_COPIES = sql.Prepared(lambda session: FixSession.objects.filter(copy_of=session))
+_WAITING = sql.Prepared(lambda session, today: waiting(today).filter(session=session).order_by("pk")[:PAGE])
+
 
 def post(sessions: Iterable[FixSession], message: Pairs, today: date) -> None:
     """Leaves a message for some sessions and their drop copies. It goes out when each is next logged on today."""
-    if not (originals := list(sessions)):
-        return
-    copies = list(FixSession.objects.filter(copy_of__in=originals))
     copied = [*message, *pairs_of((Tag.CopyMsgIndicator, True))]
-    Outbound.objects.bulk_create(
-        Outbound(session=session, business_date=today, body=encode(copied if session in copies else message))
-        for session in (*originals, *copies)
-    )
+    for original in sessions:
+        left = (original, message), *((copy, copied) for copy in _COPIES.all(original.pk))
+        sql.insert([Outbound(session=session, business_date=today, body=encode(pairs)) for session, pairs in left])
 
 
 def waiting(today: date) -> QuerySet[Outbound]:
@@ -58,10 +58,10 @@ class Store:
         return self.numbers.next_out - 1
 
     def take_waiting(self, now: datetime) -> list[Outbound]:
-        messages = list(waiting(self.today).filter(session=self.session).order_by("pk")[:PAGE])
+        messages = _WAITING.all(self.session.pk, self.today)
         for message in messages:
             message.number, message.sent_at = self.take_number(), now
-            message.save(update_fields=["number", "sent_at"])
+            sql.store(message)
         return messages
 
     def sent(self, first: int, last: int) -> Iterator[Outbound]:

@@ -20,6 +20,7 @@ from console.journal.models import Entry
 from console.journal.repeats import REMEMBERED_BUSINESS_DAYS
 from console.journal.writing import Journal
 from console.reference.models import House, Member
+from console.sql import Prepared
 from console.trace import reading, rules, writing
 from console.trace.commands import Command, Rejected
 from console.trace.hours import Day
@@ -29,6 +30,12 @@ from console.trace.terms import OutOfRange
 _ADDRESSING = (Tag.SenderCompID, Tag.SenderSubID, Tag.TargetCompID, Tag.MsgSeqNum, Tag.SendingTime)
 # Data fields may hold any byte, which a database's text cannot. Nothing reads them.
 _NOT_KEPT = {*LENGTH_OF, *LENGTH_OF.values()}
+_USES = Prepared(
+    lambda sender, client_id, since: UsedId.objects.filter(
+        sender=sender, client_id=client_id, business_date__gte=since
+    ).order_by("business_date")
+)
+_SESSIONS = Prepared(lambda member: FixSession.objects.filter(member=member, copy_of=None))
 
 log = logging.getLogger(__name__)
 
@@ -93,8 +100,7 @@ class _Desk:
         """Of requests that were accepted before. An ID is free again the next day, but not for the same request."""
         since, answers = self.day.house.business_days_ago(REMEMBERED_BUSINESS_DAYS), []
         for command in commands:
-            uses = UsedId.objects.filter(sender=self.sender, client_id=command.client_id, business_date__gte=since)
-            for use in uses.order_by("business_date"):
+            for use in _USES.all(self.sender.pk, command.client_id, since):
                 if use.digest == rules.digest_of(command):
                     answers.append(self.day.house.journal.get(position=use.answer_position))
                     break
@@ -185,4 +191,4 @@ def _for_client(bureau: Member, code: str) -> Pairs:
 
 
 def _sessions_of(member: Member) -> list[FixSession]:
-    return list(member.fix_sessions.filter(copy_of=None))
+    return _SESSIONS.all(member.pk)

@@ -21,12 +21,15 @@ from console.fix.codes import Modifier
 from console.fix.models import HOUSE
 from console.reference.models import Firm, House, Member
 from console.reference.models.firms import printable
+from console.sql import Prepared
 from console.trace import cusips
 
 ID_LENGTH = 20
 WINDOW_BUSINESS_DAYS = 20
 # A reporter's control numbers start with 1, and a contra's with 2.
 SERIES = 10**9
+
+_SETTINGS = Prepared(lambda: Settings.objects.order_by("pk"))
 
 
 def valid_cusip(text: str) -> None:
@@ -86,7 +89,7 @@ class Settings(models.Model):
 
     @classmethod
     def current(cls) -> "Settings":
-        return cls.objects.first() or cls(pk=1)
+        return _SETTINGS.first() or cls(pk=1)
 
 
 class Agreement(Member):

@@ -7,10 +7,13 @@ from console.exact import places_of
 from console.fix.codes import PartyRole, Reject
 from console.fix.models import HOUSE
 from console.reference.models import Member
+from console.sql import Prepared
 from console.trace.commands import CUSTOMER, Rejected, Side, Terms, needed
 
 PARTY_LENGTH, BRANCH_LENGTH, NOTE_LENGTH = 4, 8, 10
 COMMISSION_LIMIT = 100_000
+
+_DEALER = Prepared(lambda code: Member.objects.filter(house=HOUSE, code=code, role=Member.Role.MEMBER).order_by())
 
 
 @dataclass(frozen=True)
@@ -40,8 +43,7 @@ _CONTRA = _Seat(
 
 
 def dealer(code: str) -> Member | None:
-    found = Member.objects.filter(house=HOUSE, code=code, role=Member.Role.MEMBER)
-    return found.first() if len(code) <= PARTY_LENGTH else None
+    return _DEALER.first(code) if len(code) <= PARTY_LENGTH else None
 
 
 def reporter_of(side: Side, sender: Member) -> Member:

@@ -5,8 +5,7 @@ import re
 from dataclasses import dataclass
 from datetime import date
 
-from django.db.models import Max
-
+from console import sql
 from console.clearing.words import Direction
 from console.fix.codes import Event, PartyRole, Reject, Source
 from console.reference.models import Member
@@ -14,6 +13,8 @@ from console.trace import parties, terms
 from console.trace.commands import Cancel, Command, Correct, Rejected, Reverse, Side, Submit, Target, Terms, needed
 from console.trace.hours import Day
 from console.trace.models import ID_LENGTH, SERIES, WINDOW_BUSINESS_DAYS, Part, Report, Role, State, oldest_in_window
+
+_LAST_NUMBER = sql.Prepared(lambda: Report.objects.order_by("-number").values_list("number")[:1])
 
 
 @dataclass(frozen=True)
@@ -194,8 +195,9 @@ def _number(target: Target) -> int | None:
 
 
 def _book(report: Report, contra: Member | None, state: State, old_parts: list[Part]) -> list[Part]:
-    report.number = Report.objects.aggregate(last=Max("number", default=SERIES))["last"] + 1
-    report.save()
+    [last] = _LAST_NUMBER.row() or (SERIES,)
+    report.number = last + 1
+    sql.insert([report])
     bureaus = {report.sender, *(part.member for part in old_parts if part.role == Role.BUREAU)} - {report.member}
     seats = [(report.member, Role.REPORTER), *((bureau, Role.BUREAU) for bureau in bureaus)]
     parts = []
@@ -205,7 +207,8 @@ def _book(report: Report, contra: Member | None, state: State, old_parts: list[P
         part.direction = Direction(report.direction).opposite if part.is_alleged else report.direction
         part.first_number = earlier.first_number if (earlier := _same_seat(part, old_parts)) else part.number
         parts.append(part)
-    return Part.objects.bulk_create(parts)
+    sql.insert(parts)
+    return parts
 
 
 def _same_seat(part: Part, others: list[Part]) -> Part | None:

@@ -7,6 +7,7 @@ from typing import Any
 from console.exact import QUANTITY_LIMIT, places_of, plain
 from console.fix.codes import Reject, Source
 from console.reference.models import Member
+from console.sql import Prepared
 from console.trace import cusips
 from console.trace.commands import BondName, Rejected, Terms, needed
 from console.trace.hours import Day, moment_of
@@ -16,6 +17,9 @@ from console.trace.parties import require_text
 PRICE_LIMIT, PRICE_PLACES = 10_000, 6
 MEMO_LENGTH = 50
 FIRST_YEAR = 1970
+
+_BY_SYMBOL = Prepared(lambda symbol: Bond.objects.filter(symbol=symbol))
+_BY_CUSIP = Prepared(lambda cusip: Bond.objects.filter(cusip=cusip))
 
 
 class OutOfRange(Rejected):
@@ -29,10 +33,10 @@ class OutOfRange(Rejected):
 def bond_named(name: BondName) -> Bond:
     text = needed(name.text, Reject.NO_BOND, "bond", "Name the bond, by CUSIP or symbol.").upper()
     if name.source == Source.SYMBOL:
-        return needed(Bond.objects.filter(symbol=text).first(), Reject.SYMBOL, "bond", "No bond has this symbol.")
+        return needed(_BY_SYMBOL.first(text), Reject.SYMBOL, "bond", "No bond has this symbol.")
     if not cusips.is_valid(text):
         raise Rejected(Reject.CUSIP, "bond", "This is no CUSIP: it needs nine characters, and the right check digit.")
-    return needed(Bond.objects.filter(cusip=text).first(), Reject.UNKNOWN_BOND, "bond", "No bond has this CUSIP.")
+    return needed(_BY_CUSIP.first(text), Reject.UNKNOWN_BOND, "bond", "No bond has this CUSIP.")
 
 
 def require_reportable(bond: Bond) -> None:

@@ -12,6 +12,13 @@ def test_a_bond_trade_is_reported_seen_by_the_contra_corrected_and_cancelled(log
     for label, typed in ("Face amount", "333k"), ("Price", "110"), ("Contra", "birch"):
         oak.get_by_label(label, exact=True).fill(typed)
     expect(oak.locator("#preview")).to_contain_text("$366,300.00")
+    reason = oak.get_by_label("Reason for the price")
+    oak.get_by_label("Special price").check()
+    reason.fill("Odd lot")
+    oak.get_by_label("Special price").uncheck()
+    expect(reason).to_be_visible()
+    reason.clear()
+    expect(reason).to_be_hidden()
     oak.get_by_role("button", name="Send report", exact=True).click()
     oak.get_by_label("Override").check()
     assert_accessible(oak)

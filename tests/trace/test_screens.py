@@ -61,6 +61,11 @@ def test_the_ticket_causes_the_same_messages_as_fix_and_comes_back_unchanged(oak
     assert "(4017)" in page.follow("Correct").press("Send correction").text(".notice.error")
 
 
+@pytest.mark.parametrize(("typed", "shown"), [("101 1/2", "101.500"), ("99-63/64", "99.984375")])
+def test_a_price_can_be_typed_with_a_fraction(oak_clerk, typed, shown):
+    assert f"at {shown}." in sends(oak_clerk, price=typed).text(".notice")
+
+
 def test_a_double_click_books_once(oak_clerk):
     ticket = oak_clerk.opens("/new/bond/")
     assert {ticket.press("Send report", **TICKET).address for _ in range(2)} == {FIRST}
@@ -80,6 +85,7 @@ def test_a_double_click_books_once(oak_clerk):
         ("quantity", "5M", "Write K or MM"),
         ("quantity", "1E+99", "(4030)"),
         ("price", "abc", "not a number"),
+        ("price", "101 9/8", "a whole point"),
         ("contra", "nobody", "no firm"),
         ("give_up", "WXYZ", "(4037)"),
         ("executed", "3:05 pm", "(4062)"),
@@ -112,10 +118,8 @@ def test_the_preview_shows_the_request_and_books_nothing(oak_clerk):
 
 def test_the_ticket_warns_of_a_late_report_and_of_a_settlement_date_left_behind(oak_clerk):
     in_time, old = sends(oak_clerk, price="120"), sends(oak_clerk, price="120", trade_date="2016-05-02")
-    assert ("marked" in in_time.text("#field-executed"), "Mon 16 May" in in_time.text("#field-settles")) == (
-        False,
-        True,
-    )
+    assert "marked" not in in_time.text("#field-executed")
+    assert "Mon 16 May" in in_time.text("#field-settles")
     assert "Will be marked late" in old.text("#field-executed")
     assert "14 days after the trade" in old.text("#field-settles")
 
@@ -250,10 +254,8 @@ def test_messages_are_shown_in_words_and_download_as_fix_and_as_fixml(oak, oak_c
     oak.is_refused(report("31=0"))
     words = oak_clerk.opens(FIRST).texts(".words dl > div")
     assert {"Give-up firm 452=14MNOP", "Capacity 528=AAgent", "Executed 2200713:59:00 UTC"} <= set(words)
-    assert (oak_clerk.opens(FIRST).texts(".words h4")[0], words[4]) == (
-        "Trade report: reported",
-        "Face amount 32250,000",
-    )
+    assert oak_clerk.opens(FIRST).texts(".words h4")[0] == "Trade report: reported"
+    assert words[4] == "Face amount 32250,000"
     [fix], rest = split(oak_clerk.download(f"{FIRST}messages?as=fix"))
     assert (fix.text.partition("|571=")[2][:-7], rest) == (answer.text.partition("|571=")[2][:-7], b"\n")
     [xml] = lxml.etree.fromstring(oak_clerk.download(f"{FIRST}messages")).iter("TrdCaptRpt")

@@ -23,6 +23,16 @@ def number(text: str) -> Decimal:
     return Decimal(plain(spelling.number(text)))
 
 
+def bond_price(text: str) -> Decimal:
+    """Also as dealers quote it: 98 3/4."""
+    if not (found := re.fullmatch(r"([0-9]{1,4})[ -]+([0-9]{1,2})/(2|4|8|16|32|64)", text)):
+        return number(text)
+    whole, parts, of = map(Decimal, found.groups())
+    if parts >= of:
+        raise spelling.Unreadable(f"{parts}/{of} is a whole point or more.")
+    return Decimal(plain(whole + parts / of))
+
+
 def face_amount(text: str) -> Decimal:
     if re.search(r"[0-9] ?m$", text.lower()):
         raise spelling.Unreadable("M means a thousand to some and a million to others. Write K or MM.")

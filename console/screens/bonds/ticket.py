@@ -14,7 +14,7 @@ from console.clearing.words import Direction
 from console.fix.codes import Capacity, Market, PartyRole, Reject, Source
 from console.fix.models import HOUSE
 from console.reference.models import Member
-from console.screens.bonds.inputs import ContraField, clock_time, face_amount, flag, number
+from console.screens.bonds.inputs import ContraField, bond_price, clock_time, face_amount, flag, number
 from console.screens.forms import CommandForm, FirmField, Spelled, Text, choice, reading
 from console.trace import cusips
 from console.trace.commands import CUSTOMER, BondName, Party, Rejected, Side, Terms
@@ -38,7 +38,7 @@ class BondTicket(CommandForm):
     bond = Text("Bond", required=True, list="bonds", placeholder="CUSIP, symbol or name")
     direction = choice("Side", Direction.choices, Direction, required=True, widget=forms.RadioSelect)
     quantity = Spelled("Face amount", face_amount, required=True, placeholder="250,000 or 250K")
-    price = Spelled("Price", number, required=True, inputmode="decimal", placeholder="Per 100")
+    price = Spelled("Price", bond_price, required=True, placeholder="98.75 or 98 3/4")
     override = flag("Override: this price is right")
     contra = ContraField("Contra", required=True)
     capacity = choice("Capacity", Capacity.choices, Capacity)
