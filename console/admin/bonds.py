@@ -1,6 +1,6 @@
 """TRACE: its bonds, agreements, FIX sessions and settings."""
 
-from typing import Any
+from typing import Any, cast
 
 from django import forms
 from django.contrib import admin
@@ -14,6 +14,8 @@ from console.fix import store
 from console.fix.models import HOUSE, FixSession
 from console.reference.models import Member
 from console.trace.models import Agreement, Bond, Report, Settings, TransferAuthority
+
+_DEALERS = Member.objects.filter(house=HOUSE, role=Member.Role.MEMBER).select_related("firm")
 
 
 class ChangeOnly(admin.ModelAdmin):
@@ -31,9 +33,14 @@ class BondAdmin(admin.ModelAdmin):
     search_fields = ["symbol", "cusip", "name"]
 
 
+class DealersField(forms.ModelMultipleChoiceField):
+    def label_from_instance(self, obj: Member) -> str:
+        return obj.name
+
+
 class AgreementForm(forms.ModelForm):
-    acts_for = forms.ModelMultipleChoiceField(
-        Member.objects.filter(house=HOUSE, role=Member.Role.MEMBER),
+    acts_for = DealersField(
+        _DEALERS,
         label="Reports for",
         required=False,
         widget=forms.CheckboxSelectMultiple,
@@ -43,6 +50,8 @@ class AgreementForm(forms.ModelForm):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
+        dealers = cast(DealersField, self.fields["acts_for"])
+        dealers.queryset = _DEALERS.exclude(pk=self.instance.pk)
         self.initial["transfers"] = TransferAuthority.objects.filter(member=self.instance.pk).exists()
 
 

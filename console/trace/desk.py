@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from django.db import OperationalError, transaction
 
+from console import sql
 from console.clearing.books import Actor
 from console.clearing.words import Channel
 from console.execute import locked
@@ -20,7 +21,6 @@ from console.journal.models import Entry
 from console.journal.repeats import REMEMBERED_BUSINESS_DAYS
 from console.journal.writing import Journal
 from console.reference.models import House, Member
-from console.sql import Prepared
 from console.trace import reading, rules, writing
 from console.trace.commands import Command, Rejected
 from console.trace.hours import Day
@@ -30,12 +30,12 @@ from console.trace.terms import OutOfRange
 _ADDRESSING = (Tag.SenderCompID, Tag.SenderSubID, Tag.TargetCompID, Tag.MsgSeqNum, Tag.SendingTime)
 # Data fields may hold any byte, which a database's text cannot. Nothing reads them.
 _NOT_KEPT = {*LENGTH_OF, *LENGTH_OF.values()}
-_USES = Prepared(
+_USES = sql.Prepared(
     lambda sender, client_id, since: UsedId.objects.filter(
         sender=sender, client_id=client_id, business_date__gte=since
     ).order_by("business_date")
 )
-_SESSIONS = Prepared(lambda member: FixSession.objects.filter(member=member, copy_of=None))
+_SESSIONS = sql.Prepared(lambda member: FixSession.objects.filter(member=member, copy_of=None))
 
 log = logging.getLogger(__name__)
 

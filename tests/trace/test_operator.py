@@ -48,6 +48,11 @@ def test_from_a_new_bond_session_and_agreement_to_a_report(operator):
     Peer("WIL").logs_on().does(report("48=NEW.GA|22=8|31=500|22005=Y", sides))
 
 
+def test_an_agreement_offers_the_other_dealers_by_name(operator):
+    offered = operator.opens("/admin/trace/agreement/").follow("WXYZ").texts("#id_acts_for label")
+    assert sorted(offered) == sorted(Member.objects.get(code=code).name for code in ("ABCD", "EFGH", "MNOP"))
+
+
 def test_the_admin_shows_who_is_logged_on_and_what_waits(operator, oak):
     oak.does(report())
     soon = timezone.now() + timedelta(minutes=5)

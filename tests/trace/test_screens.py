@@ -267,6 +267,11 @@ def test_messages_are_shown_in_words_and_download_as_fix_and_as_fixml(oak, oak_c
         assert oak_clerk.opens(f"/messages/{entry.pk}/").texts(".words h4")[-1] == "Header"
 
 
+def test_the_answer_to_a_cancel_says_which_report_it_is_about(oak, pine_clerk):
+    oak.does(cancel(oak.does(report())))
+    assert pine_clerk.opens("/messages/").texts("tbody td:last-child")[0] == "Report 2000000001"
+
+
 def test_a_firm_at_both_kinds_of_house_downloads_one_document(alder, oak):
     Member.objects.filter(code="ABCD").update(firm=alder.member.firm)
     alder.transfers()

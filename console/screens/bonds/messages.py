@@ -41,7 +41,8 @@ class FixRow:
         message = self.message
         bond = next((name[Tag.SecurityAltID] for name in message.group(Tag.NoSecurityAltID)), message[Tag.SecurityID])
         if len(message.group(Tag.NoSides)) != 2:
-            return bond[:100]
+            # The answer to a cancel names no bond.
+            return bond[:100] or f"Report {message[Tag.TradeID]}"[:100]
         quantity = message[Tag.LastQty]
         face = f"{int(quantity):,}" if quantity.isdecimal() and len(quantity) < 20 else quantity
         return " ".join(filter(None, (self._deed(), face, bond, "at", message[Tag.LastPx] or "no price")))[:100]
