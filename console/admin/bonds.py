@@ -1,6 +1,6 @@
 """TRACE: its bonds, agreements, FIX sessions and settings."""
 
-from typing import Any
+from typing import Any, cast
 
 from django import forms
 from django.contrib import admin
@@ -11,9 +11,11 @@ from django.shortcuts import redirect
 from console.admin.books import ReadOnly
 from console.admin.site import site
 from console.fix import store
-from console.fix.models import HOUSE, FixSession, Sequence
+from console.fix.models import HOUSE, FixSession
 from console.reference.models import Member
 from console.trace.models import Agreement, Bond, Report, Settings, TransferAuthority
+
+_DEALERS = Member.objects.filter(house=HOUSE, role=Member.Role.MEMBER).select_related("firm")
 
 
 class ChangeOnly(admin.ModelAdmin):
@@ -31,9 +33,14 @@ class BondAdmin(admin.ModelAdmin):
     search_fields = ["symbol", "cusip", "name"]
 
 
+class DealersField(forms.ModelMultipleChoiceField):
+    def label_from_instance(self, obj: Member) -> str:
+        return obj.name
+
+
 class AgreementForm(forms.ModelForm):
-    acts_for = forms.ModelMultipleChoiceField(
-        Member.objects.filter(house=HOUSE, role=Member.Role.MEMBER),
+    acts_for = DealersField(
+        _DEALERS,
         label="Reports for",
         required=False,
         widget=forms.CheckboxSelectMultiple,
@@ -43,6 +50,8 @@ class AgreementForm(forms.ModelForm):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
+        dealers = cast(DealersField, self.fields["acts_for"])
+        dealers.queryset = _DEALERS.exclude(pk=self.instance.pk)
         self.initial["transfers"] = TransferAuthority.objects.filter(member=self.instance.pk).exists()
 
 
@@ -81,25 +90,21 @@ class FixSessionAdmin(admin.ModelAdmin):
 
     @admin.display(boolean=True)
     def logged_on(self, session: FixSession) -> bool:
-        return _numbers(session).is_held
+        return session.numbers.is_held
 
     @admin.display(description="Last logon")
     def connection(self, session: FixSession) -> str:
-        numbers, house = _numbers(session), session.member.house
+        numbers, house = session.numbers, session.member.house
         if numbers.logged_on_at is None:
             return "Never"
         return f"{numbers.logged_on_at.astimezone(house.zone):%Y-%m-%d %H:%M} {house.zone_name} from {numbers.address}"
 
     def next_numbers(self, session: FixSession) -> str:
-        return str(_numbers(session))
+        return str(session.numbers)
 
     @admin.display(description="Messages waiting")
     def waiting(self, session: FixSession) -> int:
         return store.waiting(session.member.house.business_date).filter(session=session).count()
-
-
-def _numbers(session: FixSession) -> Sequence:
-    return getattr(session, "sequence", Sequence())
 
 
 @admin.register(Settings, site=site)

@@ -5,8 +5,7 @@ import re
 from dataclasses import dataclass
 from datetime import date
 
-from django.db.models import Max, Q
-
+from console import sql
 from console.clearing.words import Direction
 from console.fix.codes import Event, PartyRole, Reject, Source
 from console.reference.models import Member
@@ -14,6 +13,8 @@ from console.trace import parties, terms
 from console.trace.commands import Cancel, Command, Correct, Rejected, Reverse, Side, Submit, Target, Terms, needed
 from console.trace.hours import Day
 from console.trace.models import ID_LENGTH, SERIES, WINDOW_BUSINESS_DAYS, Part, Report, Role, State, oldest_in_window
+
+_LAST_NUMBER = sql.Prepared(lambda: Report.objects.order_by("-number").values_list("number")[:1])
 
 
 @dataclass(frozen=True)
@@ -37,7 +38,7 @@ def apply(command: Command, sender: Member, day: Day) -> list[Notice]:
     return _reverse(command, sender, day) if isinstance(command, Reverse) else _submit(command, sender, day)
 
 
-def digest_of(request: Command | Terms) -> str:
+def digest_of(request: object) -> str:
     return hashlib.sha256(repr(request).encode()).hexdigest()
 
 
@@ -142,7 +143,7 @@ def _drawn_up(command: Submit | Correct | Reverse, sender: Member, day: Day) -> 
         overridden=bool(asked.override),
         first_reported_at=day.now,
         as_of=asked.trade_date < day.today,
-        digest=digest_of(asked),
+        digest=digest_of(asked.in_substance()),
     )
     contra = parties.contra_of(asked, reporter)
     terms.check_conditions(asked, reporter)
@@ -161,6 +162,8 @@ def _standing(target: Target, side: Side, sender: Member, day: Day) -> tuple[Rep
     parts = list(report.parts.select_related("member", "report").order_by("pk"))
     if not any(part.member == sender and not part.is_alleged for part in parts):
         raise Rejected(Reject.NOT_SUBMITTER, "", "Only the firm that made a report can change it.")
+    if _number(target) not in (None, report.number):
+        raise Rejected(Reject.NOT_SUBMITTER, "", f"This is the contra's control number. Yours is {report}.")
     if target.reporter not in (None, report.member.code) or parties.reporter_of(side, sender) != report.member:
         raise Rejected(Reject.REPORTER, "client", f"The reporting firm of this report is {report.member.code}.")
     if parts[0].state == State.REVERSAL:
@@ -175,9 +178,7 @@ def _found(target: Target, control_date: date, side: Side, sender: Member) -> Re
     if target.client_id:
         reports = reports.filter(client_id=target.client_id)
     if target.control_number:
-        # A contra's number is known only to the contra, who is then told that the report is not its own.
-        known = Q(parts__role=Role.REPORTER) | Q(parts__member=sender)
-        reports = reports.filter(known, parts__number=_number(target) or 0)
+        reports = reports.filter(parts__number=_number(target) or 0)
     elif target.client_id:
         code = needed(target.reporter or side.code_of(PartyRole.REPORTER), Reject.NO_REPORTER, "", "Name the reporter.")
         reports = reports.filter(member=parties.dealer(code))
@@ -194,8 +195,9 @@ def _number(target: Target) -> int | None:
 
 
 def _book(report: Report, contra: Member | None, state: State, old_parts: list[Part]) -> list[Part]:
-    report.number = Report.objects.aggregate(last=Max("number", default=SERIES))["last"] + 1
-    report.save()
+    [last] = _LAST_NUMBER.row() or (SERIES,)
+    report.number = last + 1
+    sql.insert([report])
     bureaus = {report.sender, *(part.member for part in old_parts if part.role == Role.BUREAU)} - {report.member}
     seats = [(report.member, Role.REPORTER), *((bureau, Role.BUREAU) for bureau in bureaus)]
     parts = []
@@ -205,7 +207,8 @@ def _book(report: Report, contra: Member | None, state: State, old_parts: list[P
         part.direction = Direction(report.direction).opposite if part.is_alleged else report.direction
         part.first_number = earlier.first_number if (earlier := _same_seat(part, old_parts)) else part.number
         parts.append(part)
-    return Part.objects.bulk_create(parts)
+    sql.insert(parts)
+    return parts
 
 
 def _same_seat(part: Part, others: list[Part]) -> Part | None:
