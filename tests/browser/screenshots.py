@@ -17,6 +17,8 @@ def main():
         page = chromium.launch(playwright).new_page(base_url=url, viewport={"width": 1480, "height": 860})
         page.goto("/")
         page.click("button[value=birch-clerk]")
+        for row in 1, 2, 3:
+            page.locator("[data-row] [type=checkbox]").nth(row).check()
         page.click("[data-row] a")
         page.get_by_label("Account").fill("B-FUND")
         page.screenshot(path=ROOT / "docs/queue.png")
