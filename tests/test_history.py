@@ -5,6 +5,7 @@ SQLite counts the steps that it takes, which unlike time are the same in every r
 
 from functools import partial
 
+import pytest
 from django.db import connection, transaction
 
 from console.end_of_day import rehearse
@@ -16,7 +17,7 @@ from tests.benchmarks import history
 from tests.benchmarks.day import Day
 
 # PostgreSQL plans by its statistics, and rightly reads tables as small as these from end to end.
-__test__ = connection.vendor == "sqlite"
+pytestmark = pytest.mark.only("sqlite")
 
 LISTS = [
     *("/", "/?pile=waiting", "/trades/", "/trades/?q=gold", "/give-ups/", "/groups/", "/new/give-up/"),
