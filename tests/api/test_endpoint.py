@@ -56,7 +56,7 @@ def test_a_key_of_a_house_without_fixml_is_told_so(db):
         (tag("FIXML", "<Oops></A>", "<B/>" * 2_000_000), 413, "2,000,000"),
         ("<FIXML><A" + ' b=""' * 400_000, 413, "characters"),
     ],
-    ids=range(18),
+    ids=range(19),
 )
 def test_a_bad_document_is_refused_whole(alder, body, status, cause):
     got, text = rejection(alder.api.generic("POST", "/api/v1/fixml", body))

@@ -29,7 +29,7 @@ def test_from_fills_through_average_allocation_and_claim_to_reversal(log_in):
     report_fill(hazel, 2, "10", "25,800.25")
 
     cedar.goto("/trades/")
-    boxes = cedar.locator("[name=trade]")
+    boxes = cedar.locator("[name=item]")
     sugar = cedar.get_by_role("row").filter(has_text="SB").first.get_by_role("checkbox")
     for box in boxes.nth(0), boxes.nth(1), sugar:
         box.check()
@@ -37,7 +37,7 @@ def test_from_fills_through_average_allocation_and_claim_to_reversal(log_in):
     assert_accessible(cedar)
     sugar.uncheck()
     expect(cedar.locator("#selection")).to_contain_text("Average 25,800.0625 Rounded 25,800.25 Residual $150.00")
-    cedar.get_by_role("button", name="Average").click()
+    cedar.get_by_role("button", name="Average", exact=True).click()
 
     rows = "Firm\tAccount\tShare\r\n995\tB-FUND\t37.5%\r\n10\tA-PENSION\t25%\r\nelm\t\t5\r\nfir\t\t1\r\n"
     cedar.get_by_label("Firm", exact=True).first.evaluate(PASTE, rows)
