@@ -138,7 +138,7 @@ class Desk:
 
 def books():
     models = (model for app in ("clearing", "trace") for model in apps.get_app_config(app).get_models())
-    return {model.__name__: list(model.objects.values()) for model in models if not model._meta.proxy}
+    return {model.__name__: list(model.objects.order_by("pk").values()) for model in models if not model._meta.proxy}
 
 
 def others_messages(member):

@@ -118,7 +118,7 @@ def test_settings_are_logged_with_both_values_and_the_operator_sees_them(admin, 
 
 def test_nothing_of_another_firm_is_shown_or_changed(admin, birch):
     def theirs():
-        return [list(model.objects.values()) for model in (User, Account, ApiKey, Member)]
+        return [list(model.objects.order_by("pk").values()) for model in (User, Account, ApiKey, Member)]
 
     user = birch.member.firm.users.create(username="BIRCH-SECRET")
     account = birch.member.accounts.create(code="BIRCH-SECRET")

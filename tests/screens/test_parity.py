@@ -36,7 +36,7 @@ def assert_parity(desk, on_screen, *by_api):
     start, _logged_in = Entry.objects.count(), desk.clerk
     with undone() as clicked:
         on_screen()
-        stored = list(Entry.objects.filter(position__gt=start, direction="in").values_list("body", flat=True))
+        stored = [each.body for each in Entry.objects.filter(position__gt=start, direction="in").order_by("position")]
     assert clicked
     assert "TrdCaptRptAck" not in [message.kind for message in clicked]
     for requests in by_api, stored:

@@ -1,6 +1,7 @@
 """The test plays the proxy, on loopback."""
 
 import re
+from functools import partial
 from http.client import HTTPConnection
 from urllib.parse import urlencode
 
@@ -13,10 +14,11 @@ FORWARDED = {"Host": HOST, "X-Forwarded-Proto": "https", "X-Forwarded-For": "203
 
 
 @pytest.fixture(scope="module")
-def folder(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("live")
-    assert Console(folder, CONSOLE_OPERATOR_PASSWORD="a long enough phrase").run("setup").returncode == 0
-    return folder
+def console_with(tmp_path_factory):
+    """One database, under other settings each time."""
+    first = Console(tmp_path_factory.mktemp("live"), CONSOLE_OPERATOR_PASSWORD="a long enough phrase")
+    first.does("setup")
+    return partial(Console, first.folder, url=first.url)
 
 
 def ask(url, path, body=None, **headers):
@@ -42,8 +44,8 @@ def last_address(trail):
     return re.search('field-address">([^<]*)', trail.text)[1]
 
 
-def test_behind_the_proxy(folder):
-    console = Console(folder, CONSOLE_HOSTS=HOST, CONSOLE_TLS_PROXY="127.0.0.1")
+def test_behind_the_proxy(console_with):
+    console = console_with(CONSOLE_HOSTS=HOST, CONSOLE_TLS_PROXY="127.0.0.1")
     assert "no issues (0 silenced)" in console.run("check", "--deploy").stdout
     with console.serving("serve") as (_, url):
         cookie, trail = log_in(url, "https")
@@ -54,14 +56,14 @@ def test_behind_the_proxy(folder):
         assert ask(url, "/healthz", **plain).status == 200
 
 
-def test_nobody_else_is_believed(folder):
-    with Console(folder, CONSOLE_HOSTS=HOST, CONSOLE_TLS_PROXY="192.0.2.1").serving("serve") as (_, url):
+def test_nobody_else_is_believed(console_with):
+    with console_with(CONSOLE_HOSTS=HOST, CONSOLE_TLS_PROXY="192.0.2.1").serving("serve") as (_, url):
         assert ask(url, "/login/").status == 301
-    with Console(folder, CONSOLE_HOSTS=HOST).serving("serve") as (_, url):
+    with console_with(CONSOLE_HOSTS=HOST).serving("serve") as (_, url):
         cookie, trail = log_in(url, "http")
         assert ("Secure" in cookie, last_address(trail)) == (False, "127.0.0.1")
 
 
 @pytest.mark.parametrize("name", ["CONSOLE_TLS_PROXY", "CONSOLE_IDLE_MINUTES", "CONSOLE_RATE_LIMIT"])
 def test_a_wrong_setting_is_named(folder, name):
-    assert Console(folder, **{name: "0"}).run("serve").stderr.startswith(f"{name} is “0”")
+    assert console_with(**{name: "0"}).run("serve").stderr.startswith(f"{name} is “0”")

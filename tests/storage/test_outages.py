@@ -85,7 +85,7 @@ def test_the_database_crashes_under_load_and_comes_back(tmp_path, own_server):
             own_server.crash()
             api, health, screen, command = (
                 pool.submit(load.birch.asks),
-                pool.submit(clerk.asks, f"{url}/healthz"),
+                pool.submit(Visitor().asks, f"{url}/healthz"),
                 pool.submit(clerk.asks, f"{url}/trades/"),
                 pool.submit(console.run, "verify"),
             )

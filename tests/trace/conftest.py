@@ -81,7 +81,7 @@ class Peer:
 
 
 def bond_books():
-    return list(Report.objects.values()), list(Part.objects.values())
+    return [list(model.objects.order_by("pk").values()) for model in (Report, Part)]
 
 
 def today():

@@ -31,7 +31,7 @@ def test_a_dry_run_leaves_no_trace(alder):
 def test_an_upload_books_what_the_dry_run_printed_as_if_on_screen(alder, birch):
     printed = dry_run(alder, table({}, {})).out.splitlines()[2:-1]
     assert run(alder, table({}, {})).out == "Transfers for CME 010: 2 booked.\n"
-    assert [(entry.body, entry.channel) for entry in Entry.objects.filter(direction="in")] == [
+    assert [(entry.body, entry.channel) for entry in Entry.objects.filter(direction="in").order_by("pk")] == [
         (request, "upload") for request in printed
     ]
     assert (alder.received(), birch.received()) == (["submitted"] * 2, ["alleged"] * 2)
