@@ -65,5 +65,5 @@ def test_nobody_else_is_believed(console_with):
 
 
 @pytest.mark.parametrize("name", ["CONSOLE_TLS_PROXY", "CONSOLE_IDLE_MINUTES", "CONSOLE_RATE_LIMIT"])
-def test_a_wrong_setting_is_named(folder, name):
+def test_a_wrong_setting_is_named(console_with, name):
     assert console_with(**{name: "0"}).run("serve").stderr.startswith(f"{name} is “0”")
