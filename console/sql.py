@@ -1,6 +1,6 @@
 """Statements that are compiled once.
 
-Django takes some twenty times as long to build a query as the database takes to run it. Only what every request
+Django takes longer to build a simple query than the database takes to run it. Only what every request
 repeats comes through here; everything else uses the ORM as usual.
 """
 

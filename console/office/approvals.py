@@ -3,8 +3,6 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from django.utils.text import camel_case_to_spaces, capfirst
-
 from console.clearing import commands, rules, subjects
 from console.clearing.books import Actor
 from console.clearing.commands import Command
@@ -71,7 +69,7 @@ def draw_up(steps: Sequence[Command], events: list[Event], actor: Actor, house: 
         steps=stored_steps.stored(steps),
         fingerprint=fingerprint,
         subject=_offset_by(steps) or events[0].subject.number,
-        what=_NAMES.get(last) or capfirst(camel_case_to_spaces(last.__name__)),
+        what=_NAMES.get(last) or commands.name_of(last),
         lots=lots_moved(events),
         effects=effects_of(events),
     )

@@ -61,11 +61,15 @@ def _away(request: HttpRequest, page: str) -> HttpResponseBase:
     return HttpResponseClientRefresh() if is_htmx(request) else redirect_to_login(request.get_full_path(), page)
 
 
+def require_clerk(request: FirmRequest) -> None:
+    if not request.user.may_act:
+        raise PermissionDenied("Viewers can look and download, but not act.")
+
+
 def for_clerk(view: View) -> View:
     @wraps(view)
     def guarded(request: FirmRequest, **arguments: Any) -> HttpResponseBase:
-        if not request.user.may_act:
-            raise PermissionDenied("Viewers can look and download, but not act.")
+        require_clerk(request)
         try:
             return view(request, **arguments)
         except Held as held:

@@ -1,5 +1,7 @@
 """What a firm can ask for, in the clerk's words. None means “left out”."""
 
+from django.utils.text import camel_case_to_spaces
+
 from console.clearing.commands.giveups import (
     AcceptReversal,
     Allocate,
@@ -48,6 +50,12 @@ from console.clearing.commands.trades import (
 
 Command = Submit | EnterFungible | OnSide | FromPlatform | Instruction
 
+
+def name_of(kind: type) -> str:
+    """Such as “Cancel group”."""
+    return camel_case_to_spaces(kind.__name__).capitalize()
+
+
 __all__ = [
     "AcceptReversal",
     "Allocate",
@@ -88,5 +96,6 @@ __all__ = [
     "Terms",
     "Update",
     "WithdrawReversal",
+    "name_of",
     "sized",
 ]

@@ -5,7 +5,7 @@ from datetime import timedelta
 from itertools import islice
 
 from django.contrib import messages
-from django.core.exceptions import BadRequest, PermissionDenied
+from django.core.exceptions import BadRequest
 from django.db import transaction
 from django.http import HttpResponse
 from django.shortcuts import redirect
@@ -15,7 +15,7 @@ from django.utils.http import urlencode
 
 from console.clearing.models import Group
 from console.office.models import BulkAction, BulkItem
-from console.screens.access import FirmRequest, all_named_by, house_of
+from console.screens.access import FirmRequest, all_named_by, house_of, require_clerk
 from console.screens.bulk.verbs import VERBS, Verb
 from console.screens.items import Item, item_of
 
@@ -30,8 +30,7 @@ def is_asked(request: FirmRequest) -> bool:
 
 def begin(request: FirmRequest, matching: Iterable[Item]) -> HttpResponse:
     """With the ticked items, or with all that match the list's filter."""
-    if not request.user.may_act:
-        raise PermissionDenied("Viewers can look and download, but not act.")
+    require_clerk(request)
     keys = request.POST.getlist("item")
     if pricing := _ON_ONE_TICKET.get(request.POST["verb"]):
         query = urlencode({"pricing": pricing, "trade": keys}, doseq=True)

@@ -5,9 +5,9 @@ from functools import cached_property
 
 from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, render
-from django.utils.text import camel_case_to_spaces, capfirst
 
 from console.clearing import subjects
+from console.clearing.commands import name_of
 from console.clearing.events import News
 from console.clearing.models import number_in
 from console.clearing.words import PriceType
@@ -29,10 +29,7 @@ from console.sheets import Cell, Sheet
 TITLES = "House", "Member", "Kind", "Number", "RptID", "Business day", "Time", "What", "ID", "Says", "Refusal"
 _ASKED: dict[object, str] = {
     **{("TrdCaptRpt", *action): kind.__name__ for kind, action in reversed(REQUESTS.items())},
-    **{
-        ("AllocInstrctn", *action): capfirst(camel_case_to_spaces(kind.__name__))
-        for kind, action in INSTRUCTIONS.items()
-    },
+    **{("AllocInstrctn", *action): name_of(kind) for kind, action in INSTRUCTIONS.items()},
 }
 
 

@@ -1,6 +1,5 @@
 """A row of an upload in words. They come from its stored request, so they say what will be booked."""
 
-import re
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -76,7 +75,7 @@ class _Describer:
         line, command = Line(row), row.request().command if row.fixml else None
         if command is None or isinstance(command, Refused):
             return line
-        line.kind = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", type(command).__name__).capitalize()
+        line.kind = commands.name_of(type(command))
         if isinstance(command, commands.Instruction):
             self._instruction(line, command)
             return line
