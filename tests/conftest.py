@@ -20,14 +20,18 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+def open_houses():
+    """Every test starts from the firms and contracts in tests/data, at ten on 11 May 2016."""
+    set_business_date("CME", date(2016, 5, 11), time(10))
+    set_business_date("ICE", date(2016, 5, 11), time(11))
+    set_business_date("TRACE", date(2016, 5, 11), time(10))
+    load_folder(DATA, FILES)
+
+
 @pytest.fixture(scope="session")
 def django_db_setup(django_db_setup, django_db_blocker):
-    """Every test starts from the firms and contracts in tests/data, at ten on 11 May 2016."""
     with django_db_blocker.unblock():
-        set_business_date("CME", date(2016, 5, 11), time(10))
-        set_business_date("ICE", date(2016, 5, 11), time(11))
-        set_business_date("TRACE", date(2016, 5, 11), time(10))
-        load_folder(DATA, FILES)
+        open_houses()
 
 
 def _desk(code):

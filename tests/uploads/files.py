@@ -2,6 +2,7 @@
 
 import csv
 import io
+import zipfile
 from dataclasses import dataclass
 from tempfile import NamedTemporaryFile
 
@@ -104,3 +105,11 @@ def uploaded(desk, content, name="file.csv"):
 
 def _bytes(content):
     return content.encode() if isinstance(content, str) else content
+
+
+def repacked(content, change):
+    packed = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(content)) as old, zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as new:
+        for name in old.namelist():
+            new.writestr(name, change(old.read(name)) if "worksheets/" in name else old.read(name))
+    return packed.getvalue()

@@ -1,16 +1,14 @@
 """Files as people and programs save them."""
 
 import codecs
-import io
 import re
-import zipfile
 from datetime import date
 
 import pytest
 
 from console.uploads import limits
 from tests import xml
-from tests.uploads.files import as_csv, dry_run, grid, table, workbook
+from tests.uploads.files import as_csv, dry_run, grid, repacked, table, workbook
 
 HEADER, FIRST, SECOND = LINES = grid({"account": "MÉTAUX"}, {"quantity": "4", "trade_date": "2016-04-28"})
 CLEAN = as_csv(LINES)
@@ -22,15 +20,6 @@ TYPED = grid(
     price=1285.1 + 0.2,
     to_firm=995,
 )
-
-
-def repacked(content, change):
-    packed = io.BytesIO()
-    with zipfile.ZipFile(io.BytesIO(content)) as old, zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as new:
-        for name in old.namelist():
-            new.writestr(name, change(old.read(name)) if "worksheets/" in name else old.read(name))
-    return packed.getvalue()
-
 
 SAME = {
     **{name: CLEAN.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252")},
