@@ -27,7 +27,7 @@ def typewritten(text: str) -> str:
 
 def keyword(text: str) -> str:
     """What is left of a word when case, spaces and punctuation do not count."""
-    return _NO_LETTERS.sub("", typewritten(text).lower())
+    return text.lower() if text.isascii() and text.isalnum() else _NO_LETTERS.sub("", typewritten(text).lower())
 
 
 def decimal_mark(texts: Iterable[str]) -> str | None:

@@ -15,6 +15,7 @@ from console.fixml import documents
 from console.fixml.codes import BizRejRsn
 from console.fixml.dialects import DIALECTS, dialect_of, root_for
 from console.fixml.elements import element
+from console.fixml.limits import MOST_BYTES, BadDocument, TooLarge
 from console.journal import feeds
 from console.reference.models import ApiKey, House
 from console.storage import database
@@ -35,9 +36,9 @@ class _BadQuery(Exception):
 def fixml(request: HttpRequest) -> HttpResponse:
     try:
         return _serve(request)
-    except documents.TooLarge as fault:
+    except TooLarge as fault:
         return _rejection(413, str(fault))
-    except (documents.BadDocument, _BadQuery) as fault:
+    except (BadDocument, _BadQuery) as fault:
         return _rejection(400, str(fault))
     except database.OUTAGES as outage:
         log.error("The database refused a request: %s", database.cause_of(outage))
@@ -76,9 +77,9 @@ def _serve(request: HttpRequest) -> HttpResponse:
 
 
 def _answers(request: HttpRequest, key: ApiKey) -> list[str]:
-    content = request.read(documents.MOST_BYTES + 1)
-    if len(content) > documents.MOST_BYTES:
-        raise documents.TooLarge(f"A document may have at most {documents.MOST_BYTES // 2**20} MB.")
+    content = request.read(MOST_BYTES + 1)
+    if len(content) > MOST_BYTES:
+        raise TooLarge(f"A document may have at most {MOST_BYTES // 2**20} MB.")
     token = request.headers.get("Idempotency-Key", "").strip()
     requests = (
         dialect_of(key.member).read(message, key.member, token and f"{token} {place}")

@@ -3,54 +3,20 @@
 import codecs
 import io
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from itertools import islice
-from typing import IO
 
 from lxml import etree
 
+from console.fixml import limits
 from console.fixml.elements import Parsed, local_name, text_of
+from console.fixml.limits import BadDocument, TooDeep, TooLarge
+from console.reference.pages import wide_encoding
 
-MOST_BYTES = 32 * 2**20
-MOST_MESSAGES = 20_000
-MOST_LEVELS = 32
-MOST_ELEMENTS_IN_MESSAGE = 10_000
-MOST_LETTERS_IN_MESSAGE = 1_000_000
-MOST_ELEMENTS = 2_000_000
-
-COMMENT = rb"<!--.*?(?:-->|\Z)"
-_TOO_MANY = f"a document may hold at most {MOST_MESSAGES:,} messages."
-_TOO_LONG = f"a message may have {MOST_LETTERS_IN_MESSAGE:,} characters."
-_TOO_RICH = f"a message may hold {MOST_ELEMENTS_IN_MESSAGE:,} elements, and a document {MOST_ELEMENTS:,}."
-_LEADING_SPACE = re.compile(rb"\s+(?=<\?xml)")
-_FIRST_MESSAGE = re.compile(rb"Batch[^<>]*>\s*(<(?![\w.:-]*Hdr)[\w.:-]+[\s/>])")
+_DECLARED_ENCODING = re.compile(rb"""(<\?xml[^>]{0,40}?)\sencoding=["'][\w-]*["']""")
 # .NET declares UTF-16 for any string, and then sends it as UTF-8.
 _FALSELY_UTF16 = re.compile(rb"""<\?xml[^>]*encoding=["']utf-?16""", re.IGNORECASE)
-
-
-class BadDocument(Exception):
-    pass
-
-
-class TooLarge(BadDocument):
-    pass
-
-
-class Metered:
-    """Feeds a parser, which builds all that it reads before anyone can look. Its user resets `marks` on clearing up."""
-
-    def __init__(self, file: IO[bytes], most_marks: int, fault: Callable[[], Exception]) -> None:
-        self._file, self._most, self._fault = file, most_marks, fault
-        # Each tag and attribute has one.
-        self.marks = 0
-
-    def read(self, size: int = -1) -> bytes:
-        part = self._file.read(size)
-        self.marks += part.count(b"<") + part.count(b"=")
-        if self.marks > self._most:
-            raise self._fault()
-        return part
+_LEADING_SPACE = re.compile(rb"\s++(?=<\?xml)")
 
 
 @dataclass(frozen=True, slots=True)
@@ -63,11 +29,38 @@ class Message:
 
 def split(content: bytes, skipped_lines: int = 0) -> list[Message]:
     """Reads the whole document first, so that one which breaks off books nothing."""
-    content = content.removeprefix(codecs.BOM_UTF8)
+    content = narrowed(content)
+    require_room(content, skipped_lines)
+    return _parse(content, skipped_lines)
+
+
+def narrowed(content: bytes) -> bytes:
+    """UTF-16 and UTF-32 as UTF-8, so that tags can be found as bytes."""
+    if encoding := wide_encoding(content):
+        try:
+            return _DECLARED_ENCODING.sub(rb"\1", content.decode(encoding).encode())
+        except UnicodeError:
+            cause = f"It starts as {encoding.upper()}, and is damaged or cut off"
+            raise BadDocument(f"Line 1: this is not XML. {cause}.") from None
+    return content.removeprefix(codecs.BOM_UTF8)
+
+
+def require_room(content: bytes, skipped_lines: int = 0) -> None:
+    """Parsing 32 MB takes seconds, so the parser is first shown what a skim finds doubtful."""
+    if doubtful := limits.skim(content):
+        try:
+            _parse(doubtful[0], skipped_lines + doubtful[1])
+        except (TooDeep, TooLarge):
+            raise
+        except BadDocument:
+            pass  # The cut may have caused it. A fault of the whole is named when the whole is read.
+
+
+def _parse(content: bytes, skipped_lines: int) -> list[Message]:
     if space := _LEADING_SPACE.match(content):
         content, skipped_lines = content[space.end() :], skipped_lines + space[0].count(b"\n")
-    require_room(content)
-    source = Metered(io.BytesIO(content), MOST_LETTERS_IN_MESSAGE // 4, lambda: TooLarge(_TOO_LONG.capitalize()))
+    most_marks = limits.MOST_LETTERS_IN_MESSAGE // 4
+    source = limits.Metered(io.BytesIO(content), most_marks, lambda: TooLarge(limits.TOO_LONG.capitalize()))
     events = etree.iterparse(
         source,
         events=("start", "end"),
@@ -90,26 +83,7 @@ def split(content: bytes, skipped_lines: int = 0) -> list[Message]:
     return messages
 
 
-def require_room(content: bytes) -> None:
-    """Counting tags refuses most of what is too large in a fraction of the time that parsing takes."""
-    if (tags := content.count(b"<")) <= MOST_MESSAGES:
-        return
-    found = re.finditer(COMMENT, content, re.DOTALL) if b"!" in content else ()
-    comments = b"".join(each[0] for each in islice(found, 2 * MOST_MESSAGES))
-
-    def count(*starts: bytes) -> int:
-        return sum(content.count(start) - comments.count(start) for start in starts)
-
-    # In UTF-16 an end tag would pass for a start tag.
-    could_be_too_rich = tags > MOST_ELEMENTS and b"\0" not in content[:4]
-    if could_be_too_rich and tags - comments.count(b"<") - count(b"</", b"<?") > MOST_ELEMENTS:
-        raise TooLarge(_TOO_RICH.capitalize())
-    first = _FIRST_MESSAGE.findall(content, 0, 10_000)[:1]
-    if count(*{b"<TrdCaptRpt ", b"<AllocInstrctn ", *first}) > MOST_MESSAGES:
-        raise TooLarge(_TOO_MANY.capitalize())
-
-
-def _messages(events: Iterable[tuple[str, Parsed]], source: Metered, skipped_lines: int) -> Iterator[Message]:
+def _messages(events: Iterable[tuple[str, Parsed]], source: limits.Metered, skipped_lines: int) -> Iterator[Message]:
     def at(element: Parsed, cause: str) -> str:
         return f"Line {(element.sourceline or 1) + skipped_lines}: {cause}"
 
@@ -125,18 +99,18 @@ def _messages(events: Iterable[tuple[str, Parsed]], source: Metered, skipped_lin
                 batched |= message_depth == 3
             if depth <= message_depth:
                 first_element = elements
-            if depth > MOST_LEVELS:
-                raise BadDocument(at(element, f"elements may nest at most {MOST_LEVELS} levels deep."))
-            if elements - first_element >= MOST_ELEMENTS_IN_MESSAGE or elements > MOST_ELEMENTS:
-                raise TooLarge(at(element, _TOO_RICH))
+            if depth > limits.MOST_LEVELS:
+                raise TooDeep(at(element, limits.TOO_DEEP))
+            if elements - first_element >= limits.MOST_ELEMENTS_IN_MESSAGE or elements > limits.MOST_ELEMENTS:
+                raise TooLarge(at(element, limits.TOO_RICH))
             continue
         if depth == message_depth:
             if local_name(element) == "Hdr":
                 sender = element.get("SID", "").strip()
-            elif (messages := messages + 1) > MOST_MESSAGES:
-                raise TooLarge(at(element, _TOO_MANY))
-            elif len(text := text_of(element)) > MOST_LETTERS_IN_MESSAGE:
-                raise TooLarge(at(element, _TOO_LONG))
+            elif (messages := messages + 1) > limits.MOST_MESSAGES:
+                raise TooLarge(at(element, limits.TOO_MANY))
+            elif len(text := text_of(element)) > limits.MOST_LETTERS_IN_MESSAGE:
+                raise TooLarge(at(element, limits.TOO_LONG))
             else:
                 source.marks = 0
                 yield Message(text, sender, (element.sourceline or 1) + skipped_lines)

@@ -13,7 +13,7 @@ from django.conf import settings
 from django.core.management.base import CommandError, CommandParser
 from django.core.wsgi import get_wsgi_application
 
-from console.fixml.documents import MOST_BYTES
+from console.fixml.limits import MOST_BYTES
 from console.journal.feeds import MOST_WAITERS
 from console.management import scheduler
 from console.storage import notices
@@ -69,6 +69,8 @@ class Server:
                 connection_limit=500,
                 # Above the API's own limit, so that a document just past that gets its reason in FIXML.
                 max_request_body_size=4 * MOST_BYTES,
+                # The usual 8 KB a read would take most of a second for the largest upload.
+                recv_bytes=2**18,
                 ident="Clearing Console",
                 trusted_proxy=settings.TLS_PROXY or None,
                 trusted_proxy_headers="x-forwarded-for x-forwarded-proto" if settings.TLS_PROXY else "",

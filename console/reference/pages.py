@@ -49,8 +49,10 @@ def wide_encoding(content: bytes) -> str | None:
     return None if even == odd else "utf-16-be" if even else "utf-16-le"
 
 
-def encoding_of(content: bytes) -> str:
+def _encoding_of(content: bytes) -> str:
     wide = wide_encoding(content)
+    if not wide and content.isascii():
+        return "utf-8"
     text = _opened(content, wide or "utf-8-sig", "strict")
     try:
         while text.read(_LONGEST_LINE):
@@ -64,7 +66,7 @@ def encoding_of(content: bytes) -> str:
 
 def text_pages(content: bytes, errors: str = "strict") -> Iterator[Page]:
     """The text as each separator would split it. Only the header can tell which is right."""
-    opened = partial(_opened, content, encoding_of(content), errors)
+    opened = partial(_opened, content, _encoding_of(content), errors)
     told = re.match(r'"?sep=(\S|\t)"?\W*?\n', opened().read(200), re.IGNORECASE)
     for separator in (told[1].strip('"') if told else "") + _SEPARATORS:
         yield Page(_lines(opened(), separator), separator)

@@ -15,6 +15,7 @@ from console.fixml import documents, gists, glossary
 from console.fixml.dialects import DIALECTS, dialect_of
 from console.fixml.documents import Message
 from console.fixml.elements import element, parsed
+from console.fixml.limits import BadDocument
 from console.journal.models import Entry
 from console.reference.models import Member
 from console.rehearsal import rehearse
@@ -79,7 +80,7 @@ class InspectorForm(forms.Form):
         content = (f"<FIXML>{bare}</FIXML>" if is_rootless else bare).encode()
         try:
             messages = list(messages_in(content)) or documents.split(content)
-        except documents.BadDocument as fault:
+        except BadDocument as fault:
             raise forms.ValidationError(_with_line(str(fault), text)) from None
         if not 0 < len(messages) <= MOST_MESSAGES:
             raise forms.ValidationError(f"This holds {len(messages):,} messages. Paste 1 to {MOST_MESSAGES}.")

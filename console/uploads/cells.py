@@ -13,8 +13,9 @@ from console.exact import PRICE_PLACES
 from console.reference.models import Member, Product
 from console.reference.quotes import read_price
 from console.spelling import Unreadable, keyword
+from console.uploads.surveys import UNCALCULATED
 from console.uploads.tables import Table
-from console.uploads.workbooks import UNCALCULATED, Day, Figure
+from console.uploads.workbooks import Day, Figure
 
 T = TypeVar("T")
 _NUMBERS = ("price", "strike", "quantity", "residual", "upfront", "average_price", "rounded_price")

@@ -10,8 +10,9 @@ MOST_LINES = MOST_ROWS + 1_000
 ROWS_IN_EXCEL = 2**20
 
 
-def too_long() -> Unreadable:
-    return Unreadable(f"it has more than {MOST_ROWS:,} rows. Split it into several files.")
+class TooLong(Unreadable):
+    def __init__(self) -> None:
+        super().__init__(f"it has more than {MOST_ROWS:,} rows. Split it into several files.")
 
 
 def require_size(size: int) -> None:

@@ -10,13 +10,13 @@ from console.fixml import documents
 from console.fixml.dialects import dialect_of
 from console.fixml.documents import Message
 from console.fixml.elements import text_of
+from console.fixml.limits import COMMENT
 from console.fixml.requests import Request
 from console.reference.models import Member
-from console.reference.pages import encoding_of, wide_encoding
 from console.refusals import Refused
 from console.uploads import limits
 
-_ENDS = re.compile(documents.COMMENT + rb"|(</(?:[\w.-]{1,40}:)?FIXML\s*>)", re.DOTALL)
+_ENDS = re.compile(COMMENT + rb"|(</(?:[\w.-]{1,40}:)?FIXML\s*>)", re.DOTALL)
 _NO_DOCUMENT = re.compile(rb"(?:[\s\0\x1a]|<!--.*?-->)*+", re.DOTALL)
 
 
@@ -25,16 +25,14 @@ def is_xml(content: bytes) -> bool:
 
 
 def messages_in(content: bytes) -> Iterator[Message]:
-    if wide_encoding(content):
-        text = content.decode(encoding_of(content))
-        content = re.sub(r"""(<\?xml[^>]{0,40}?)\sencoding=["'][\w-]*["']""", r"\1", text).encode()
+    content = documents.narrowed(content)
     documents.require_room(content)
     count = lines = 0
     for document in documents_in(content):
         messages = documents.split(document, lines)
         count, lines = count + len(messages), lines + document.count(b"\n")
         if count > limits.MOST_ROWS:
-            raise limits.too_long()
+            raise limits.TooLong
         yield from messages
 
 

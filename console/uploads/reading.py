@@ -1,6 +1,7 @@
 """Reads a file into an upload and its rows, none of them saved. What a file is, its content tells, not its name."""
 
 import hashlib
+import io
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import PureWindowsPath
@@ -11,7 +12,7 @@ from xlsxwriter.utility import xl_col_to_name
 from console import spelling
 from console.clearing import commands
 from console.fixml.dialects import dialect_of
-from console.fixml.documents import BadDocument
+from console.fixml.limits import BadDocument
 from console.reference.models import Member
 from console.reference.pages import BadFile, Page, text_pages, wide_encoding
 from console.spelling import Unreadable
@@ -22,7 +23,7 @@ from console.uploads.messages import is_xml, messages_in
 from console.uploads.models import FIXML, Row, Upload
 from console.uploads.names import Directory
 from console.uploads.tables import Table, table_in
-from console.uploads.workbooks import workbook_pages
+from console.uploads.workbooks import Workbook
 
 _OTHER_FILES = {
     b"\xd0\xcf\x11\xe0": "an old Excel file (.xls), or a workbook with a password",
@@ -41,10 +42,9 @@ def read(file: IO[bytes], name: str, member: Member, user: str) -> tuple[Upload,
     name = "".join(letter if letter.isprintable() else "?" for letter in PureWindowsPath(name).name)[-200:]
     house = member.house
     upload = Upload(member=member, user=user, name=name, business_date=house.business_date, at=house.now())
-    content = file.read(limits.MOST_BYTES + 1)
     try:
-        limits.require_size(len(content))
-        found = list(_messages(content, upload) if is_xml(content) else _table(_pages(content), upload))
+        content = _content(file)
+        found = list(_messages(content, upload) if is_xml(content) else _table(_pages(content, member), upload))
         if not found:
             raise Unreadable(f"it holds no {upload.kind}.")
     except (Unreadable, BadDocument) as cause:
@@ -57,6 +57,15 @@ def read(file: IO[bytes], name: str, member: Member, user: str) -> tuple[Upload,
     return upload, rows
 
 
+def _content(file: IO[bytes]) -> bytes:
+    if file.seekable():
+        limits.require_size(file.seek(0, io.SEEK_END))
+        file.seek(0)
+    content = file.read(limits.MOST_BYTES + 1)
+    limits.require_size(len(content))
+    return content
+
+
 def _messages(content: bytes, upload: Upload) -> Iterator[_Read]:
     upload.kind = FIXML
     for number, message in enumerate(list(messages_in(content)), 1):
@@ -66,9 +75,9 @@ def _messages(content: bytes, upload: Upload) -> Iterator[_Read]:
         yield row, row.request().command
 
 
-def _pages(content: bytes) -> Iterable[Page]:
+def _pages(content: bytes, member: Member) -> Iterable[Page]:
     if content.startswith(b"PK\3\4"):
-        return workbook_pages(content)
+        return _sheets(Workbook(content), member)
     for start, what in _OTHER_FILES.items():
         if content.startswith(start):
             raise Unreadable(f"it is {what}. Save it as a plain XLSX or CSV file.")
@@ -76,17 +85,33 @@ def _pages(content: bytes) -> Iterable[Page]:
         raise Unreadable("it is not CSV, XLSX or FIXML.")
     if _EMPTY.fullmatch(content):
         raise Unreadable("it is empty.")
-    if max(content.count(b"\n"), content.count(b"\r")) > limits.ROWS_IN_EXCEL:
-        raise limits.too_long()
+    if any(end in content and content.count(end) > limits.ROWS_IN_EXCEL for end in (b"\n", b"\r")):
+        raise limits.TooLong
     # What no encoding explains matters only in a column that is read, and is refused there.
     return text_pages(content, "replace")
 
 
-def _table(pages: Iterable[Page], upload: Upload) -> Iterator[_Read]:
-    member = upload.member
+def _sheets(workbook: Workbook, member: Member) -> list[Page]:
+    if values := workbook.glance():
+        try:
+            _table_and_kind(values, member)
+        except limits.TooLong:
+            raise
+        except Unreadable:
+            pass  # Only the whole reading can be trusted to name any other fault.
+    return workbook.pages()
+
+
+def _table_and_kind(pages: Iterable[Page], member: Member) -> tuple[Table, Kind]:
     table = table_in(pages, lambda each: not kind_with(each.named, member).lacking(each.named))
     kind = kind_with(table.named, member)
     table.read(kind.columns(member))
+    return table, kind
+
+
+def _table(pages: Iterable[Page], upload: Upload) -> Iterator[_Read]:
+    member = upload.member
+    table, kind = _table_and_kind(pages, member)
     _require_columns(table, kind)
     # A fault of the product is told at whichever cell names it.
     naming = [("product", place) for name, place in table.places.items() if name in NAMING]

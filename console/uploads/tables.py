@@ -59,7 +59,7 @@ class Table:
         """Picks out the wanted columns, and the rows that are instructions."""
         lines = list(islice(self.page.lines, limits.MOST_LINES))
         if len(lines) == limits.MOST_LINES:
-            raise limits.too_long()
+            raise limits.TooLong
         lines = [line for line in lines if not self._repeats_header(line[1])]
         for name in wanted:
             self._place(name, lines)
@@ -70,7 +70,7 @@ class Table:
             else:
                 self.rows.append((number, cells))
         if len(self.rows) > limits.MOST_ROWS:
-            raise limits.too_long()
+            raise limits.TooLong
 
     def flaw(self, number: int, cells: list[str]) -> str | None:
         """Why a row's cells cannot be trusted to be what they seem."""
@@ -114,7 +114,7 @@ class Table:
 
     def _repeats_header(self, cells: list[str]) -> bool:
         alike = (keyword(cell) == keyword(title) for cell, title in zip(cells, self.titles, strict=False))
-        return sum(map(bool, cells)) >= _FEWEST_TITLES and all(alike)
+        return all(alike) and sum(map(bool, cells)) >= _FEWEST_TITLES
 
     def _is_remark(self, cells: list[str], *, below: bool) -> bool:
         """A comment, a line of units, or a sentence below the table."""

@@ -4,7 +4,7 @@ from django.test import Client
 from django.utils import timezone
 
 from console import execute
-from console.fixml import documents
+from console.fixml import limits
 from console.journal.writing import Journal
 from console.reference.models import ApiKey
 from tests.desks import Desk, books
@@ -50,7 +50,7 @@ def test_a_key_of_a_house_without_fixml_is_told_so(db):
         ("<FIXML>" + "<A>" * 32 + "</A>" * 32 + "</FIXML>", 400, "32 levels"),
         (tag("FIXML", tag("Batch", transfer(), "<A/>" * 20_000)), 413, "20,000 messages"),
         (tag("FIXML", tag("A", "<B/>" * 10_000)), 413, "10,000 elements"),
-        (tag("FIXML", transfer(), " " * documents.MOST_BYTES), 413, "32 MB"),
+        (tag("FIXML", transfer(), " " * limits.MOST_BYTES), 413, "32 MB"),
         (tag("FIXML", "<TrdCaptRpt />" * 20_001, "<Oops>"), 413, "20,000 messages"),
         (tag("FIXML", "<Batch>", "<f:Order/>" * 20_001, "<Oops>"), 413, "20,000 messages"),
         (tag("FIXML", "<Oops></A>", "<B/>" * 2_000_000), 413, "2,000,000"),

@@ -50,9 +50,19 @@ def attributes(count):
     return b"".join(b' a%x=""' % n for n in range(count))
 
 
+def mixed(count, last=b""):
+    inside = b'<Pty ID="a>b" R="1"><Sub ID="1"/></Pty>' * 39
+    return batch(*(b"<Kind%d>%s</Kind%d>" % (n % 9, inside, n % 9) for n in range(count)), last)
+
+
 DOCUMENTS = {
     "over 32 MB": lambda: batch(b" " * 33 * MB),
     "20,001 transfers": lambda: batch(transfer().encode() * 20_001),
+    "20,001 messages of mixed kinds": lambda: mixed(20_001),
+    "20,001 messages in UTF-16": lambda: batch(transfer().encode() * 20_001).decode().encode("utf-16"),
+    "33 levels at the end of 32 MB": lambda: mixed(19_999, b"<a>" * 31 + b"</a>" * 31),
+    "10,001 elements at the end of 32 MB": lambda: mixed(19_999, b"<a>" + b"<b/>" * 10_000 + b"</a>"),
+    "a long message at the end of 32 MB": lambda: mixed(19_999, b'<a b="' + b"x" * 10**6 + b'"/>'),
     "32 MB of tiny messages": lambda: batch(filled(b"<a/>")),
     "32 MB of tiny elements in one message": lambda: batch(b"<a>", filled(b"<b/>"), b"</a>"),
     "32 MB of tiny elements in many messages": lambda: batch(filled(b"<a>" + b"<b/>" * 9_000 + b"</a>")),
@@ -82,6 +92,11 @@ def workbook(folder, sheet):
     return packed.getvalue()
 
 
+def reworked(folder, old, new):
+    with zipfile.ZipFile(io.BytesIO(table(folder, "xlsx"))) as book:
+        return workbook(folder, book.read("xl/worksheets/sheet1.xml").replace(old, new))
+
+
 def sheet(rows):
     return b"<worksheet><sheetData>%s</sheetData></worksheet>" % rows
 
@@ -89,6 +104,9 @@ def sheet(rows):
 FILES = {
     "20,001 rows of CSV": lambda folder: table(folder, "csv"),
     "20,001 rows of XLSX": lambda folder: table(folder, "xlsx"),
+    "20,001 rows with formulas": lambda folder: reworked(folder, b"<v>995", b"<f>994+1</f><v>995"),
+    "20,001 hidden rows": lambda folder: reworked(folder, b" spans=", b' hidden="1" spans='),
+    "20,001 documents": lambda _: f"<FIXML>{transfer()}</FIXML>\n".encode() * 20_001,
     "20,001 transfers": lambda _: DOCUMENTS["20,001 transfers"](),
     "over 100 MB": lambda _: b"x" * 101 * MB,
     "over 100 MB unpacked": lambda folder: workbook(folder, b" " * 101 * MB),

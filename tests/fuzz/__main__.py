@@ -15,6 +15,7 @@ os.environ.pop("DATABASE_URL", None)
 with atheris.instrument_imports(include=["console"]):
     django.setup()
     from django.core.management import call_command
+    from django.test.utils import setup_test_environment
 
     from tests.conftest import open_houses
     from tests.fuzz.targets import TARGETS, mutated
@@ -22,6 +23,7 @@ with atheris.instrument_imports(include=["console"]):
 name, seconds = [*sys.argv[1:], 300][:2] if sys.argv[1:] else ("", 0)
 if name not in TARGETS:
     sys.exit(f"Name one of {', '.join(TARGETS)}.")
+setup_test_environment()
 call_command("migrate", verbosity=0)
 open_houses()
 target, corpus = TARGETS[name](), FOLDER / name

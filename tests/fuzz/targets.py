@@ -23,6 +23,7 @@ from console.fix.values import Kind
 from console.fixml import documents
 from console.fixml.dialects import dialect_of
 from console.fixml.elements import element, parsed
+from console.fixml.limits import BadDocument
 from console.fixml.nodes import Node
 from console.journal.models import Entry
 from console.reference import finder
@@ -73,9 +74,9 @@ class Documents(Target):
         self.senders = list(Member.objects.filter(code__in=["010", "090"]).select_related("house"))
 
     def __call__(self, data):
-        with suppress(documents.BadDocument, spelling.Unreadable):
+        with suppress(BadDocument, spelling.Unreadable):
             list(messages_in(data))
-        with suppress(documents.BadDocument):
+        with suppress(BadDocument):
             for message in documents.split(data):
                 for sender in self.senders:
                     dialect_of(sender).read(message, sender, "").fingerprint()
@@ -94,7 +95,7 @@ class Requests(Target):
     def __call__(self, data):
         named = re.search(rb'from="(\w+)"', data)
         if sender := self.senders.get(named and named[1].decode()):
-            with suppress(documents.BadDocument), undone():
+            with suppress(BadDocument), undone():
                 self._send(documents.split(data), sender, verified=crc32(data) % 16 == 0)
 
     def _send(self, messages, sender, *, verified):

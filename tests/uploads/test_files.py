@@ -7,6 +7,7 @@ from datetime import date
 import pytest
 
 from console.uploads import limits
+from console.uploads.surveys import SheetXml
 from tests import xml
 from tests.uploads.files import as_csv, dry_run, grid, repacked, table, workbook
 
@@ -116,6 +117,17 @@ def test_a_small_file_that_unpacks_to_too_much_is_refused(alder):
     bomb = repacked(workbook(TYPED), lambda part: part + b" " * limits.MOST_BYTES)
     assert len(bomb) < 200_000
     assert "more than 100 MB, unpacked" in dry_run(alder, bomb).refusal
+
+
+def test_a_workbook_just_too_long_is_refused_before_its_formulas_are_surveyed(alder, monkeypatch):
+    monkeypatch.setattr(limits, "MOST_ROWS", 2)
+
+    def with_formula(lines):
+        return workbook(lines, lambda _, sheet: sheet.write_formula("E2", "=40+6", None, 46))
+
+    assert len(dry_run(alder, with_formula([*TYPED, ["Total", "", "", "", 50]])).messages) == 2
+    monkeypatch.delattr(SheetXml, "survey")
+    assert "more than 2 rows" in dry_run(alder, with_formula([*TYPED, TYPED[1]])).refusal
 
 
 def test_fixml_reads_alike_as_a_batch_and_as_a_document_a_line(alder):
