@@ -1,11 +1,14 @@
 """Turns requests into events, and events into journalled messages. The caller holds the house's lock."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
 
+from console import sql
 from console.clearing import rules
 from console.clearing.books import Actor, Books
+from console.clearing.commands import Command
 from console.clearing.events import AnyEvent, Event
 from console.clearing.words import Channel
 from console.fixml.dialects import dialect_of
@@ -43,24 +46,36 @@ class Outcome:
         return self.answer
 
 
+class _HalfDone(Exception):
+    """A request was refused that had no savepoint of its own."""
+
+
 def handle(requests: list[tuple[Request, str]], actor: Actor, house: House) -> list[Outcome]:
-    desk = _Desk(house, actor, [fingerprint for _, fingerprint in requests if fingerprint])
-    outcomes = [desk.handle(request, fingerprint) for request, fingerprint in requests]
-    desk.close()
-    return outcomes
+    # Most batches hold no refusal, and so need one savepoint and not one for each request.
+    if len(requests) > 1:
+        with suppress(_HalfDone), sql.undone_by(_HalfDone):
+            return _Desk(house, actor, requests, hopeful=True).work()
+    return _Desk(house, actor, requests, hopeful=False).work()
 
 
 class _Desk:
     """Handles one sender's requests within one transaction, and what other firms' rules answer to them."""
 
-    def __init__(self, house: House, actor: Actor, fingerprints: list[str]) -> None:
-        self.actor = actor
+    def __init__(self, house: House, actor: Actor, requests: list[tuple[Request, str]], *, hopeful: bool) -> None:
+        self.actor, self.requests, self.hopeful = actor, requests, hopeful
         self.books = Books(house, house.now())
         self.journal = Journal(house, self.books.now, actor)
-        self.receipts = Receipts(house, actor.sender, self.journal, fingerprints)
+        self.receipts = Receipts(house, actor.sender, self.journal, [each for _, each in requests if each])
         self.claim_rules = ClaimRules()
 
-    def handle(self, request: Request, fingerprint: str) -> Outcome:
+    def work(self) -> list[Outcome]:
+        outcomes = [self._handle(request, fingerprint) for request, fingerprint in self.requests]
+        self.books.close()
+        self.journal.flush()
+        self.receipts.flush()
+        return outcomes
+
+    def _handle(self, request: Request, fingerprint: str) -> Outcome:
         if answer := self.receipts.first_answer(fingerprint):
             return Outcome(answer)
         outcome, events = self._carry_out(request, self.actor)
@@ -72,23 +87,25 @@ class _Desk:
             self._carry_out(dialect_of(rule.member).draft(command, rule.member, ""), rule)
         return outcome
 
-    def close(self) -> None:
-        self.books.close()
-        self.journal.flush()
-        self.receipts.flush()
-
     def _carry_out(self, request: Request, actor: Actor) -> tuple[Outcome, list[Event]]:
         self.journal.actor = actor
         try:
             if isinstance(request.command, Refused):
                 raise request.command
-            acting = self.books.acting_for(actor, request.senders)
-            with self.books.attempt():
-                events = rules.apply(request.command, acting, self.books)
+            events = self._apply(request.command, self.books.acting_for(actor, request.senders))
         except Refused as refusal:
             return Outcome(self._refuse(request, refusal, actor), refusal), []
         own = [event for event in events if event.subject.member == events[0].subject.member]
         return Outcome(self._report(request, events, actor), events=own), events
+
+    def _apply(self, command: Command, actor: Actor) -> list[Event]:
+        if not self.hopeful:
+            with self.books.attempt():
+                return rules.apply(command, actor, self.books)
+        try:
+            return rules.apply(command, actor, self.books)
+        except Refused:
+            raise _HalfDone from None
 
     def _report(self, request: Request, events: list[Event], actor: Actor) -> list[Entry]:
         sender, principal = actor.sender, events[0].subject.member
@@ -139,6 +156,7 @@ def _written(
         entry.at,
         entry.business_date,
         Channel(entry.channel).outward,
+        journal.once,
         reference=asked.reference if asked else None,
         acknowledges=bool(asked) and first,
         by_platform=journal.actor is not None and journal.actor.is_platform,

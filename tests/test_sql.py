@@ -17,6 +17,17 @@ def test_a_prepared_query_takes_new_values_and_keeps_them_as_text(db):
     ]
 
 
+def test_a_prepared_query_reads_rows_and_their_links_as_django_does(alder, django_assert_num_queries):
+    def facts(side):
+        rows = side, side.trade, side.trade.contract.product, side.opposite.firm
+        return side.group, [{**vars(row), "_state": row._state.adding} for row in rows]
+
+    number = alder.transfers(at="-0.000000001", amounts={"CRES": "-0.01"})["TrdID"]
+    usual = facts(Side.objects.in_full().get(number=number))
+    with django_assert_num_queries(1):
+        assert facts(sql.Prepared(lambda n: Side.objects.in_full().filter(number=n)).first(int(number))) == usual
+
+
 def test_a_new_row_is_as_django_would_make_it(db):
     for model in Side, Trade:
         made, usual = ({**vars(row), "_state": None} for row in (sql.new(model, number=1), model(number=1)))

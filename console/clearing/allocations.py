@@ -120,9 +120,10 @@ def _first_fill(group: Group) -> str:
 def _address(allocation: Allocation, member: Member, books: Books) -> None:
     instrument = allocation.group.instrument
     product = instrument.product
-    abroad = [each for each in member.exchanges.all() if each.clearing_org != product.exchange.clearing_org]
+    is_at_home = product.exchange.firm_exchange in member.firm_exchanges
+    exchanges = () if is_at_home else member.exchanges.all()
     allocation.exchange = product.exchange
-    if abroad and product.exchange.firm_exchange not in member.firm_exchanges:
+    if abroad := [each for each in exchanges if each.clearing_org != product.exchange.clearing_org]:
         linked = [each for each in abroad if each.clearing_org == product.cross_exchange]
         if not linked:
             text = f"{member.code} clears at {abroad[0].clearing_org}, where {product.name} cannot be given up."

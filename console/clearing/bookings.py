@@ -34,13 +34,14 @@ def book_account(
     booked.order_id = checked_text(booking.order_id, Field.ORDER_ID, "order ID", ID_LENGTH) or booked.order_id
 
 
+def name_traders(side: Side, booking: Booking, books: Books) -> None:
+    for field in (Field.TRADER, Field.ENTERING_TRADER) if books.profile.names_traders else ():
+        setattr(side, field, checked_text(getattr(booking, field), field, "badge", ID_LENGTH) or getattr(side, field))
+
+
 def book(side: Side, booking: Booking, books: Books) -> None:
     book_account(side, booking, books)
-    if books.profile.names_traders:
-        for field in Field.TRADER, Field.ENTERING_TRADER:
-            setattr(
-                side, field, checked_text(getattr(booking, field), field, "badge", ID_LENGTH) or getattr(side, field)
-            )
+    name_traders(side, booking, books)
     # Until the match, the claiming firm only repeats the reason that it was given.
     has_a_say = side.role == Role.EXECUTING or side.state == State.MATCHED
     if side.trade.type == TradeType.TRANSFER and has_a_say and booking.reason and booking.reason != side.reason:

@@ -7,9 +7,9 @@ from datetime import date, datetime
 from functools import cached_property
 
 from console import sql
+from console.clearing import subjects
 from console.clearing.models import Allocation, Counter, End, Execution, Group, Posting, Side, Subject, number_in
 from console.clearing.profiles import PROFILES, Profile
-from console.clearing.subjects import find_end
 from console.clearing.words import AllocationState, Channel, Role, State
 from console.reference.catalogue import Catalogue
 from console.reference.models import House, Member, User
@@ -113,11 +113,10 @@ class Books:
         return member in principals or (agent.role == Member.Role.PLATFORM and not principals)
 
     def own_side(self, actor: Actor, trade_id: str, field: Field = Field.TRADE_ID) -> Side:
-        sides = Side.objects.in_full().filter(member=actor.member, number=number_in(trade_id) or 0)
-        if actor.is_platform:
-            # Only where it entered this side alone. It may not answer for the firms of a two-sided report.
-            sides = sides.filter(trade__reported_by=actor.sender, role=Role.EXECUTING)
-        side = sides.first()
+        side = subjects.find_side([actor.member], number_in(trade_id) or 0)
+        # A platform has only a side that it entered alone. It may not answer for the firms of a two-sided report.
+        if side and actor.is_platform and (side.trade.reported_by_id, side.role) != (actor.sender.pk, Role.EXECUTING):
+            side = None
         if side is None or trade_id.upper() not in (str(side.number), side.secondary_id):
             # The same words for another member's ID as for an unknown one.
             raise Refused(field, "None of your trades has this ID. Use the one from your own report.")
@@ -126,7 +125,7 @@ class Books:
         return side
 
     def own_end(self, actor: Actor, allocation_id: str) -> End:
-        end = find_end([actor.member], number_in(allocation_id) or 0)
+        end = subjects.find_end([actor.member], number_in(allocation_id) or 0)
         return needed(
             end, Field.ALLOCATION_ID, "None of your allocations has this ID. Use the one from your own report."
         )

@@ -30,11 +30,14 @@ from console.refusals import Field, Forbidden, Refused, in_row, needed
 MOST_PEOPLE = 12
 _PLACE = attrgetter("venue", "session", "executed_at", "second_type", "billed")
 _ON_SCREEN = (TradeType.REGULAR, TradeType.TAS)
+_REPORTED = sql.Prepared(
+    lambda member, name, day: Execution.objects.filter(member=member, execution_id=name, entered_on=day).values("pk")
+)
 
 
 def report(command: ReportExecution, actor: Actor, books: Books) -> list[Event]:
     platform, execution_id = _platform(actor), _execution_id(command)
-    if platform.executions.filter(execution_id=execution_id, entered_on=books.business_date).exists():
+    if _REPORTED.row(platform.pk, execution_id, books.business_date):
         raise Refused(Field.EXECUTION_ID, "You have reported a trade with this ID today. Correct that, or use another.")
     if sorted(side.direction or "" for side in command.sides) != [Direction.BUY, Direction.SELL]:
         raise Refused(Field.DIRECTION, "Report two sides: one that buys and one that sells.")
@@ -48,7 +51,7 @@ def report(command: ReportExecution, actor: Actor, books: Books) -> list[Event]:
         on_screen = deal.trade_type in _ON_SCREEN and command.particulars.second_type != TradeType.BLOCK
         trade.venue = Venue.ELECTRONIC if on_screen else Venue.EX_PIT
         trades.append(trade)
-    parties = [ReportedSide(execution=execution, direction=direction) for direction in Direction]
+    parties = [_new_party(execution, direction) for direction in Direction]
     for party in parties:
         _describe(party, command, books)
     return [ExecutionEvent(News.SUBMITTED, execution), *_allege(execution, command, package, trades, parties, books)]
@@ -68,7 +71,7 @@ def correct(command: CorrectExecution, actor: Actor, books: Books) -> list[Event
         firm = _stated(party, command).firm
         if firm and Member.full_code(firm) != party.member.code:
             withdrawn += _replace(party, books)
-            party = ReportedSide(execution=execution, direction=party.direction)
+            party = _new_party(execution, party.direction)
         earlier = party.booked
         if _describe(party, command, books) and party.legs:
             rebooked += party.legs
@@ -152,6 +155,12 @@ def _restate(execution: Execution, package: Package, books: Books) -> None:
     execution.quantity, execution.price = package.quantity, package.price
     books.move(execution, State.UNMATCHED if first.trade_type in books.profile.held else State.MATCHED)
     save(execution)
+
+
+def _new_party(execution: Execution, direction: str) -> ReportedSide:
+    party = ReportedSide(execution=execution, direction=direction)
+    party.legs = []
+    return party
 
 
 def _stated(party: ReportedSide, command: FromPlatform) -> SideReport:

@@ -9,6 +9,7 @@ from console.clearing.agreement import require_booking, require_same
 from console.clearing.books import Actor, Books, require_version
 from console.clearing.commands import GroupTerms, Instruction, OnAllocations, OnGroup, Share
 from console.clearing.models import End, Group, number_in
+from console.clearing.subjects import find_group
 from console.clearing.workflow import Action, require
 from console.exact import is_price
 from console.reference.models import Member
@@ -22,7 +23,7 @@ _BOOKING = (Action.CHANGE_TERMS, Action.CLAIM, Action.REFUSE, Action.SUB_ALLOCAT
 def group_named(action: Action, command: OnGroup, actor: Actor, books: Books) -> Group:
     actor.require_member("give instructions")
     if command.group_id:
-        found = Group.objects.in_full().filter(member=actor.member, number=number_in(command.group_id) or 0).first()
+        found = find_group([actor.member], number_in(command.group_id) or 0)
         group = needed(found, Field.GROUP_ID, "None of your groups has this ID. Use the one from your own alert.")
         _require_terms(command.terms, group, group.price, group.rounded_price)
     else:

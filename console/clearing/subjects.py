@@ -1,19 +1,29 @@
 """Finds what an ID names, among some members' own things."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
+from typing import TypeVar
 
 from console.clearing.models import Allocation, End, Execution, Group, Side, Subject
 from console.clearing.words import Role
 from console.reference.models import Member
+from console.sql import Prepared
+
+S = TypeVar("S", Side, End, Group, Execution)
+
+# A number names at most one thing at each house.
+_SIDES = Prepared(lambda number: Side.objects.in_full().select_related("reported").filter(number=number))
+_GROUPS = Prepared(lambda number: Group.objects.in_full().filter(number=number))
+_TAKEN = Prepared(lambda number: Allocation.objects.in_full().filter(claiming_number=number))
+_GIVEN = Prepared(lambda number: Allocation.objects.in_full().filter(number=number))
+_EXECUTIONS = Prepared(lambda number: Execution.objects.select_related("member").filter(number=number))
 
 
-def find(members: Iterable[Member], number: int) -> Subject | None:
-    own = {"member__in": members, "number": number}
+def find(members: Collection[Member], number: int) -> Subject | None:
     return (
-        Side.objects.in_full().filter(**own).first()
+        find_side(members, number)
         or find_end(members, number)
-        or Group.objects.in_full().filter(**own).first()
-        or Execution.objects.filter(**own).first()
+        or find_group(members, number)
+        or _own(members, _EXECUTIONS.all(number))
     )
 
 
@@ -29,9 +39,18 @@ def find_all(member: Member, numbers: Sequence[int]) -> dict[int, Subject]:
     return {subject.number: subject for subject in found}
 
 
-def find_end(members: Iterable[Member], number: int) -> End | None:
-    allocations = Allocation.objects.in_full()
-    if taken := allocations.filter(member__in=members, claiming_number=number).first():
-        return End(taken, Role.CLAIMING)
-    given = allocations.filter(group__member__in=members, number=number).first()
-    return End(given, Role.EXECUTING) if given else None
+def find_side(members: Collection[Member], number: int) -> Side | None:
+    return _own(members, _SIDES.all(number))
+
+
+def find_group(members: Collection[Member], number: int) -> Group | None:
+    return _own(members, _GROUPS.all(number))
+
+
+def find_end(members: Collection[Member], number: int) -> End | None:
+    ends = ((_TAKEN, Role.CLAIMING), (_GIVEN, Role.EXECUTING))
+    return _own(members, (End(allocation, role) for query, role in ends for allocation in query.all(number)))
+
+
+def _own(members: Collection[Member], found: Iterable[S]) -> S | None:
+    return next((each for each in found if each.member in members), None)

@@ -5,9 +5,18 @@ from dataclasses import replace
 from console import sql
 from console.clearing import challenges, declines, held, particulars
 from console.clearing.agreement import require_agreement
-from console.clearing.bookings import book, book_own, checked_note, checked_text, proposal_of, propose, require_account
+from console.clearing.bookings import (
+    book,
+    book_own,
+    checked_note,
+    checked_text,
+    name_traders,
+    proposal_of,
+    propose,
+    require_account,
+)
 from console.clearing.books import Actor, Books
-from console.clearing.commands import Booking, Cancel, Claim, Reject, Submit, Update, sized
+from console.clearing.commands import Cancel, Claim, Reject, Submit, Update, sized
 from console.clearing.deals import Deal, checked_quantity, make_deal, named_member, require_membership
 from console.clearing.events import Event, News, tell
 from console.clearing.instructions import require_shares
@@ -64,7 +73,7 @@ def _submit(command: Submit, actor: Actor, books: Books) -> list[Event]:
         raise Refused(Field.REASON, "A transfer needs its reason, such as E for a clerical error.")
     propose(executing, command.claiming)
     claiming = _claiming_side(executing, opposite, books)
-    book(claiming, Booking(trader=command.claiming.trader, entering_trader=command.claiming.entering_trader), books)
+    name_traders(claiming, command.claiming, books)
     inside = books.profile.several_receivers and opposite == actor.member and deal.trade_type == TradeType.TRANSFER
     if command.auto_accept or inside:
         return _auto_accept(executing, claiming, actor, books)

@@ -25,14 +25,19 @@ def element(tag: str, /, *children: Element | None, **attributes: Value) -> Elem
     """Children and attributes that are None are left out."""
     written = "".join(
         [
-            # Times in two zones can be equal, so they are not remembered.
-            f' {name}="{value.isoformat(timespec="seconds")}"' if type(value) is datetime else _attribute(name, value)
+            _time(name, value, value.utcoffset()) if type(value) is datetime else _attribute(name, value)
             for name, value in attributes.items()
             if value is not None
         ]
     )
     inside = "".join(filter(None, children))
     return Element(f"<{tag}{written}>{inside}</{tag}>" if inside else f"<{tag}{written}/>")
+
+
+@lru_cache(maxsize=64)
+def _time(name: str, value: datetime, offset: object) -> str:
+    """The offset tells apart two times that are equal and are written differently."""
+    return f' {name}="{value.isoformat(timespec="seconds")}"'
 
 
 @lru_cache(maxsize=4096, typed=True)

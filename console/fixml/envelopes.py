@@ -1,5 +1,6 @@
+from collections.abc import Callable
 from datetime import date, datetime
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from console.clearing.models.common import compact
 from console.clearing.words import Channel
@@ -17,6 +18,8 @@ class Envelope(NamedTuple):
     business_date: date
     # Where the action came from.
     channel: Channel
+    # Calls a writer, unless this transaction has done so with the same arguments. For parts from reference data.
+    once: Callable[..., Any]
     # On messages back to a program: its request's ID, and whether this is the first of them.
     reference: str | None = None
     acknowledges: bool = False

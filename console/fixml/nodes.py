@@ -33,8 +33,8 @@ class Node:
             for child in self.element:
                 self._children.setdefault(child.tag, []).append(Node(child))
         nodes = self._children.get(tag, [])
-        for name, value in where.items():
-            nodes = [node for node in nodes if node.text(name) == value]
+        for name, value in where.items() if nodes else ():
+            nodes = [node for node in nodes if node._values.get(name, "").strip() == value]
         return nodes
 
     def first(self, tag: str, **where: str) -> "Node":
@@ -43,12 +43,12 @@ class Node:
 
     def party(self, role: str) -> "Node":
         parties = self.all("Pty", R=role)
-        preferred = [party for party in parties if party.text("Src") == "C"] or parties
-        return preferred[0] if preferred else _MISSING
+        if len(parties) > 1:
+            parties = [party for party in parties if party.text("Src") == "C"] or parties
+        return parties[0] if parties else _MISSING
 
     def text(self, name: str) -> str | None:
-        value = self._values.get(name)
-        return (value and value.strip()) or None
+        return self._values.get(name, "").strip() or None
 
     def capitals(self, name: str) -> str | None:
         text = self.text(name)

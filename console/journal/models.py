@@ -75,17 +75,9 @@ class Entry(models.Model):
     def digest_after(self, previous: str) -> str:
         """Stored digests depend on this list: it can never change."""
         facts = [
-            *(
-                previous,
-                self.house_id,
-                self.position,
-                self.member_id,
-                self.direction,
-                self.number,
-                self.report_number,
-                self.format,
-            ),
-            *(self.subject, self.version, self.news, self.refusal, self.sender_id, self.channel, self.actor),
+            *(previous, self.house_id, self.position, self.member_id, self.direction, self.number),
+            *(self.report_number, self.format, self.subject, self.version, self.news, self.refusal),
+            *(self.sender_id, self.channel, self.actor),
             *(int(self.at.timestamp()), self.at.microsecond, self.business_date.isoformat()),
         ]
         return hashlib.sha256(f"{json.dumps(facts)}{self.body}".encode()).hexdigest()

@@ -1,6 +1,6 @@
 """Recognises a request that has been accepted before."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 from console import sql
 from console.clearing import subjects
@@ -17,10 +17,10 @@ class Receipts:
     def __init__(self, house: House, member: Member, journal: Journal, fingerprints: Sequence[str]) -> None:
         self._house, self._member, self._journal = house, member, journal
         since = house.business_days_ago(REMEMBERED_BUSINESS_DAYS)
-        if len(fingerprints) == 1:
-            found: Iterable[Receipt] = _RECEIPTS.all(*fingerprints)
+        if len(fingerprints) > 1:
+            found = list(Receipt.objects.filter(fingerprint__in=fingerprints).order_by("pk"))
         else:
-            found = Receipt.objects.filter(fingerprint__in=fingerprints).order_by("pk")
+            found = _RECEIPTS.all(*fingerprints) if fingerprints else []
         # Sifted here, so that the database finds them by their fingerprints whatever its statistics say.
         self._known = {
             each.fingerprint: each for each in found if each.member_id == member.pk and each.business_date >= since
@@ -31,7 +31,7 @@ class Receipts:
         receipt = self._known.get(fingerprint)
         if receipt is None:
             return None
-        target = subjects.find(self._house.members.all(), receipt.target) if receipt.target else None
+        target = subjects.find(list(self._house.members.all()), receipt.target) if receipt.target else None
         if target and target.version != receipt.target_version:
             return None
         self._journal.flush()

@@ -1,6 +1,8 @@
 """Appends to a house's journal. The caller holds the house's lock."""
 
+import operator
 from datetime import datetime
+from functools import cache
 
 from console import sql
 from console.clearing.books import Actor
@@ -36,6 +38,7 @@ class Journal:
         self._numbers: dict[tuple[int, str], int] = {}
         self._report_numbers: dict[int, int] = {}
         self._unwritten: list[Entry] = []
+        self.once = cache(operator.call)
 
     def next_report_number(self, member: Member) -> int:
         if member.pk not in self._report_numbers:

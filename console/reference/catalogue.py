@@ -8,18 +8,18 @@ from functools import cache
 
 from console.exact import is_price, plain
 from console.reference.instruments import ContractName, Instrument
-from console.reference.models import Account, Contract, Exchange, House, Member, Product, ProductType
+from console.reference.models import Account, Contract, House, Member, Product, ProductType
 from console.refusals import Field, Refused, needed
 from console.sql import Prepared
 
 _MEMBER = Prepared(lambda house, code: Member.objects.filter(house=house, code=code).order_by())
 _ACCOUNT = Prepared(lambda member, code: Account.objects.filter(member=member, code=code).order_by())
-_EXCHANGE = Prepared(lambda pk: Exchange.objects.filter(pk=pk).order_by())
-_PRODUCTS = Prepared(lambda house, code: Product.objects.filter(exchange__house=house, code=code).order_by())
 _CONTRACTS = Prepared(
-    lambda house, code, period: Contract.objects.filter(
-        product__exchange__house=house, product__code=code, period=period
-    ).order_by()
+    lambda house, code, period: (
+        Contract.objects.filter(product__exchange__house=house, product__code=code, period=period)
+        .select_related("product__exchange", "product__underlying__exchange")
+        .order_by()
+    )
 )
 
 
@@ -30,7 +30,6 @@ class Catalogue:
         self.account = cache(self._account)
         self.contract = cache(self._contract)
         self.principals = cache(self._principals)
-        self._exchange = cache(_EXCHANGE.all)
 
     def _member(self, code: str) -> Member | None:
         if member := _MEMBER.first(self.house.pk, Member.full_code(code)):
@@ -68,7 +67,7 @@ class Catalogue:
     def _contract(self, exchange: str | None, code: str, kind: ProductType | None, period: str) -> Contract:
         found = [
             contract
-            for contract in self._listed(code, period)
+            for contract in _CONTRACTS.all(self.house.pk, code, period)
             if exchange in (None, contract.product.exchange.code) and kind in (None, contract.product.type)
         ]
         if len(found) > 1:
@@ -80,17 +79,6 @@ class Catalogue:
             missing = f"Product not found for id Ex-{exchange or ''} CC-{code} period-{period}!"
             raise Refused(Field.CONTRACT, f"{missing} {self._what_is_listed(code)}")
         return found[0]
-
-    def _listed(self, code: str, period: str) -> list[Contract]:
-        products = {product.pk: product for product in _PRODUCTS.all(self.house.pk, code)}
-        contracts = _CONTRACTS.all(self.house.pk, code, period)
-        for contract in contracts:
-            contract.product = product = products[contract.product_id]
-            [product.exchange] = self._exchange(product.exchange_id)
-            # A future and its option often share a code, so the future may have been read already.
-            if product.underlying_id in products:
-                product.underlying = products[product.underlying_id]
-        return contracts
 
     def _what_is_listed(self, code: str) -> str:
         hints = []

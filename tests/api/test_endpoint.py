@@ -7,6 +7,7 @@ from console import execute
 from console.fixml import limits
 from console.journal.writing import Journal
 from console.reference.models import ApiKey
+from console.verify import first_fault
 from tests.desks import Desk, books
 from tests.xml import messages_in, tag, transfer
 
@@ -73,6 +74,14 @@ def test_the_messages_of_a_batch_succeed_or_fail_one_by_one(alder, birch, monkey
     assert [each["Hdr/SeqNum"] for each in answer] == ["1", "2", "3", "4"]
     assert answer == alder.feed()
     assert [each["LastQty"] for each in birch.feed()] == ["1", "4"]
+
+
+def test_a_refusal_late_in_a_batch_leaves_no_trace_and_costs_the_others_nothing(alder):
+    first = transfer(RptID="A")
+    answer = alder.sends(first, first, transfer(account=None), transfer())
+    assert [each["TrdID"] for each in answer if not each.refusal] == ["100002", "100002", "100005"]
+    assert [each["Hdr/SeqNum"] for each in alder.feed()] == ["1", "2", "3"]
+    assert (len(books()["Trade"]), first_fault()) == (2, None)
 
 
 def test_the_feed_pages(alder):

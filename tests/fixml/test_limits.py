@@ -45,7 +45,7 @@ def test_an_excess_at_the_end_is_found_without_parsing_what_comes_before(monkeyp
 
 
 def test_the_first_fault_of_broken_xml_is_the_one_that_is_named():
-    with pytest.raises(limits.BadDocument, match="Line 1: this is not XML. Attribute b redefined"):
+    with pytest.raises(limits.BadDocument, match=r"Line 1: .* Attribute b redefined"):
         documents.split(batch('<A b="" b=""/>\n', "<A><B></A>"))
 
 

@@ -33,11 +33,15 @@ from console.clearing.words import (
 from console.exact import MoneyField, PriceField
 from console.reference.models import Contract, Cti, Firm, Member, Origin, Spread
 from console.reference.models.firms import ACCOUNT_LENGTH
+from console.sql import Prepared
 
 # What a firm has yet to answer, or the house to settle. A query that says so reads no history.
 UNSETTLED_EXECUTION = in_state(State.UNMATCHED, State.REJECTED)
 UNSETTLED_SIDE = in_state(State.UNMATCHED, State.ACCEPTED, State.REJECTED, State.CHALLENGED) | models.Q(opposed=True)
 HAS_ORDER = ~models.Q(order_id="")
+
+_AMOUNT_TYPES = tuple(AmountType)
+_SIDES_OF = Prepared(lambda trade: Side.objects.select_related("member", "opposite").filter(trade=trade))
 
 
 class Execution(Tracked):
@@ -235,11 +239,11 @@ class Side(Booked, Tracked):
 
     @property
     def amounts(self) -> Amounts:
-        return {kind: amount for kind in AmountType if (amount := getattr(self, kind)) is not None}
+        return {kind: amount for kind in _AMOUNT_TYPES if (amount := getattr(self, kind)) is not None}
 
     @amounts.setter
     def amounts(self, amounts: Amounts) -> None:
-        for kind in AmountType:
+        for kind in _AMOUNT_TYPES:
             setattr(self, kind, amounts.get(kind))
 
     @property
@@ -266,6 +270,6 @@ class Side(Booked, Tracked):
         return [*reported, *([job, name, ""] for job, name in own.items() if name)]
 
     def other_side(self) -> "Side":
-        other = Side.objects.select_related("member").exclude(pk=self.pk).get(trade=self.trade)
+        [other] = (each for each in _SIDES_OF.all(self.trade.pk) if each != self)
         other.trade = self.trade
         return other

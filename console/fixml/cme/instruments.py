@@ -16,7 +16,11 @@ _SENIORITIES = {"SD", "SR", "SB"}
 _RESTRUCTURINGS = {"FR", "MR", "MM", "XR"}
 
 
-def write_instrument(instrument: Instrument, trade_date: date) -> Element:
+def write_outright(instrument: Instrument, trade_date: date) -> tuple[Element, Element | None]:
+    return _instrument(instrument, trade_date), _underlying(instrument)
+
+
+def _instrument(instrument: Instrument, trade_date: date) -> Element:
     contract, product = instrument.contract, instrument.product
     return element(
         "Instrmt",
@@ -37,7 +41,7 @@ def write_instrument(instrument: Instrument, trade_date: date) -> Element:
     )
 
 
-def write_underlying(instrument: Instrument) -> Element | None:
+def _underlying(instrument: Instrument) -> Element | None:
     contract, future = instrument.contract, instrument.product.underlying
     if not (instrument.product.is_option and future):
         return None

@@ -8,13 +8,13 @@ from console.clearing.words import Role, State, TradeType
 from console.fixml import codes, parts
 from console.fixml.cme.codes import EVENT_SOURCE, EXECUTION_TYPE, HANDLING, SOURCE
 from console.fixml.cme.headers import HOUSE, header, last_update, regulatory_id
-from console.fixml.cme.instruments import write_instrument, write_leg, write_spread, write_underlying
+from console.fixml.cme.instruments import write_leg, write_outright, write_spread
 from console.fixml.codes import AvgPxInd, MLegRptTyp, MtchStat, Party, RptTyp, Timestamp, TransTyp, TrdRptStat
 from console.fixml.elements import Element, Value, element
 from console.fixml.envelopes import Envelope
 from console.fixml.executions import write_person
 from console.fixml.parts import party
-from console.reference.models import Member
+from console.reference.models import Exchange, Member
 
 _ACTIONS = {
     **dict.fromkeys((News.SUBMITTED, News.CLEARED), (TransTyp.NEW, RptTyp.SUBMIT)),
@@ -31,7 +31,7 @@ _ACTIONS = {
 
 def write_side(event: SideEvent, envelope: Envelope) -> Element:
     side, trade = event.subject, event.subject.trade
-    instrument, product = trade.instrument, trade.contract.product
+    product = trade.contract.product
     attributes = _attributes(event.news, side, trade, envelope)
     to_answer = side.role != Role.EXECUTING and side.state in (State.UNMATCHED, State.REJECTED)
     if to_answer and event.news in (News.UPDATED, News.CORRECTED):
@@ -60,8 +60,7 @@ def write_side(event: SideEvent, envelope: Envelope) -> Element:
     return element(
         "TrdCaptRptAck" if envelope.acknowledges else "TrdCaptRpt",
         header(envelope, product.exchange.firm_exchange),
-        write_instrument(instrument, trade.trade_date),
-        write_underlying(instrument),
+        *envelope.once(write_outright, trade.instrument, trade.trade_date),
         *parts.write_amounts(side.amounts, product.currency),
         own,
         **attributes,
@@ -77,20 +76,19 @@ def write_execution(event: ExecutionEvent, envelope: Envelope) -> Element:
     return element(
         "TrdCaptRptAck" if envelope.acknowledges else "TrdCaptRpt",
         header(envelope, trade.contract.product.exchange.firm_exchange),
-        *_traded(execution, trade),
+        *_traded(execution, trade, envelope),
         _report_side(buyer, seller.member, trade, envelope, MLegRptTyp=shape),
         _report_side(seller, buyer.member, trade, envelope, MLegRptTyp=shape),
         **attributes,
     )
 
 
-def _traded(execution: Execution, first: Trade) -> Iterator[Element | None]:
+def _traded(execution: Execution, first: Trade, envelope: Envelope) -> Iterator[Element | None]:
     if execution.is_spread:
         yield write_spread(execution)
         yield from map(write_leg, execution.legs)
     else:
-        yield write_instrument(first.instrument, first.trade_date)
-        yield write_underlying(first.instrument)
+        yield from envelope.once(write_outright, first.instrument, first.trade_date)
 
 
 def _attributes(news: News, subject: Side | Execution, trade: Trade, envelope: Envelope) -> dict[str, Value]:
@@ -134,17 +132,10 @@ def _report_side(
     *children: Element | None,
     **attributes: Value,
 ) -> Element:
-    member, exchange = side.member, trade.contract.product.exchange
     reported = side.reported if isinstance(side, Side) else side
     return element(
         "RptSide",
-        party(Party.CLEARING_ORG, exchange.clearing_org),
-        party(Party.CLEARING_FIRM, member.cleared_by),
-        party(Party.EXCHANGE, exchange.firm_exchange),
-        party(Party.FIRM, member.code),
-        party(Party.ACCOUNT, side.account, side.origin),
-        party(Party.OPPOSITE_FIRM, opposite.code if opposite else HOUSE),
-        party(Party.POSITION_ACCOUNT, member.code + exchange.position_suffix, side.origin),
+        *envelope.once(_parties, side.member, opposite, trade.contract.product.exchange, side.account, side.origin),
         *(write_person(*person) for person in (reported.people if reported else ())),
         *children,
         element("TrdRegTS", TS=trade.executed_at.astimezone(envelope.now.tzinfo), Typ=Timestamp.EXECUTION),
@@ -157,6 +148,20 @@ def _report_side(
         SesSub=codes.VENUE(trade.venue),
         **attributes,
     )
+
+
+def _parties(
+    member: Member, opposite: Member | None, exchange: Exchange, account: str, origin: str
+) -> list[Element | None]:
+    return [
+        party(Party.CLEARING_ORG, exchange.clearing_org),
+        party(Party.CLEARING_FIRM, member.cleared_by),
+        party(Party.EXCHANGE, exchange.firm_exchange),
+        party(Party.FIRM, member.code),
+        party(Party.ACCOUNT, account, origin),
+        party(Party.OPPOSITE_FIRM, opposite.code if opposite else HOUSE),
+        party(Party.POSITION_ACCOUNT, member.code + exchange.position_suffix, origin),
+    ]
 
 
 def _given_up(allocation: Allocation) -> Element:

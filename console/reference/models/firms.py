@@ -17,9 +17,9 @@ ACCOUNT_LENGTH = 32
 _FIRM_EXCHANGES = Prepared(
     lambda member: Exchange.objects.filter(member=member).order_by().values_list("firm_exchange")
 )
-_KEY = Prepared(lambda digest: ApiKey.objects.filter(digest=digest, revoked_at=None).order_by())
-_MEMBER = Prepared(lambda pk: Member.objects.filter(pk=pk).order_by())
-_HOUSE = Prepared(lambda code: House.objects.filter(code=code).order_by())
+_KEY = Prepared(
+    lambda digest: ApiKey.objects.filter(digest=digest, revoked_at=None).select_related("member__house").order_by()
+)
 
 
 def printable(text: str) -> None:
@@ -230,10 +230,7 @@ class ApiKey(models.Model):
 
     @classmethod
     def find(cls, secret: str) -> "ApiKey | None":
-        if key := _KEY.first(cls._digest(secret)):
-            [key.member] = _MEMBER.all(key.member_id)
-            [key.member.house] = _HOUSE.all(key.member.house_id)
-        return key
+        return _KEY.first(cls._digest(secret))
 
     def note_use(self) -> None:
         """At most once a minute, so that a request costs no write."""

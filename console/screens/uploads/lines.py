@@ -10,6 +10,7 @@ from functools import cache
 from console.clearing import commands
 from console.clearing.commands import Booking, Share, Terms
 from console.clearing.models import Group, number_in
+from console.clearing.subjects import find_group
 from console.clearing.words import Direction, PriceType
 from console.exact import is_price, plain
 from console.reference.catalogue import Catalogue
@@ -140,8 +141,7 @@ class _Describer:
         return short(member) if member else code or ""
 
     def _group(self, group_id: str) -> Group | None:
-        own = Group.objects.in_full().filter(member=self.upload.member)
-        return own.filter(number=number).first() if (number := number_in(group_id)) else None
+        return find_group([self.upload.member], number_in(group_id) or 0)
 
 
 def _buyer_first(side: commands.SideReport) -> bool:
