@@ -11,7 +11,10 @@ from console.reference.dates import Expiry
 from console.reference.models.firms import printable
 from console.reference.models.houses import CodeField, Exchange
 from console.spelling import MONTH_LETTERS
+from console.sql import Prepared
 
+_LATEST = Prepared(lambda contract, day: SettlementPrice.objects.filter(contract=contract, date__lte=day).reverse()[:1])
+_EARLIEST = Prepared(lambda contract: SettlementPrice.objects.filter(contract=contract)[:1])
 _LEG = r"[+-]?[1-9][0-9]{0,2}x[0-9]{6}"
 year_and_month = RegexValidator(r"\A(19|2[01])[0-9]{2}(0[1-9]|1[0-2])\Z", "Write a year and a month, like 201609.")
 
@@ -137,7 +140,7 @@ class Contract(models.Model):
 
     def settlement_price(self, day: date) -> Decimal | None:
         """The latest on that day. A house set back to before all its prices takes the nearest."""
-        known = self.settlement_prices.filter(date__lte=day).last() or self.settlement_prices.first()
+        known = _LATEST.first(self.pk, day) or _EARLIEST.first(self.pk)
         return known.price if known else None
 
 

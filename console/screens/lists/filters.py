@@ -52,7 +52,7 @@ class _Filters(django_filters.FilterSet):
         return narrowed
 
     def applied_to(self, rows: Rows) -> Rows:
-        return replace(rows, query=self.narrow(rows.query))
+        return replace(rows, query=self.narrow(rows.with_product() if self.data.get("product") else rows.query))
 
 
 class _DayField(forms.CharField):

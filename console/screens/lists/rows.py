@@ -14,7 +14,7 @@ from console.clearing.models.common import members_of
 from console.clearing.models.giveups import UNSETTLED_ALLOCATION, UNSETTLED_GROUP
 from console.clearing.models.trades import UNSETTLED_EXECUTION, UNSETTLED_SIDE
 from console.clearing.words import AllocationState, Direction, Role, State
-from console.reference.models import Firm, Product, ProductType
+from console.reference.models import Contract, Firm, ProductType
 from console.screens.exports import ROWS_A_QUERY
 from console.screens.items import Item, item_of
 
@@ -24,17 +24,22 @@ _NOBODY = Value(None, BigIntegerField())
 
 @dataclass(frozen=True)
 class Rows:
-    # Picks and sorts them. It knows each row's `own` and `other` members, its `product` and its `way`.
+    # Picks and sorts them. It knows each row's `own` and `other` members, and its `way`.
     query: QuerySet[Any]
     # Reads those that are shown, with all that an item needs.
     whole: QuerySet[Any]
     # Those that may be in the work queue, which have an index of their own.
     unsettled: Q
+    # The way to its contract, which is joined only where it is needed.
+    contract: str = "contract"
     lots: Any = "quantity"
     subject: Callable[[Any], Subject] = lambda row: row
 
     def where(self, condition: Q) -> "Rows":
         return replace(self, query=self.query.filter(condition))
+
+    def with_product(self) -> QuerySet[Any]:
+        return self.query.alias(product=F(f"{self.contract}__product"))
 
     def keys(self, *order: str) -> QuerySet[Any]:
         """The database sorts these far faster than whole rows, and in far less memory."""
@@ -49,7 +54,7 @@ class Rows:
 
     def sum_of_lots(self, only: Q | None = None) -> Sum:
         # A swap's quantity is money, which has no place in a total of lots.
-        counted = ~Q(product__in=Product.objects.filter(type=ProductType.SWAP).values("pk"))
+        counted = ~Q((f"{self.contract}__in", Contract.objects.filter(product__type=ProductType.SWAP).values("pk")))
         return Sum(self.lots, filter=counted & only if only else counted, default=0)
 
     def totals(self) -> dict[str, int]:
@@ -57,18 +62,18 @@ class Rows:
         return self.query.exclude(state__in=_HOLD_NOTHING).aggregate(**sums)
 
 
-def _aligned(query: QuerySet[Any], product: str, **columns: Any) -> QuerySet[Any]:
-    aligned: QuerySet[Any] = query.alias(product=F(product), **{"own": F("member"), "way": F("direction"), **columns})
+def _aligned(query: QuerySet[Any], **columns: Any) -> QuerySet[Any]:
+    aligned: QuerySet[Any] = query.alias(**{"own": F("member"), "way": F("direction"), **columns})
     return aligned
 
 
 def sides(firm: Firm) -> Rows:
-    query = _aligned(Side.objects.of(firm), "trade__contract__product", other=F("opposite"))
-    return Rows(query, Side.objects.in_full(), UNSETTLED_SIDE)
+    query = _aligned(Side.objects.of(firm), other=F("opposite"))
+    return Rows(query, Side.objects.in_full(), UNSETTLED_SIDE, "trade__contract")
 
 
 def groups(firm: Firm) -> Rows:
-    query = _aligned(Group.objects.of(firm), "contract__product", other=_NOBODY)
+    query = _aligned(Group.objects.of(firm), other=_NOBODY)
     return Rows(query, Group.objects.in_full(), UNSETTLED_GROUP, lots=F("quantity") - F("allocated"))
 
 
@@ -81,8 +86,14 @@ def taken(firm: Firm) -> Rows:
 
 
 def _ends(query: QuerySet[Allocation], role: Role, **members: F) -> Rows:
-    query = _aligned(query, "group__contract__product", way=F("group__direction"), **members)
-    return Rows(query, Allocation.objects.in_full(), UNSETTLED_ALLOCATION, subject=lambda each: End(each, role))
+    query = _aligned(query, way=F("group__direction"), **members)
+    return Rows(
+        query,
+        Allocation.objects.in_full(),
+        UNSETTLED_ALLOCATION,
+        "group__contract",
+        subject=lambda each: End(each, role),
+    )
 
 
 def executions(firm: Firm) -> Rows:
@@ -90,7 +101,7 @@ def executions(firm: Firm) -> Rows:
     whole = Execution.objects.select_related("member", "spread", "contract__product").prefetch_related(
         "reported_sides__member__firm", "reported_sides__sides__trade__contract__product"
     )
-    return Rows(_aligned(reported, "contract__product", other=_NOBODY, way=Value("")), whole, UNSETTLED_EXECUTION)
+    return Rows(_aligned(reported, other=_NOBODY, way=Value("")), whole, UNSETTLED_EXECUTION)
 
 
 def totals(*kinds: Rows) -> dict[str, int]:
