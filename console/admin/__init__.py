@@ -1,6 +1,6 @@
 """Django's admin, for the house operator."""
 
-from console.admin import audit, bonds, books, firms, houses, markets
+from console.admin import audit, bonds, books, firms, houses, keys, markets, users
 from console.admin.site import site
 
-__all__ = ["audit", "bonds", "books", "firms", "houses", "markets", "site"]
+__all__ = ["audit", "bonds", "books", "firms", "houses", "keys", "markets", "site", "users"]

@@ -2,7 +2,7 @@
 
 from django.contrib import admin
 
-from console.admin.books import ReadOnly
+from console.admin.limited import ReadOnly
 from console.admin.site import site
 from console.security.models import AuditEntry
 

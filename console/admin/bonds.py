@@ -8,7 +8,7 @@ from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 
-from console.admin.books import ReadOnly
+from console.admin.limited import ChangeOnly, ReadOnly
 from console.admin.site import site
 from console.fix import store
 from console.fix.models import HOUSE, FixSession
@@ -16,14 +16,6 @@ from console.reference.models import Member
 from console.trace.models import Agreement, Bond, Report, Settings, TransferAuthority
 
 _DEALERS = Member.objects.filter(house=HOUSE, role=Member.Role.MEMBER).select_related("firm")
-
-
-class ChangeOnly(admin.ModelAdmin):
-    def has_add_permission(self, request: HttpRequest) -> bool:
-        return False
-
-    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
-        return False
 
 
 @admin.register(Bond, site=site)

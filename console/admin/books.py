@@ -1,27 +1,12 @@
 """Trades and messages, which the operator can read and nobody can edit."""
 
-from typing import Any
-
 from django.contrib import admin
-from django.http import HttpRequest
 
+from console.admin.limited import ReadOnly
 from console.admin.site import site
 from console.clearing.models import Allocation, Group, Side
 from console.exact import plain
 from console.journal.models import Entry
-
-
-class ReadOnly(admin.ModelAdmin):
-    show_full_result_count = False
-
-    def has_add_permission(self, request: HttpRequest) -> bool:
-        return False
-
-    def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
-        return False
-
-    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
-        return False
 
 
 @admin.register(Side, site=site)

@@ -11,6 +11,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import URLPattern, path, reverse
 from django.utils.html import format_html
 
+from console.admin.limited import ChangeOnly
 from console.admin.site import site
 from console.business_day import require_possible, set_business_date
 from console.end_of_day import end_day, rehearse
@@ -48,7 +49,7 @@ class ShownDay(forms.Form):
 
 
 @admin.register(House, site=site)
-class HouseAdmin(admin.ModelAdmin):
+class HouseAdmin(ChangeOnly):
     form = HouseForm
     list_display = ["code", "business_date", "local_time", "cut_off_", "closes_by_itself", "end_of_day"]
     fieldsets = [
@@ -56,12 +57,6 @@ class HouseAdmin(admin.ModelAdmin):
         ("End of day", {"fields": [*SETTINGS, "end_of_day"]}),
     ]
     readonly_fields = ["local_time", "end_of_day"]
-
-    def has_add_permission(self, request: HttpRequest) -> bool:
-        return False
-
-    def has_delete_permission(self, request: HttpRequest, obj: House | None = None) -> bool:
-        return False
 
     def get_urls(self) -> list[URLPattern]:
         view = self.admin_site.admin_view(self.end_of_day_view)

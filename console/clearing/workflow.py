@@ -58,10 +58,10 @@ SIDES: Table = {
 
 # At a house with disputes, terms never change, and what has cleared can be disputed until the day ends.
 _FIXED: Table = {standing: actions - {Action.CHANGE_TERMS} for standing, actions in SIDES.items()}
-_DISPUTES = {Action.CONFIRM, Action.CHALLENGE, Action.SPLIT, Action.ASSIGN}
+DISPUTES = {Action.CONFIRM, Action.CHALLENGE, Action.SPLIT, Action.ASSIGN}
 DISPUTED_TRADES: Table = {
     **_FIXED,
-    **{(role, State.MATCHED): _CLEARED | _DISPUTES for role in Role},
+    **{(role, State.MATCHED): _CLEARED | DISPUTES for role in Role},
     **{(role, State.CHALLENGED): {Action.CONFIRM} for role in Role},
 }
 DISPUTED_TRANSFERS: Table = {
@@ -152,7 +152,7 @@ def _obstacles(subject: Subject, house: House) -> dict[Action, str]:
         closed = subject.business_date < today and f"Edits closed at the end of {subject.business_date}."
         too_late = closed and f"{closed} Reverse it with a transfer."
         found = {
-            **dict.fromkeys(_DISPUTES, too_late),
+            **dict.fromkeys(DISPUTES, too_late),
             Action.REBOOK: closed and f"{closed} Correct the account with a transfer inside your firm.",
             Action.REJECT: too_late or (subject.opposed and "You have declined this transfer already."),
             Action.CLAIM: not subject.opposed and "This transfer is accepted already.",

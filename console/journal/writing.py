@@ -27,6 +27,11 @@ _LAST_REPORT = sql.Prepared(
 )
 
 
+def last_position(house: House) -> int:
+    position: int = (_HEAD.row(house.pk) or (0,))[0]
+    return position
+
+
 class Journal:
     """Collects entries, so that a batch's are inserted together."""
 

@@ -1,27 +1,23 @@
 """Who may open a screen. Every view starts from `request.firm`, and reaches other rows only through it."""
 
-import re
 from collections.abc import Callable
 from functools import wraps
-from typing import Any, TypeVar
+from typing import Any
 
 from django.contrib import messages
 from django.contrib.auth.views import redirect_to_login
 from django.core.exceptions import PermissionDenied
-from django.http import Http404, HttpRequest, HttpResponseBase
+from django.http import HttpRequest, HttpResponseBase, QueryDict
 from django.shortcuts import redirect
 from django.urls import reverse
 from django.utils.cache import add_never_cache_headers
 from django_htmx.http import HttpResponseClientRedirect, HttpResponseClientRefresh
 
-from console.clearing import subjects
-from console.clearing.models import Subject
 from console.fix.models import HOUSE as TRACE
 from console.fixml.dialects import DIALECTS
 from console.office.approvals import Held
-from console.reference.models import Firm, House, Member, User
+from console.reference.models import Firm, Member, User
 
-S = TypeVar("S")
 View = Callable[..., HttpResponseBase]
 # Marks the session of a demo's one-click login, which needs no code.
 ONE_CLICK = "one_click"
@@ -35,6 +31,11 @@ class FirmRequest(HttpRequest):
 
 def is_htmx(request: HttpRequest) -> bool:
     return "HX-Request" in request.headers
+
+
+def posted(request: HttpRequest) -> QueryDict | None:
+    """What binds a form. An empty POST does too."""
+    return request.POST if request.method == "POST" else None
 
 
 def for_firm(view: View) -> View:
@@ -90,37 +91,3 @@ def bond_members(request: FirmRequest) -> list[Member]:
 
 def has_only_bonds(request: FirmRequest) -> bool:
     return 0 < len(bond_members(request)) == len(request.members)
-
-
-def own(request: FirmRequest, house: str, number: int, kind: type[S]) -> S:
-    found = named_by(request, f"{house}-{number}")
-    if found is None or not isinstance(found, kind):
-        raise Http404
-    return found
-
-
-def named_by(request: FirmRequest, key: str) -> Subject | None:
-    house, number = parse_key(key) or ("", 0)
-    members = [member for member in request.members if member.house_id == house]
-    return subjects.find(members, number) if members else None
-
-
-def all_named_by(request: FirmRequest, keys: list[str]) -> list[Subject]:
-    named = list(dict.fromkeys(filter(None, map(parse_key, keys))))
-    found = {
-        (member.house_id, number): subject
-        for member in request.members
-        for number, subject in subjects.find_all(member, [n for house, n in named if house == member.house_id]).items()
-    }
-    return [found[key] for key in named if key in found]
-
-
-def house_of(request: FirmRequest, own: Subject) -> House:
-    """Without a query."""
-    return next(member.house for member in request.members if member.house_id == own.member.house_id)
-
-
-def parse_key(key: str) -> tuple[str, int] | None:
-    """A key names a house and an ID there, as in `CME-100101`."""
-    found = re.fullmatch(r"([A-Z]+)-([0-9]{1,15})", key)
-    return (found[1], int(found[2])) if found else None

@@ -1,6 +1,6 @@
 """How templates write prices, money, times and links."""
 
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 from decimal import Decimal
 from typing import Any
 from urllib.parse import urlencode
@@ -101,3 +101,7 @@ def hint(field: BoundField, preview: Any) -> tuple[str, str]:
 @register.filter
 def input_of(form: BaseForm, name: str) -> BoundField:
     return form[name]
+
+
+def long_date(day: date) -> str:
+    return f"{day:%a} {day.day} {day:%b %Y}"

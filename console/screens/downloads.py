@@ -16,10 +16,11 @@ from console.clearing.models import Group, Subject, number_in
 from console.fixml import documents
 from console.fixml.dialects import root_for
 from console.journal.models import Entry
-from console.screens.access import FirmRequest, for_firm, own
+from console.screens.access import FirmRequest, for_firm
 from console.screens.exports import in_order
 from console.screens.items import ROUTES
 from console.screens.lists.filters import MessageFilters
+from console.screens.owned import own
 from console.screens.viewer import as_fixml
 
 

@@ -19,7 +19,7 @@ from console.fixml.limits import BadDocument
 from console.journal.models import Entry
 from console.reference.models import Member
 from console.rehearsal import rehearse
-from console.screens.access import FirmRequest, for_firm
+from console.screens.access import FirmRequest, for_firm, posted
 from console.screens.lists.messages import MessageRow
 from console.uploads.messages import documents_in, messages_in
 
@@ -64,7 +64,7 @@ class InspectorForm(forms.Form):
     member = forms.ModelChoiceField(Member.objects.none(), label="Try it as", required=False, empty_label=None)
 
     def __init__(self, request: FirmRequest) -> None:
-        super().__init__(request.POST if request.method == "POST" else None, label_suffix="")
+        super().__init__(posted(request), label_suffix="")
         self.senders = request.firm.members.filter(house__in=DIALECTS if request.user.may_act else ())
         field: Any = self.fields["member"]
         field.queryset = self.senders

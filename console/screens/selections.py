@@ -10,8 +10,9 @@ from console.clearing.models import Group, Side
 from console.clearing.words import Direction, GroupState
 from console.clearing.workflow import Action, require
 from console.refusals import Refused
-from console.screens.access import FirmRequest, all_named_by, house_of
+from console.screens.access import FirmRequest
 from console.screens.items import Item, item_of
+from console.screens.owned import all_named_by, house_of
 
 
 class Selection:

@@ -12,7 +12,7 @@ from console.screens.lists.giveups import give_ups, groups
 from console.screens.panels import views as panels
 from console.screens.positions.statement import statement
 from console.screens.positions.views import positions
-from console.screens.tickets import giveups, offsets, splits, transfers
+from console.screens.tickets import allocations, giveups, offsets, splits, transfers
 from console.screens.tickets import views as tickets
 from console.screens.tickets.executions import CorrectionTicket, ExecutionTicket
 from console.screens.tickets.forms import FungibleTicket
@@ -51,9 +51,9 @@ urlpatterns = [
         path("split/", splits.split, name="trade-split"),
     ),
     path("give-ups/", give_ups, name="give-ups"),
-    pages_of("give-ups", End, path("sub-allocate/", giveups.sub_allocate, name="give-up-sub-allocate")),
+    pages_of("give-ups", End, path("sub-allocate/", allocations.sub_allocate, name="give-up-sub-allocate")),
     path("groups/", groups, name="groups"),
-    pages_of("groups", Group, path("allocate/", giveups.allocate, name="group-allocate")),
+    pages_of("groups", Group, path("allocate/", allocations.allocate, name="group-allocate")),
     path("reported/", executions, name="executions"),
     pages_of("reported", Execution, ticket("correct", Execution, CorrectionTicket, Action.CHANGE_TERMS)),
     path("new/trade/", tickets.new, {"kind": transfers.TradeTicket}, name="new-trade"),

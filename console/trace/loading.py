@@ -2,8 +2,9 @@
 
 from console.fix.models import HOUSE, FixSession
 from console.reference import loading
-from console.reference.loading import File, existing_or_new, one, saved
+from console.reference.loading import File
 from console.reference.models import Member
+from console.reference.records import existing_or_new, one, saved
 from console.reference.tables import Row
 from console.trace.models import Bond
 

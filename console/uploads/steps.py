@@ -6,7 +6,6 @@ from dataclasses import replace
 from datetime import timedelta
 from itertools import groupby
 
-from django.db.models import Max
 from django.utils import timezone
 
 from console.clearing.books import Books
@@ -17,6 +16,7 @@ from console.clearing.words import Direction
 from console.desk import Outcome
 from console.execute import REQUESTS_A_COMMIT, execute, locked
 from console.fixml.requests import Request
+from console.journal.writing import last_position
 from console.office import approvals
 from console.refusals import Field, Refused
 from console.rehearsal import rehearse
@@ -93,7 +93,7 @@ def book_next(upload: Upload) -> None:
         if upload.state != Upload.State.BOOKING or not ready.filter(pk__in=[row.pk for row in part]).exists():
             return
         if house.business_date == upload.business_date:
-            head = _journal_head(upload)
+            head = last_position(house)
             _record(part, execute(requests, upload.actor), head)
             _save(part)
         else:
@@ -117,7 +117,7 @@ def _parts(rows: Iterable[Row]) -> Iterator[list[Row]]:
 
 def _try(upload: Upload, part: list[Row]) -> None:
     requests, house = [row.request() for row in part], upload.member.house
-    head, books = _journal_head(upload), Books(house, house.now())
+    head, books = last_position(house), Books(house, house.now())
     outcomes, allowed = rehearse(requests, upload.actor), approvals.size_allowed(upload.actor)
     _record(part, outcomes, head)
     booked_in = _booked_today(upload, part)
@@ -145,11 +145,6 @@ def _cautions(request: Request, upload: Upload, books: Books) -> list[str]:
         with suppress(Refused):
             return cautions(make_deal(replace(command.terms, direction=Direction.BUY), books), upload.member)
     return []
-
-
-def _journal_head(upload: Upload) -> int:
-    head: int = upload.member.house.journal.aggregate(head=Max("position", default=0))["head"]
-    return head
 
 
 def _record(part: list[Row], outcomes: Iterable[Outcome], head: int) -> None:

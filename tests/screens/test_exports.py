@@ -4,7 +4,7 @@ import io
 import openpyxl
 import pytest
 
-from console.screens.lists import filters
+from console.screens import paging
 from tests.xml import NOTES, share, transfer
 
 
@@ -13,7 +13,7 @@ def rows(desk, address):
 
 
 def test_an_export_has_every_page_of_what_the_filter_shows_in_its_order(alder, birch, monkeypatch):
-    monkeypatch.setattr(filters, "PAGE_SIZE", 1)
+    monkeypatch.setattr(paging, "PAGE_SIZE", 1)
     for lots in 2, 3, 1:
         alder.transfers(NOTES, sell=lots, at="129.609375")
     alder.transfers(buy=9)

@@ -5,7 +5,7 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from console.business_day import set_business_date
-from console.screens.lists.filters import page_of
+from console.screens.paging import page_of
 from tests.xml import CRUDE, EURO_CALLS, NOTES, share
 
 

@@ -1,5 +1,6 @@
-from console.reference.models.firms import Account, ApiKey, Cti, Firm, Member, Origin, Trader, User
+from console.reference.models.firms import Account, Cti, Firm, Member, Origin, Trader, User
 from console.reference.models.houses import Exchange, Holiday, House
+from console.reference.models.keys import ApiKey
 from console.reference.models.products import Contract, Product, ProductType, Quoting, SettlementPrice, Spread
 
 __all__ = [

@@ -1,13 +1,8 @@
-import hashlib
-import secrets
-from contextlib import suppress
-from datetime import timedelta
 from functools import cached_property
 
 from django.contrib.auth.models import AbstractUser
 from django.core.exceptions import ValidationError
-from django.db import DatabaseError, models
-from django.utils import timezone
+from django.db import models
 from django.utils.crypto import salted_hmac
 
 from console.reference.models.houses import CodeField, Exchange, House
@@ -16,9 +11,6 @@ from console.sql import Prepared
 ACCOUNT_LENGTH = 32
 _FIRM_EXCHANGES = Prepared(
     lambda member: Exchange.objects.filter(member=member).order_by().values_list("firm_exchange")
-)
-_KEY = Prepared(
-    lambda digest: ApiKey.objects.filter(digest=digest, revoked_at=None).select_related("member__house").order_by()
 )
 
 
@@ -201,46 +193,3 @@ class Trader(models.Model):
         others = Trader.objects.filter(badge=self.badge).exclude(pk=self.pk)
         if self.guarantor_id and others.filter(guarantor__house=self.guarantor.house_id).exists():
             raise ValidationError({"badge": "This trader has a guarantor at this house already."})
-
-
-class ApiKey(models.Model):
-    """Only the key's hash is kept, with its first characters so that people can tell keys apart."""
-
-    member = models.ForeignKey(Member, models.CASCADE, related_name="keys")
-    name = models.CharField(max_length=80, blank=True, help_text="What the key is for.")
-    prefix = models.CharField("starts with", max_length=12, editable=False)
-    digest = models.CharField(max_length=64, unique=True, editable=False)
-    created_at = models.DateTimeField("created, UTC", default=timezone.now, editable=False)
-    used_at = models.DateTimeField("last used, UTC", null=True, editable=False)
-    revoked_at = models.DateTimeField("revoked, UTC", null=True, editable=False)
-
-    class Meta:
-        verbose_name = "API key"
-        ordering = ["member", "created_at"]
-
-    def __str__(self) -> str:
-        return f"{self.prefix}…"
-
-    def issue(self, secret: str = "") -> str:
-        """Saves the key and returns its secret, which cannot be had again."""
-        secret = secret or f"cc_{secrets.token_hex(24)}"
-        self.prefix, self.digest = secret[:9], self._digest(secret)
-        self.save()
-        return secret
-
-    @classmethod
-    def find(cls, secret: str) -> "ApiKey | None":
-        return _KEY.first(cls._digest(secret))
-
-    def note_use(self) -> None:
-        """At most once a minute, so that a request costs no write."""
-        now = timezone.now()
-        if self.used_at is None or now - self.used_at >= timedelta(minutes=1):
-            # A feed can still be read from a database that refuses writes.
-            with suppress(DatabaseError):
-                ApiKey.objects.filter(pk=self.pk).update(used_at=now)
-
-    @staticmethod
-    def _digest(secret: str) -> str:
-        # A key is random and long, so a slow password hash would add nothing.
-        return hashlib.sha256(secret.encode(errors="replace")).hexdigest()

@@ -9,11 +9,11 @@ from django.shortcuts import render
 from console.clearing.words import Direction
 from console.screens import exports
 from console.screens.access import FirmRequest, for_firm
+from console.screens.bonds.filters import BondFilters
 from console.screens.bonds.items import BondItem
 from console.screens.bonds.panel import opened_panel
 from console.screens.frame import live
-from console.screens.lists.blotter import Column
-from console.screens.lists.filters import BondFilters, page_of
+from console.screens.paging import Column, Sorting, page_of
 from console.sheets import Cell, Sheet
 from console.trace.models import Part, Role, State
 
@@ -37,11 +37,9 @@ TITLES = [
 @for_firm
 @live
 def bonds(request: FirmRequest) -> HttpResponseBase:
-    filters, sort = BondFilters(request), request.GET.get("sort", "-id")
-    sign = "-" if sort.startswith("-") else ""
-    sorted_by = next((column for column in COLUMNS if sign + column.key == sort), COLUMNS[0])
+    filters, sorting = BondFilters(request), Sorting(request, COLUMNS)
     shown = filters.narrow(Part.objects.of(request.firm).with_own_side().alias(own=F("member")))
-    ordered = shown.order_by(*(sign + name for name in sorted_by.order), "-pk")
+    ordered = shown.order_by(*sorting.order)
     if exports.is_asked(request):
         return exports.download(request, Sheet("Bond reports", TITLES, _rows(ordered)))
     page = page_of(ordered, request)
@@ -53,9 +51,7 @@ def bonds(request: FirmRequest) -> HttpResponseBase:
         "totals": counted.filter(state=State.STANDING).aggregate(**sums),
         "page": page,
         "items": map(BondItem, page),
-        "columns": COLUMNS,
-        "sorted_by": sorted_by,
-        "descending": bool(sign),
+        "sorting": sorting,
         "panel": opened_panel(request),
     }
     return render(request, "bonds/list.html", context)

@@ -13,10 +13,10 @@ from console.journal.models import Entry
 from console.reference.models import Member
 from console.screens.access import FirmRequest
 from console.screens.bonds.items import BondItem, firm_text, price_text
-from console.screens.display import grouped, money
+from console.screens.display import grouped, long_date, money
 from console.screens.forms import CommandForm
 from console.screens.frame import is_poll
-from console.screens.panels.base import LONGEST_HISTORY, Step, changes, long_date
+from console.screens.panels.history import LONGEST_HISTORY, Step, changes
 from console.screens.viewer import FixViewer
 from console.trace.commands import BondName, Side, Terms
 from console.trace.hours import moment_of

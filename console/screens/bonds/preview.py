@@ -6,8 +6,7 @@ from console.exact import plain
 from console.fix.codes import Modifier
 from console.screens.bonds.items import price_text
 from console.screens.bonds.ticket import BondTicket
-from console.screens.display import grouped, money
-from console.screens.panels.base import long_date
+from console.screens.display import grouped, long_date, money
 from console.screens.viewer import FixViewer
 from console.trace import desk
 from console.trace.commands import Command, Submit

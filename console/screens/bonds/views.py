@@ -17,7 +17,7 @@ from console.clearing.models import number_in
 from console.fix.codes import PartyRole
 from console.journal.models import Entry
 from console.reference.models import Member
-from console.screens.access import FirmRequest, bond_members, for_clerk, for_firm, is_htmx
+from console.screens.access import FirmRequest, bond_members, for_clerk, for_firm, is_htmx, posted
 from console.screens.bonds.inputs import inputs_of
 from console.screens.bonds.panel import BondPanel, panel_of
 from console.screens.bonds.preview import BondPreview
@@ -91,7 +91,7 @@ def _ticket(
     page: dict[str, Any],
     commands_of: Callable[[BondTicket], list[Command]],
 ) -> HttpResponse:
-    ticket = BondTicket(members, request.POST if request.method == "POST" else None, initial)
+    ticket = BondTicket(members, posted(request), initial)
     commands = commands_of(ticket) if ticket.is_valid() else []
     context = {**page, "form": ticket, "preview": BondPreview(ticket, commands) if ticket.is_bound else None}
     if ticket.is_bound and is_htmx(request):

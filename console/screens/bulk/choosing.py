@@ -15,9 +15,10 @@ from django.utils.http import urlencode
 
 from console.clearing.models import Group
 from console.office.models import BulkAction, BulkItem
-from console.screens.access import FirmRequest, all_named_by, house_of, require_clerk
+from console.screens.access import FirmRequest, require_clerk
 from console.screens.bulk.verbs import VERBS, Verb
 from console.screens.items import Item, item_of
+from console.screens.owned import all_named_by, house_of
 
 MOST_ITEMS = 5_000
 KEPT_FOR = timedelta(days=7)

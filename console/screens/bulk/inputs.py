@@ -1,6 +1,6 @@
 """What a clerk types once, for every item of a bulk action."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from django import forms
@@ -11,6 +11,10 @@ from console.clearing.profiles import profile_of
 from console.reference.models import Member
 from console.screens.forms import FROM_ACCOUNT, AccountInputs, FirmField, Text, cti_field, origin_field, reason_field
 from console.screens.grids import ShareGrid
+from console.screens.items import Item
+
+# In the second, a row without a firm is for our own.
+GRIDS = ("grid", "own_grid")
 
 
 class Inputs(AccountInputs):
@@ -23,15 +27,31 @@ class Inputs(AccountInputs):
     note = Text("Reason", placeholder="Optional. The other firm sees it.")
 
     grid: ShareGrid | None = None
+    # How many of the items to claim have no account yet.
+    unbooked = 0
 
-    def __init__(self, names: Sequence[str], member: Member, data: Any) -> None:
+    def __init__(self, names: Sequence[str], member: Member, data: Any, lots: list[int], items: Iterable[Item]) -> None:
+        """`names` are the verb's inputs, and `lots` each item's. The `items` are read only where accounts matter."""
         super().__init__(data)
         self.acting, offered = member, {**self.fields, "reason": reason_field(profile_of(member))}
-        self.fields = {name.rstrip("!"): offered[name.rstrip("!")] for name in names if name != "grid"}
+        self.fields = {name.rstrip("!"): offered[name.rstrip("!")] for name in names if name not in GRIDS}
         for name, field in self.fields.items():
             field.required = f"{name}!" in names
         if "to_firm" in self.fields:
             self.offer_firms(FirmField.members_of(member.house_id))
+        if "only_missing" in self.fields:
+            self._ask_for_missing_accounts([item.account for item in items])
+        if any(name in GRIDS for name in names):
+            self.grid = ShareGrid(member, lots, data, member if "own_grid" in names else None)
+
+    def _ask_for_missing_accounts(self, accounts: list[str]) -> None:
+        self.unbooked = accounts.count("")
+        if self.unbooked in (0, len(accounts)):
+            del self.fields["only_missing"]
+        if self.unbooked == len(accounts):
+            self.fields["account"].required = True
+        else:
+            self.fields["account"].widget.attrs["placeholder"] = "As alleged"
 
     def is_valid(self) -> bool:
         return super().is_valid() and (self.grid is None or self.grid.valid)

@@ -1,5 +1,7 @@
 """Carries a bulk action out. Items and their outcomes commit together, so a second click finds nothing to do."""
 
+from collections import defaultdict
+
 from console.clearing import subjects
 from console.clearing.books import Actor
 from console.clearing.models import Side, Subject
@@ -31,6 +33,8 @@ class _Part:
     def __init__(self, request: FirmRequest, action: BulkAction, member: Member, typed: Inputs) -> None:
         self.request, self.action, self.member, self.typed = request, action, member, typed
         self.verb: Verb = VERBS[action.verb]
+        # The items' numbers, by their result and its cause.
+        self._settled: defaultdict[tuple[str, str], list[int]] = defaultdict(list)
 
     def run(self, items: list[BulkItem]) -> None:
         found = subjects.find_all(self.member, [item.number for item in items])
@@ -49,6 +53,9 @@ class _Part:
         outcomes = execute((request for request, _ in asked), Actor.on_screen(self.request.user, self.member))
         for (_, numbers), outcome in zip(asked, outcomes, strict=True):
             self._settle(numbers, outcome)
+        to_do = self.action.items.filter(member=self.member, result=Result.TO_DO)
+        for (result, cause), numbers in self._settled.items():
+            to_do.filter(number__in=numbers).update(result=result, cause=cause)
 
     def _with_other_legs(self, subject: Subject) -> list[int]:
         if isinstance(subject, Side) and subject.reported and self.verb.takes_all_legs(subject):
@@ -65,5 +72,4 @@ class _Part:
         result = Result.REFUSED if outcome.refusal else Result.HELD if outcome.held else Result.DONE
         if outcome.refusal and outcome.refusal.field == Field.VERSION:
             result = Result.CHANGED
-        items = self.action.items.filter(member=self.member, number__in=numbers, result=Result.TO_DO)
-        items.update(result=result, cause=str(outcome.refusal or ""))
+        self._settled[result, str(outcome.refusal or "")] += numbers

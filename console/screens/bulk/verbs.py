@@ -9,10 +9,10 @@ from console.clearing.commands import Command, Share
 from console.clearing.models import End, Execution, Group, Side, Subject
 from console.clearing.profiles import profile_of
 from console.clearing.words import State
-from console.clearing.workflow import Action, allowed, require
+from console.clearing.workflow import DISPUTES, Action, allowed, require
 from console.reference.models import House
 from console.refusals import Refused
-from console.screens.bulk.inputs import Inputs
+from console.screens.bulk.inputs import GRIDS, Inputs
 
 _NOUNS = {Side: "trade", End: "give-up", Group: "group", Execution: "reported trade"}
 
@@ -38,12 +38,12 @@ class Verb:
     @property
     def is_for_one_house(self) -> bool:
         """Firms have other codes at another house."""
-        return bool({"to_firm", "to_firm!", "grid"} & set(self.inputs))
+        return bool({"to_firm", "to_firm!", *GRIDS} & set(self.inputs))
 
     def obstacle(self, subject: Subject, house: House) -> str:
         if (action := self.actions.get(type(subject))) is None:
             return f"This is not done to a {_NOUNS[type(subject)]}."
-        if action in _DISPUTES and not profile_of(subject.member).disputes:
+        if action in DISPUTES and not profile_of(subject.member).disputes:
             return f"This is not done at {house}."
         try:
             require(action, subject, house)
@@ -82,7 +82,6 @@ def _reversal(kind: type[commands.OnAllocations]) -> Callable[[End, Inputs], Com
     return lambda end, typed: asking.of_end(kind, end, end.version, note=typed.reason_given)
 
 
-_DISPUTES = (Action.CONFIRM, Action.CHALLENGE, Action.SPLIT, Action.ASSIGN)
 _ACCOUNT = ("account!", "origin", "cti")
 _VERBS = (
     Verb(
@@ -249,7 +248,7 @@ _VERBS = (
         {Side: Action.SPLIT},
         lambda side, typed: asking.give_up(side, side.version, typed.shares(side.quantity)),
         "Each trade is split by these rows, which must add up to all of it.",
-        ("grid",),
+        ("own_grid",),
         _grouped,
     ),
     Verb(

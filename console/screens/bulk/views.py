@@ -7,18 +7,17 @@ from django.http import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 
 from console.clearing import subjects
-from console.office.models import BulkAction, BulkItem
+from console.office.models import BulkItem
 from console.screens import exports
-from console.screens.access import FirmRequest, for_clerk, is_htmx
+from console.screens.access import FirmRequest, for_clerk, is_htmx, posted
 from console.screens.bulk import running
 from console.screens.bulk.choosing import MOST_ITEMS
 from console.screens.bulk.inputs import Inputs
-from console.screens.bulk.verbs import VERBS
-from console.screens.grids import ShareGrid
+from console.screens.bulk.verbs import VERBS, Verb
 from console.screens.items import Item, item_of
 from console.screens.lists import tables
-from console.screens.lists.filters import page_of
 from console.screens.notices import warn_if_unknown
+from console.screens.paging import page_of
 from console.sheets import Sheet
 
 Result = BulkItem.Result
@@ -32,7 +31,7 @@ def page(request: FirmRequest, pk: int) -> HttpResponseBase:
     if exports.is_asked(request):
         return exports.download(request, _sheet(request, list(items)))
     to_do = list(items.filter(result=Result.TO_DO))
-    form, unbooked = _inputs(request, action, to_do) if to_do else (None, 0)
+    form = _inputs(request, verb, to_do) if to_do else None
     if form and form.grid and is_htmx(request):
         return render(request, "giveups/live.html", {"grid": form.grid})
     if request.method == "POST" and (form is None or form.is_valid()):
@@ -48,7 +47,6 @@ def page(request: FirmRequest, pk: int) -> HttpResponseBase:
         "title": verb.title.format(_items(len(to_do) or items.exclude(result=Result.LEFT_OUT).count())),
         "verb": verb,
         "form": form,
-        "unbooked": unbooked,
         "counts": {Result(result).name.lower(): counted for result, counted in counts.items()},
         "most": MOST_ITEMS,
         "again": [
@@ -60,20 +58,10 @@ def page(request: FirmRequest, pk: int) -> HttpResponseBase:
     return render(request, "bulk/page.html", context)
 
 
-def _inputs(request: FirmRequest, action: BulkAction, to_do: list[BulkItem]) -> tuple[Inputs, int]:
-    """The form, and how many of the items to claim still need an account."""
-    names, posted = VERBS[action.verb].inputs, request.POST if request.method == "POST" else None
+def _inputs(request: FirmRequest, verb: Verb, to_do: list[BulkItem]) -> Inputs:
     member = next(member for member in request.members if member.pk == to_do[0].member_id)
-    unbooked = sum(not item.account for _, item in _with_items(request, to_do)) if "only_missing" in names else 0
-    if not 0 < unbooked < len(to_do):
-        names = tuple(name for name in names if name != "only_missing")
-    form = Inputs(tuple(f"{n}!" if n == "account" and unbooked == len(to_do) else n for n in names), member, posted)
-    if "account" in form.fields and not form.fields["account"].required:
-        form.fields["account"].widget.attrs["placeholder"] = "As alleged"
-    if "grid" in names:
-        usual = member if action.verb == "split" else None
-        form.grid = ShareGrid(member, [item.lots for item in to_do], posted, usual)
-    return form, unbooked
+    items = (item for _, item in _with_items(request, to_do))
+    return Inputs(verb.inputs, member, posted(request), [each.lots for each in to_do], items)
 
 
 def _counted(items: QuerySet[BulkItem]) -> QuerySet[BulkItem, tuple[str, int, int]]:
@@ -94,7 +82,7 @@ def _with_items(request: FirmRequest, chosen: Sequence[BulkItem]) -> Iterator[tu
         member.pk: subjects.find_all(member, [each.number for each in chosen if each.member_id == member.pk])
         for member in request.members
     }
-    return ((each, item_of(found[each.member_id][each.number])) for each in chosen)
+    yield from ((each, item_of(found[each.member_id][each.number])) for each in chosen)
 
 
 def _sheet(request: FirmRequest, chosen: list[BulkItem]) -> Sheet:

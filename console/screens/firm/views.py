@@ -14,7 +14,7 @@ from django.utils import timezone
 from console.clearing.models import number_in
 from console.reference.models import Account, ApiKey, User
 from console.screens import exports
-from console.screens.access import FirmRequest
+from console.screens.access import FirmRequest, posted
 from console.screens.firm.changes import differences, for_administrator, log
 from console.screens.firm.forms import (
     AccountForm,
@@ -25,7 +25,7 @@ from console.screens.firm.forms import (
     holders_of,
     people_of,
 )
-from console.screens.lists.filters import page_of
+from console.screens.paging import page_of
 from console.security import codes, lockout
 from console.security.models import AuditEntry, Kind
 from console.sheets import Sheet
@@ -52,7 +52,7 @@ def users(request: FirmRequest) -> HttpResponseBase:
         )
         titles = ["User", "Role", "May log in", "One-time codes", "Last login, UTC"]
         return exports.download(request, Sheet("Users", titles, rows))
-    user, data = _opened(request, people), _sent(request)
+    user, data = _opened(request, people), posted(request)
     if user and {"unlock", "reset"} & set(request.POST):
         _let_back_in(request, user)
         return redirect("firm-users")
@@ -87,7 +87,7 @@ def accounts(request: FirmRequest) -> HttpResponseBase:
         rows = ((str(each.member), each.code, each.name, each.get_origin_display(), each.cti) for each in found)
         return exports.download(request, Sheet("Accounts", ["Member", "Account", "Name", "Origin", "CTI"], rows))
     account = _opened(request, listed)
-    form = AccountForm(request.firm, _sent(request), account)
+    form = AccountForm(request.firm, posted(request), account)
     if "limit" in request.POST:
         _limit_to_known_accounts(request)
     elif account and "remove" in request.POST:
@@ -118,7 +118,7 @@ def keys(request: FirmRequest) -> HttpResponseBase:
         )
         titles = ["Starts with", "Member", "Name", "Created, UTC", "Last used, UTC", "Revoked, UTC"]
         return exports.download(request, Sheet("API keys", titles, rows))
-    key, form, secret = _opened(request, listed), KeyForm(request.firm, _sent(request)), ""
+    key, form, secret = _opened(request, listed), KeyForm(request.firm, posted(request)), ""
     if key and "revoke" in request.POST:
         if not key.revoked_at:
             key.revoked_at = timezone.now()
@@ -134,7 +134,7 @@ def keys(request: FirmRequest) -> HttpResponseBase:
 
 @for_administrator
 def settings(request: FirmRequest) -> HttpResponseBase:
-    form = SettingsForm(_sent(request), instance=request.firm)
+    form = SettingsForm(posted(request), instance=request.firm)
     if form.is_valid():
         _save(request, form)
         return redirect("firm-settings")
@@ -157,10 +157,6 @@ def audit_trail(request: FirmRequest) -> HttpResponseBase:
 
 def _searched(request: FirmRequest) -> str:
     return request.GET.get("q", "").replace("\0", "").strip()[:100]
-
-
-def _sent(request: FirmRequest) -> Any:
-    return request.POST if request.method == "POST" else None
 
 
 def _opened(request: FirmRequest, records: QuerySet[M]) -> M | None:

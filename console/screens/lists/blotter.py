@@ -1,25 +1,15 @@
 """The Trades screen."""
 
-from dataclasses import dataclass
-
 from django.http import HttpResponseBase
 from django.shortcuts import render
 
 from console.screens.access import FirmRequest, for_firm
 from console.screens.frame import live
 from console.screens.lists import rows
-from console.screens.lists.filters import TradeFilters, page_of
+from console.screens.lists.filters import TradeFilters
 from console.screens.lists.tables import instead_of_page
+from console.screens.paging import Column, Sorting, page_of
 from console.screens.panels.views import opened_panel
-
-
-@dataclass(frozen=True)
-class Column:
-    key: str
-    title: str
-    order: tuple[str, ...]
-    style: str = ""
-
 
 COLUMNS = [
     # Each house counts by itself, so the order of entry stands in for the ID.
@@ -41,10 +31,8 @@ COLUMNS = [
 def trades(request: FirmRequest) -> HttpResponseBase:
     filters = TradeFilters(request)
     shown = filters.applied_to(rows.sides(request.firm))
-    sort = request.GET.get("sort", "-id")
-    sign = "-" if sort.startswith("-") else ""
-    sorted_by = next((column for column in COLUMNS if sign + column.key == sort), COLUMNS[0])
-    keys = shown.keys(*(sign + name for name in sorted_by.order), "-pk")
+    sorting = Sorting(request, COLUMNS)
+    keys = shown.keys(*sorting.order)
     if answer := instead_of_page(request, "Trades", shown.items(keys)):
         return answer
     page = page_of(keys, request)
@@ -53,9 +41,7 @@ def trades(request: FirmRequest) -> HttpResponseBase:
         "totals": rows.totals(shown),
         "page": page,
         "items": shown.items(page),
-        "columns": COLUMNS,
-        "sorted_by": sorted_by,
-        "descending": bool(sign),
+        "sorting": sorting,
         "panel": opened_panel(request),
     }
     return render(request, "trades.html", context)

@@ -1,15 +1,11 @@
-"""The filters above the lists. They live in the address, so every view can be bookmarked."""
+"""The filters above each list."""
 
 import re
-from dataclasses import replace
-from functools import reduce
-from operator import or_
 from typing import Any
 from xml.sax.saxutils import escape
 
 import django_filters
 from django import forms
-from django.core.paginator import Page, Paginator
 from django.db.models import F, Q, QuerySet
 
 from console.clearing.models import Execution, Group, Side, number_in
@@ -21,118 +17,17 @@ from console.journal.models import Entry
 from console.office.models import Approval
 from console.reference import finder
 from console.reference.models import Member, Product
-from console.screens.access import FirmRequest, bond_members
-from console.screens.lists.rows import Rows
-from console.trace import models as trace
-
-PAGE_SIZE = 100
-DAYS_OFFERED = 10
-
-
-def page_of(rows: Any, request: FirmRequest, size: int = PAGE_SIZE) -> Page:
-    return Paginator(rows, size).get_page(request.GET.get("page"))
+from console.screens.access import FirmRequest
+from console.screens.lists.filtering import (
+    ByDay,
+    Filters,
+    SearchedToday,
+    search_box,
+    spellings,
+)
 
 
-class _Filters(django_filters.FilterSet):
-    request: FirmRequest
-
-    def __init__(self, request: FirmRequest) -> None:
-        super().__init__(request.GET, Entry.objects.none(), request=request)
-        self.houses = {member.house for member in request.members}
-        if len(request.members) < 2:
-            del self.filters["member"]
-        else:
-            self.filters["member"].extra["choices"] = [(member.pk, str(member)) for member in request.members]
-
-    member = django_filters.ChoiceFilter("own", label="Member", empty_label="All our members")
-
-    def narrow(self, query: QuerySet[Any]) -> QuerySet[Any]:
-        # Dropping a filter that cannot be read would show rows that it was meant to hide.
-        narrowed: QuerySet[Any] = query.none() if self.errors else self.filter_queryset(query)
-        return narrowed
-
-    def applied_to(self, rows: Rows) -> Rows:
-        return replace(rows, query=self.narrow(rows.with_product() if self.data.get("product") else rows.query))
-
-
-class _DayField(forms.CharField):
-    def validate(self, value: str) -> None:
-        if value not in ("", "today", "all"):
-            forms.DateField(input_formats=["%Y-%m-%d"]).clean(value)
-
-
-class _DayFilter(django_filters.Filter):
-    field_class = _DayField
-
-
-class _ByDay(_Filters):
-    """Shows today, unless another day is asked for."""
-
-    day = _DayFilter(label="Business day", method="on_day")
-    day_searched = "all"
-
-    def __init__(self, request: FirmRequest) -> None:
-        super().__init__(request)
-        self.data = request.GET.copy()
-        day = self.data["day"] = request.GET.get("day") or (self.day_searched if request.GET.get("q") else "today")
-        days = {house.business_days_ago(back) for house in self.houses for back in range(1, DAYS_OFFERED + 1)}
-        earlier = sorted(days, reverse=True)[:DAYS_OFFERED]
-        choices = {
-            "today": "Today",
-            "all": "All days",
-            **{str(each): f"{each:%a} {each.day} {each:%b}" for each in earlier},
-        }
-        self.filters["day"].extra["widget"] = forms.Select(
-            choices=list({**choices, day: choices.get(day, day)}.items())
-        )
-
-    def on_day(self, rows: QuerySet[Any], name: str, day: str) -> QuerySet[Any]:
-        return rows if day == "all" else rows.filter(self.days(day))
-
-    def days(self, day: str) -> Q:
-        if day != "today":
-            return Q(business_date=day)
-        todays = (Q(own=member.pk, business_date=member.house.business_date) for member in self.request.members)
-        return reduce(or_, todays, Q(pk__in=[]))
-
-
-def _search(placeholder: str) -> django_filters.CharFilter:
-    widget = forms.SearchInput(attrs={"placeholder": placeholder})
-    return django_filters.CharFilter(label="Search", method="search", max_length=100, widget=widget)
-
-
-def _spellings(text: str) -> set[str]:
-    """An index finds only exact text."""
-    return {text, text.upper(), text.lower()}
-
-
-class _SearchedToday(_ByDay):
-    """For lists too long to read through. A search reads today's rows, and finds a whole ID on any day by its index."""
-
-    day_searched = "today"
-    # The IDs, in the words of the note above the rows.
-    ids: str
-
-    def containing(self, text: str) -> Q:
-        raise NotImplementedError
-
-    def named(self, text: str) -> QuerySet[Any]:
-        """These may be any firm's, since they only choose among the firm's own rows."""
-        raise NotImplementedError
-
-    @property
-    def searched_today(self) -> str:
-        return self.form.cleaned_data["q"] if self.is_valid() and self.data["day"] == "today" else ""
-
-    def search(self, rows: QuerySet[Any], name: str, text: str) -> QuerySet[Any]:
-        return rows.filter(self.containing(text) | Q(pk__in=self.named(text).values("pk")))
-
-    def days(self, day: str) -> Q:
-        text = self.searched_today
-        return super().days(day) | Q(pk__in=self.named(text).values("pk")) if text else super().days(day)
-
-
-class QueueFilters(_Filters):
+class QueueFilters(Filters):
     firm = django_filters.ChoiceFilter("other", label="Opposite firm", empty_label="Any firm")
     product = django_filters.ChoiceFilter(label="Product", empty_label="Any product")
 
@@ -144,16 +39,16 @@ class QueueFilters(_Filters):
         self.filters["product"].extra["choices"] = [(product.pk, product.name) for product in products]
 
 
-class TradeFilters(QueueFilters, _SearchedToday):
+class TradeFilters(QueueFilters, SearchedToday):
     ids = "trade, group or order ID"
-    q = _search("Trade, order, account, contract")
+    q = search_box("Trade, order, account, contract")
     state = django_filters.ChoiceFilter(label="Status", choices=State.choices, empty_label="Any status")
     side = django_filters.ChoiceFilter("direction", label="Side", choices=Direction.choices, empty_label="Both sides")
 
     def named(self, text: str) -> QuerySet[Side]:
         number = number_in(text) or 0
         found = Q(number=number) | Q(group__in=Group.objects.filter(number=number))
-        return Side.objects.filter(found | HAS_ORDER & Q(order_id__in=_spellings(text)))
+        return Side.objects.filter(found | HAS_ORDER & Q(order_id__in=spellings(text)))
 
     def containing(self, text: str) -> Q:
         found = Q(account__icontains=text) | Q(order_id__icontains=text) | Q(trade__execution_id=text)
@@ -170,7 +65,7 @@ class TradeFilters(QueueFilters, _SearchedToday):
         return found | by_contract
 
 
-class GiveUpFilters(QueueFilters, _ByDay):
+class GiveUpFilters(QueueFilters, ByDay):
     # The view picks the rows by this one, since what is given and what is taken are two queries.
     way = django_filters.ChoiceFilter(
         label="In or out",
@@ -181,7 +76,7 @@ class GiveUpFilters(QueueFilters, _ByDay):
     state = django_filters.ChoiceFilter(label="Status", choices=AllocationState.choices, empty_label="Any status")
 
 
-class GroupFilters(QueueFilters, _ByDay):
+class GroupFilters(QueueFilters, ByDay):
     state = django_filters.ChoiceFilter(label="Status", choices=GroupState.choices, empty_label="Any status")
 
     def __init__(self, request: FirmRequest) -> None:
@@ -189,19 +84,19 @@ class GroupFilters(QueueFilters, _ByDay):
         del self.filters["firm"]
 
 
-class ExecutionFilters(_SearchedToday):
+class ExecutionFilters(SearchedToday):
     ids = "execution ID"
-    q = _search("Execution ID")
+    q = search_box("Execution ID")
     state = django_filters.ChoiceFilter(label="Status", choices=State.choices, empty_label="Any status")
 
     def named(self, text: str) -> QuerySet[Execution]:
-        return Execution.objects.filter(member__in=self.request.members, execution_id__in=_spellings(text))
+        return Execution.objects.filter(member__in=self.request.members, execution_id__in=spellings(text))
 
     def containing(self, text: str) -> Q:
         return Q(execution_id__icontains=text)
 
 
-class ApprovalFilters(_ByDay):
+class ApprovalFilters(ByDay):
     state = django_filters.ChoiceFilter(label="Status", choices=Approval.State.choices, empty_label="Any status")
 
     def narrow(self, query: QuerySet[Any]) -> QuerySet[Any]:
@@ -222,9 +117,9 @@ class _RangeFilter(django_filters.Filter):
     field_class = _RangeField
 
 
-class MessageFilters(_SearchedToday):
+class MessageFilters(SearchedToday):
     ids = "ID"
-    q = _search("Any text or ID in a message")
+    q = search_box("Any text or ID in a message")
     kind = django_filters.ChoiceFilter(
         "direction",
         label="Kind",
@@ -251,36 +146,3 @@ class MessageFilters(_SearchedToday):
 
     def containing(self, text: str) -> Q:
         return Q(body__icontains=escape(text)) | Q(format=Entry.Format.FIX, body__icontains=text)
-
-
-class BondFilters(_ByDay):
-    q = _search("Control number, bond, reference")
-    whose = django_filters.ChoiceFilter(
-        label="Whose",
-        choices=[("ours", "Ours"), ("alleged", "Alleged to us")],
-        empty_label="Ours and alleged",
-        method="by_role",
-    )
-    state = django_filters.ChoiceFilter(label="Status", choices=trace.State.choices, empty_label="Any status")
-    side = django_filters.ChoiceFilter("direction", label="Side", choices=Direction.choices, empty_label="Both sides")
-
-    def __init__(self, request: FirmRequest) -> None:
-        super().__init__(request)
-        if len(members := bond_members(request)) < 2:
-            self.filters.pop("member", None)
-        else:
-            self.filters["member"].extra["choices"] = [(member.pk, str(member)) for member in members]
-
-    def on_day(self, rows: QuerySet[Any], name: str, day: str) -> QuerySet[Any]:
-        members = bond_members(self.request)
-        return super().on_day(rows, name, str(members[0].house.business_date) if members and day == "today" else day)
-
-    def by_role(self, parts: QuerySet[Any], name: str, whose: str) -> QuerySet[Any]:
-        return parts.filter(role=trace.Role.CONTRA) if whose == "alleged" else parts.exclude(role=trace.Role.CONTRA)
-
-    def search(self, parts: QuerySet[Any], name: str, text: str) -> QuerySet[Any]:
-        bonds = trace.Bond.objects.filter(Q(cusip=text.upper()) | Q(symbol__istartswith=text) | Q(name__icontains=text))
-        # The reporter's reference is not the contra's to find.
-        own_reference = Q(report__client_id__iexact=text) & ~Q(role=trace.Role.CONTRA)
-        number = number_in(text) or 0
-        return parts.filter(Q(number=number) | Q(first_number=number) | Q(report__bond__in=bonds) | own_reference)

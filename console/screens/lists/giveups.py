@@ -6,8 +6,9 @@ from django.shortcuts import render
 from console.screens.access import FirmRequest, for_firm
 from console.screens.frame import live
 from console.screens.lists import rows
-from console.screens.lists.filters import GiveUpFilters, GroupFilters, page_of
+from console.screens.lists.filters import GiveUpFilters, GroupFilters
 from console.screens.lists.tables import instead_of_page
+from console.screens.paging import page_of
 from console.screens.panels.views import opened_panel
 
 

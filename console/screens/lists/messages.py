@@ -22,7 +22,8 @@ from console.screens.access import FirmRequest, for_firm
 from console.screens.bonds.messages import FixRow
 from console.screens.frame import live
 from console.screens.items import address_of
-from console.screens.lists.filters import MessageFilters, page_of
+from console.screens.lists.filters import MessageFilters
+from console.screens.paging import page_of
 from console.screens.viewer import Viewer
 from console.sheets import Cell, Sheet
 

@@ -11,10 +11,11 @@ from console.office.models import Approval
 from console.reference.models import Firm, Member
 from console.screens.access import FirmRequest, for_firm, has_only_bonds
 from console.screens.frame import live
-from console.screens.lists.filters import QueueFilters, page_of
+from console.screens.lists.filters import QueueFilters
 from console.screens.lists.piles import LATE_AFTER, PILES, TO_CLAIM, Pile, by_kind, unsettled
 from console.screens.lists.rows import Merged, totals
 from console.screens.lists.tables import instead_of_page
+from console.screens.paging import page_of
 from console.screens.panels.views import opened_panel
 from console.uploads.models import Upload
 

@@ -39,7 +39,8 @@ class Rows:
         return replace(self, query=self.query.filter(condition))
 
     def with_product(self) -> QuerySet[Any]:
-        return self.query.alias(product=F(f"{self.contract}__product"))
+        joined: QuerySet[Any] = self.query.alias(product=F(f"{self.contract}__product"))
+        return joined
 
     def keys(self, *order: str) -> QuerySet[Any]:
         """The database sorts these far faster than whole rows, and in far less memory."""

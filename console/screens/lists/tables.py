@@ -6,9 +6,10 @@ from django.http import HttpResponseBase
 
 from console.clearing.models import End, Execution, Group, Side
 from console.screens import exports
-from console.screens.access import FirmRequest, house_of
+from console.screens.access import FirmRequest
 from console.screens.bulk import choosing
 from console.screens.items import Item
+from console.screens.owned import house_of
 from console.sheets import Cell, Sheet
 
 TITLES = (

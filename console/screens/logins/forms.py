@@ -7,6 +7,7 @@ from django.contrib.auth.forms import UsernameField
 from django.http import HttpRequest
 
 from console.reference.models import User
+from console.screens.access import posted
 from console.security import codes, lockout
 
 
@@ -14,7 +15,7 @@ class _Guarded(forms.Form):
     """Its wrong answers count towards the lockout."""
 
     def __init__(self, request: HttpRequest, user: User | None = None) -> None:
-        super().__init__(request.POST if request.method == "POST" else None)
+        super().__init__(posted(request))
         self.request, self.user = request, user
 
     def require(self, name: str, secret: str, is_right: Callable[[], object], otherwise: str) -> None:

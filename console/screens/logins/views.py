@@ -14,7 +14,7 @@ from django.views.decorators.debug import sensitive_post_parameters
 from django.views.decorators.http import require_POST
 
 from console.reference.models import User
-from console.screens.access import FirmRequest, for_firm
+from console.screens.access import FirmRequest, for_firm, posted
 from console.screens.logins.forms import CodeForm, FirstCodeForm, LoginForm
 from console.security import audit, codes
 from console.security.sessions import let_in, let_out
@@ -63,7 +63,7 @@ def session(request: HttpRequest) -> HttpResponse:
 @for_firm
 @sensitive_post_parameters()
 def password(request: FirmRequest) -> HttpResponse:
-    form = PasswordChangeForm(request.user, request.POST if request.method == "POST" else None)
+    form = PasswordChangeForm(request.user, posted(request))
     if not form.is_valid():
         return render(request, "logins/password.html", {"form": form})
     return _changed(request, form.save(), "New password set.")
@@ -91,7 +91,7 @@ def _awaited(request: HttpRequest) -> User | None:
 
 def _turning_on(request: FirmRequest) -> HttpResponse:
     secret = request.session.setdefault("code_secret", codes.new_secret())
-    form = FirstCodeForm(request.POST if request.method == "POST" else None)
+    form = FirstCodeForm(posted(request))
     if form.is_valid():
         if codes.turn_on(request.user, secret, form.cleaned_data["code"]):
             del request.session["code_secret"]

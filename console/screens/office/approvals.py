@@ -21,7 +21,8 @@ from console.screens import exports
 from console.screens.access import FirmRequest, for_clerk, for_firm
 from console.screens.frame import live
 from console.screens.items import Status, address_of
-from console.screens.lists.filters import ApprovalFilters, page_of
+from console.screens.lists.filters import ApprovalFilters
+from console.screens.paging import page_of
 from console.screens.viewer import Viewer
 from console.sheets import Cell, Sheet
 

@@ -14,7 +14,7 @@ from django.views.decorators.http import require_POST
 from console.office.models import ClaimRule
 from console.reference.models import Member, Product, User
 from console.screens import exports
-from console.screens.access import FirmRequest, clearing_members, for_clerk, for_firm, is_htmx
+from console.screens.access import FirmRequest, clearing_members, for_clerk, for_firm, is_htmx, posted
 from console.screens.office.trials import Trial
 from console.security import audit
 from console.sheets import Sheet
@@ -85,7 +85,7 @@ def rules(request: FirmRequest) -> HttpResponseBase:
 @for_clerk
 def edit(request: FirmRequest, pk: int | None = None) -> HttpResponse:
     rule = _own(request, pk)
-    form = RuleForm(request.POST if request.method == "POST" else None, rule, clearing_members(request))
+    form = RuleForm(posted(request), rule, clearing_members(request))
     valid = form.is_valid()
     if is_htmx(request):
         return render(request, "office/trial.html", {"trial": _trial(request, form), "swap": "hx-swap-oob=true"})

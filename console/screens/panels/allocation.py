@@ -14,9 +14,10 @@ from console.fixml.allocations.instructions import read_shares
 from console.fixml.nodes import Node
 from console.journal.models import Entry
 from console.reference.catalogue import Catalogue
-from console.screens.display import amount_line, grouped
+from console.screens.display import amount_line, grouped, long_date
 from console.screens.forms import AccountInputs, FirmField, Spelled, Text, cti_field, origin_field
-from console.screens.panels.base import Button, Panel, PanelForm, changes, long_date, quoted_note
+from console.screens.panels.base import Button, Panel, PanelForm
+from console.screens.panels.history import changes, quoted_note
 
 _INSTRUCTIONS: dict[str, tuple[type[commands.OnAllocations], str]] = {
     "claim": (commands.ClaimAllocations, "Claimed"),

@@ -1,6 +1,5 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import date
 from functools import cached_property
 from typing import Any, ClassVar, Generic, TypeVar
 
@@ -18,10 +17,10 @@ from console.office.models import Approval
 from console.screens.access import FirmRequest
 from console.screens.forms import CommandForm, Text
 from console.screens.items import Item, item_of
+from console.screens.panels.history import LONGEST_HISTORY, Step
 from console.screens.viewer import Viewer
 
 S = TypeVar("S", Side, End, Group, Execution)
-LONGEST_HISTORY = 100
 _LAPSED: dict[str, str] = {
     News.CANCELLED: "It was not claimed in time, so the house cancelled it",
     News.REVERSAL_WITHDRAWN: "The reversal was not answered in time, and lapsed",
@@ -42,23 +41,6 @@ class Button:
     leads_to: str = ""
     style: str = ""
     key: str = ""
-
-
-@dataclass(frozen=True)
-class Step:
-    sentence: str
-    message: Entry
-    # The firm's own request that led to the message.
-    request: Entry | None
-
-    @property
-    def how(self) -> str:
-        """Of another firm's step, no more than its message says."""
-        channel = Channel(self.message.channel)
-        if self.message.sender_id != self.message.member_id or channel == Channel.API:
-            return channel.outward.label
-        name = self.message.actor
-        return f"by the rule “{name}”" if channel == Channel.RULE else f"{channel.label} · {name}"
 
 
 class PanelForm(CommandForm):
@@ -164,24 +146,3 @@ class Panel(Generic[S]):
     @property
     def links(self) -> list[tuple[str, Item]]:
         return [(name, item_of(subject)) for name, subject in self.related]
-
-
-def long_date(day: date) -> str:
-    return f"{day:%a} {day.day} {day:%b %Y}"
-
-
-def quoted_note(message: Node) -> str:
-    return f": “{message.text('Txt')}”" if message.text("Txt") else ""
-
-
-def changes(before: dict[str, str], after: dict[str, str], otherwise: str = "saved it unchanged") -> str:
-    """Such as “changed the price from 1 to 2 and the account to A”."""
-    found = [
-        f"the {name} from {old} to {value or 'none'}" if old else f"the {name} to {value}"
-        for name, value in after.items()
-        if (old := before.get(name, value)) != value
-    ]
-    if not found:
-        return otherwise
-    *others, last = found
-    return f"changed {', '.join(others)} and {last}" if others else f"changed {last}"

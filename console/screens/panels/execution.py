@@ -8,8 +8,10 @@ from console.clearing.workflow import Action
 from console.fixml.codes import Party
 from console.fixml.nodes import Node
 from console.journal.models import Entry
+from console.screens.display import long_date
 from console.screens.items import item_of
-from console.screens.panels.base import Button, Panel, changes, long_date, quoted_note
+from console.screens.panels.base import Button, Panel
+from console.screens.panels.history import changes, quoted_note
 
 _SENTENCES = {
     News.SUBMITTED: "You reported it",

@@ -12,10 +12,10 @@ from console.clearing.words import AllocationState, Direction, Role
 from console.clearing.workflow import Action
 from console.fixml.nodes import Node
 from console.journal.models import Entry
-from console.screens.display import grouped, money, price_text
+from console.screens.display import grouped, long_date, money, price_text
 from console.screens.grids import ShareGrid
 from console.screens.items import Item, item_of
-from console.screens.panels.base import Button, Panel, long_date
+from console.screens.panels.base import Button, Panel
 
 FILLS_SHOWN = 50
 _INSTRUCTIONS: dict[str, tuple[type[commands.OnGroup], str]] = {

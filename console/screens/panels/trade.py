@@ -15,10 +15,10 @@ from console.fixml.nodes import Node
 from console.journal.models import Entry
 from console.reference.catalogue import Catalogue
 from console.reference.models import Quoting
-from console.screens.display import amount_line
+from console.screens.display import amount_line, long_date
 from console.screens.forms import AccountInputs, FirmField, Text, reason_field, trader_fields
 from console.screens.panels import trade_history
-from console.screens.panels.base import Button, Panel, PanelForm, long_date
+from console.screens.panels.base import Button, Panel, PanelForm
 
 
 class TradeForm(AccountInputs, PanelForm):

@@ -11,7 +11,7 @@ from console.fixml.reading import read_mark
 from console.reference.catalogue import Catalogue
 from console.reference.models import Product
 from console.screens.display import money, price_text
-from console.screens.panels.base import changes, quoted_note
+from console.screens.panels.history import changes, quoted_note
 
 _SENTENCES = {
     News.SUBMITTED: "You sent the {kind} to {receiver}",

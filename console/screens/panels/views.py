@@ -13,10 +13,11 @@ from console.clearing.books import Actor
 from console.clearing.models import End, Execution, Group, Side, Subject
 from console.execute import perform
 from console.refusals import Field, Refused
-from console.screens.access import FirmRequest, for_clerk, for_firm, is_htmx, named_by, own
+from console.screens.access import FirmRequest, for_clerk, for_firm, is_htmx
 from console.screens.frame import is_poll, live
 from console.screens.items import address_of
 from console.screens.notices import announce
+from console.screens.owned import named_by, own
 from console.screens.panels.allocation import AllocationPanel
 from console.screens.panels.base import Panel
 from console.screens.panels.execution import ExecutionPanel

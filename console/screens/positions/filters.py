@@ -10,7 +10,7 @@ from console.clearing.models import ClosedDay
 from console.clearing.positions import Position
 from console.reference.models import Member, Product
 from console.screens.access import FirmRequest, clearing_members
-from console.screens.lists.filters import DAYS_OFFERED
+from console.screens.lists.filtering import DAYS_OFFERED
 from console.screens.members import MemberFilter
 from console.screens.positions.rows import Row
 

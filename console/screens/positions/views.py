@@ -10,7 +10,7 @@ from console.clearing.words import Direction
 from console.screens import exports
 from console.screens.access import FirmRequest, for_firm
 from console.screens.frame import live
-from console.screens.lists.filters import page_of
+from console.screens.paging import page_of
 from console.screens.positions.filters import PositionFilters
 from console.screens.positions.rows import FIGURES, NET, OPENING, Line, Row, positions_sheet, postings_sheet
 

@@ -1,4 +1,4 @@
-"""The pages with an allocation grid: a new give-up, a group's allocation, and a sub-allocation."""
+"""The give-up ticket: marks the ticked fills, and allocates them."""
 
 from dataclasses import replace
 from datetime import date
@@ -9,27 +9,24 @@ from django.contrib import messages
 from django.db.models import Q
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
-from django.views.decorators.http import require_POST
 
 from console.clearing import asking
 from console.clearing.books import Actor
-from console.clearing.commands import Allocate, Command, CompleteGroup, Mark, Share, SubAllocate
-from console.clearing.models import End, Group, Side
+from console.clearing.commands import Allocate, Command, CompleteGroup, Mark, Share
+from console.clearing.models import Group, Side
 from console.clearing.profiles import profile_of
 from console.clearing.words import State, TradeType
-from console.clearing.workflow import WINDOW_BUSINESS_DAYS, Action
-from console.execute import perform, perform_together
+from console.clearing.workflow import WINDOW_BUSINESS_DAYS
+from console.execute import perform_together
 from console.refusals import Field, Refused
-from console.screens.access import FirmRequest, clearing_members, for_clerk, is_htmx, own
+from console.screens.access import FirmRequest, clearing_members, for_clerk, is_htmx, posted
 from console.screens.forms import CommandForm, Text
 from console.screens.grids import ShareGrid
 from console.screens.items import address_of, item_of
 from console.screens.notices import announce
-from console.screens.panels.base import PanelForm
-from console.screens.panels.group import GroupPanel
+from console.screens.owned import own
 from console.screens.panels.trade import TradePanel
 from console.screens.selections import Selection
-from console.screens.tickets.views import turned_away
 
 FILLS_OFFERED = 200
 
@@ -54,20 +51,20 @@ def new(request: FirmRequest) -> HttpResponse:
     members = clearing_members(request)
     if not members:
         return render(request, "tickets/no_member.html", {"title": "New give-up"})
-    posted = request.POST if request.method == "POST" else None
-    asked = posted or request.GET
+    data = posted(request)
+    asked = data or request.GET
     initial = {"pricing": asked.get("pricing", "own"), "average_id": _unused_average_id(request), "complete": True}
-    form = GiveUpForm(posted, initial)
+    form = GiveUpForm(data, initial)
     valid, averaged = form.is_valid(), asked.get("pricing") == "average"
-    average_id = (form.cleaned_data.get("average_id") or "") if posted and averaged else ""
+    average_id = (form.cleaned_data.get("average_id") or "") if data and averaged else ""
     chosen = Selection(request, asked.getlist("trade"), averaged=averaged, average_id=average_id)
     grid = ShareGrid(
         chosen.sides[0].member if chosen.sides else members[0],
         chosen.average.quantity if chosen.average else chosen.lots,
-        posted,
+        data,
     )
     context = {"form": form, "selection": chosen, "grid": grid}
-    if posted and is_htmx(request):
+    if data and is_htmx(request):
         return render(request, "giveups/live.html", context)
     if valid and grid.valid:
         try:
@@ -155,54 +152,3 @@ def _unused_average_id(request: FirmRequest) -> str:
     recent = Group.objects.of(request.firm).filter(trade_date__gte=_oldest_markable(request))
     used = set(recent.values_list("average_id", flat=True).distinct())
     return next((name for number in range(1, 1000) if (name := f"AVG{number}") not in used), "")
-
-
-@for_clerk
-@require_POST
-def allocate(request: FirmRequest, house: str, number: int) -> HttpResponse:
-    group = own(request, house, number, Group)
-    panel = GroupPanel(request, group, request.POST)
-    grid = panel.grid = ShareGrid(group.member, group.free, request.POST)
-    if is_htmx(request):
-        return render(request, "giveups/live.html", {"grid": grid})
-    context: dict[str, object] = {"panel": panel}
-    if panel.form.is_valid() and grid.valid:
-        typed = panel.form.cleaned_data
-        try:
-            command = Allocate(str(number), grid.shares, seen_version=typed["version"])
-            perform(command, Actor.on_screen(request.user, group.member), typed["token"])
-        except Refused as refusal:
-            if refusal.field == Field.VERSION:
-                context["stopped"] = f"{refusal.text} The group now has {group.free:,} free."
-                panel.form.data = {**request.POST.dict(), "version": group.version}
-            elif not grid.show(refusal):
-                panel.form.show(refusal)
-        else:
-            messages.success(request, f"Allocated {grid.lots:,} from group {number}.")
-            return redirect(address_of(group))
-    return render(request, "detail.html", context)
-
-
-@for_clerk
-def sub_allocate(request: FirmRequest, house: str, number: int) -> HttpResponse:
-    end = own(request, house, number, End)
-    if away := turned_away(request, Action.SUB_ALLOCATE, end):
-        return away
-    posted = request.POST if request.method == "POST" else None
-    form, grid = PanelForm(posted, {"version": end.version}), ShareGrid(end.member, end.allocation.quantity, posted)
-    if posted and is_htmx(request):
-        return render(request, "giveups/live.html", {"grid": grid})
-    if form.is_valid() and grid.valid:
-        command = SubAllocate(
-            shares=(Share(allocation_id=str(number)), *grid.shares), seen_version=form.cleaned_data["version"]
-        )
-        try:
-            perform(command, Actor.on_screen(request.user, end.member), form.cleaned_data["token"])
-        except Refused as refusal:
-            if not grid.show(refusal):
-                form.show(refusal)
-        else:
-            group = end.allocation.onward_group or end
-            announce(request, "Sub-allocated from group", group)
-            return redirect(address_of(group))
-    return render(request, "giveups/sub_allocate.html", {"form": form, "grid": grid, "item": item_of(end)})

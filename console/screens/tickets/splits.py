@@ -12,9 +12,10 @@ from console.clearing.words import GiveUpMark
 from console.clearing.workflow import Action
 from console.execute import perform
 from console.refusals import Field, Refused
-from console.screens.access import FirmRequest, for_clerk, is_htmx, own
+from console.screens.access import FirmRequest, for_clerk, is_htmx, posted
 from console.screens.grids import ShareGrid
 from console.screens.items import address_of, item_of
+from console.screens.owned import own
 from console.screens.panels.base import PanelForm
 from console.screens.panels.trade import TradePanel
 from console.screens.tickets.views import turned_away
@@ -25,10 +26,10 @@ def split(request: FirmRequest, house: str, number: int) -> HttpResponse:
     side = own(request, house, number, Side)
     if away := turned_away(request, Action.SPLIT, side):
         return away
-    posted = request.POST if request.method == "POST" else None
-    form = PanelForm(posted, {"version": side.version})
-    grid = ShareGrid(side.member, side.quantity, posted, usual=side.member)
-    if posted and is_htmx(request):
+    data = posted(request)
+    form = PanelForm(data, {"version": side.version})
+    grid = ShareGrid(side.member, side.quantity, data, usual=side.member)
+    if data and is_htmx(request):
         return render(request, "giveups/live.html", {"grid": grid})
     if form.is_valid() and grid.valid:
         seen = form.cleaned_data["version"]

@@ -1,7 +1,7 @@
 from typing import Any
 
 from django.contrib import messages
-from django.http import HttpResponse, QueryDict
+from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.crypto import salted_hmac
 from django.utils.http import urlencode
@@ -14,9 +14,10 @@ from console.clearing.workflow import Action, allowed, require
 from console.execute import perform
 from console.reference import finder
 from console.refusals import Field, Refused
-from console.screens.access import FirmRequest, clearing_members, for_clerk, is_htmx, own
+from console.screens.access import FirmRequest, clearing_members, for_clerk, is_htmx, posted
 from console.screens.items import address_of, item_of
 from console.screens.notices import announce
+from console.screens.owned import own
 from console.screens.panels.views import panel_of
 from console.screens.tickets.forms import Ticket
 from console.screens.tickets.preview import Preview
@@ -31,7 +32,7 @@ def new(request: FirmRequest, kind: type[Ticket]) -> HttpResponse:
     if not members:
         return render(request, "tickets/no_member.html", {"title": kind.title})
     initial = {name: request.GET[name] for name in kind.kept if name in request.GET}
-    return _ticket(request, kind(members, _posted(request), initial))
+    return _ticket(request, kind(members, posted(request), initial))
 
 
 @for_clerk
@@ -39,7 +40,7 @@ def opened(
     request: FirmRequest, house: str, number: int, kind: type[Side | Execution], ticket: Any, action: Action
 ) -> HttpResponse:
     subject = own(request, house, number, kind)
-    return turned_away(request, action, subject) or _ticket(request, ticket(subject, _posted(request)))
+    return turned_away(request, action, subject) or _ticket(request, ticket(subject, posted(request)))
 
 
 @for_clerk
@@ -63,10 +64,6 @@ def turned_away(request: FirmRequest, action: Action, subject: Subject) -> HttpR
         messages.warning(request, refusal.text)
         return redirect(address_of(subject))
     return None
-
-
-def _posted(request: FirmRequest) -> QueryDict | None:
-    return request.POST if request.method == "POST" else None
 
 
 def _ticket(request: FirmRequest, ticket: Ticket) -> HttpResponse:

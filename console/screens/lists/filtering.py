@@ -1,0 +1,115 @@
+"""What the lists' filters share. They live in the address, so every view can be bookmarked."""
+
+from dataclasses import replace
+from functools import reduce
+from operator import or_
+from typing import Any
+
+import django_filters
+from django import forms
+from django.db.models import Q, QuerySet
+
+from console.journal.models import Entry
+from console.screens.access import FirmRequest
+from console.screens.lists.rows import Rows
+
+DAYS_OFFERED = 10
+
+
+class Filters(django_filters.FilterSet):
+    request: FirmRequest
+
+    def __init__(self, request: FirmRequest) -> None:
+        super().__init__(request.GET, Entry.objects.none(), request=request)
+        self.houses = {member.house for member in request.members}
+        if len(request.members) < 2:
+            del self.filters["member"]
+        else:
+            self.filters["member"].extra["choices"] = [(member.pk, str(member)) for member in request.members]
+
+    member = django_filters.ChoiceFilter("own", label="Member", empty_label="All our members")
+
+    def narrow(self, query: QuerySet[Any]) -> QuerySet[Any]:
+        # Dropping a filter that cannot be read would show rows that it was meant to hide.
+        narrowed: QuerySet[Any] = query.none() if self.errors else self.filter_queryset(query)
+        return narrowed
+
+    def applied_to(self, rows: Rows) -> Rows:
+        return replace(rows, query=self.narrow(rows.with_product() if self.data.get("product") else rows.query))
+
+
+class _DayField(forms.CharField):
+    def validate(self, value: str) -> None:
+        if value not in ("", "today", "all"):
+            forms.DateField(input_formats=["%Y-%m-%d"]).clean(value)
+
+
+class _DayFilter(django_filters.Filter):
+    field_class = _DayField
+
+
+class ByDay(Filters):
+    """Shows today, unless another day is asked for."""
+
+    day = _DayFilter(label="Business day", method="on_day")
+    day_searched = "all"
+
+    def __init__(self, request: FirmRequest) -> None:
+        super().__init__(request)
+        self.data = request.GET.copy()
+        day = self.data["day"] = request.GET.get("day") or (self.day_searched if request.GET.get("q") else "today")
+        days = {house.business_days_ago(back) for house in self.houses for back in range(1, DAYS_OFFERED + 1)}
+        earlier = sorted(days, reverse=True)[:DAYS_OFFERED]
+        choices = {
+            "today": "Today",
+            "all": "All days",
+            **{str(each): f"{each:%a} {each.day} {each:%b}" for each in earlier},
+        }
+        self.filters["day"].extra["widget"] = forms.Select(
+            choices=list({**choices, day: choices.get(day, day)}.items())
+        )
+
+    def on_day(self, rows: QuerySet[Any], name: str, day: str) -> QuerySet[Any]:
+        return rows if day == "all" else rows.filter(self.days(day))
+
+    def days(self, day: str) -> Q:
+        if day != "today":
+            return Q(business_date=day)
+        todays = (Q(own=member.pk, business_date=member.house.business_date) for member in self.request.members)
+        return reduce(or_, todays, Q(pk__in=[]))
+
+
+def search_box(placeholder: str) -> django_filters.CharFilter:
+    widget = forms.SearchInput(attrs={"placeholder": placeholder})
+    return django_filters.CharFilter(label="Search", method="search", max_length=100, widget=widget)
+
+
+def spellings(text: str) -> set[str]:
+    """An index finds only exact text."""
+    return {text, text.upper(), text.lower()}
+
+
+class SearchedToday(ByDay):
+    """For lists too long to read through. A search reads today's rows, and finds a whole ID on any day by its index."""
+
+    day_searched = "today"
+    # The IDs, in the words of the note above the rows.
+    ids: str
+
+    def containing(self, text: str) -> Q:
+        raise NotImplementedError
+
+    def named(self, text: str) -> QuerySet[Any]:
+        """These may be any firm's, since they only choose among the firm's own rows."""
+        raise NotImplementedError
+
+    @property
+    def searched_today(self) -> str:
+        return self.form.cleaned_data["q"] if self.is_valid() and self.data["day"] == "today" else ""
+
+    def search(self, rows: QuerySet[Any], name: str, text: str) -> QuerySet[Any]:
+        return rows.filter(self.containing(text) | Q(pk__in=self.named(text).values("pk")))
+
+    def days(self, day: str) -> Q:
+        text = self.searched_today
+        return super().days(day) | Q(pk__in=self.named(text).values("pk")) if text else super().days(day)
