@@ -8,6 +8,8 @@ from console.reference.models import Cti, Origin
 from console.reference.models.firms import ACCOUNT_LENGTH
 from console.refusals import Field, Refused
 
+FIXED_ONCE_MATCHED = "After the match only the account, origin, CTI and reason can change."
+
 
 def checked_text(text: str | None, field: Field, name: str, length: int) -> str:
     text = text or ""
@@ -56,6 +58,10 @@ def book(side: Side, booking: Booking, books: Books) -> None:
 
 def book_own(side: Side, booking: Booking, actor: Actor, books: Books) -> None:
     """The firm's own booking of its side. Once that has cleared, its position moves with the account."""
+    has_cleared = side.state in (State.MATCHED, State.CHALLENGED) or side.parent is not None
+    # Only a platform's correction restates the order.
+    if has_cleared and booking.order_id not in (None, side.order_id) and actor.member == side.member:
+        raise Refused(Field.ORDER_ID, FIXED_ONCE_MATCHED)
     before = books.posting(side, -side.signed_quantity) if side.state == State.MATCHED else None
     booked_before = side.booked
     book(side, booking, books)

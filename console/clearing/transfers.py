@@ -6,6 +6,7 @@ from console import sql
 from console.clearing import challenges, declines, held, particulars
 from console.clearing.agreement import require_agreement
 from console.clearing.bookings import (
+    FIXED_ONCE_MATCHED,
     book,
     book_own,
     checked_note,
@@ -125,9 +126,7 @@ def update(command: Update, actor: Actor, books: Books) -> list[Event]:
         book_own(side, command.booking, actor, books)
         return _change_terms(command, side, books)
     if side.state == State.MATCHED:
-        fixed = "After the match only the account, origin, CTI and reason can change."
-        if command.booking.order_id not in (None, side.order_id):
-            raise Refused(Field.ORDER_ID, fixed)
+        fixed = FIXED_ONCE_MATCHED
     elif books.profile.disputes:
         fixed = "The terms cannot change. The sender can cancel it, and send another."
     else:

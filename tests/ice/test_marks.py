@@ -2,6 +2,7 @@
 
 from datetime import date
 from decimal import Decimal
+from functools import partial
 
 import pytest
 
@@ -114,3 +115,15 @@ def test_a_corrected_quantity_leaves_a_final_price_final(fills, settles, engine,
     settles("16.9")
     engine.does(xml.report(REPLACE, ExecID="E1", LastQty=8))
     assert juniper.last.pick("LastQty", *PRICE) == ("8", "16.9", "1")
+
+
+@pytest.mark.parametrize(
+    "asking",
+    [xml.accept, xml.change, partial(xml.change, give_up=1), lambda trade: xml.split(trade, own(4, "A"), own(6, "B"))],
+    ids=["accept", "change", "mark", "split"],
+)
+def test_no_request_changes_a_cleared_trades_order(engine, juniper, asking):
+    engine.does(xml.execution())
+    request = asking(juniper.last)
+    assert "ClOrdID" in juniper.is_refused(request.replace("<RptSide ", '<RptSide ClOrdID="OTHER" ')).refusal
+    juniper.does(request.replace("<RptSide ", '<RptSide ClOrdID="BID-1" '))
