@@ -14,7 +14,7 @@ from console.clearing.words import Channel
 from console.fixml.dialects import dialect_of
 from console.fixml.elements import Element
 from console.fixml.envelopes import Envelope
-from console.fixml.requests import Request
+from console.fixml.requests import Prints, Request
 from console.journal.models import Entry
 from console.journal.repeats import Receipts
 from console.journal.writing import Journal
@@ -50,7 +50,7 @@ class _HalfDone(Exception):
     """A request was refused that had no savepoint of its own."""
 
 
-def handle(requests: list[tuple[Request, str]], actor: Actor, house: House) -> list[Outcome]:
+def handle(requests: list[tuple[Request, Prints]], actor: Actor, house: House) -> list[Outcome]:
     # Most batches hold no refusal, and so need one savepoint and not one for each request.
     if len(requests) > 1:
         with suppress(_HalfDone), sql.undone_by(_HalfDone):
@@ -61,28 +61,31 @@ def handle(requests: list[tuple[Request, str]], actor: Actor, house: House) -> l
 class _Desk:
     """Handles one sender's requests within one transaction, and what other firms' rules answer to them."""
 
-    def __init__(self, house: House, actor: Actor, requests: list[tuple[Request, str]], *, hopeful: bool) -> None:
+    def __init__(self, house: House, actor: Actor, requests: list[tuple[Request, Prints]], *, hopeful: bool) -> None:
         self.actor, self.requests, self.hopeful = actor, requests, hopeful
         self.books = Books(house, house.now())
         self.journal = Journal(house, self.books.now, actor)
-        self.receipts = Receipts(house, actor.sender, self.journal, [each for _, each in requests if each])
+        self.receipts = Receipts(
+            house, actor.sender, self.journal, [each for _, prints in requests for each in prints if each]
+        )
         self.claim_rules = ClaimRules()
 
     def work(self) -> list[Outcome]:
-        outcomes = [self._handle(request, fingerprint) for request, fingerprint in self.requests]
+        outcomes = [self._handle(request, prints) for request, prints in self.requests]
         self.books.close()
         self.journal.flush()
         self.receipts.flush()
         return outcomes
 
-    def _handle(self, request: Request, fingerprint: str) -> Outcome:
-        if answer := self.receipts.first_answer(fingerprint):
+    def _handle(self, request: Request, prints: Prints) -> Outcome:
+        if answer := self.receipts.first_answer(prints.by_token) or self.receipts.first_answer(prints.by_id):
             return Outcome(answer)
         outcome, events = self._carry_out(request, self.actor)
-        if fingerprint and events:
-            assert not isinstance(request.command, Refused)
-            always = request.is_retry_only or rules.creates(request.command)
-            self.receipts.keep(fingerprint, outcome.answer, None if always else events[0].subject)
+        if events and not isinstance(request.command, Refused):
+            target = None if rules.creates(request.command) else events[0].subject
+            self.receipts.keep(prints.by_id, outcome.answer, target)
+            # Without a target, the receipt by its ID holds for good already.
+            self.receipts.keep(prints.by_token if target or not prints.by_id else "", outcome.answer, None)
         for command, rule in () if self.actor.rehearses else self.claim_rules.answers(events):
             self._carry_out(dialect_of(rule.member).draft(command, rule.member, ""), rule)
         return outcome

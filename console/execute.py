@@ -14,7 +14,7 @@ from console.clearing.commands import Command, OnGroup, OnSide
 from console.clearing.events import JOINING, AnyEvent
 from console.desk import Outcome, handle, send
 from console.fixml.dialects import dialect_of
-from console.fixml.requests import Request
+from console.fixml.requests import Prints, Request
 from console.journal.models import Entry
 from console.journal.writing import Journal
 from console.office import approvals
@@ -41,7 +41,7 @@ def locked(house_code: str) -> Iterator[House]:
 def execute(requests: Iterable[Request], actor: Actor) -> Iterator[Outcome]:
     """Requests succeed or fail one by one, in order. An outcome is on disk before it is yielded."""
     unread = iter(requests)
-    while part := [(request, request.fingerprint()) for request in islice(unread, REQUESTS_A_COMMIT)]:
+    while part := [(request, request.prints()) for request in islice(unread, REQUESTS_A_COMMIT)]:
         with locked(actor.sender.house_id) as house:
             if (allowed := approvals.size_allowed(actor)) is None:
                 outcomes = handle(part, actor, house)
@@ -80,10 +80,12 @@ def as_house(house: House, work: Callable[[Books], Iterable[AnyEvent]]) -> list[
     return events
 
 
-def _handle_vetted(asked: tuple[Request, str], actor: Actor, house: House, allowed: int) -> Outcome:
-    request, fingerprint = asked
+def _handle_vetted(asked: tuple[Request, Prints], actor: Actor, house: House, allowed: int) -> Outcome:
+    request, prints = asked
     steps = [] if isinstance(request.command, Refused) else [request.command]
-    return _vetted(lambda: handle([asked], actor, house)[0], steps, fingerprint, actor, house, allowed)
+    return _vetted(
+        lambda: handle([asked], actor, house)[0], steps, prints.by_id or prints.by_token, actor, house, allowed
+    )
 
 
 def _vetted(
@@ -110,7 +112,7 @@ def _step_by_step(steps: Sequence[Command], actor: Actor, house: House, token: s
     for place, step in enumerate(steps):
         command = replace(step, group_id=group_id) if isinstance(step, OnGroup) and not step.group_id else step
         request = dialect_of(actor.member).draft(command, actor.member, token and f"{token} {place}")
-        [outcome] = handle([(request, request.fingerprint())], actor, house)
+        [outcome] = handle([(request, request.prints())], actor, house)
         if outcome.refusal and outcome.refusal.row is None and isinstance(step, OnSide):
             outcome.refusal.part = f"trade {step.trade_id}"
         done.answer.extend(outcome.or_raise())

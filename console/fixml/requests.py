@@ -2,6 +2,7 @@
 
 import hashlib
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from console.clearing.commands import Command, ReportExecution
 from console.fixml.elements import Parsed
@@ -19,20 +20,28 @@ class Request:
     reference: str | None = None
     # The members that it says it is from.
     senders: tuple[str, ...] = ()
-    # A form's or an Idempotency-Key's, which stands in where the request has no ID.
+    # A form's or an Idempotency-Key's, which marks a second try as one whatever has happened since.
     token: str = ""
 
-    @property
-    def is_retry_only(self) -> bool:
-        return bool(self.token) and not self.reference
-
-    def fingerprint(self) -> str:
-        """Equal for a request and its repeat. Empty where there is nothing to know a repeat by."""
+    def prints(self) -> "Prints":
         # A platform's execution ID names its trade, so the same report twice is a repeat.
-        if not (self.reference or self.token or isinstance(self.command, ReportExecution)):
-            return ""
+        is_named = bool(self.reference) or (isinstance(self.command, ReportExecution) and not self.token)
+        if not (is_named or self.token):
+            return Prints()
         content = self.command if self.message is None else _content(self.message)
-        return hashlib.sha256(ascii(("" if self.reference else self.token, content)).encode()).hexdigest()
+        return Prints(_digest("", content) if is_named else "", self.token and _digest(self.token, content))
+
+
+class Prints(NamedTuple):
+    """What a request and its repeat have in common. Each is empty where there is nothing to know a repeat by."""
+
+    # Its ID may be used again for the same words, once its target has changed.
+    by_id: str = ""
+    by_token: str = ""
+
+
+def _digest(token: str, content: object) -> str:
+    return hashlib.sha256(ascii((token, content)).encode()).hexdigest()
 
 
 def _content(of: Parsed) -> object:

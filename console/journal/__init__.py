@@ -1,1 +1,1 @@
-"""Every request and every message, kept for good: the feeds, the downloads and the audit trail."""
+"""Every request and every message, kept for good: the feeds, the downloads and each thing's history."""

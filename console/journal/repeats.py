@@ -41,6 +41,8 @@ class Receipts:
         ]
 
     def keep(self, fingerprint: str, answer: list[Entry], target: Subject | None) -> None:
+        if not fingerprint:
+            return
         self._known[fingerprint] = receipt = sql.new(
             Receipt,
             member_id=self._member.pk,

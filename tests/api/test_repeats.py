@@ -53,3 +53,12 @@ def test_an_idempotency_key_protects_messages_without_an_id(alder, birch):
     assert len(birch.feed()) == 2
     alder.sends(*twins, **{"Idempotency-Key": "K2"})
     assert len(birch.feed()) == 4
+
+
+def test_an_idempotency_key_protects_a_request_whose_target_has_changed(alder, birch):
+    gold, key = alder.transfers(), {"Idempotency-Key": "K1"}
+    changes = [alder.about("20", gold, at=price, RptID=price) for price in ("1", "2")]
+    assert alder.sends(*changes, **key) == alder.sends(*changes, **key)
+    assert birch.received() == ["alleged", "terms-changed", "terms-changed"]
+    alder.sends(changes[0], **{"Idempotency-Key": "K2"})
+    assert (len(birch.feed()), birch.last["LastPx"]) == (4, "1")

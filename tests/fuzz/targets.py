@@ -79,7 +79,7 @@ class Documents(Target):
         with suppress(BadDocument):
             for message in documents.split(data):
                 for sender in self.senders:
-                    dialect_of(sender).read(message, sender, "").fingerprint()
+                    dialect_of(sender).read(message, sender, "").prints()
                 assert Explained(message.text).sentence
 
 
