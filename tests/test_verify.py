@@ -7,6 +7,7 @@ from django.db.models import F
 from console.clearing.models import Allocation, ClosingPosition, Counter, Execution, Group, Posting, Side
 from console.fix.models import Sequence
 from console.journal.models import Entry
+from console.reference.models import Member
 from console.storage.models import Head
 from console.trace.models import Part, Report
 from console.verify import first_fault
@@ -58,6 +59,7 @@ def moved_between(postings):
 TRANSFERRED = Posting.objects.filter(movement="transferred")
 KEPT = ClosingPosition.objects.filter
 GIVEN = Posting.objects.exclude(allocation=None)
+LAST_REPORT = Part.objects.filter(report__number=1_000_000_002), Report.objects.filter(number=1_000_000_002)
 FAULTS = {
     "Entry 2 of CME's journal, message 1 of 010, has been altered": lambda: CME.filter(position=2).update(body="<X/>"),
     "Entry 3 of CME's journal, message 1 of 995, has been altered": lambda: CME.filter(position=3).update(actor="x"),
@@ -69,6 +71,10 @@ FAULTS = {
     "should be the day's report 1": lambda: rewritten(Entry.objects.filter(report_number=1), report_number=2),
     "Longs and shorts in .* differ by 46": lambda: first(Posting.objects.all()).delete(),
     "is matched and should hold .46, but its postings add up to .45": lambda: moved_between(TRANSFERRED),
+    r"should hold \+46 in its account, but its postings add up to \+0": lambda: TRANSFERRED.filter(quantity=46).update(
+        member=Member.objects.get(code="560")
+    ),
+    r"should move -4, but its postings add up to \+0": lambda: GIVEN.filter(quantity=-4).update(account="OTHER"),
     r"is cancelled and should hold \+0": lambda: first(Side.objects.all()).update(state="cancelled"),
     r"is claimed and should move \+4, but its postings add up to \+0": lambda: GIVEN.delete(),
     "The residual paid for 4 of .* is not the one received": lambda: first(GIVEN).update(residual="0.01"),
@@ -82,6 +88,7 @@ FAULTS = {
     r"CME 995 closed 2016-05-12 with \+91 .* add up to \+92": lambda: KEPT(quantity=92).update(quantity=91),
     r"CME 995 closed 2016-05-11 with \+0 .* add up to \+46": lambda: KEPT(quantity=46).delete(),
     "Bond report 1000000001 is missing": lambda: first(Report.objects.all()).update(number=1_000_000_003),
+    "is about bond report 1000000002, which is not": lambda: [rows.delete() for rows in LAST_REPORT],
     "is not in its reporter's books": lambda: Part.objects.filter(role="reporter").delete(),
     "FIX session OAK would send a second message": lambda: Sequence.objects.update(next_out=F("next_out") - 1),
 }
@@ -119,6 +126,7 @@ def test_a_file_that_another_program_has_spoilt(tmp_path):
 
 SIGHTS = """
 import threading
+from console.reference.models import Member
 from console.storage.database import snapshot
 writer = threading.Thread(target=Firm.objects.create, kwargs={"name": "Written meanwhile"})
 with snapshot():

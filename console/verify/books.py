@@ -15,6 +15,7 @@ from console.journal.models import Entry
 from console.reference.models import Contract, House, Member
 
 _POSTINGS, _LOTS = Posting.objects.all(), Sum("quantity")
+_BOOKED_IN = "member", "account", "origin"
 _CLAIMED = Q(state__in=(AllocationState.CLAIMED, AllocationState.REVERSING))
 # Each kind of ID, with the way to the member that knows it.
 _IDS: list[tuple[Any, str, str]] = [
@@ -33,20 +34,24 @@ def longs_equal_shorts() -> Iterator[str]:
 
 
 def only_cleared_sides_hold_positions() -> Iterator[str]:
-    due = _lots_if(Q(state=State.MATCHED), "direction")
-    sides: QuerySet[Any] = Side.objects.annotate(due=due, posted=_sum(_POSTINGS.exclude(member=None), "side"))
-    for side in sides.exclude(posted=F("due"))[:1]:
-        yield f"{side} is {side.state} and should hold {side.due:+,}, but its postings add up to {side.posted:+,}."
+    sides: QuerySet[Any] = Side.objects.annotate(due=_lots_if(Q(state=State.MATCHED), "direction"))
+    for where, lots in ("", _LOTS), (" in its account", _lots_booked_as("")):
+        posted = sides.annotate(posted=_sum(_POSTINGS.exclude(member=None), "side", lots))
+        for side in posted.exclude(posted=F("due"))[:1]:
+            due = f"should hold {side.due:+,}{where}"
+            yield f"{side} is {side.state} and {due}, but its postings add up to {side.posted:+,}."
 
 
 def only_claimed_allocations_move_positions() -> Iterator[str]:
-    # Inside one member the two ends cancel out.
-    due = _lots_if(_CLAIMED & ~Q(member=F("group__member")), "group__direction")
-    # Sifted in the sum, or SQLite would read all the member's postings for each allocation.
-    onsets = Sum("quantity", filter=Q(member=OuterRef("member")))
-    allocations: QuerySet[Any] = Allocation.objects.annotate(due=due, posted=_sum(_POSTINGS, "allocation", onsets))
-    for each in allocations.exclude(posted=F("due"))[:1]:
-        yield f"{each} is {each.state} and should move {each.due:+,}, but its postings add up to {each.posted:+,}."
+    # Inside one account the two ends cancel out.
+    moves = _CLAIMED & ~Q(**{column: F(f"group__{column}") for column in _BOOKED_IN})
+    for holder, sign in ("", 1), ("group__", -1):
+        allocations: QuerySet[Any] = Allocation.objects.annotate(
+            due=_lots_if(moves, "group__direction") * sign,
+            posted=_sum(_POSTINGS, "allocation", _lots_booked_as(holder)),
+        )
+        for each in allocations.exclude(posted=F("due"))[:1]:
+            yield f"{each} is {each.state} and should move {each.due:+,}, but its postings add up to {each.posted:+,}."
 
 
 def residuals_paid_are_received() -> Iterator[str]:
@@ -119,6 +124,11 @@ def _sum(rows: QuerySet[Any], owner: str, total: Sum = _LOTS) -> Coalesce:
     """Over those of the rows that belong to the outer query's row."""
     sums = rows.filter(**{owner: OuterRef("pk")}).values(owner).annotate(sum=total).values("sum")
     return Coalesce(Subquery(sums), 0, output_field=BigIntegerField())
+
+
+def _lots_booked_as(holder: str) -> Sum:
+    """Sifted in the sum, or SQLite would read all the member's postings for each row."""
+    return Sum("quantity", filter=Q(**{column: OuterRef(holder + column) for column in _BOOKED_IN}))
 
 
 def _lots_if(holds: Q, direction: str) -> Case:
