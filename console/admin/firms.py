@@ -43,10 +43,6 @@ class MemberForm(forms.ModelForm):
         trades = self.cleaned_data.get("role") == Member.Role.MEMBER and house and house.exchanges.exists()
         if trades and "exchanges" in self.cleaned_data and not self.cleaned_data["exchanges"]:
             self.add_error("exchanges", "Tick at least one, or the member can book nothing.")
-        # Messages already sent name the member by these.
-        if self.instance.pk and self.instance.journal.exists():
-            for name in {"firm", "house", "code"} & set(self.changed_data):
-                self.add_error(name, "This member has messages, so this can no longer change.")
 
 
 class MemberInline(admin.StackedInline):

@@ -75,7 +75,7 @@ def test_a_settlement_price_is_entered_on_its_contract(operator):
 def test_a_member_with_messages_cannot_be_handed_to_another_firm(operator, alder, birch):
     alder.transfers()
     form = operator.opens(f"/admin/reference/member/{alder.member.pk}/change/")
-    assert "no longer change" in form.press("Save", firm=birch.member.firm_id).text(".errorlist")
+    assert "its firm stays Alder Futures" in form.press("Save", firm=birch.member.firm_id).text(".errorlist")
     operator.post(f"/admin/reference/firm/{alder.member.firm_id}/delete/", {"post": "yes"})
     assert Member.objects.get(code="010").firm == Firm.objects.get(name="Alder Futures")
 

@@ -94,3 +94,11 @@ def test_a_file_that_nothing_uses_is_skipped_with_a_notice(load, capsys):
 )
 def test_expiry_rules_give_the_real_dates(rule, month, expires):
     assert rule.of(date(2016, month, 1)) == expires
+
+
+def test_a_member_with_messages_cannot_be_handed_to_another_firm(load, alder):
+    alder.transfers()
+    with pytest.raises(CommandError, match=r"row 2, column firm: .* its firm stays Alder Futures"):
+        load(members="house,code,firm\nCME,010,Birch Clearing")
+    load(members="house,code,firm\nCME,560,Birch Clearing")
+    assert [each.code for each in Firm.objects.get(name="Birch Clearing").members.all()] == ["560", "995"]

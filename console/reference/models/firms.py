@@ -98,6 +98,12 @@ class Member(models.Model):
     def clean(self) -> None:
         self.code = self.full_code(self.code)
         self.clearing_member = self.full_code(self.clearing_member)
+        # Its messages name it by these, and its books would go to another firm with it.
+        if (stored := Member.objects.filter(pk=self.pk).first()) and stored.journal.exists():
+            for name in "firm", "house", "code":
+                if self.serializable_value(name) != stored.serializable_value(name):
+                    text = f"{stored} has messages, so its {name} stays {getattr(stored, name)}."
+                    raise ValidationError({name: text})
 
     @staticmethod
     def full_code(typed: str) -> str:
