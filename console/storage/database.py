@@ -10,6 +10,8 @@ from django.conf import settings
 from django.db import DEFAULT_DB_ALIAS, InterfaceError, InternalError, OperationalError, connection, connections
 from django.db.migrations.executor import MigrationExecutor
 
+from console.storage import choice
+
 IS_EMBEDDED = connection.vendor == "sqlite"
 # The one by which the operator says where it is.
 VARIABLE = "CONSOLE_DATA_DIR" if IS_EMBEDDED else "DATABASE_URL"
@@ -56,7 +58,8 @@ def turn_to_write(house_code: str) -> Iterator[None]:
     writer = _writers["" if IS_EMBEDDED else house_code]
     if not writer.acquire(blocking=False):
         let_go()
-        writer.acquire()
+        if not writer.acquire(timeout=choice.LOCK_SECONDS):
+            raise OperationalError(f"Others have been writing at {house_code} for {choice.LOCK_SECONDS} seconds.")
     try:
         yield
     finally:

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 import pytest
 from psycopg.conninfo import conninfo_to_dict
 
-from console.storage import notices
+from console.storage import choice, database, notices
 from tests import postgres, xml
 from tests.processes import SERVER, on_server
 from tests.storage.sites import PATIENCE, Load, Program, Visitor, add_clerk, eventually, opened
@@ -119,3 +119,21 @@ def test_news_from_another_process_wakes_its_member_alone_also_after_a_restart(t
                 own_server.start()
         finally:
             stop.set()
+
+
+def test_a_writer_does_not_queue_for_ever(alder, monkeypatch):
+    monkeypatch.setattr(choice, "LOCK_SECONDS", 0.01)
+    holding, done = threading.Event(), threading.Event()
+
+    def hold():
+        with database.turn_to_write("CME"):
+            holding.set()
+            done.wait(PATIENCE)
+
+    with ThreadPoolExecutor() as pool:
+        pool.submit(hold)
+        holding.wait(PATIENCE)
+        answer = alder.post(xml.tag("FIXML", xml.transfer()))
+        done.set()
+    assert_unavailable((answer.status_code, xml.messages_in(answer.content)))
+    alder.transfers()

@@ -1,5 +1,6 @@
 """Two `serve` processes on one database. On PostgreSQL each has its own data folder, as on two machines."""
 
+import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
@@ -92,6 +93,30 @@ def test_more_feeds_than_connections_wait_on_one_for_what_the_other_writes(site)
         assert birch.page(seen, wait=6) == []
         sent = alder.does(xml.transfer())
     assert [[each["MtchID"] for each in wait.result()] for wait in waits] == [[sent["MtchID"]]] * waiters
+
+
+# A server whose feeds neither look for news nor stop waiting before their client gives up.
+DEAF = """
+import os, django
+os.environ["DJANGO_SETTINGS_MODULE"] = "console.settings"
+django.setup()
+from console import cli
+from console.api import views
+from console.journal import feeds
+feeds._LOOK_EVERY_SECONDS = views.LONGEST_WAIT_SECONDS = 1000
+cli.main()
+"""
+
+
+@pytest.mark.only("postgresql")
+def test_a_waiting_feed_is_woken_by_the_other_server_and_not_by_looking(site, tmp_path):
+    (alder, _), (birch, _) = site.programs["010"], site.programs["995"]
+    deaf, seen = Console(tmp_path, (sys.executable, "-c", DEAF), url=site.console.url), len(birch.feed())
+    with deaf.serving("serve") as (_, url), ThreadPoolExecutor() as pool:
+        waiting = pool.submit(Program(birch.key, url).page, seen, wait=1000)
+        assert Program(birch.key, url).page(seen, wait=2) == []
+        sent = alder.does(xml.transfer())
+        assert [each["MtchID"] for each in waiting.result()] == [sent["MtchID"]]
 
 
 def test_a_login_at_one_is_good_at_the_other(site):
