@@ -1,14 +1,13 @@
-from typing import Any, cast
+from typing import Any
 
 from django.contrib import admin
 from django.contrib.admin.models import LogEntry
 from django.contrib.auth.views import redirect_to_login
 from django.db.models import Model
-from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
+from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse
 
-from console.reference.models import User
 from console.security import audit
 
 # The index, in the order in which an operator needs things.
@@ -61,10 +60,7 @@ class OperatorSite(admin.AdminSite):
         return redirect("logout", preserve_request=True)
 
     def password_change(self, request: HttpRequest, extra_context: Any = None) -> Any:
-        response: HttpResponse = super().password_change(request, extra_context)
-        if isinstance(response, HttpResponseRedirect):
-            audit.note_change(request, cast(User, request.user), "New password set.")
-        return response
+        return redirect("password")
 
     def get_app_list(self, request: HttpRequest, app_label: str | None = None) -> list[Any]:
         apps = super().get_app_list(request, app_label)

@@ -11,7 +11,7 @@ from django.http import HttpRequest
 
 from console.admin.site import site
 from console.reference.models import User
-from console.security import codes, lockout
+from console.security import codes, lockout, sessions
 
 
 class _OneJob(forms.ModelForm):
@@ -59,6 +59,10 @@ class UserAdmin(DjangoUserAdmin):
         if obj == request.user:
             form.base_fields["is_superuser"] = _operator_box(disabled=True)
         return form
+
+    def save_model(self, request: HttpRequest, obj: User, form: Any, change: bool) -> None:
+        super().save_model(request, obj, form, change)
+        sessions.end_if_stopped(obj)
 
     @admin.display(description="Role", ordering="role")
     def job(self, user: User) -> str:

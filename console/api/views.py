@@ -32,10 +32,17 @@ class _BadQuery(Exception):
     pass
 
 
+class _NoKey(Exception):
+    pass
+
+
 @csrf_exempt
 def fixml(request: HttpRequest) -> HttpResponse:
     try:
         return _serve(request)
+    except _NoKey:
+        text = "Send a live API key, as “Authorization: Bearer KEY”."
+        return _rejection(401, text, BizRejRsn.NOT_AUTHORISED, {"WWW-Authenticate": "Bearer"})
     except TooLarge as fault:
         return _rejection(413, str(fault))
     except (BadDocument, _BadQuery) as fault:
@@ -43,7 +50,7 @@ def fixml(request: HttpRequest) -> HttpResponse:
     except database.OUTAGES as outage:
         log.error("The database refused a request: %s", database.cause_of(outage))
         database.reconnect()
-        text = "The database is not available. Send the request again with the same IDs or Idempotency-Key."
+        text = "The database is not available. Send the request again with the same IDs and Idempotency-Key."
         return _rejection(503, text, BizRejRsn.UNAVAILABLE, database.RETRY_SOON)
 
 
@@ -55,12 +62,15 @@ def healthz(request: HttpRequest) -> HttpResponse:
     return HttpResponse("ok\n", "text/plain")
 
 
-def _serve(request: HttpRequest) -> HttpResponse:
+def _key_of(request: HttpRequest) -> ApiKey:
     scheme, _, secret = request.headers.get("Authorization", "").strip().partition(" ")
-    key = ApiKey.find(secret.strip()) if scheme.lower() == "bearer" else None
-    if key is None:
-        text = "Send a live API key, as “Authorization: Bearer KEY”."
-        return _rejection(401, text, BizRejRsn.NOT_AUTHORISED, {"WWW-Authenticate": "Bearer"})
+    if scheme.lower() != "bearer" or (key := ApiKey.find(secret.strip())) is None:
+        raise _NoKey
+    return key
+
+
+def _serve(request: HttpRequest) -> HttpResponse:
+    key = _key_of(request)
     if seconds := rates.seconds_to_wait(key.digest):
         text = f"A key may send {settings.REQUESTS_A_SECOND:,} requests a second. Wait, or send messages in a Batch."
         return _rejection(429, text, headers={"Retry-After": str(seconds)})
@@ -93,9 +103,12 @@ def _feed(request: HttpRequest, key: ApiKey) -> list[str]:
     after = _query(request, "after", r"[0-9]{1,18}", "a message number, or 0 for the start") or 0
     limit = _query(request, "limit", r"0*[1-9][0-9]{0,17}", "a whole number above 0") or USUAL_PAGE
     wait = _query(request, "wait", r"[0-9]{1,18}(\.[0-9]+)?", "a number of seconds") or 0
-    return feeds.messages_after(
+    bodies = feeds.messages_after(
         key.member, int(after), min(int(limit), LARGEST_PAGE), min(float(wait), LONGEST_WAIT_SECONDS)
     )
+    if wait:
+        _key_of(request)  # It may have been revoked meanwhile.
+    return bodies
 
 
 def _replay(request: HttpRequest, key: ApiKey) -> list[str]:

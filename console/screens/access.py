@@ -38,23 +38,33 @@ def posted(request: HttpRequest) -> QueryDict | None:
     return request.POST if request.method == "POST" else None
 
 
-def for_firm(view: View) -> View:
+def for_user(view: View) -> View:
+    """A firm's user or the operator."""
+
     @wraps(view)
     def guarded(request: FirmRequest, **arguments: Any) -> HttpResponseBase:
         if not request.user.is_authenticated:
             return _away(request, "login")
-        if request.user.firm is None:
-            return redirect("admin:index")
         if request.user.lacks_codes and not request.session.get(ONE_CLICK):
             return _away(request, "codes")
-        request.firm = request.user.firm
-        request.members = list(request.firm.members.select_related("house"))
         response = view(request, **arguments)
         if not response.has_header("Cache-Control"):
             add_never_cache_headers(response)
         return response
 
     return guarded
+
+
+def for_firm(view: View) -> View:
+    @wraps(view)
+    def guarded(request: FirmRequest, **arguments: Any) -> HttpResponseBase:
+        if request.user.firm is None:
+            return redirect("admin:index")
+        request.firm = request.user.firm
+        request.members = list(request.firm.members.select_related("house"))
+        return view(request, **arguments)
+
+    return for_user(guarded)
 
 
 def _away(request: HttpRequest, page: str) -> HttpResponseBase:

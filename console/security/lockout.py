@@ -12,6 +12,7 @@ from django.db.models import F, Max, Q, QuerySet, Sum
 from django.http import HttpRequest
 from django.template.defaultfilters import pluralize
 from django.utils import timezone
+from django.utils.crypto import salted_hmac
 
 from console.reference.models import User
 from console.security import audit
@@ -32,13 +33,14 @@ class Locked(Exception):
 
 def attempt(request: HttpRequest, name: str, secret: str, is_right: Callable[[], object]) -> bool:
     """Tries a password or a code. Raises Locked instead, or after the failure that locks the name."""
-    address = audit.address_of(request)
+    address, user = audit.address_of(request), User.objects.select_related("firm").filter(username=name).first()
+    # A name that is nobody's may be a password. The colon is in no user's name.
+    name = name if user else f":{salted_hmac('lockout', name, algorithm='sha256').hexdigest()}"
     # Counted as wrong until shown right, so that many guesses at once get no more tries than one after another.
     own = _count(name, address)
     if is_right():
         own.filter(count__gt=0).update(count=F("count") - 1)
         return True
-    user = User.objects.select_related("firm").filter(username=name).first()
     audit.note(request, Kind.FAILURE, user, f"The {secret} was not accepted.")
     if minutes := _minutes_locked(name, address):
         audit.note(request, Kind.LOCKOUT, user, f"Locked for {minutes} minutes.")

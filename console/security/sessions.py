@@ -6,6 +6,7 @@ from contextlib import suppress
 from django.conf import settings
 from django.contrib import auth, messages
 from django.contrib.sessions.backends.base import UpdateError
+from django.contrib.sessions.models import Session
 from django.http import HttpRequest, HttpResponseBase
 from django.template.defaultfilters import pluralize
 from django.utils import timezone
@@ -31,6 +32,13 @@ def let_out(request: HttpRequest, why: str = "Logged out.") -> None:
     if request.user.is_authenticated:
         audit.note(request, Kind.LOGOUT, request.user, why)
     auth.logout(request)
+
+
+def end_if_stopped(user: User) -> None:
+    """Otherwise the user's logins would work again once the user may log in."""
+    for session in () if user.is_active else Session.objects.all():
+        if session.get_decoded().get(auth.SESSION_KEY) == str(user.pk):
+            session.delete()
 
 
 def idle_timeout(respond: Callable[[HttpRequest], HttpResponseBase]) -> Callable[[HttpRequest], HttpResponseBase]:

@@ -14,7 +14,7 @@ NEW = {"old_password": PASSWORD, "new_password1": "another phrase", "new_passwor
 
 @pytest.mark.parametrize(
     ("name", "at", "label"),
-    [("clerk", "/password/", "Change password"), ("operator", "/admin/password_change/", "Change my password")],
+    [("clerk", "/password/", "Change password"), ("operator", "/admin/password_change/", "Change password")],
 )
 def test_a_logins_life(clerk, operator, name, at, label):
     assert log_in(name, at=at).press(label, **NEW).press("Log out").text("h1") == "Log in"
@@ -83,3 +83,8 @@ def test_the_operator_searches_it_and_cannot_edit_it(clerk, operator):
         assert browser.post(TRAIL + address, {"post": "yes"}).status_code == 403
     browser.post(TRAIL, {"action": "delete_selected", "_selected_action": pk, "post": "yes"})
     assert trail() == before
+
+
+def test_an_operator_made_by_djangos_own_command(db):
+    call_command("createsuperuser", "--no-input", "--username", "second", "--email", "", verbosity=0)
+    assert trail() == [("command", "createsuperuser", "User second: Added as operator.")]

@@ -1,7 +1,8 @@
 import pytest
 from django.core.management import CommandError, call_command
 
-from tests.security.conftest import acts_on, log_in, trail
+from console.security.models import Failures
+from tests.security.conftest import PASSWORD, acts_on, log_in, trail
 
 
 def guess(name, times, **how):
@@ -26,6 +27,15 @@ def test_five_failures_lock_a_name_for_fifteen_minutes(clerk, operator, clock, n
 def test_a_name_that_is_nobodys_gets_the_same_answers_and_is_not_kept(clerk):
     assert guess("clerk", 7) == guess("my-password", 7)
     assert {by for _, by, _ in trail()} == {"clerk", "Unknown name"}
+    assert "my-password" not in str(list(Failures.objects.values()))
+
+
+def test_guesses_at_the_old_password_count_too(clerk):
+    page, new = log_in("clerk", at="/password/"), dict.fromkeys(("new_password1", "new_password2"), "another phrase")
+    for old in *["wrong"] * 5, PASSWORD:
+        page = page.press("Change password", old_password=old, **new)
+    assert "This name is locked" in page.text(".errorlist")
+    assert [kind for kind, _, _ in trail()] == ["login", *["failure"] * 5, "lockout"]
 
 
 def test_others_at_that_address_and_the_user_at_another_get_in(clerk, operator):

@@ -1,7 +1,10 @@
+import stat
+
 import pytest
 from django.db import connection
 
 from console.storage import choice
+from tests.processes import Console
 
 
 @pytest.mark.parametrize("url", ["mysql://u:SECRET@h/d", "postgres://u:SECRET@h", "postgres://u:SEC/RET@h/d", "SECRET"])
@@ -29,3 +32,10 @@ def test_a_commit_does_not_depend_on_the_databases_defaults(db, question, answer
     with connection.cursor() as cursor:
         cursor.execute(question)
         assert cursor.fetchone() == (answer,)
+
+
+@pytest.mark.only("sqlite", "linux")
+def test_the_embedded_database_is_private_in_a_folder_that_is_not(tmp_path):
+    tmp_path.chmod(0o755)
+    Console(tmp_path).does("migrate")
+    assert {stat.S_IMODE(each.stat().st_mode) for each in tmp_path.iterdir()} == {0o600}

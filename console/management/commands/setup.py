@@ -2,6 +2,7 @@ import os
 import secrets
 from typing import Any
 
+from django.contrib.auth.password_validation import validate_password
 from django.core.exceptions import ValidationError
 from django.core.management import call_command
 from django.core.management.base import CommandError, CommandParser
@@ -54,4 +55,12 @@ def _operator(name: str) -> str:
         raise CommandError(f"--operator {name}: {error.messages[0]}") from None
     operator.save()
     audit.note_command("setup", "Added as operator.", operator)
-    return f"Made the operator: {name}" + ("" if chosen else f"\nPassword, shown this once: {password}")
+    return f"Made the operator: {name}" + (_doubt(chosen) if chosen else f"\nPassword, shown this once: {password}")
+
+
+def _doubt(password: str) -> str:
+    try:
+        validate_password(password)
+    except ValidationError as error:
+        return f"\nChange its password soon. {error.messages[0]}"
+    return ""

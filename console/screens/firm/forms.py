@@ -9,6 +9,7 @@ from django.db.models import QuerySet
 
 from console.fixml.dialects import DIALECTS
 from console.reference.models import Account, ApiKey, Firm, Member, User
+from console.security import sessions
 
 _PASSWORD_HINT = "At least 8 characters, not all digits, and not a common password."
 _ROLE_HINT = "A viewer looks and downloads, a clerk also acts, and a firm administrator also has these screens."
@@ -71,9 +72,13 @@ class UserForm(forms.ModelForm):
             raise forms.ValidationError("This is the firm's last administrator. Make another one first.")
 
     def save(self, commit: bool = True) -> Any:
+        user = self.instance
         if password := self.cleaned_data["new_password"]:
-            self.instance.set_password(password)
-        return super().save(commit)
+            user.set_password(password)
+        # The user may have changed the rest meanwhile.
+        user.save(update_fields=["role", "is_active", *["password"] * bool(password)])
+        sessions.end_if_stopped(user)
+        return user
 
 
 class AccountForm(forms.ModelForm):

@@ -1,9 +1,10 @@
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from django import forms
 from django.contrib.auth import authenticate
-from django.contrib.auth.forms import UsernameField
+from django.contrib.auth.forms import PasswordChangeForm, UsernameField
 from django.http import HttpRequest
 
 from console.reference.models import User
@@ -11,19 +12,19 @@ from console.screens.access import posted
 from console.security import codes, lockout
 
 
-class _Guarded(forms.Form):
-    """Its wrong answers count towards the lockout."""
+def _require(request: HttpRequest, name: str, secret: str, is_right: Callable[[], object], otherwise: str) -> None:
+    """A wrong answer counts towards the lockout."""
+    try:
+        if not lockout.attempt(request, name, secret, is_right):
+            raise forms.ValidationError(otherwise)
+    except lockout.Locked as locked:
+        raise forms.ValidationError(str(locked)) from None
 
+
+class _Guarded(forms.Form):
     def __init__(self, request: HttpRequest, user: User | None = None) -> None:
         super().__init__(posted(request))
         self.request, self.user = request, user
-
-    def require(self, name: str, secret: str, is_right: Callable[[], object], otherwise: str) -> None:
-        try:
-            if not lockout.attempt(self.request, name, secret, is_right):
-                raise forms.ValidationError(otherwise)
-        except lockout.Locked as locked:
-            raise forms.ValidationError(str(locked)) from None
 
 
 class LoginForm(_Guarded):
@@ -33,7 +34,7 @@ class LoginForm(_Guarded):
     def clean(self) -> None:
         if not self.errors:
             name = self.cleaned_data["username"]
-            self.require(name, "password", self._authenticate, "That user name and password do not match.")
+            _require(self.request, name, "password", self._authenticate, "That user name and password do not match.")
 
     def _authenticate(self) -> User | None:
         self.user = authenticate(self.request, **self.cleaned_data)
@@ -52,8 +53,26 @@ class CodeForm(_Guarded):
         user, typed = self.user, self.cleaned_data["code"]
         assert user
         wrong = "That code is wrong, or has been used. Wait for the next one."
-        self.require(user.username, "one-time code", lambda: codes.accepts(user, typed), wrong)
+        _require(self.request, user.username, "one-time code", lambda: codes.accepts(user, typed), wrong)
 
 
 class FirstCodeForm(forms.Form):
     code = _code_field()
+
+
+class PasswordForm(PasswordChangeForm):
+    def __init__(self, request: HttpRequest, user: User) -> None:
+        super().__init__(user, posted(request))
+        self.request = request
+
+    def clean_old_password(self) -> str:
+        typed: str = self.cleaned_data["old_password"]
+        is_right = partial(self.user.check_password, typed)
+        _require(self.request, self.user.get_username(), "password", is_right, "That is not your password.")
+        return typed
+
+    def save(self, commit: bool = True) -> Any:
+        # The rest of the row was read before two slow hashes, and an administrator may have changed it since.
+        user = super().save(commit=False)
+        user.save(update_fields=["password"])
+        return user

@@ -3,7 +3,6 @@
 from django.contrib import messages
 from django.contrib.auth import update_session_auth_hash
 from django.contrib.auth.decorators import login_required
-from django.contrib.auth.forms import PasswordChangeForm
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
@@ -14,8 +13,8 @@ from django.views.decorators.debug import sensitive_post_parameters
 from django.views.decorators.http import require_POST
 
 from console.reference.models import User
-from console.screens.access import FirmRequest, for_firm, posted
-from console.screens.logins.forms import CodeForm, FirstCodeForm, LoginForm
+from console.screens.access import FirmRequest, for_user, posted
+from console.screens.logins.forms import CodeForm, FirstCodeForm, LoginForm, PasswordForm
 from console.security import audit, codes
 from console.security.sessions import let_in, let_out
 
@@ -60,10 +59,10 @@ def session(request: HttpRequest) -> HttpResponse:
     return HttpResponse(status=204) if request.user.is_authenticated else redirect("login")
 
 
-@for_firm
+@for_user
 @sensitive_post_parameters()
 def password(request: FirmRequest) -> HttpResponse:
-    form = PasswordChangeForm(request.user, posted(request))
+    form = PasswordForm(request, request.user)
     if not form.is_valid():
         return render(request, "logins/password.html", {"form": form})
     return _changed(request, form.save(), "New password set.")
