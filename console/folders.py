@@ -7,9 +7,11 @@ import tempfile
 from pathlib import Path
 
 _PACKAGE = Path(__file__).resolve().parent
-_INSTALLED = (_PACKAGE / "templates").is_dir()
+# One folder down, or Django would find each template a second time, as the app's own.
+_PACKED = _PACKAGE / "assets"
+_INSTALLED = _PACKED.is_dir()
 
-ASSETS = _PACKAGE if _INSTALLED else _PACKAGE.parent
+ASSETS = _PACKED if _INSTALLED else _PACKAGE.parent
 HOME = Path.home() / ".clearing-console" if _INSTALLED else _PACKAGE.parent / ".data"
 
 

@@ -85,3 +85,7 @@ def test_installed_from_a_wheel_the_demo_serves_its_pages_with_their_styles(tmp_
     with console.serving("demo") as (_, url):
         assert "--accent" in fetch(url + re.search(r'href="(\S+\.css)"', fetch(f"{url}/login/"))[1])
     assert (tmp_path / ".clearing-console/demo/console.sqlite3").exists()
+    menu = (
+        "from django.shortcuts import render; print(render(None, 'admin/base_site.html', {'has_permission': 1}).text)"
+    )
+    assert console.does("shell", "--command", menu).count("One-time codes") == 1
