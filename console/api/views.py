@@ -47,8 +47,8 @@ def fixml(request: HttpRequest) -> HttpResponse:
         return _rejection(413, str(fault))
     except (BadDocument, _BadQuery) as fault:
         return _rejection(400, str(fault))
-    except database.OUTAGES as outage:
-        log.error("The database refused a request: %s", database.cause_of(outage))
+    except database.OUTAGES:
+        log.exception("The database refused a request.")
         database.reconnect()
         text = "The database is not available. Send the request again with the same IDs and Idempotency-Key."
         return _rejection(503, text, BizRejRsn.UNAVAILABLE, database.RETRY_SOON)

@@ -60,8 +60,8 @@ def keep_listening(address: dict[str, Any], stop: threading.Event) -> None:
                 while not stop.is_set():
                     for notice in line.notifies(timeout=0.5):
                         _wake(int(notice.payload))
-        except psycopg.Error as fault:
-            log.warning("The database does not answer, and will be tried again: %s", database.cause_of(fault))
+        except psycopg.Error:
+            log.exception("The database does not answer, and will be tried again.")
             # Before a request meets the pool's dead connections, one by one.
             database.reconnect()
             stop.wait(1)
