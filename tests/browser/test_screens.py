@@ -42,3 +42,11 @@ def test_every_screen_is_accessible_and_fits_1024_pixels(log_in, scheme):
                 expect(page.locator("#panel")).to_be_visible()
             assert_accessible(page)
             assert page.evaluate("document.documentElement.scrollWidth") <= 1024
+
+
+def test_a_swaps_long_name_leaves_status_and_net_in_view_at_1024_pixels(log_in):
+    page = log_in("birch-clerk", viewport={"width": 1024, "height": 700})
+    for screen, column in ("/trades/", "Status"), ("/positions/", "Net"):
+        page.goto(screen)
+        expect(page.locator("#rows")).to_contain_text("CDXHY")
+        expect(page.get_by_role("columnheader", name=column)).to_be_in_viewport(ratio=0.99)
