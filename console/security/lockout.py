@@ -68,6 +68,8 @@ def _count(name: str, address: str) -> QuerySet[Failures]:
     now = timezone.now()
     Failures.objects.filter(forgotten_at__lte=now).delete()
     with transaction.atomic():
+        # Guesses from several addresses take turns too.
+        User.objects.select_for_update(no_key=True).filter(username=name).first()
         own, _ = Failures.objects.select_for_update().get_or_create(name=name, address=address)
         if minutes := _minutes_locked(name, address):
             raise Locked(minutes)

@@ -2,6 +2,7 @@ import pytest
 from django.core.management import CommandError, call_command
 
 from console.security.models import Failures
+from tests.processes import Console
 from tests.security.conftest import PASSWORD, acts_on, log_in, trail
 
 
@@ -48,6 +49,32 @@ def test_guesses_from_many_addresses_lock_the_name_everywhere(clerk):
         assert is_let_in("clerk")
         guess("clerk", 1, address=f"198.51.100.{n}")
     assert not is_let_in("clerk")
+
+
+GUESSES_AT_ONCE = """
+import threading
+from concurrent.futures import ThreadPoolExecutor
+from django.test import RequestFactory
+from console.security import lockout
+
+start, tried = threading.Barrier(12), []
+def guess(number):
+    User.objects.count()  # Connects.
+    start.wait()
+    lockout.attempt(RequestFactory().post("/", REMOTE_ADDR=f"192.0.2.{number}"), "clerk", "", lambda: tried.append(1))
+
+User.objects.create_user("clerk")
+lockout.MOST_FROM_ALL_ADDRESSES = 2
+with ThreadPoolExecutor(12) as pool:
+    pool.map(guess, range(12))
+print(len(tried))
+"""
+
+
+def test_guesses_at_once_from_many_addresses_get_no_more_tries(tmp_path):
+    console = Console(tmp_path)
+    console.does("migrate")
+    assert console.does("shell", "-c", GUESSES_AT_ONCE).split()[-1] == "2"
 
 
 def test_a_login_starts_the_count_again(clerk):

@@ -6,7 +6,7 @@ import re
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from http.client import HTTPException
 from urllib.error import HTTPError
 from urllib.parse import urlencode
@@ -77,13 +77,13 @@ class Program:
     def __init__(self, key, url=""):
         self.key, self.url, self.visitor = key, url, Visitor()
 
-    def asks(self, body=None, query=""):
-        headers = {"Authorization": f"Bearer {self.key}", "Content-Type": "application/xml"}
+    def asks(self, body=None, query="", **headers):
+        headers |= {"Authorization": f"Bearer {self.key}", "Content-Type": "application/xml"}
         status, text = self.visitor.asks(f"{self.url}/api/v1/fixml{query}", body, **headers)
         return status, xml.messages_in(text)
 
-    def tries(self, *messages):
-        return self.asks(xml.tag("FIXML", xml.tag("Batch", *messages)))
+    def tries(self, *messages, **headers):
+        return self.asks(xml.tag("FIXML", xml.tag("Batch", *messages)), **headers)
 
     def sends(self, *messages):
         status, answers = self.tries(*messages)
@@ -108,7 +108,7 @@ class Program:
 
 
 class Load:
-    """Alder's programs send transfers without a pause, and send again whatever got no answer."""
+    """Alder's programs send, change and cancel transfers without a pause, and send again whatever got no answer."""
 
     # The last is committed in two parts.
     BATCHES = 1, 1, 3, 250
@@ -149,19 +149,21 @@ class Load:
     def _keep_sending(self, sender, size):
         for turn in itertools.takewhile(lambda _: not self._gives_up_at, itertools.count()):
             transfers = [xml.transfer(RptID=f"{sender}-{turn}-{place}") for place in range(size)]
-            while not self._gets_answer(transfers):
-                assert time.monotonic() < (self._gives_up_at or math.inf), "It never got an answer."
-                time.sleep(0.02)
+            trade_id = self._insists(transfers)[0]["TrdID"]
+            steps = {"at": "1285.4", "action": "20"}, {"at": "1285.5", "action": "20"}, {"action": "10"}
+            changes = [xml.trade_report(**step, TrdID=trade_id, RptID=f"{trade_id}-{step.get('at')}") for step in steps]
+            self._insists(changes, **{"Idempotency-Key": trade_id})
 
-    def _gets_answer(self, transfers):
-        self.is_up.wait()
-        try:
-            status, answers = self.alder.tries(*transfers)
-        except (OSError, HTTPException):
-            status = 503
-        if status == 503:
+    def _insists(self, messages, **headers):
+        while True:
+            self.is_up.wait()
+            with suppress(OSError, HTTPException):
+                status, answers = self.alder.tries(*messages, **headers)
+                if status != 503:
+                    break
             self.resent += 1
-            return False
-        assert (status, [each.refusal for each in answers]) == (200, [None] * len(transfers))
+            assert time.monotonic() < (self._gives_up_at or math.inf), "It never got an answer."
+            time.sleep(0.02)
+        assert (status, [each.refusal for each in answers]) == (200, [None] * len(messages))
         self.answers.extend(answers)
-        return True
+        return answers

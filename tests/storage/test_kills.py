@@ -19,5 +19,5 @@ def test_killed_twenty_times_under_load_it_has_each_answered_request_exactly_onc
             load.aim_at(survivor)
         assert load.resent >= 20
         load.assert_each_is_there_once()
-    assert console.sql("SELECT count(*) FROM clearing_trade") == [(len(load.answers),)]
+    assert console.sql("SELECT count(*) FROM clearing_trade") == [(len({each["TrdID"] for each in load.answers}),)]
     assert "hold" in console.does("verify")
