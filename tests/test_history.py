@@ -1,6 +1,6 @@
 """The day's work costs the same however many days are stored.
 
-SQLite counts the steps that it takes, which unlike time are the same in every run.
+SQLite counts the steps that it takes, and PostgreSQL the rows that it reads. Unlike time, they are alike in every run.
 """
 
 from functools import partial
@@ -16,9 +16,6 @@ from tests import xml
 from tests.benchmarks import history
 from tests.benchmarks.day import Day
 
-# PostgreSQL plans by its statistics, and rightly reads tables as small as these from end to end.
-pytestmark = pytest.mark.only("sqlite")
-
 LISTS = [
     *("/", "/?pile=waiting", "/trades/", "/trades/?q=gold", "/give-ups/", "/groups/", "/new/give-up/"),
     *("/messages/?kind=out", "/messages/?q=1", "/messages/fixml?kind=out", "/positions/statement"),
@@ -32,7 +29,25 @@ SCREENS = [
 ]
 
 
+def rows_read():
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT SUM(seq_tup_read + idx_tup_fetch) FROM pg_stat_xact_user_tables")
+        return int(cursor.fetchone()[0])
+
+
+def plan_as_for_millions():
+    """PostgreSQL would rightly read tables as small as these from end to end. Now it does so only where it must."""
+    with connection.cursor() as cursor:
+        cursor.execute("ANALYZE")
+        for way in "seqscan", "hashjoin", "mergejoin":
+            cursor.execute(f"SET LOCAL enable_{way} = off")
+
+
 def steps(work):
+    if connection.vendor == "postgresql":
+        before = rows_read()
+        work()
+        return rows_read() - before
     counted = []
     connection.connection.set_progress_handler(lambda: counted.append(1), 1)
     try:
@@ -40,6 +55,21 @@ def steps(work):
     finally:
         connection.connection.set_progress_handler(None, 0)
     return len(counted)
+
+
+def has_grown(short, long):
+    """PostgreSQL's plans for the smallest tables shift with their size. Reading the days' trades adds far more."""
+    return long > max(2 * short, short + 1000) if connection.vendor == "postgresql" else long > 1.1 * short
+
+
+def enter_a_day(*firms, platform):
+    if connection.vendor == "postgresql":
+        with connection.cursor() as cursor:
+            # The dead rows of earlier tests would sway the plans.
+            cursor.execute("SET CONSTRAINTS ALL IMMEDIATE")
+            cursor.execute(f"TRUNCATE {', '.join(model._meta.db_table for model in history.TABLES)} CASCADE")
+            cursor.execute("SET CONSTRAINTS ALL DEFERRED")
+    Day({desk.code: desk for desk in firms}, platform).enter(80)
 
 
 def days_work(alder, birch, hazel):
@@ -73,7 +103,7 @@ def opens(clerk, address):
 
 
 def test_no_daily_work_reads_the_history(alder, birch, cedar, elm, hazel):
-    Day({desk.code: desk for desk in (alder, birch, cedar, elm)}, hazel).enter(80)
+    enter_a_day(alder, birch, cedar, elm, platform=hazel)
     # A firm with two members asks other queries.
     Member.objects.filter(code="090").update(firm=birch.member.firm)
     # Logged in before the transactions that are undone.
@@ -84,8 +114,27 @@ def test_no_daily_work_reads_the_history(alder, birch, cedar, elm, hazel):
         with transaction.atomic():
             history.repeat_day(days)
             House.objects.update(business_date=House.objects.get(code="CME").business_date)
+            if connection.vendor == "postgresql":
+                plan_as_for_millions()
             costs.append(days_work(alder, birch, hazel))
             transaction.set_rollback(True)
     short, long = costs
-    grown = [f"{name}: {short[name]} and {long[name]}" for name in short if long[name] > 1.1 * short[name]]
+    grown = [f"{name}: {short[name]} and {long[name]}" for name in short if has_grown(short[name], long[name])]
     assert not grown, "\n".join(grown)
+
+
+@pytest.mark.only("postgresql")
+def test_a_days_first_report_is_numbered_without_reading_the_journal(alder, birch, cedar, elm, hazel):
+    enter_a_day(alder, birch, cedar, elm, platform=hazel)
+    history.repeat_day(7)
+    with connection.cursor() as cursor:
+        # As at ICE, and with more days stored than the statistics list, so that a new day is expected to be full.
+        cursor.execute("UPDATE journal_entry SET report_number = number")
+        cursor.execute("SET CONSTRAINTS ALL IMMEDIATE")
+        cursor.execute("ALTER TABLE journal_entry ALTER business_date SET STATISTICS 2")
+        cursor.execute("ANALYZE journal_entry")
+    house = House.objects.get(code="CME")
+    house.business_date = house.next_business_date()
+    journal, member = Journal(house, house.now(), None), alder.member
+    assert steps(partial(journal.next_report_number, member)) == 0
+    assert journal.next_report_number(member) == 1

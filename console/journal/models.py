@@ -59,7 +59,8 @@ class Entry(models.Model):
         ]
         indexes = [
             models.Index(fields=["subject", "member"], name="entry_subject"),
-            models.Index(fields=["member", "business_date"], name="entry_day"),
+            # Without the key, PostgreSQL would look for a day's last message by going back through the whole journal.
+            models.Index(fields=["member", "business_date", "id"], name="entry_day"),
         ]
 
     def __str__(self) -> str:

@@ -9,6 +9,7 @@ from django.utils.http import content_disposition_header
 from django.utils.text import slugify
 
 from console import sheets
+from console.planning import among
 from console.sheets import Sheet
 
 M = TypeVar("M", bound=Model)
@@ -22,7 +23,7 @@ def is_asked(request: HttpRequest) -> bool:
 
 def in_order(rows: QuerySet[M]) -> QuerySet[M]:
     """Oldest first. Found by their keys, so that the database never holds them all to sort them."""
-    return rows.model._default_manager.filter(pk__in=rows.values("pk")).order_by("pk")
+    return rows.model._default_manager.filter(among("pk", rows)).order_by("pk")
 
 
 def download(request: HttpRequest, sheet: Sheet) -> HttpResponseBase:

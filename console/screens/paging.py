@@ -4,7 +4,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from django.core.paginator import Page, Paginator
+from django.db.models import F, OrderBy
 
+from console.planning import ORDER_OF_ENTRY
 from console.screens.access import FirmRequest
 
 PAGE_SIZE = 100
@@ -31,5 +33,6 @@ class Sorting:
         self.column = next((each for each in columns if each.key == asked.removeprefix("-")), columns[0])
 
     @property
-    def order(self) -> list[str]:
-        return [*("-" * self.descending + name for name in self.column.order), "-pk"]
+    def order(self) -> list[OrderBy]:
+        columns = (ORDER_OF_ENTRY if name == "pk" else F(name) for name in self.column.order)
+        return [*(OrderBy(each, descending=self.descending) for each in columns), ORDER_OF_ENTRY.desc()]

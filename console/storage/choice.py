@@ -17,6 +17,10 @@ _SESSION = {
     "default_transaction_isolation": r"read\ committed",
     # Compiling a query takes longer than any of ours runs.
     "jit": "off",
+    # An export reads its cursor to the end, so a plan that only starts sooner is no use.
+    "cursor_tuple_fraction": 1,
+    # The day's rows are in memory. Priced as on a spinning disk, their index would lose to reading every day's.
+    "random_page_cost": 1.1,
     "lock_timeout": f"{LOCK_SECONDS}s",
     # A machine that vanishes gives up its locks in about 25 seconds, and not in two hours.
     "tcp_keepalives_idle": 10,

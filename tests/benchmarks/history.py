@@ -6,6 +6,7 @@ IDs, dates and order IDs move with each copy. The messages' text and digests do 
 from datetime import datetime, time
 
 from django.conf import settings
+from django.core.management.color import no_style
 from django.db import connection, models, transaction
 from django.db.models import Case, F, Max, Value, When
 from django.db.models.functions import Concat, Left
@@ -36,6 +37,9 @@ def repeat_day(days, code="CME"):
             noon = datetime.combine(house.business_date, time(12), house.zone)
             for model in TABLES:
                 _copy(model, copy, noon, last, counter.last_id)
+    with connection.cursor() as cursor:
+        for statement in connection.ops.sequence_reset_sql(no_style(), TABLES):
+            cursor.execute(statement)
     earlier = {"business_date__lt": house.business_date}
     for model, waits in (Side, UNSETTLED_SIDE), (Execution, UNSETTLED_EXECUTION), (Allocation, UNSETTLED_ALLOCATION):
         model.objects.filter(waits, **earlier).update(state="cancelled")

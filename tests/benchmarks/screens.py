@@ -25,6 +25,7 @@ SCREENS = {
     "Give-ups": "/give-ups/",
     "Groups": "/groups/",
     "Messages": "/messages/",
+    "Search of messages": "/messages/?q={trade}",
     "Give-up ticket": "/new/give-up/",
 }
 FILES = {

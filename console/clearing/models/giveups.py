@@ -17,6 +17,7 @@ from console.clearing.models.common import (
 )
 from console.clearing.words import AllocationState, Direction, GroupState, PriceType, Role, Session, TradeType, Venue
 from console.exact import MoneyField, PriceField
+from console.planning import among
 from console.reference.models import Exchange, Firm, Member
 
 UNSETTLED_GROUP = models.Q(allocated__lt=models.F("quantity"))
@@ -101,7 +102,7 @@ class Group(InInstrument, Booked, Tracked):
 class AllocationQuerySet(models.QuerySet["Allocation"]):
     def given_by(self, firm: Firm) -> "AllocationQuerySet":
         # With `number__isnull=False`, SQLite would read the whole of that column's index.
-        return self.filter(group__member__in=members_of(firm)).exclude(number=None)
+        return self.filter(among("group__member", members_of(firm))).exclude(number=None)
 
     def live(self) -> "AllocationQuerySet":
         """Those that hold lots."""

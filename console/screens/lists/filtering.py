@@ -10,6 +10,7 @@ from django import forms
 from django.db.models import Q, QuerySet
 
 from console.journal.models import Entry
+from console.planning import among
 from console.screens.access import FirmRequest
 from console.screens.lists.rows import Rows
 
@@ -112,4 +113,4 @@ class SearchedToday(ByDay):
 
     def days(self, day: str) -> Q:
         text = self.searched_today
-        return super().days(day) | Q(pk__in=self.named(text).values("pk")) if text else super().days(day)
+        return super().days(day) | among("pk", self.named(text)) if text else super().days(day)

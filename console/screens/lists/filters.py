@@ -15,6 +15,7 @@ from console.exact import is_price
 from console.fixml.dialects import DIALECTS
 from console.journal.models import Entry
 from console.office.models import Approval
+from console.planning import among
 from console.reference import finder
 from console.reference.models import Member, Product
 from console.screens.access import FirmRequest
@@ -47,7 +48,7 @@ class TradeFilters(QueueFilters, SearchedToday):
 
     def named(self, text: str) -> QuerySet[Side]:
         number = number_in(text) or 0
-        found = Q(number=number) | Q(group__in=Group.objects.filter(number=number))
+        found = Q(number=number) | among("group", Group.objects.filter(number=number))
         return Side.objects.filter(found | HAS_ORDER & Q(order_id__in=spellings(text)))
 
     def containing(self, text: str) -> Q:

@@ -17,6 +17,7 @@ from console.fixml.drafts import REQUESTS
 from console.fixml.elements import parsed
 from console.fixml.nodes import Node
 from console.journal.models import Entry
+from console.planning import ORDER_OF_ENTRY
 from console.screens import exports
 from console.screens.access import FirmRequest, for_firm
 from console.screens.bonds.messages import FixRow
@@ -110,7 +111,7 @@ def messages(request: FirmRequest) -> HttpResponseBase:
     if exports.is_asked(request):
         every = exports.in_order(shown).reverse().select_related("member__house").iterator(exports.ROWS_A_QUERY)
         return exports.download(request, Sheet("Messages", TITLES, map(_cells, every)))
-    page = page_of(shown.order_by("-pk"), request)
+    page = page_of(shown.order_by(ORDER_OF_ENTRY.desc()), request)
     opened = entries.filter(pk=number_in(request.GET.get("open", "")) or 0).first()
     context = {"filters": filters, "page": page, "rows": map(row_of, page), "panel": opened and row_of(opened)}
     return render(request, "messages.html", context)

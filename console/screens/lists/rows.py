@@ -7,7 +7,7 @@ from itertools import islice
 from operator import itemgetter
 from typing import Any
 
-from django.db.models import BigIntegerField, F, Q, QuerySet, Sum, Value
+from django.db.models import BigIntegerField, F, OrderBy, Q, QuerySet, Sum, Value
 
 from console.clearing.models import Allocation, End, Execution, Group, Side, Subject
 from console.clearing.models.common import members_of
@@ -42,7 +42,7 @@ class Rows:
         joined: QuerySet[Any] = self.query.alias(product=F(f"{self.contract}__product"))
         return joined
 
-    def keys(self, *order: str) -> QuerySet[Any]:
+    def keys(self, *order: str | OrderBy) -> QuerySet[Any]:
         """The database sorts these far faster than whole rows, and in far less memory."""
         return self.query.order_by(*order).values_list("pk", flat=True)
 

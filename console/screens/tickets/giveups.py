@@ -18,6 +18,7 @@ from console.clearing.profiles import profile_of
 from console.clearing.words import State, TradeType
 from console.clearing.workflow import WINDOW_BUSINESS_DAYS
 from console.execute import perform_together
+from console.planning import among
 from console.refusals import Field, Refused
 from console.screens.access import FirmRequest, clearing_members, for_clerk, is_htmx, posted
 from console.screens.forms import CommandForm, Text
@@ -137,8 +138,8 @@ def _fills(request: FirmRequest, chosen: Selection) -> list[tuple[Any, bool]]:
         if profile_of(member).disputes:
             recent &= ~Q(member=member, trade__type=TradeType.TRANSFER)
     fills = Side.objects.filter(recent, business_date__gte=_oldest_markable(request), state=State.MATCHED, group=None)
-    latest = fills.order_by("-business_date", "-pk").values("pk")[:FILLS_OFFERED]
-    unmarked = Side.objects.in_full().filter(pk__in=latest).order_by("-pk")
+    latest = fills.order_by("-business_date", "-pk")[:FILLS_OFFERED]
+    unmarked = Side.objects.in_full().filter(among("pk", latest)).order_by("-pk")
     ticked = set(chosen.sides)
     return [(item_of(side), side in ticked) for side in [*chosen.sides, *(s for s in unmarked if s not in ticked)]]
 

@@ -11,6 +11,7 @@ from console.clearing.events import News
 from console.clearing.models import Allocation, Side, number_in
 from console.clearing.words import AllocationState
 from console.journal.models import Entry
+from console.planning import among
 from console.reference.models import Member
 from console.screens.lists.piles import LATE_AFTER
 
@@ -33,14 +34,14 @@ def measures(member: Member, days: int) -> Iterator[Measure]:
     """Of the give-ups allocated in the last business days, but for those cancelled or kept inside the member."""
     told = member.journal.filter(business_date__gte=member.house.business_days_ago(days - 1))
     heard = _Heard(told, member.house.now())
-    numbers = told.filter(news=News.ALLOCATED).values("subject")
+    allocated = told.filter(news=News.ALLOCATED)
     standing = Allocation.objects.exclude(state=AllocationState.CANCELLED).exclude(member=F("group__member"))
 
-    taken = standing.filter(claiming_number__in=numbers, member=member)
+    taken = standing.filter(among("claiming_number", allocated, "subject"), member=member)
     for number, other, state in taken.values_list("claiming_number", "group__member", "state"):
         yield from heard.to_claim(Stage.WE_CLAIM, number, other, state)
 
-    given = standing.filter(number__in=numbers, group__member=member)
+    given = standing.filter(among("number", allocated, "subject"), group__member=member)
     filled = _fill_times(given)
     for given_as, other, state, group, original in given.values_list(
         "number", "member", "state", "group__number", "original_id"
