@@ -2,7 +2,9 @@
 
 import argparse
 import contextlib
+import ctypes
 import gc
+import platform
 import signal
 import socket
 import sys
@@ -11,13 +13,17 @@ from typing import NamedTuple
 import waitress
 from django.conf import settings
 from django.core.management.base import CommandError, CommandParser
+from django.core.signals import request_finished
 from django.core.wsgi import get_wsgi_application
 
 from console.fixml.limits import MOST_BYTES
 from console.journal.feeds import MOST_WAITERS
 from console.management import scheduler
-from console.storage import notices
+from console.storage import database, notices
 from console.storage.models import Secret
+
+# glibc's number for the setting.
+_M_ARENA_MAX = -8
 
 
 class Address(NamedTuple):
@@ -47,6 +53,12 @@ def listen(address: Address) -> socket.socket:
         raise CommandError(f"Cannot listen on {address.url_host}:{address.port}: {error.strerror}.") from None
 
 
+def share_one_heap() -> None:
+    """glibc would give threads heaps of their own, and each would keep the memory of the longest batch that it met."""
+    if platform.libc_ver()[0] == "glibc":
+        ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)
+
+
 class Server:
     """Takes its port when made, so that a busy one is reported before any other work."""
 
@@ -57,6 +69,8 @@ class Server:
 
     def run(self) -> None:
         signal.signal(signal.SIGTERM, lambda *_: sys.exit())
+        share_one_heap()
+        request_finished.connect(database.forget_pages)
         Secret.share()
         # A batch makes objects by the hundred thousand, and few of them in cycles.
         gc.set_threshold(20_000)

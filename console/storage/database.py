@@ -1,9 +1,10 @@
 """What the rest of the console needs to know of the database that is in use."""
 
+import sqlite3
 import threading
 from collections import defaultdict
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any, cast
 
 from django.conf import settings
@@ -100,3 +101,10 @@ def _has_rows(table: str) -> bool:
     with connection.cursor() as cursor:
         cursor.execute(f"SELECT 1 FROM {connection.ops.quote_name(table)} LIMIT 1")
         return cursor.fetchone() is not None
+
+
+def forget_pages(**_: object) -> None:
+    """After a request. Each thread's SQLite connection would keep 2 MB, which the next write makes stale anyway."""
+    if IS_EMBEDDED and connection.connection:
+        with suppress(sqlite3.Error):
+            connection.connection.execute("PRAGMA shrink_memory")

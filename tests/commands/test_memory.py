@@ -1,0 +1,17 @@
+"""What a server keeps of the requests that it has answered."""
+
+import pytest
+
+from tests.benchmarks.api import booking, transfers
+from tests.benchmarks.rig import Rig
+
+
+@pytest.mark.only("linux", "sqlite")
+def test_a_thread_gives_back_the_memory_of_its_batch(tmp_path):
+    with Rig(tmp_path / "console").create().serving() as rig:
+        alder, peaks = rig.api("010"), []
+        # The threads take turns, so each of these meets another.
+        for _ in range(12):
+            booking(alder.post, [transfers(1000)])
+            peaks.append(rig.peak_megabytes())
+    assert peaks[-1] - peaks[1] < 18
