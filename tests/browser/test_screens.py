@@ -50,3 +50,11 @@ def test_a_swaps_long_name_leaves_status_and_net_in_view_at_1024_pixels(log_in):
         page.goto(screen)
         expect(page.locator("#rows")).to_contain_text("CDXHY")
         expect(page.get_by_role("columnheader", name=column)).to_be_in_viewport(ratio=0.99)
+
+
+def test_a_swaps_long_name_leaves_the_account_in_view_in_the_give_up_ticket(log_in):
+    page = log_in("alder-clerk", viewport={"width": 1400, "height": 700})
+    page.goto("/new/give-up/")
+    fills = page.locator(".fills")
+    expect(fills).to_contain_text("CDXHY")
+    expect(fills.get_by_role("columnheader", name="Account")).to_be_in_viewport(ratio=0.99)
