@@ -80,7 +80,7 @@ class ProductAdmin(admin.ModelAdmin):
     fieldsets = [
         (None, {"fields": ["exchange", "type", "name", "code", "symbol", "multiplier", "tick", "quoted_in"]}),
         ("Contract months", {"fields": ["months", "expiry", "list_next"]}),
-        ("For an option", {"fields": ["underlying", "strike_scale", "cabinet_value"]}),
+        ("For an option", {"fields": ["underlying", "strike_scale", "strike_step", "cabinet_value"]}),
         ("More", {"fields": ["currency", "cfi", "fungible_with", "cross_exchange"], "classes": ["collapse"]}),
     ]
 

@@ -8,12 +8,11 @@ from functools import cache
 
 from console.exact import is_price, plain
 from console.reference.instruments import ContractName, Instrument
-from console.reference.models import Account, Contract, House, Member, Product, ProductType
+from console.reference.models import Contract, House, Member, Product, ProductType
 from console.refusals import Field, Refused, needed
 from console.sql import Prepared
 
 _MEMBER = Prepared(lambda house, code: Member.objects.filter(house=house, code=code).order_by())
-_ACCOUNT = Prepared(lambda member, code: Account.objects.filter(member=member, code=code).order_by())
 _CONTRACTS = Prepared(
     lambda house, code, period: (
         Contract.objects.filter(product__exchange__house=house, product__code=code, period=period)
@@ -27,7 +26,7 @@ class Catalogue:
     def __init__(self, house: House) -> None:
         self.house = house
         self.member = cache(self._member)
-        self.account = cache(self._account)
+        self.account = cache(Member.find_account)
         self.contract = cache(self._contract)
         self.principals = cache(self._principals)
 
@@ -38,9 +37,6 @@ class Catalogue:
 
     def _principals(self, agent: Member) -> set[Member]:
         return set(agent.acts_for.all())
-
-    def _account(self, member: Member, code: str) -> Account | None:
-        return _ACCOUNT.first(member.pk, code)
 
     def instrument(self, name: ContractName, changing: Instrument | None = None) -> Instrument:
         """The instrument so named. What the name leaves out is taken from the one that it is `changing`."""

@@ -90,8 +90,8 @@ def _account(row: Row) -> Account:
 def _product(row: Row) -> Product:
     exchange = one(row, "exchange", Exchange.objects, code=row["exchange"].upper())
     product = existing_or_new(Product, exchange=exchange, code=row["code"].upper(), type=_type(row))
-    columns = "name symbol multiplier tick currency cfi quoted_in strike_scale cabinet_value cross_exchange"
-    return saved(row, product, f"{columns} months expiry", whole=False)
+    columns = "name symbol multiplier tick currency cfi quoted_in strike_scale strike_step cabinet_value"
+    return saved(row, product, f"{columns} cross_exchange months expiry", whole=False)
 
 
 def _link_product(row: Row, product: Product) -> None:

@@ -27,6 +27,8 @@ class Terms:
     opposite_firm: str | None = None
     # A residual that is quoted by the contract, without the quantity.
     residual_each: Decimal | None = None
+    # The quantity is said to count barrels, bushels or money, and not lots.
+    quantity_in_units: bool = False
 
 
 @dataclass(frozen=True)
@@ -52,6 +54,8 @@ class Share:
     # The executing firm's own name for it.
     reference: str | None = None
     allocation_id: str | None = None
+    # Where the firm is to clear it.
+    exchange: str | None = None
 
 
 def sized(shares: tuple[Share, ...], whole: int | None) -> tuple[Share, ...]:

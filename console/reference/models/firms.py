@@ -1,4 +1,5 @@
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 from django.contrib.auth.models import AbstractUser
 from django.core.exceptions import ValidationError
@@ -8,7 +9,13 @@ from django.utils.crypto import salted_hmac
 from console.reference.models.houses import CodeField, Exchange, House
 from console.sql import Prepared
 
+if TYPE_CHECKING:
+    _CharField = models.CharField[str, str]
+else:
+    _CharField = models.CharField
+
 ACCOUNT_LENGTH = 32
+_ACCOUNTS = Prepared(lambda member, folded: Account.objects.filter(member=member, folded_code=folded).order_by())
 _FIRM_EXCHANGES = Prepared(
     lambda member: Exchange.objects.filter(member=member).order_by().values_list("firm_exchange")
 )
@@ -87,6 +94,12 @@ class Member(models.Model):
     known_accounts_only = models.BooleanField(
         default=False, help_text="Refuse accounts that are not in the member's list."
     )
+    default_account = models.CharField(
+        max_length=ACCOUNT_LENGTH,
+        blank=True,
+        validators=[printable],
+        help_text="At ICE, takes a transfer that is accepted without an account. Left empty, it is DEFAULT.",
+    )
 
     class Meta:
         ordering = ["house", "code"]
@@ -118,6 +131,12 @@ class Member(models.Model):
     @property
     def cleared_by(self) -> str:
         return self.clearing_member or self.code
+
+    def find_account(self, typed: str) -> "Account | None":
+        """The account in its list with this code, in any capitals."""
+        alike = _ACCOUNTS.all(self.pk, typed.casefold())
+        # A list from version 1 may hold codes that differ only in their capitals. Those must be typed exactly.
+        return alike[0] if len(alike) == 1 else next((each for each in alike if each.code == typed), None)
 
     @cached_property
     def firm_exchanges(self) -> frozenset[str]:
@@ -162,9 +181,20 @@ class User(AbstractUser):
         return self.firm_id is not None and self.role == self.Role.ADMINISTRATOR
 
 
+class FoldedCodeField(_CharField):
+    """The row's code without its capitals. SQLite's own comparison ignores only those of ASCII."""
+
+    def pre_save(self, model_instance: models.Model, add: bool) -> str:
+        folded: str = model_instance.serializable_value("code").casefold()
+        setattr(model_instance, self.attname, folded)
+        return folded
+
+
 class Account(models.Model):
     member = models.ForeignKey(Member, models.CASCADE, related_name="accounts")
     code = models.CharField(max_length=ACCOUNT_LENGTH, validators=[printable])
+    # Folding turns one letter into as many as three.
+    folded_code = FoldedCodeField(max_length=3 * ACCOUNT_LENGTH, blank=True, editable=False)
     name = models.CharField(max_length=80, blank=True)
     origin = models.CharField(max_length=8, choices=Origin, default=Origin.CUSTOMER)
     cti = models.PositiveSmallIntegerField("CTI", choices=Cti, default=Cti.CUSTOMER)
@@ -172,6 +202,7 @@ class Account(models.Model):
     class Meta:
         ordering = ["member", "code"]
         constraints = [models.UniqueConstraint(fields=["member", "code"], name="account_code_in_member")]
+        indexes = [models.Index(fields=["member", "folded_code"], name="account_in_any_capitals")]
 
     def __str__(self) -> str:
         return self.code

@@ -27,7 +27,11 @@ def positive(value: Decimal | int) -> None:
 class ProductType(models.TextChoices):
     FUTURE = "FUT", "Future"
     OPTION = "OOF", "Option"
+    COMBO_OPTION = "OOC", "Option on a combination"
     SWAP = "CDS", "Credit default swap"
+
+
+OPTION_TYPES = (ProductType.OPTION, ProductType.COMBO_OPTION)
 
 
 class Quoting(models.TextChoices):
@@ -51,6 +55,12 @@ class Product(models.Model):
     strike_scale = models.PositiveIntegerField(
         null=True, blank=True, validators=[positive], help_text="1000 writes a strike of 1.125 as C1125."
     )
+    strike_step = PriceField(
+        null=True,
+        blank=True,
+        validators=[positive],
+        help_text="The distance between strikes. With 0.125, the ticker's C9937 is read as 99.375.",
+    )
     cabinet_value = MoneyField(
         null=True, blank=True, validators=[positive], help_text="The premium of one fixed cabinet."
     )
@@ -73,7 +83,7 @@ class Product(models.Model):
         return f"{self.symbol} {self.name}"
 
     def clean(self) -> None:
-        self.cfi = self.cfi or {"FUT": "FXXXXX", "OOF": "OXXXXX"}.get(self.type, "XXXXXX")
+        self.cfi = self.cfi or {"FUT": "FXXXXX", "OOF": "OXXXXX", "OOC": "OXXXXX"}.get(self.type, "XXXXXX")
         if len(self.cfi) != 6:
             raise ValidationError({"cfi": "A CFI code has six letters."})
         if self.is_option and not (self.underlying and self.underlying.type == ProductType.FUTURE):
@@ -84,7 +94,7 @@ class Product(models.Model):
 
     @property
     def is_option(self) -> bool:
-        return self.type == ProductType.OPTION
+        return self.type in OPTION_TYPES
 
     @property
     def is_swap(self) -> bool:
