@@ -122,7 +122,14 @@ class Timestamp(models.TextChoices):
     EXECUTION = "1", "Execution time"
 
 
+class QtyTyp(models.TextChoices):
+    UNITS = "0", "Units, such as barrels or dollars"
+    LOTS = "1"
+    UNITS_A_PERIOD = "2", "Units for each period of time"
+
+
 SPREAD = "MLEG"
+ANY_OPTION = "OPT"
 
 SIDE = Codes({"1": Direction.BUY, "2": Direction.SELL})
 ORIGIN = Codes({"1": Origin.CUSTOMER, "2": Origin.HOUSE})
@@ -132,9 +139,8 @@ PUT_CALL = Codes({"0": PutCall.PUT, "1": PutCall.CALL})
 DEVICE = Codes({"API": Channel.API, "UI": Channel.SCREEN, "CLEARING": Channel.HOUSE})
 TRANS_TYP = Codes.own(TransTyp)
 RPT_TYP = Codes.own(RptTyp)
-SECURITY_TYPE = Codes(
-    {"FUT": ProductType.FUTURE, "OOF": ProductType.OPTION, "OPT": ProductType.OPTION, "CDS": ProductType.SWAP}
-)
+QTY_TYP = Codes.own(QtyTyp)
+SECURITY_TYPE = Codes(Codes.own(ProductType).meanings | {ANY_OPTION: ProductType.OPTION})
 TRADE_TYPE = Codes(
     {
         "0": TradeType.REGULAR,

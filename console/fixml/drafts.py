@@ -16,7 +16,7 @@ from console.clearing.commands import (
     Update,
 )
 from console.fixml import codes, parts
-from console.fixml.codes import AvgPxInd, Party, RptTyp, TransTyp
+from console.fixml.codes import AvgPxInd, Party, QtyTyp, RptTyp, TransTyp
 from console.fixml.elements import Element, Value, element
 from console.fixml.executions import write_person
 from console.fixml.parts import party
@@ -43,6 +43,7 @@ def write_terms(kind: type, terms: Terms) -> dict[str, Value]:
         "TrdDt": terms.trade_date,
         "OrigTrdDt": terms.original_date,
         "LastQty": terms.quantity,
+        "QtyTyp": QtyTyp.UNITS if terms.quantity_in_units else None,
         "PxTyp": codes.PRICE_TYPE(terms.price_type),
         "LastPx": terms.price,
     }

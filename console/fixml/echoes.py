@@ -55,8 +55,12 @@ PLACES = {
 }
 
 
-def explained(refusal: Refused, places: Mapping[Field, str] = PLACES) -> str:
+def explained(refusal: Refused, message: Node, places: Mapping[Field, str] = PLACES) -> str:
     place, text = places.get(refusal.field), str(refusal)
+    period = message.first("Instrmt").text("MMY") or ""
+    # A contract that differs only by the day would otherwise look right to its sender.
+    if refusal.field == Field.CONTRACT and period[6:] not in ("", "00", "01") and "MMY" not in text:
+        place = f"{place}, MMY {period[:LONGEST]}"
     return text if not place or text.startswith(place) else f"{place}: {text}"
 
 

@@ -1,6 +1,8 @@
 """The parts that many messages have, read and written side by side: instrument, amounts, parties, booking."""
 
 import re
+from contextlib import suppress
+from datetime import date
 from functools import lru_cache
 
 from console.clearing.commands import Booking
@@ -9,11 +11,11 @@ from console.clearing.models import Amounts
 from console.clearing.words import Job
 from console.exact import MONEY_PLACES, places_of
 from console.fixml import codes
-from console.fixml.codes import Party, Sub
+from console.fixml.codes import Party, QtyTyp, Sub
 from console.fixml.elements import Element, Value, element
 from console.fixml.nodes import Node
 from console.reference.instruments import ContractName, PutCall
-from console.reference.models import ProductType
+from console.reference.models import OPTION_TYPES, ProductType
 from console.refusals import Field, Refused
 
 _CFI_TYPES = {"F": ProductType.FUTURE, "O": ProductType.OPTION}
@@ -22,38 +24,54 @@ _CFI_KINDS = {"OC": PutCall.CALL, "OP": PutCall.PUT}
 
 
 def read_contract(instrument: Node) -> ContractName:
-    cfi, period = instrument.capitals("CFI") or "", instrument.text("MMY")
-    if period and not re.fullmatch(r"[0-9]{6}([0-2][0-9]|3[01])?", period):
-        raise Refused(Field.CONTRACT, f"MMY is “{period[:40]}”, and must be a year and month, like 201609.")
-    is_spread = instrument.capitals("SecTyp") == codes.SPREAD
-    kind = (
-        None if is_spread else instrument.code("SecTyp", codes.SECURITY_TYPE, Field.CONTRACT) or _CFI_TYPES.get(cfi[:1])
-    )
+    cfi, stated = instrument.capitals("CFI") or "", instrument.capitals("SecTyp")
+    period, expires = _period_and_expiry(instrument.text("MMY"))
+    kind = None
+    if stated != codes.SPREAD:
+        kind = instrument.code("SecTyp", codes.SECURITY_TYPE, Field.CONTRACT) or _CFI_TYPES.get(cfi[:1])
+    any_option = kind == ProductType.OPTION and stated in (None, codes.ANY_OPTION)
     put_call = instrument.code("PutCall", codes.PUT_CALL, Field.CONTRACT) or _CFI_KINDS.get(cfi[:2])
     strike = instrument.decimal("Strk" if instrument.text("Strk") else "StrkPx", Field.CONTRACT)
     return ContractName(
         exchange=instrument.capitals("Exch"),
         product=instrument.capitals("ID"),
-        type=kind,
-        period=period and period[:6],
+        type=None if any_option else kind,
+        period=period,
         put_call=put_call,
         # Some systems send a strike of 0 with every future.
-        strike=strike if strike or put_call or kind == ProductType.OPTION else None,
+        strike=strike if strike or put_call or kind in OPTION_TYPES else None,
         coupon=instrument.decimal("CpnRt", Field.CONTRACT) or None,
+        expires=expires,
+        is_option=any_option or None,
     )
+
+
+def _period_and_expiry(text: str | None) -> tuple[str | None, date | None]:
+    # Systems that need eight digits fill a month up with 00 or 01.
+    if text is None or re.fullmatch(r"[0-9]{6}(0[01])?", text):
+        return text and text[:6], None
+    if re.fullmatch(r"[0-9]{8}", text):
+        with suppress(ValueError):
+            return text[:6], date.fromisoformat(text)
+    raise Refused(Field.CONTRACT, f"MMY is “{text[:40]}”, and must be a year and month, like 201609, or an expiry.")
 
 
 def write_contract(name: ContractName, tag: str = "Instrmt", /, **more: Value) -> Element | None:
     attributes: dict[str, Value] = {
         "ID": name.product,
-        "SecTyp": codes.SECURITY_TYPE(name.type),
-        "MMY": name.period,
+        "SecTyp": codes.ANY_OPTION if name.is_option else codes.SECURITY_TYPE(name.type),
+        "MMY": name.expires.isoformat().replace("-", "") if name.expires else name.period,
         "PutCall": codes.PUT_CALL(name.put_call),
         "Strk" if tag == "Leg" else "StrkPx": name.strike,
         "CpnRt": name.coupon,
         "Exch": name.exchange,
     }
     return element(tag, **attributes | more) if name.stated() or more else None
+
+
+def counts_units(*parts: Node) -> bool:
+    """Whether the quantity of any of them is said to be something other than lots."""
+    return any(part.code("QtyTyp", codes.QTY_TYP, Field.QUANTITY) not in (None, QtyTyp.LOTS) for part in parts)
 
 
 def read_amounts(message: Node) -> tuple[Amounts, str | None]:

@@ -102,4 +102,5 @@ def read_terms(message: Node, trade_types: Codes[TradeType]) -> Terms:
         amounts=amounts,
         currency=currency,
         opposite_firm=side.party(Party.OPPOSITE_FIRM).text("ID"),
+        quantity_in_units=parts.counts_units(message, *message.all("TrdLeg")),
     )

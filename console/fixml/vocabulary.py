@@ -87,6 +87,7 @@ ATTRIBUTES: dict[str, str | tuple[str, Codes[Any]]] = {
     "TrdID": "Trade ID",
     "TrdID2": "Secondary trade ID",
     "LastQty": "Quantity",
+    "QtyTyp": ("Quantity counts", codes.QTY_TYP),
     "LastPx": "Price",
     "TxnTm": "Time of the action",
     "SettlCcy": "Settlement currency",

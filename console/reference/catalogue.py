@@ -4,22 +4,25 @@ A catalogue remembers what it has found, so it lives no longer than one transact
 """
 
 from dataclasses import replace
+from datetime import date
 from functools import cache
 
 from console.exact import is_price, plain
 from console.reference.instruments import ContractName, Instrument
-from console.reference.models import Contract, House, Member, Product, ProductType
+from console.reference.models import OPTION_TYPES, Contract, House, Member, Product, ProductType
 from console.refusals import Field, Refused, needed
 from console.sql import Prepared
 
 _MEMBER = Prepared(lambda house, code: Member.objects.filter(house=house, code=code).order_by())
-_CONTRACTS = Prepared(
-    lambda house, code, period: (
-        Contract.objects.filter(product__exchange__house=house, product__code=code, period=period)
-        .select_related("product__exchange", "product__underlying__exchange")
-        .order_by()
-    )
+_CONTRACTS = Contract.objects.select_related("product__exchange", "product__underlying__exchange").order_by()
+_OF_PERIOD = Prepared(
+    lambda house, code, period: _CONTRACTS.filter(product__exchange__house=house, product__code=code, period=period)
 )
+_EXPIRING = Prepared(
+    lambda house, code, day: _CONTRACTS.filter(product__exchange__house=house, product__code=code, expires=day)
+)
+# Where a code is shared, a name without a type means the plainest product that it fits.
+_PLAINNESS = {ProductType.OPTION: 1, ProductType.COMBO_OPTION: 2}
 
 
 class Catalogue:
@@ -44,10 +47,10 @@ class Catalogue:
         if changing:
             name = _completed(name, changing.name)
         product = needed(name.product, Field.CONTRACT, "The contract needs its product code.")
-        period = needed(name.period, Field.CONTRACT, "The contract needs its month, like 201609.")
-        is_option = name.put_call is not None or name.strike is not None
-        kind = name.type or (ProductType.OPTION if is_option else None)
-        contract = self.contract(name.exchange and name.exchange[:40], product[:40], kind, period)
+        when = name.expires or needed(name.period, Field.CONTRACT, "The contract needs its month, like 201609.")
+        is_option = name.is_option or name.put_call is not None or name.strike is not None
+        kinds = (name.type,) if name.type else OPTION_TYPES if is_option else tuple(ProductType)
+        contract = self.contract(name.exchange and name.exchange[:40], product[:40], kinds, when)
         if contract.coupon is not None and coupon not in (None, contract.coupon):
             raise Refused(Field.CONTRACT, f"{contract.ticker}'s coupon is {plain(contract.coupon)}.")
         if not contract.product.is_option:
@@ -60,32 +63,42 @@ class Catalogue:
             raise Refused(Field.CONTRACT, "A strike has at most nine digits on each side of the point.")
         return Instrument(contract, put_call, strike)
 
-    def _contract(self, exchange: str | None, code: str, kind: ProductType | None, period: str) -> Contract:
+    def _contract(self, exchange: str | None, code: str, kinds: tuple[ProductType, ...], when: str | date) -> Contract:
+        """By its period, or by the day on which it expires."""
         found = [
             contract
-            for contract in _CONTRACTS.all(self.house.pk, code, period)
-            if exchange in (None, contract.product.exchange.code) and kind in (None, contract.product.type)
+            for contract in (_EXPIRING if isinstance(when, date) else _OF_PERIOD).all(self.house.pk, code, when)
+            if exchange in (None, contract.product.exchange.code) and contract.product.type in kinds
         ]
-        if len(found) > 1:
-            # A future and its option often share a code; an option would have come with a strike.
-            found = [contract for contract in found if not contract.product.is_option] or found
-        if len(found) > 1:
-            raise Refused(Field.CONTRACT, f"Several exchanges list {code}: name one.")
+        if not found and isinstance(when, date):
+            missing = f"The day in MMY must be 00, 01 or a contract's expiry, and no such {code} expires on {when}."
+            raise Refused(Field.CONTRACT, f"{missing} {self._what_is_listed(code, expiries=True)}")
         if not found:
-            missing = f"Product not found for id Ex-{exchange or ''} CC-{code} period-{period}!"
+            missing = f"Product not found for id Ex-{exchange or ''} CC-{code} period-{when}!"
             raise Refused(Field.CONTRACT, f"{missing} {self._what_is_listed(code)}")
+        plainest = min(map(_plainness, found))
+        found = [contract for contract in found if _plainness(contract) == plainest]
+        if len({contract.product_id for contract in found}) > 1:
+            raise Refused(Field.CONTRACT, f"Several exchanges list {code}: name one.")
+        if len(found) > 1:
+            raise Refused(Field.CONTRACT, f"Several months of {code} expire on {when}: give MMY as year and month.")
         return found[0]
 
-    def _what_is_listed(self, code: str) -> str:
+    def _what_is_listed(self, code: str, *, expiries: bool = False) -> str:
         hints = []
         for product in Product.objects.filter(exchange__house=self.house, code=code):
             live = product.contracts.filter(expires__gte=self.house.business_date)[:8]
-            months = ", ".join(contract.period for contract in live) or "no live month"
-            hints.append(f"{product.exchange} lists {code} as {product.type} for {months}.")
+            months = ", ".join(f"{each.period} (expires {each.expires})" if expiries else each.period for each in live)
+            hints.append(f"{product.exchange} lists {code} as {product.type} for {months or 'no live month'}.")
         return " ".join(hints) or f"No product has the clearing code {code}."
 
 
+def _plainness(contract: Contract) -> int:
+    return _PLAINNESS.get(ProductType(contract.product.type), 0)
+
+
 def _completed(name: ContractName, known: ContractName) -> ContractName:
-    if name.product not in (None, known.product) or name.type not in (None, known.type):
+    other_type = name.type not in (None, known.type) or (name.is_option and known.type not in OPTION_TYPES)
+    if name.product not in (None, known.product) or other_type:
         known = ContractName(product=known.product, period=known.period)
     return replace(known, **name.stated())  # type: ignore[arg-type]

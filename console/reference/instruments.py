@@ -1,6 +1,7 @@
 """What is traded: a contract month, and for an option its kind and strike."""
 
 from dataclasses import dataclass
+from datetime import date
 from decimal import Decimal
 
 from django.db import models
@@ -25,12 +26,19 @@ class ContractName:
     put_call: PutCall | None = None
     strike: Decimal | None = None
     coupon: Decimal | None = None
+    # It overrules the period, since many contracts expire in the month before their own.
+    expires: date | None = None
+    # In place of a type, where the request says “option” and not which kind.
+    is_option: bool | None = None
 
     def stated(self) -> dict[str, object]:
         return {part: value for part, value in vars(self).items() if value is not None}
 
     def fits(self, instrument: "Instrument") -> bool:
-        return self.stated().items() <= vars(instrument.name).items()
+        known = vars(instrument.name) | {"is_option": instrument.product.is_option}
+        if self.expires:
+            known |= {"expires": instrument.contract.expires, "period": self.period}
+        return self.stated().items() <= known.items()
 
 
 @dataclass(frozen=True)

@@ -68,7 +68,8 @@ def read_shares(*parents: Node) -> tuple[Share, ...]:
         with in_row("allocation", row, of=nodes):
             firm, quantity = node.party(Party.FIRM).text("ID"), node.integer("Qty", Field.SHARE_QUANTITY)
             booking = replace(parts.read_booking(node), order_id=None)
-            shares.append(Share(firm, quantity, booking, node.text("IndAllocID"), node.text("IndAllocID2")))
+            exchange = node.party(Party.EXCHANGE).capitals("ID")
+            shares.append(Share(firm, quantity, booking, node.text("IndAllocID"), node.text("IndAllocID2"), exchange))
     return tuple(shares)
 
 
@@ -95,6 +96,7 @@ def write_instruction(command: Instruction, header: Element) -> Element:
 def write_share(share: Share) -> Element:
     return element(
         "Alloc",
+        party(Party.EXCHANGE, share.exchange),
         party(Party.FIRM, share.firm),
         party(Party.ACCOUNT, share.booking.account, share.booking.origin),
         *parts.write_traders(share.booking),

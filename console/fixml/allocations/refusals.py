@@ -39,5 +39,5 @@ def write_refusal(message: Node, refusal: Refused, envelope: Envelope, header: E
         TrdDt=echoes.readable(message.day, "TrdDt"),
         Stat=Stat.REFUSED_BY_HOUSE,
         TxnTm=envelope.now,
-        Txt=echoes.explained(refusal, _PLACES),
+        Txt=echoes.explained(refusal, message, _PLACES),
     )

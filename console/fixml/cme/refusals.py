@@ -78,7 +78,7 @@ def _refused_trade(message: Node, refusal: Refused, envelope: Envelope) -> Eleme
         VenuTyp=codes.VENUE(Venue.EX_PIT),
         LastUpdateTm=last_update(envelope),
         RejRsn=RejRsn.NOT_AUTHORISED if isinstance(refusal, Forbidden) else _REASONS.get(refusal.field, RejRsn.OTHER),
-        Txt=echoes.explained(refusal),
+        Txt=echoes.explained(refusal, message),
     )
 
 

@@ -38,7 +38,7 @@ def write_refusal(request: Request, refusal: Refused, envelope: Envelope) -> Ele
         RptRefID=envelope.reference,
         **echoes.texts(message, "TrdID TransTyp RptTyp TrdTyp TrnsfrRsn ExecID"),
         TrdRptStat=TrdRptStat.REFUSED,
-        RejTxt=echoes.explained(refusal, _PLACES),
+        RejTxt=echoes.explained(refusal, message, _PLACES),
         BizDt=envelope.business_date,
         TrdDt=echoes.readable(message.day, "TrdDt"),
         LastQty=echoes.readable(message.decimal, "LastQty"),
