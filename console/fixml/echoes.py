@@ -75,7 +75,7 @@ def unsupported(message: Node, refusal: Refused, envelope: Envelope, header: Ele
     )
 
 
-def texts(node: Node, names: str) -> dict[str, Value]:
+def texts(node: Node, names: str) -> dict[str, str | None]:
     return {name: (text := node.text(name)) and text[:LONGEST] for name in names.split()}
 
 

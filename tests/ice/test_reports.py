@@ -1,13 +1,60 @@
+import re
 from datetime import date, datetime
+from decimal import Decimal
 
 import pytest
 
 from console.business_day import set_business_date
+from console.clearing.events import News
+from console.fixml.ice.reports import _ACTIONS
+from console.journal.models import Entry
+from console.reference.models import Contract, Product
 from tests.ice import xml
-from tests.ice.xml import NEW, REPLACE, REVERSE, TODAY, actions, booking
-from tests.xml import messages_in
+from tests.ice.books import assign
+from tests.ice.xml import NEW, REPLACE, REVERSE, TODAY, actions, alloc, booking, own
+from tests.xml import messages_in, tag
 
 ORIGINS = "SesSub", "RptSide/InptSrc", "RptSide/InptDev"
+
+# What section 2.2.1 requires of every report, and of each of its sides. None stands for any value.
+REQUIRED = {
+    **dict.fromkeys(["BizDt", "TrdDt", "TxnTm", "LastPx", "LastQty", "RptID", "TrdID", "Hdr/TID", "Hdr/Snt"]),
+    **dict.fromkeys(["Instrmt/ID", "Instrmt/MMY"]),
+    "TrdRptStat": "0 1",
+    "SesSub": "X E P",
+    "CopyMsgInd": "Y",
+    "MtchStat": "0 1",
+    "RptTyp": "0 1 2 3 6",
+    "TransTyp": "0 1 2 4",
+    "TrdTyp": "0 1 2 3 12 14 15 23 60 61 62 64 65 66 68 69 70",
+    "Hdr/SID": "ICE",
+    "Instrmt/SecTyp": "FUT OOF OOC MLEG",
+    "Instrmt/Exch": "IFUS",
+}
+REQUIRED_OF_SIDE = {
+    **dict.fromkeys(["ClOrdID", "ClOrdID2", "Pty[@R='1']/ID", "Pty[@R='24']/ID"]),
+    **dict.fromkeys(["InptSrc", "InptDev"], "API ICE UI ICESys"),
+    "AgrsrInd": "Y N",
+    "CustCpcty": "1 2 3 4",
+    "Side": "1 2",
+    "Pty[@R='22']/ID": "IFUS",
+    "Pty[@R='21']/ID": "ICUS",
+    "Pty[@R='24']/Sub[@Typ='26']/ID": "1 2",
+}
+
+
+def faults(report):
+    required, sides = dict(REQUIRED), range(1, max(len(report.element.findall("RptSide")), 1) + 1)
+    required |= {f"RptSide[{n}]/{path}": codes for n in sides for path, codes in REQUIRED_OF_SIDE.items()}
+    if report["Instrmt/SecTyp"] in ("OOF", "OOC"):
+        required["Instrmt/PutCall"] = "0 1"
+    if report["TrdTyp"] == "3":
+        required["TrdSubTyp"] = "5 6"
+    if report["TrdRptStat"] == "1":
+        required["RejTxt"] = None
+    return [
+        path for path, codes in required.items() if not report[path] or (codes and report[path] not in codes.split())
+    ]
 
 
 def replay(desk, query):
@@ -34,6 +81,111 @@ def test_the_fields_of_a_confirmation(fills):
     assert not any(trade.pick("TrdTyp2", "TrdSubTyp", "TrnsfrRsn", "OrigTrdID", "AsOfInd", "Amt/Amt", "Undly/ID"))
     assert datetime.fromisoformat(trade["TxnTm"]) == datetime.fromisoformat(f"{TODAY}T10:05:00-04:00")
     assert datetime.fromisoformat(trade["Hdr/Snt"]).tzinfo
+
+
+def test_every_kind_of_report_has_what_2_2_1_requires(
+    fills, engine, juniper, larch, django_capture_on_commit_callbacks
+):
+    trade = fills(xml.SUGAR_PUTS, at=".31")
+    for request in xml.accept, xml.challenge, xml.accept, xml.change:
+        juniper.does(request(trade))
+    for give_up in 1, 0:
+        juniper.does(xml.change(trade, give_up=give_up))
+    juniper.does(xml.split(trade, own(3, "A"), alloc("456", 7)))
+    trade = fills()
+    engine.does(xml.report(REPLACE, ExecID=trade["ExecID"], LastPx="16.8"))
+    assign(juniper, trade, "132")
+    engine.does(xml.broken(trade))
+    fills(xml.CALENDAR, at="-0.25")
+    fills(TrdTyp=15, at="0")
+    with django_capture_on_commit_callbacks(execute=True):
+        sugar = Contract.objects.get(product__code="SB", product__type="FUT", period="201607")
+        sugar.settlement_prices.update_or_create(date=date(2016, 5, 11), defaults={"price": Decimal("16.9")})
+    sides = xml.side(1, "090", account="J1"), xml.side(2, "092", account="M1")
+    engine.does(xml.report(NEW, xml.SUGAR, *sides, ExecID="BARE", TrdTyp=0, LastQty=1, LastPx=17))
+    juniper.does(xml.transfer(alloc("132", 10), TrdTyp=1))
+    juniper.does(xml.transfer(own(10, "J2")))
+    juniper.does(xml.request("10", juniper.does(xml.transfer(alloc("132", 10)))))
+    sent = juniper.does(xml.transfer())
+    larch.does(xml.accept(larch.last))
+    larch.does(xml.challenge(larch.last))
+    juniper.does(xml.request("10", sent))
+
+    told = Entry.objects.filter(house="ICE", direction="out", body__startswith="<TrdCaptRpt ")
+    assert {News(entry.news) for entry in told} == set(_ACTIONS)
+    reports = messages_in(tag("FIXML", *(entry.body for entry in told)))
+    assert {repr(report): faults(report) for report in reports if faults(report)} == {}
+
+
+def test_every_refusal_has_what_2_2_1_requires(trade, engine, juniper, maple):
+    calls = tag("Instrmt", ID="SB", CFI="OCXXXX", MMY="201607")
+    for desk, request in [
+        (juniper, "<TrdCaptRpt/>"),
+        (juniper, xml.report("99", tag("Instrmt", SecTyp="?"), xml.side("B", "090", cti=9), TrdTyp=99, LastQty="x")),
+        (juniper, xml.accept(trade, LastQty=9)),
+        (juniper, xml.change(trade, origin=2, LastPx=1)),
+        (juniper, xml.transfer(alloc("777", 10))),
+        (juniper, xml.transfer(contract=calls)),
+        (maple, xml.report("-3", TrdID=trade["TrdID"])),
+        (engine, xml.execution(lots=0, ExecID="E2")),
+        (engine, xml.report("10", ExecID="NO SUCH")),
+    ]:
+        assert faults(desk.is_refused(request)) == [], request
+
+
+def test_a_refusal_fills_its_gaps_from_the_senders_own_trade(fills, juniper):
+    trade = fills(xml.SUGAR_PUTS, at=".31", TrdTyp=1)
+    refused = juniper.is_refused(xml.report("-2", TrdID=trade["TrdID"], LastQty=9))
+    kept = "TrdID", "TrdTyp", "MtchStat", "SesSub", "LastPx", "Instrmt/StrkPx", "RptSide/ClOrdID", "RptSide/ClOrdID2"
+    assert (refused.pick(*kept), booking(refused), refused["LastQty"]) == (trade.pick(*kept), booking(trade), "9")
+
+
+def test_a_refusal_tells_nothing_of_another_members_trade(trade, maple, engine):
+    stamped = re.compile(r'(TrdID|RptID|ClOrdID2|SeqNum|Snt|TxnTm)="[^"]*"')
+    for desk in maple, engine:
+        theirs, unknown = (desk.is_refused(xml.report("-3", TrdID=each)) for each in (trade["TrdID"], 987654))
+        assert stamped.sub("", repr(theirs)) == stamped.sub("", repr(unknown))
+
+
+def test_a_platform_may_quote_the_ids_that_it_was_sent(engine, juniper):
+    sides = xml.side(1, "090", account="J1"), xml.side(2, "092", account="M1")
+    sent = engine.does(xml.report(NEW, xml.SUGAR, *sides, ExecID="E1", TrdTyp=0, LastQty=1, LastPx=17))
+    named = {"ExecID": "E1", "TrdID": sent["TrdID"]}
+    engine.does(xml.report(REPLACE, xml.side(1, "090", ClOrdID=sent["RptSide/ClOrdID"]), LastQty=2, **named))
+    assert juniper.member.sides.get().order_id == ""
+    engine.does(xml.report("10", **named))
+    assert actions(*juniper.feed()) == [NEW, REPLACE, REVERSE]
+
+
+def option_on_a_spread(code, period="201607"):
+    sugar = Product.objects.get(code="SB", type="FUT")
+    terms = {"name": "Sugar spread option", "symbol": "SQ", "multiplier": 1120, "tick": "0.01", "cfi": "OXXXXX"}
+    product = Product.objects.create(exchange=sugar.exchange, code=code, type="OOC", underlying=sugar, **terms)
+    Contract.objects.create(product=product, period=period, expires=date(2016, 6, 15))
+
+
+@pytest.mark.parametrize("named", [{"SecTyp": "OOC", "PutCall": 1}, {"CFI": "OCXXXX"}, {"PutCall": 1}])
+@pytest.mark.parametrize("strike", ["-0.25", "0"])
+def test_an_option_on_a_combination_trades_and_moves(fills, juniper, larch, named, strike):
+    option_on_a_spread("SQ")
+    calls = tag("Instrmt", ID="SQ", MMY="201607", StrkPx=strike, **named)
+    trade = fills(calls, at=".05")
+    told = trade.pick("Instrmt/SecTyp", "Instrmt/CFI", "Instrmt/StrkPx", "Undly/ID")
+    assert (told, faults(trade)) == (("OOC", "OCXXXX", strike, "SB"), [])
+    assert juniper.does(xml.report("-2", calls, TrdID=trade["TrdID"]))["MtchStat"] == "0"
+    juniper.does(xml.transfer(contract=calls, at=".05"))
+    larch.does(xml.accept(larch.last))
+    assert (juniper.positions(), list(larch.positions().values())) == ({}, [10])
+
+
+def test_the_two_kinds_of_option_are_never_taken_for_each_other(fills, juniper):
+    option_on_a_spread("SB")
+    option_on_a_spread("SQ")
+    combination, either = (xml.SUGAR_PUTS.replace("OOF", kind) for kind in ("OOC", "OPT"))
+    trades = [fills(each, at=".31") for each in (xml.SUGAR_PUTS, combination, either)]
+    assert [each["Instrmt/SecTyp"] for each in trades] == ["OOF", "OOC", "OOF"]
+    juniper.is_refused(xml.report("-2", combination, TrdID=trades[0]["TrdID"]))
+    assert "SQ as OOC" in juniper.is_refused(xml.transfer(contract=xml.SUGAR_PUTS.replace("SB", "SQ"))).refusal
 
 
 def test_the_parties_of_a_confirmation(trade, maple):

@@ -1,5 +1,7 @@
 """Requests shaped like those of appendix C: no header, and a business date only in C.10 and C.11."""
 
+import re
+
 import pytest
 
 from tests.ice import xml
@@ -132,3 +134,46 @@ def test_c_20_unmark_a_give_up(trade, juniper):
     juniper.does(xml.change(trade, give_up=1))
     answer, alert = send(juniper, xml.change(trade, give_up=0, RptID="OURS-1"))
     assert (answer["RptSide/AllocInd"], alert.pick("TransTyp", "GrpQty")) == (None, ("2", "0"))
+
+
+def with_more(request, on_report="", on_side="", in_side="", beside=""):
+    request = request.replace("<TrdCaptRpt ", f"<TrdCaptRpt {on_report} ").replace("<RptSide ", f"<RptSide {on_side} ")
+    return request.replace("</RptSide>", f"{in_side}</RptSide>{beside}")
+
+
+def told(answer):
+    """All that the answer says of the trade."""
+    return re.sub(r'(RptID|SeqNum|Snt|TxnTm|TrdID|ClOrdID2|MtchID)="[^"]*"', "", repr(answer))
+
+
+NEVER_HEEDED = [
+    {"on_report": 'PxTyp="1"'},
+    {"on_report": 'OrigTrdDt="2016-05-02" SettlDt="2016-05-12" TrdHandlInst="8"'},
+    {"beside": tag("Amt", Typ="FMTM", Amt="10.001", Ccy="EUR") + tag("Amt", Typ="PREM", Amt=1) * 2},
+]
+NOT_HEEDED_ON_A_TRADE = [
+    {"on_report": 'TrdTyp="22" TrnsfrRsn="Month end" QtyTyp="0" PxTyp="11"'},
+    {"on_report": 'TrdTyp="1"', "in_side": party(18, "456"), "beside": xml.residual("1.5")},
+    {"on_report": 'TrnsfrRsn="Month end"'},
+    {"on_side": 'ClOrdID="OUR-OWN" OrdTyp="2"'},
+    {"in_side": party(12, "7999") + party(17, "456") + party(44, "OTHER")},
+]
+
+
+@pytest.mark.parametrize("more", NEVER_HEEDED + NOT_HEEDED_ON_A_TRADE)
+def test_other_valid_fix_is_ignored_on_a_trade(fills, juniper, more):
+    for action, changes in ("-2", {}), ("-3", {}), (REPLACE, {"cti": 2}), (REPLACE, {"give_up": 1}):
+        plain, fuller = (xml.request(action, fills(), **changes) for _ in range(2))
+        answers = [juniper.does(each) for each in (plain, with_more(fuller, **more))]
+        assert len({re.sub('ExecID="[^"]*"', "", told(each)) for each in answers}) == 1
+
+
+@pytest.mark.parametrize("more", [*NEVER_HEEDED, {"on_side": 'AllocInd="2"'}])
+def test_other_valid_fix_is_ignored_on_a_transfer(juniper, larch, more):
+    assert told(juniper.does(with_more(xml.transfer(), **more))) == told(juniper.does(xml.transfer()))
+    fuller, plain = (xml.request(ACCEPT, each, TrdTyp=3) for each in larch.feed())
+    assert told(larch.does(with_more(fuller, **more))) == told(larch.does(plain))
+
+
+def test_an_accept_ignores_a_mark_that_ice_does_not_have(trade, juniper):
+    assert juniper.does(xml.accept(trade, give_up=5))["RptSide/AllocInd"] is None

@@ -11,6 +11,10 @@ from console.fixml.ice.headers import HOUSE
 
 REASON = codes.REASON.only(PROFILES[HOUSE].reasons)
 WEIGHTED_AVERAGE = "6"
+# Stands where a report must have an ID, and there is none.
+NONE = "NONE"
+# Starts the TrdID of a platform's whole execution, which is no firm's side.
+EXECUTION_PREFIX = "X"
 
 # A broker's allocation, for which it charges, has a trade type of its own.
 BILLED_CABINET, BILLED_TAS_BLOCK = "68", "70"

@@ -21,14 +21,24 @@ from console.fixml.allocations.instructions import read_instruction, read_shares
 from console.fixml.codes import Party, RptTyp, TransTyp
 from console.fixml.documents import Message
 from console.fixml.executions import read_execution
-from console.fixml.ice.codes import BILLED, BILLED_CABINET, BILLED_TAS_BLOCK, REASON, TRADE_TYPE, WEIGHTED_AVERAGE
+from console.fixml.ice.codes import (
+    BILLED,
+    BILLED_CABINET,
+    BILLED_TAS_BLOCK,
+    EXECUTION_PREFIX,
+    NONE,
+    REASON,
+    TRADE_TYPE,
+    WEIGHTED_AVERAGE,
+)
+from console.fixml.ice.ignored import without_ignored
 from console.fixml.nodes import Node
 from console.fixml.requests import Request
 from console.reference.models import Member
 from console.refusals import Field, Refused, needed
 
 # Either code may be left out where the other says enough.
-_KINDS: dict[object, type] = {
+KINDS: dict[object, type] = {
     (TransTyp.NEW, RptTyp.SUBMIT): Submit,
     **{(TransTyp.CANCEL, report): Cancel for report in (RptTyp.SUBMIT, None)},
     **dict.fromkeys([(TransTyp.UPDATE, RptTyp.SUBMIT), (TransTyp.UPDATE, None), (None, RptTyp.SUBMIT)], Update),
@@ -49,16 +59,20 @@ def _instruction(message: Node) -> Instruction:
 
 def _trade_report(message: Node, sender: Member) -> Command:
     advice = "Send 0 and 0 to submit, 2 and 0 to change, 1 and 0 to cancel, RptTyp 2 to accept, or 3 to decline."
-    kind, side, trade_id = reading.kind_of(message, _KINDS, advice), message.first("RptSide"), message.text("TrdID")
-    terms, booking, zone = read_terms(message), read_booking(message), sender.house.zone
-    mark = _mark(message, trade_id or "")
-    if execution := reading.execution_kind(kind, message, trade_id):
-        if mark.turns_on:
+    kind, trade_id = reading.kind_of(message, KINDS, advice), message.text("TrdID")
+    names_a_side = None if (trade_id or "").startswith(EXECUTION_PREFIX) else trade_id
+    execution = reading.execution_kind(kind, message, names_a_side)
+    message = without_ignored(message, names_a_trade=bool(trade_id) and not execution)
+    side, zone = message.first("RptSide"), sender.house.zone
+    terms, booking = read_terms(message), read_booking(message)
+    if execution:
+        if _mark(message).turns_on:
             raise Refused(Field.MARK, reading.MARKED_LATER)
         executed_at = message.moment("TxnTm", Field.EXECUTED_AT, zone)
         command = read_execution(execution, message, terms, zone)
         return replace(command, executed_at=executed_at or command.executed_at, particulars=_particulars(message))
     if kind is Submit and not trade_id:
+        mark = _mark(message)
         if mark.give_up or (mark.average and terms.trade_type != TradeType.TRANSFER):
             raise Refused(Field.MARK, reading.MARKED_LATER)
         averaged = mark.average or message.text("TrdTyp2") == WEIGHTED_AVERAGE
@@ -78,6 +92,7 @@ def _trade_report(message: Node, sender: Member) -> Command:
         return Reject(trade_id, terms, note=reading.note_of(message))
     if kind is Cancel:
         return Cancel(trade_id, terms)
+    mark = _mark(message, trade_id)
     if mark.give_up is None and terms.trade_type != TradeType.TRANSFER and read_shares(side, message):
         raise Refused(Field.MARK, "To give up or split by these Allocs, send AllocInd 2 with them.")
     if (mark.give_up, mark.average, mark.average_id) != (None, None, None):
@@ -87,7 +102,7 @@ def _trade_report(message: Node, sender: Member) -> Command:
     return Update(trade_id, terms, booking=booking)
 
 
-def _mark(message: Node, trade_id: str) -> Mark:
+def _mark(message: Node, trade_id: str = "") -> Mark:
     return replace(reading.read_mark(message, trade_id), average_id=_average_id(message))
 
 
@@ -124,4 +139,5 @@ def read_terms(message: Node) -> Terms:
 
 def read_booking(message: Node) -> Booking:
     booking = parts.read_booking(message.first("RptSide"))
-    return replace(booking, reason=message.code("TrnsfrRsn", REASON, Field.REASON))
+    order_id = None if booking.order_id == NONE else booking.order_id
+    return replace(booking, order_id=order_id, reason=message.code("TrnsfrRsn", REASON, Field.REASON))

@@ -1,13 +1,28 @@
-"""Writes a refusal. It repeats the request and nothing from the books, so it can tell no one a trade's terms."""
+"""Writes a refusal, which is a trade report and must have every field that one has.
 
-from console.fixml import echoes
+Each value is the request's. One that it lacks is from the sender's own side of the trade that it names, or else is a
+blank. So a refusal tells nothing of another member's trade.
+"""
+
+from collections.abc import Container, Iterator
+
+from console.clearing import subjects
+from console.clearing.events import News, SideEvent
+from console.clearing.models import number_in
+from console.clearing.words import Channel, Direction, TradeType, Venue
+from console.fixml import codes, echoes
 from console.fixml.allocations import refusals as instructions
-from console.fixml.codes import TrdRptStat
-from console.fixml.elements import Element, element
+from console.fixml.codes import MtchStat, Party, RptTyp, Sub, TransTyp, TrdRptStat
+from console.fixml.elements import Element, Value, element, parsed
 from console.fixml.envelopes import Envelope
+from console.fixml.ice.codes import NONE, REASON, TRADE_TYPE, TrdSubTyp
 from console.fixml.ice.headers import header
+from console.fixml.ice.reports import write_market, write_side
 from console.fixml.nodes import Node
+from console.fixml.parts import party
 from console.fixml.requests import Request
+from console.reference.instruments import PutCall
+from console.reference.models import OPTION_TYPES, Cti, Exchange, Origin, ProductType
 from console.refusals import Field, Refused
 
 _PLACES = {
@@ -18,6 +33,18 @@ _PLACES = {
     Field.CLAIMING_ACCOUNT: "Alloc/Pty R=24",
     Field.AVERAGE_ID: "AvgPxGrpID, LinkID",
 }
+# A client's parser should not choke on a code that it got wrong.
+_VALID: dict[str, Container[str]] = {
+    "TransTyp": TransTyp.values,
+    "RptTyp": RptTyp.values,
+    "TrdTyp": TRADE_TYPE.meanings,
+    "TrnsfrRsn": REASON.meanings,
+    "SecTyp": (*ProductType.values, codes.SPREAD),
+    "PutCall": codes.PUT_CALL.meanings,
+    "Side": codes.SIDE.meanings,
+    "CustCpcty": codes.CTI.meanings,
+    "AgrsrInd": ("Y", "N"),
+}
 
 
 def write_refusal(request: Request, refusal: Refused, envelope: Envelope) -> Element:
@@ -26,23 +53,118 @@ def write_refusal(request: Request, refusal: Refused, envelope: Envelope) -> Ele
         return instructions.write_refusal(message, refusal, envelope, header(envelope))
     if message.element.tag != "TrdCaptRpt":
         return echoes.unsupported(message, refusal, envelope, header(envelope))
+    known = _own_report(message, envelope) or _blank_report(message, envelope)
+    own_side = known.first("RptSide")
     return element(
         "TrdCaptRpt",
         header(envelope),
-        echoes.instrument(message),
-        *(
-            element("RptSide", *echoes.parties(side), **echoes.texts(side, "Side ClOrdID CustCpcty"))
-            for side in message.all("RptSide")
-        ),
+        _instrument(message.first("Instrmt"), known.first("Instrmt")),
+        *(_side(side, own_side) for side in message.all("RptSide") or [own_side]),
         RptID=envelope.report_number,
         RptRefID=envelope.reference,
-        **echoes.texts(message, "TrdID TransTyp RptTyp TrdTyp TrnsfrRsn ExecID"),
+        **_filled(message, known, "TrdID TransTyp RptTyp TrdTyp TrnsfrRsn ExecID"),
+        **echoes.texts(known, "MtchStat SesSub TrdSubTyp MLegRptTyp"),
         TrdRptStat=TrdRptStat.REFUSED,
         RejTxt=echoes.explained(refusal, message, _PLACES),
         BizDt=envelope.business_date,
-        TrdDt=echoes.readable(message.day, "TrdDt"),
-        LastQty=echoes.readable(message.decimal, "LastQty"),
-        LastPx=echoes.readable(message.decimal, "LastPx"),
+        TrdDt=echoes.readable(message.day, "TrdDt") or known.text("TrdDt"),
+        LastQty=_number(message, known, "LastQty"),
+        LastPx=_number(message, known, "LastPx"),
         CopyMsgInd="Y",
         TxnTm=envelope.now,
     )
+
+
+def _own_report(message: Node, envelope: Envelope) -> Node | None:
+    number = number_in(message.text("TrdID") or "")
+    side = subjects.find_side([envelope.recipient], number) if number else None
+    return Node(parsed(write_side(SideEvent(News.UPDATED, side), envelope))) if side else None
+
+
+def _blank_report(message: Node, envelope: Envelope) -> Node:
+    """Its IDs name nothing in the books."""
+    exchange = envelope.once(_exchange_of, envelope.recipient.house_id)
+    unbooked, is_transfer = f"R{envelope.position}", message.text("TrdTyp") == TRADE_TYPE(TradeType.TRANSFER)
+    named = message.first("Instrmt")
+    is_option = named.text("PutCall") or (named.capitals("CFI") or "").startswith("O")
+    side = element(
+        "RptSide",
+        *(write_market(exchange) if exchange else ()),
+        party(Party.FIRM, envelope.recipient.code),
+        party(Party.ACCOUNT, NONE, Origin.CUSTOMER),
+        Side=codes.SIDE(Direction.BUY),
+        ClOrdID=NONE,
+        ClOrdID2=unbooked,
+        AgrsrInd="N",
+        InptSrc=codes.DEVICE(Channel.API),
+        CustCpcty=codes.CTI(Cti.CUSTOMER),
+        SesSub=codes.VENUE(Venue.EX_PIT),
+    )
+    instrument = element(
+        "Instrmt",
+        ID=NONE,
+        SecTyp=codes.SECURITY_TYPE(ProductType.OPTION if is_option else ProductType.FUTURE),
+        MMY="000000",
+        Exch=exchange.code if exchange else NONE,
+    )
+    report = element(
+        "TrdCaptRpt",
+        instrument,
+        side,
+        TrdID=unbooked,
+        TransTyp=TransTyp.UPDATE if message.text("TrdID") else TransTyp.NEW,
+        RptTyp=RptTyp.SUBMIT,
+        TrdTyp=TRADE_TYPE(TradeType.REGULAR),
+        TrdSubTyp=TrdSubTyp.OFFSET if is_transfer else None,
+        MtchStat=MtchStat.UNMATCHED,
+        SesSub=codes.VENUE(Venue.EX_PIT),
+        TrdDt=envelope.business_date,
+        LastQty=0,
+        LastPx=0,
+    )
+    return Node(parsed(report))
+
+
+def _exchange_of(house: str) -> Exchange | None:
+    return Exchange.objects.filter(house=house).first()
+
+
+def _instrument(asked: Node, known: Node) -> Element:
+    named = _filled(asked, known, "ID SecTyp MMY PutCall Exch")
+    if named["SecTyp"] in OPTION_TYPES and not named["PutCall"]:
+        is_call = (asked.capitals("CFI") or "").startswith("OC")
+        named["PutCall"] = codes.PUT_CALL(PutCall.CALL if is_call else PutCall.PUT)
+    return element("Instrmt", **named, StrkPx=_number(asked, known, "StrkPx"), Src="H")
+
+
+def _side(asked: Node, known: Node) -> Element:
+    return element(
+        "RptSide",
+        *_parties(asked, known),
+        **_filled(asked, known, "Side ClOrdID CustCpcty AgrsrInd"),
+        **echoes.texts(known, "ClOrdID2 InptSrc SesSub"),
+        InptDev=codes.DEVICE(Channel.API),
+    )
+
+
+def _parties(asked: Node, known: Node) -> Iterator[Element | None]:
+    required = Party.EXCHANGE, Party.CLEARING_ORG, Party.FIRM, Party.ACCOUNT
+    for role in required:
+        parties = asked.party(role), known.party(role)
+        origins = (codes.ORIGIN.meanings.get(each.first("Sub", Typ=Sub.ORIGIN).text("ID") or "") for each in parties)
+        yield party(role, str(_filled(*parties, "ID")["ID"] or NONE), next(filter(None, origins), None))
+    for each in asked.all("Pty"):
+        if each.text("ID") and each.text("R") not in (None, Party.CHANGED_BY, *required):
+            yield element("Pty", **echoes.texts(each, "ID R"))
+
+
+def _filled(asked: Node, known: Node, names: str) -> dict[str, Value]:
+    return {
+        name: text if text and (name not in _VALID or text in _VALID[name]) else known.text(name)
+        for name, text in echoes.texts(asked, names).items()
+    }
+
+
+def _number(asked: Node, known: Node, name: str) -> Value:
+    number = echoes.readable(asked.decimal, name)
+    return known.text(name) if number is None else number

@@ -25,7 +25,7 @@ from console.fixml.codes import AvgPxInd, MLegRptTyp, MtchStat, Party, RptTyp, T
 from console.fixml.elements import Element, Value, element
 from console.fixml.envelopes import Envelope
 from console.fixml.executions import write_person
-from console.fixml.ice.codes import PxSubTyp, Source, TrdSubTyp, trade_types
+from console.fixml.ice.codes import EXECUTION_PREFIX, NONE, PxSubTyp, Source, TrdSubTyp, trade_types
 from console.fixml.ice.headers import header
 from console.fixml.parts import party
 from console.reference.instruments import ContractName, Instrument
@@ -95,8 +95,9 @@ def write_execution(event: ExecutionEvent, envelope: Envelope) -> Element:
         "TrdCaptRpt",
         header(envelope),
         *(_spread(execution) if execution.is_spread else _instrument(trade.instrument)),
-        _report_side(buyer, seller.member, trade, envelope),
-        _report_side(seller, buyer.member, trade, envelope),
+        _report_side(buyer, seller.member, trade, envelope, ClOrdID2=buyer.legs[0].secondary_id),
+        _report_side(seller, buyer.member, trade, envelope, ClOrdID2=seller.legs[0].secondary_id),
+        TrdID=f"{EXECUTION_PREFIX}{execution.number}",
         **_attributes(event.news, execution, trade, envelope),
         LastPx=execution.price,
         MLegRptTyp=MLegRptTyp.SPREAD if execution.is_spread else None,
@@ -172,14 +173,14 @@ def _report_side(
     device = Source.SYSTEM if envelope.channel == Channel.HOUSE else codes.DEVICE(envelope.channel)
     return element(
         "RptSide",
-        *_market(trade.contract.product.exchange),
+        *write_market(trade.contract.product.exchange),
         party(Party.FIRM, side.member.code),
         party(Party.OPPOSITE_CLEARING_FIRM, opposite.code if opposite else None),
-        party(Party.ACCOUNT, side.account or None, side.origin),
+        party(Party.ACCOUNT, side.account or side.member.default_account or "DEFAULT", side.origin),
         *(write_person(*person) for person in (*side.people, *_opposite_traders(reported))),
         *children,
         Side=codes.SIDE(side.direction),
-        ClOrdID=side.order_id or None,
+        ClOrdID=side.order_id or NONE,
         AgrsrInd="Y" if aggressor else "N",
         InptSrc=source,
         InptDev=source if envelope.by_platform else device,
@@ -199,9 +200,9 @@ def _opposite_traders(reported: ReportedSide | None) -> list[tuple[str, str, str
 def _share(exchange: Exchange, member: Member, quantity: int, account: str, origin: str, cti: int | None) -> Element:
     named = party(Party.ACCOUNT, account, origin) if account else None
     return element(
-        "Alloc", *_market(exchange), party(Party.FIRM, member.code), named, Qty=quantity, CustCpcty=codes.CTI(cti)
+        "Alloc", *write_market(exchange), party(Party.FIRM, member.code), named, Qty=quantity, CustCpcty=codes.CTI(cti)
     )
 
 
-def _market(exchange: Exchange) -> tuple[Element | None, ...]:
+def write_market(exchange: Exchange) -> tuple[Element | None, ...]:
     return party(Party.EXCHANGE, exchange.firm_exchange), party(Party.CLEARING_ORG, exchange.clearing_org)
