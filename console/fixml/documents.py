@@ -25,6 +25,8 @@ class Message:
     # The Hdr/@SID of the batch that it came in.
     batch_sender: str = ""
     line: int = 0
+    # That batch's Hdr/@TID.
+    batch_target: str = ""
 
 
 def split(content: bytes, skipped_lines: int = 0) -> list[Message]:
@@ -88,14 +90,14 @@ def _messages(events: Iterable[tuple[str, Parsed]], source: limits.Metered, skip
         return f"Line {(element.sourceline or 1) + skipped_lines}: {cause}"
 
     depth = elements = messages = first_element = 0
-    message_depth, sender, batched = 2, "", False
+    message_depth, sender, target, batched = 2, "", "", False
     for event, element in events:
         if event == "start":
             depth, elements = depth + 1, elements + 1
             if depth == 1 and (fault := _fault_of_root(element)):
                 raise BadDocument(at(element, fault))
             if depth == 2:
-                message_depth, sender = (3 if local_name(element) == "Batch" else 2), ""
+                message_depth, sender, target = (3 if local_name(element) == "Batch" else 2), "", ""
                 batched |= message_depth == 3
             if depth <= message_depth:
                 first_element = elements
@@ -106,14 +108,14 @@ def _messages(events: Iterable[tuple[str, Parsed]], source: limits.Metered, skip
             continue
         if depth == message_depth:
             if local_name(element) == "Hdr":
-                sender = element.get("SID", "").strip()
+                sender, target = element.get("SID", "").strip(), element.get("TID", "").strip()
             elif (messages := messages + 1) > limits.MOST_MESSAGES:
                 raise TooLarge(at(element, limits.TOO_MANY))
             elif len(text := text_of(element)) > limits.MOST_LETTERS_IN_MESSAGE:
                 raise TooLarge(at(element, limits.TOO_LONG))
             else:
                 source.marks = 0
-                yield Message(text, sender, (element.sourceline or 1) + skipped_lines)
+                yield Message(text, sender, (element.sourceline or 1) + skipped_lines, target)
             element.clear()
         elif depth == 1 and not (messages or batched):
             raise BadDocument(at(element, "FIXML holds neither a message nor a Batch."))

@@ -11,7 +11,7 @@ from console.fixml.codes import Codes
 from console.fixml.ice import codes as ice
 
 
-class _Unused(models.TextChoices):
+class Unused(models.TextChoices):
     """Words for codes that the houses' own messages have, and that the console neither reads nor writes."""
 
     FIRM = "FIRM", "By the firm"
@@ -21,9 +21,13 @@ class _Unused(models.TextChoices):
     MARKET = "M", "Market order"
     DESK = "W", "Through a desk"
     ELECTRONIC = "Y"
+    NOTIFICATION = "101"
+    CANCEL = "6"
+    TRADING_FIRM = "7"
+    NAME = "9"
 
 
-def _with(known: Codes[Any], *more: _Unused) -> Codes[Any]:
+def _with(known: Codes[Any], *more: Unused) -> Codes[Any]:
     return Codes(known.meanings | {each.value: each for each in more})
 
 
@@ -37,13 +41,14 @@ ELEMENTS = {
     "BizMsgRej": "Message not taken",
     "Hdr": "Header",
     "Instrmt": "Contract",
+    "Undlys": "Underlyings",
     "Undly": "Underlying",
     "RptSide": "Side",
     "RegTrdID": "Regulatory ID",
     "TrdLeg": "Leg",
     "Leg": "Leg's contract",
     "AllocInstrctn": "Instruction",
-    "AllocInstrctnAck": "Instruction refused",
+    "AllocInstrctnAck": "Answer to an instruction",
     "AllocInstrctnAlert": "Group alert",
     "AllocRpt": "Allocation report",
     "OrdAlloc": "Order",
@@ -63,10 +68,10 @@ ATTRIBUTES: dict[str, str | tuple[str, Codes[Any]]] = {
     "RptID": "Message ID",
     "RptRefID": "Answers request",
     "TransTyp": ("Action", codes.TRANS_TYP),
-    "RptTyp": ("Purpose", codes.RPT_TYP),
+    "RptTyp": ("Purpose", _with(codes.RPT_TYP, Unused.CANCEL, Unused.NOTIFICATION)),
     "TrdTyp": ("Trade type", Codes(codes.TRADE_TYPE.meanings | ice.BILLED.meanings)),
     "TrdTyp2": "Second trade type",
-    "TrdSubTyp": ("Offset or onset", Codes.own(ice.TrdSubTyp)),
+    "TrdSubTyp": ("Trade sub-type", Codes.own(ice.TrdSubTyp)),
     "PxSubTyp": ("Price is", Codes.own(ice.PxSubTyp)),
     "AsOfInd": "As of an earlier day",
     "CopyMsgInd": "Copy",
@@ -83,7 +88,7 @@ ATTRIBUTES: dict[str, str | tuple[str, Codes[Any]]] = {
     "MLegRptTyp": ("Outright or spread", Codes.own(codes.MLegRptTyp)),
     "MtchStat": ("Match status", Codes.own(codes.MtchStat)),
     "MsgEvtSrc": "Source system",
-    "TrdRptStat": ("Request", Codes.own(codes.TrdRptStat)),
+    "TrdRptStat": ("Status", Codes.own(codes.TrdRptStat)),
     "TrdID": "Trade ID",
     "TrdID2": "Secondary trade ID",
     "LastQty": "Quantity",
@@ -113,8 +118,9 @@ ATTRIBUTES: dict[str, str | tuple[str, Codes[Any]]] = {
     "Instrmt.ID": "Clearing code",
     "Undly.ID": "Clearing code",
     "CFI": "CFI code",
-    "SecTyp": ("Product type", _with(codes.SECURITY_TYPE, _Unused.RATE_SWAP)),
-    "Instrmt.Src": "Code given by",
+    "SecTyp": ("Product type", _with(codes.SECURITY_TYPE, Unused.RATE_SWAP)),
+    **{f"{tag}.Src": "Code given by" for tag in ("Instrmt", "Undly", "Leg")},
+    "UOM": "Unit",
     "MMY": "Month",
     "MatDt": "Expires",
     "StrkPx": "Strike",
@@ -131,13 +137,13 @@ ATTRIBUTES: dict[str, str | tuple[str, Codes[Any]]] = {
     "ClOrdID": "Order ID",
     "InptSrc": (
         "Trade entered",
-        _with(Codes(cme.SOURCE.meanings | Codes.own(ice.Source).meanings), _Unused.FIRM, _Unused.GLOBEX),
+        _with(Codes(cme.SOURCE.meanings | Codes.own(ice.Source).meanings), Unused.FIRM, Unused.GLOBEX),
     ),
     "InptDev": ("This action", codes.DEVICE),
     "CustCpcty": ("CTI", codes.CTI),
-    "OrdTyp": ("Order type", _with(_NO_CODES, _Unused.MARKET)),
+    "OrdTyp": ("Order type", _with(_NO_CODES, Unused.MARKET)),
     "TmBkt": "Time bracket",
-    "CustOrdHdlInst": ("Order was placed", _with(_NO_CODES, _Unused.DESK, _Unused.ELECTRONIC)),
+    "CustOrdHdlInst": ("Order was placed", _with(_NO_CODES, Unused.DESK, Unused.ELECTRONIC)),
     "SesSub": ("Session", codes.VENUE),
     "SesID": ("Trading hours", codes.SESSION),
     "ExecTyp": ("Clearing", Codes.own(cme.ExecTyp)),
@@ -146,14 +152,18 @@ ATTRIBUTES: dict[str, str | tuple[str, Codes[Any]]] = {
     "Leg.ID": "Clearing code",
     "Strk": "Strike",
     "Mat": "Expires",
-    "RefID": "Leg number",
+    "RefID": "Leg's ID",
+    "LegNo": "Leg number",
+    "LegRefID": "Leg number",
+    "StrategyLinkID": "Spread's ID",
+    "ReqID": "Answers subscription",
     "AllocInd": ("Give-up mark", codes.GIVE_UP_MARK),
     "AvgPxInd": ("Average-price mark", Codes.own(codes.AvgPxInd)),
     "AvgPxGrpID": "Average-price ID",
     **{f"{tag}.ID": "Message ID" for tag in _ALLOCATION_MESSAGES},
     **{f"{tag}.TransTyp": ("Action", Codes.own(allocations.AllocTransTyp)) for tag in _ALLOCATION_MESSAGES},
     "AllocRpt.RptTyp": ("Purpose", Codes.own(allocations.AllocRptTyp)),
-    "Typ": ("Purpose", _with(Codes.own(allocations.AllocTyp), _Unused.ACCEPT_PENDING)),
+    "Typ": ("Purpose", _with(Codes.own(allocations.AllocTyp), Unused.ACCEPT_PENDING)),
     "Stat": ("Status", Codes.own(allocations.Stat)),
     "RvrslStat": ("Reversal", Codes.own(allocations.RvrslStat)),
     "PostTrdTyp": ("Kind", Codes.own(allocations.PostTrdTyp)),
@@ -182,8 +192,8 @@ ATTRIBUTES: dict[str, str | tuple[str, Codes[Any]]] = {
 
 # Elements that say one thing: the attribute that names it, its codes, and the attributes that hold its value.
 ONE_LINERS: dict[str, tuple[str, Codes[Any], tuple[str, ...]]] = {
-    "Pty": ("R", Codes.own(codes.Party), ("ID",)),
-    "Sub": ("Typ", Codes.own(codes.Sub), ("ID",)),
+    "Pty": ("R", _with(Codes.own(codes.Party), Unused.TRADING_FIRM), ("ID",)),
+    "Sub": ("Typ", _with(Codes.own(codes.Sub), Unused.NAME), ("ID",)),
     "Amt": ("Typ", codes.AMOUNT_TYPE, ("Amt", "Ccy")),
     "Qty": ("Typ", Codes.own(positions.PosTyp), ("Long", "Short")),
     "TrdRegTS": ("Typ", Codes.own(codes.Timestamp), ("TS",)),

@@ -11,16 +11,17 @@ from lxml import etree
 
 from console.clearing.books import Actor
 from console.clearing.words import Channel
+from console.fix import gists as bond_gists
 from console.fixml import documents, gists, glossary
 from console.fixml.dialects import DIALECTS, dialect_of
 from console.fixml.documents import Message
 from console.fixml.elements import element, parsed
 from console.fixml.limits import BadDocument
-from console.journal.models import Entry
+from console.fixml.nodes import Node
 from console.reference.models import Member
 from console.rehearsal import rehearse
 from console.screens.access import FirmRequest, for_firm, posted
-from console.screens.lists.messages import MessageRow
+from console.screens.viewer import Viewer
 from console.uploads.messages import documents_in, messages_in
 
 # A trial holds the house's lock, and nobody reads more than this on one page.
@@ -37,15 +38,26 @@ class Pasted:
     messages: list[Message]
 
 
-class Explained(MessageRow):
-    """A message that is in no journal."""
+class Explained:
+    """A message that is in no journal, so that only its own words say which way it went."""
 
-    def __init__(self, body: str) -> None:
-        super().__init__(Entry(body=body))
+    def __init__(self, body: str, batch_sender: str = "", batch_target: str = "") -> None:
+        self.body, self.node = body, Node(parsed(body))
+        header = self.node.first("Hdr")
+        self.route = gists.Route(header.text("SID") or batch_sender, header.text("TID") or batch_target)
+        self.is_about_a_bond = bond_gists.is_about_a_bond(self.node, self.route)
+
+    @classmethod
+    def of(cls, message: Message) -> "Explained":
+        return cls(message.text, message.batch_sender, message.batch_target)
 
     @property
     def sentence(self) -> str:
-        return gists.sentence(self.node, self.about)
+        return (bond_gists.sentence if self.is_about_a_bond else gists.sentence)(self.node, self.route)
+
+    @property
+    def viewer(self) -> Viewer:
+        return Viewer(self.body, "", bond_gists.explain if self.is_about_a_bond else glossary.explain)
 
 
 @dataclass(frozen=True)
@@ -108,7 +120,7 @@ def inspector(request: FirmRequest) -> HttpResponse:
         if member and "try" in request.POST:
             context["inspected"] = _tried(pasted.messages, Actor(member, Channel.API, request.user.username))
         else:
-            context["inspected"] = [Inspected(Explained(message.text)) for message in pasted.messages]
+            context["inspected"] = [Inspected(Explained.of(message)) for message in pasted.messages]
         context["root"] = pasted.root
     return render(request, "inspector.html", context)
 
@@ -117,6 +129,6 @@ def _tried(messages: list[Message], actor: Actor) -> list[Inspected]:
     requests = [dialect_of(actor.sender).read(message, actor.sender, "") for message in messages]
     outcomes = rehearse(requests, actor)
     return [
-        Inspected(Explained(message.text), [Explained(entry.body) for entry in outcome.answer], bool(outcome.refusal))
+        Inspected(Explained.of(message), [Explained(entry.body) for entry in outcome.answer], bool(outcome.refusal))
         for message, outcome in zip(messages, outcomes, strict=True)
     ]

@@ -1,5 +1,6 @@
 """Shows one message as it is written and in plain words."""
 
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 from django.utils.html import format_html, format_html_join
@@ -17,6 +18,7 @@ from console.journal.models import Entry
 class Viewer:
     body: str
     house: str
+    explain: Callable[[Parsed], Iterator[glossary.Section]] = glossary.explain
 
     template = "parts/viewer.html"
 
@@ -26,7 +28,7 @@ class Viewer:
 
     @property
     def sections(self) -> list[glossary.Section]:
-        return list(glossary.explain(parsed(self.body)))
+        return list(self.explain(parsed(self.body)))
 
     @property
     def document(self) -> str:

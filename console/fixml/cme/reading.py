@@ -26,7 +26,7 @@ from console.fixml.requests import Request
 from console.reference.models import Member
 from console.refusals import Field, Refused, needed
 
-_KINDS: dict[object, type] = {
+KINDS: dict[object, type] = {
     **{REQUESTS[kind]: kind for kind in (Submit, Update, Cancel, Claim, Reject)},
     # A claiming firm may send its allege back as it came, with its own account filled in.
     (TransTyp.UPDATE, RptTyp.ALLEGE): Update,
@@ -39,7 +39,7 @@ def read(message: Message, sender: Member, token: str = "") -> Request:
 
 def _trade_report(message: Node, sender: Member) -> Command:
     advice = "Send 0 and 0 to submit, 2 and 0 to update, 1 and 0 to cancel, 2 and 2 to claim, or 2 and 3 to reject."
-    kind, trade_id = reading.kind_of(message, _KINDS, advice), message.text("TrdID") or message.text("TrdID2")
+    kind, trade_id = reading.kind_of(message, KINDS, advice), message.text("TrdID") or message.text("TrdID2")
     if not trade_id and any(reading.read_mark(message, "", side).turns_on for side in message.all("RptSide")):
         raise Refused(Field.MARK, reading.MARKED_LATER)
     # The TrdID2 that a platform is given stands for the whole execution, not for a side.

@@ -10,10 +10,8 @@ from console.clearing import subjects
 from console.clearing.commands import name_of
 from console.clearing.events import News
 from console.clearing.models import number_in
-from console.clearing.words import PriceType
-from console.fixml import codes, gists, glossary
+from console.fixml import gists, glossary
 from console.fixml.allocations.codes import INSTRUCTIONS
-from console.fixml.drafts import REQUESTS
 from console.fixml.elements import parsed
 from console.fixml.nodes import Node
 from console.journal.models import Entry
@@ -29,10 +27,7 @@ from console.screens.viewer import Viewer
 from console.sheets import Cell, Sheet
 
 TITLES = "House", "Member", "Kind", "Number", "RptID", "Business day", "Time", "What", "ID", "Says", "Refusal"
-_ASKED: dict[object, str] = {
-    **{("TrdCaptRpt", *action): kind.__name__ for kind, action in reversed(REQUESTS.items())},
-    **{("AllocInstrctn", *action): name_of(kind) for kind, action in INSTRUCTIONS.items()},
-}
+_INSTRUCTIONS: dict[object, str] = {action: name_of(kind) for kind, action in INSTRUCTIONS.items()}
 
 
 @dataclass
@@ -52,31 +47,15 @@ class MessageRow:
     @property
     def what(self) -> str:
         node = self.node
-        if self.entry.is_request:
-            action = node.element.tag, node.text("TransTyp"), node.text("RptTyp") or node.text("Typ")
-            return (
-                "Mark"
-                if node.first("RptSide").text("AllocInd")
-                else _ASKED.get(action) or glossary.title_of(node.element)[:40]
-            )
-        return "Refused" if self.entry.refusal else News(self.entry.news).label
+        if not self.entry.is_request:
+            return "Refused" if self.entry.refusal else News(self.entry.news).label
+        instruction = _INSTRUCTIONS.get((node.text("TransTyp"), node.text("Typ")))
+        asked = {"TrdCaptRpt": gists.trade_action(node), "AllocInstrctn": instruction}.get(str(node.element.tag))
+        return asked or glossary.title_of(node.element)[:40]
 
     @property
     def about(self) -> str:
-        """Only what the message itself says."""
-        if self.node.element.tag == "PosRpt":
-            return gists.position(self.node)
-        node, instrument, sides = self.node, self.node.first("Instrmt"), self.node.all("RptSide")
-        way = codes.SIDE.words((sides[0] if len(sides) == 1 else node).text("Side") or "")
-        quantity = (
-            node.text("LastQty") or node.text("GrpQty") or node.text("Qty") or node.first("Alloc").text("Qty") or ""
-        )
-        option = (codes.PUT_CALL.words(instrument.text("PutCall") or "") or "").lower(), instrument.text("StrkPx")
-        contract = instrument.text("Sym") or " ".join(filter(None, (*map(instrument.text, ("ID", "MMY")), *option)))
-        price = node.text("LastPx") or node.text("AvgPx")
-        shown = "cabinet" if node.text("PxTyp") == codes.PRICE_TYPE(PriceType.FIXED_CABINET) else price
-        lots = f"{int(quantity):,}" if quantity.isascii() and quantity.isdecimal() and len(quantity) < 20 else quantity
-        return " ".join(filter(None, (way, lots, contract, price and f"at {shown}")))[:100]
+        return gists.terms_of(self.node)
 
     @property
     def viewer(self) -> Viewer:
