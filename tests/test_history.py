@@ -19,6 +19,7 @@ from tests.benchmarks.day import Day
 LISTS = [
     *("/", "/?pile=waiting", "/trades/", "/trades/?q=gold", "/give-ups/", "/groups/", "/new/give-up/"),
     *("/messages/?kind=out", "/messages/?q=1", "/messages/fixml?kind=out", "/positions/statement"),
+    *("/trades/?day=current", "/trades/?day=waiting", "/give-ups/?day=today", "/groups/?day=today"),
 ]
 SCREENS = [
     *LISTS,
@@ -77,7 +78,7 @@ def days_work(alder, birch, hazel):
     sample, house = history.sample(alder.code), House.objects.get(code="CME")
     transfer, fill = alder.transfers(), alder.fills(buy=7, at="2001")
     allocate = xml.instruction("allocate", xml.share(birch, 7), AvgPx="2001", TrdDt=fill["TrdDt"])
-    visits = {alder: SCREENS, birch: LISTS, hazel: ["/", "/reported/", "/reported/?q=X1"]}
+    visits = {alder: SCREENS, birch: LISTS, hazel: ["/", "/reported/", "/reported/?q=X1", "/reported/?day=current"]}
     work = {
         f"{desk.code} opens {address}": partial(opens, desk.clerk, address.format(**sample))
         for desk, addresses in visits.items()

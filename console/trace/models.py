@@ -13,7 +13,6 @@ from fractions import Fraction
 from django.core.exceptions import ValidationError
 from django.core.validators import MinValueValidator, RegexValidator
 from django.db import models
-from django.db.models import Case, OuterRef, Subquery, When
 
 from console.clearing.words import Direction
 from console.exact import PriceField, rounded
@@ -172,19 +171,6 @@ class PartQuerySet(models.QuerySet["Part"]):
         parts = self.filter(member__in=members).exclude(role=Role.BUREAU, report__member__in=members)
         return parts.select_related("report__bond", "report__member", "member__house")
 
-    def with_own_side(self) -> "PartQuerySet":
-        """Adds `own_side`: for an allege, the number of the member's own report of what looks like that trade."""
-        alike = {name: OuterRef(f"report__{name}") for name in ("bond", "quantity", "price", "trade_date")}
-        ours = Report.objects.filter(
-            **alike,
-            member=OuterRef("member"),
-            direction=OuterRef("direction"),
-            contra=OuterRef("report__trader"),
-            parts__role=Role.REPORTER,
-            parts__state=State.STANDING,
-        )
-        return self.annotate(own_side=Case(When(role=Role.CONTRA, then=Subquery(ours.values("number")[:1]))))
-
 
 class Part(models.Model):
     report = models.ForeignKey(Report, models.PROTECT, related_name="parts")
@@ -209,6 +195,10 @@ class Part(models.Model):
     @property
     def is_alleged(self) -> bool:
         return self.role == Role.CONTRA
+
+    @property
+    def is_standing_allege(self) -> bool:
+        return self.is_alleged and self.state == State.STANDING
 
     @property
     def opposite(self) -> str:

@@ -28,6 +28,10 @@ def test_a_bond_trade_is_reported_seen_by_the_contra_corrected_and_cancelled(log
     expect(birch.locator("#panel")).to_contain_text("OAKB alleged the trade to you")
     oak.get_by_role("link", name="Correct", exact=True).click()
     oak.get_by_label("Face amount").fill("334k")
+    oak.get_by_label("Price", exact=True).fill("95")
+    expect(oak.get_by_label("Override")).to_be_hidden()
+    oak.get_by_label("Price", exact=True).fill("110")
+    expect(oak.get_by_label("Override")).to_be_visible()
     oak.get_by_role("button", name="Send correction").click()
     expect(birch.locator("#panel")).to_contain_text("changed the face amount from 333,000 to 334,000")
 

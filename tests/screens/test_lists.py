@@ -6,7 +6,7 @@ from django.test.utils import CaptureQueriesContext
 
 from console.business_day import set_business_date
 from console.screens.paging import page_of
-from tests.xml import CRUDE, EURO_CALLS, NOTES, share
+from tests.xml import CRUDE, EURO_CALLS, NOTES, execution, share
 
 
 def test_the_queue_is_oldest_first_and_marks_what_is_late(alder, birch):
@@ -70,6 +70,43 @@ def test_an_id_is_found_on_any_day_by_its_own_firm_alone(alder, birch):
         assert alder.clerk.opens(address).texts("[data-row]")
         assert not birch.clerk.opens(address).texts("[data-row]")
     assert alder.platform.clerk.opens("/reported/?q=f0").texts("[data-row] a") == ["F0"]
+
+
+def quantities(desk, address):
+    return sorted(desk.clerk.opens(address).texts("[data-row] td.buy + td, [data-row] td.sell + td"))
+
+
+def test_next_morning_give_ups_and_groups_still_show_what_waits(alder, birch, cedar):
+    for lots in 1, 2, 3:
+        alder.marks(alder.fills(buy=lots, at=2000 + lots), share(birch, lots, "B"))
+        if verb := {1: "claim", 2: "refuse"}.get(lots):
+            birch.instructs(verb, birch.last)
+    alder.marks(alder.fills(buy=4, at=2004))
+    set_business_date("CME", date(2016, 5, 12))
+    alder.marks(alder.fills(buy=5, at=2005), share(birch, 5, "B"))
+    assert quantities(alder, "/give-ups/") == quantities(birch, "/give-ups/") == ["2", "3", "5"]
+    assert quantities(alder, "/groups/") == ["2", "3", "4", "5"]
+    assert quantities(birch, "/give-ups/?state=pending") == ["3", "5"]
+    assert quantities(cedar, "/give-ups/") == quantities(birch, "/groups/") == []
+    assert alder.clerk.download("/groups/?export=csv").count(b"ESM6") == 4
+    for screen, left_out in ("/give-ups/", 2), ("/groups/", 3):
+        assert quantities(alder, f"{screen}?day=today") == ["5"]
+        assert alder.clerk.opens(f"{screen}?day=today").text("#left-out").startswith(f"{left_out} from earlier days")
+        assert not alder.clerk.opens(screen).texts("#left-out")
+
+
+def test_a_days_blotter_says_what_still_waits_from_earlier_days(alder, birch, cedar, hazel):
+    birch.claims(alder.transfers(sell=1))
+    alder.transfers(sell=2)
+    hazel.does(execution(buyer=birch, seller="800", TrdTyp=1, ExecID="HELD"))
+    set_business_date("CME", date(2016, 5, 12))
+    alder.transfers(sell=3)
+    assert alder.clerk.opens("/trades/").text("#left-out") == "1 from earlier days still waits. Show what waits"
+    shown = [quantities(alder, f"/trades/?day={day}") for day in ("", "waiting", "current")]
+    assert shown == [["3"], ["2"], ["2", "3"]]
+    assert hazel.clerk.opens("/reported/").follow("Show what waits").texts("[data-row] a") == ["HELD"]
+    assert not cedar.clerk.opens("/trades/").texts("#left-out")
+    assert "Enter a valid date" in alder.clerk.opens("/messages/?day=waiting").text(".notice.error")
 
 
 def test_pages_of_two_kinds_of_rows_keep_one_order(alder, birch, monkeypatch):

@@ -10,7 +10,8 @@ from django.test.utils import CaptureQueriesContext
 
 from console.journal.models import Entry
 from console.reference.models import Member
-from console.trace.models import Part, Report
+from console.screens.forms import FirmField
+from console.trace.models import Part, Report, TransferAuthority
 from tests.desks import Desk
 from tests.trace.conftest import Peer, bond_books, move_to
 from tests.trace.wire import CUSTOMER_BUYS, OAK_SELLS, PINE_BUYS, cancel, correction, report, side, split
@@ -291,3 +292,66 @@ def test_a_firm_with_only_bonds_lands_on_them_and_one_without_is_not_offered_the
 def test_a_viewer_is_shown_no_action(oak):
     oak.does(report())
     assert set(Desk("ABCD").user("viewer").opens(FIRST).texts("#panel button, #panel .button")) == {"Copy"}
+
+
+def references(clerk, query=""):
+    exported = clerk.download(f"/bonds/?sort=id&export=csv&{query}").decode()
+    return [row["Our reference"] for row in csv.DictReader(io.StringIO(exported))]
+
+
+def test_a_correction_keeps_the_firms_reference_until_it_is_given_another(oak_clerk, pine_clerk):
+    page = sends(oak_clerk, client_id="DEAL-7")
+    for price in "101", "102":
+        ticket = page.follow("Correct")
+        assert ticket.value("client_id") == "DEAL-7"
+        page = ticket.press("Send correction", price=price)
+        assert page.texts(".terms dd")[page.texts(".terms dt").index("Our reference")] == "DEAL-7"
+    page.follow("Correct").press("Send correction", price="103", client_id="DEAL-8")
+    assert references(oak_clerk, "q=deal-7") == ["DEAL-7", "DEAL-7", "DEAL-7", "DEAL-8"]
+    assert (references(pine_clerk), references(pine_clerk, "q=deal-7")) == ([""] * 4, [])
+    move_to("2016-06-09")
+    oak_clerk.opens("/bonds/1000000004/").follow("Correct").press("Reverse and report again", price="104")
+    assert references(oak_clerk) == ["DEAL-8"] * 3
+
+
+def overridden(clerk):
+    return sends(clerk, price="120").press("Send report", override="on")
+
+
+def test_a_correction_keeps_the_override_only_with_the_price(oak_clerk):
+    page = overridden(oak_clerk)
+    move_to("2016-05-12")
+    page = page.follow("Correct").press("Send correction", quantity="300k")
+    assert "Price override" in page.text(".terms")
+    refused = page.follow("Correct").press("Send correction", price="121")
+    assert ("(4013)" in refused.text("#field-price"), refused.value("override")) == (True, None)
+    page = refused.press("Send correction", override="on").follow("Correct").press("Send correction", price="102")
+    assert "Corrected. It is now 1000000004" in page.text(".notice")
+    assert "override" not in page.text(".terms")
+
+
+def test_a_price_that_is_mended_after_its_override_was_ticked_goes_without_it(oak_clerk):
+    page = sends(oak_clerk, price="120").press("Send report", override="on", price="102")
+    assert (page.address, Report.objects.get().overridden) == (FIRST, False)
+
+
+def test_what_replaces_an_old_report_has_its_price_questioned_afresh(oak_clerk):
+    overridden(oak_clerk)
+    move_to("2016-06-09")
+    refused = oak_clerk.opens(FIRST).follow("Correct").press("Reverse and report again", quantity="300k")
+    assert "(4013)" in refused.text("#field-price")
+    assert refused.press("Reverse and report again", override="on").address == "/bonds/1000000003/"
+
+
+def test_a_page_sent_again_does_not_call_a_cancelled_report_reported(oak_clerk):
+    ticket = oak_clerk.opens("/new/bond/")
+    ticket.press("Send report", **TICKET).press("Cancel the report")
+    [notice] = ticket.press("Send report", **TICKET).texts(".notice")
+    assert notice.startswith("Nothing new was reported. This page was sent before, and its report has been cancelled")
+
+
+def test_our_side_of_a_position_transfer_is_one_too(oak, pine_clerk):
+    TransferAuthority.objects.bulk_create(TransferAuthority(member=each) for each in FirmField.members_of("TRACE"))
+    oak.does(report("22005=Y"))
+    page = pine_clerk.opens("/bonds/2000000001/").follow("Report our side").press("Send report")
+    assert (page.address, "Position transfer" in page.text(".terms")) == ("/bonds/1000000002/", True)

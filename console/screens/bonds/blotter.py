@@ -1,6 +1,7 @@
 """The Bond reports screen: what the firm reported, and what is alleged to it."""
 
 from collections.abc import Iterator
+from itertools import islice
 
 from django.db.models import F, Q, QuerySet, Sum
 from django.http import HttpResponseBase
@@ -10,8 +11,9 @@ from console.clearing.words import Direction
 from console.screens import exports
 from console.screens.access import FirmRequest, for_firm
 from console.screens.bonds.filters import BondFilters
-from console.screens.bonds.items import BondItem
+from console.screens.bonds.items import BondItem, items_of
 from console.screens.bonds.panel import opened_panel
+from console.screens.bonds.references import reference_of
 from console.screens.frame import live
 from console.screens.paging import Column, Sorting, page_of
 from console.sheets import Cell, Sheet
@@ -38,7 +40,8 @@ TITLES = [
 @live
 def bonds(request: FirmRequest) -> HttpResponseBase:
     filters, sorting = BondFilters(request), Sorting(request, COLUMNS)
-    shown = filters.narrow(Part.objects.of(request.firm).with_own_side().alias(own=F("member")))
+    parts = Part.objects.of(request.firm).alias(own=F("member"))
+    shown = filters.narrow(parts)
     ordered = shown.order_by(*sorting.order)
     if exports.is_asked(request):
         return exports.download(request, Sheet("Bond reports", TITLES, _rows(ordered)))
@@ -49,8 +52,9 @@ def bonds(request: FirmRequest) -> HttpResponseBase:
     context = {
         "filters": filters,
         "totals": counted.filter(state=State.STANDING).aggregate(**sums),
+        "left_out": filters.left_out(parts),
         "page": page,
-        "items": map(BondItem, page),
+        "items": items_of(list(page)),
         "sorting": sorting,
         "panel": opened_panel(request),
     }
@@ -58,11 +62,16 @@ def bonds(request: FirmRequest) -> HttpResponseBase:
 
 
 def _rows(parts: QuerySet[Part]) -> Iterator[list[Cell]]:
-    for part in parts.iterator():
-        item, report = BondItem(part), part.report
-        yield [
-            *(str(part.number), report.control_date, part.member.code, part.get_role_display(), item.status[0]),
-            *(item.kind, part.get_direction_display(), report.quantity, report.bond.symbol, report.bond.cusip),
-            *(report.price, item.opposite, report.trade_date, report.executed_at.astimezone(part.member.house.zone)),
-            *(report.settles, report.get_modifier_display(), "" if part.is_alleged else report.client_id),
-        ]
+    unread = parts.iterator()
+    while some := list(islice(unread, exports.ROWS_A_QUERY)):
+        yield from map(_cells, items_of(some))
+
+
+def _cells(item: BondItem) -> list[Cell]:
+    part, report = item.part, item.report
+    return [
+        *(str(part.number), report.control_date, part.member.code, part.get_role_display(), item.status[0]),
+        *(item.kind, part.get_direction_display(), report.quantity, report.bond.symbol, report.bond.cusip),
+        *(report.price, item.opposite, report.trade_date, report.executed_at.astimezone(part.member.house.zone)),
+        *(report.settles, report.get_modifier_display(), reference_of(part)),
+    ]

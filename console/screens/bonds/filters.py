@@ -1,5 +1,6 @@
 """The filters above the bond reports."""
 
+from datetime import timedelta
 from typing import Any
 
 import django_filters
@@ -9,13 +10,17 @@ from console.clearing.models import number_in
 from console.clearing.words import Direction
 from console.screens.access import FirmRequest, bond_members
 from console.screens.lists.filtering import (
-    ByDay,
+    WithWaiting,
     search_box,
 )
 from console.trace import models as trace
+from console.trace.pairing import own_sides
+
+# No index tells an allege that waits from one that is answered, so the search for them has limits.
+WAITING_BUSINESS_DAYS, MOST_WAITING = 5, 10_000
 
 
-class BondFilters(ByDay):
+class BondFilters(WithWaiting):
     q = search_box("Control number, bond, reference")
     whose = django_filters.ChoiceFilter(
         label="Whose",
@@ -33,16 +38,28 @@ class BondFilters(ByDay):
         else:
             self.filters["member"].extra["choices"] = [(member.pk, str(member)) for member in members]
 
-    def on_day(self, rows: QuerySet[Any], name: str, day: str) -> QuerySet[Any]:
+    def today(self) -> Q:
         members = bond_members(self.request)
-        return super().on_day(rows, name, str(members[0].house.business_date) if members and day == "today" else day)
+        return Q(business_date=members[0].house.business_date) if members else Q(pk__in=[])
+
+    def waiting(self, parts: QuerySet[Any]) -> QuerySet[Any]:
+        """The recent alleges for which the firm has not reported its side."""
+        if not (members := bond_members(self.request)):
+            return parts.none()
+        house = members[0].house
+        days = house.business_days_ago(WAITING_BUSINESS_DAYS), house.business_date - timedelta(days=1)
+        recent = parts.filter(role=trace.Role.CONTRA, state=trace.State.STANDING, business_date__range=days)
+        alleges = list(recent.order_by("-business_date", "-number")[:MOST_WAITING])
+        paired = own_sides(alleges)
+        return trace.Part.objects.filter(pk__in=[part.pk for part in alleges if part.number not in paired])
 
     def by_role(self, parts: QuerySet[Any], name: str, whose: str) -> QuerySet[Any]:
         return parts.filter(role=trace.Role.CONTRA) if whose == "alleged" else parts.exclude(role=trace.Role.CONTRA)
 
     def search(self, parts: QuerySet[Any], name: str, text: str) -> QuerySet[Any]:
         bonds = trace.Bond.objects.filter(Q(cusip=text.upper()) | Q(symbol__istartswith=text) | Q(name__icontains=text))
-        # The reporter's reference is not the contra's to find.
-        own_reference = Q(report__client_id__iexact=text) & ~Q(role=trace.Role.CONTRA)
+        # The reporter's reference finds the trade's corrections too. It is not the contra's to find.
+        named = trace.Part.objects.of(self.request.firm).exclude(role=trace.Role.CONTRA)
+        own_reference = Q(first_number__in=named.filter(report__client_id__iexact=text).values("first_number"))
         number = number_in(text) or 0
         return parts.filter(Q(number=number) | Q(first_number=number) | Q(report__bond__in=bonds) | own_reference)

@@ -1,5 +1,6 @@
 """A member's part in a report, as lists and panels word it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
@@ -9,6 +10,7 @@ from console.exact import places_of
 from console.screens.display import grouped
 from console.trace.commands import CUSTOMER
 from console.trace.models import Part, Report, State
+from console.trace.pairing import own_sides
 
 
 def price_text(price: Decimal) -> str:
@@ -23,6 +25,8 @@ def firm_text(code: str) -> str:
 @dataclass(frozen=True)
 class BondItem:
     part: Part
+    # For an allege, the control number of the member's own report of that trade.
+    own_side: int | None = None
 
     @property
     def report(self) -> Report:
@@ -52,13 +56,14 @@ class BondItem:
         return ", ".join([dealt, *["give-up"] * given_up, *["as-of"] * report.as_of])
 
     @property
-    def own_side(self) -> int | None:
-        return getattr(self.part, "own_side", None)
-
-    @property
     def status(self) -> tuple[str, str]:
         if self.part.state == State.STANDING:
             if self.part.is_alleged:
                 return ("Both reported", "good") if self.own_side else ("Alleged", "attention")
             return "Reported", "good"
         return self.part.get_state_display(), "quiet"
+
+
+def items_of(parts: Sequence[Part]) -> list[BondItem]:
+    paired = own_sides(parts)
+    return [BondItem(part, paired.get(part.number)) for part in parts]

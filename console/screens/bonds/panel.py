@@ -12,7 +12,8 @@ from console.fix.models import HOUSE
 from console.journal.models import Entry
 from console.reference.models import Member
 from console.screens.access import FirmRequest
-from console.screens.bonds.items import BondItem, firm_text, price_text
+from console.screens.bonds.items import BondItem, firm_text, items_of, price_text
+from console.screens.bonds.references import reference_of
 from console.screens.display import grouped, long_date, money
 from console.screens.forms import CommandForm
 from console.screens.frame import is_poll
@@ -21,6 +22,7 @@ from console.screens.viewer import FixViewer
 from console.trace.commands import BondName, Side, Terms
 from console.trace.hours import moment_of
 from console.trace.models import Part, State, oldest_in_window, principal_amount
+from console.trace.pairing import near_miss
 from console.trace.reading import read_terms
 
 
@@ -28,7 +30,7 @@ class BondPanel:
     template = "bonds/panel.html"
 
     def __init__(self, request: FirmRequest, part: Part) -> None:
-        self.request, self.part, self.item = request, part, BondItem(part)
+        self.request, self.part, self.item = request, part, items_of([part])[0]
         self.report, self.house = part.report, part.member.house
         self.form = CommandForm()
 
@@ -51,7 +53,13 @@ class BondPanel:
 
     @property
     def version(self) -> str:
-        return f"{self.part.state}-{len(self.chain)}-{self.item.own_side}"
+        return f"{self.part.state}-{len(self.chain)}-{self.item.own_side or (self.near_miss and self.near_miss.part)}"
+
+    @cached_property
+    def near_miss(self) -> BondItem | None:
+        """The own report to correct, if it was meant for this allege."""
+        found = near_miss(self.part) if self.part.is_standing_allege and not self.item.own_side else None
+        return BondItem(found) if found else None
 
     @property
     def redraws(self) -> bool:
@@ -84,7 +92,7 @@ class BondPanel:
             yield "Timing", f"{self.report.get_modifier_display()} ({self.report.modifier})"
         yield "Control date", long_date(self.report.control_date)
         if not self.part.is_alleged:
-            yield "Our reference", self.report.client_id
+            yield "Our reference", reference_of(self.part)
 
     @property
     def links(self) -> Iterator[tuple[str, BondItem]]:
@@ -176,7 +184,7 @@ class BondPanel:
 
 
 def panel_of(request: FirmRequest, number: int) -> BondPanel | None:
-    part = Part.objects.of(request.firm).with_own_side().filter(number=number).order_by("pk").first()
+    part = Part.objects.of(request.firm).filter(number=number).order_by("pk").first()
     return BondPanel(request, part) if part else None
 
 

@@ -1,7 +1,5 @@
 """The ticket of a bond report. It only reads: the rules judge."""
 
-import hashlib
-import secrets
 from dataclasses import replace
 from datetime import UTC, date, datetime
 from typing import Any
@@ -15,6 +13,7 @@ from console.fix.codes import Capacity, Market, PartyRole, Reject, Source
 from console.fix.models import HOUSE
 from console.reference.models import Member
 from console.screens.bonds.inputs import ContraField, bond_price, clock_time, face_amount, flag, number
+from console.screens.bonds.references import made_up_id
 from console.screens.forms import CommandForm, FirmField, Spelled, Text, choice, reading
 from console.trace import cusips
 from console.trace.commands import CUSTOMER, BondName, Party, Rejected, Side, Terms
@@ -32,7 +31,7 @@ class BondTicket(CommandForm):
     contra_inputs = tuple(
         f"contra_{name}" for name in ("give_up", "capacity", "commission", "clearing", "branch", "id")
     )
-    was_out_of_range = False
+    override_has_lapsed = False
 
     client = FirmField("Reporting for", required=True)
     bond = Text("Bond", required=True, list="bonds", placeholder="CUSIP, symbol or name")
@@ -40,6 +39,10 @@ class BondTicket(CommandForm):
     quantity = Spelled("Face amount", face_amount, required=True, placeholder="250,000 or 250K")
     price = Spelled("Price", bond_price, required=True, placeholder="98.75 or 98 3/4")
     override = flag("Override: this price is right")
+    # The price that the override was offered for.
+    questioned = forms.DecimalField(widget=forms.HiddenInput, required=False)
+    # The allege that the ticket was filled from.
+    like = forms.CharField(widget=forms.HiddenInput, required=False)
     contra = ContraField("Contra", required=True)
     capacity = choice("Capacity", Capacity.choices, Capacity)
     commission = Spelled("Commission", number, inputmode="decimal", placeholder="Dollars")
@@ -113,9 +116,15 @@ class BondTicket(CommandForm):
             return BondName(found[0].cusip, Source.CUSIP)
         return BondName(text.upper(), Source.CUSIP if cusips.has_shape(text.upper()) else Source.SYMBOL)
 
+    def clean(self) -> None:
+        super().clean()
+        # An override vouches for one price, and the rules refuse it with any other.
+        if self.cleaned_data.get("questioned") not in (None, self.cleaned_data.get("price")):
+            self.cleaned_data["override"], self.override_has_lapsed = False, True
+
     @property
     def shows_override(self) -> bool:
-        return bool(self["override"].value() or self["override"].errors or self.was_out_of_range)
+        return bool(self["override"].value() or self["questioned"].value())
 
     def terms(self) -> Terms:
         typed, locked_in = self.cleaned_data, self.cleaned_data["locked_in"]
@@ -154,16 +163,17 @@ class BondTicket(CommandForm):
         parties += [Party(PartyRole.CLEARING, clearing)] if clearing else []
         return Side(direction, tuple(parties), capacity, commission)
 
-    def reference(self) -> str:
+    def reference(self, used: str = "") -> str:
+        """The request's ID. The reference of the report that it corrects has been `used` as one."""
         typed: str | None = self.cleaned_data["client_id"]
-        return typed or made_up_id(self.cleaned_data["token"], self.terms())
+        return typed if typed and typed != used else made_up_id(self.cleaned_data["token"], self.terms())
 
     def refuse(self, refusal: Rejected) -> None:
+        if refusal.code == Reject.OUT_OF_RANGE:
+            self.redraw_with(questioned=self.cleaned_data["price"], override=False)
+            self.override_has_lapsed = False
         shown = refusal.about in self.fields and not self.fields[refusal.about].widget.is_hidden
         self.add_error(refusal.about if shown else None, str(refusal))
-        self.was_out_of_range = refusal.code == Reject.OUT_OF_RANGE
 
-
-def made_up_id(token: str, *content: object) -> str:
-    """The same for both clicks of a double click, and so booked once."""
-    return f"UI{hashlib.sha256(repr((token or secrets.token_hex(), content)).encode()).hexdigest()[:12].upper()}"
+    def redraw_with(self, **values: object) -> None:
+        self.data = {**dict(self.data.items()), **values}

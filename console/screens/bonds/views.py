@@ -21,12 +21,14 @@ from console.screens.access import FirmRequest, bond_members, for_clerk, for_fir
 from console.screens.bonds.inputs import inputs_of
 from console.screens.bonds.panel import BondPanel, panel_of
 from console.screens.bonds.preview import BondPreview
-from console.screens.bonds.ticket import BondTicket, made_up_id
+from console.screens.bonds.references import is_made_up, made_up_id, reference_of
+from console.screens.bonds.ticket import BondTicket
 from console.screens.downloads import download
 from console.screens.frame import live
 from console.screens.panels.views import back
 from console.trace.commands import Cancel, Command, Correct, Party, Rejected, Reverse, Side, Submit, Target
 from console.trace.desk import perform
+from console.trace.models import State, UsedId
 
 
 @for_firm
@@ -50,7 +52,7 @@ def withdraw(request: FirmRequest, number: int, verb: str) -> HttpResponse:
         perform([command], Actor.on_screen(request.user, panel.part.member))
     except Rejected as refusal:
         return render(request, "detail.html", {"panel": _own(request, number), "stopped": str(refusal)})
-    _announce(request, "Cancelled" if verb == "cancel" else "Reversed", panel)
+    messages.success(request, _notice("Cancelled" if verb == "cancel" else "Reversed", panel))
     return back(request, panel.item.address)
 
 
@@ -73,14 +75,20 @@ def correct(request: FirmRequest, number: int) -> HttpResponse:
         messages.warning(request, "Only a report of your own that still stands can be corrected.")
         return redirect(panel.item.address)
 
+    reference = reference_of(panel.part)
+
     def commands(ticket: BondTicket) -> list[Command]:
         if panel.is_old:
             return [_reversal(panel, ticket.reference()), Submit(ticket.reference(), ticket.terms())]
-        return [Correct(ticket.reference(), ticket.terms(), _target(panel))]
+        return [Correct(ticket.reference(used=reference), ticket.terms(), _target(panel))]
 
     button = "Reverse and report again" if panel.is_old else "Send correction"
     page = {"title": "Correct a bond report", "button": button, "done": "Corrected. It is now", "source": panel}
     initial = inputs_of(panel.told, panel.house) | {"bond": panel.report.bond.symbol}
+    initial["client_id"] = "" if is_made_up(reference) else reference
+    # What replaces an old report is a new one, whose price must be refused before it can be overridden.
+    keeps_override = panel.report.overridden and not panel.is_old
+    initial |= {"override": keeps_override, "questioned": panel.told.price if keeps_override else None}
     return _ticket(request, [panel.part.member], initial, page, commands)
 
 
@@ -96,6 +104,9 @@ def _ticket(
     context = {**page, "form": ticket, "preview": BondPreview(ticket, commands) if ticket.is_bound else None}
     if ticket.is_bound and is_htmx(request):
         return render(request, "bonds/live.html", context)
+    if commands and (overtaken := _overtaken(request, ticket)):
+        ticket.redraw_with(like="")
+        return render(request, "bonds/ticket.html", {**context, "overtaken": overtaken})
     try:
         answers = perform(commands, Actor.on_screen(request.user, ticket.acting)) if commands else []
     except Rejected as refusal:
@@ -104,10 +115,24 @@ def _ticket(
     if not answers:
         return render(request, "bonds/ticket.html", context)
     made = _own(request, answers[-1].subject or 0)
-    _announce(request, page["done"], made)
+    if made.part.state == State.STANDING:
+        messages.success(request, _notice(page["done"], made))
+    else:
+        said = f"Nothing new was reported. This page was sent before, and its report has been {made.part.state}:"
+        messages.warning(request, _notice(said, made))
     if "another" in request.POST:
         return redirect(f"{request.path}?{urlencode({name: request.POST.get(name, '') for name in ticket.kept})}")
     return redirect(made.item.address)
+
+
+def _overtaken(request: FirmRequest, ticket: BondTicket) -> BondPanel | None:
+    """The allege that the ticket was filled from, if it no longer needs this report."""
+    alleged = panel_of(request, number_in(ticket.cleaned_data["like"]) or 0)
+    if not alleged or (alleged.stands and not alleged.item.own_side):
+        return None
+    # The first click of a double click is what answered it.
+    used = UsedId.objects.filter(sender=ticket.acting, client_id=ticket.reference(), business_date=ticket.day.today)
+    return None if used.exists() else alleged
 
 
 def _own(request: FirmRequest, number: int) -> BondPanel:
@@ -137,7 +162,8 @@ def _our_side_of(alleged: BondPanel) -> dict[str, Any]:
     """Each dealer reports its own side of a trade."""
     theirs = inputs_of(alleged.told, alleged.house)
     shared = ("quantity", "price", "trade_date", "executed", "settles", "market", "special_price", "memo")
-    return {name: theirs[name] for name in (*shared, "weighted_average")} | {
+    return {name: theirs[name] for name in (*shared, "weighted_average", "position_transfer")} | {
+        "like": alleged.part.number if alleged.part.is_alleged else "",
         "member": alleged.part.member.code,
         "bond": alleged.report.bond.symbol,
         "direction": alleged.part.direction,
@@ -145,6 +171,6 @@ def _our_side_of(alleged: BondPanel) -> dict[str, Any]:
     }
 
 
-def _announce(request: FirmRequest, done: str, panel: BondPanel) -> None:
+def _notice(done: str, panel: BondPanel) -> str:
     item = panel.item
-    messages.success(request, format_html('{} <a href="{}">{}</a>: {}.', done, item.address, item.part, item.headline))
+    return format_html('{} <a href="{}">{}</a>: {}.', done, item.address, item.part, item.headline)

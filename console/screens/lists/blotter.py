@@ -30,7 +30,8 @@ COLUMNS = [
 @live
 def trades(request: FirmRequest) -> HttpResponseBase:
     filters = TradeFilters(request)
-    shown = filters.applied_to(rows.sides(request.firm))
+    sides = rows.sides(request.firm)
+    shown = filters.applied_to(sides)
     sorting = Sorting(request, COLUMNS)
     keys = shown.keys(*sorting.order)
     if answer := instead_of_page(request, "Trades", shown.items(keys)):
@@ -39,6 +40,7 @@ def trades(request: FirmRequest) -> HttpResponseBase:
     context = {
         "filters": filters,
         "totals": rows.totals(shown),
+        "left_out": filters.left_out(sides.query),
         "page": page,
         "items": shown.items(page),
         "sorting": sorting,

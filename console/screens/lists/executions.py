@@ -16,8 +16,14 @@ from console.screens.panels.views import opened_panel
 @live
 def executions(request: FirmRequest) -> HttpResponseBase:
     filters = ExecutionFilters(request)
-    listed = rows.Merged(filters.applied_to(rows.executions(request.firm)), newest_first=True)
+    reported = rows.executions(request.firm)
+    listed = rows.Merged(filters.applied_to(reported), newest_first=True)
     if answer := instead_of_page(request, "Reported trades", listed):
         return answer
-    page = page_of(listed, request)
-    return render(request, "executions.html", {"filters": filters, "page": page, "panel": opened_panel(request)})
+    context = {
+        "filters": filters,
+        "left_out": filters.left_out(reported.query),
+        "page": page_of(listed, request),
+        "panel": opened_panel(request),
+    }
+    return render(request, "executions.html", context)

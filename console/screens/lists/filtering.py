@@ -1,5 +1,6 @@
 """What the lists' filters share. They live in the address, so every view can be bookmarked."""
 
+from collections.abc import Collection
 from dataclasses import replace
 from functools import reduce
 from operator import or_
@@ -40,8 +41,12 @@ class Filters(django_filters.FilterSet):
 
 
 class _DayField(forms.CharField):
+    def __init__(self, named: Collection[str], **options: Any) -> None:
+        super().__init__(**options)
+        self.named = named
+
     def validate(self, value: str) -> None:
-        if value not in ("", "today", "all"):
+        if value not in ("", *self.named):
             forms.DateField(input_formats=["%Y-%m-%d"]).clean(value)
 
 
@@ -53,19 +58,22 @@ class ByDay(Filters):
     """Shows today, unless another day is asked for."""
 
     day = _DayFilter(label="Business day", method="on_day")
-    day_searched = "all"
+    named_days = {"today": "Today", "all": "All days"}
+    usual_day, day_searched = "today", "all"
 
     def __init__(self, request: FirmRequest) -> None:
         super().__init__(request)
         self.data = request.GET.copy()
-        day = self.data["day"] = request.GET.get("day") or (self.day_searched if request.GET.get("q") else "today")
+        day = self.data["day"] = request.GET.get("day") or (
+            self.day_searched if request.GET.get("q") else self.usual_day
+        )
         days = {house.business_days_ago(back) for house in self.houses for back in range(1, DAYS_OFFERED + 1)}
         earlier = sorted(days, reverse=True)[:DAYS_OFFERED]
         choices = {
-            "today": "Today",
-            "all": "All days",
+            **self.named_days,
             **{str(each): f"{each:%a} {each.day} {each:%b}" for each in earlier},
         }
+        self.filters["day"].extra["named"] = self.named_days
         self.filters["day"].extra["widget"] = forms.Select(
             choices=list({**choices, day: choices.get(day, day)}.items())
         )
@@ -74,10 +82,37 @@ class ByDay(Filters):
         return rows if day == "all" else rows.filter(self.days(day))
 
     def days(self, day: str) -> Q:
-        if day != "today":
-            return Q(business_date=day)
+        return self.today() if day == "today" else Q(business_date=day)
+
+    def today(self) -> Q:
         todays = (Q(own=member.pk, business_date=member.house.business_date) for member in self.request.members)
         return reduce(or_, todays, Q(pk__in=[]))
+
+
+class WithWaiting(ByDay):
+    """For a list of things that can wait overnight. It shows those of earlier days, or says that it leaves them out."""
+
+    named_days = {
+        "current": "Today and still waiting",
+        "today": "Today",
+        "waiting": "Waiting from earlier days",
+        "all": "All days",
+    }
+    # The condition of the partial index that holds what waits.
+    unsettled: Q
+
+    def waiting(self, rows: QuerySet[Any]) -> QuerySet[Any]:
+        """Those of earlier days."""
+        return rows.filter(self.unsettled).exclude(self.today())
+
+    def on_day(self, rows: QuerySet[Any], name: str, day: str) -> QuerySet[Any]:
+        if day not in ("current", "waiting"):
+            return super().on_day(rows, name, day)
+        waiting = among("pk", self.waiting(rows))
+        return rows.filter(waiting if day == "waiting" else self.days("today") | waiting)
+
+    def left_out(self, *kinds: QuerySet[Any]) -> int:
+        return sum(self.waiting(rows).count() for rows in kinds) if self.data["day"] == "today" else 0
 
 
 def search_box(placeholder: str) -> django_filters.CharFilter:
@@ -106,7 +141,7 @@ class SearchedToday(ByDay):
 
     @property
     def searched_today(self) -> str:
-        return self.form.cleaned_data["q"] if self.is_valid() and self.data["day"] == "today" else ""
+        return self.form.cleaned_data["q"] if self.is_valid() and self.data["day"] in ("today", "current") else ""
 
     def search(self, rows: QuerySet[Any], name: str, text: str) -> QuerySet[Any]:
         return rows.filter(self.containing(text) | Q(pk__in=self.named(text).values("pk")))

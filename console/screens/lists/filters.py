@@ -8,8 +8,9 @@ import django_filters
 from django import forms
 from django.db.models import F, Q, QuerySet
 
-from console.clearing.models import Execution, Group, Side, number_in
-from console.clearing.models.trades import HAS_ORDER
+from console.clearing.models import Allocation, Execution, Group, Side, number_in
+from console.clearing.models.giveups import UNSETTLED_ALLOCATION, UNSETTLED_GROUP
+from console.clearing.models.trades import HAS_ORDER, UNSETTLED_EXECUTION, UNSETTLED_SIDE
 from console.clearing.words import AllocationState, Direction, GroupState, State
 from console.exact import is_price
 from console.fixml.dialects import DIALECTS
@@ -23,6 +24,7 @@ from console.screens.lists.filtering import (
     ByDay,
     Filters,
     SearchedToday,
+    WithWaiting,
     search_box,
     spellings,
 )
@@ -40,7 +42,8 @@ class QueueFilters(Filters):
         self.filters["product"].extra["choices"] = [(product.pk, product.name) for product in products]
 
 
-class TradeFilters(QueueFilters, SearchedToday):
+class TradeFilters(QueueFilters, WithWaiting, SearchedToday):
+    unsettled = UNSETTLED_SIDE
     ids = "trade, group or order ID"
     q = search_box("Trade, order, account, contract")
     state = django_filters.ChoiceFilter(label="Status", choices=State.choices, empty_label="Any status")
@@ -66,7 +69,8 @@ class TradeFilters(QueueFilters, SearchedToday):
         return found | by_contract
 
 
-class GiveUpFilters(QueueFilters, ByDay):
+class GiveUpFilters(QueueFilters, WithWaiting):
+    usual_day, unsettled = "current", UNSETTLED_ALLOCATION
     # The view picks the rows by this one, since what is given and what is taken are two queries.
     way = django_filters.ChoiceFilter(
         label="In or out",
@@ -77,15 +81,23 @@ class GiveUpFilters(QueueFilters, ByDay):
     state = django_filters.ChoiceFilter(label="Status", choices=AllocationState.choices, empty_label="Any status")
 
 
-class GroupFilters(QueueFilters, ByDay):
+class GroupFilters(QueueFilters, WithWaiting):
+    usual_day = "current"
     state = django_filters.ChoiceFilter(label="Status", choices=GroupState.choices, empty_label="Any status")
 
     def __init__(self, request: FirmRequest) -> None:
         super().__init__(request)
         del self.filters["firm"]
 
+    def waiting(self, rows: QuerySet[Any]) -> QuerySet[Any]:
+        """To be allocated, or for the answer to an allocation."""
+        free = Group.objects.of(self.request.firm).filter(UNSETTLED_GROUP)
+        unanswered = Allocation.objects.given_by(self.request.firm).filter(UNSETTLED_ALLOCATION)
+        return rows.filter(among("pk", free) | among("pk", unanswered, "group")).exclude(self.today())
 
-class ExecutionFilters(SearchedToday):
+
+class ExecutionFilters(WithWaiting, SearchedToday):
+    unsettled = UNSETTLED_EXECUTION
     ids = "execution ID"
     q = search_box("Execution ID")
     state = django_filters.ChoiceFilter(label="Status", choices=State.choices, empty_label="Any status")

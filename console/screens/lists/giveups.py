@@ -21,8 +21,13 @@ def give_ups(request: FirmRequest) -> HttpResponseBase:
     listed = rows.Merged(*shown, newest_first=True)
     if answer := instead_of_page(request, "Give-ups", listed):
         return answer
-    page = page_of(listed, request)
-    context = {"filters": filters, "totals": rows.totals(*shown), "page": page, "panel": opened_panel(request)}
+    context = {
+        "filters": filters,
+        "totals": rows.totals(*shown),
+        "left_out": filters.left_out(*(kind.query for kind in kinds.values())),
+        "page": page_of(listed, request),
+        "panel": opened_panel(request),
+    }
     return render(request, "give_ups.html", context)
 
 
@@ -30,8 +35,14 @@ def give_ups(request: FirmRequest) -> HttpResponseBase:
 @live
 def groups(request: FirmRequest) -> HttpResponseBase:
     filters = GroupFilters(request)
-    listed = rows.Merged(filters.applied_to(rows.groups(request.firm)), newest_first=True)
+    own = rows.groups(request.firm)
+    listed = rows.Merged(filters.applied_to(own), newest_first=True)
     if answer := instead_of_page(request, "Groups", listed):
         return answer
-    page = page_of(listed, request)
-    return render(request, "groups.html", {"filters": filters, "page": page, "panel": opened_panel(request)})
+    context = {
+        "filters": filters,
+        "left_out": filters.left_out(own.query),
+        "page": page_of(listed, request),
+        "panel": opened_panel(request),
+    }
+    return render(request, "groups.html", context)
