@@ -3,6 +3,9 @@ from datetime import timedelta
 import pytest
 from django.utils import timezone
 
+from console.clearing.models import Allocation
+from console.clearing.words import UNCLAIMED
+from console.reference.models import House
 from tests.positions.days import end
 from tests.workbooks import sheets_in
 from tests.xml import share
@@ -56,6 +59,54 @@ def test_what_waits_counts_once_it_is_late_and_no_longer_once_it_is_cancelled(ce
     assert times(birch) == {"Allocation to claim, by us: Cedar": (1, 1, 45, 0)}
     cedar.instructs("cancel", cedar.last)
     assert (times(cedar), times(birch)) == ({}, {})
+
+
+def lapse():
+    while Allocation.objects.filter(state__in=UNCLAIMED).exists():
+        end()
+
+
+@pytest.mark.parametrize(
+    ("window", "band", "longest"), [(3, "Over 60 min: 1", "5 days"), (0, "30 to 60 min: 1", "5 min")]
+)
+def test_what_lapses_is_late_however_soon_its_day_ended(cedar, birch, wait, window, band, longest):
+    House.objects.update(claim_window=window)
+    cedar.marks(cedar.fills(buy=3), share(birch, 3, "B"))
+    birch.instructs("claim", birch.last)
+    fill = cedar.fills(buy=2)
+    wait(40)
+    cedar.marks(fill, share(birch, 2))
+    wait(5)
+    lapse()
+    wait(600)
+    assert times(birch, "days=20") == {"Allocation to claim, by us: Cedar": (2, 1, 0, 50)}
+    assert times(cedar, "days=20") == {
+        "Fill to allocation, by us: Birch": (2, 0, 0, 50),
+        "Allocation to claim, by them: Birch": (2, 1, 0, 50),
+    }
+    page = birch.clerk.opens("/timeliness/?days=20")
+    assert page.texts(".chart rect title") == ["Up to 10 min: 1", band]
+    assert page.texts(".times td")[-2] == longest
+
+
+@pytest.mark.parametrize(("minutes", "counted"), [(30, []), (31, [(1, 1, 31, 0)])])
+def test_a_refusal_counts_only_if_it_came_late_and_a_lapse_does_not_change_that(cedar, birch, wait, minutes, counted):
+    cedar.marks(cedar.fills(buy=3), share(birch, 3))
+    wait(minutes)
+    birch.instructs("refuse", birch.last)
+    wait(100)
+    assert list(times(birch).values()) == counted
+    lapse()
+    assert list(times(birch, "days=20").values()) == counted
+
+
+def test_an_offer_that_was_changed_after_its_refusal_is_timed_afresh(cedar, birch, wait):
+    cedar.marks(cedar.fills(buy=3), share(birch, 3))
+    birch.instructs("refuse", birch.last)
+    wait(60)
+    cedar.instructs("change", cedar.last, account="B")
+    wait(35)
+    assert list(times(birch).values()) == [(1, 1, 35, 0)]
 
 
 def test_an_average_counts_from_its_last_fill_and_a_new_firm_from_its_own_offer(cedar, birch, alder, wait):

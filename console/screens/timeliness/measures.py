@@ -9,7 +9,7 @@ from django.db.models import F, QuerySet
 
 from console.clearing.events import News
 from console.clearing.models import Allocation, Side, number_in
-from console.clearing.words import AllocationState
+from console.clearing.words import Channel
 from console.journal.models import Entry
 from console.planning import among
 from console.reference.models import Member
@@ -27,49 +27,79 @@ class Measure:
     stage: Stage
     counterparty: int
     taken: timedelta
+    # Late without a claim: it waits still, was refused late, or has lapsed.
     overdue: bool = False
 
 
 def measures(member: Member, days: int) -> Iterator[Measure]:
-    """Of the give-ups allocated in the last business days, but for those cancelled or kept inside the member."""
+    """Of the give-ups allocated in the last business days, but for those kept inside the member."""
     told = member.journal.filter(business_date__gte=member.house.business_days_ago(days - 1))
-    heard = _Heard(told, member.house.now())
-    allocated = told.filter(news=News.ALLOCATED)
-    standing = Allocation.objects.exclude(state=AllocationState.CANCELLED).exclude(member=F("group__member"))
+    allocated, now = told.filter(news=News.ALLOCATED), member.house.now()
+    offers = _offers(told)
+    between_members = Allocation.objects.exclude(member=F("group__member"))
 
-    taken = standing.filter(among("claiming_number", allocated, "subject"), member=member)
-    for number, other, state in taken.values_list("claiming_number", "group__member", "state"):
-        yield from heard.to_claim(Stage.WE_CLAIM, number, other, state)
+    taken = between_members.filter(among("claiming_number", allocated, "subject"), member=member)
+    for number, other in taken.values_list("claiming_number", "group__member"):
+        # One made since the journal was read has just come.
+        if offer := offers.get(number):
+            yield from offer.to_claim(Stage.WE_CLAIM, other, now)
 
-    given = standing.filter(among("number", allocated, "subject"), group__member=member)
+    given = between_members.filter(among("number", allocated, "subject"), group__member=member)
     filled = _fill_times(given)
-    for given_as, other, state, group, original in given.values_list(
-        "number", "member", "state", "group__number", "original_id"
-    ):
-        # A sub-allocation has no fill of the firm's own.
-        fill = filled.get(group) or filled.get(number_in(original))
-        if fill and given_as in heard.allocated:
-            yield Measure(Stage.ALLOCATING, other, heard.allocated[given_as] - fill)
-        yield from heard.to_claim(Stage.THEY_CLAIM, given_as, other, state)
+    for given_as, other, group, original in given.values_list("number", "member", "group__number", "original_id"):
+        if offer := offers.get(given_as):
+            # A sub-allocation has no fill of the firm's own.
+            fill = filled.get(group) or filled.get(number_in(original))
+            if fill and not offer.withdrawn:
+                yield Measure(Stage.ALLOCATING, other, offer.allocated - fill)
+            yield from offer.to_claim(Stage.THEY_CLAIM, other, now)
 
 
-class _Heard:
-    """When the member was last told each kind of news, by its own ID for the give-up."""
+@dataclass
+class _Offer:
+    """When the member was told each thing about one give-up."""
 
-    def __init__(self, told: QuerySet[Entry], now: datetime) -> None:
-        self.now = now
-        self.allocated, self.changed, self.claimed = (
-            dict(told.filter(news=news).order_by("pk").values_list("subject", "at"))
-            for news in (News.ALLOCATED, News.UPDATED, News.CLAIMED)
-        )
+    allocated: datetime
+    offered: datetime
+    claimed: datetime | None = None
+    refused: datetime | None = None
+    # Cancelled by the house at the end of a day, or by the firm that gave it up.
+    lapsed: datetime | None = None
+    withdrawn: datetime | None = None
 
-    def to_claim(self, stage: Stage, number: int | None, other: int, state: str) -> Iterator[Measure]:
-        # Changed terms are a new offer, perhaps to another firm. One made since the journal was read has just come.
-        offered = self.changed.get(number) or self.allocated.get(number, self.now)
-        if number in self.claimed:
-            yield Measure(stage, other, self.claimed[number] - offered)
-        elif state == AllocationState.PENDING and self.now - offered > LATE_AFTER:
-            yield Measure(stage, other, self.now - offered, overdue=True)
+    def to_claim(self, stage: Stage, other: int, now: datetime) -> Iterator[Measure]:
+        """The claiming firm cannot shed a late one by refusing it, or by letting it lapse."""
+        taken = (self.claimed or self.refused or self.lapsed or now) - self.offered
+        if self.claimed:
+            yield Measure(stage, other, taken)
+        elif self.refused:
+            if taken > LATE_AFTER:
+                yield Measure(stage, other, taken, overdue=True)
+        elif self.lapsed or (taken > LATE_AFTER and not self.withdrawn):
+            yield Measure(stage, other, taken, overdue=True)
+
+
+def _offers(told: QuerySet[Entry]) -> dict[int | None, _Offer]:
+    """By the member's own ID for the give-up."""
+    offers: dict[int | None, _Offer] = {}
+    steps = told.filter(news__in=(News.ALLOCATED, News.UPDATED, News.CLAIMED, News.REFUSED, News.CANCELLED))
+    for number, news, channel, at in steps.order_by("pk").values_list("subject", "news", "channel", "at"):
+        if news == News.ALLOCATED:
+            offers[number] = _Offer(allocated=at, offered=at)
+        elif not (offer := offers.get(number)) or offer.claimed:
+            continue
+        elif news == News.UPDATED:
+            # Changed terms are a new offer, perhaps to another firm.
+            offer.offered, offer.refused = at, None
+        elif news == News.CLAIMED:
+            offer.claimed = at
+        elif news == News.REFUSED:
+            offer.refused = at
+        elif channel == Channel.HOUSE:
+            offer.lapsed = at
+        else:
+            offer.withdrawn = at
+    return offers
 
 
 def _fill_times(given: QuerySet[Allocation]) -> dict[int | None, datetime]:

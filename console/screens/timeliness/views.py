@@ -27,14 +27,25 @@ BANDS = {
     "30 to 60 min": timedelta(minutes=60),
     "Over 60 min": timedelta.max,
 }
+FIRST_LATE_BAND = list(BANDS.values()).index(LATE_AFTER) + 1
 
 
 @dataclass
 class Times:
     title: str
     taken: list[timedelta] = field(default_factory=list)
-    # Of those, the ones that are late already and not yet claimed.
+    # The band of each, by its place.
+    places: list[int] = field(default_factory=list)
+    # How many are late and unclaimed.
     overdue: int = 0
+
+    def add(self, measure: Measure) -> None:
+        # A clock that was set back, or a platform's that runs fast, gives less than no time.
+        self.taken.append(max(measure.taken, timedelta()))
+        # One that lapsed is late, however soon its day ended.
+        quickest = FIRST_LATE_BAND if measure.overdue else 0
+        self.places.append(bisect_left(list(BANDS.values()), measure.taken, lo=quickest))
+        self.overdue += measure.overdue
 
     @property
     def median(self) -> timedelta:
@@ -46,7 +57,7 @@ class Times:
 
     @property
     def in_time(self) -> int:
-        return sum(each <= LATE_AFTER for each in self.taken)
+        return sum(place < FIRST_LATE_BAND for place in self.places)
 
     @property
     def percent(self) -> int:
@@ -56,8 +67,7 @@ class Times:
     @property
     def bands(self) -> Iterator[tuple[str, int, int]]:
         """Each band's name, how many are quicker, and how many are in it."""
-        limits = list(BANDS.values())
-        places = [bisect_left(limits, each) for each in self.taken]
+        places = self.places
         return ((name, sum(p < place for p in places), places.count(place)) for place, name in enumerate(BANDS))
 
 
@@ -82,9 +92,7 @@ def by_counterparty(found: list[Measure]) -> dict[str, list[Times]]:
     for each in found:
         other, lines = members[each.counterparty], stages[each.stage]
         for times in lines[None], lines.setdefault(other.pk, Times(f"{other.firm.short_name} · {other}")):
-            # A clock that was set back, or a platform's that runs fast, gives less than no time.
-            times.taken.append(max(each.taken, timedelta()))
-            times.overdue += each.overdue
+            times.add(each)
     return {
         str(stage.label): [stages[stage].pop(None), *sorted(stages[stage].values(), key=lambda t: (t.percent, t.title))]
         for stage in Stage
