@@ -1,40 +1,72 @@
-// A list's selection: the ticked rows, or all that match its filter but the unticked. It outlives refreshes.
+// A list's selection: the ticked rows, or all that match its filter but the unticked. It outlives refreshes, and
+// spans the pages of one list and filter.
 
 const bar = document.getElementById("selection");
 const everything = document.getElementById("everything");
 const boxes = () => [...document.querySelectorAll("[data-row] [type=checkbox]")];
-const ticked = () => boxes().filter((box) => box.checked);
 const grouped = (number) => number.toLocaleString("en-US");
 
-// Going back from a confirmation finds the selection as it was. Confirming ends it.
+const query = new URLSearchParams(location.search);
+const page = `${query.get("sort")} ${query.get("page") ?? 1}`;
+for (const name of ["page", "sort", "open", "message"]) query.delete(name);
+const list = `${document.body.dataset.user} ${location.pathname}?${query}`;
+
+// Leaving the list ends the selection, unless it is for a confirmation, from which the clerk may go back.
 const left = JSON.parse(sessionStorage.selection ?? "{}");
-const resumed = bar && left.address === location.href ? left : {};
-if (bar) sessionStorage.removeItem("selection");
+const resumed = bar && left.list === list ? left : {};
+if (bar || !left.confirming) sessionStorage.removeItem("selection");
 if (everything) everything.checked = Boolean(resumed.everything);
-// The rows that are ticked, or with everything selected, those that are not.
-const singled = new Set(resumed.singled);
+// The rows that are ticked, or with everything selected, those that are not. Each is kept as it was last seen.
+const singled = new Map(resumed.ticks);
 const isAll = () => Boolean(everything?.checked);
+const seen = (box) => ({ ...box.dataset, name: box.name, page });
 
 function write(selector, text) {
   for (const each of bar.querySelectorAll(selector)) each.textContent = text;
 }
 
+/** A tick goes when its row has left its page, or can no longer be ticked. */
+function dropStaleTicks() {
+  const rows = new Map([...document.querySelectorAll("[data-row]")].map((row) => [row.dataset.row, row]));
+  const isOnlyPage = !document.querySelector(".pages");
+  for (const [key, tick] of singled) {
+    const box = rows.get(key)?.querySelector("[type=checkbox]");
+    if (box) singled.set(key, seen(box));
+    else if (rows.has(key) || tick.page === page || isOnlyPage) singled.delete(key);
+  }
+}
+
+/** Gives the form what its checkboxes cannot: the ticks of other pages, or the exceptions. */
+function carry(ticks) {
+  for (const input of bar.querySelectorAll(".carried")) input.remove();
+  for (const [value, tick] of ticks) {
+    const name = isAll() ? "except" : tick.name;
+    bar.append(Object.assign(document.createElement("input"), { type: "hidden", className: "carried", name, value }));
+  }
+}
+
 function redraw() {
   if (!bar) return;
+  if (!isAll()) dropStaleTicks();
   for (const box of boxes()) box.checked = singled.has(box.value) !== isAll();
   const all = document.getElementById("select-all");
-  const chosen = ticked();
+  const here = boxes().filter((box) => box.checked);
+  const elsewhere = isAll() ? [] : [...singled].filter(([, tick]) => tick.page !== page);
+  const chosen = isAll() ? here.map(seen) : [...singled.values()];
   const matching = Number(all?.dataset.matching ?? 0);
-  const lots = isAll() ? 0 : chosen.reduce((sum, box) => sum + Number(box.dataset.lots ?? 0), 0);
-  bar.hidden = chosen.length === 0;
-  if (all) all.checked = chosen.length > 0 && chosen.length === boxes().length;
-  write("[data-selected]", `${grouped(isAll() ? matching - singled.size : chosen.length)} selected`);
+  const count = isAll() ? matching - singled.size : chosen.length;
+  const lots = isAll() ? 0 : chosen.reduce((sum, tick) => sum + Number(tick.lots ?? 0), 0);
+  carry(isAll() ? singled : elsewhere);
+  bar.hidden = count <= 0 && here.length === 0;
+  if (all) all.checked = here.length > 0 && here.length === boxes().length;
+  const away = elsewhere.length ? `, ${grouped(elsewhere.length)} on other pages` : "";
+  write("[data-selected]", `${grouped(count)} selected${away}`);
   write("[data-selected-lots]", lots ? `${grouped(lots)} lot${lots > 1 ? "s" : ""}` : "");
   if (!everything) return;
 
   write("[data-matching]", grouped(matching));
   bar.querySelector("[data-everything]").hidden = !isAll() && matching <= chosen.length;
-  const verbs = new Set(chosen.flatMap((box) => box.dataset.verbs.split(" ")));
+  const verbs = new Set(chosen.flatMap((tick) => tick.verbs.split(" ")));
   for (const control of bar.querySelectorAll("[data-verb]")) {
     control.hidden = !verbs.has(control.dataset.verb) || (isAll() && "tickedOnly" in control.dataset);
   }
@@ -42,12 +74,16 @@ function redraw() {
 }
 
 function select(changed, on) {
-  for (const box of changed) singled[on === isAll() ? "delete" : "add"](box.value);
+  for (const box of changed) {
+    if (on === isAll()) singled.delete(box.value);
+    else singled.set(box.value, seen(box));
+  }
   redraw();
   document.getElementById("selected-fills")?.dispatchEvent(new Event("selected"));
 }
 
-function selectPage(on, { andTheRest = false } = {}) {
+/** Forgets the other pages, and selects this one or nothing. */
+function startOver(on, { andTheRest = false } = {}) {
   if (everything) everything.checked = andTheRest;
   singled.clear();
   select(boxes(), on);
@@ -56,15 +92,16 @@ function selectPage(on, { andTheRest = false } = {}) {
 
 /** Selects all that match, or if that is so already, nothing. False where there is nothing to select. */
 export function toggleEverything() {
-  const on = everything ? !isAll() : ticked().length < boxes().length;
-  return Boolean(bar) && boxes().length > 0 && selectPage(on, { andTheRest: on });
+  const on = everything ? !isAll() : boxes().some((box) => !box.checked);
+  return Boolean(bar) && boxes().length > 0 && startOver(on, { andTheRest: on });
 }
 
-export const selectNothing = () => Boolean(bar) && !bar.hidden && selectPage(false);
+export const selectNothing = () => Boolean(bar) && !bar.hidden && startOver(false);
 
 let anchor;
 
 document.addEventListener("click", ({ target, shiftKey }) => {
+  if (target.matches("[data-select-nothing]")) selectNothing();
   const all = boxes();
   if (!all.includes(target)) return;
   const [from, to] = [all.findIndex((box) => box.value === anchor), all.indexOf(target)];
@@ -73,22 +110,29 @@ document.addEventListener("click", ({ target, shiftKey }) => {
 });
 
 document.addEventListener("change", ({ target }) => {
-  if (target === everything) selectPage(true, { andTheRest: target.checked });
-  else if (target.id === "select-all") selectPage(target.checked);
+  if (target === everything) startOver(true, { andTheRest: target.checked });
+  else if (target.id !== "select-all") return;
+  else if (isAll() && !target.checked) startOver(false);
+  else select(boxes(), target.checked);
 });
 
-bar?.addEventListener("formdata", ({ formData }) => {
-  for (const key of isAll() ? singled : []) formData.append("except", key);
-});
+// The form by which the page is left, if it acts.
+let posted;
 
-document.addEventListener("submit", ({ target }) => {
+document.addEventListener("submit", ({ target, defaultPrevented }) => {
+  if (defaultPrevented || target.method !== "post") return;
+  posted = target;
   sessionStorage.removeItem("selection");
-  if (target !== bar || !everything) return;
-  sessionStorage.selection = JSON.stringify({ address: location.href, everything: isAll(), singled: [...singled] });
+});
+
+addEventListener("pagehide", () => {
+  const confirming = Boolean(everything) && posted === bar;
+  if (!bar || bar.hidden || (posted && !confirming)) return;
+  sessionStorage.selection = JSON.stringify({ list, confirming, everything: isAll(), ticks: [...singled] });
 });
 
 document.addEventListener("htmx:afterSwap", redraw);
 document.addEventListener("htmx:afterSettle", redraw);
 // After the browser has put back its own idea of what was ticked.
-addEventListener("pageshow", redraw);
+addEventListener("pageshow", () => (bar && !bar.hidden ? select([]) : redraw()));
 redraw();

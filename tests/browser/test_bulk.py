@@ -115,6 +115,80 @@ def test_all_but_one_stays_selected_on_the_way_back_from_the_confirmation(log_in
     expect(cedar.locator("[data-row]:has([type=checkbox]:not(:checked)) a")).to_have_text(unticked)
 
 
+def tick(page, *places):
+    """Returns the rows' keys."""
+    boxes = [page.locator("[data-row] [type=checkbox]").nth(place) for place in places]
+    for box in boxes:
+        box.check()
+    return [box.get_attribute("value") for box in boxes]
+
+
+def turn(page, label):
+    with page.expect_navigation():
+        page.get_by_role("link", name=label, exact=True).click()
+
+
+@pytest.fixture
+def long_queue(log_in, alder_sends):
+    """Birch's clerk, with more than a page to claim."""
+    birch = log_in("birch-clerk")
+    period = re.search(r'MMY="(\d+)"', birch.request.get("/messages/fixml?q=ZN").text())[1]
+    notes = xml.future("21", period, "CBT")
+    alder_sends(xml.tag("Batch", *(xml.transfer(notes, sell=lots, at="112.5") for lots in range(1, 106))))
+    birch.reload()
+    return birch
+
+
+def test_a_selection_spans_the_pages_of_one_list_and_filter(long_queue):
+    birch, selected = long_queue, long_queue.locator("[data-selected]")
+    keys = tick(birch, 0, 50)
+    turn(birch, "Next")
+    expect(selected).to_have_text("2 selected, 2 on other pages")
+    keys += tick(birch, 1)
+    turn(birch, "Previous")
+    expect(selected).to_have_text("3 selected, 1 on other pages")
+    expect(birch.locator("[data-row] :checked")).to_have_count(2)
+    birch.keyboard.press("c")
+    expect(birch.locator(".outcomes td a")).to_have_count(3)
+    assert {f"CME-{number}" for number in birch.locator(".outcomes td a").all_inner_texts()} == set(keys)
+    turn(birch, "Back")
+    expect(selected).to_have_text("3 selected, 1 on other pages")
+    birch.goto("/?pile=waiting")
+    expect(selected).to_be_hidden()
+    birch.goto("/")
+    expect(selected).to_be_hidden()
+
+
+def test_a_tick_ends_with_its_row_and_a_selection_with_its_action(long_queue, log_in):
+    birch, colleague, selected = long_queue, log_in("birch-clerk"), long_queue.locator("[data-selected]")
+    gone, _ = tick(birch, 60, 61)
+    colleague.locator(f"[value={gone}]").check()
+    colleague.keyboard.press("r")
+    colleague.get_by_role("button", name="Reject 1 item").click()
+    expect(selected).to_have_text("1 selected")
+    turn(birch, "Next")
+    birch.keyboard.press("r")
+    birch.get_by_role("button", name="Reject 1 item").click()
+    turn(birch, "Back to the list")
+    expect(selected).to_be_hidden()
+
+
+def test_fills_of_two_pages_reach_the_give_up_ticket(log_in, alder_sends):
+    alder = log_in("alder-clerk")
+    period = re.search(r'MMY="(\d+)"', alder.request.get("/messages/fixml?q=ZN").text())[1]
+    inside = {"at": "112.5", "to": "011", "TrdHandlInst": 8, "theirs": ["D"]}
+    notes = xml.future("21", period, "CBT")
+    alder_sends(xml.tag("Batch", *(xml.transfer(notes, buy=lots, **inside) for lots in range(1, 106))))
+    alder.goto("/trades/?side=buy&state=matched")
+    keys = tick(alder, 0)
+    turn(alder, "Next")
+    expect(alder.locator("#selected-fills")).to_contain_text("Average")
+    keys += tick(alder, 0)
+    with alder.expect_navigation():
+        alder.get_by_role("button", name="Give up", exact=True).click()
+    assert {box.get_attribute("value") for box in alder.locator(".fills :checked").all()} == set(keys)
+
+
 def test_approving_a_selection_asks_once(log_in):
     alder = log_in("alder-clerk")
     alder.goto("/approvals/")
