@@ -1,34 +1,55 @@
+ifeq ($(OS),Windows_NT)
+PYTHON ?= python
+BIN := .venv/Scripts
+else
 PYTHON ?= python3
 BIN := .venv/bin
-READY := .venv/.ready
+endif
 PYTEST := $(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: demo test test-postgresql check bench screenshots
+# Each notes that a file of requirements is installed.
+TO_RUN := .venv/.to-run
+TO_TEST := .venv/.to-test
+QUICKFIX := .venv/.quickfix
 
-demo: $(READY)
+.PHONY: demo test test-postgresql test-quickfix check bench screenshots
+
+demo: $(TO_RUN)
 	@$(BIN)/python manage.py demo $(ARGS)
 
-test: $(READY)
+test: $(TO_TEST)
 	@$(BIN)/python -m tests.browser.chromium
 	$(PYTEST) $(ARGS)
 
-test-postgresql: $(READY)
+test-postgresql: $(TO_TEST)
 	$(BIN)/python -m tests.postgres $(PYTEST) --ignore tests/browser $(ARGS)
 
-check: $(READY)
+test-quickfix: $(QUICKFIX)
+	$(BIN)/python -m pytest -m quickfix tests/trace $(ARGS)
+
+check: $(TO_TEST)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-bench: $(READY)
+bench: $(TO_TEST)
 	@$(BIN)/python -m tests.benchmarks $(ARGS)
 
-screenshots: $(READY)
+screenshots: $(TO_TEST)
 	$(BIN)/python -m tests.browser.screenshots
 
-$(READY): requirements.txt
-	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11")'
+$(TO_RUN): requirements.txt
+	@$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11) and 'Python 3.11 or later is needed: make PYTHON=python3.11')"
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check -r requirements.txt
-	@touch $@
+	$(INSTALL) -r $<
+	@echo $< > $@
+
+$(TO_TEST): tests/requirements.txt $(TO_RUN)
+	$(INSTALL) -r $<
+	@echo $< > $@
+
+$(QUICKFIX): tests/trace/requirements.txt $(TO_TEST)
+	$(INSTALL) -r $<
+	@echo $< > $@

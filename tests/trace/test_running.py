@@ -148,6 +148,7 @@ def test_the_dictionary_in_the_manual_is_the_one_that_the_fields_give(tmp_path):
     assert DICTIONARY.read_text() == dictionary() == Console(tmp_path).run("fix_dictionary").stdout
 
 
+@pytest.mark.quickfix
 def test_quickfix_reports_corrects_cancels_and_recovers_what_it_missed(gateway):
     oak, copy = QuickFix(gateway, "OAK"), QuickFix(gateway, "PINEDROP")
     full = side(2, "ABCD:1:NY", "MNOP:14", "0123:83", more="528=A|12=500|13=3|58=OURS"), PINE_BUYS
