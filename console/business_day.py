@@ -20,6 +20,15 @@ def require_possible(house: House, day: date) -> None:
         raise Refused(Field.TRADE_DATE, f"{house} has recorded activity on {latest}, and cannot go back before it.")
 
 
+def why_closed(house: House, day: date) -> str:
+    """Why a move to that day is likely a slip. Empty for a business day, and for the date that is open."""
+    if day == house.business_date or day in house.business_days:
+        return ""
+    holiday = house.holidays.filter(date=day).first()
+    what = f"a holiday at {house}, {holiday.name}" if holiday else f"a {day:%A}"
+    return f"{day} is {what}. The next business day is {house.business_days.after(day)}."
+
+
 def set_business_date(
     code: str, day: date | None, clock: time | None = None, *, real_clock: bool = False, by_hand: bool = True
 ) -> House:

@@ -1,5 +1,6 @@
 """Firms with their members, accounts and traders."""
 
+from collections.abc import Callable, Collection
 from typing import Any
 
 from django import forms
@@ -45,9 +46,50 @@ class MemberForm(forms.ModelForm):
             self.add_error("exchanges", "Tick at least one, or the member can book nothing.")
 
 
+class DistinctRows(forms.BaseInlineFormSet):
+    """Each row is checked against what is stored, and here against the others, as its record spells it."""
+
+    def kept_forms(self) -> list[Any]:
+        filled = (form for form in self.forms if form.is_valid() and form.cleaned_data)
+        return [form for form in filled if not form.cleaned_data["DELETE"]]
+
+    def refuse_twins(self, key: Callable[[Any], object]) -> None:
+        first: dict[object, Any] = {}
+        # Rows that keep their codes come first, since those that are stored alike may stay so.
+        for form in sorted(self.kept_forms(), key=_is_renamed):
+            if (twin := first.setdefault(key(form.instance), form)) is not form and _is_renamed(form):
+                typed = f"“{twin['code'].data}” and “{form['code'].data}”"
+                form.add_error("code", f"{typed} are the same {self.model._meta.verbose_name}, {twin.instance}.")
+
+
+def _is_renamed(form: forms.ModelForm) -> bool:
+    return not {"house", "code"}.isdisjoint(form.changed_data)
+
+
+class MemberRows(DistinctRows):
+    def clean(self) -> None:
+        self.refuse_twins(lambda member: (member.house_id, member.code))
+        super().clean()
+        leaving = [form.instance for form in self.initial_forms if form.cleaned_data.get("DELETE")]
+        if causes := _still_clearing(leaving):
+            raise forms.ValidationError(causes)
+
+
+def _still_clearing(leaving: Collection[Member]) -> list[str]:
+    pairs = ((member, client) for member in leaving for client in member.clears_for() if client not in leaving)
+    return [f"{member} clears for {client}. Give that another clearing member first." for member, client in pairs]
+
+
+class AccountRows(DistinctRows):
+    def clean(self) -> None:
+        self.refuse_twins(lambda account: account.code.casefold())
+        super().clean()
+
+
 class MemberInline(admin.StackedInline):
     model = Member
     form = MemberForm
+    formset = MemberRows
     fields = [("house", "code", "role"), "exchanges", "clearing_member"]
     show_change_link = True
 
@@ -76,6 +118,7 @@ class FirmAdmin(admin.ModelAdmin):
 
 class AccountInline(admin.TabularInline):
     model = Account
+    formset = AccountRows
     extra = 1
 
 
@@ -88,6 +131,10 @@ class MemberAdmin(admin.ModelAdmin):
     autocomplete_fields = ["acts_for"]
     readonly_fields = ["api_keys"]
     inlines = [AccountInline]
+
+    def get_deleted_objects(self, objs: Any, request: HttpRequest) -> Any:
+        *found, protected = super().get_deleted_objects(objs, request)
+        return *found, [*protected, *_still_clearing(objs)]
 
     @admin.display(description="Live API keys")
     def api_keys(self, member: Member) -> str:

@@ -1,7 +1,6 @@
 """Houses: their dates, clocks and holidays, and the end of their day."""
 
 from contextlib import nullcontext
-from datetime import date
 from typing import Any
 
 from django import forms
@@ -13,7 +12,7 @@ from django.utils.html import format_html
 
 from console.admin.limited import ChangeOnly
 from console.admin.site import site
-from console.business_day import require_possible, set_business_date
+from console.business_day import require_possible, set_business_date, why_closed
 from console.end_of_day import end_day, rehearse
 from console.execute import locked
 from console.reference.models import Holiday, House
@@ -27,21 +26,20 @@ class HouseForm(forms.ModelForm):
         label="Set the clock to", required=False, help_text="Local time on the business date, like 10:00. For training."
     )
     real_clock = forms.BooleanField(label="Return to the real clock", required=False)
+    even_if_closed = forms.BooleanField(
+        label="Even if closed", required=False, help_text="Allows a business date on a weekend or a holiday."
+    )
 
-    def __init__(self, *args: Any, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
-        # These may move while the page is open. Only what the operator changed on it counts as a change.
-        for name in "business_date", "closes_by_itself":
-            self.fields[name].show_hidden_initial = True
-
-    def clean_business_date(self) -> date:
-        day: date = self.cleaned_data["business_date"]
+    def clean(self) -> None:
+        super().clean()
+        if "business_date" not in self.changed_data or not (day := self.cleaned_data.get("business_date")):
+            return
         try:
-            if "business_date" in self.changed_data:
-                require_possible(self.instance, day)
+            require_possible(self.instance, day)
         except Refused as refusal:
-            raise forms.ValidationError(refusal.text) from None
-        return day
+            raise forms.ValidationError({"business_date": refusal.text}) from None
+        if (cause := why_closed(self.instance, day)) and not self.cleaned_data["even_if_closed"]:
+            self.add_error("business_date", f"{cause} If you do mean {day}, tick “Even if closed”.")
 
 
 class ShownDay(forms.Form):
@@ -53,7 +51,7 @@ class HouseAdmin(ChangeOnly):
     form = HouseForm
     list_display = ["code", "business_date", "local_time", "cut_off_", "closes_by_itself", "end_of_day"]
     fieldsets = [
-        (None, {"fields": ["business_date", "local_time", "clock", "real_clock"]}),
+        (None, {"fields": ["business_date", "even_if_closed", "local_time", "clock", "real_clock"]}),
         ("End of day", {"fields": [*SETTINGS, "end_of_day"]}),
     ]
     readonly_fields = ["local_time", "end_of_day"]
@@ -111,3 +109,4 @@ class HouseAdmin(ChangeOnly):
 class HolidayAdmin(admin.ModelAdmin):
     list_display = ["date", "name", "house"]
     list_filter = ["house"]
+    date_hierarchy = "date"

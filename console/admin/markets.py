@@ -1,6 +1,7 @@
 """Exchanges, products, contracts and settlement prices."""
 
 import calendar
+from datetime import date
 from typing import Any
 
 from django import forms
@@ -9,10 +10,10 @@ from django.db.models import QuerySet
 from django.http import HttpRequest
 
 from console.admin.site import site
-from console.clearing.models import Trade
 from console.exact import PriceField, plain
 from console.reference.listing import list_next_months
 from console.reference.models import Contract, Exchange, Product, ProductType, SettlementPrice, Spread
+from console.security import audit
 from console.spelling import MONTH_LETTERS
 
 MOST_MONTHS_AT_ONCE = 60
@@ -37,7 +38,7 @@ class ProductForm(forms.ModelForm):
         min_value=0,
         max_value=MOST_MONTHS_AT_ONCE,
         required=False,
-        help_text="How many more contract months to list on saving. Check their expiries against holidays.",
+        help_text="How many more contract months to list on saving.",
     )
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
@@ -88,8 +89,7 @@ class ProductAdmin(admin.ModelAdmin):
         return [ContractInline] if obj else []
 
     def get_readonly_fields(self, request: HttpRequest, obj: Product | None = None) -> list[str]:
-        traded = obj and Trade.objects.filter(contract__product=obj).exists()
-        return ["exchange", "type", "code"] if traded else []
+        return ["exchange", "type", "code"] if obj and obj.has_trades() else []
 
     def save_related(self, request: HttpRequest, form: Any, formsets: Any, change: bool) -> None:
         super().save_related(request, form, formsets, change)
@@ -119,12 +119,24 @@ class ProductAdmin(admin.ModelAdmin):
 
 class ContractForm(forms.ModelForm):
     settlement_price = PriceField(blank=True).formfield(help_text="For the current business date, as a decimal.")
+    shown_date = forms.DateField(widget=forms.HiddenInput, required=False)
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         if self.instance.pk:
-            today = self.instance.settlement_prices.filter(date=self.instance.product.exchange.house.business_date)
-            self.initial["settlement_price"] = today.values_list("price", flat=True).first()
+            today = self.initial["shown_date"] = self.instance.product.exchange.house.business_date
+            prices = self.instance.settlement_prices.filter(date=today)
+            self.initial["settlement_price"] = prices.values_list("price", flat=True).first()
+
+    def clean(self) -> None:
+        super().clean()
+        shown, today = self.cleaned_data.get("shown_date"), self.initial.get("shown_date")
+        if "settlement_price" in self.changed_data and shown not in (None, today):
+            self.add_error(
+                "settlement_price",
+                f"This page was opened on {shown}, and the business date is now {today}. "
+                f"Enter the price of {shown} under Settlement prices, or open this page again.",
+            )
 
 
 @admin.register(Contract, site=site)
@@ -134,8 +146,21 @@ class ContractAdmin(admin.ModelAdmin):
     list_filter = ["product__exchange", "product"]
     list_select_related = ["product__exchange__house"]
     search_fields = ["product__symbol", "product__name", "period", "symbol"]
+    actions = ["expire_by_rule"]
     fieldsets = [
-        (None, {"fields": ["product", "period", "expires", "underlying_period", "symbol", "settlement_price"]}),
+        (
+            None,
+            {
+                "fields": [
+                    "product",
+                    "period",
+                    "expires",
+                    "underlying_period",
+                    "symbol",
+                    ("settlement_price", "shown_date"),
+                ]
+            },
+        ),
         (
             "For a swap",
             {
@@ -152,9 +177,25 @@ class ContractAdmin(admin.ModelAdmin):
 
     def save_model(self, request: HttpRequest, obj: Contract, form: Any, change: bool) -> None:
         obj.save()
-        if (price := form.cleaned_data["settlement_price"]) is not None:
+        if "settlement_price" in form.changed_data and (price := form.cleaned_data["settlement_price"]) is not None:
             today = obj.product.exchange.house.business_date
             obj.settlement_prices.update_or_create(date=today, defaults={"price": price})
+
+    @admin.action(description="Set the expiry by the product's rule")
+    def expire_by_rule(self, request: HttpRequest, contracts: QuerySet[Contract]) -> None:
+        for contract in contracts:
+            product, before = contract.product, contract.expires
+            if product.is_swap or not product.months:
+                text = f"{contract.ticker} was left alone: its product has no months ticked, or is a swap."
+                self.message_user(request, text, messages.WARNING)
+                continue
+            contract.expires = product.expiry_of(date(contract.year, contract.month, 1))
+            if contract.expires == before:
+                self.message_user(request, f"{contract.ticker} expires on {before} already.", messages.INFO)
+                continue
+            contract.save(update_fields=["expires"])
+            self.log_change(request, contract, audit.changed("Expires", str(before), str(contract.expires)))
+            self.message_user(request, f"{contract.ticker} now expires on {contract.expires}, not {before}.")
 
     @admin.display(description="Last settlement")
     def last_settlement(self, contract: Contract) -> str | None:

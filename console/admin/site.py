@@ -1,14 +1,12 @@
 from typing import Any
 
-from django.contrib import admin
-from django.contrib.admin.models import LogEntry
+from django.contrib import admin, messages
 from django.contrib.auth.views import redirect_to_login
-from django.db.models import Model
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse
 
-from console.security import audit
+from console.admin.editing import Editing
 
 # The index, in the order in which an operator needs things.
 _SECTIONS = {
@@ -18,26 +16,6 @@ _SECTIONS = {
     "Books (read-only)": ["Side", "Group", "Allocation", "Report", "Entry"],
     "Security": ["AuditEntry"],
 }
-
-
-class _Audited(admin.ModelAdmin):
-    """Whatever Django notes in a record's history goes into the audit trail too."""
-
-    def log_addition(self, request: HttpRequest, obj: Any, message: Any) -> LogEntry:
-        return _noted(request, obj, super().log_addition(request, obj, message))
-
-    def log_change(self, request: HttpRequest, obj: Any, message: Any) -> LogEntry:
-        return _noted(request, obj, super().log_change(request, obj, message))
-
-    def log_deletions(self, request: HttpRequest, queryset: Any) -> Any:
-        for record in queryset:
-            audit.note_change(request, record, "Deleted.")
-        return super().log_deletions(request, queryset)
-
-
-def _noted(request: HttpRequest, record: Model, entry: LogEntry) -> LogEntry:
-    audit.note_change(request, record, entry.get_change_message())
-    return entry
 
 
 class OperatorSite(admin.AdminSite):
@@ -50,10 +28,13 @@ class OperatorSite(admin.AdminSite):
         return bool(request.user.is_active and request.user.is_superuser)
 
     def register(self, model_or_iterable: Any, admin_class: Any = None, **options: Any) -> None:
-        super().register(model_or_iterable, type(admin_class.__name__, (_Audited, admin_class), {}), **options)
+        super().register(model_or_iterable, type(admin_class.__name__, (Editing, admin_class), {}), **options)
 
     def login(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
         """There is one login page, with the lockout and the codes."""
+        if request.user.is_authenticated and not self.has_permission(request):
+            messages.warning(request, f"The admin is for operators, and you are logged in as {request.user}.")
+            return redirect("queue")
         return redirect_to_login(request.GET.get("next") or reverse("admin:index"))
 
     def logout(self, request: HttpRequest, extra_context: Any = None) -> Any:

@@ -3,15 +3,18 @@
 from typing import Any
 
 from django import forms
-from django.contrib import admin
+from django.contrib import admin, messages
 from django.contrib.auth.admin import UserAdmin as DjangoUserAdmin
 from django.contrib.auth.forms import AdminUserCreationForm, UserChangeForm
 from django.db.models import QuerySet
-from django.http import HttpRequest
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
 
 from console.admin.site import site
 from console.reference.models import User
 from console.security import codes, lockout, sessions
+
+_NEVER_DELETED = "Users are never deleted, since the history names them. Untick “Active” to stop one."
 
 
 class _OneJob(forms.ModelForm):
@@ -37,6 +40,9 @@ class NewUserForm(_OneJob, AdminUserCreationForm):
 class UserForm(_OneJob, UserChangeForm):
     is_superuser = _operator_box()
 
+    class Meta:
+        help_texts = {"is_active": _NEVER_DELETED}
+
 
 @admin.register(User, site=site)
 class UserAdmin(DjangoUserAdmin):
@@ -52,7 +58,11 @@ class UserAdmin(DjangoUserAdmin):
         return ["is_active"] if obj == request.user else []
 
     def has_delete_permission(self, request: HttpRequest, obj: User | None = None) -> bool:
-        return obj != request.user
+        return False
+
+    def delete_view(self, request: HttpRequest, object_id: str, extra_context: Any = None) -> HttpResponse:
+        self.message_user(request, _NEVER_DELETED, messages.ERROR)
+        return redirect("admin:reference_user_change", object_id)
 
     def get_form(self, request: HttpRequest, obj: User | None = None, change: bool = False, **kwargs: Any) -> Any:
         form = super().get_form(request, obj, change=change, **kwargs)

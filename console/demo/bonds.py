@@ -11,6 +11,7 @@ from django.utils import timezone
 
 from console.clearing.books import Actor
 from console.clearing.words import Channel, Direction
+from console.demo.clocks import offset_of
 from console.fix.codes import Capacity, Market, PartyRole, Source
 from console.fix.models import HOUSE
 from console.reference.models import House, Member
@@ -113,7 +114,8 @@ def _go_to(house: House, day: date) -> None:
 
 def _minutes_ago(house: House, minutes: int) -> None:
     """But not before today began."""
-    now = timezone.localtime(timezone=house.zone)
+    present = offset_of(house)
+    now = timezone.localtime(timezone.now() + present, house.zone)
     since_midnight = now - now.replace(hour=0, minute=0, second=0)
     back = min(timedelta(minutes=minutes), since_midnight)
-    House.objects.filter(code=HOUSE).update(business_date=house.business_date, clock_offset=-back)
+    House.objects.filter(code=HOUSE).update(business_date=house.business_date, clock_offset=present - back)

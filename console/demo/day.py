@@ -10,7 +10,8 @@ from console.clearing.commands import Booking, Cancel, Claim, EnterFungible, Rej
 from console.clearing.words import Direction, PriceType
 from console.demo import firms, markets
 from console.demo.bonds import report_bonds
-from console.demo.desks import Desk, contract, minutes_ago
+from console.demo.clocks import minutes_ago, sample_day
+from console.demo.desks import Desk, contract
 from console.demo.files import upload_files
 from console.demo.giveups import Floor
 from console.demo.models import Demo
@@ -19,16 +20,18 @@ from console.demo.softs import trade_softs
 from console.demo.yesterday import trade_yesterday
 from console.reference.instruments import PutCall
 from console.reference.models import House
-from console.reference.starter import load_starter_catalogue
+from console.reference.starter import load_market_holidays, load_starter_catalogue
 
 
 @transaction.atomic
 def fill() -> None:
     for house in House.objects.all():
-        set_business_date(house.code, house.calendar_date(), real_clock=True)
+        load_market_holidays(house)
+        set_business_date(house.code, sample_day(house))
+    minutes_ago(0)
     load_starter_catalogue()
     firms.create()
-    markets.create(House.objects.get(code="CME").business_date)
+    markets.create(House.objects.get(code="CME"))
     floor = Floor()
     trade_yesterday(floor)
     minutes_ago(104)

@@ -1,6 +1,5 @@
 """Lets the demo's firms act, through the same commands as any clerk or program."""
 
-from datetime import timedelta
 from decimal import Decimal
 
 from console.clearing.books import Actor
@@ -9,11 +8,7 @@ from console.clearing.models import Side
 from console.clearing.words import AmountType, Channel, Direction, Reason, TradeType
 from console.execute import perform
 from console.reference.instruments import ContractName, Instrument, PutCall
-from console.reference.models import Contract, House, Member, ProductType
-
-
-def minutes_ago(minutes: int) -> None:
-    House.objects.update(clock_offset=timedelta(minutes=-minutes))
+from console.reference.models import Contract, Member, ProductType
 
 
 def contract(symbol: str, put_call: PutCall | None = None, strike: str = "") -> ContractName:

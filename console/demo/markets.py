@@ -3,8 +3,8 @@
 from datetime import date
 from decimal import Decimal
 
-from console.reference.dates import business_day_from, months_after
-from console.reference.models import Contract, Product, ProductType, SettlementPrice, Spread
+from console.reference.dates import months_after
+from console.reference.models import Contract, House, Product, ProductType, SettlementPrice, Spread
 
 # A future's nearest month, and how many ticks each later one adds.
 _SETTLEMENTS = {
@@ -25,14 +25,15 @@ _SETTLEMENTS = {
 }
 
 
-def create(today: date) -> None:
+def create(house: House) -> None:
+    today = house.business_date
     for product in Product.objects.filter(type=ProductType.FUTURE):
         nearest, ticks = _SETTLEMENTS[product.symbol]
         SettlementPrice.objects.bulk_create(
             SettlementPrice(contract=contract, date=today, price=Decimal(nearest) + later * ticks * product.tick)
             for later, contract in enumerate(product.contracts.all())
         )
-    _swap(today)
+    _swap(house)
     near, far = Contract.objects.filter(product__symbol="CL")[1:3]
     Spread.objects.create(
         product=near.product,
@@ -43,7 +44,8 @@ def create(today: date) -> None:
     )
 
 
-def _swap(today: date) -> None:
+def _swap(house: House) -> None:
+    today, business_day_from = house.business_date, house.business_days.on_or_after
     quarter = months_after(today.replace(day=20), -(today.month % 3))
     previous = quarter if business_day_from(quarter) <= today else months_after(quarter, -3)
     ends = date(today.year + 5, 12, 20)

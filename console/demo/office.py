@@ -2,7 +2,8 @@
 
 from contextlib import suppress
 
-from console.demo.desks import Desk, contract, minutes_ago
+from console.demo.clocks import minutes_ago
+from console.demo.desks import Desk, contract
 from console.office.approvals import Held
 from console.office.models import ClaimRule, Scheme
 from console.reference.models import Product

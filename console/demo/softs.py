@@ -5,7 +5,8 @@ from decimal import Decimal
 
 from console.clearing.commands import Booking, Claim, Mark, Person, Reject, ReportExecution, Share, SideReport, Terms
 from console.clearing.words import Direction, GiveUpMark, Job, Reason, TradeType
-from console.demo.desks import Desk, contract, minutes_ago
+from console.demo.clocks import minutes_ago
+from console.demo.desks import Desk, contract
 
 
 def trade_softs() -> None:

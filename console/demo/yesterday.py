@@ -47,4 +47,4 @@ def trade_yesterday(floor: Floor) -> None:
         floor.answers(desk, ClaimAllocations, Allocation.objects.latest("pk"))
     at(19 * 60)
     end_day(house.code, yesterday)
-    set_business_date(house.code, today, real_clock=True)
+    set_business_date(house.code, today)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from datetime import date
 from itertools import count, islice
 
-from console.reference.dates import Expiry, months_after
+from console.reference.dates import months_after
 from console.reference.models import Contract, Product
 from console.spelling import MONTH_LETTERS
 
@@ -26,7 +26,7 @@ def _months(letters: str, start: date) -> Iterator[date]:
 
 
 def _contract(product: Product, first: date) -> Contract:
-    contract = Contract(product=product, period=f"{first:%Y%m}", expires=Expiry(product.expiry).of(first))
+    contract = Contract(product=product, period=f"{first:%Y%m}", expires=product.expiry_of(first))
     if product.underlying:
         delivery = next(_months(product.underlying.months or MONTH_LETTERS, first))
         contract.underlying_period = f"{delivery:%Y%m}"

@@ -24,6 +24,8 @@ from console.reference.pages import BadFile
 from console.reference.records import existing_or_new, one, saved, value_of
 from console.reference.tables import Row, Table
 
+_LINKED_FUTURES = ("underlying", "fungible_with")
+
 
 @transaction.atomic
 def load_folder(folder: Path, files: Mapping[str, "File"] | None = None) -> list[str]:
@@ -70,10 +72,11 @@ def _member(row: Row) -> Member:
     if "firm" in row or not member.pk:
         firm = Firm.objects.filter(name__iexact=row["firm"]).first()
         member.firm = firm or saved(row, Firm(name=row["firm"]), blame="firm")
-    return saved(row, member, "role clearing_member")
+    return saved(row, member, "role default_account")
 
 
 def _link_member(row: Row, member: Member) -> None:
+    saved(row, member, "clearing_member")
     if "exchanges" in row:
         exchanges = member.house.exchanges
         member.exchanges.set(one(row, "exchanges", exchanges, code=code) for code in _codes(row["exchanges"]))
@@ -84,19 +87,20 @@ def _link_member(row: Row, member: Member) -> None:
 
 def _account(row: Row) -> Account:
     member = one(row, "member", _house(row).members, code=Member.full_code(row["member"]))
-    return saved(row, existing_or_new(Account, member=member, code=row["code"]), "name origin cti")
+    account = member.find_account(row["code"]) or Account(member=member, code=row["code"])
+    return saved(row, account, "name origin cti")
 
 
 def _product(row: Row) -> Product:
     exchange = one(row, "exchange", Exchange.objects, code=row["exchange"].upper())
     product = existing_or_new(Product, exchange=exchange, code=row["code"].upper(), type=_type(row))
     columns = "name symbol multiplier tick currency cfi quoted_in strike_scale strike_step cabinet_value"
-    return saved(row, product, f"{columns} cross_exchange months expiry", whole=False)
+    return saved(row, product, f"{columns} cross_exchange months expiry", later=_LINKED_FUTURES)
 
 
 def _link_product(row: Row, product: Product) -> None:
     futures = Product.objects.filter(exchange=product.exchange, type=ProductType.FUTURE)
-    for column in ("underlying", "fungible_with"):
+    for column in _LINKED_FUTURES:
         if column in row:
             setattr(product, column, one(row, column, futures, code=row[column].upper()) if row[column] else None)
     saved(row, product)

@@ -1,15 +1,13 @@
 """Turns a reference file's row into a record. A fault names the row and the column."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any, TypeVar
 
 from django.core.exceptions import ValidationError
 from django.db import models
 
 from console.exact import ExactField
-from console.reference.models import (
-    ProductType,
-)
+from console.reference.models import ProductType
 from console.reference.tables import Row
 
 M = TypeVar("M", bound=models.Model)
@@ -32,22 +30,28 @@ def existing_or_new(model: type[M], **key: object) -> M:
     return model._default_manager.filter(**key).first() or model(**key)
 
 
-def saved(row: Row, record: M, columns: str = "", *, whole: bool = True, blame: str = "") -> M:
-    """Saves the record with the row's columns. One that the file lacks keeps its value."""
+def saved(row: Row, record: M, columns: str = "", *, later: Collection[str] = (), blame: str = "") -> M:
+    """Saves the record with the row's columns. One that the file lacks keeps its value.
+
+    The columns that are set `later`, when all rows are in, are judged then.
+    """
     for column in columns.split():
         if column in row:
             setattr(record, column, value_of(row, record._meta.get_field(column)))
     try:
-        if whole:
-            record.full_clean()
-        else:
-            record.clean_fields()
+        record.full_clean()
     except ValidationError as error:
-        column, causes = next(iter(error.message_dict.items()))
-        column = blame or column
-        raise row.fault(column, f"“{row[column]}”: {causes[0]}" if row[column] else "it is needed.") from None
+        for name, causes in error.message_dict.items():
+            if name not in later:
+                column = blame or name
+                cause = f"“{row[column]}”: {causes[0]}" if row[column] else _unstated(record, name, causes[0])
+                raise row.fault(column, cause) from None
     record.save()
     return record
+
+
+def _unstated(record: models.Model, name: str, cause: str) -> str:
+    return cause if getattr(record, name, None) else "it is needed."
 
 
 def value_of(row: Row, field: Any) -> object:

@@ -3,15 +3,9 @@ from datetime import date, time
 import pytest
 
 from console.end_of_day import end_day
-from console.reference.models import House, User
-from tests.browsing import Browser
+from console.reference.models import House
 
 CME = "/admin/reference/house/CME/"
-
-
-@pytest.fixture
-def operator(db):
-    return Browser(User.objects.create(username="operator", is_staff=True, is_superuser=True))
 
 
 def cme():
@@ -52,3 +46,24 @@ def test_setting_the_date_or_clock_switches_closing_off_until_it_is_ticked_again
     assert not cme().closes_by_itself
     operator.opens(f"{CME}change/").press("Save", closes_by_itself="on")
     assert cme().closes_by_itself
+
+
+@pytest.mark.parametrize(("day", "cause"), [(14, "is a Saturday"), (13, "is a holiday at CME, Founders' Day")])
+def test_a_closed_day_becomes_the_business_date_only_on_purpose(operator, day, cause):
+    cme().holidays.create(date=date(2016, 5, 13), name="Founders' Day")
+    refused = operator.opens(f"{CME}change/").press("Save", business_date=f"2016-05-{day}")
+    assert f"{cause}. The next business day is 2016-05-16." in refused.text(".errorlist")
+    assert cme().business_date == date(2016, 5, 11)
+    refused.press("Save", even_if_closed="on")
+    operator.opens(f"{CME}change/").press("Save", claim_window=1)
+    assert (cme().business_date, cme().claim_window) == (date(2016, 5, day), 1)
+
+
+def test_an_old_page_undoes_neither_a_setting_nor_the_end_of_a_day(operator):
+    first, second, third = (operator.opens(f"{CME}change/") for _ in range(3))
+    first.press("Save", claim_window=1)
+    second.press("Save", cut_off="17:30")
+    for day in 11, 12:
+        end_day("CME", date(2016, 5, day))
+    assert "This became 2016-05-13" in third.press("Save", business_date="2016-05-12").text(".errorlist")
+    assert (cme().business_date, cme().claim_window, cme().cut_off) == (date(2016, 5, 13), 1, time(17, 30))

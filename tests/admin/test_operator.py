@@ -15,11 +15,6 @@ from tests.xml import share
 PASSWORD = {"password1": "a long enough phrase", "password2": "a long enough phrase"}
 
 
-@pytest.fixture
-def operator(db):
-    return Browser(User.objects.create(username="operator", is_staff=True, is_superuser=True))
-
-
 def exchange(code):
     return Exchange.objects.get(code=code).pk
 

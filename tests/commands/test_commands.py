@@ -1,7 +1,10 @@
+import re
+
 import pytest
 from django.core.management import CommandError, call_command
 
 from console.reference.models import ApiKey
+from console.security.models import AuditEntry
 
 pytestmark = pytest.mark.django_db
 
@@ -18,6 +21,7 @@ def test_business_date_shows_and_sets(capsys):
         (["CME", "--set", "2016-05-10"], "recorded activity on 2016-05-11"),
         (["CME", "--set", "tomorrow"], "not a date"),
         (["CME", "--set", "9999-01-01"], "must lie in"),
+        (["CME", "--set", "2016-05-15"], "is a Sunday. The next business day is 2016-05-16"),
         (["CME", "--time", "25:00"], "not a time"),
         (["LCH"], "The houses are CME, ICE, TRACE"),
     ],
@@ -26,6 +30,12 @@ def test_business_date_refuses(alder, arguments, cause):
     alder.transfers()
     with pytest.raises(CommandError, match=cause):
         call_command("business_date", *arguments)
+
+
+def test_business_date_takes_a_weekend_on_purpose_and_notes_both_dates():
+    call_command("business_date", "CME", "--set", "2016-05-14", "--time", "9:00", "--even-if-closed")
+    call_command("business_date", "CME", "--time", "9:30")
+    assert re.search("Set from 2016-05-11 .* to 2016-05-14 09:00 CT", AuditEntry.objects.last().text)
 
 
 def test_api_key_prints_keys_and_stores_only_their_hashes(capsys):

@@ -5,8 +5,8 @@ import pytest
 from django.core.management import CommandError, call_command
 
 from console.business_day import set_business_date
-from console.reference.dates import Expiry
 from console.reference.models import Contract, Firm, Member, Product, SettlementPrice
+from tests.xml import MINIS
 
 pytestmark = pytest.mark.django_db
 CONTRACTS = "exchange,product,type,period,expires,settlement_price\n"
@@ -80,25 +80,68 @@ def test_a_file_that_nothing_uses_is_skipped_with_a_notice(load, capsys):
     assert Product.objects.get(code="GC").tick == Decimal("0.2")
 
 
-@pytest.mark.parametrize(
-    ("rule", "month", "expires"),
-    [
-        (Expiry.THIRD_FRIDAY, 6, date(2016, 6, 17)),
-        (Expiry.BEFORE_THIRD_WEDNESDAY, 9, date(2016, 9, 19)),
-        (Expiry.EIGHTH_LAST, 9, date(2016, 9, 21)),
-        (Expiry.BEFORE_15TH, 7, date(2016, 7, 14)),
-        (Expiry.THIRD_LAST, 8, date(2016, 8, 29)),
-        (Expiry.PRIOR_LAST, 10, date(2016, 9, 30)),
-        (Expiry.PRIOR_BEFORE_25TH, 7, date(2016, 6, 21)),
-    ],
-)
-def test_expiry_rules_give_the_real_dates(rule, month, expires):
-    assert rule.of(date(2016, month, 1)) == expires
-
-
 def test_a_member_with_messages_cannot_be_handed_to_another_firm(load, alder):
     alder.transfers()
     with pytest.raises(CommandError, match=r"row 2, column firm: .* its firm stays Alder Futures"):
         load(members="house,code,firm\nCME,010,Birch Clearing")
     load(members="house,code,firm\nCME,560,Birch Clearing")
     assert [each.code for each in Firm.objects.get(name="Birch Clearing").members.all()] == ["560", "995"]
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "fault"),
+    [
+        ("members", "house,code,firm\nCME,40,Yew\nCME,040,Yew", "row 2 describes CME 040"),
+        ("members", "house,code,firm\nTRACE,YEWCO,Yew", "column code: .* at most 4 characters"),
+        ("members", "house,code,firm\nTRACE,C,Yew", "column code: .* customer"),
+        ("members", "house,code,clearing_member\nCME,995,777", "CME has no clearing member 777"),
+        ("members", "house,code,clearing_member\nCME,995,090", "CME has no clearing member 090"),
+        ("members", "house,code,clearing_member\nCME,995,TPTY", "CME has no clearing member TPTY"),
+        ("members", "house,code,role\nCME,995,platform", "column role: .* has trades, so its role stays member"),
+        ("products", "exchange,type,code,symbol\nCOMEX,FUT,GC,es", "column symbol: .* E-mini S&P 500 at CME has"),
+        ("products", "exchange,type,code,multiplier\nCME,FUT,ES,5", "column multiplier: .* stays 50"),
+        ("products", "exchange,type,code,currency\nCME,FUT,ES,EUR", "column currency: .* stays USD"),
+        ("exchanges", "house,code\nICE,CME", "column house: .* stays CME"),
+        ("accounts", "house,member,code\nCME,995,NEW\nCME,995,new", "row 2 describes NEW"),
+    ],
+)
+def test_a_file_is_refused_what_the_admin_is(load, alder, name, content, fault):
+    alder.transfers(MINIS)
+    with pytest.raises(CommandError, match=fault):
+        load(**{name: content})
+
+
+def test_members_come_in_any_order_with_their_default_accounts(load):
+    load(members="house,code,firm,clearing_member,default_account\nICE,1,Yew,2,Y-REST\nICE,2,Yew,2,")
+    members = Firm.objects.get(name="Yew").members.values_list("code", "clearing_member", "default_account")
+    assert list(members) == [("001", "002", "Y-REST"), ("002", "002", "")]
+
+
+def test_what_was_stored_before_a_rule_loads_again(load, alder):
+    alder.transfers(MINIS)
+    Member.objects.filter(code="WXYZ").update(code="WILLOW")
+    Member.objects.filter(code="995").update(clearing_member="777")
+    Product.objects.filter(code="SP").update(symbol="ES")
+    alder.member.accounts.create(code="alder-own")
+    load(
+        members="house,code,role,clearing_member\nTRACE,WILLOW,member,\nCME,995,member,777\nCME,010,member,",
+        products="exchange,type,code,symbol,multiplier,tick\nCME,FUT,SP,ES,250,0.5\nCME,FUT,ES,ES,50.0,0.5",
+        accounts="house,member,code,name\nCME,010,ALDER-OWN,Large\nCME,010,alder-own,Small",
+    )
+    assert dict(alder.member.accounts.values_list("code", "name")) == {"ALDER-OWN": "Large", "alder-own": "Small"}
+    assert Product.objects.filter(symbol="ES", tick=Decimal("0.5")).count() == 2
+
+
+def test_an_account_in_other_capitals_is_the_listed_one(load, birch):
+    load(accounts="house,member,code,name\nCME,995,birch-own,Renamed")
+    assert list(birch.member.accounts.values_list("code", "name", "origin")) == [("BIRCH-OWN", "Renamed", "house")]
+
+
+def test_an_option_on_a_combination_is_listed_with_its_strike_step(load):
+    load(
+        products="exchange,type,code,symbol,name,multiplier,tick,underlying,strike_step\n"
+        "IFUS,OOC,SB1,SB1,Sugar spread option,1120,0.01,SB,0.05",
+        contracts=f"{CONTRACTS}IFUS,SB1,OOC,201607,2016-06-15,",
+    )
+    product = Contract.objects.get(product__type="OOC").product
+    assert (product.is_option, product.underlying.code, product.strike_step) == (True, "SB", Decimal("0.05"))

@@ -135,3 +135,46 @@ def test_nothing_of_another_firm_is_shown_or_changed(admin, birch):
         for answer in admin.post(f"/firm/{address}", typed), admin.get(f"/firm/{address}&export=csv"):
             assert not [word for word in ("BIRCH-SECRET", key.prefix) if word.encode() in answer.getvalue()]
     assert (theirs(), logged()) == (before, [])
+
+
+def test_an_old_settings_page_leaves_codes_required(admin, alder):
+    old, firm = admin.opens("/firm/settings/"), Firm.objects.filter(pk=alder.member.firm_id)
+    firm.update(requires_codes=True, approval_above=50)
+    User.objects.update(code_secret="A" * 32)
+    admin.force_login(User.objects.get())
+    old.press("Save", day_first="on")
+    assert firm.values_list("requires_codes", "approval_above", "day_first").get() == (True, 50, True)
+    assert logged() == ["“Dates have the day first” changed from no to yes."]
+
+
+def test_an_old_user_page_lets_nobody_back_in(admin):
+    old = add_user(admin, "leaver", "administrator").follow("leaver")
+    admin.opens("/firm/users/").follow("leaver").press("Save", is_active=None, role="viewer")
+    old.press("Save", new_password=PASSWORD * 2)
+    refused = old.press("Save", role="clerk", new_password=PASSWORD * 3)
+    assert ("This became Viewer" in refused.text(".errorlist"), PASSWORD in refused.html) == (True, False)
+    user = User.objects.get(username="leaver")
+    assert (user.is_active, user.role, user.check_password(PASSWORD * 2)) == (False, "viewer", True)
+
+
+def test_an_old_accounts_page_undoes_nothing(juniper, larch):
+    admin, members = juniper.user("administrator"), Member.objects.filter(code__in=["090", "132"])
+    members.update(firm=juniper.member.firm)
+    default = f"default_{juniper.member.pk}"
+    old = admin.opens("/firm/accounts/").follow("J-HOUSE")
+    old.press("Apply", known=juniper.member.pk, **{default: "J-REST"})
+    old.press("Apply", known=larch.member.pk)
+    assert "This became J-REST" in old.press("Apply", **{default: "J-OTHER"}).text(".error")
+    assert list(members.values_list("known_accounts_only", "default_account")) == [(True, "J-REST"), (True, "")]
+    assert "“Default account at ICE 090” changed from DEFAULT to J-REST." in logged()
+    old.press("Save", origin="customer")
+    old.press("Save", name="Fund")
+    assert juniper.member.accounts.values_list("origin", "name").get() == ("customer", "Fund")
+
+
+def test_an_account_is_not_added_again_in_other_capitals(admin, alder):
+    refused = admin.opens("/firm/accounts/?open=new").press("Add", code="alder-own")
+    assert refused.texts(".errorlist") == ["CME 010 has this account already, as ALDER-OWN."]
+    alder.member.accounts.create(code="alder-own")
+    admin.opens("/firm/accounts/").follow("alder-own").press("Save", name="Stored before")
+    assert alder.member.accounts.get(code="alder-own").name == "Stored before"

@@ -35,7 +35,10 @@ def test_the_operators_changes(operator, alder):
     browser.opens("/admin/reference/house/CME/end-of-day/").press("End Wednesday 11 May")
     *own, closing = AuditEntry.objects.order_by("pk")
     assert [entry.text for entry in own] == [
-        *("Account A1: Added.", "Account A1: Changed Name.", "Account A1: Deleted.", f"API key {key}: Revoked."),
+        "Account A1: Added.",
+        "Account A1: “Name” changed from empty to Fund.",
+        "Account A1: Deleted.",
+        f"API key {key}: Revoked.",
     ]
     assert ({entry.firm for entry in own}, closing.firm) == ({alder.member.firm}, None)
     assert "2016-05-12" in closing.text
@@ -48,6 +51,29 @@ def test_changes_to_claim_rules(alder):
     saved, *others = (text.partition("Small: ")[2] for _, _, text in trail())
     assert "5 lots" in saved
     assert others == ["Turned on.", "Moved up.", "Deleted."]
+
+
+def test_an_old_page_of_a_rule_undoes_nothing_and_both_values_are_kept(alder, birch):
+    rule = ClaimRule.objects.create(firm=alder.member.firm, name="Small", place=1, most_lots=50)
+    first, second, third = (alder.clerk.opens("/rules/").follow("Small") for _ in range(3))
+    first.press("Save", most_lots=5, sender=birch.member.pk)
+    second.press("Save", into_account="ALDER-OWN")
+    refused = third.press("Save", most_lots=60)
+    assert ("This became 5 after" in refused.text(".errorlist"), "It fits" in refused.text("#trial")) == (True, True)
+    rule.refresh_from_db()
+    assert (rule.most_lots, rule.sender, rule.into_account) == (5, birch.member, "ALDER-OWN")
+    changes = "“From firm” changed from empty to Birch Clearing, CME 995. “Up to lots” changed from 50 to 5."
+    assert changes in alder.user("administrator").opens("/firm/audit/").text("table")
+
+
+def test_a_reference_file_notes_both_values_of_what_it_changes(alder, tmp_path):
+    members = "house,code,firm,clearing_member,exchanges\nCME,011,Aspen Desk,995,CME\nCME,012,Aspen Desk,995,CME"
+    (tmp_path / "members.csv").write_text(members)
+    call_command("load_reference", tmp_path)
+    [(_, _, changes), _] = trail()
+    assert changes == (
+        "Member CME 011: “Clearing member” changed from 010 to 995. “Exchanges” changed from CBT, CME to CME."
+    )
 
 
 def test_commands_that_change_something(clerk, monkeypatch, capsys):

@@ -16,6 +16,7 @@ class Command(ConsoleCommand):
         parser.add_argument("folder", type=Path)
 
     def handle(self, *args: Any, **options: Any) -> None:
-        report = load_folder(options["folder"], FILES)
+        with audit.noting_changes("load_reference"):
+            report = load_folder(options["folder"], FILES)
         audit.note_command("load_reference", f"Loaded {options['folder'].resolve()}. {' '.join(report)}")
         self.stdout.write("\n".join(report))

@@ -1,5 +1,6 @@
 import os
 import secrets
+from collections.abc import Iterator
 from typing import Any
 
 from django.contrib.auth.password_validation import validate_password
@@ -12,13 +13,13 @@ from console.business_day import set_business_date
 from console.demo.models import is_demo
 from console.management.base import ConsoleCommand
 from console.reference.models import Exchange, House, User
-from console.reference.starter import load_starter_catalogue
+from console.reference.starter import load_market_holidays, load_starter_catalogue
 from console.security import audit
 from console.storage import database
 
 
 class Command(ConsoleCommand):
-    help = "Makes a database ready for real use: a starter catalogue, today's date and the first operator."
+    help = "Makes a database ready for real use: holidays, a starter catalogue, the date and the first operator."
     needs_migrated = False
 
     def add_arguments(self, parser: CommandParser) -> None:
@@ -29,17 +30,30 @@ class Command(ConsoleCommand):
         if is_demo():
             raise CommandError(f"{database.name()} holds a demo. Name another in {database.VARIABLE}.")
         with transaction.atomic():
-            report = [f"The data is in {database.name()}.", _catalogue(), _operator(options["operator"])]
+            report = [f"The data is in {database.name()}.", *_holidays(), _catalogue(), _operator(options["operator"])]
         self.stdout.write("\n".join([*report, "Next, run “serve” and log in at http://127.0.0.1:8000/."]))
+
+
+def _holidays() -> Iterator[str]:
+    for house in House.objects.all():
+        if years := sorted({holiday.date.year for holiday in load_market_holidays(house)}):
+            span = f"{years[0]} to {years[-1]}" if years[1:] else years[0]
+            audit.note_command("setup", f"Loaded the US market's holidays for {span}.", house)
+            yield f"Loaded the US market's holidays at {house}, for {span}."
 
 
 def _catalogue() -> str:
     if Exchange.objects.exists():
         return "The catalogue and the business date were there already, and are unchanged."
     for house in House.objects.all():
-        set_business_date(house.code, house.calendar_date(), real_clock=True, by_hand=False)
+        day = house.business_days.on_or_after(house.calendar_date())
+        set_business_date(house.code, day, real_clock=True, by_hand=False)
     load_starter_catalogue()
-    return "Loaded the starter catalogue, and opened today."
+    return f"Loaded the starter catalogue, and opened {', '.join(map(_opened, House.objects.all()))}."
+
+
+def _opened(house: House) -> str:
+    return f"{house} on {house.business_date:%a %Y-%m-%d}"
 
 
 def _operator(name: str) -> str:

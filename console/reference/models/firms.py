@@ -6,6 +6,7 @@ from django.core.exceptions import ValidationError
 from django.db import models
 from django.utils.crypto import salted_hmac
 
+from console.reference.models.changes import as_stored, changed, staying
 from console.reference.models.houses import CodeField, Exchange, House
 from console.sql import Prepared
 
@@ -15,6 +16,7 @@ else:
     _CharField = models.CharField
 
 ACCOUNT_LENGTH = 32
+MPID_LENGTH = 4
 _ACCOUNTS = Prepared(lambda member, folded: Account.objects.filter(member=member, folded_code=folded).order_by())
 _FIRM_EXCHANGES = Prepared(
     lambda member: Exchange.objects.filter(member=member).order_by().values_list("firm_exchange")
@@ -111,12 +113,41 @@ class Member(models.Model):
     def clean(self) -> None:
         self.code = self.full_code(self.code)
         self.clearing_member = self.full_code(self.clearing_member)
+        if stored := as_stored(self):
+            self._refuse_to_strand(stored)
+        if not self.house_id:
+            return
+        if self.house_id == "TRACE" and changed(self, stored, "house", "code"):
+            self._require_mpid()
+        if self.cleared_by != self.code and changed(self, stored, "house", "code", "clearing_member"):
+            others = self.house.members.filter(role=Member.Role.MEMBER).exclude(pk=self.pk)
+            if not others.filter(code=self.clearing_member).exists():
+                text = f"{self.house} has no clearing member {self.clearing_member}. Add that member first."
+                raise ValidationError({"clearing_member": text})
+
+    def _refuse_to_strand(self, stored: "Member") -> None:
         # Its messages name it by these, and its books would go to another firm with it.
-        if (stored := Member.objects.filter(pk=self.pk).first()) and stored.journal.exists():
-            for name in "firm", "house", "code":
-                if self.serializable_value(name) != stored.serializable_value(name):
-                    text = f"{stored} has messages, so its {name} stays {getattr(stored, name)}."
-                    raise ValidationError({name: text})
+        if (names := changed(self, stored, "firm", "house", "code")) and stored.journal.exists():
+            raise staying(stored, names[0], "has messages")
+        if changed(self, stored, "role") and stored.has_trades():
+            raise staying(stored, "role", "has trades")
+        if (names := changed(self, stored, "house", "code")) and (client := stored.clears_for().first()):
+            raise staying(stored, names[0], f"clears for {client}")
+
+    def _require_mpid(self) -> None:
+        if len(self.code) > MPID_LENGTH:
+            text = f"At TRACE the code is an MPID, which has at most {MPID_LENGTH} characters."
+            raise ValidationError({"code": text})
+        if self.code == "C":
+            raise ValidationError({"code": "At TRACE, C stands for a customer."})
+
+    def has_trades(self) -> bool:
+        """Its own, or those that it reported for others. A refused request does not count."""
+        booked = self.house.journal.filter(subject__isnull=False, refusal="")
+        return booked.filter(models.Q(member=self) | models.Q(sender=self)).exists()
+
+    def clears_for(self) -> models.QuerySet["Member"]:
+        return self.house.members.filter(clearing_member=self.code).exclude(pk=self.pk)
 
     @staticmethod
     def full_code(typed: str) -> str:
@@ -206,6 +237,12 @@ class Account(models.Model):
 
     def __str__(self) -> str:
         return self.code
+
+    def clean(self) -> None:
+        alike = Account.objects.filter(member=self.member_id, folded_code=self.code.casefold()).exclude(pk=self.pk)
+        if (twin := alike.first()) and changed(self, as_stored(self), "member", "code"):
+            spelled = "" if twin.code == self.code else f", as {twin}"
+            raise ValidationError({"code": f"{self.member} has this account already{spelled}."})
 
 
 class Trader(models.Model):

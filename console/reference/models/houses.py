@@ -1,4 +1,3 @@
-import calendar
 from datetime import date, datetime, time, timedelta
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -8,6 +7,8 @@ from django.core.validators import MaxValueValidator, RegexValidator
 from django.db import models
 from django.utils import timezone
 
+from console.reference.dates import BusinessDays
+from console.reference.models.changes import as_stored, changed, staying
 from console.sql import Prepared
 
 if TYPE_CHECKING:
@@ -67,23 +68,14 @@ class House(models.Model):
         return timezone.localdate(timezone=self.zone)
 
     def business_days_ago(self, count: int) -> date:
-        day = self.business_date
-        for _ in range(count):
-            day = self._business_day_beside(day, -1)
-        return day
+        return self.business_days.before(self.business_date, count)
 
     def next_business_date(self) -> date:
-        return self._business_day_beside(self.business_date, 1)
-
-    def _business_day_beside(self, day: date, step: int) -> date:
-        day += timedelta(days=step)
-        while day.weekday() >= calendar.SATURDAY or day in self._holiday_dates:
-            day += timedelta(days=step)
-        return day
+        return self.business_days.after(self.business_date)
 
     @cached_property
-    def _holiday_dates(self) -> frozenset[date]:
-        return frozenset(day for (day,) in _HOLIDAYS.rows(self.pk))
+    def business_days(self) -> BusinessDays:
+        return BusinessDays(frozenset(day for (day,) in _HOLIDAYS.rows(self.pk)))
 
 
 class Holiday(models.Model):
@@ -116,3 +108,9 @@ class Exchange(models.Model):
 
     def __str__(self) -> str:
         return self.code
+
+    def clean(self) -> None:
+        stored = as_stored(self)
+        names = changed(self, stored, "house", "code")
+        if stored and names and any(product.has_trades() for product in stored.products.all()):
+            raise staying(stored, names[0], "has trades")

@@ -2,12 +2,14 @@ import calendar
 from datetime import date
 from decimal import Decimal
 
+from django.apps import apps
 from django.core.exceptions import ValidationError
 from django.core.validators import RegexValidator
 from django.db import models
 
 from console.exact import MoneyField, PriceField
 from console.reference.dates import Expiry
+from console.reference.models.changes import as_stored, changed, staying
 from console.reference.models.firms import printable
 from console.reference.models.houses import CodeField, Exchange
 from console.spelling import MONTH_LETTERS
@@ -86,11 +88,28 @@ class Product(models.Model):
         self.cfi = self.cfi or {"FUT": "FXXXXX", "OOF": "OXXXXX", "OOC": "OXXXXX"}.get(self.type, "XXXXXX")
         if len(self.cfi) != 6:
             raise ValidationError({"cfi": "A CFI code has six letters."})
+        stored = as_stored(self)
+        # Money that is booked was worked out with these.
+        if stored and (names := changed(self, stored, "multiplier", "currency")) and stored.has_trades():
+            raise staying(stored, names[0], "has trades")
+        if self.exchange_id and changed(self, stored, "exchange", "type", "symbol"):
+            self._require_own_ticker()
         if self.is_option and not (self.underlying and self.underlying.type == ProductType.FUTURE):
             raise ValidationError({"underlying": "An option needs its underlying future."})
         other = self.fungible_with
         if other and (other == self or {self.type, other.type} != {ProductType.FUTURE}):
             raise ValidationError({"fungible_with": "Only two different futures can be fungible."})
+
+    def _require_own_ticker(self) -> None:
+        """An option may share a future's, since its strike tells them apart."""
+        alike = Product.objects.filter(exchange__house=self.exchange.house_id, symbol=self.symbol).exclude(pk=self.pk)
+        for other in alike:
+            if other.is_option == self.is_option:
+                raise ValidationError({"symbol": f"{other.name} at {other.exchange} has this ticker already."})
+
+    def has_trades(self) -> bool:
+        # By name, since the books import this module.
+        return bool(apps.get_model("clearing", "Trade").objects.filter(contract__product=self).exists())
 
     @property
     def is_option(self) -> bool:
@@ -99,6 +118,10 @@ class Product(models.Model):
     @property
     def is_swap(self) -> bool:
         return self.type == ProductType.SWAP
+
+    def expiry_of(self, first: date) -> date:
+        """By its rule and its house's holidays, for the month that starts on `first`."""
+        return Expiry(self.expiry).of(first, self.exchange.house.business_days)
 
 
 class Contract(models.Model):

@@ -7,9 +7,12 @@ from django.contrib.auth.forms import UserCreationForm
 from django.contrib.auth.password_validation import validate_password
 from django.db.models import QuerySet
 
+from console.clearing.profiles import profile_of
 from console.fixml.dialects import DIALECTS
 from console.reference.models import Account, ApiKey, Firm, Member, User
+from console.reference.models.firms import ACCOUNT_LENGTH, printable
 from console.security import sessions
+from console.security.edits import EditForm
 
 _PASSWORD_HINT = "At least 8 characters, not all digits, and not a common password."
 _ROLE_HINT = "A viewer looks and downloads, a clerk also acts, and a firm administrator also has these screens."
@@ -40,7 +43,7 @@ class NewUserForm(UserCreationForm):
         self.fields["password1"].help_text, self.fields["password2"].help_text = _PASSWORD_HINT, ""
 
 
-class UserForm(forms.ModelForm):
+class UserForm(EditForm, forms.ModelForm):
     new_password = forms.CharField(
         required=False,
         strip=False,
@@ -75,13 +78,13 @@ class UserForm(forms.ModelForm):
         user = self.instance
         if password := self.cleaned_data["new_password"]:
             user.set_password(password)
-        # The user may have changed the rest meanwhile.
-        user.save(update_fields=["role", "is_active", *["password"] * bool(password)])
+        # The user or the operator may have changed the rest meanwhile.
+        user.save(update_fields=["password" if name == "new_password" else name for name in self.changed_data])
         sessions.end_if_stopped(user)
         return user
 
 
-class AccountForm(forms.ModelForm):
+class _AccountInputs(forms.ModelForm):
     class Meta:
         model = Account
         fields = ["member", "code", "name", "origin", "cti"]
@@ -93,11 +96,46 @@ class AccountForm(forms.ModelForm):
         # Trades name an account by these, and would not follow a change.
         self.fields["member"].disabled = self.fields["code"].disabled = instance is not None
 
-    def clean(self) -> None:
-        super().clean()
-        member, code = self.cleaned_data.get("member"), self.cleaned_data.get("code")
-        if member and member.accounts.filter(code=code).exclude(pk=self.instance.pk).exists():
-            self.add_error("code", f"{member} has this account already.")
+
+class AccountForm(EditForm, _AccountInputs):
+    """Two classes, so that EditForm finds the inputs as they are shown."""
+
+
+class AccountRulesForm(EditForm, forms.Form):
+    """Which members take known accounts only, and where a house that needs one finds each member's default."""
+
+    def __init__(self, members: QuerySet[Member], data: Any = None) -> None:
+        self.with_default = {f"default_{each.pk}": each for each in members if profile_of(each).booking_claims}
+        # Before EditForm starts, which reads them.
+        self.base_fields = {  # type: ignore[misc]
+            "known": forms.MultipleChoiceField(
+                label="Known accounts only",
+                choices=[(each.pk, str(each)) for each in members],
+                initial=[each.pk for each in members if each.known_accounts_only],
+                required=False,
+                widget=forms.CheckboxSelectMultiple,
+            ),
+            **{name: _default_account(member) for name, member in self.with_default.items()},
+        }
+        super().__init__(data, label_suffix="")
+
+    def known_as_shown(self) -> str:
+        return self["known"].as_hidden(only_initial=True)
+
+    def defaults(self) -> list[forms.BoundField]:
+        return [self[name] for name in self.with_default]
+
+
+def _default_account(member: Member) -> forms.Field:
+    hint = "Takes a transfer that is accepted without an account"
+    return forms.CharField(
+        label=f"Default account at {member}",
+        initial=member.default_account or "DEFAULT",
+        required=False,
+        max_length=ACCOUNT_LENGTH,
+        validators=[printable],
+        widget=forms.TextInput({"title": hint}),
+    )
 
 
 class KeyForm(forms.ModelForm):
@@ -110,7 +148,7 @@ class KeyForm(forms.ModelForm):
         _offer(self.fields["member"], firm.members.filter(house__in=DIALECTS))
 
 
-class SettingsForm(forms.ModelForm):
+class SettingsForm(EditForm, forms.ModelForm):
     class Meta:
         model = Firm
         fields = ["day_first", "approval_above", "requires_codes"]

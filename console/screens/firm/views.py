@@ -12,12 +12,13 @@ from django.shortcuts import redirect, render
 from django.utils import timezone
 
 from console.clearing.models import number_in
-from console.reference.models import Account, ApiKey, User
+from console.reference.models import Account, ApiKey, Member, User
 from console.screens import exports
 from console.screens.access import FirmRequest, posted
-from console.screens.firm.changes import differences, for_administrator, log
+from console.screens.firm.changes import for_administrator, log
 from console.screens.firm.forms import (
     AccountForm,
+    AccountRulesForm,
     KeyForm,
     NewUserForm,
     SettingsForm,
@@ -27,6 +28,7 @@ from console.screens.firm.forms import (
 )
 from console.screens.paging import page_of
 from console.security import codes, lockout
+from console.security.edits import difference, differences
 from console.security.models import AuditEntry, Kind
 from console.sheets import Sheet
 
@@ -36,7 +38,7 @@ M = TypeVar("M", bound=Model)
 @dataclass(frozen=True)
 class Editor:
     template: str
-    form: forms.BaseForm | None = None
+    form: forms.BaseForm
     # None for one that is being added.
     record: Model | None = None
     secret: str = ""
@@ -86,26 +88,33 @@ def accounts(request: FirmRequest) -> HttpResponseBase:
     if exports.is_asked(request):
         rows = ((str(each.member), each.code, each.name, each.get_origin_display(), each.cti) for each in found)
         return exports.download(request, Sheet("Accounts", ["Member", "Account", "Name", "Origin", "CTI"], rows))
-    account = _opened(request, listed)
-    form = AccountForm(request.firm, posted(request), account)
-    if "limit" in request.POST:
-        _limit_to_known_accounts(request)
+    account, applies = _opened(request, listed), "limit" in request.POST
+    form = AccountForm(request.firm, None if applies else posted(request), account)
+    rules = AccountRulesForm(members, request.POST if applies else None)
+    if rules.is_valid():
+        _apply(request, rules, members)
     elif account and "remove" in request.POST:
         log(request, account, f"Removed from the list of {account.member}.")
         account.delete()
     elif _is_open(request, account) and form.is_valid():
         _save(request, form, f"Added to the list of {form.instance.member}.")
     else:
-        return _page(request, "firm/accounts.html", found, Editor("firm/account.html", form, account), members=members)
+        editor = Editor("firm/account.html", form, account)
+        return _page(request, "firm/accounts.html", found, editor, members=members, rules=rules)
     return redirect("firm-accounts")
 
 
-def _limit_to_known_accounts(request: FirmRequest) -> None:
-    for member in holders_of(request.firm):
-        if (wanted := str(member.pk) in request.POST.getlist("known")) != member.known_accounts_only:
+def _apply(request: FirmRequest, rules: AccountRulesForm, members: QuerySet[Member]) -> None:
+    for member in members:
+        if (wanted := str(member.pk) in rules.cleaned_data["known"]) != member.known_accounts_only:
             member.known_accounts_only = wanted
             member.save(update_fields=["known_accounts_only"])
             log(request, member, "Takes known accounts only." if wanted else "Takes any account.")
+    for name, member in rules.with_default.items():
+        if name in rules.changed_data:
+            member.default_account = rules.cleaned_data[name]
+            member.save(update_fields=["default_account"])
+            log(request, member, difference(rules[name]))
 
 
 @for_administrator
@@ -176,7 +185,7 @@ def _save(request: FirmRequest, form: forms.ModelForm, added: str = "") -> Any:
 
 def _page(request: FirmRequest, template: str, records: QuerySet[Any], editor: Editor, **more: Any) -> HttpResponseBase:
     is_open = _is_open(request, editor.record)
-    if request.method == "POST" and not is_open:
+    if editor.form.is_bound and not is_open:
         messages.warning(request, "That is not in the list, so nothing was changed.")
     return render(request, template, {"page": page_of(records, request), "panel": is_open and editor, **more})
 

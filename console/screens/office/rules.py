@@ -17,10 +17,11 @@ from console.screens import exports
 from console.screens.access import FirmRequest, clearing_members, for_clerk, for_firm, is_htmx, posted
 from console.screens.office.trials import Trial
 from console.security import audit
+from console.security.edits import OVERTAKEN, EditForm, differences
 from console.sheets import Sheet
 
 
-class RuleForm(forms.ModelForm):
+class RuleForm(EditForm, forms.ModelForm):
     use_required_attribute = False
 
     class Meta:
@@ -91,10 +92,11 @@ def edit(request: FirmRequest, pk: int | None = None) -> HttpResponse:
         return render(request, "office/trial.html", {"trial": _trial(request, form), "swap": "hx-swap-oob=true"})
     if valid:
         rule.is_on |= "on" in request.POST
+        what = (differences(form) if pk else "") or "Saved."
         with transaction.atomic():
             rule.save()
             terms = f"When: {rule.condition}. Then: {rule.consequence}."
-            audit.note_change(request, rule, f"Saved. {terms} {_standing(rule)}")
+            audit.note_change(request, rule, f"{what} {terms} {_standing(rule)}")
         messages.success(request, f"Saved “{rule}”. {_standing(rule)}")
         return redirect("rules")
     return render(request, "office/rule.html", {"form": form, "rule": rule, "trial": _trial(request, form)})
@@ -133,7 +135,8 @@ def _own(request: FirmRequest, pk: int | None) -> ClaimRule:
 
 def _trial(request: FirmRequest, form: RuleForm) -> Trial | None:
     """A rule can be tried before it has a name."""
-    return None if set(form.errors) - {"name"} else Trial(request, form.instance)
+    faults = (error for name, errors in form.errors.as_data().items() if name != "name" for error in errors)
+    return None if any(error.code != OVERTAKEN for error in faults) else Trial(request, form.instance)
 
 
 def _standing(rule: ClaimRule) -> str:
