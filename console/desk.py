@@ -63,7 +63,7 @@ class _Desk:
 
     def __init__(self, house: House, actor: Actor, requests: list[tuple[Request, Prints]], *, hopeful: bool) -> None:
         self.actor, self.requests, self.hopeful = actor, requests, hopeful
-        self.books = Books(house, house.now())
+        self.books = Books(house, house.now(), actor.sender if actor.rehearses else None)
         self.journal = Journal(house, self.books.now, actor)
         self.receipts = Receipts(
             house, actor.sender, self.journal, [each for _, prints in requests for each in prints if each]

@@ -13,7 +13,7 @@ MONEY_PLACES = 2
 PRICE_LIMIT = 10**9
 MONEY_LIMIT = 10**12
 QUANTITY_LIMIT = 10**12
-_CENT = Decimal(1).scaleb(-MONEY_PLACES)
+CENT = Decimal(1).scaleb(-MONEY_PLACES)
 _ROOMY = Context(prec=100, rounding=ROUND_HALF_UP)
 
 
@@ -41,7 +41,7 @@ def times(value: Decimal, factor: Decimal | int) -> Decimal:
 
 
 def to_the_cent(value: Decimal) -> Decimal:
-    return _ROOMY.quantize(value, _CENT)
+    return _ROOMY.quantize(value, CENT)
 
 
 def is_price(value: Decimal) -> bool:

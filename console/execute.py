@@ -18,8 +18,9 @@ from console.fixml.requests import Prints, Request
 from console.journal.models import Entry
 from console.journal.writing import Journal
 from console.office import approvals
+from console.office.effects import Effect, require_effects
 from console.reference.models import House
-from console.refusals import Refused
+from console.refusals import Field, Refused, needed
 from console.sql import Prepared
 from console.storage.database import turn_to_write
 
@@ -56,10 +57,15 @@ def perform(command: Command, actor: Actor, token: str = "") -> list[Entry]:
     return outcome.or_raise()
 
 
-def perform_together(steps: Sequence[Command], actor: Actor, token: str = "") -> list[Entry]:
-    """The steps of one click: all or none. An instruction that names no group is for the one last marked into."""
+def perform_together(
+    steps: Sequence[Command], actor: Actor, token: str = "", shown: Sequence[Effect] | None = None
+) -> list[Entry]:
+    """The steps of one click: all or none. An instruction that names no group is for the one last marked into.
+
+    With `shown`, they are refused unless they have those effects.
+    """
     with locked(actor.sender.house_id) as house:
-        work = partial(_step_by_step, steps, actor, house, token)
+        work = partial(_all_or_none, steps, actor, house, token, shown)
         if (allowed := approvals.size_allowed(actor)) is None:
             outcome = work()
         else:
@@ -103,19 +109,42 @@ def _vetted(
     try:
         return Outcome([], approval=approvals.keep(approval, steps))
     except Refused as refusal:
-        return Outcome([], refusal)
+        return _journal_refusal(steps[0], refusal, actor, house)
 
 
-def _step_by_step(steps: Sequence[Command], actor: Actor, house: House, token: str) -> Outcome:
-    """Raises the first refusal, so that the transaction undoes the steps before it."""
-    done, group_id = Outcome([]), None
-    for place, step in enumerate(steps):
-        command = replace(step, group_id=group_id) if isinstance(step, OnGroup) and not step.group_id else step
-        request = dialect_of(actor.member).draft(command, actor.member, token and f"{token} {place}")
-        [outcome] = handle([(request, request.prints())], actor, house)
-        if outcome.refusal and outcome.refusal.row is None and isinstance(step, OnSide):
-            outcome.refusal.part = f"trade {step.trade_id}"
-        done.answer.extend(outcome.or_raise())
-        done.events.extend(outcome.events)
-        group_id = next((str(each.subject) for each in outcome.answer if each.news in JOINING), group_id)
+def _all_or_none(
+    steps: Sequence[Command], actor: Actor, house: House, token: str, shown: Sequence[Effect] | None
+) -> Outcome:
+    done, step = Outcome([]), steps[0]
+    try:
+        with transaction.atomic():
+            for place, step in enumerate(steps):
+                _take_step(step, done, actor, house, token and f"{token} {place}")
+            if shown is not None:
+                require_effects(shown, done.events)
+    except Refused as refusal:
+        return _journal_refusal(step, refusal, actor, house)
     return done
+
+
+def _take_step(step: Command, done: Outcome, actor: Actor, house: House, token: str) -> None:
+    """Adds to what is `done`, or raises the refusal."""
+    if isinstance(step, OnGroup) and not step.group_id:
+        joined = next((str(each.subject) for each in reversed(done.answer) if each.news in JOINING), None)
+        step = replace(step, group_id=needed(joined, Field.AVERAGE_ID, "An average needs an ID to become a group."))
+    request = dialect_of(actor.member).draft(step, actor.member, token)
+    [outcome] = handle([(request, request.prints())], actor, house)
+    if outcome.refusal and outcome.refusal.row is None and isinstance(step, OnSide):
+        outcome.refusal.part = f"trade {step.trade_id}"
+    answer = outcome.or_raise()
+    # A repeat is answered without events.
+    if done.answer and bool(done.events) != bool(outcome.events):
+        raise Refused(Field.ACTION, "This page was sent before, so nothing more was done. Start a new one.")
+    done.answer.extend(answer)
+    done.events.extend(outcome.events)
+
+
+def _journal_refusal(step: Command, refusal: Refused, actor: Actor, house: House) -> Outcome:
+    """Once the work has been undone, and its entries in the journal with it."""
+    request = replace(dialect_of(actor.member).draft(step, actor.member, ""), command=refusal)
+    return handle([(request, Prints())], actor, house)[0]

@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 from decimal import Decimal
 
+from console.clearing.accounts import is_same_account
 from console.clearing.commands import Booking, Terms
-from console.clearing.deals import AMOUNT_FIELDS
+from console.clearing.deals import AMOUNT_FIELDS, require_lots
 from console.clearing.models import Booked, Side
 from console.clearing.words import PriceType
 from console.exact import plain
@@ -17,12 +18,13 @@ def require_agreement(terms: Terms, side: Side, advice: str = "") -> None:
     instrument = side.trade.instrument
     if not terms.contract.fits(instrument):
         raise Refused(Field.CONTRACT, f"This trade's contract is {instrument}. {advice}".strip())
+    require_lots(terms.quantity_in_units, instrument)
     for field, name, quoted, actual in _pairs(terms, side):
         require_same(field, f"trade's {name}", quoted, actual, advice)
 
 
 def require_booking(booking: Booking, booked: Booked, name: str, advice: str = "", *, with_order: bool = True) -> None:
-    require_same(Field.ACCOUNT, f"{name}'s account", booking.account, booked.account, advice)
+    require_same_account(Field.ACCOUNT, f"{name}'s account", booking.account, booked.account, advice)
     require_same(Field.ORIGIN, f"{name}'s origin", booking.origin, booked.origin, advice)
     require_same(Field.CTI, f"{name}'s CTI", booking.cti, booked.cti, advice)
     if with_order and booked.order_id:
@@ -32,6 +34,11 @@ def require_booking(booking: Booking, booked: Booked, name: str, advice: str = "
 def require_same(field: Field, name: str, quoted: object, actual: object, advice: str = "") -> None:
     if quoted is not None and quoted != actual:
         raise Refused(field, f"This {name} is {_shown(actual)}, not {_shown(quoted)}. {advice}".strip())
+
+
+def require_same_account(field: Field, name: str, quoted: str | None, actual: str, advice: str = "") -> None:
+    if quoted and not is_same_account(quoted, actual):
+        require_same(field, name, quoted, actual, advice)
 
 
 def _pairs(terms: Terms, side: Side) -> Iterator[tuple[Field, str, object, object]]:

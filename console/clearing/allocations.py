@@ -5,17 +5,19 @@ from dataclasses import replace
 from decimal import Decimal
 
 from console import sql
-from console.clearing.averages import share_of
-from console.clearing.bookings import book_account, checked_note, checked_text, require_account
+from console.clearing.accounts import book_account, book_proposal, recognise_alleged, require_account
+from console.clearing.averages import residual_for
 from console.clearing.books import Actor, Books
 from console.clearing.commands import CancelAllocations, ChangeAllocations, ClaimAllocations, RefuseAllocations, Share
 from console.clearing.deals import checked_quantity, named_member, require_membership
 from console.clearing.events import AllocationEvent, Event, News, save, tell_both
 from console.clearing.instructions import ends_named, require_shares
 from console.clearing.models import ID_LENGTH, Allocation, End, Group, Movement, long_id
+from console.clearing.texts import checked_note, checked_text
 from console.clearing.words import AllocationState, Direction, Role, lots_left
 from console.clearing.workflow import Action
-from console.reference.models import Cti, Member, Origin
+from console.reference.instruments import Instrument
+from console.reference.models import Cti, Exchange, Member, Origin
 from console.refusals import Field, Refused, in_row
 
 
@@ -28,7 +30,7 @@ def offer(group: Group, shares: tuple[Share, ...], books: Books, original_id: st
             allocation = Allocation(group=group, number=books.next_id(), quantity=0, original_id=original_id)
             allocation.match_id = long_id(books.business_date, books.next_id())
             allocation.price, allocation.rounded_price = group.price, group.rounded_price
-            _address(allocation, named_member(share.firm, books, Field.SHARE_FIRM), books)
+            _address(allocation, named_member(share.firm, books, Field.SHARE_FIRM), share.exchange, books)
             _fill_in(allocation, share, checked_quantity(share.quantity, Field.SHARE_QUANTITY), books)
             events += _allege(allocation, News.ALLOCATED, News.ALLOCATED, books)
     return events
@@ -41,7 +43,8 @@ def change(command: ChangeAllocations, actor: Actor, books: Books) -> list[Event
     for end, share in ends_named(Action.CHANGE_TERMS, command, actor, books):
         allocation = end.allocation
         member = named_member(share.firm or allocation.member.code, books, Field.SHARE_FIRM)
-        replaced = [] if member == allocation.member else [_replace_firm(allocation, member, books)]
+        stays = member == allocation.member and (not share.exchange or _is_named(allocation.exchange, share.exchange))
+        replaced = [] if stays else [_replace_firm(allocation, member, share.exchange, books)]
         quantity = allocation.quantity if share.quantity is None else share.quantity
         _fill_in(allocation, share, checked_quantity(quantity, Field.SHARE_QUANTITY), books)
         ours, theirs = _allege(allocation, News.UPDATED, News.ALLOCATED if replaced else News.UPDATED, books)
@@ -56,6 +59,7 @@ def cancel(command: CancelAllocations, actor: Actor, books: Books) -> list[Event
 def claim(command: ClaimAllocations, actor: Actor, books: Books) -> list[Event]:
     events: list[Event] = []
     for end, share in ends_named(Action.CLAIM, command, actor, books):
+        recognise_alleged(end.allocation, books)
         book_account(end.allocation, share.booking, books, Field.SHARE_ACCOUNT)
         _take_up(end.allocation, books)
         events += tell_both(end, News.CLAIMED)
@@ -117,30 +121,45 @@ def _first_fill(group: Group) -> str:
     return End(group.source, Role.CLAIMING).secondary_id if group.source else group.sides.earliest("pk").secondary_id
 
 
-def _address(allocation: Allocation, member: Member, books: Books) -> None:
-    instrument = allocation.group.instrument
-    product = instrument.product
-    is_at_home = product.exchange.firm_exchange in member.firm_exchanges
-    exchanges = () if is_at_home else member.exchanges.all()
-    allocation.exchange = product.exchange
-    if abroad := [each for each in exchanges if each.clearing_org != product.exchange.clearing_org]:
-        linked = [each for each in abroad if each.clearing_org == product.cross_exchange]
-        if not linked:
-            text = f"{member.code} clears at {abroad[0].clearing_org}, where {product.name} cannot be given up."
-            raise Refused(Field.SHARE_FIRM, text)
-        allocation.exchange = linked[0]
-    else:
-        require_membership(member, instrument, Field.SHARE_FIRM)
+def _address(allocation: Allocation, member: Member, exchange: str | None, books: Books) -> None:
+    allocation.exchange = _exchange_for(member, allocation.group.instrument, exchange)
     allocation.member, allocation.claiming_number = member, books.next_id()
 
 
+def _exchange_for(member: Member, instrument: Instrument, named: str | None) -> Exchange:
+    """Where the member takes it up: at the exchange named, or else at the product's own if it belongs there."""
+    product, home = instrument.product, instrument.product.exchange
+    if _is_named(home, named) if named else home.firm_exchange in member.firm_exchanges:
+        require_membership(member, instrument, Field.SHARE_FIRM)
+        return home
+    abroad = [each for each in member.exchanges.all() if each.clearing_org != home.clearing_org]
+    for each in abroad:
+        if each.clearing_org == product.cross_exchange and (not named or _is_named(each, named)):
+            return each
+    if named:
+        raise Refused(Field.SHARE_FIRM, f"{member.code} cannot take up {product.name} at {named[:40]}.")
+    if abroad:
+        text = f"{member.code} clears at {abroad[0].clearing_org}, where {product.name} cannot be given up."
+        raise Refused(Field.SHARE_FIRM, text)
+    require_membership(member, instrument, Field.SHARE_FIRM)
+    return home
+
+
+def _is_named(exchange: Exchange, name: str) -> bool:
+    return name.upper() in (exchange.code, exchange.firm_exchange, exchange.clearing_org)
+
+
 def _fill_in(allocation: Allocation, share: Share, quantity: int, books: Books) -> None:
-    group = allocation.group
+    group, proposal = allocation.group, share.booking
     hold(group, quantity - allocation.quantity, books)
-    allocation.quantity, allocation.residual = quantity, share_of(group.residual, quantity, group.quantity)
+    allocation.quantity = quantity
+    allocation.residual = residual_for(quantity, group.residual, group.quantity, books.profile)
     reference = checked_text(share.reference, Field.SHARE, "allocation's own ID", ID_LENGTH)
     allocation.reference = reference or allocation.reference
-    book_account(allocation, share.booking, books, Field.SHARE_ACCOUNT)
+    book_proposal(allocation, proposal, books, Field.SHARE_ACCOUNT)
+    allocation.proposed_account = proposal.account or allocation.proposed_account
+    allocation.proposed_origin = proposal.origin or allocation.proposed_origin
+    allocation.proposed_cti = proposal.cti or allocation.proposed_cti
 
 
 def _allege(allocation: Allocation, ours: News, theirs: News, books: Books) -> list[Event]:
@@ -157,15 +176,18 @@ def _take_up(allocation: Allocation, books: Books) -> None:
     require_account(allocation, books, Field.SHARE_ACCOUNT)
     books.move(allocation, AllocationState.CLAIMED)
     allocation.claimed_on = books.business_date
+    # One that version 1 offered at ICE may carry odd cents, which its messages leave out.
+    allocation.residual = residual_for(allocation.quantity, allocation.residual, allocation.quantity, books.profile)
     post(allocation, allocation.quantity, books)
 
 
-def _replace_firm(allocation: Allocation, member: Member, books: Books) -> Event:
+def _replace_firm(allocation: Allocation, member: Member, exchange: str | None, books: Books) -> Event:
     """The old firm keeps a cancelled copy, and the new one learns nothing of the old one's booking."""
     as_told = copy(allocation)
     as_told.pk = as_told.number = None
     books.move(as_told, AllocationState.CANCELLED)
     save(as_told)
     allocation.account, allocation.origin, allocation.cti = "", Origin.CUSTOMER, Cti.CUSTOMER
-    _address(allocation, member, books)
+    allocation.proposed_account, allocation.proposed_origin, allocation.proposed_cti = "", "", None
+    _address(allocation, member, exchange, books)
     return AllocationEvent(News.CANCELLED, End(as_told, Role.CLAIMING))

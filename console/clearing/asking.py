@@ -1,16 +1,18 @@
 """Commands about something that is in the books. They quote its terms, as a program would."""
 
 from dataclasses import replace
+from fractions import Fraction
 from typing import Any, TypeVar
 
 from console.clearing import commands
-from console.clearing.amounts import mirrored
+from console.clearing.averages import share_of
 from console.clearing.commands import Booking, Command, Mark, OnAllocations, OnSide, Share, Submit, Terms
 from console.clearing.deals import Deal
-from console.clearing.models import End, Group, Side, Subject
-from console.clearing.offsets import not_offset, unreversed
+from console.clearing.models import Amounts, End, Group, Side, Subject
 from console.clearing.profiles import profile_of
 from console.clearing.words import AmountType, GiveUpMark, PriceType, Reason, TradeType
+from console.clearing.workflow import what_is_left
+from console.exact import rounded, times
 from console.reference.models import Cti, Origin
 from console.refusals import Field, Refused
 
@@ -53,13 +55,14 @@ def cancel(subject: Subject, seen: Seen) -> Command:
     return commands.CancelExecution(subject.execution_id, terms, seen_version=seen)
 
 
-def give_up(side: Side, seen: Seen, shares: tuple[Share, ...] = ()) -> Mark:
-    return of_side(Mark, side, seen, give_up=GiveUpMark.DIRECTED if shares else GiveUpMark.UNDIRECTED, shares=shares)
+def give_up(side: Side, seen: Seen, seen_lots: int | None, shares: tuple[Share, ...] = ()) -> Mark:
+    mark = GiveUpMark.DIRECTED if shares else GiveUpMark.UNDIRECTED
+    return of_side(Mark, side, seen, give_up=mark, shares=shares, seen_lots=seen_lots)
 
 
-def average(side: Side, seen: Seen, average_id: str | None) -> Mark:
+def average(side: Side, seen: Seen, seen_lots: int | None, average_id: str | None) -> Mark:
     mark = None if profile_of(side.member).marks_apart else GiveUpMark.UNDIRECTED
-    return of_side(Mark, side, seen, give_up=mark, average=True, average_id=average_id)
+    return of_side(Mark, side, seen, give_up=mark, average=True, average_id=average_id, seen_lots=seen_lots)
 
 
 def unmark(side: Side, seen: Seen) -> Mark:
@@ -67,41 +70,54 @@ def unmark(side: Side, seen: Seen) -> Mark:
 
 
 def transfer_on(side: Side, firm: str, claiming: Booking, reason: Reason | None = None) -> Submit:
-    """All of the side that has not been transferred yet."""
-    return _offset(side, not_offset(side), firm, claiming, reason or profile_of(side.member).correcting_reason)
-
-
-def correct_account(side: Side, right: Booking) -> Submit:
-    if (right.account, right.origin or side.origin) == (side.account, side.origin):
-        raise Refused(Field.ACCOUNT, f"It is in {side.account} already.")
-    return replace(transfer_on(side, side.member.code, right), auto_accept=profile_of(side.member).auto_accept)
-
-
-def reverse(side: Side) -> Submit:
-    """All that is left to reverse. Cash goes back only with the whole."""
-    profile, left = profile_of(side.member), unreversed(side)
-    reason = profile.reversing_reason if side.trade.type == TradeType.TRANSFER else profile.correcting_reason
-    offset = _offset(side, left, side.opposite.code if side.opposite else "", Booking(), reason)
-    product = side.trade.contract.product
-    cash = AmountType.UPFRONT if product.is_swap else AmountType.RESIDUAL
-    if left < side.quantity or cash not in side.amounts:
-        return offset
-    terms = replace(offset.terms, amounts=mirrored({cash: side.amounts[cash]}), currency=product.currency)
-    return replace(offset, terms=terms)
-
-
-def _offset(side: Side, lots: int, firm: str, claiming: Booking, reason: Reason) -> Submit:
-    if lots <= 0:
-        raise Refused(Field.QUANTITY, "All of this trade has been transferred or reversed already.")
+    """All that is left of the side."""
+    if not side.lots_left:
+        raise Refused(Field.QUANTITY, what_is_left(side))
     deal = Deal.of(side)
     terms = Terms(
         deal.instrument.name,
         TradeType.TRANSFER,
         deal.direction.opposite,
-        lots,
+        side.lots_left,
         None if deal.price_type == PriceType.FIXED_CABINET else deal.price,
         deal.price_type if deal.instrument.product.is_option else None,
         opposite_firm=firm,
     )
+    reason = reason or profile_of(side.member).correcting_reason
     own = Booking(side.account, Origin(side.origin), Cti(side.cti), side.order_id or None, reason)
-    return Submit(terms, own, claiming, original_id=str(side.number))
+    return Submit(terms, own, claiming, original_id=str(side.number), seen_version=side.version, moves_lots=True)
+
+
+def correct_account(side: Side, right: Booking) -> Submit:
+    transfer = _with_cash(transfer_on(side, side.member.code, right), side)
+    return replace(transfer, auto_accept=profile_of(side.member).auto_accept)
+
+
+def reverse(side: Side) -> Submit:
+    firm = side.opposite.code if side.opposite else ""
+    return _with_cash(transfer_on(side, firm, Booking(), reason_to_reverse(side)), side)
+
+
+def reason_to_reverse(side: Side) -> Reason:
+    profile = profile_of(side.member)
+    return profile.reversing_reason if side.trade.type == TradeType.TRANSFER else profile.correcting_reason
+
+
+def cash_with(side: Side, lots: int, left: int) -> Amounts:
+    """What goes back with `lots` of the `left`: their share of the residual, or of a swap's upfront payment."""
+    kind = AmountType.UPFRONT if side.trade.contract.product.is_swap else AmountType.RESIDUAL
+    if (cash := side.amounts.get(kind)) is None:
+        return {}
+    if profile_of(side.member).residual_by_lot:
+        exact = Fraction(cash) * lots / side.quantity
+        is_exact = (exact * 100).denominator == 1
+        return {kind: -(rounded(exact) if is_exact else times(share_of(cash, 1, side.quantity), lots))}
+    # As a difference, so that the last part takes the odd cents and the parts add up to the whole.
+    gone = side.quantity - left
+    return {kind: share_of(cash, gone, side.quantity) - share_of(cash, gone + lots, side.quantity)}
+
+
+def _with_cash(transfer: Submit, side: Side) -> Submit:
+    amounts = cash_with(side, side.lots_left, side.lots_left)
+    currency = side.trade.contract.product.currency if amounts else None
+    return replace(transfer, terms=replace(transfer.terms, amounts=amounts, currency=currency))

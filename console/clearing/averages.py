@@ -8,8 +8,9 @@ from functools import cached_property
 from math import ceil, floor, trunc
 
 from console.clearing.amounts import value_of
+from console.clearing.profiles import Profile
 from console.clearing.words import Direction
-from console.exact import PRICE_PLACES, rounded
+from console.exact import PRICE_PLACES, rounded, times
 from console.reference.models import Product
 
 
@@ -57,6 +58,11 @@ class Average:
 def share_of(residual: Decimal, lots: int, out_of: int) -> Decimal:
     """Cut down to the cent, so that the shares never add up to more than there is."""
     return rounded(Fraction(trunc(Fraction(residual) * 100 * lots / out_of), 100))
+
+
+def residual_for(lots: int, residual: Decimal, out_of: int, profile: Profile) -> Decimal:
+    """What an allocation carries. Where its messages give that by the lot, each lot carries whole cents."""
+    return times(share_of(residual, 1, out_of), lots) if profile.residual_by_lot else share_of(residual, lots, out_of)
 
 
 def apportion(percentages: list[Decimal], lots: int) -> list[int]:

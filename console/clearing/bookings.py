@@ -1,8 +1,10 @@
 """Puts a side into its firm's books: account, origin, CTI, order and reason."""
 
+from console.clearing.accounts import book_account, is_same_account, require_account
 from console.clearing.books import Actor, Books
 from console.clearing.commands import Booking
-from console.clearing.models import ID_LENGTH, NOTE_LENGTH, Allocation, Posting, ReportedSide, Side
+from console.clearing.models import ID_LENGTH, Booked, Posting, Side
+from console.clearing.texts import checked_text
 from console.clearing.words import Job, Role, State, TradeType
 from console.reference.models import Cti, Origin
 from console.reference.models.firms import ACCOUNT_LENGTH
@@ -11,28 +13,7 @@ from console.refusals import Field, Refused
 FIXED_ONCE_MATCHED = "After the match only the account, origin, CTI and reason can change."
 
 
-def checked_text(text: str | None, field: Field, name: str, length: int) -> str:
-    text = text or ""
-    if len(text) > length or not text.isprintable():
-        raise Refused(field, f"The {name} may have up to {length} printable characters.")
-    return text
-
-
-def checked_note(note: str | None) -> str:
-    return checked_text(" ".join((note or "").split()), Field.NOTE, "reason", NOTE_LENGTH)
-
-
-def book_account(
-    booked: Side | ReportedSide | Allocation, booking: Booking, books: Books, field: Field = Field.ACCOUNT
-) -> None:
-    """What is left out keeps its value, unless a newly named account is known and supplies it."""
-    account = checked_text(booking.account, field, "account", ACCOUNT_LENGTH)
-    if account and account != booked.account:
-        booked.account = account
-        if known := books.catalogue.account(booked.member, account):
-            booked.origin, booked.cti = known.origin, known.cti
-    booked.origin = booking.origin or booked.origin
-    booked.cti = booking.cti or booked.cti
+def book_order(booked: Booked, booking: Booking) -> None:
     booked.order_id = checked_text(booking.order_id, Field.ORDER_ID, "order ID", ID_LENGTH) or booked.order_id
 
 
@@ -43,6 +24,7 @@ def name_traders(side: Side, booking: Booking, books: Books) -> None:
 
 def book(side: Side, booking: Booking, books: Books) -> None:
     book_account(side, booking, books)
+    book_order(side, booking)
     name_traders(side, booking, books)
     # Until the match, the claiming firm only repeats the reason that it was given.
     has_a_say = side.role == Role.EXECUTING or side.state == State.MATCHED
@@ -67,28 +49,36 @@ def book_own(side: Side, booking: Booking, actor: Actor, books: Books) -> None:
     book(side, booking, books)
     if side.group and side.booked != booked_before:
         raise Refused(Field.ACCOUNT, f"This trade is in group {side.group.number}. Unmark it before you rebook it.")
+    is_moved = (side.account, side.origin) != (booked_before["account"], booked_before["origin"])
+    if is_moved and side.is_pinned:
+        raise Refused(Field.ACCOUNT, why_pinned(side))
     newly_for_broker = side.cti == Cti.BROKER and (booked_before["cti"] != Cti.BROKER or not side.reported_id)
     if books.profile.names_traders and newly_for_broker and all(job != Job.ENTERING_TRADER for job, *_ in side.people):
         raise Refused(Field.ENTERING_TRADER, "CTI 3 needs the entering trader's badge, or 9999 for one off the floor.")
-    side.account_chosen |= bool(booking.account)
+    if booking.account:
+        side.account_chosen = actor.chooses_accounts
     side.changed_by = actor.signature_for(side.member)
     side.taken_over |= not actor.is_platform
     if side.account != booked_before["account"]:
         require_account(side, books)
-    if before and (before.account, before.origin) != (side.account, side.origin):
+    if before and is_moved:
         Posting.objects.bulk_create([before, books.posting(side, side.signed_quantity)])
 
 
-def require_account(side: Side | Allocation, books: Books, field: Field = Field.ACCOUNT) -> None:
-    if not side.account:
-        raise Refused(field, "An account is needed.")
-    if side.member.known_accounts_only and not books.catalogue.account(side.member, side.account):
-        raise Refused(field, f"{side.member.code} does not take the account {side.account}. Use one from its list.")
+def why_pinned(side: Side) -> str:
+    if side.offset_of:
+        return f"This offsets trade {side.offset_of.number}, so it stays in that trade's account."
+    return (
+        "A transfer takes lots of this trade from its account, so it stays there. Correct the account of what is left."
+    )
 
 
 def propose(executing: Side, claiming: Booking) -> None:
     """Notes where the executing firm thinks that the other side belongs."""
     account = checked_text(claiming.account, Field.CLAIMING_ACCOUNT, "claiming account", ACCOUNT_LENGTH)
+    if account and executing.claiming_account and not is_same_account(account, executing.claiming_account):
+        # They were the old account's.
+        executing.claiming_origin, executing.claiming_cti = "", None
     executing.claiming_account = account or executing.claiming_account
     executing.claiming_origin = claiming.origin or executing.claiming_origin
     executing.claiming_cti = claiming.cti or executing.claiming_cti

@@ -12,7 +12,7 @@ from console.clearing.models import Allocation, Counter, End, Execution, Group, 
 from console.clearing.profiles import PROFILES, Profile
 from console.clearing.words import AllocationState, Channel, Role, State
 from console.reference.catalogue import Catalogue
-from console.reference.models import House, Member, User
+from console.reference.models import Account, House, Member, User
 from console.refusals import Field, Forbidden, Refused, needed
 
 _COUNTER = sql.Prepared(lambda house: Counter.objects.filter(house=house))
@@ -48,6 +48,11 @@ class Actor:
     def is_platform(self) -> bool:
         return self.sender.role == Member.Role.PLATFORM
 
+    @property
+    def chooses_accounts(self) -> bool:
+        """Whether an account that it names is the firm's own choice for this one trade."""
+        return not self.is_platform and self.channel != Channel.RULE
+
     def require_member(self, doing: str) -> None:
         if self.is_platform:
             raise Forbidden(Field.SENDER, f"A platform sees only what it reported, so it cannot {doing}.")
@@ -60,8 +65,8 @@ class Actor:
 
 
 class Books:
-    def __init__(self, house: House, now: datetime) -> None:
-        self.house, self.now = house, now
+    def __init__(self, house: House, now: datetime, rehearsed_by: Member | None = None) -> None:
+        self.house, self.now, self._rehearsed_by = house, now, rehearsed_by
         self.catalogue = Catalogue(house)
         self._ids_taken = 0
 
@@ -72,6 +77,13 @@ class Books:
     @property
     def profile(self) -> Profile:
         return PROFILES[self.house.code]
+
+    def hides(self, member: Member) -> bool:
+        """A rehearsal leaves no trace, so it must learn nothing of another firm's accounts."""
+        return self._rehearsed_by is not None and self._rehearsed_by.firm_id != member.firm_id
+
+    def known_account(self, member: Member, typed: str) -> Account | None:
+        return None if self.hides(member) else self.catalogue.account(member, typed)
 
     def next_id(self) -> int:
         self._ids_taken += 1
@@ -151,6 +163,12 @@ class Books:
         else:
             posting.instrument = (holder if isinstance(holder, Group) else holder.group).instrument
         return posting
+
+
+def require_lots_seen(side: Side, seen: int | None) -> None:
+    """A transfer changes what is left of a trade, and not the trade's version."""
+    if seen is not None and not side.group_id and seen != side.lots_left:
+        raise Refused(Field.VERSION, f"{side.lots_left:,} of its lots are left now, not {seen:,}, so nothing was done.")
 
 
 def require_version(subject: Subject, seen: int | None) -> None:

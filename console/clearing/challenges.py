@@ -1,5 +1,6 @@
 """A firm accepts a cleared trade, or challenges its side, which the house then holds in suspense."""
 
+from console.clearing.accounts import book_account
 from console.clearing.bookings import book_own
 from console.clearing.books import Actor, Books
 from console.clearing.commands import Booking
@@ -46,7 +47,8 @@ def settle(books: Books) -> list[Event]:
         unclear(side, State.ASSIGNED, books, "It went to its trader's guarantor at the end of the day.")
         save(side)
         taken = successor(side, trader.guarantor, side.quantity, books)
-        taken.account, taken.origin, taken.cti = trader.account or trader.badge, Origin.HOUSE, Cti.OWN
+        taken.account, taken.origin, taken.cti = "", Origin.HOUSE, Cti.OWN
+        book_account(taken, Booking(trader.account or trader.badge), books)
         note = f"{side.member.name} challenged it, and you guarantee trader {trader.badge}."
         events += clear(books, (taken, News.RECEIVED), note=note)
     return events

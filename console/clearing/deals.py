@@ -88,6 +88,7 @@ def make_deal(terms: Terms, books: Books, before: Deal | None = None, original: 
         raise Refused(Field.TRADE_TYPE, f"{books.house} takes no trade of the type {trade_type.label}.")
     if trade_type == TradeType.TAS and instrument.product.type != ProductType.FUTURE:
         raise Refused(Field.TRADE_TYPE, "Only futures trade at settlement.")
+    require_lots(terms.quantity_in_units, instrument)
     direction = terms.direction or (before.direction if before else None)
     price, price_type = _price(terms, instrument, trade_type, before)
     trade_date, original_date = _dates(terms, books, before, original)
@@ -112,6 +113,11 @@ def checked_quantity(quantity: int | None, field: Field = Field.QUANTITY) -> int
     if not 0 < quantity < QUANTITY_LIMIT:
         raise Refused(field, "The quantity must be a positive whole number of at most twelve digits.")
     return quantity
+
+
+def require_lots(in_units: bool, instrument: Instrument) -> None:
+    if in_units and not instrument.product.is_swap:
+        raise Refused(Field.QUANTITY, f"A quantity of {instrument} counts lots, so QtyTyp must be 1.")
 
 
 def require_membership(member: Member, instrument: Instrument, field: Field) -> None:

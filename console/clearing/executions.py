@@ -6,8 +6,9 @@ from django.db.models import QuerySet
 
 from console import sql
 from console.clearing import particulars
+from console.clearing.accounts import book_account, is_same_account, require_account, unlisted
 from console.clearing.agreement import require_same
-from console.clearing.bookings import book_account, book_own, checked_text, require_account
+from console.clearing.bookings import book_order, book_own
 from console.clearing.books import Actor, Books, require_version
 from console.clearing.commands import (
     Booking,
@@ -22,9 +23,11 @@ from console.clearing.events import Event, ExecutionEvent, News, save, tell
 from console.clearing.legs import Package, make_package
 from console.clearing.models import ID_LENGTH, Execution, ReportedSide, Side, Trade
 from console.clearing.sides import cancellation, clear, new_side, new_trade, unclear, withdraw
+from console.clearing.texts import checked_text
 from console.clearing.words import Direction, Handling, Role, State, TradeType, Venue
 from console.clearing.workflow import Action, require
 from console.reference.models import Member
+from console.reference.models.firms import ACCOUNT_LENGTH
 from console.refusals import Field, Forbidden, Refused, in_row, needed
 
 MOST_PEOPLE = 12
@@ -75,8 +78,9 @@ def correct(command: CorrectExecution, actor: Actor, books: Books) -> list[Event
         earlier = party.booked
         if _describe(party, command, books) and party.legs:
             rebooked += party.legs
+            corrected = _corrected(earlier, party, _stated(party, command).booking)
             for side in party.legs:
-                book_own(side, _corrected(earlier, party), actor, books)
+                book_own(side, unlisted(side, corrected, books), actor, books)
         parties.append(party)
     events: list[Event]
     if package == before and not withdrawn:
@@ -143,8 +147,7 @@ def _own(action: Action, command: FromPlatform, actor: Actor, books: Books) -> E
     require(action, execution, books.house)
     if Side.objects.filter(reported__execution=execution, group__isnull=False).exists():
         raise Refused(Field.ACTION, "A firm has this trade in a group, and must unmark it first.")
-    offsets = Side.objects.filter(trade__original__reported__execution=execution, role=Role.EXECUTING)
-    if offsets.exclude(state=State.CANCELLED).exists():
+    if Side.objects.live().filter(trade__original__reported__execution=execution, role=Role.EXECUTING).exists():
         raise Refused(Field.ACTION, "A firm has offset this trade with a transfer, which would be left standing alone.")
     return execution
 
@@ -178,7 +181,7 @@ def _describe(party: ReportedSide, command: FromPlatform, books: Books) -> bool:
             party.member = named_member(stated.firm, books, Field.FIRM)
             if not books.may_act_for(party.execution.member, party.member):
                 raise Forbidden(Field.FIRM, f"You may not report for {party.member.code}.")
-        book_account(party, stated.booking, books)
+        _note_booking(party, stated.booking)
         party.source = checked_text(stated.source, Field.PEOPLE, "input source", ID_LENGTH) or party.source
         if len(stated.people) > MOST_PEOPLE:
             raise Refused(Field.PEOPLE, f"A side may name up to {MOST_PEOPLE} people.")
@@ -189,12 +192,19 @@ def _describe(party: ReportedSide, command: FromPlatform, books: Books) -> bool:
     return before != (party.booked, party.source, party.people)
 
 
-def _corrected(earlier: dict[str, object], party: ReportedSide) -> Booking:
+def _note_booking(party: ReportedSide, booking: Booking) -> None:
+    """As it was stated. The platform is told this, and must learn nothing of the firm's list of accounts."""
+    party.account = checked_text(booking.account, Field.ACCOUNT, "account", ACCOUNT_LENGTH) or party.account
+    party.origin, party.cti = booking.origin or party.origin, booking.cti or party.cti
+    book_order(party, booking)
+
+
+def _corrected(earlier: dict[str, object], party: ReportedSide, stated: Booking) -> Booking:
     """Only what the platform has changed, so that restating the rest does not undo the firm's own booking."""
     changed = {name for name, value in party.booked.items() if value != earlier[name]}
-    if "account" in changed:
+    if not is_same_account(party.account, str(earlier["account"])):
         changed |= {"origin", "cti"}
-    return Booking(**{name: getattr(party, name) for name in changed})
+    return Booking(**{name: getattr(stated, name) for name in changed})
 
 
 def _place(trade: Trade, command: FromPlatform, books: Books) -> bool:
@@ -234,13 +244,14 @@ def _allege(
     told: list[tuple[Side, News]] = []
     for party, other in zip(parties, reversed(parties), strict=True):
         with in_row(f"{party.direction}er"):
-            quoted = _stated(party, command).opposite_firm
+            stated = _stated(party, command)
+            quoted = stated.opposite_firm
             require_same(
                 Field.OPPOSITE_FIRM, "side's opposite firm", quoted and Member.full_code(quoted), other.member.code
             )
             news = News.CORRECTED if party.legs else News.CLEARED if execution.state == State.MATCHED else News.ALLEGED
             party.legs = [
-                _leg(party, other.member, trade, deal, place, books)
+                _leg(party, other.member, trade, deal, place, stated.booking, books)
                 for place, (trade, deal) in enumerate(zip(trades, package.legs, strict=True))
             ]
             told += [(side, news) for side in party.legs]
@@ -248,7 +259,9 @@ def _allege(
     return clear(books, *told) if execution.state == State.MATCHED else [tell(side, news) for side, news in told]
 
 
-def _leg(party: ReportedSide, opposite: Member, trade: Trade, deal: Deal, place: int, books: Books) -> Side:
+def _leg(
+    party: ReportedSide, opposite: Member, trade: Trade, deal: Deal, place: int, booking: Booking, books: Books
+) -> Side:
     require_membership(party.member, deal.instrument, Field.FIRM)
     deal = deal if party.direction == Direction.BUY else deal.mirrored()
     if party.legs:
@@ -257,8 +270,8 @@ def _leg(party: ReportedSide, opposite: Member, trade: Trade, deal: Deal, place:
         deal.write_side(side)
     else:
         side = new_side(trade, deal, Role.REPORTED, party.member, opposite, books)
-        side.reported = party
-        book_account(side, Booking(**party.booked), books)  # type: ignore[arg-type]
+        side.reported, side.order_id = party, party.order_id
+        book_account(side, booking, books)
     if deal.trade_type not in books.profile.held:
         require_account(side, books)
     return side

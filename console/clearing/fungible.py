@@ -3,7 +3,8 @@
 from dataclasses import replace
 from fractions import Fraction
 
-from console.clearing.bookings import book_own, require_account
+from console.clearing.accounts import require_account
+from console.clearing.bookings import book_own
 from console.clearing.books import Actor, Books
 from console.clearing.commands import EnterFungible
 from console.clearing.deals import Deal, checked_quantity, make_deal, require_membership

@@ -9,7 +9,9 @@ from console.clearing.averages import Average
 from console.clearing.books import Books
 from console.clearing.events import GroupEvent, News, save
 from console.clearing.models import Group, Side
+from console.clearing.models.giveups import GroupQuerySet
 from console.clearing.words import Direction, GroupState, PriceType, lots_left
+from console.clearing.workflow import what_is_left
 from console.exact import QUANTITY_LIMIT, is_money, is_price, plain
 from console.refusals import Field, Refused
 
@@ -44,17 +46,30 @@ def misfit(side: Side, first: Side, *, averaged: bool) -> str | None:
     return next((f"it has another {word}" for column, word in common.items() if ours[column] != theirs[column]), None)
 
 
-def group_for(side: Side, average_id: str) -> Group | None:
-    """The live group that the side would join: an average-price group if it has an ID."""
+def groups_like(side: Side, average_id: str) -> GroupQuerySet:
+    """Those that gather trades like this one, cancelled or not: average-price groups, if there is an ID."""
     traits = _traits(side)
     common = {column: traits[column] for column in (_AVERAGED if average_id else _GIVEN_UP)}
-    return Group.objects.in_full().live().filter(source=None, average_id=average_id, **common).first()
+    return Group.objects.in_full().filter(source=None, average_id=average_id, **common)
 
 
-def join(side: Side, average_id: str, books: Books) -> GroupEvent:
+def group_for(side: Side, average_id: str) -> Group | None:
+    """The one that the side would join."""
+    return groups_like(side, average_id).live().first()
+
+
+def join(side: Side, average_id: str, books: Books, seen_version: int | None = None) -> GroupEvent:
+    """With what is left of the side. `seen_version` is the group's as a screen showed it, or 0 if it showed none."""
+    if not side.lots_left:
+        raise Refused(Field.MARK, what_is_left(side))
     if cause := misfit(side, side, averaged=bool(average_id)):
         raise Refused(Field.MARK, f"This trade cannot be averaged: {cause}.")
     group = group_for(side, average_id)
+    if group and average_id and group.state == GroupState.COMPLETE:
+        raise Refused(Field.AVERAGE_ID, f"Group {group.number} is complete. Reopen it, or use another ID.")
+    if seen_version not in (None, group.version if group else 0):
+        now = f"Group {group.number} has this ID now, with {group.quantity:,} lots" if group else "Its group has gone"
+        raise Refused(Field.AVERAGE_ID, f"{now}. That was not shown, so nothing was done. Look at the preview again.")
     news = News.GREW if group else News.OPENED
     if group is None:
         group = Group(
@@ -65,28 +80,27 @@ def join(side: Side, average_id: str, books: Books) -> GroupEvent:
             average_id=average_id,
         )
         books.move(group, GroupState.OPEN if average_id else GroupState.COMPLETE)
-    elif average_id and group.state == GroupState.COMPLETE:
-        raise Refused(Field.AVERAGE_ID, f"Group {group.number} is complete. Reopen it, or use another ID.")
-    _add(group, side.trade.price, side.quantity, books)
-    side.group = group
-    return GroupEvent(news, group, side.quantity, side)
+    side.group, side.lots_marked = group, side.lots_left
+    _add(group, side.trade.price, side.lots_marked, books)
+    return GroupEvent(news, group, side.lots_marked, side)
 
 
 def leave(side: Side, group: Group, books: Books) -> GroupEvent:
-    if group.free < side.quantity:
+    lots = side.lots_marked
+    if group.free < lots:
         text = f"Group {group.number} needs this trade: its allocations have {lots_left(group.free)} free."
         raise Refused(Field.MARK, text)
     if group.averaged and group.state == GroupState.COMPLETE:
         raise Refused(Field.MARK, f"Group {group.number} is complete. Reopen it first.")
-    if group.quantity == side.quantity:
+    if group.quantity == lots:
         books.move(group, GroupState.CANCELLED)
     elif group.averaged:
         # An average quotes the order, type and venue of its first fill, which may be the one that leaves.
         for column, value in _traits(group.sides.in_full().exclude(pk=side.pk).earliest("pk")).items():
             setattr(group, column, value)
-    _add(group, side.trade.price, -side.quantity, books)
-    side.group = None
-    return GroupEvent(News.SHRANK if group.quantity else News.CANCELLED, group, -side.quantity, side)
+    _add(group, side.trade.price, -lots, books)
+    side.group, side.lots_marked = None, 0
+    return GroupEvent(News.SHRANK if group.quantity else News.CANCELLED, group, -lots, side)
 
 
 def price(group: Group, fills: Mapping[Decimal, int]) -> None:

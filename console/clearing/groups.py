@@ -38,7 +38,7 @@ def cancel(command: CancelGroup, actor: Actor, books: Books) -> list[Event]:
 def dissolve(group: Group, books: Books) -> list[Event]:
     unclaimed = group.allocations.filter(state__in=UNCLAIMED).select_related("member", "exchange").order_by("number")
     reports = [event for each in unclaimed for event in withdraw(End(each, Role.EXECUTING), books)]
-    group.sides.update(group=None, mark=GiveUpMark.OFF, averaged=False, version=F("version") + 1)
+    group.sides.update(group=None, lots_marked=0, mark=GiveUpMark.OFF, averaged=False, version=F("version") + 1)
     lost, group.quantity, group.fills = group.quantity, 0, {}
     return [_moved(group, GroupState.CANCELLED, News.CANCELLED, books, -lost), *reports]
 

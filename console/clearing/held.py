@@ -1,6 +1,8 @@
 """A block, EFP or EFR that a platform reported is held until both firms accept it. What one leg does, all do."""
 
-from console.clearing.bookings import book_own, require_account
+from console import sql
+from console.clearing.accounts import recognise_alleged, require_account
+from console.clearing.bookings import book_own
 from console.clearing.books import Actor, Books
 from console.clearing.commands import Booking
 from console.clearing.events import Event, ExecutionEvent, News, save, tell
@@ -12,10 +14,13 @@ from console.clearing.words import State
 def accept(side: Side, party: ReportedSide, booking: Booking, actor: Actor, books: Books) -> list[Event]:
     ours, theirs = _our_legs(side, party), _their_legs(party)
     for leg in ours:
+        recognise_alleged(leg, books)
         book_own(leg, booking, actor, books)
         require_account(leg, books)
+        leg.account_chosen |= actor.chooses_accounts
         books.move(leg, State.ACCEPTED)
     if theirs[0].state != State.ACCEPTED:
+        _lift_rejection(theirs, party.execution)
         return [tell(leg, News.CLAIMED) for leg in ours]
     for leg in ours + theirs:
         leg.opposed = False
@@ -40,6 +45,17 @@ def rebook(side: Side, party: ReportedSide, booking: Booking, actor: Actor, book
     for leg in legs:
         book_own(leg, booking, actor, books)
     return [tell(leg, News.UPDATED) for leg in legs]
+
+
+def _lift_rejection(theirs: list[Side], execution: Execution) -> None:
+    """No message reports one firm's accept to the others, so their versions stay, and their open pages hold."""
+    for leg in theirs:
+        if leg.opposed:
+            leg.opposed, leg.note = False, leg.note if leg.state == State.REJECTED else ""
+            sql.store(leg)
+    if execution.state == State.REJECTED and theirs[0].state != State.REJECTED:
+        execution.state, execution.note = State.UNMATCHED, ""
+        sql.store(execution)
 
 
 def _our_legs(side: Side, party: ReportedSide) -> list[Side]:

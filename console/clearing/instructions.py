@@ -5,9 +5,10 @@ from decimal import Decimal
 
 from django.db.models import Q
 
-from console.clearing.agreement import require_booking, require_same
+from console.clearing.agreement import require_booking, require_same, require_same_account
 from console.clearing.books import Actor, Books, require_version
 from console.clearing.commands import GroupTerms, Instruction, OnAllocations, OnGroup, Share
+from console.clearing.deals import require_lots
 from console.clearing.models import End, Group, number_in
 from console.clearing.subjects import find_group
 from console.clearing.workflow import Action, require
@@ -73,14 +74,15 @@ def _require_allocation(action: Action, command: OnAllocations, share: Share, en
         require_same(Field.SHARE_FIRM, "allocation's claiming firm", firm, allocation.member.code)
         if len(command.shares) == 1:
             require_same(Field.RESIDUAL, "allocation's residual, for you,", command.terms.residual, end.residual)
-    if action not in _BOOKING and allocation.account:
-        require_same(Field.SHARE_ACCOUNT, "allocation's account", share.booking.account, allocation.account)
+    if action not in _BOOKING and (account := end.claiming_account.account):
+        require_same_account(Field.SHARE_ACCOUNT, "allocation's account", share.booking.account, account)
 
 
 def _require_terms(terms: GroupTerms, group: Group, price: Decimal, rounded: Decimal, *, told_all: bool = True) -> None:
     """A refusal quotes the right value, so only what the sender has been told is checked."""
     if not terms.contract.fits(group.instrument):
         raise Refused(Field.CONTRACT, f"This give-up's contract is {group.instrument}.")
+    require_lots(terms.quantity_in_units, group.instrument)
     require_same(Field.DIRECTION, "give-up's side", terms.direction, group.direction)
     require_same(Field.TRADE_DATE, "give-up's trade date", terms.trade_date, group.trade_date)
     if terms.price != rounded:

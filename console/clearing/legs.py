@@ -11,7 +11,7 @@ from console.clearing.models import Execution
 from console.clearing.words import AmountType, Direction, TradeType
 from console.exact import PRICE_PLACES, is_price, rounded
 from console.reference.instruments import ContractName
-from console.reference.models import Spread
+from console.reference.models import ProductType, Spread
 from console.refusals import Field, Refused, in_row, needed
 
 MOST_LEGS = 40
@@ -91,7 +91,8 @@ def _terms_of(leg: Leg, spread: Terms) -> Terms:
     contract = leg.contract
     if contract.product in (None, product):
         contract = replace(contract, product=product, exchange=contract.exchange or exchange)
-    return Terms(contract, spread.trade_type, leg.direction, leg.quantity, leg.price, trade_date=spread.trade_date)
+    terms = Terms(contract, spread.trade_type, leg.direction, leg.quantity, leg.price, trade_date=spread.trade_date)
+    return replace(terms, quantity_in_units=spread.quantity_in_units)
 
 
 def _defined(command: FromPlatform, books: Books, before: Package | None) -> Spread | None:
@@ -99,10 +100,15 @@ def _defined(command: FromPlatform, books: Books, before: Package | None) -> Spr
     name, contract = command.spread, command.terms.contract
     if name is None or not (name.symbol or name.sub_type):
         return before.spread if before and not command.legs else None
+    period = contract.period
+    if contract.expires and contract.product:
+        period = books.catalogue.contract(
+            contract.exchange, contract.product, tuple(ProductType), contract.expires
+        ).period
     stated = {
         "symbol__iexact": name.symbol,
         "sub_type": name.sub_type,
-        "period": contract.period,
+        "period": period,
         "product__code": contract.product,
         "product__exchange__code": contract.exchange,
     }

@@ -3,11 +3,11 @@
 from console.clearing import gathering, marks_apart, transfers
 from console.clearing.agreement import require_agreement, require_booking
 from console.clearing.allocations import offer
-from console.clearing.bookings import checked_text
-from console.clearing.books import Actor, Books
+from console.clearing.books import Actor, Books, require_lots_seen
 from console.clearing.commands import Mark, sized
 from console.clearing.events import Event, News, SideEvent, made_by, save
 from console.clearing.models import Side
+from console.clearing.texts import checked_text
 from console.clearing.words import GiveUpMark
 from console.clearing.workflow import Action, side_for
 from console.refusals import Field, Refused, needed
@@ -22,6 +22,7 @@ def mark(command: Mark, actor: Actor, books: Books) -> list[Event]:
         return transfers.update(command, actor, books)
     actor.require_member("mark trades")
     side = side_for(Action.MARK if turns_on else Action.UNMARK, command, actor, books)
+    require_lots_seen(side, command.seen_lots)
     require_agreement(command.terms, side)
     require_booking(command.booking, side, "trade", "Change that while the trade is unmarked.")
     average_id = _average_id(command, side, books) if turns_on else None
@@ -35,7 +36,7 @@ def mark(command: Mark, actor: Actor, books: Books) -> list[Event]:
     side.mark, side.changed_by, side.taken_over = command.give_up or kept, actor.signature_for(side.member), True
     side.averaged = bool(average_id)
     save(side)
-    reports = _give_up(command, side, side.quantity - given, books) if side.mark == GiveUpMark.DIRECTED else []
+    reports = _give_up(command, side, side.lots_marked - given, books) if side.mark == GiveUpMark.DIRECTED else []
     return [SideEvent(News.MARKED if turns_on else News.UNMARKED, side, made_by(reports)), *alerts, *reports]
 
 
@@ -62,11 +63,13 @@ def _regroup(side: Side, average_id: str | None, command: Mark, books: Books) ->
             raise Refused(Field.MARK, f"This trade is in group {group.number} already.")
         return []
     alerts: list[Event] = [gathering.leave(side, group, books)] if group else []
-    return alerts if average_id is None else [*alerts, gathering.join(side, average_id, books)]
+    return (
+        alerts if average_id is None else [*alerts, gathering.join(side, average_id, books, command.seen_group_version)]
+    )
 
 
 def _give_up(command: Mark, side: Side, left: int, books: Books) -> list[Event]:
-    shares = sized(command.shares, side.quantity)
+    shares = sized(command.shares, side.lots_marked)
     if sum(share.quantity or 0 for share in shares) > left:
         text = f"The trade has only {left:,} to give up." if left > 0 else "This trade is given up already."
         raise Refused(Field.SHARE_QUANTITY, text)

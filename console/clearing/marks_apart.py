@@ -4,15 +4,16 @@ from dataclasses import replace
 
 from console.clearing import challenges, gathering, splits, transfers
 from console.clearing.agreement import require_agreement
-from console.clearing.allocations import offer
-from console.clearing.bookings import book_own, checked_text
-from console.clearing.books import Actor, Books, require_version
+from console.clearing.allocations import offer, withdraw
+from console.clearing.bookings import book_own
+from console.clearing.books import Actor, Books, require_lots_seen, require_version
 from console.clearing.commands import Booking, Mark, Share, sized
 from console.clearing.deals import named_member
 from console.clearing.events import Event, News, SideEvent, made_by, save, tell
 from console.clearing.instructions import require_shares
-from console.clearing.models import Side
-from console.clearing.words import GiveUpMark, State, TradeType
+from console.clearing.models import Allocation, End, Side
+from console.clearing.texts import checked_text
+from console.clearing.words import UNCLAIMED, GiveUpMark, Role, State, TradeType
 from console.clearing.workflow import Action, require
 from console.refusals import Field, Refused
 
@@ -32,6 +33,7 @@ def mark(command: Mark, actor: Actor, books: Books) -> list[Event]:
     actor.require_member("mark trades")
     require_version(side, command.seen_version)
     require(Action.MARK if command.turns_on or command.average_id else Action.UNMARK, side, books.house)
+    require_lots_seen(side, command.seen_lots)
     require_agreement(command.terms, side)
     if (give_up and (averaged or side.averaged)) or (averaged and side.mark):
         raise Refused(Field.MARK, "A trade is marked for give-up or for average price. Take the one off first.")
@@ -43,12 +45,17 @@ def mark(command: Mark, actor: Actor, books: Books) -> list[Event]:
         splits.book_part(side, shares[0], actor, books)
         return [tell(side, News.UPDATED)]
 
+    withdrawn = [] if give_up else _withdraw_directed(side, books)
     events = _regroup(side, average_id or ("" if give_up else None), command, actor, books)
     side.mark, side.averaged = give_up, averaged
     save(side)
     if shares and side.group:
         events += offer(side.group, shares, books, side.secondary_id)
-    return [SideEvent(News.MARKED if give_up or averaged else News.UNMARKED, side, made_by(events)), *events]
+    return [
+        SideEvent(News.MARKED if give_up or averaged else News.UNMARKED, side, made_by(events)),
+        *events,
+        *withdrawn,
+    ]
 
 
 def _wanted(command: Mark, side: Side, books: Books) -> tuple[str, bool, str]:
@@ -60,7 +67,8 @@ def _wanted(command: Mark, side: Side, books: Books) -> tuple[str, bool, str]:
 
 
 def _shares(command: Mark, side: Side) -> tuple[Share, ...]:
-    shares = sized(command.shares, side.quantity)
+    lots = side.lots_marked or side.lots_left
+    shares = sized(command.shares, lots)
     if command.give_up != GiveUpMark.DIRECTED:
         if shares:
             raise Refused(Field.MARK, "This mark names a firm but does not direct the trade to it.")
@@ -68,9 +76,23 @@ def _shares(command: Mark, side: Side) -> tuple[Share, ...]:
     require_shares(shares)
     if side.lots_given:
         raise Refused(Field.MARK, "This trade is given up already.")
-    if (total := sum(share.quantity or 0 for share in shares)) != side.quantity:
-        raise Refused(Field.SHARE_QUANTITY, f"The parts add up to {total:,}, and the trade has {side.quantity:,}.")
+    if (total := sum(share.quantity or 0 for share in shares)) != lots:
+        raise Refused(Field.SHARE_QUANTITY, f"The parts add up to {total:,}, and the trade has {lots:,}.")
     return shares
+
+
+def directed_allocation(side: Side) -> Allocation | None:
+    """The give-up that the side's own mark made, while it is unclaimed. Taking the mark off cancels it."""
+    if side.group is None or side.mark != GiveUpMark.DIRECTED:
+        return None
+    # The group's own allocations may name this fill too, but they come after the one that it directed.
+    own = side.group.allocations.live().filter(original_id=side.secondary_id).order_by("number").first()
+    return own if own and own.state in UNCLAIMED else None
+
+
+def _withdraw_directed(side: Side, books: Books) -> list[Event]:
+    allocation = directed_allocation(side)
+    return withdraw(End(allocation, Role.EXECUTING), books) if allocation else []
 
 
 def _regroup(side: Side, average_id: str | None, command: Mark, actor: Actor, books: Books) -> list[Event]:
@@ -83,5 +105,5 @@ def _regroup(side: Side, average_id: str | None, command: Mark, actor: Actor, bo
     if side.booked != booked:
         require(Action.REBOOK, side, books.house)
     if side.group is None and average_id is not None:
-        alerts.append(gathering.join(side, average_id, books))
+        alerts.append(gathering.join(side, average_id, books, command.seen_group_version))
     return alerts

@@ -1,52 +1,133 @@
-"""The Transfer button: a new transfer that offsets a matched trade. Aimed back at the same firm, it reverses it."""
+"""A transfer that names a cleared trade takes its lots from that trade, and from the account that holds them.
 
-from django.db.models import F, Q, QuerySet, Sum
+Aimed back at the same firm it is a reversal, and then that firm's side takes lots from its own trade too.
+"""
 
+from console.clearing.accounts import is_same_account
+from console.clearing.agreement import require_same, require_same_account
+from console.clearing.books import Books
+from console.clearing.commands import Booking
 from console.clearing.deals import Deal
-from console.clearing.models import Side, Trade
-from console.clearing.words import Reason, Role, State, TradeType
-from console.reference.models import Member
+from console.clearing.models import Side
+from console.clearing.words import Role, State, TradeType
+from console.clearing.workflow import Action, require, what_is_left
+from console.reference.models import House, Member
 from console.refusals import Field, Refused
 
 
-def unreversed(side: Side, ignoring: Trade | None = None) -> int:
-    """What is left to reverse. Either firm's reversals count, from their entry until they are cancelled."""
-    reversals: QuerySet[Side] = Side.objects.filter(
-        role=Role.EXECUTING, trade__original__trade=side.trade, opposite=F("trade__original__opposite")
-    )
-    # Those of another part of a split are that part's own.
-    reversals = _offsetting(reversals).filter(Q(trade__original=side) | ~Q(trade__original__direction=side.direction))
-    if ignoring:
-        reversals = reversals.exclude(trade=ignoring)
-    return side.quantity - int(reversals.aggregate(lots=Sum("quantity", default=0))["lots"])
-
-
-def not_offset(side: Side) -> int:
-    """What its own firm has neither transferred on nor reversed."""
-    offsets = _offsetting(Side.objects.filter(role=Role.EXECUTING, trade__original=side))
-    return max(0, side.quantity - int(offsets.aggregate(lots=Sum("quantity", default=0))["lots"]))
-
-
-def require_no_offsets(side: Side) -> None:
-    if not_offset(side) < side.quantity:
-        raise Refused(Field.ACTION, "A transfer offsets this trade, and would be left standing alone.")
-
-
-def require_offset(
-    deal: Deal, opposite: Member, original: Side, changing: Trade | None = None, reason: str | None = None
-) -> None:
+def require_offset(deal: Deal, original: Side, action: Action, house: House) -> None:
+    """`action` is OFFSET, REVERSE or ADJUST. An adjustment may have any size, and may also add to the trade."""
+    require(action, original, house, Field.ORIGINAL_ID)
     if deal.trade_type != TradeType.TRANSFER:
         raise Refused(Field.TRADE_TYPE, "Only a transfer can offset another trade.")
     if deal.instrument != original.trade.instrument:
         raise Refused(Field.CONTRACT, f"To offset {original.number}, keep its contract, {original.trade.instrument}.")
+    if action == Action.ADJUST:
+        return
     if deal.direction == original.direction:
-        # An adjustment may also add to the trade that it names.
-        if reason == Reason.ADJUSTMENT:
-            return
         raise Refused(Field.DIRECTION, f"To offset {original.number}, you must {deal.direction.opposite}.")
-    if opposite == original.opposite and deal.quantity > (left := unreversed(original, changing)):
-        raise Refused(Field.QUANTITY, f"{left:,} of {original.number}'s {original.quantity:,} are left to reverse.")
+    if deal.quantity > original.lots_left:
+        raise Refused(Field.QUANTITY, what_is_left(original))
 
 
-def _offsetting(sides: QuerySet[Side]) -> QuerySet[Side]:
-    return sides.exclude(state=State.CANCELLED).exclude(direction=F("trade__original__direction"))
+def require_no_offsets(side: Side) -> None:
+    adjustments = Side.objects.live().filter(trade__original=side, role=Role.EXECUTING)
+    if side.lots_offset or adjustments.exclude(direction=side.direction).exists():
+        raise Refused(Field.ACTION, "A transfer offsets this trade, and would be left standing alone.")
+
+
+def require_account_of(original: Side, booking: Booking) -> None:
+    advice = "Its lots can only leave the account that they are in."
+    require_same_account(Field.ACCOUNT, "original trade's account", booking.account, original.account, advice)
+    require_same(Field.ORIGIN, "original trade's origin", booking.origin, original.origin, advice)
+
+
+def require_other_account(executing: Side, claiming: Side, proposal: Booking, books: Books) -> None:
+    """Inside one member, an offset must take its lots somewhere else."""
+    if (claiming.member, claiming.account) != (executing.member, executing.account):
+        return
+    has_own_origin = proposal.origin or books.known_account(claiming.member, claiming.account)
+    if claiming.origin == executing.origin or not has_own_origin:
+        raise Refused(Field.CLAIMING_ACCOUNT, f"It is in {executing.account} already.")
+
+
+def take_from(holder: Side | None, side: Side) -> None:
+    """Makes `side` an offset of `holder`, in the same account. With None, it offsets nothing."""
+    side.offset_of, side.is_closing = holder, holder is not None and not holder.is_closing
+    if holder:
+        side.account, side.origin = holder.account, holder.origin
+
+
+def side_reversed(
+    original: Side, member: Member, lots: int, proposal: Booking, alleged: Side | None = None
+) -> Side | None:
+    """The side of `member` that an offset of `original` undoes, or None if the offset is no reversal.
+
+    One is returned even if its lots have gone, because the sender must not learn that. The claim is refused instead.
+    """
+    if member != original.opposite:
+        return None
+    holders = _holders(original)
+    room = {each: _room(each, alleged, pending_too=True) for each in holders}
+    able = sorted((each for each in holders if room[each] >= lots), key=room.__getitem__)
+    if proposal.account and not _only_reverses(original):
+        return next((each for each in able if _is_in(each, proposal.account, proposal.origin)), None)
+    return next(iter(able or holders), None)
+
+
+def claim_reversal(side: Side, booking: Booking) -> None:
+    """Holds the claiming side, as it is now booked, to an account that still has the lots."""
+    original = side.trade.original
+    assert original is not None
+    holders = _holders(original)
+    able = [each for each in holders if _room(each, side, pending_too=False) >= side.quantity]
+    able.sort(key=lambda each: each.pk != side.offset_of_id)
+    if holder := next((each for each in able if _is_in(each, side.account or each.account, booking.origin)), None):
+        take_from(holder, side)
+    elif side.account and not (_only_reverses(original) or any(_is_in(each, side.account) for each in holders)):
+        take_from(None, side)
+    elif able:
+        where = f"{able[0].account} ({able[0].get_origin_display()})"
+        raise Refused(Field.ACCOUNT, f"This reverses your trade {able[0].number}, in {where}. Claim it into that.")
+    else:
+        raise Refused(
+            Field.ACTION,
+            f"This reverses {side.quantity:,} lots of your trade {holders[0].number}, and no one trade of yours "
+            "still has that many of them. Bring them back first, or ask the other firm to reverse it in parts.",
+        )
+
+
+def _only_reverses(original: Side) -> bool:
+    """After a trade, or a move inside one member, the same firm may also take the lots into some other account."""
+    return original.trade.type == TradeType.TRANSFER and original.opposite_id != original.member_id
+
+
+def _is_in(side: Side, account: str, origin: str | None = None) -> bool:
+    return is_same_account(side.account, account) and origin in (None, side.origin)
+
+
+def _holders(original: Side) -> list[Side]:
+    """The opposite member's sides of the trade, then those that their lots have moved to inside that member."""
+
+    def theirs(**linked: object) -> list[Side]:
+        sides = Side.objects.live().filter(**linked).order_by("pk")
+        return [
+            each for each in sides if each.member_id == original.opposite_id and each.direction != original.direction
+        ]
+
+    found, latest = [], theirs(trade=original.trade_id)
+    while latest:
+        found += latest
+        corrected = theirs(trade__original__in=latest, role=Role.CLAIMING)
+        brought_back = theirs(offset_of__offset_of__in=latest)
+        latest = [each for each in dict.fromkeys(corrected + brought_back) if each not in found]
+    return found
+
+
+def _room(holder: Side, reversal: Side | None, *, pending_too: bool) -> int:
+    """The lots that `reversal` could take. Other reversals that still wait may never be claimed."""
+    if holder.state != State.MATCHED or holder.opposed:
+        return 0
+    others = (each for each in holder.offset_by.live() if each != reversal)
+    taken = (each for each in others if pending_too or each.role == Role.EXECUTING or each.state == State.MATCHED)
+    return holder.quantity - holder.lots_marked - sum(each.quantity for each in taken)

@@ -1,9 +1,9 @@
 """What a trade carries along as it was sent. Nothing is matched by it."""
 
-from console.clearing.bookings import checked_text
 from console.clearing.books import Books
 from console.clearing.commands import Particulars
 from console.clearing.models import Trade
+from console.clearing.texts import checked_text
 from console.clearing.words import Reason, TradeType
 from console.exact import is_price
 from console.refusals import Field, Refused, needed

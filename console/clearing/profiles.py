@@ -29,8 +29,11 @@ class Profile:
     booking_claims: bool = False
     # Sides name their traders, and CTI 3 needs the one who entered it.
     names_traders: bool = False
-    # Trades carry particulars, and residuals are quoted by the contract.
     particulars: bool = False
+    # Messages give a residual by the lot, and not for the whole.
+    residual_by_lot: bool = False
+    # What is alleged without an account goes into the member's default account.
+    default_accounts: bool = False
     auto_accept: bool = False
     fungible: bool = False
 
@@ -60,6 +63,8 @@ PROFILES = {
         booking_claims=True,
         names_traders=True,
         particulars=True,
+        residual_by_lot=True,
+        default_accounts=True,
     ),
 }
 

@@ -1,12 +1,12 @@
 """Undoing a claimed allocation takes both firms: either may ask, and the other answers."""
 
 from console.clearing.allocations import hold, post
-from console.clearing.bookings import checked_note
 from console.clearing.books import Actor, Books
 from console.clearing.commands import AcceptReversal, AskReversal, OnAllocations, RefuseReversal, WithdrawReversal
 from console.clearing.events import Event, News, tell_both
 from console.clearing.groups import dissolve
 from console.clearing.instructions import ends_named
+from console.clearing.texts import checked_note
 from console.clearing.words import AllocationState
 from console.clearing.workflow import Action
 from console.refusals import Field, Refused

@@ -5,7 +5,7 @@ from decimal import Decimal
 
 from console.clearing import gathering
 from console.clearing.allocations import post_both
-from console.clearing.averages import share_of
+from console.clearing.averages import residual_for
 from console.clearing.books import Books
 from console.clearing.events import Event, ExecutionEvent, GroupEvent, News, save, tell, tell_both
 from console.clearing.models import End, Execution, Group, Side, Trade
@@ -30,7 +30,7 @@ def apply(settlement: SettlementPrice, books: Books) -> list[Event]:
         events.append(ExecutionEvent(News.PRICED, execution))
     for group in Group.objects.in_full().filter(sides__in=sides).distinct().order_by("pk"):
         fills: Counter[Decimal] = Counter()
-        for price, lots in group.sides.values_list("trade__price", "quantity"):
+        for price, lots in group.sides.values_list("trade__price", "lots_marked"):
             fills[price] += lots
         gathering.price(group, fills)
         events += _pass_on(group, books)
@@ -50,7 +50,8 @@ def _pass_on(group: Group, books: Books) -> list[Event]:
     events: list[Event] = [GroupEvent(News.PRICED, group)]
     for allocation in group.allocations.in_full().live().order_by("pk"):
         allocation.price, allocation.rounded_price = group.price, group.rounded_price
-        paid, allocation.residual = allocation.residual, share_of(group.residual, allocation.quantity, group.quantity)
+        paid = allocation.residual
+        allocation.residual = residual_for(allocation.quantity, group.residual, group.quantity, books.profile)
         if allocation.claimed_on and allocation.residual != paid:
             post_both(allocation, 0, allocation.residual - paid, books)
         events += tell_both(End(allocation, Role.EXECUTING), News.PRICED)

@@ -1,9 +1,12 @@
 """A cleared side is replaced by others: parts of it in the firm's own books, or all of it at another firm."""
 
+from dataclasses import replace
+
 from console.clearing import gathering
+from console.clearing.accounts import require_account
 from console.clearing.agreement import require_agreement
 from console.clearing.allocations import offer
-from console.clearing.bookings import book, book_own, require_account
+from console.clearing.bookings import book, book_own
 from console.clearing.books import Actor, Books
 from console.clearing.commands import Assign, Booking, Share
 from console.clearing.deals import checked_quantity, named_member, require_membership
@@ -23,7 +26,14 @@ def split(side: Side, shares: tuple[Share, ...], booking: Booking, actor: Actor,
     for row, share in enumerate(shares):
         with in_row("allocation", row):
             part = successor(side, side.member, checked_quantity(share.quantity, Field.SHARE_QUANTITY), books)
-            book_own(part, booking, actor, books)
+            if side.residual and part.residual * side.quantity != side.residual * part.quantity:
+                raise Refused(Field.SHARE_QUANTITY, "This part's share of the residual is not whole cents.")
+            book_own(
+                part,
+                replace(booking, entering_trader=share.booking.entering_trader or booking.entering_trader),
+                actor,
+                books,
+            )
             keeps = named_member(share.firm, books, Field.SHARE_FIRM) == side.member
             if keeps:
                 book_part(part, share, actor, books)
@@ -36,7 +46,7 @@ def split(side: Side, shares: tuple[Share, ...], booking: Booking, actor: Actor,
 
 def book_part(side: Side, share: Share, actor: Actor, books: Books) -> None:
     account = needed(share.booking.account, Field.SHARE_ACCOUNT, "A part that you keep needs its account.")
-    if not (books.catalogue.account(side.member, account) or (share.booking.origin and share.booking.cti)):
+    if not (books.known_account(side.member, account) or (share.booking.origin and share.booking.cti)):
         raise Refused(Field.SHARE_ACCOUNT, f"{account[:40]} is not in your list, so give its origin and CTI too.")
     book_own(side, share.booking, actor, books)
 

@@ -30,7 +30,7 @@ def find(members: Collection[Member], number: int) -> Subject | None:
 def find_all(member: Member, numbers: Sequence[int]) -> dict[int, Subject]:
     own, allocations = {"member": member, "number__in": numbers}, Allocation.objects.in_full()
     found: list[Subject] = [
-        *Side.objects.in_full().filter(**own),
+        *Side.objects.in_full().with_lots_offset().filter(**own),
         *(End(each, Role.CLAIMING) for each in allocations.filter(member=member, claiming_number__in=numbers)),
         *(End(each, Role.EXECUTING) for each in allocations.filter(group__member=member, number__in=numbers)),
         *Group.objects.in_full().filter(**own),

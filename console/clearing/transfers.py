@@ -3,29 +3,20 @@
 from dataclasses import replace
 
 from console import sql
-from console.clearing import challenges, declines, held, particulars
+from console.clearing import challenges, declines, held, offsets, particulars
+from console.clearing.accounts import book_default, book_proposal, recognise_alleged, require_account
 from console.clearing.agreement import require_agreement
-from console.clearing.bookings import (
-    FIXED_ONCE_MATCHED,
-    book,
-    book_own,
-    checked_note,
-    checked_text,
-    name_traders,
-    proposal_of,
-    propose,
-    require_account,
-)
-from console.clearing.books import Actor, Books
-from console.clearing.commands import Cancel, Claim, Reject, Submit, Update, sized
+from console.clearing.bookings import FIXED_ONCE_MATCHED, book_own, name_traders, proposal_of, propose
+from console.clearing.books import Actor, Books, require_version
+from console.clearing.commands import Booking, Cancel, Claim, Reject, Submit, Update, sized
 from console.clearing.deals import Deal, checked_quantity, make_deal, named_member, require_membership
 from console.clearing.events import Event, News, tell
 from console.clearing.instructions import require_shares
 from console.clearing.models import ID_LENGTH, Side
-from console.clearing.offsets import require_offset
 from console.clearing.sides import clear, new_side, new_trade, withdraw
-from console.clearing.words import Handling, Role, State, TradeType
-from console.clearing.workflow import Action, allowed, require, side_for
+from console.clearing.texts import checked_note, checked_text
+from console.clearing.words import Handling, Reason, Role, State, TradeType
+from console.clearing.workflow import Action, allowed, side_for
 from console.reference.models import Member
 from console.refusals import Field, Refused, in_row
 
@@ -55,30 +46,59 @@ def _submit(command: Submit, actor: Actor, books: Books) -> list[Event]:
     original, reason = None, command.booking.reason or books.profile.usual_reason
     if command.original_id:
         original = books.own_side(actor, command.original_id, Field.ORIGINAL_ID)
-        require(Action.OFFSET, original, books.house, Field.ORIGINAL_ID)
+        require_version(original, command.seen_version)
     deal = make_deal(command.terms, books, original=original)
     opposite = named_member(command.terms.opposite_firm, books, Field.OPPOSITE_FIRM)
     _require_members(deal, actor.member, opposite)
-    if original:
-        require_offset(deal, opposite, original, reason=reason)
+    adjusts, reversed_side = reason == Reason.ADJUSTMENT and not command.moves_lots, None
+    if original and adjusts:
+        offsets.require_offset(deal, original, Action.ADJUST, books.house)
+    elif original:
+        reversed_side = _require_lots_left(deal, original, opposite, command.claiming, books)
 
     trade = new_trade(deal, Handling.AUTO_ACCEPT if command.auto_accept else Handling.CLAIM, actor, books)
     trade.original, trade.executed_at = original, command.executed_at or books.now
     trade.execution_id = checked_text(command.execution_id, Field.EXECUTION_ID, "execution ID", ID_LENGTH)
     particulars.note(trade, command.particulars, books, (reason or "") if deal.trade_type == TradeType.TRANSFER else "")
     sql.store(trade)
+
     executing = new_side(trade, deal, Role.EXECUTING, actor.member, opposite, books)
-    book_own(executing, replace(command.booking, reason=reason), actor, books)
-    require_account(executing, books)
-    if deal.trade_type == TradeType.TRANSFER and not executing.reason:
-        raise Refused(Field.REASON, "A transfer needs its reason, such as E for a clerical error.")
+    _book_executing(executing, replace(command.booking, reason=reason), actor, books, adjusts=adjusts)
     propose(executing, command.claiming)
-    claiming = _claiming_side(executing, opposite, books)
+    claiming = _claiming_side(executing, opposite, reversed_side, books)
     name_traders(claiming, command.claiming, books)
+    if original and not (adjusts or reversed_side):
+        offsets.require_other_account(executing, claiming, command.claiming, books)
+
     inside = books.profile.several_receivers and opposite == actor.member and deal.trade_type == TradeType.TRANSFER
     if command.auto_accept or inside:
         return _auto_accept(executing, claiming, actor, books)
     return [tell(executing, News.SUBMITTED), tell(claiming, News.ALLEGED)]
+
+
+def _require_lots_left(
+    deal: Deal, original: Side, opposite: Member, proposal: Booking, books: Books, alleged: Side | None = None
+) -> Side | None:
+    """Holds an offset to what is left of its original. Returns the other firm's side that it reverses, if any."""
+    reversed_side = offsets.side_reversed(original, opposite, deal.quantity, proposal, alleged)
+    offsets.require_offset(deal, original, Action.REVERSE if reversed_side else Action.OFFSET, books.house)
+    return reversed_side
+
+
+def _book_executing(side: Side, booking: Booking, actor: Actor, books: Books, *, adjusts: bool) -> None:
+    original = side.trade.original
+    if original and not adjusts:
+        offsets.require_account_of(original, booking)
+        offsets.take_from(original, side)
+        side.cti, booking = original.cti, replace(booking, account=None)
+    book_own(side, booking, actor, books)
+    require_account(side, books)
+    if side.trade.type == TradeType.TRANSFER and not side.reason:
+        raise Refused(Field.REASON, "A transfer needs its reason, such as E for a clerical error.")
+    # An adjustment is not held to what is left, but the lots that it takes are gone all the same.
+    takes_lots = original and original.direction != side.direction
+    if adjusts and original and takes_lots and (original.account, original.origin) == (side.account, side.origin):
+        offsets.take_from(original, side)
 
 
 def claim(command: Claim, actor: Actor, books: Books) -> list[Event]:
@@ -91,7 +111,13 @@ def claim(command: Claim, actor: Actor, books: Books) -> list[Event]:
         return declines.accept_again(side)
     if side.reported:
         return held.accept(side, side.reported, command.booking, actor, books)
-    book_own(side, command.booking, actor, books)
+    if side.offset_of_id:
+        book_own(side, command.booking, actor, books)
+        offsets.claim_reversal(side, command.booking)
+    else:
+        book_default(side, books)
+        recognise_alleged(side, books)
+        book_own(side, command.booking, actor, books)
     require_account(side, books)
     return clear(books, (side, News.CLAIMED), (side.other_side(), News.MATCHED))
 
@@ -123,8 +149,7 @@ def update(command: Update, actor: Actor, books: Books) -> list[Event]:
     if books.profile.booking_claims and complete and Action.CLAIM in actions and side.state != State.MATCHED:
         return claim(Claim(command.trade_id, command.terms, booking=booking), actor, books)
     if Action.CHANGE_TERMS in actions:
-        book_own(side, command.booking, actor, books)
-        return _change_terms(command, side, books)
+        return _change_terms(command, side, actor, books)
     if side.state == State.MATCHED:
         fixed = FIXED_ONCE_MATCHED
     elif books.profile.disputes:
@@ -138,21 +163,28 @@ def update(command: Update, actor: Actor, books: Books) -> list[Event]:
     return [tell(side, News.UPDATED)]
 
 
-def _change_terms(command: Update, executing: Side, books: Books) -> list[Event]:
+def _change_terms(command: Update, executing: Side, actor: Actor, books: Books) -> list[Event]:
+    book_own(executing, command.booking, actor, books)
     trade, before, claiming = executing.trade, Deal.of(executing), executing.other_side()
     deal = make_deal(command.terms, books, before, trade.original)
     opposite = named_member(command.terms.opposite_firm or claiming.member.code, books, Field.OPPOSITE_FIRM)
-    same_firm = opposite == claiming.member
+    same_firm, proposed_before = opposite == claiming.member, proposal_of(executing)
     if not same_firm:
         # One firm's account is neither of use to another nor its business.
         executing.claiming_account, executing.claiming_origin, executing.claiming_cti = "", "", None
     propose(executing, command.claiming)
-    if same_firm and deal.match_criteria == before.match_criteria:
+    proposal = proposal_of(executing)
+    # Neither is a match criterion, but either may be why the other firm rejected it.
+    is_mended = executing.state == State.REJECTED and (proposal, executing.reason) != (proposed_before, claiming.reason)
+    if same_firm and deal.match_criteria == before.match_criteria and not is_mended:
         return [tell(executing, News.UPDATED)]
 
     _require_members(deal, executing.member, opposite)
-    if trade.original:
-        require_offset(deal, opposite, trade.original, trade)
+    reversed_side = None
+    if original := trade.original:
+        # It gives back the lots that it took, and takes them anew.
+        original.lots_offset -= executing.quantity
+        reversed_side = _require_lots_left(deal, original, opposite, proposal, books, claiming)
     withdrawn = [] if same_firm else [withdraw(claiming, books)]
     deal.write_trade(trade)
     sql.store(trade)
@@ -160,9 +192,9 @@ def _change_terms(command: Update, executing: Side, books: Books) -> list[Event]
     executing.opposite = opposite
     books.move(executing, State.UNMATCHED)
     if same_firm:
-        alleged = _allege_again(claiming, executing, books)
+        alleged = _allege_again(claiming, executing, reversed_side, books)
     else:
-        alleged = tell(_claiming_side(executing, opposite, books), News.ALLEGED)
+        alleged = tell(_claiming_side(executing, opposite, reversed_side, books), News.ALLEGED)
     return [tell(executing, News.UPDATED), *withdrawn, alleged]
 
 
@@ -171,20 +203,30 @@ def _require_members(deal: Deal, executing: Member, claiming: Member) -> None:
     require_membership(claiming, deal.instrument, Field.OPPOSITE_FIRM)
 
 
-def _claiming_side(executing: Side, member: Member, books: Books) -> Side:
+def _claiming_side(executing: Side, member: Member, reversed_side: Side | None, books: Books) -> Side:
     side = new_side(executing.trade, Deal.of(executing).mirrored(), Role.CLAIMING, member, executing.member, books)
-    side.reason = executing.reason
-    book(side, replace(proposal_of(executing), order_id=executing.order_id), books)
+    side.order_id = executing.order_id
+    _book_claiming(side, executing, reversed_side, books)
     return side
 
 
-def _allege_again(claiming: Side, executing: Side, books: Books) -> Event:
+def _allege_again(claiming: Side, executing: Side, reversed_side: Side | None, books: Books) -> Event:
     Deal.of(executing).mirrored().write_side(claiming)
-    claiming.reason = executing.reason
-    if not claiming.account_chosen:
-        book(claiming, proposal_of(executing), books)
+    _book_claiming(claiming, executing, reversed_side, books)
     books.move(claiming, State.UNMATCHED)
     return tell(claiming, News.TERMS_CHANGED)
+
+
+def _book_claiming(side: Side, executing: Side, reversed_side: Side | None, books: Books) -> None:
+    side.reason = executing.reason
+    offsets.take_from(reversed_side, side)
+    if reversed_side:
+        side.cti = reversed_side.cti
+    elif not side.account_chosen:
+        proposal = proposal_of(executing)
+        if not proposal.account:
+            book_default(side, books)
+        book_proposal(side, proposal, books)
 
 
 def _auto_accept(executing: Side, claiming: Side, actor: Actor, books: Books) -> list[Event]:
@@ -194,6 +236,14 @@ def _auto_accept(executing: Side, claiming: Side, actor: Actor, books: Books) ->
         raise Refused(Field.AUTO_ACCEPT, text)
     if not claiming.account:
         raise Refused(Field.CLAIMING_ACCOUNT, "To match at once, the receiving account is needed.")
+    if claiming.offset_of_id and not books.hides(theirs):
+        try:
+            offsets.claim_reversal(claiming, Booking())
+        except Refused:
+            if ours.firm_id == theirs.firm_id:
+                raise
+            # The cause is the other firm's business.
+            raise Refused(Field.AUTO_ACCEPT, f"{theirs.code} must claim this reversal itself.") from None
     require_account(claiming, books, Field.CLAIMING_ACCOUNT)
     claiming.changed_by = actor.signature_for(theirs)
     return clear(books, (executing, News.SUBMITTED), (claiming, News.CLEARED))

@@ -1,5 +1,7 @@
 """Who may do what, in which state. The rules enforce it; the screens take their buttons from it."""
 
+from datetime import date
+
 from django.db import models
 
 from console.clearing.books import Actor, Books, require_version
@@ -23,6 +25,8 @@ class Action(models.TextChoices):
     CHANGE_TERMS = "change-terms", "changed"
     CANCEL = "cancel", "cancelled"
     OFFSET = "offset", "transferred"
+    REVERSE = "reverse", "reversed"
+    ADJUST = "adjust", "adjusted"
     MARK = "mark", "marked"
     UNMARK = "unmark", "unmarked"
     CONFIRM = "confirm", "accepted"
@@ -42,7 +46,8 @@ class Action(models.TextChoices):
 
 Table = dict[tuple[str, str], set[Action]]
 
-_CLEARED = {Action.REBOOK, Action.OFFSET, Action.MARK, Action.UNMARK}
+_OFFSETS = {Action.OFFSET, Action.REVERSE, Action.ADJUST}
+_CLEARED = {Action.REBOOK, *_OFFSETS, Action.MARK, Action.UNMARK}
 SIDES: Table = {
     (Role.EXECUTING, State.UNMATCHED): {Action.REBOOK, Action.CHANGE_TERMS, Action.CANCEL},
     (Role.EXECUTING, State.REJECTED): {Action.REBOOK, Action.CHANGE_TERMS, Action.CANCEL},
@@ -66,8 +71,8 @@ DISPUTED_TRADES: Table = {
 }
 DISPUTED_TRANSFERS: Table = {
     **_FIXED,
-    (Role.EXECUTING, State.MATCHED): {Action.REBOOK, Action.OFFSET, Action.CANCEL, Action.MARK},
-    (Role.CLAIMING, State.MATCHED): {Action.REBOOK, Action.OFFSET, Action.REJECT, Action.CLAIM, Action.MARK},
+    (Role.EXECUTING, State.MATCHED): {Action.REBOOK, *_OFFSETS, Action.CANCEL, Action.MARK},
+    (Role.CLAIMING, State.MATCHED): {Action.REBOOK, *_OFFSETS, Action.REJECT, Action.CLAIM, Action.MARK},
 }
 # What an accept and a reject mean once a trade has cleared.
 _ONCE_CLEARED = {Action.CLAIM: Action.CONFIRM, Action.REJECT: Action.CHALLENGE}
@@ -144,27 +149,51 @@ def _standing(subject: Subject) -> tuple[str, Table, str, str]:
     return "group", GROUPS, Role.EXECUTING, subject.state
 
 
+def what_is_left(side: Side) -> str:
+    """Such as “Only 7 of trade 100123's 22 lots are left: transfers take 15.”"""
+    gone = [f"transfers take {side.lots_offset:,}"] if side.lots_offset else []
+    if side.group:
+        gone.append(f"{side.lots_marked:,} are in group {side.group.number}")
+    left = f"Only {side.lots_left:,}" if side.lots_left else "None"
+    if not gone:
+        return f"Trade {side.number} has only {side.quantity:,} lots."
+    return f"{left} of trade {side.number}'s {side.quantity:,} lots are left: {' and '.join(gone)}."
+
+
+def _cleared_side_obstacles(side: Side, today: date, window: date) -> dict[Action, object]:
+    closed = side.business_date < today and f"Edits closed at the end of {side.business_date}."
+    too_late = closed and f"{closed} Reverse it with a transfer."
+    declined = side.opposed and "This transfer is declined. Cancel it, or accept it again, first."
+    gone = not side.lots_left and what_is_left(side)
+    closing = side.is_closing and "This transfer closed a position, and has no lots to pass on. It can be reversed."
+    is_offset = side.lots_offset and "A transfer offsets this trade, and would be left standing alone."
+    return {
+        **dict.fromkeys(DISPUTES, too_late or is_offset),
+        Action.CONFIRM: too_late,
+        Action.REBOOK: closed and f"{closed} Correct the account with a transfer inside your firm.",
+        Action.REJECT: too_late or (side.opposed and "You have declined this transfer already.") or is_offset,
+        Action.CLAIM: not side.opposed and "This transfer is accepted already.",
+        Action.CANCEL: too_late
+        or (not side.opposed and "This transfer is accepted. The receiver must decline it first."),
+        Action.OFFSET: declined or closing or gone,
+        Action.REVERSE: declined or gone or (not side.opposite_id and "It was made with no firm."),
+        Action.ADJUST: declined,
+        Action.MARK: (_table_of(side) is DISPUTED_TRANSFERS and "A transfer cannot be given up or split.")
+        or (
+            side.trade.trade_date < window
+            and f"A trade can be marked for {WINDOW_BUSINESS_DAYS} business days from its trade date."
+        )
+        or (not side.group_id and (closing or gone)),
+        Action.UNMARK: not (side.group_id or side.averaged) and "This trade is not marked.",
+    }
+
+
 def _obstacles(subject: Subject, house: House) -> dict[Action, str]:
     """What stands against an action that the table allows."""
     found: dict[Action, object] = {}
     today, window = house.business_date, house.business_days_ago(WINDOW_BUSINESS_DAYS)
     if isinstance(subject, Side) and subject.state == State.MATCHED:
-        closed = subject.business_date < today and f"Edits closed at the end of {subject.business_date}."
-        too_late = closed and f"{closed} Reverse it with a transfer."
-        found = {
-            **dict.fromkeys(DISPUTES, too_late),
-            Action.REBOOK: closed and f"{closed} Correct the account with a transfer inside your firm.",
-            Action.REJECT: too_late or (subject.opposed and "You have declined this transfer already."),
-            Action.CLAIM: not subject.opposed and "This transfer is accepted already.",
-            Action.CANCEL: too_late
-            or (not subject.opposed and "This transfer is accepted. The receiver must decline it first."),
-            Action.MARK: (_table_of(subject) is DISPUTED_TRANSFERS and "A transfer cannot be given up or split.")
-            or (
-                subject.trade.trade_date < window
-                and f"A trade can be marked for {WINDOW_BUSINESS_DAYS} business days from its trade date."
-            ),
-            Action.UNMARK: not (subject.group_id or subject.averaged) and "This trade is not marked.",
-        }
+        found = _cleared_side_obstacles(subject, today, window)
     elif isinstance(subject, Group):
         found = {
             Action.ALLOCATE: subject.source

@@ -6,11 +6,11 @@ from collections.abc import Sequence
 from console.clearing import commands, rules, subjects
 from console.clearing.books import Actor
 from console.clearing.commands import Command
-from console.clearing.events import Event
-from console.clearing.models import number_in
+from console.clearing.events import Event, News
+from console.clearing.models import Side, number_in
 from console.clearing.words import Channel
 from console.office import steps as stored_steps
-from console.office.effects import effects_of, lots_of
+from console.office.effects import effects_of, lots_of, note_what_is_replaced
 from console.office.models import Approval
 from console.reference.models import Firm, House
 from console.refusals import Field, Refused
@@ -24,6 +24,15 @@ _NAMES: dict[type, str] = {
     commands.CancelAllocations: "Cancel",
     commands.SubAllocate: "Sub-allocate",
     commands.AskReversal: "Ask to reverse",
+}
+# One command can mean several things, and its first news says which.
+_BY_NEWS = {
+    News.CHALLENGED: "Challenge",
+    News.CONFIRMED: "Accept",
+    News.RESTORED: "Accept",
+    News.SPLIT: "Split",
+    News.UNMARKED: "Unmark",
+    News.UPDATED: "Change",
 }
 
 
@@ -58,7 +67,7 @@ def asked_before(actor: Actor, fingerprint: str) -> Approval | None:
 
 def draw_up(steps: Sequence[Command], events: list[Event], actor: Actor, house: House, fingerprint: str) -> Approval:
     """From a trial of the steps, before it is undone."""
-    principal, last = events[0].subject.member, type(steps[-1])
+    principal = events[0].subject.member
     return Approval(
         member=actor.sender,
         principal=None if principal == actor.sender else principal,
@@ -69,7 +78,7 @@ def draw_up(steps: Sequence[Command], events: list[Event], actor: Actor, house: 
         steps=stored_steps.stored(steps),
         fingerprint=fingerprint,
         subject=_offset_by(steps) or events[0].subject.number,
-        what=_NAMES.get(last) or commands.name_of(last),
+        what=_title(steps, events[0]),
         lots=lots_moved(events),
         effects=effects_of(events),
     )
@@ -82,8 +91,25 @@ def keep(approval: Approval, steps: Sequence[Command]) -> Approval:
         approval.subject = None
     elif (_offset_by(steps) or not any(map(rules.creates, steps))) and earlier.exists():
         raise Refused(Field.ACTION, "An earlier request about this waits for approval. Decide or withdraw that first.")
+    note_what_is_replaced(approval.effects, approval.principal or approval.member)
     approval.save()
     return approval
+
+
+def _title(steps: Sequence[Command], first: Event) -> str:
+    last, side = steps[-1], first.subject
+    if first.news in _BY_NEWS:
+        return _BY_NEWS[first.news]
+    if isinstance(side, Side) and first.news == News.MARKED:
+        allocates = isinstance(last, commands.Allocate) or (isinstance(last, commands.Mark) and last.shares)
+        return "Give up" if allocates else "Average" if side.averaged else "Mark"
+    if isinstance(side, Side) and side.offset_of and isinstance(last, commands.Submit):
+        if side.opposite == side.member and side.claiming_account:
+            return "Correct account"
+        return "Reverse" if side.opposite == side.offset_of.opposite else "Transfer"
+    if isinstance(side, Side) and side.offset_of and isinstance(last, commands.Claim):
+        return "Claim a reversal"
+    return _NAMES.get(type(last)) or commands.name_of(type(last))
 
 
 def _offset_by(steps: Sequence[Command]) -> int | None:

@@ -71,9 +71,15 @@ def deciding(rules: Iterable[ClaimRule], legs: list[Allegation]) -> ClaimRule | 
     return first if all(other is first for other in others) else None
 
 
+def account_for(rule: ClaimRule, subject: Side | End) -> str:
+    """Empty where the rule claims as alleged: it moves neither a reversal nor what a clerk has booked."""
+    is_placed = isinstance(subject, Side) and (subject.offset_of_id or subject.account_chosen)
+    return "" if is_placed else rule.into_account
+
+
 def command_of(rule: ClaimRule, subject: Side | End) -> Command:
     if rule.answer == ClaimRule.Answer.CLAIM:
-        return asking.claim(subject, None, Booking(rule.into_account or None))
+        return asking.claim(subject, None, Booking(account_for(rule, subject) or None))
     return asking.reject(subject, None, rule.note or None)
 
 

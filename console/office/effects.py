@@ -1,19 +1,26 @@
 """What a request would do, in lines that a second clerk reads before it is done."""
 
+from collections.abc import Sequence
 from decimal import Decimal
-from typing import TypedDict
+from typing import NotRequired, TypedDict
 
-from console.clearing.events import Event, GroupEvent
-from console.clearing.models import End, Execution, Group, Side
+from console.clearing import subjects
+from console.clearing.events import Event, GroupEvent, News
+from console.clearing.models import End, Execution, Group, Side, Subject
 from console.exact import plain
 from console.reference.instruments import Instrument
+from console.reference.models import Member, Origin
 from console.reference.quotes import quote
+from console.refusals import Field, Refused
 
 
 class Effect(TypedDict):
     news: str
     deal: str
     terms: list[tuple[str, str]]
+    # The ID of what it is about, and what the request would replace there. Version 1 stored neither.
+    subject: NotRequired[int]
+    replaces: NotRequired[list[tuple[str, str]]]
 
 
 def effects_of(events: list[Event]) -> list[Effect]:
@@ -21,17 +28,40 @@ def effects_of(events: list[Event]) -> list[Effect]:
     told = (
         events if isinstance(events[0], GroupEvent) else [each for each in events if not isinstance(each, GroupEvent)]
     )
-    return [_effect(event) for event in told]
+    return [_effect(event.subject, event.news.label, lots_of(event)) for event in told]
+
+
+def note_what_is_replaced(effects: list[Effect], member: Member) -> None:
+    """Once the trial is undone, so that the books hold the terms as they were."""
+    standing = subjects.find_all(member, [effect["subject"] for effect in effects])
+    for effect in effects:
+        if (subject := standing.get(effect["subject"])) and not isinstance(subject, Group):
+            lots = subject.allocation.quantity if isinstance(subject, End) else subject.quantity
+            before, after = _effect(subject, "", lots), dict(effect["terms"])
+            changed = [(name, value) for name, value in before["terms"] if after.get(name) != value]
+            is_other_deal = before["deal"] != effect["deal"] and effect["news"] != News.MARKED.label
+            effect["replaces"] = [("Terms", before["deal"]), *changed] if is_other_deal else changed
+
+
+def require_effects(shown: Sequence[Effect], events: list[Event]) -> None:
+    effects = effects_of(events)
+    if len(effects) != len(shown) or not all(map(_is_as_shown, effects, shown)):
+        raise Refused(Field.VERSION, "It would no longer do what was shown, so nothing was done.")
 
 
 def lots_of(event: Event) -> int:
     if isinstance(event, GroupEvent):
         return abs(event.change)
+    if isinstance(event.subject, Side) and event.news == News.MARKED:
+        return event.subject.lots_marked or event.subject.quantity
     return event.subject.allocation.quantity if isinstance(event.subject, End) else event.subject.quantity
 
 
-def _effect(event: Event) -> Effect:
-    subject, lots = event.subject, lots_of(event)
+def _is_as_shown(effect: Effect, shown: Effect) -> bool:
+    return effect["deal"] == shown["deal"] and dict(shown["terms"]).items() <= dict(effect["terms"]).items()
+
+
+def _effect(subject: Subject, news: str, lots: int) -> Effect:
     if isinstance(subject, Side):
         deal, terms = _deal(subject.direction, lots, subject.trade.instrument, subject.trade.price), _of_side(subject)
     elif isinstance(subject, End):
@@ -43,7 +73,8 @@ def _effect(event: Event) -> Effect:
     else:
         first = subject.legs[0].trade
         deal, terms = _deal("", lots, first.instrument, subject.price), _of_execution(subject)
-    return Effect(news=event.news.label, deal=deal, terms=[(name, value) for name, value in terms.items() if value])
+    stated = [(name, value) for name, value in terms.items() if value]
+    return Effect(news=news, deal=deal, terms=stated, subject=subject.number)
 
 
 def _deal(direction: str, lots: int, instrument: Instrument, price: Decimal) -> str:
@@ -56,7 +87,13 @@ def _of_side(side: Side) -> dict[str, str]:
         "With": side.opposite.name if side.opposite else "",
         "Trade date": str(side.trade.trade_date),
         "Account": side.account and f"{side.account} · {side.get_origin_display()} · CTI {side.cti}",
+        "Takes its lots from": f"Trade {side.offset_of.number}" if side.offset_of else "",
+        "Reason": side.get_reason_display(),
+        "Order": side.order_id,
         "Their account": side.claiming_account,
+        "Their origin": side.get_claiming_origin_display(),
+        "Their CTI": str(side.claiming_cti or ""),
+        "Price": "Preliminary" if side.trade.preliminary else "",
         **{f"{kind.label} for you": plain(amount) for kind, amount in side.amounts.items()},
         "Average-price ID": side.average_id,
         "Note": side.note,
@@ -64,10 +101,17 @@ def _of_side(side: Side) -> dict[str, str]:
 
 
 def _of_end(end: End) -> dict[str, str]:
+    account, origin, cti = end.claiming_account
+    if end.gives and not end.allocation.claimed_on:
+        origin, cti = end.allocation.proposed_origin, end.allocation.proposed_cti or 0
     return {
         "Kind": "Give-up",
         "To" if end.gives else "From": end.other.member.name,
-        "Claiming account": end.allocation.account,
+        "Claiming account": account,
+        "Its origin": origin and Origin(origin).label,
+        "Its CTI": str(cti or ""),
+        "Residual for you": plain(end.residual) if end.residual else "",
+        "Price": "Preliminary" if end.allocation.group.preliminary else "",
         "Note": end.allocation.note,
     }
 
@@ -75,4 +119,9 @@ def _of_end(end: End) -> dict[str, str]:
 def _of_execution(execution: Execution) -> dict[str, str]:
     buyer, seller = (f"{party.member.name} · {party.account}" for party in execution.buyer_and_seller)
     legs = f"{len(execution.legs)} legs" if execution.is_spread else ""
-    return {"Kind": execution.get_type_display(), "Spread": legs, "Buyer": buyer, "Seller": seller}
+    terms = {"Kind": execution.get_type_display(), "Spread": legs, "Buyer": buyer, "Seller": seller}
+    for leg in execution.legs if execution.is_spread else ():
+        terms[f"Buyer's leg {leg.trade.leg}"] = _deal(
+            leg.direction, leg.quantity, leg.trade.instrument, leg.trade.price
+        )
+    return terms | {"Trade date": str(execution.legs[0].trade.trade_date)}

@@ -15,6 +15,8 @@ from console.reference.quotes import quote
 
 register = template.Library()
 
+PRELIMINARY = "Preliminary, until the day's settlement"
+
 # What a poll adds to the page's address, which no link may keep.
 _POLL_PARAMETERS = ("stamp", "shown")
 

@@ -12,10 +12,12 @@ from console.clearing.commands import Booking
 from console.clearing.profiles import Profile
 from console.clearing.words import Reason
 from console.reference.models import Cti, Member, Origin
-from console.reference.models.firms import ACCOUNT_LENGTH, printable
+from console.reference.models.firms import printable
 from console.refusals import Refused
 
 FROM_ACCOUNT = "As the account"
+# For another firm's account, which may be in a list that this firm cannot see.
+OR_THE_ACCOUNTS = "{}, or the account's"
 
 
 @contextmanager
@@ -56,12 +58,12 @@ def choice(label: str, choices: Any, coerce: Callable[[str], object], blank: str
     return forms.TypedChoiceField(label=label, choices=choices, coerce=coerce, empty_value=None, **options)
 
 
-def origin_field(label: str = "Origin", blank: str = "") -> forms.Field:
-    return choice(label, Origin.choices, Origin, blank)
+def origin_field(label: str = "Origin") -> forms.Field:
+    return choice(label, Origin.choices, Origin, FROM_ACCOUNT)
 
 
-def cti_field(label: str = "CTI", blank: str = "") -> forms.Field:
-    return choice(label, Cti.choices, lambda code: Cti(int(code)), blank)
+def cti_field(label: str = "CTI") -> forms.Field:
+    return choice(label, Cti.choices, lambda code: Cti(int(code)), FROM_ACCOUNT)
 
 
 def reason_field(profile: Profile) -> forms.Field:
@@ -114,6 +116,13 @@ class RowForm(forms.Form):
             if isinstance(field, FirmField):
                 field.members = members
 
+    def show_as_now(self, origin: str | None, cti: int | None, prefix: str = "", wording: str = "{} (as now)") -> None:
+        """Names the present origin and CTI in the blank choices. Selected, they would overrule a new account's own."""
+        for name, present in ("origin", origin and Origin(origin).label), ("cti", cti):
+            if present:
+                field: Any = self.fields[prefix + name]
+                field.choices = [("", wording.format(present)), *field.choices[1:]]
+
     def booking(self) -> Booking:
         typed = self.cleaned_data
         return Booking(*map(typed.get, ("account", "origin", "cti", "order_id", "reason", "trader", "entering_trader")))
@@ -144,13 +153,3 @@ class AccountInputs(RowForm):
     account = Text("Account", list="accounts")
     origin = origin_field()
     cti = cti_field()
-
-    def clean_account(self) -> str | None:
-        """A known account typed in other capitals is that account."""
-        typed: str | None = self.cleaned_data["account"]
-        alike = (
-            list(self.acting.accounts.filter(code__iexact=typed[:ACCOUNT_LENGTH]).values_list("code", flat=True))
-            if typed
-            else []
-        )
-        return alike[0] if len(alike) == 1 and len(alike[0]) == len(typed or "") else typed

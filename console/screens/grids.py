@@ -10,6 +10,7 @@ from django import forms
 from console import spelling
 from console.clearing.averages import apportion
 from console.clearing.commands import Share
+from console.clearing.profiles import profile_of
 from console.exact import plain
 from console.office.models import Scheme
 from console.reference.models import Member
@@ -54,16 +55,18 @@ class ShareRow(RowForm):
     firm = FirmField("Firm", required=True)
     account = Text("Account")
     size = Spelled("Lots or %", _size, required=True)
-    origin = origin_field(blank="Usual")
-    cti = cti_field(blank="Usual")
+    origin = origin_field()
+    cti = cti_field()
 
     # What the size comes to.
     lots: int | None = None
 
-    def __init__(self, *args: Any, firms: list[Member], usual: Member | None, **kwargs: Any) -> None:
+    def __init__(self, *args: Any, firms: list[Member], usual: Member | None, badges: bool, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.offer_firms(firms)
         self.usual = usual
+        if badges:
+            self.fields["entering_trader"] = Text("Entering trader", placeholder="For CTI 3")
         if usual:
             self.fields["firm"].required = False
             self.fields["firm"].widget.attrs["placeholder"] = "Ours"
@@ -86,7 +89,10 @@ class ShareGrid:
         factory = forms.formset_factory(
             ShareRow, extra=3, max_num=MOST_ROWS, validate_max=True, absolute_max=MOST_ROWS + 1
         )
-        self.formset = factory(data, prefix="shares", form_kwargs={"firms": self.firms, "usual": usual})
+        # A row that the firm keeps is booked at once, so it needs all that its CTI does.
+        self.badges = usual is not None and profile_of(member).names_traders
+        options = {"firms": self.firms, "usual": usual, "badges": self.badges}
+        self.formset = factory(data, prefix="shares", form_kwargs=options)
         self.valid = data is not None and self._size_rows()
 
     @cached_property
@@ -103,6 +109,15 @@ class ShareGrid:
         return self.free - self.lots
 
     @property
+    def over(self) -> str:
+        """Why the sizes cannot stand, as they are typed."""
+        if cause := next(
+            (str(row.errors["size"][0]) for row in self.rows if row.lots is not None and "size" in row.errors), ""
+        ):
+            return cause
+        return f"{-self.left:,} more than the {self.free:,} free" if self.left < 0 else ""
+
+    @property
     def shares(self) -> tuple[Share, ...]:
         return tuple(Share(row.cleaned_data["firm"].code, row.lots, row.booking()) for row in self.rows)
 
@@ -112,11 +127,7 @@ class ShareGrid:
         for place, row in enumerate(self.rows, 1):
             for name, errors in row.errors.items():
                 return f"Row {place}, {row.fields[name].label}: {errors[0]}"
-        if not (self.valid and self.rows):
-            return "Fill in the rows first."
-        sizes = (row.cleaned_data["size"] for row in self.rows)
-        over = sum(size.value for size in sizes if isinstance(size, Percentage)) > 100
-        return "The percentages add up to more than 100." if over else ""
+        return "" if self.valid and self.rows else "Fill in the rows first."
 
     @property
     def as_text(self) -> list[list[str]]:
@@ -133,7 +144,7 @@ class ShareGrid:
 
     def show(self, refusal: Refused) -> bool:
         """Puts a refusal in the row that it is about, if it is about one."""
-        if refusal.row is None or refusal.field not in ShareRow.aliases:
+        if refusal.row is None or refusal.field not in (*ShareRow.aliases, Field.ENTERING_TRADER):
             return False
         self.rows[refusal.row].show(refusal)
         return True
@@ -142,9 +153,14 @@ class ShareGrid:
         valid = self.formset.is_valid()
         sized = [(row, row.cleaned_data["size"]) for row in self.rows if row.cleaned_data.get("size") is not None]
         of_each = [_lots([size for _, size in sized], whole) for whole in self._wholes]
+        percent = Decimal(0)
         for place, (row, size) in enumerate(sized):
             row.lots = sum(lots[place] for lots in of_each)
-            if self._wholes and not row.lots and isinstance(size, Percentage):
+            if not isinstance(size, Percentage):
+                continue
+            percent += size.value
+            if percent > 100:
+                row.add_error("size", f"The percentages add up to {plain(percent)}, which is more than 100.")
+            elif self._wholes and not row.lots:
                 row.add_error("size", "This comes to less than one lot.")
-                valid = False
-        return valid
+        return valid and not any(row.errors for row in self.rows)

@@ -104,6 +104,10 @@ def _named(instrument: Instrument) -> tuple[str, str]:
     return str(instrument), instrument.short_description
 
 
+def _if_preliminary(is_preliminary: bool) -> str:
+    return " (prelim.)" if is_preliminary else ""
+
+
 def _side(side: Side) -> Item:
     trade, status = side.trade, _status(side.role, side.state)
     if side.opposed and side.state in (State.UNMATCHED, State.ACCEPTED):
@@ -127,7 +131,8 @@ def _side(side: Side) -> Item:
         side.direction,
         side.quantity,
         *_named(trade.instrument),
-        price_text(trade.price, trade.price_type, trade.contract.product),
+        price_text(trade.price, trade.price_type, trade.contract.product)
+        + _if_preliminary(trade.preliminary and status[0] != "Preliminary"),
         side.account,
         status,
         side.waiting_since,
@@ -146,8 +151,9 @@ def _end(end: End) -> Item:
         group.direction,
         allocation.quantity,
         *_named(group.instrument),
-        price_text(allocation.rounded_price, group.price_type, group.contract.product),
-        allocation.account,
+        price_text(allocation.rounded_price, group.price_type, group.contract.product)
+        + _if_preliminary(group.preliminary),
+        end.claiming_account.account,
         status,
         allocation.waiting_since,
     )
@@ -167,7 +173,7 @@ def _group(group: Group) -> Item:
         group.direction,
         group.quantity,
         *_named(group.instrument),
-        price_text(group.rounded_price, group.price_type, group.contract.product),
+        price_text(group.rounded_price, group.price_type, group.contract.product) + _if_preliminary(group.preliminary),
         group.account,
         status,
         group.waiting_since,

@@ -5,9 +5,10 @@ from decimal import Decimal
 from functools import cached_property
 
 from console.clearing import gathering
-from console.clearing.averages import Average
+from console.clearing.averages import Average, residual_for
 from console.clearing.models import Group, Side
-from console.clearing.words import Direction, GroupState
+from console.clearing.profiles import profile_of
+from console.clearing.words import Direction, GroupState, State
 from console.clearing.workflow import Action, require
 from console.refusals import Refused
 from console.screens.access import FirmRequest
@@ -23,7 +24,18 @@ class Selection:
 
     @property
     def lots(self) -> int:
-        return sum(side.quantity for side in self.sides)
+        return sum(side.lots_left or side.lots_marked for side in self.sides)
+
+    @property
+    def preliminary(self) -> bool:
+        return any(side.trade.preliminary for side in self.sides)
+
+    @cached_property
+    def unticked_legs(self) -> list[int]:
+        """The IDs of the other legs of the spreads that are ticked in part."""
+        spreads = {side.reported_id for side in self.sides if side.trade.leg}
+        legs = Side.objects.of(self._request.firm).filter(reported__in=spreads, state=State.MATCHED)
+        return sorted(leg.number for leg in legs if leg not in self.sides) if spreads else []
 
     @cached_property
     def unmarkable(self) -> dict[Side, str]:
@@ -59,8 +71,14 @@ class Selection:
             return None
         lots: Counter[Decimal] = Counter(self.joins.lots_by_price if self.joins else {})
         for side in self.fitting:
-            lots[side.trade.price] += side.quantity
+            lots[side.trade.price] += side.lots_left
         return Average(self.fitting[0].trade.contract.product, Direction(self.fitting[0].direction), lots)
+
+    def residual_for(self, shares: list[int]) -> Decimal:
+        """What allocations of so many lots would carry in all."""
+        assert self.average is not None
+        average, profile = self.average, profile_of(self.sides[0].member)
+        return sum((residual_for(lots, average.residual, average.quantity, profile) for lots in shares), Decimal(0))
 
     def _why_unmarkable(self, side: Side) -> str | None:
         try:

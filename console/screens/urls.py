@@ -46,7 +46,7 @@ urlpatterns = [
         Side,
         ticket("change", Side, transfers.ChangeTicket, Action.CHANGE_TERMS),
         ticket("transfer", Side, offsets.OffsetTicket, Action.OFFSET),
-        ticket("reverse", Side, offsets.ReverseTicket, Action.OFFSET),
+        ticket("reverse", Side, offsets.ReverseTicket, Action.REVERSE),
         ticket("correct-account", Side, offsets.CorrectAccountTicket, Action.OFFSET),
         path("split/", splits.split, name="trade-split"),
     ),

@@ -63,7 +63,7 @@ def residuals_paid_are_received() -> Iterator[str]:
 def groups_count_their_lots() -> Iterator[str]:
     passed_on = When(Q(source__isnull=False) & ~Q(state=GroupState.CANCELLED), then="source__quantity")
     counts = {
-        "quantity": Case(passed_on, default=_sum(Side.objects.all(), "group")),
+        "quantity": Case(passed_on, default=_sum(Side.objects.all(), "group", Sum("lots_marked"))),
         "allocated": _sum(Allocation.objects.live(), "group"),
         "claimed": _sum(Allocation.objects.filter(_CLAIMED), "group"),
     }

@@ -41,6 +41,20 @@ document.addEventListener("keydown", (event) => {
   event.target.nextElementSibling.click();
 });
 
+// What spreadsheets call the grids' columns.
+const TITLES = {
+  account: /^(their |claiming |client |customer )?(account|acct|a\/c)\.?( ?(no|number|id|code|#)\.?)?$/,
+  firm: /^(to |claiming |clearing |carrying |give-?up |take-?up )?(firm|member|broker|counterparty)( (no|number|id|code|name)\.?)?$/,
+  size: /^(lots|quantity|qty|size|contracts|volume|share|split|alloc(ation)?|percent(age)?|pct|%)\.?( ?(or |in |\()?(%|lots)\)?)?$/,
+  origin: /^(their )?(origin|seg(regation)?( code)?)$/,
+  cti: /^(their )?cti$/,
+  leg: /^(leg's |buyer's )?(contract|side|price)$/,
+};
+
+const namesFirm = (text) =>
+  [...document.querySelectorAll("#firms option")].some((firm) => firm.text.toLowerCase().startsWith(text.toLowerCase()));
+const columnTitled = (title) => Object.keys(TITLES).find((name) => TITLES[name].test(title.toLowerCase()));
+
 document.addEventListener("paste", (event) => {
   const cell = event.target.closest?.("[data-grid] td");
   const text = event.clipboardData.getData("text/plain").replace(/\s+$/, "");
@@ -49,8 +63,12 @@ document.addEventListener("paste", (event) => {
 
   const lines = text.split(/\r\n|\r|\n/).filter((line) => line.trim());
   const rows = lines.map((line) => line.split("\t").map((value) => value.trim().replace(/^"(.*)"$/, "$1")));
-  // A first row of several cells without a digit is the sheet's header.
-  if (rows[0].length > 2 && !/\d/.test(lines[0])) rows.shift();
+  const titles = rows[0].map(columnTitled);
+  const isNumber = (value = "") => /^[\d.,]+ ?%?$/.test(value);
+  // Under titles that are not known, a header still shows by its words above a column of sizes.
+  const wordsAboveSizes = rows[0].length > 1 && rows[0].every((value) => value && !/\d/.test(value)) && rows[1]?.some(isNumber);
+  const hasHeader = !rows[0].some(isNumber) && (titles.some(Boolean) || (wordsAboveSizes && !namesFirm(rows[0][0])));
+  if (hasHeader) rows.shift();
 
   const grid = cell.closest("[data-grid]");
   let row = cell.parentElement;
@@ -60,7 +78,11 @@ document.addEventListener("paste", (event) => {
     let inputs = [...row.querySelectorAll("input, select")].slice(cell.cellIndex);
     // Two columns from the firm on are a firm and its size.
     if (values.length === 2 && inputs[0].name.endsWith("firm")) inputs = [inputs[0], inputs[2]];
-    inputs.slice(0, values.length).forEach((input, place) => fill(input, values[place]));
+    // Where the header names the firm and the size, the columns may come in any order, and others are left out.
+    if (hasHeader && titles.includes("firm") && titles.includes("size")) {
+      inputs = titles.map((name, place) => titles.indexOf(name) === place && row.querySelector(`[name$="-${name}"]`));
+    }
+    inputs.slice(0, values.length).forEach((input, place) => input && fill(input, values[place]));
     row = row.nextElementSibling;
   }
   event.target.dispatchEvent(new Event("input", { bubbles: true }));

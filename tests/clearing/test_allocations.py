@@ -216,3 +216,16 @@ def test_a_bare_sub_allocation_sent_again_is_judged_afresh(birch, claimed):
     assert birch.does(request) == first
     birch.instructs("cancel group", first)
     assert birch.does(request)["GrpID"] != first["GrpID"]
+
+
+def test_a_give_up_goes_to_the_exchange_that_it_names(cedar, birch, ginkgo):
+    def giving(firm, exchange):
+        named = f'<Alloc><Pty ID="{exchange}" R="22"/><Pty ID="{firm.code}" R="1"/></Alloc>'
+        return cedar.mark(cedar.fills(EURODOLLARS, buy=1, at="99.25"), named)
+
+    for firm, exchange, cause in (birch, "SX", "at SX"), (birch, "CBT", "at CBT"), (ginkgo, "CME", "not a member"):
+        assert cause in cedar.is_refused(giving(firm, exchange)).refusal
+    birch.member.exchanges.add(*ginkgo.member.exchanges.all())
+    for exchange, kind in ("SX", "2"), ("CME", "0"):
+        cedar.does(giving(birch, exchange))
+        assert (birch.last.party(22, under="Alloc"), birch.last["PostTrdTyp"]) == (exchange, kind)

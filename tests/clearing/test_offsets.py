@@ -19,7 +19,7 @@ def test_an_offset_names_the_original_and_keeps_todays_date(alder, cedar, gold):
 
 def test_no_more_can_be_reversed_than_is_left_by_either_firm(alder, birch, gold):
     first = alder.transfers(buy=40, OrigTrdID=gold["TrdID2"])
-    theirs = {"to": alder, "OrigTrdID": birch.id_of(gold)}
+    theirs = {"to": alder, "account": "BIRCH-1", "OrigTrdID": birch.id_of(gold)}
     assert "6 of" in birch.is_refused(transfer(sell=7, **theirs)).refusal
     birch.transfers(sell=6, **theirs)
     assert "40 of" in alder.is_refused(alder.about("20", first, buy=41)).refusal
@@ -27,9 +27,12 @@ def test_no_more_can_be_reversed_than_is_left_by_either_firm(alder, birch, gold)
     birch.transfers(sell=40, **theirs)
 
 
-def test_an_offset_cannot_be_turned_into_too_large_a_reversal(alder, birch, cedar, gold):
-    onward = alder.transfers(buy=50, to=cedar, OrigTrdID=gold["TrdID"])
-    assert "left to reverse" in alder.is_refused(alder.about("20", onward, to=birch)).refusal
+def test_an_offset_cannot_grow_past_what_is_left(alder, birch, cedar, gold):
+    onward = alder.transfers(buy=30, to=cedar, OrigTrdID=gold["TrdID"])
+    alder.transfers(buy=10, OrigTrdID=gold["TrdID"])
+    for firm in birch, cedar:
+        assert "Only 36 of" in alder.is_refused(alder.about("20", onward, buy=37, to=firm)).refusal
+    alder.updates(onward, buy=36)
 
 
 def test_an_offset_must_offset(alder, gold):

@@ -106,3 +106,16 @@ def test_an_allocation_names_its_exchange(cedar):
     mark = xml.trade_report("20", TrdID=1, side={"AllocInd": 2}, inside=abroad + share("995", 2))
     for message in mark, xml.instruction("allocate", abroad, share("995", 2), GrpID=1):
         assert [each.exchange for each in read(cedar, message).shares] == ["SX", None]
+
+
+def test_an_instruction_in_units_is_refused(cedar, birch):
+    group = cedar.marks(cedar.fills(buy=100))
+    assert "QtyTyp" in cedar.is_refused(cedar.instruction("allocate", group, share(birch, 50), QtyTyp=0)).refusal
+
+
+def test_the_day_is_judged_in_a_listed_spread(hazel):
+    def butterfly(period):
+        return xml.execution(xml.spread(period, SubTyp="BF"), at="0.01")
+
+    assert "MMY" in hazel.is_refused(butterfly("20160610")).refusal
+    hazel.does(butterfly("20160613"))

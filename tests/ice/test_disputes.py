@@ -166,7 +166,7 @@ def test_refusals_name_their_cause(trade, juniper, maple):
         answer = juniper.is_refused(message)
         assert (answer.kind, cause in answer["RejTxt"]) == ("TrdCaptRpt", True), answer
     theirs, unknown = (maple.is_refused(xml.report("-3", TrdID=each)) for each in (trade["TrdID"], 987654))
-    assert (theirs.refusal, theirs["LastQty"]) == (unknown.refusal, None)
+    assert (theirs.refusal, theirs["LastQty"]) == (unknown.refusal, "0")
 
 
 def test_allocs_without_their_indicator_are_not_dropped_in_silence(trade, juniper):

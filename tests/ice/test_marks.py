@@ -53,12 +53,26 @@ def test_going_from_one_mark_to_the_other_takes_two_messages(trade, juniper):
     assert juniper.does(xml.change(trade, give_up=1))["RptSide/AllocInd"] == "1"
 
 
-def test_a_give_up_is_cancelled_before_its_mark_goes(trade, juniper, poplar):
+@pytest.mark.parametrize("answer", [None, "refuse"])
+def test_unmarking_cancels_the_unclaimed_give_up_that_the_mark_made(fills, juniper, poplar, answer):
+    trade, other = fills(), fills()
     *_, allocation = juniper.sends(xml.split(trade, alloc("456", 10)))
-    assert "needs this trade" in juniper.is_refused(xml.change(trade, give_up=0)).refusal
     assert "already" in juniper.is_refused(xml.split(trade, alloc("132", 10))).refusal
-    juniper.instructs("cancel", allocation)
-    assert juniper.does(xml.change(trade, give_up=0))["RptSide/AllocInd"] is None
+    # Its group then has free lots, and an allocation that names the same fill.
+    group = juniper.sends(xml.change(other, give_up=1))[-1]
+    juniper.instructs("allocate", group, alloc("132", 4))
+    if answer:
+        poplar.instructs(answer, allocation)
+    report, alert, cancelled = juniper.sends(xml.change(trade, give_up=0))
+    assert report.pick("RptSide/AllocInd", "RptSide/Alloc/Qty") == (None, None)
+    assert (alert.pick("Qty", "GrpQty"), cancelled.pick("Stat", "Qty")) == (("-10", "10"), ("12", "10"))
+    assert poplar.last["Stat"] == "12"
+
+
+def test_a_claimed_give_up_keeps_its_mark(trade, juniper, poplar):
+    *_, allocation = juniper.sends(xml.split(trade, alloc("456", 10, "P1")))
+    poplar.instructs("claim", allocation)
+    assert "needs this trade" in juniper.is_refused(xml.change(trade, give_up=0)).refusal
 
 
 def test_an_allocations_residual_is_by_the_contract(fills, juniper, poplar):
@@ -125,5 +139,5 @@ def test_a_corrected_quantity_leaves_a_final_price_final(fills, settles, engine,
 def test_no_request_changes_a_cleared_trades_order(engine, juniper, asking):
     engine.does(xml.execution())
     request = asking(juniper.last)
-    assert "ClOrdID" in juniper.is_refused(request.replace("<RptSide ", '<RptSide ClOrdID="OTHER" ')).refusal
-    juniper.does(request.replace("<RptSide ", '<RptSide ClOrdID="BID-1" '))
+    juniper.does(request.replace("<RptSide ", '<RptSide ClOrdID="OTHER" '))
+    assert {side.order_id for side in juniper.member.sides.all()} == {"BID-1"}

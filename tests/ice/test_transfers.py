@@ -76,7 +76,6 @@ def test_the_senders_change_is_its_own_business(alleged, juniper, larch):
 def test_the_receivers_complete_change_accepts(juniper, larch):
     juniper.does(transfer(alloc("132", 10)))
     received = larch.last
-    assert "account" in larch.is_refused(xml.accept(received)).refusal
     assert larch.does(xml.change(received, cti=2))["MtchStat"] == "1"
     answer = larch.does(xml.change(received, account="PRIVATE", origin=HOUSE, cti=2))
     assert (actions(answer, juniper.last), held(larch)) == ([ACCEPT, ACCEPT], {"PRIVATE": 10})
@@ -104,7 +103,7 @@ def test_on_a_later_day_it_takes_a_reversal(accepted, juniper, larch):
     assert juniper.does(reversal).pick("TrnsfrRsn", "OrigTrdID", "AsOfInd") == ("REV", sent["TrdID"], "1")
     larch.does(xml.accept(larch.last))
     assert held(juniper) == held(larch) == {}
-    assert "left to reverse" in juniper.is_refused(reversal).refusal
+    assert "lots are left" in juniper.is_refused(reversal).refusal
 
 
 def test_a_reversal_names_its_original_as_it_was_sent(accepted, juniper, larch):
@@ -137,7 +136,6 @@ def test_refusals_name_their_cause(alleged, juniper, larch):
         (transfer(AvgPxGrpID="SEVENTH", **AVERAGED), "6"),
         (transfer(alloc("132", 4), alloc("092", 5)), "9 lots"),
         (transfer(alloc("132", 4), alloc("777", 6)), "777"),
-        (transfer(alloc("090", 10)), "account"),
         (transfer(TrdDt="2016-05-12"), "TrdDt"),
         (transfer(TrnsfrRsn="REV", OrigTrdID=received["TrdID"]), "None of your"),
         (xml.change(sent, LastPx="16.8"), "cannot change"),

@@ -76,7 +76,7 @@ def test_new_terms_are_judged_again_and_the_firms_own_edit_is_not(alder, birch):
     birch.updates(gold, account="LATER")
     assert not birch.positions()
     alder.updates(gold, sell=40)
-    assert birch.positions() == {("AUTO", "GCQ6"): 40}
+    assert birch.positions() == {("LATER", "GCQ6"): 40}
 
 
 def test_give_ups_are_claimed_as_alleged_or_refused(cedar, birch):

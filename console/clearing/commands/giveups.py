@@ -17,6 +17,9 @@ class Mark(Update):
     average: bool | None = None
     average_id: str | None = None
     shares: tuple[Share, ...] = ()
+    # What a screen showed: the lots left of the trade, and the version of the average that it joins (0 for none).
+    seen_lots: int | None = None
+    seen_group_version: int | None = None
 
     @property
     def turns_on(self) -> bool:
@@ -39,6 +42,7 @@ class GroupTerms:
     residual: Decimal | None = None
     trade_type: TradeType | None = None
     venue: Venue | None = None
+    quantity_in_units: bool = False
 
 
 @dataclass(frozen=True)

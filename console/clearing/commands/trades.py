@@ -92,6 +92,10 @@ class Submit:
     # In place of the opposite firm. Each gets a transfer of its own.
     receivers: tuple[Share, ...] = ()
     particulars: Particulars = Particulars()
+    # The version of the original that a screen showed.
+    seen_version: int | None = None
+    # Holds an adjustment to what is left of the original, as any other offset is held.
+    moves_lots: bool = False
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import cached_property
+from typing import NamedTuple
 
 from django.db import models
 
@@ -18,10 +20,17 @@ from console.clearing.models.common import (
 from console.clearing.words import AllocationState, Direction, GroupState, PriceType, Role, Session, TradeType, Venue
 from console.exact import MoneyField, PriceField
 from console.planning import among
-from console.reference.models import Exchange, Firm, Member
+from console.reference.models import Cti, Exchange, Firm, Member, Origin
+from console.reference.models.firms import ACCOUNT_LENGTH
 
 UNSETTLED_GROUP = models.Q(allocated__lt=models.F("quantity"))
 UNSETTLED_ALLOCATION = in_state(AllocationState.PENDING, AllocationState.REFUSED, AllocationState.REVERSING)
+
+
+class ClaimingAccount(NamedTuple):
+    account: str
+    origin: str
+    cti: int
 
 
 class GroupQuerySet(models.QuerySet["Group"]):
@@ -98,6 +107,13 @@ class Group(InInstrument, Booked, Tracked):
     def lots_by_price(self) -> dict[Decimal, int]:
         return {Decimal(price): lots for price, lots in self.fills.items()}
 
+    @cached_property
+    def preliminary(self) -> bool:
+        """Whether its price waits for the day's settlement."""
+        if self.trade_type != TradeType.TAS:
+            return False
+        return self.source.group.preliminary if self.source else self.sides.filter(trade__preliminary=True).exists()
+
 
 class AllocationQuerySet(models.QuerySet["Allocation"]):
     def given_by(self, firm: Firm) -> "AllocationQuerySet":
@@ -117,7 +133,7 @@ class AllocationQuerySet(models.QuerySet["Allocation"]):
 
 
 class Allocation(Booked, Tracked):
-    """Part of a group, offered to a member. The booking is that member's, and both firms are told it."""
+    """Part of a group, offered to a member. The booking is that member's, and its claim tells the other firm."""
 
     group = models.ForeignKey(Group, models.PROTECT, related_name="allocations")
     member = models.ForeignKey(Member, models.PROTECT, related_name="allocations", db_index=False)
@@ -129,6 +145,10 @@ class Allocation(Booked, Tracked):
     original_id = models.CharField(max_length=ID_LENGTH)
     reference = models.CharField(max_length=ID_LENGTH, blank=True)
 
+    # As the executing firm stated them. The booking adds what the claiming firm's list of accounts says.
+    proposed_account = models.CharField(max_length=ACCOUNT_LENGTH, blank=True)
+    proposed_origin = models.CharField(max_length=8, choices=Origin, blank=True)
+    proposed_cti = models.PositiveSmallIntegerField("proposed CTI", choices=Cti, null=True)
     state = models.CharField(max_length=12, choices=AllocationState)
     claimed_on = models.DateField(null=True)
     reversal_asked_by = models.CharField(max_length=12, choices=Role, blank=True)
@@ -197,6 +217,15 @@ class End:
     @property
     def secondary_id(self) -> str:
         return long_id(self.allocation.entered_on, self.number)
+
+    @property
+    def claiming_account(self) -> ClaimingAccount:
+        """Until the claim, the executing firm knows only what it proposed, and nothing of the other firm's list."""
+        given = self.allocation
+        if self.gives and not given.claimed_on:
+            origin, cti = given.proposed_origin or Origin.CUSTOMER, given.proposed_cti or Cti.CUSTOMER
+            return ClaimingAccount(given.proposed_account, origin, cti)
+        return ClaimingAccount(given.account, given.origin, given.cti)
 
     @property
     def version(self) -> int:

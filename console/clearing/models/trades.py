@@ -3,6 +3,7 @@
 from functools import cached_property
 
 from django.db import models
+from django.db.models.functions import Coalesce
 
 from console.clearing.models.common import (
     ID_LENGTH,
@@ -42,6 +43,7 @@ HAS_ORDER = ~models.Q(order_id="")
 
 _AMOUNT_TYPES = tuple(AmountType)
 _SIDES_OF = Prepared(lambda trade: Side.objects.select_related("member", "opposite").filter(trade=trade))
+_OFFSETS_OF = Prepared(lambda side: Side.objects.live().filter(offset_of=side).values_list("quantity"))
 
 
 class Execution(Tracked):
@@ -162,6 +164,16 @@ class SideQuerySet(models.QuerySet["Side"]):
     def in_full(self) -> "SideQuerySet":
         return self.select_related("member", "opposite__firm", "trade__contract__product__exchange", "group")
 
+    def live(self) -> "SideQuerySet":
+        return self.exclude(state=State.CANCELLED)
+
+    def with_lots_offset(self) -> "SideQuerySet":
+        """Spares a list one query for each row."""
+        offsets = Side.objects.live().filter(offset_of=models.OuterRef("pk")).values("offset_of")
+        total = models.Subquery(offsets.annotate(lots=models.Sum("quantity")).values("lots"))
+        counted: SideQuerySet = self.annotate(lots_offset=Coalesce(total, 0, output_field=models.BigIntegerField()))  # type: ignore[no-redef]
+        return counted
+
 
 class Side(Booked, Tracked):
     trade = models.ForeignKey(Trade, models.PROTECT, related_name="sides")
@@ -200,6 +212,10 @@ class Side(Booked, Tracked):
     reported = models.ForeignKey(ReportedSide, models.PROTECT, null=True, related_name="sides", db_index=False)
     # The side that was split or assigned to make this one.
     parent = models.ForeignKey("self", models.PROTECT, null=True, related_name="successors", db_index=False)
+    # The side, of the same member, whose lots this one takes away. Both firms' sides of a reversal have one.
+    offset_of = models.ForeignKey("self", models.PROTECT, null=True, related_name="offset_by", db_index=False)
+    # It closes a position, and so has no lots of its own to pass on. The reversal of such a side opens one again.
+    is_closing = models.BooleanField(default=False)
     # The other firm has rejected this held trade, or the receiver has declined this accepted transfer.
     opposed = models.BooleanField(default=False)
     # Its firm has accepted it since it cleared.
@@ -208,6 +224,8 @@ class Side(Booked, Tracked):
     mark = models.CharField(max_length=12, choices=GiveUpMark, blank=True)
     averaged = models.BooleanField(default=False)
     group = models.ForeignKey("Group", models.PROTECT, null=True, related_name="sides", db_index=False)
+    # What it brought into its group: all that was left of it when it was marked.
+    lots_marked = models.BigIntegerField(default=0)
 
     objects = SideQuerySet.as_manager()
 
@@ -224,6 +242,7 @@ class Side(Booked, Tracked):
             index_where_set("reported", "side_reported"),
             index_where_set("parent", "side_parent"),
             index_where_set("group", "side_group"),
+            index_where_set("offset_of", "side_offset_of"),
         ]
 
     def __str__(self) -> str:
@@ -249,6 +268,26 @@ class Side(Booked, Tracked):
     @property
     def average_id(self) -> str:
         return self.group.average_id if self.group else ""
+
+    @cached_property
+    def lots_offset(self) -> int:
+        """What transfers take away from it, from their entry until they are cancelled."""
+        return sum(lots for (lots,) in _OFFSETS_OF.rows(self.pk))
+
+    @property
+    def lots_left(self) -> int:
+        """What its firm can still give up, transfer, reverse or correct."""
+        if self.state != State.MATCHED:
+            return 0
+        # The other firm may ask to reverse lots that have gone, since it is not told that they have.
+        return max(0, self.quantity - self.lots_marked - self.lots_offset)
+
+    @property
+    def is_pinned(self) -> bool:
+        """Whether it must stay in its account, because an offset and its original cancel out only there."""
+        if self.state == State.MATCHED:
+            return bool(self.offset_of_id or self.lots_offset)
+        return bool(self.offset_of_id) and self.role == Role.EXECUTING
 
     @property
     def lots_given(self) -> int:

@@ -47,6 +47,7 @@ def read_instruction(message: Node) -> Instruction:
         residual=parts.read_amounts(message)[0].get(AmountType.RESIDUAL),
         trade_type=message.code("TrdTyp", codes.TRADE_TYPE, Field.TRADE_TYPE),
         venue=message.code("SesSub", codes.VENUE, Field.VENUE),
+        quantity_in_units=parts.counts_units(message),
     )
     return kind(
         message.text("GrpID"), shares, terms, quantity, message.text("Txt") or message.first("Alloc").text("Txt")
@@ -87,6 +88,7 @@ def write_instruction(command: Instruction, header: Element) -> Element:
         ExecOrClaimInd=None if purpose in _BY_EITHER_FIRM else ROLE(role),
         Side=codes.SIDE(terms.direction),
         Qty=command.quantity,
+        QtyTyp=codes.QtyTyp.UNITS if terms.quantity_in_units else None,
         AvgPx=terms.price,
         TrdDt=terms.trade_date,
         Txt=command.note,

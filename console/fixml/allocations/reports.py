@@ -67,7 +67,7 @@ def write_alert(event: GroupEvent, envelope: Envelope, header: Element) -> Eleme
 
 def write_report(event: AllocationEvent, envelope: Envelope, header: Element, *, by_contract: bool = False) -> Element:
     end, allocation = event.subject, event.subject.allocation
-    group, executing = allocation.group, end if end.gives else end.other
+    group, executing, claiming = allocation.group, end if end.gives else end.other, end.claiming_account
     if event.news in _REVERSALS:
         purpose = AllocRptTyp.REVERSAL if end.asked_to_reverse else AllocRptTyp.ALLEGED_REVERSAL
     else:
@@ -81,13 +81,13 @@ def write_report(event: AllocationEvent, envelope: Envelope, header: Element, *,
         _order(group),
         _instrument(group),
         *parts.write_amounts(amounts, group.contract.product.currency),
-        *_parties(executing, own=end.gives),
+        *_parties(executing, group.account, group.origin, own=end.gives),
         element(
             "Alloc",
-            *_parties(executing.other, own=not end.gives),
+            *_parties(executing.other, claiming.account, claiming.origin, own=not end.gives),
             IndAllocID=allocation.reference or None,
             IndAllocID2=end.number,
-            CustCpcty=codes.CTI(allocation.cti),
+            CustCpcty=codes.CTI(claiming.cti),
             Qty=allocation.quantity,
             TrdID2=end.secondary_id,
             OrigTrdID2=allocation.original_id,
@@ -137,13 +137,13 @@ def _instrument(group: Group) -> Element | None:
     return parts.write_contract(instrument.name, **more)
 
 
-def _parties(end: End, *, own: bool) -> list[Element | None]:
+def _parties(end: End, account: str, origin: str, *, own: bool) -> list[Element | None]:
     holder, member = end.holder, end.member
     return [
         party(Party.CLEARING_ORG, holder.exchange.clearing_org),
         party(Party.EXCHANGE, holder.exchange.firm_exchange),
         party(Party.FIRM, member.code),
         party(Party.CLEARING_FIRM, member.cleared_by),
-        party(Party.ACCOUNT, holder.account, holder.origin),
-        party(Party.POSITION_ACCOUNT, member.code + holder.exchange.position_suffix, holder.origin) if own else None,
+        party(Party.ACCOUNT, account, origin),
+        party(Party.POSITION_ACCOUNT, member.code + holder.exchange.position_suffix, origin) if own else None,
     ]

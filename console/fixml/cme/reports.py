@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from console.clearing.events import ExecutionEvent, News, SideEvent
-from console.clearing.models import Allocation, Execution, ReportedSide, Side, Trade
+from console.clearing.models import Allocation, End, Execution, ReportedSide, Side, Trade
 from console.clearing.words import Role, State, TradeType
 from console.fixml import codes, parts
 from console.fixml.cme.codes import EVENT_SOURCE, EXECUTION_TYPE, HANDLING, SOURCE
@@ -169,6 +169,6 @@ def _given_up(allocation: Allocation) -> Element:
         "Alloc",
         party(Party.EXCHANGE, allocation.exchange.firm_exchange),
         party(Party.FIRM, allocation.member.code),
-        party(Party.ACCOUNT, allocation.account or None),
+        party(Party.ACCOUNT, End(allocation, Role.EXECUTING).claiming_account.account or None),
         Qty=allocation.quantity,
     )

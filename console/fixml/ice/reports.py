@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 from fractions import Fraction
 
+from console.clearing.accounts import default_account
 from console.clearing.commands import Leg
 from console.clearing.events import ExecutionEvent, News, SideEvent
-from console.clearing.models import Amounts, Execution, ReportedSide, Side, Trade
+from console.clearing.models import Amounts, End, Execution, ReportedSide, Side, Trade
 from console.clearing.words import (
     AmountType,
     Channel,
@@ -48,7 +49,8 @@ def write_side(event: SideEvent, envelope: Envelope) -> Element:
     side, trade = event.subject, event.subject.trade
     exchange, is_transfer = trade.contract.product.exchange, trade.type == TradeType.TRANSFER
     shares = [
-        _share(exchange, each.member, each.quantity, each.account, each.origin, each.cti) for each in event.allocations
+        _share(exchange, each.member, each.quantity, *End(each, Role.EXECUTING).claiming_account)
+        for each in event.allocations
     ]
     if event.news == News.SUBMITTED and side.opposite:
         proposed = side.claiming_account, side.claiming_origin, side.claiming_cti
@@ -176,7 +178,7 @@ def _report_side(
         *write_market(trade.contract.product.exchange),
         party(Party.FIRM, side.member.code),
         party(Party.OPPOSITE_CLEARING_FIRM, opposite.code if opposite else None),
-        party(Party.ACCOUNT, side.account or side.member.default_account or "DEFAULT", side.origin),
+        party(Party.ACCOUNT, side.account or default_account(side.member), side.origin),
         *(write_person(*person) for person in (*side.people, *_opposite_traders(reported))),
         *children,
         Side=codes.SIDE(side.direction),

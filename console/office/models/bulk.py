@@ -33,6 +33,8 @@ class BulkItem(models.Model):
     member = models.ForeignKey(Member, models.CASCADE, related_name="+", db_index=False)
     number = models.BigIntegerField()
     version = models.PositiveIntegerField()
+    # What the action takes of the item, and that again unless it is a swap's notional.
+    quantity = models.BigIntegerField(default=0)
     lots = models.BigIntegerField()
     result = models.CharField(max_length=12, choices=Result, default=Result.TO_DO)
     cause = models.TextField(blank=True)

@@ -13,7 +13,7 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.http import urlencode
 
-from console.clearing.models import Group
+from console.clearing.models import Side, Subject
 from console.office.models import BulkAction, BulkItem
 from console.screens.access import FirmRequest, require_clerk
 from console.screens.bulk.verbs import VERBS, Verb
@@ -56,19 +56,41 @@ def begin(request: FirmRequest, matching: Iterable[Item]) -> HttpResponse:
 
 
 def _fixed(request: FirmRequest, action: BulkAction, verb: Verb, items: list[Item]) -> Iterable[BulkItem]:
-    first_house = None
+    first_house, listed = None, {item.key for item in items}
     for item in items:
         subject, house = item.subject, house_of(request, item.subject)
         if not (cause := verb.obstacle(subject, house)):
             first_house = first_house or house
             if verb.is_for_one_house and house != first_house:
                 cause = f"The others are at {first_house}, where firms have other codes. Do those at {house} apart."
-        yield BulkItem(
-            action=action,
-            member=subject.member,
-            number=subject.number,
-            version=subject.version,
-            lots=subject.free if isinstance(subject, Group) and "grid" in verb.inputs else item.lots,
-            result=BulkItem.Result.LEFT_OUT if cause else BulkItem.Result.TO_DO,
-            cause=cause,
-        )
+        if cause:
+            yield _bulk_item(action, verb, item, cause, BulkItem.Result.LEFT_OUT)
+            continue
+        unticked = [leg for leg in _other_legs(subject) if leg.key not in listed]
+        taken_along = verb.other_legs(subject)
+        staying = ", ".join(str(leg.subject.number) for leg in unticked if leg.subject not in taken_along)
+        yield _bulk_item(action, verb, item, staying and f"One leg of a spread. Not included: {staying}.")
+        for leg in (leg for leg in unticked if leg.subject in taken_along):
+            listed.add(leg.key)
+            yield _bulk_item(action, verb, leg, f"Another leg of {subject.number}'s spread, which goes with it.")
+
+
+def _other_legs(subject: Subject) -> list[Item]:
+    if not (isinstance(subject, Side) and subject.trade.leg):
+        return []
+    legs = Side.objects.in_full().live().filter(reported=subject.reported_id, member=subject.member)
+    return [item_of(leg) for leg in legs.exclude(trade=subject.trade).order_by("number")]
+
+
+def _bulk_item(action: BulkAction, verb: Verb, item: Item, cause: str, result: str = BulkItem.Result.TO_DO) -> BulkItem:
+    subject, quantity = item.subject, verb.quantity_of(item)
+    return BulkItem(
+        action=action,
+        member=subject.member,
+        number=subject.number,
+        version=subject.version,
+        quantity=quantity,
+        lots=quantity if item.lots else 0,
+        result=result,
+        cause=cause,
+    )

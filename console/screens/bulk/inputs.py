@@ -5,11 +5,18 @@ from typing import Any
 
 from django import forms
 
+from console.clearing.accounts import is_in_default_account
 from console.clearing.commands import Booking, Share
-from console.clearing.models import End, Side
+from console.clearing.models import End, Side, Subject
 from console.clearing.profiles import profile_of
 from console.reference.models import Member
-from console.screens.forms import FROM_ACCOUNT, AccountInputs, FirmField, Text, cti_field, origin_field, reason_field
+from console.screens.forms import (
+    AccountInputs,
+    FirmField,
+    Text,
+    reason_field,
+    trader_fields,
+)
 from console.screens.grids import ShareGrid
 from console.screens.items import Item
 
@@ -18,8 +25,6 @@ GRIDS = ("grid", "own_grid")
 
 
 class Inputs(AccountInputs):
-    origin = origin_field(blank=FROM_ACCOUNT)
-    cti = cti_field(blank=FROM_ACCOUNT)
     only_missing = forms.BooleanField(label="Only for those that have no account yet", required=False, initial=True)
     to_firm = FirmField("To firm")
     their_account = Text("Their account")
@@ -35,20 +40,22 @@ class Inputs(AccountInputs):
         super().__init__(data)
         self.acting, offered = member, {**self.fields, "reason": reason_field(profile_of(member))}
         self.fields = {name.rstrip("!"): offered[name.rstrip("!")] for name in names if name not in GRIDS}
+        if "cti" in self.fields and profile_of(member).names_traders:
+            self.fields["entering_trader"] = trader_fields(profile_of(member))["entering_trader"]
         for name, field in self.fields.items():
             field.required = f"{name}!" in names
         if "to_firm" in self.fields:
             self.offer_firms(FirmField.members_of(member.house_id))
         if "only_missing" in self.fields:
-            self._ask_for_missing_accounts([item.account for item in items])
+            self._ask_for_missing_accounts(list(items))
         if any(name in GRIDS for name in names):
             self.grid = ShareGrid(member, lots, data, member if "own_grid" in names else None)
 
-    def _ask_for_missing_accounts(self, accounts: list[str]) -> None:
-        self.unbooked = accounts.count("")
-        if self.unbooked in (0, len(accounts)):
+    def _ask_for_missing_accounts(self, items: list[Item]) -> None:
+        self.unbooked = sum(map(_lacks_account, (item.subject for item in items)))
+        if self.unbooked in (0, len(items)):
             del self.fields["only_missing"]
-        if self.unbooked == len(accounts):
+        if not any(item.account for item in items):
             self.fields["account"].required = True
         else:
             self.fields["account"].widget.attrs["placeholder"] = "As alleged"
@@ -82,9 +89,16 @@ class Inputs(AccountInputs):
         return self.cleaned_data.get("note")
 
     def booking_for(self, subject: Side | End) -> Booking:
-        account = subject.account if isinstance(subject, Side) else subject.allocation.account
-        return Booking() if account and self.cleaned_data.get("only_missing") else self.booking()
+        is_reversal = isinstance(subject, Side) and subject.offset_of_id
+        keeps_account = is_reversal or (self.cleaned_data.get("only_missing") and not _lacks_account(subject))
+        return Booking() if keeps_account else self.booking()
 
     def shares(self, free: int) -> tuple[Share, ...]:
         assert self.grid is not None
         return self.grid.shares_of(free)
+
+
+def _lacks_account(subject: Subject) -> bool:
+    if isinstance(subject, Side):
+        return not subject.account or is_in_default_account(subject)
+    return isinstance(subject, End) and not subject.allocation.account

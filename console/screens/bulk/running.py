@@ -4,7 +4,8 @@ from collections import defaultdict
 
 from console.clearing import subjects
 from console.clearing.books import Actor
-from console.clearing.models import Side, Subject
+from console.clearing.commands import Allocate
+from console.clearing.models import Subject
 from console.desk import Outcome
 from console.execute import REQUESTS_A_COMMIT, execute, locked
 from console.fixml.dialects import dialect_of
@@ -15,6 +16,7 @@ from console.refusals import Field, Refused
 from console.screens.access import FirmRequest
 from console.screens.bulk.inputs import Inputs
 from console.screens.bulk.verbs import VERBS, Verb
+from console.screens.items import item_of
 from console.screens.panels.views import panel_of
 
 Result = BulkItem.Result
@@ -44,9 +46,9 @@ class _Part:
         for item in items:
             if item.number not in covered:
                 subject = found[item.number]
-                numbers = self._with_other_legs(subject)
+                numbers = [item.number, *(leg.number for leg in self.verb.other_legs(subject))]
                 try:
-                    asked.append((self._request(subject, item.version), numbers))
+                    asked.append((self._request(subject, item), numbers))
                 except Refused as refusal:
                     self._settle(numbers, Outcome([], refusal))
                 covered.update(numbers)
@@ -57,16 +59,18 @@ class _Part:
         for (result, cause), numbers in self._settled.items():
             to_do.filter(number__in=numbers).update(result=result, cause=cause)
 
-    def _with_other_legs(self, subject: Subject) -> list[int]:
-        if isinstance(subject, Side) and subject.reported and self.verb.takes_all_legs(subject):
-            return [subject.number, *(leg.number for leg in subject.reported.legs)]
-        return [subject.number]
-
-    def _request(self, subject: Subject, seen: int) -> Request:
-        if subject.version != seen:
-            missed = (f"{step.sentence}." for step in panel_of(self.request, subject, seen=seen).missed)
+    def _request(self, subject: Subject, shown: BulkItem) -> Request:
+        if subject.version != shown.version:
+            missed = (f"{step.sentence}." for step in panel_of(self.request, subject, seen=shown.version).missed)
             raise Refused(Field.VERSION, " ".join(missed))
-        return dialect_of(self.member).draft(self.verb.command(subject, self.typed), self.member, "")
+        if (left := self.verb.quantity_of(item_of(subject))) != shown.quantity:
+            raise Refused(Field.VERSION, f"{left:,} of its lots are left now, not {shown.quantity:,}.")
+        command = self.verb.command(subject, self.typed)
+        if isinstance(command, Allocate):
+            # The rows need not take all that is free, and the outcome counts what they took.
+            allocated = sum(share.quantity or 0 for share in command.shares)
+            self.action.items.filter(pk=shown.pk).update(quantity=allocated, lots=allocated if shown.lots else 0)
+        return dialect_of(self.member).draft(command, self.member, "")
 
     def _settle(self, numbers: list[int], outcome: Outcome) -> None:
         result = Result.REFUSED if outcome.refusal else Result.HELD if outcome.held else Result.DONE

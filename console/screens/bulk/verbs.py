@@ -13,6 +13,7 @@ from console.clearing.workflow import DISPUTES, Action, allowed, require
 from console.reference.models import House
 from console.refusals import Refused
 from console.screens.bulk.inputs import GRIDS, Inputs
+from console.screens.items import Item
 
 _NOUNS = {Side: "trade", End: "give-up", Group: "group", Execution: "reported trade"}
 
@@ -51,8 +52,24 @@ class Verb:
             return refusal.text
         return self.unless(subject, allowed(subject, house))
 
-    def takes_all_legs(self, side: Side) -> bool:
-        return bool(side.trade.leg) and (side.state != State.MATCHED or self.actions[Side] == Action.CHALLENGE)
+    def quantity_of(self, item: Item) -> int:
+        """How much of it the verb would act on."""
+        subject, action = item.subject, self.actions.get(type(item.subject))
+        if isinstance(subject, Group) and action == Action.ALLOCATE:
+            return subject.free
+        if isinstance(subject, Side) and action in (Action.MARK, Action.OFFSET, Action.REVERSE):
+            return subject.lots_left
+        if isinstance(subject, Side) and action == Action.UNMARK and subject.lots_marked:
+            return subject.lots_marked
+        return item.quantity
+
+    def other_legs(self, subject: Subject) -> list[Side]:
+        """Those of a spread that the verb acts on too, whether they are ticked or not."""
+        if not (isinstance(subject, Side) and subject.trade.leg and subject.reported and not subject.parent_id):
+            return []
+        if subject.state == State.MATCHED and self.actions[Side] != Action.CHALLENGE:
+            return []
+        return [leg for leg in subject.reported.legs if leg != subject and leg.state == subject.state]
 
 
 def verbs_for(subject: Subject, house: House) -> Iterator[Verb]:
@@ -64,18 +81,19 @@ def _grouped(side: Side, actions: set[Action]) -> str:
     return f"It is in group {side.group.number}." if side.group else ""
 
 
-def _tied(side: Side, actions: set[Action]) -> str:
-    return "It has been declined." if side.opposed else _grouped(side, actions)
+def _stays(side: Side, actions: set[Action]) -> str:
+    if Action.CLAIM in actions and side.state != State.MATCHED and profile_of(side.member).booking_claims:
+        return "It gets its account when you accept it."
+    return "A transfer ties it to its account." if side.is_pinned else _grouped(side, actions)
 
 
 def _still_open(side: Side, actions: set[Action]) -> str:
-    advice = "Its edits are still open: use Change account." if Action.REBOOK in actions else ""
-    return advice or _tied(side, actions)
+    return "Its edits are still open: use Change account." if Action.REBOOK in actions and not side.is_pinned else ""
 
 
 def _give_up(side: Side, typed: Inputs) -> Command:
-    shares = (Share(typed.firm, side.quantity, typed.theirs),) if typed.firm else ()
-    return asking.give_up(side, side.version, shares)
+    shares = (Share(typed.firm, side.lots_left, typed.theirs),) if typed.firm else ()
+    return asking.give_up(side, side.version, side.lots_left, shares)
 
 
 def _reversal(kind: type[commands.OnAllocations]) -> Callable[[End, Inputs], Command]:
@@ -153,7 +171,7 @@ _VERBS = (
         {Side: Action.REBOOK},
         lambda side, typed: asking.of_side(commands.Update, side, side.version, booking=typed.booking()),
         inputs=_ACCOUNT,
-        unless=_grouped,
+        unless=_stays,
         is_usual=True,
     ),
     Verb(
@@ -162,7 +180,7 @@ _VERBS = (
         "Correct the account of {}",
         {Side: Action.OFFSET},
         lambda side, typed: asking.correct_account(side, typed.booking()),
-        "Their edits have closed, so a transfer inside your firm moves each. It matches at once.",
+        "A transfer inside your firm moves what is left of each, with its residual. It matches at once.",
         _ACCOUNT,
         _still_open,
         is_usual=True,
@@ -191,7 +209,7 @@ _VERBS = (
         "Mark each for average price",
         "Mark {} for average price",
         {Side: Action.MARK},
-        lambda side, typed: asking.average(side, side.version, typed.cleaned_data["average_id"]),
+        lambda side, typed: asking.average(side, side.version, side.lots_left, typed.cleaned_data["average_id"]),
         "Fills of one contract, side, trade date and account make one group under this ID.",
         ("average_id!",),
         _grouped,
@@ -202,7 +220,7 @@ _VERBS = (
         "Unmark {}",
         {Side: Action.UNMARK},
         lambda side, _: asking.unmark(side, side.version),
-        "They leave their groups.",
+        "They leave their groups. At ICE, a give-up that a trade's own mark made is cancelled.",
     ),
     Verb(
         "transfer",
@@ -212,16 +230,14 @@ _VERBS = (
         lambda side, typed: asking.transfer_on(side, typed.firm or "", typed.theirs, typed.cleaned_data["reason"]),
         "What is left of each moves at its own price, once the other firm claims it.",
         ("to_firm!", "their_account", "reason"),
-        _tied,
     ),
     Verb(
         "reverse",
         "Reverse by transfer",
         "Reverse {}",
-        {Side: Action.OFFSET},
+        {Side: Action.REVERSE},
         lambda side, _: asking.reverse(side),
-        "A transfer takes each back to the firm that it was made with, once that firm claims it.",
-        unless=lambda side, actions: _tied(side, actions) if side.opposite else "It was made with no firm.",
+        "A transfer takes what is left of each back to the firm that it was made with, once that firm claims it.",
     ),
     Verb(
         "accept",
@@ -246,7 +262,7 @@ _VERBS = (
         "Split",
         "Split {}",
         {Side: Action.SPLIT},
-        lambda side, typed: asking.give_up(side, side.version, typed.shares(side.quantity)),
+        lambda side, typed: asking.give_up(side, side.version, side.lots_left, typed.shares(side.quantity)),
         "Each trade is split by these rows, which must add up to all of it.",
         ("own_grid",),
         _grouped,

@@ -61,7 +61,7 @@ def page(request: FirmRequest, pk: int) -> HttpResponseBase:
 def _inputs(request: FirmRequest, verb: Verb, to_do: list[BulkItem]) -> Inputs:
     member = next(member for member in request.members if member.pk == to_do[0].member_id)
     items = (item for _, item in _with_items(request, to_do))
-    return Inputs(verb.inputs, member, posted(request), [each.lots for each in to_do], items)
+    return Inputs(verb.inputs, member, posted(request), [each.quantity for each in to_do], items)
 
 
 def _counted(items: QuerySet[BulkItem]) -> QuerySet[BulkItem, tuple[str, int, int]]:

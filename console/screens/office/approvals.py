@@ -11,8 +11,8 @@ from django.views.decorators.http import require_POST
 
 from console.approve import approve, decline
 from console.clearing import subjects
-from console.clearing.bookings import checked_note
 from console.clearing.models import number_in
+from console.clearing.texts import checked_note
 from console.fixml.dialects import dialect_of
 from console.office import steps
 from console.office.models import Approval

@@ -11,7 +11,7 @@ from console.fixml.dialects import dialect_of
 from console.fixml.elements import parsed
 from console.fixml.nodes import Node
 from console.journal.models import Entry
-from console.office.claim_rules import ALLEGING, Allegation, by_deal, deciding
+from console.office.claim_rules import ALLEGING, Allegation, account_for, by_deal, deciding
 from console.office.models import ClaimRule
 from console.reference.models import Member
 from console.screens.access import FirmRequest, clearing_members
@@ -54,12 +54,13 @@ class Trial:
             return f"“{decider}” comes first" if decider else "Left: another leg does not fit", "quiet"
         if rule.answer != ClaimRule.Answer.CLAIM:
             return rule.get_answer_display(), "bad" if rule.answer == ClaimRule.Answer.REJECT else "quiet"
-        account, member = rule.into_account or leg.account, leg.subject.member
+        account, member = account_for(rule, leg.subject) or leg.account, leg.subject.member
         if not account:
             return "Left: it has no account", "attention"
-        if member.known_accounts_only and not member.accounts.filter(code=account).exists():
+        known = member.find_account(account)
+        if member.known_accounts_only and not known:
             return f"Left: {account} is not a known account", "attention"
-        return f"Claim into {account}", "good"
+        return f"Claim into {known or account}", "good"
 
 
 def _todays(request: FirmRequest) -> list[Allegation]:

@@ -1,4 +1,5 @@
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -14,8 +15,8 @@ from console.fixml.allocations.instructions import read_shares
 from console.fixml.nodes import Node
 from console.journal.models import Entry
 from console.reference.catalogue import Catalogue
-from console.screens.display import amount_line, grouped, long_date
-from console.screens.forms import AccountInputs, FirmField, Spelled, Text, cti_field, origin_field
+from console.screens.display import PRELIMINARY, amount_line, grouped, long_date
+from console.screens.forms import OR_THE_ACCOUNTS, AccountInputs, FirmField, Spelled, Text, cti_field, origin_field
 from console.screens.panels.base import Button, Panel, PanelForm
 from console.screens.panels.history import changes, quoted_note
 
@@ -47,8 +48,10 @@ class ClaimForm(AccountInputs, PanelForm):
     aliases = {"share_account": "account"}
 
     def __init__(self, end: End, data: Any) -> None:
-        super().__init__(data, {"version": end.version, **end.allocation.booked})
+        super().__init__(data, {"version": end.version, "account": end.allocation.account})
         self.acting = end.member
+        if end.allocation.account or end.allocation.proposed_origin:
+            self.show_as_now(end.allocation.origin, end.allocation.cti)
 
 
 class ChangeForm(PanelForm):
@@ -63,12 +66,15 @@ class ChangeForm(PanelForm):
     def __init__(self, end: End, data: Any) -> None:
         allocation = end.allocation
         initial = {"version": end.version, "firm": allocation.member.code, "quantity": allocation.quantity}
-        super().__init__(data, initial | allocation.booked)
+        super().__init__(data, initial | {"account": allocation.proposed_account})
+        self.show_as_now(allocation.proposed_origin, allocation.proposed_cti, wording=OR_THE_ACCOUNTS)
         self.offer_firms(FirmField.members_of(end.member.house_id))
 
     def booking(self) -> Booking:
         # The account that the form opened with is the old firm's.
-        return Booking() if "firm" in self.changed_data and "account" not in self.changed_data else super().booking()
+        firm = self.cleaned_data.get("firm")
+        is_stale = firm and firm.code != self.initial["firm"] and "account" not in self.changed_data
+        return replace(super().booking(), account=None) if is_stale else super().booking()
 
 
 class AllocationPanel(Panel[End]):
@@ -169,13 +175,20 @@ class AllocationPanel(Panel[End]):
             yield "Our member", str(end.member)
         if allocation.crosses_exchanges:
             yield "Cross-exchange", f"{group.exchange.clearing_org} to {allocation.exchange.clearing_org}"
+        if group.preliminary:
+            yield "Price", PRELIMINARY
         if group.averaged:
             yield "True average", grouped(allocation.price)
         if end.residual:
             yield amount_line("Residual", end.residual, group.contract.product.currency)
         yield "Trade date", long_date(group.trade_date)
         yield "Executing account", group.account
-        if allocation.account and Action.CLAIM not in self.actions:
+        if end.gives and not allocation.claimed_on:
+            cti = allocation.proposed_cti and f"CTI {allocation.proposed_cti}"
+            proposal = allocation.proposed_account, allocation.get_proposed_origin_display(), cti
+            if any(proposal):
+                yield "Their account, as proposed", " · ".join(str(part) for part in proposal if part)
+        elif allocation.account and Action.CLAIM not in self.actions:
             yield "Claiming account", f"{allocation.account} · {allocation.get_origin_display()} · CTI {allocation.cti}"
         if group.order_id:
             yield "Order", group.order_id

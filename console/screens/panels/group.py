@@ -8,11 +8,12 @@ from console.clearing.averages import Average
 from console.clearing.commands import Command
 from console.clearing.events import News
 from console.clearing.models import End, Group, Subject
+from console.clearing.profiles import profile_of
 from console.clearing.words import AllocationState, Direction, Role
 from console.clearing.workflow import Action
 from console.fixml.nodes import Node
 from console.journal.models import Entry
-from console.screens.display import grouped, long_date, money, price_text
+from console.screens.display import PRELIMINARY, grouped, long_date, money, price_text
 from console.screens.grids import ShareGrid
 from console.screens.items import Item, item_of
 from console.screens.panels.base import Button, Panel
@@ -82,6 +83,8 @@ class GroupPanel(Panel[Group]):
         group = self.subject
         if len(self.request.members) > 1:
             yield "Our member", str(group.member)
+        if group.preliminary:
+            yield "Price", PRELIMINARY
         if group.average_id:
             yield "Average-price ID", group.average_id
         if group.averaged and group.quantity:
@@ -112,6 +115,10 @@ class GroupPanel(Panel[Group]):
         product = self.subject.contract.product
         for price, lots in sorted(self.subject.lots_by_price.items()):
             yield price, lots, value_of(product, lots, price)
+
+    @property
+    def residual_by_lot(self) -> bool:
+        return profile_of(self.subject.member).residual_by_lot
 
     @property
     def residual_kept(self) -> Decimal:

@@ -2,11 +2,13 @@ from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
 
+from django import forms
+
 from console.clearing import asking
 from console.clearing.commands import Assign, Booking, Command, Update
 from console.clearing.events import News
+from console.clearing.marks_apart import directed_allocation
 from console.clearing.models import Side, Subject
-from console.clearing.offsets import not_offset, unreversed
 from console.clearing.profiles import Profile, profile_of
 from console.clearing.words import Handling, Job, PriceType, Role, State, TradeType
 from console.clearing.workflow import Action
@@ -14,9 +16,10 @@ from console.exact import plain
 from console.fixml.nodes import Node
 from console.journal.models import Entry
 from console.reference.catalogue import Catalogue
-from console.reference.models import Quoting
-from console.screens.display import amount_line, long_date
+from console.reference.models import Cti, Origin, Quoting
+from console.screens.display import PRELIMINARY, amount_line, long_date
 from console.screens.forms import AccountInputs, FirmField, Text, reason_field, trader_fields
+from console.screens.items import short
 from console.screens.panels import trade_history
 from console.screens.panels.base import Button, Panel, PanelForm
 
@@ -24,14 +27,17 @@ from console.screens.panels.base import Button, Panel, PanelForm
 class TradeForm(AccountInputs, PanelForm):
     aliases = {"claiming_account": "their_account"}
 
+    left = forms.IntegerField(widget=forms.HiddenInput, min_value=0, required=False)
     order_id = Text("Order ID")
     average_id = Text("Average-price ID", placeholder="Empty for no group yet")
     firm = FirmField("To firm")
     their_account = Text("Their account")
 
     def __init__(self, side: Side, data: Any) -> None:
-        names = ("version", "account", "origin", "cti", "order_id", "reason", "average_id", "trader", "entering_trader")
-        super().__init__(data, {name: getattr(side, name) for name in names})
+        names = ("version", "account", "order_id", "reason", "average_id", "trader", "entering_trader")
+        super().__init__(data, {name: getattr(side, name) for name in names} | {"left": side.lots_left})
+        if side.account or (side.origin, side.cti) != (Origin.CUSTOMER, Cti.CUSTOMER):
+            self.show_as_now(side.origin, side.cti)
         self.acting, profile = side.member, profile_of(side.member)
         self.fields.update(reason=reason_field(profile), **trader_fields(profile))
         if profile.disputes:
@@ -69,7 +75,7 @@ class TradePanel(Panel[Side]):
             "reject": asking.reject(side, seen, typed["note"]),
             "cancel": asking.cancel(side, seen),
             "unmark": asking.unmark(side, seen),
-            "average": asking.average(side, seen, typed["average_id"] or ""),
+            "average": asking.average(side, seen, typed["left"], typed["average_id"] or ""),
             "assign": asking.of_side(Assign, side, seen, firm=firm, booking=Booking(typed["their_account"])),
         }
         return commands[verb]
@@ -86,6 +92,10 @@ class TradePanel(Panel[Side]):
     @property
     def note(self) -> str:
         side = self.subject
+        if not side.note and side.offset_of and Action.CLAIM in self.actions and side.state != State.MATCHED:
+            return (
+                f"This reverses your trade {side.offset_of.number}, and takes the lots from the account that has them."
+            )
         if not side.note:
             held = side.trade.leg and Action.CLAIM in self.actions
             return "This is one leg of a spread. Your answer and account go for every leg." if held else ""
@@ -128,19 +138,20 @@ class TradePanel(Panel[Side]):
             flags = f"{item.headline}. With an ID it joins that group; without one it is only flagged."
             yield Button("Average", "average", Action.MARK, flags, ("average_id",), "Mark it")
         leaves = f"{item.headline} leaves group {side.group.number}." if side.group else f"{item.headline}."
-        if not side.group or side.group.free >= side.quantity:
+        if directed := self.profile.marks_apart and directed_allocation(side):
+            leaves += f" Its give-up to {directed.member.name} is cancelled."
+        if not side.group or directed or side.group.free >= side.lots_marked:
             yield Button("Unmark", "unmark", Action.UNMARK, leaves, confirm="Unmark it")
 
     def _moves(self, what: str) -> Iterator[Button]:
         side, item = self.subject, self.item
         if not self.actions & {Action.CHANGE_TERMS, Action.CLAIM}:
             reason = ["reason"] if side.reason in self.profile.reasons and not self.profile.particulars else []
-            inputs = ("account", "origin", "cti", *reason, *(["entering_trader"] * self.profile.names_traders))
-            yield Button(
-                "Change account", "save", Action.REBOOK, f"{item.headline}. The other firm is not told.", inputs, "Save"
+            others = ("cti", *reason, *(["entering_trader"] * self.profile.names_traders))
+            label, inputs = (
+                ("Change CTI", others) if side.is_pinned else ("Change account", ("account", "origin", *others))
             )
-        if Action.SPLIT not in self.actions or not_offset(side) < side.quantity:
-            return
+            yield Button(label, "save", Action.REBOOK, f"{item.headline}. The other firm is not told.", inputs, "Save")
         yield Button("Split", "split", Action.SPLIT, leads_to=f"{item.address}split/")
         moves = f"{item.headline}. It clears at their firm at once, and you cannot take it back."
         yield Button("Assign", "assign", Action.ASSIGN, moves, ("firm", "their_account"), "Assign it")
@@ -150,14 +161,11 @@ class TradePanel(Panel[Side]):
         yield Button("Challenge", "reject", Action.CHALLENGE, leaves, ("note",), "Challenge it", key="r")
 
     def _offsets(self) -> Iterator[Button]:
-        side, address = self.subject, self.item.address
-        if Action.OFFSET not in self.actions or side.opposed:
-            return
-        if Action.REBOOK not in self.actions and not side.group and not_offset(side):
+        address = self.item.address
+        if Action.REBOOK not in self.actions or self.subject.is_pinned:
             yield Button("Correct account", "correct-account", Action.OFFSET, leads_to=f"{address}correct-account/")
         yield Button("Transfer", "transfer", Action.OFFSET, leads_to=f"{address}transfer/")
-        if side.opposite and unreversed(side):
-            yield Button("Reverse", "reverse", Action.OFFSET, leads_to=f"{address}reverse/")
+        yield Button("Reverse", "reverse", Action.REVERSE, leads_to=f"{address}reverse/")
 
     @property
     def profile(self) -> Profile:
@@ -178,17 +186,20 @@ class TradePanel(Panel[Side]):
     def related(self) -> Iterator[tuple[str, Subject]]:
         side, ours = self.subject, Side.objects.in_full().filter(member=self.subject.member)
         if side.group:
-            yield "In group", side.group
+            yield "In group" if side.lots_marked == side.quantity else f"{side.lots_marked:,} in group", side.group
         if side.trade.leg:
             yield from (
                 ("Other leg", each) for each in ours.filter(reported=side.reported_id).exclude(trade=side.trade)
             )
         yield from (("Part of", each) for each in ours.filter(successors=side))
         yield from (("Split into", each) for each in ours.filter(parent=side).order_by("number"))
-        if side.trade.original:
-            yield from (("Original trade", each) for each in ours.filter(trade=side.trade.original.trade)[:1])
-        offsets = ours.filter(trade__original__trade=side.trade).exclude(state=State.CANCELLED)
-        yield from (("Offset by" if each.direction != side.direction else "Added to by", each) for each in offsets)
+        if side.offset_of:
+            yield "Takes lots from", side.offset_of
+        elif side.trade.original and side.trade.original.member_id == side.member_id:
+            yield "Original trade", side.trade.original
+        yield from (_where_to(side, each) for each in ours.live().filter(offset_of=side).order_by("number"))
+        adjustments = ours.live().filter(trade__original=side, role=Role.EXECUTING, offset_of=None)
+        yield from (("Adjusted by", each) for each in adjustments)
 
     @property
     def terms(self) -> Iterator[tuple[str, str]]:
@@ -199,6 +210,8 @@ class TradePanel(Panel[Side]):
             yield "With", f"{side.member.house_id}'s conversion account"
         if len(self.request.members) > 1:
             yield "Our member", str(side.member)
+        if side.state == State.MATCHED and (side.lots_offset or side.lots_marked):
+            yield "Lots left", f"{side.lots_left:,} of {side.quantity:,}"
         if side.reason:
             yield "Reason", f"{side.get_reason_display()} ({side.reason})"
         if product.quoted_in != Quoting.DECIMAL and trade.price_type == PriceType.PER_UNIT:
@@ -212,7 +225,7 @@ class TradePanel(Panel[Side]):
             else f"{side.account} · {side.get_origin_display()} · CTI {side.cti}",
             "Their account, as proposed": side.claiming_account,
             "Order": "" if in_form else side.order_id,
-            "Price": "Preliminary, until the day's settlement" if trade.preliminary else "",
+            "Price": PRELIMINARY if trade.preliminary else "",
             "Original trade's kind" if side.reason else "Traded as": trade.get_second_type_display(),
             "Broker's fee": "Charged" if trade.billed else "",
             "Average price": "" if trade.average_price is None else plain(trade.average_price),
@@ -223,3 +236,19 @@ class TradePanel(Panel[Side]):
         }
         yield from ((name, value) for name, value in others.items() if value)
         yield from ((Job(job).label, name) for job, name, _ in side.people)
+
+
+def _where_to(side: Side, offset: Side) -> tuple[str, Side]:
+    """Such as “15 transferred to Elm 800, waiting”, with the side to open."""
+    assert offset.opposite is not None
+    lots, shown = f"{offset.quantity:,}", offset
+    if offset.role == Role.CLAIMING:
+        words = f"{lots} reversed by {short(offset.opposite)}"
+    elif offset.opposite == offset.member:
+        shown = offset.other_side()
+        words = f"{lots} moved to {shown.account or 'another account'}"
+    else:
+        verb = "reversed" if offset.opposite_id == side.opposite_id else "transferred"
+        words = f"{lots} {verb} to {short(offset.opposite)}"
+    unmatched: dict[str, str] = {State.UNMATCHED: ", waiting", State.REJECTED: ", rejected"}
+    return words + unmatched.get(offset.state, ""), shown

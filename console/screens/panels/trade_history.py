@@ -38,6 +38,10 @@ _SENTENCES = {
 }
 
 
+# What changed, where this firm's own terms show nothing.
+_UNSEEN = {News.CORRECTED: "corrected another part of the trade", News.TERMS_CHANGED: "sent it again"}
+
+
 def sentence(side: Side, news: News, message: Node, earlier: Node | None, catalogue: Catalogue) -> str:
     product, mark, disputes = side.trade.contract.product, read_mark(message, ""), profile_of(side.member).disputes
     facts = facts_of(message, catalogue, product)
@@ -54,10 +58,15 @@ def sentence(side: Side, news: News, message: Node, earlier: Node | None, catalo
         origin=f"from trade {parent}" if (parent := message.text("OrigTrdID")) else "from another firm",
         price=facts["price"],
         account=facts["account"],
-        changes=changes(facts_of(earlier, catalogue, product) if earlier else {}, facts),
+        changes=changes(
+            facts_of(earlier, catalogue, product) if earlier else {}, facts, _UNSEEN.get(news, "saved it unchanged")
+        ),
         note=quoted_note(message),
         purpose=f"average price {mark.average_id or ''}".strip() if mark.average else "give-up",
     )
+    was_cleared = earlier is not None and earlier.text("MtchStat") == MtchStat.MATCHED
+    if news == News.CORRECTED and was_cleared and message.text("MtchStat") != MtchStat.MATCHED:
+        return f"{text}, so it is out of your books until both firms accept it again"
     cleared = (
         side.role == Role.REPORTED
         and news in (News.CLAIMED, News.MATCHED)

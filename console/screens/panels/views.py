@@ -76,7 +76,7 @@ def _as_shown(request: FirmRequest, subject: Subject) -> Panel[Any]:
 def _outdated(request: FirmRequest, subject: Subject, sent: Panel[Any]) -> Panel[Any]:
     """The thing as it is now, with what the clerk had typed."""
     panel = panel_of(request, subject, seen=sent.form.cleaned_data["version"])
-    typed = set(sent.form.changed_data) - {"version", "token"}
+    typed = set(sent.form.changed_data) - {"version", "token", "left"}
     panel.form.initial.update({name: request.POST[name] for name in typed if request.POST.get(name)})
     return panel
 

@@ -31,7 +31,7 @@ from console.reference.models import House, Member, Spread
 from console.reference.quotes import quote, read_price
 from console.refusals import Refused
 from console.screens.forms import (
-    FROM_ACCOUNT,
+    OR_THE_ACCOUNTS,
     FirmField,
     RowForm,
     Spelled,
@@ -49,8 +49,8 @@ PEOPLE = (Job.TRADER, Job.BROKER)
 class SideRow(RowForm):
     firm = FirmField("Firm", required=True)
     account = Text("Account")
-    origin = origin_field(blank=FROM_ACCOUNT)
-    cti = cti_field(blank=FROM_ACCOUNT)
+    origin = origin_field()
+    cti = cti_field()
     order_id = Text("Order ID")
     trader = Text("Trader")
     broker = Text("Broker")
@@ -227,8 +227,11 @@ class CorrectionTicket(ExecutionTicket):
             initial |= {"shape": "outright", "contract": legs[0]["contract"], "price": legs[0]["price"]}
         for party in execution.buyer_and_seller:
             people = {job: name for job, name, _ in party.people}
-            initial[party.direction] = {"firm": party.member.code, "people": party.people, **party.booked, **people}
+            booking = {"account": party.account, "order_id": party.order_id}
+            initial[party.direction] = {"firm": party.member.code, "people": party.people, **booking, **people}
         super().__init__([execution.member], data, initial)
+        for party in execution.buyer_and_seller:
+            self.sides[Direction(party.direction)].show_as_now(party.origin, party.cti, wording=OR_THE_ACCOUNTS)
         self.fields["execution_id"].disabled = self.fields["trade_type"].disabled = True
 
 

@@ -17,19 +17,17 @@ from console.clearing.models import Execution, Side
 from console.clearing.positions import position
 from console.clearing.profiles import profile_of
 from console.clearing.words import Direction, PriceType, TradeType
+from console.journal.models import Entry
 from console.reference import finder
 from console.reference.instruments import ContractName, Instrument
 from console.reference.models import Member
 from console.reference.quotes import read_price
 from console.screens.forms import (
-    FROM_ACCOUNT,
     AccountInputs,
     CommandForm,
     Spelled,
     Text,
     choice,
-    cti_field,
-    origin_field,
     reading,
     trader_fields,
 )
@@ -106,6 +104,9 @@ class Ticket(CommandForm):
         second_type = typed.get("second_type") if typed.get("trade_type") == TradeType.TAS else None
         return Particulars(second_type, billed=bool(typed.get("billed")))
 
+    def announcement(self, subject: Side | Execution, answer: Entry) -> str:
+        return self.done
+
     def command(self) -> Command:
         raise NotImplementedError
 
@@ -163,16 +164,21 @@ class SideTicket(AccountInputs, Ticket):
 
     direction = choice("Our side", Direction.choices, Direction, required=True, widget=forms.RadioSelect)
     account = Text("Our account", required=True, list="accounts")
-    origin = origin_field(blank=FROM_ACCOUNT)
-    cti = cti_field(blank=FROM_ACCOUNT)
     order_id = Text("Order ID")
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.add_extras("", **trader_fields(self.profile))
 
+    def own_account(self, name: str) -> str | None:
+        """What is typed in that input, as the books will have it."""
+        typed: str | None = self.cleaned_data.get(name)
+        is_as_booked = isinstance(self.opened, Side) and typed == self.opened.account
+        known = self.books.known_account(self.acting, typed) if typed and not is_as_booked else None
+        return known.code if known else typed
+
     def outlook(self, deals: list[Deal]) -> Iterator[str]:
-        account = self.cleaned_data.get("account")
+        account = self.own_account("account")
         for deal in deals:
             before = position(self.acting, deal.instrument, account)
             after = before + deal.signed_quantity

@@ -1,5 +1,7 @@
 """The give-up ticket: marks the ticked fills, and allocates them."""
 
+import secrets
+from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date
 from typing import Any
@@ -10,12 +12,13 @@ from django.db.models import Q
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 
-from console.clearing import asking
+from console.clearing import asking, gathering
 from console.clearing.books import Actor
 from console.clearing.commands import Allocate, Command, CompleteGroup, Mark, Share
-from console.clearing.models import Group, Side
+from console.clearing.models import Group, Side, number_in
+from console.clearing.models.giveups import UNSETTLED_GROUP
 from console.clearing.profiles import profile_of
-from console.clearing.words import State, TradeType
+from console.clearing.words import GroupState, State, TradeType
 from console.clearing.workflow import WINDOW_BUSINESS_DAYS
 from console.execute import perform_together
 from console.planning import among
@@ -41,6 +44,10 @@ class GiveUpForm(CommandForm):
     average_id = Text("Average-price ID")
     complete = forms.BooleanField(label="Complete the group: no more fills will join it", required=False)
 
+    def clean(self) -> None:
+        if self.cleaned_data.get("pricing") == "average" and self.cleaned_data.get("average_id", "") is None:
+            self.add_error("average_id", "An average needs an ID, which names its group.")
+
 
 @for_clerk
 def selection(request: FirmRequest) -> HttpResponse:
@@ -64,7 +71,9 @@ def new(request: FirmRequest) -> HttpResponse:
         chosen.average.quantity if chosen.average else chosen.lots,
         data,
     )
-    context = {"form": form, "selection": chosen, "grid": grid}
+    context = {"form": form, "selection": chosen, "grid": grid, "averages": _open_averages(request)}
+    if chosen.average and grid.valid and grid.rows:
+        context["passed_on"] = chosen.residual_for([row.lots or 0 for row in grid.rows])
     if data and is_htmx(request):
         return render(request, "giveups/live.html", context)
     if valid and grid.valid:
@@ -85,11 +94,17 @@ def _give_up(request: FirmRequest, form: GiveUpForm, chosen: Selection, grid: Sh
     needs_one_group = chosen.averaged or (shares and not directed)
     if len({side.member for side in sides}) > 1 or (needs_one_group and chosen.misfits):
         raise Refused(Field.TRADE_ID, "These trades do not make one group. Untick those that the preview names.")
-    versions = {side: request.POST.get(f"version-{item_of(side).key}", "") for side in sides}
+    versions = {side: _seen(request, "version", side) for side in sides}
     # One that was grouped after the page was drawn may be this click's own work, which the rules can tell.
-    if any(versions[side] == str(side.version) for side in chosen.unmarkable):
+    if any(versions[side] == side.version for side in chosen.unmarkable):
         raise Refused(Field.TRADE_ID, "Some of these trades cannot be marked. Untick those that the preview names.")
-    steps: list[Command] = [_mark(side, versions[side], chosen, shares if directed else ()) for side in sides]
+    if grid.left < 0 and not (chosen.averaged or chosen.unmarkable):
+        # The rules would take the rest from earlier fills in the same group.
+        raise Refused(
+            Field.SHARE_QUANTITY, f"The rows take {grid.lots:,} lots, and the ticked trades have {grid.free:,}."
+        )
+
+    steps: list[Command] = [*_marks(request, chosen, shares if directed else ())]
     if chosen.averaged and (shares or form.cleaned_data["complete"]):
         steps.append(CompleteGroup())
     if shares and not directed:
@@ -100,6 +115,7 @@ def _give_up(request: FirmRequest, form: GiveUpForm, chosen: Selection, grid: Sh
         if refusal.field == Field.VERSION:
             refusal.text = " ".join([refusal.text, *_missed(request, versions)])
         raise
+
     groups = set(Group.objects.filter(sides__in=sides).values_list("number", flat=True))
     if not groups:
         raise Refused(Field.TRADE_ID, "This page was sent before, and its trades have been unmarked since.")
@@ -113,21 +129,41 @@ def _give_up(request: FirmRequest, form: GiveUpForm, chosen: Selection, grid: Sh
     return redirect(address_of(group))
 
 
-def _missed(request: FirmRequest, versions: dict[Side, str]) -> list[str]:
+def _missed(request: FirmRequest, versions: dict[Side, int | None]) -> list[str]:
     """What happened to the first trade that has changed since the page showed it."""
-    changed = [(side, version) for side, version in versions.items() if _seen(version) not in (None, side.version)]
-    steps = (step for side, version in changed[:1] for step in TradePanel(request, side, seen=_seen(version)).missed)
+    changed = [(side, version) for side, version in versions.items() if version not in (None, side.version)]
+    steps = (step for side, version in changed[:1] for step in TradePanel(request, side, seen=version).missed)
     return [f"{step.sentence}." for step in steps]
 
 
-def _seen(version: str) -> int | None:
-    return int(version) if version.isdecimal() and len(version) < 10 else None
+def _seen(request: FirmRequest, what: str, side: Side) -> int | None:
+    return number_in(request.POST.get(f"{what}-{item_of(side).key}", ""))
 
 
-def _mark(side: Side, version: str, chosen: Selection, shares: tuple[Share, ...]) -> Mark:
-    if chosen.averaged:
-        return asking.average(side, _seen(version), chosen.average_id or None)
-    return asking.give_up(side, _seen(version), tuple(replace(share, quantity=side.quantity) for share in shares))
+def _marks(request: FirmRequest, chosen: Selection, shares: tuple[Share, ...]) -> Iterator[Mark]:
+    for place, side in enumerate(chosen.sides):
+        version, lots = _seen(request, "version", side), _seen(request, "left", side)
+        if chosen.averaged:
+            mark = asking.average(side, version, lots, chosen.average_id)
+            # The others join the group as the first has left it.
+            yield mark if place else replace(mark, seen_group_version=_group_version_seen(request, chosen))
+        else:
+            yield asking.give_up(side, version, lots, tuple(replace(share, quantity=lots) for share in shares))
+
+
+def _open_averages(request: FirmRequest) -> str:
+    """The key and version of each group that the preview could join. The page sends them back."""
+    groups = Group.objects.of(request.firm).filter(UNSETTLED_GROUP, state=GroupState.OPEN).order_by("pk")
+    return " ".join(
+        f"{house}-{number}:{version}"
+        for house, number, version in groups.values_list("member__house", "number", "version")
+    )
+
+
+def _group_version_seen(request: FirmRequest, chosen: Selection) -> int:
+    shown = dict(pair.partition(":")[::2] for pair in request.POST.get("averages", "").split())
+    alike = (item_of(group).key for group in gathering.groups_like(chosen.sides[0], chosen.average_id))
+    return next((number_in(shown[key]) or 0 for key in alike if key in shown), 0)
 
 
 def _fills(request: FirmRequest, chosen: Selection) -> list[tuple[Any, bool]]:
@@ -139,7 +175,8 @@ def _fills(request: FirmRequest, chosen: Selection) -> list[tuple[Any, bool]]:
             recent &= ~Q(member=member, trade__type=TradeType.TRANSFER)
     fills = Side.objects.filter(recent, business_date__gte=_oldest_markable(request), state=State.MATCHED, group=None)
     latest = fills.order_by("-business_date", "-pk")[:FILLS_OFFERED]
-    unmarked = Side.objects.in_full().filter(among("pk", latest)).order_by("-pk")
+    listed = Side.objects.in_full().with_lots_offset().filter(among("pk", latest)).order_by("-pk")
+    unmarked = (side for side in listed if side.lots_left and not side.is_closing)
     ticked = set(chosen.sides)
     return [(item_of(side), side in ticked) for side in [*chosen.sides, *(s for s in unmarked if s not in ticked)]]
 
@@ -149,7 +186,8 @@ def _oldest_markable(request: FirmRequest) -> date:
 
 
 def _unused_average_id(request: FirmRequest) -> str:
-    """Short enough for every house. Older groups can take no more trades, so their IDs are free again."""
+    """Short enough for every house, and drawn by lot so that two open tickets do not offer the same."""
     recent = Group.objects.of(request.firm).filter(trade_date__gte=_oldest_markable(request))
     used = set(recent.values_list("average_id", flat=True).distinct())
-    return next((name for number in range(1, 1000) if (name := f"AVG{number}") not in used), "")
+    drawn = (f"A{secrets.randbelow(100_000):05}" for _ in range(100))
+    return next((name for name in drawn if name not in used), "")

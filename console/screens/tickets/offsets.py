@@ -3,73 +3,90 @@
 from dataclasses import replace
 from typing import Any
 
-from console.clearing.commands import Submit
+from django import forms
+
+from console.clearing import asking
+from console.clearing.commands import Submit, Terms
 from console.clearing.deals import Deal, make_deal
 from console.clearing.models import Side
-from console.clearing.offsets import not_offset, unreversed
-from console.clearing.words import AmountType, Direction, TradeType
+from console.clearing.offsets import require_offset
+from console.clearing.words import Direction
+from console.clearing.workflow import Action
 from console.screens.forms import Text
 from console.screens.tickets.transfers import TransferTicket, as_typed
 
 
 class OffsetTicket(TransferTicket):
-    """The Transfer button: moves a matched trade on to another firm."""
+    """The Transfer button: moves what is left of a matched trade on to another firm."""
 
     kept = ()
-    fixed: tuple[str, ...] = ("contract", "direction")
+    action = Action.OFFSET
+    fixed: tuple[str, ...] = ("contract", "direction", "account", "origin")
+    # Whether the lots take their share of the trade's cash with them, unless the clerk types another amount.
+    carries_cash = False
     opened: Side
+
+    version = forms.IntegerField(widget=forms.HiddenInput, min_value=0, required=False)
+    # As the page was drawn, so that the preview and the booking work out the same cash.
+    left = forms.IntegerField(widget=forms.HiddenInput, min_value=0, required=False)
 
     def __init__(self, side: Side, data: Any = None) -> None:
         self.opened, self.title = side, f"Transfer {side.number}"
-        offsetting = {"direction": Direction(side.direction).opposite, "quantity": not_offset(side) or None}
-        super().__init__([side.member], data, as_typed(side) | offsetting)
+        offsetting = {
+            "direction": Direction(side.direction).opposite,
+            "quantity": side.lots_left,
+            "origin": side.origin,
+        }
+        seen = {"version": side.version, "left": side.lots_left}
+        super().__init__([side.member], data, as_typed(side) | offsetting | seen)
         self.initial["reason"] = self.profile.correcting_reason
+        self.show_as_now(None, side.cti)
         for name in self.fixed:
             self.fields[name].disabled = True
+        if self.carries_cash and asking.cash_with(side, side.quantity, side.quantity):
+            self.offer_share_of_cash()
 
     def clean(self) -> None:
         """Nothing is being changed, so any input may be emptied."""
 
+    def terms(self) -> Terms:
+        terms, side = super().terms(), self.opened
+        if terms.amounts or not (self.carries_cash and terms.quantity):
+            return terms
+        amounts = asking.cash_with(side, terms.quantity, self.cleaned_data.get("left") or side.lots_left)
+        return replace(terms, amounts=amounts, currency=side.trade.contract.product.currency if amounts else None)
+
     def command(self) -> Submit:
-        return self.submission(str(self.opened.number))
+        submission = self.submission(str(self.opened.number))
+        return replace(submission, seen_version=self.cleaned_data.get("version"), moves_lots=True)
 
     def deals(self) -> list[Deal]:
-        return [make_deal(self.terms(), self.books, original=self.opened)]
-
-    def cautions(self, deals: list[Deal]) -> list[str]:
-        left = not_offset(self.opened)
-        too_many = (
-            any(deal.quantity > left for deal in deals)
-            and self.cleaned_data.get("opposite_firm") != self.opened.opposite
-        )
-        return super().cautions(deals) + [f"Only {left:,} of this trade have not been transferred yet."] * too_many
+        deal = make_deal(self.terms(), self.books, original=self.opened)
+        require_offset(deal, self.opened, self.action, self.house)
+        return [deal]
 
 
 class ReverseTicket(OffsetTicket):
-    """The Transfer button, aimed back at the same firm."""
+    """Aimed back at the same firm, and at the account in which that firm has the lots."""
 
-    button = "Reverse"
+    button, action, carries_cash = "Reverse", Action.REVERSE, True
     fixed = (*OffsetTicket.fixed, "opposite_firm")
 
     def __init__(self, side: Side, data: Any = None) -> None:
         super().__init__(side, data)
-        self.title, left = f"Reverse {side.number}", unreversed(side)
-        self.initial.update(opposite_firm=side.opposite.code if side.opposite else "", quantity=left)
-        if side.trade.type == TradeType.TRANSFER:
-            self.initial["reason"] = self.profile.reversing_reason
-        if left == side.quantity:
-            kind = AmountType.UPFRONT if side.trade.contract.product.is_swap else AmountType.RESIDUAL
-            self.initial[kind] = (
-                -side.amounts[kind] / (left if self.profile.particulars else 1) if kind in side.amounts else None
-            )
+        self.title = f"Reverse {side.number}"
+        self.initial["opposite_firm"] = side.opposite.code if side.opposite else ""
+        self.initial["reason"] = asking.reason_to_reverse(side)
+        for name in "claiming_account", "claiming_origin", "claiming_cti":
+            del self.fields[name]
 
 
 class CorrectAccountTicket(OffsetTicket):
-    """Once edits have closed, a trade gets into the right account by a transfer inside the firm."""
+    """A trade that can no longer change its account gets into the right one by a transfer inside the firm."""
 
-    button, done = "Correct account", "Corrected, with"
-    advice = "Edits to this trade have closed, so a transfer inside your firm moves it. It matches at once."
-    fixed = (*OffsetTicket.fixed, "opposite_firm", "account")
+    button, done, carries_cash = "Correct account", "Corrected, with", True
+    advice = "A transfer inside your firm moves the lots, with their residual. It matches at once."
+    fixed = (*OffsetTicket.fixed, "opposite_firm")
 
     def __init__(self, side: Side, data: Any = None) -> None:
         super().__init__(side, data)

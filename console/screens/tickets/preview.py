@@ -62,8 +62,10 @@ class Preview:
         if opposite := self.typed.get("opposite_firm"):
             yield "opposite_firm", ("", opposite.name)
         if code := self.typed.get("account"):
-            known = self.ticket.books.catalogue.account(self.ticket.acting, code)
-            described = known and " · ".join(filter(None, (known.name, known.get_origin_display(), f"CTI {known.cti}")))
+            known = self.ticket.books.known_account(self.ticket.acting, code)
+            described = known and " · ".join(
+                filter(None, (known.name or known.code, known.get_origin_display(), f"CTI {known.cti}"))
+            )
             yield "account", ("", described) if described else ("warning", "Not in your list of accounts.")
 
     def _about_price(self) -> Iterator[str]:

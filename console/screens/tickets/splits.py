@@ -4,17 +4,19 @@ from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 
-from console.clearing import asking
+from console.clearing import asking, subjects
 from console.clearing.books import Actor
 from console.clearing.commands import Mark
-from console.clearing.models import Side
+from console.clearing.models import End, Side
 from console.clearing.words import GiveUpMark
 from console.clearing.workflow import Action
 from console.execute import perform
+from console.journal.models import Entry
 from console.refusals import Field, Refused
 from console.screens.access import FirmRequest, for_clerk, is_htmx, posted
 from console.screens.grids import ShareGrid
 from console.screens.items import address_of, item_of
+from console.screens.notices import what_was_given
 from console.screens.owned import own
 from console.screens.panels.base import PanelForm
 from console.screens.panels.trade import TradePanel
@@ -35,7 +37,7 @@ def split(request: FirmRequest, house: str, number: int) -> HttpResponse:
         seen = form.cleaned_data["version"]
         command = asking.of_side(Mark, side, seen, give_up=GiveUpMark.DIRECTED, shares=grid.shares)
         try:
-            perform(command, Actor.on_screen(request.user, side.member), form.cleaned_data["token"])
+            answer = perform(command, Actor.on_screen(request.user, side.member), form.cleaned_data["token"])
         except Refused as refusal:
             if refusal.field == Field.VERSION:
                 return render(
@@ -44,9 +46,16 @@ def split(request: FirmRequest, house: str, number: int) -> HttpResponse:
             if not grid.show(refusal):
                 form.show(refusal)
         else:
-            parts = len(grid.shares)
-            messages.success(
-                request, f"Split {number} into {parts:,} trades." if parts > 1 else f"Moved {number} whole."
-            )
+            messages.success(request, _what_happened(side, answer))
             return redirect(address_of(side))
     return render(request, "giveups/split.html", {"form": form, "grid": grid, "item": item_of(side)})
+
+
+def _what_happened(side: Side, answer: list[Entry]) -> str:
+    told = subjects.find_all(side.member, [entry.subject for entry in answer if entry.subject]).values()
+    parts = [each for each in told if isinstance(each, Side) and each.parent_id == side.pk]
+    given = [what_was_given(each) for each in told if isinstance(each, End)]
+    if parts:
+        return " ".join([f"Split {side.number} into {len(parts):,} trades.", *given])
+    side.refresh_from_db()
+    return " ".join(given) or f"Moved {side.number} whole to {side.account}."

@@ -3,20 +3,23 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from decimal import Decimal
+from functools import cached_property
 from typing import Any
 
 from django import forms
 
 from console import spelling
+from console.clearing import asking
 from console.clearing.commands import Booking, Particulars, Submit, Terms, Update
 from console.clearing.deals import Deal, make_deal
-from console.clearing.models import Side
-from console.clearing.words import AmountType, Direction, PriceType, Reason, TradeType
-from console.exact import plain
+from console.clearing.models import Amounts, Execution, Side
+from console.clearing.words import AmountType, Direction, PriceType, Reason, State, TradeType
+from console.exact import CENT, plain
+from console.journal.models import Entry
 from console.reference.models import Member
 from console.reference.quotes import quote
 from console.refusals import Refused
-from console.screens.forms import FROM_ACCOUNT, FirmField, Spelled, Text, choice, cti_field, origin_field, reason_field
+from console.screens.forms import FirmField, Spelled, Text, choice, cti_field, origin_field, reason_field
 from console.screens.grids import ShareGrid
 from console.screens.tickets.forms import SideTicket
 
@@ -31,8 +34,8 @@ class TransferTicket(SideTicket):
     residual = Spelled("Cash residual", spelling.number, placeholder="Negative if you pay")
     upfront = Spelled("Upfront payment", spelling.number, placeholder="Worked out if empty")
     claiming_account = Text("Their account", placeholder="Optional")
-    claiming_origin = origin_field("Their origin", FROM_ACCOUNT)
-    claiming_cti = cti_field("Their CTI", FROM_ACCOUNT)
+    claiming_origin = origin_field("Their origin")
+    claiming_cti = cti_field("Their CTI")
     auto_accept = forms.BooleanField(label="Auto-accept: match at once, under one clearing member", required=False)
     execution_id = Text("Execution ID")
 
@@ -42,14 +45,14 @@ class TransferTicket(SideTicket):
         self.offer_firms(FirmField.members_of(self.house.code))
         if not self.profile.auto_accept:
             del self.fields["auto_accept"]
-        if self.profile.particulars:
+        if self.profile.residual_by_lot:
             self.fields["residual"].label = "Residual a contract"
 
     def outlook(self, deals: list[Deal]) -> Iterator[str]:
         yield from super().outlook(deals)
         [deal], opposite = deals, self.cleaned_data.get("opposite_firm")
         if opposite == self.acting:
-            account = self.cleaned_data.get("claiming_account") or "Your other account"
+            account = self.own_account("claiming_account") or "Your other account"
             yield f"{account} {deal.direction.opposite}s {deal.quantity:,}."
         elif opposite:
             held = "long" if deal.direction == Direction.SELL else "short"
@@ -60,7 +63,7 @@ class TransferTicket(SideTicket):
         typed, product = self.cleaned_data, self.instrument.product if self.instrument else None
         # The inputs that do not fit the contract are hidden, and so are not read.
         kind = AmountType.UPFRONT if product and product.is_swap else AmountType.RESIDUAL
-        times = (typed.get("quantity") or 0) if self.profile.particulars else 1
+        times = (typed.get("quantity") or 0) if self.profile.residual_by_lot else 1
         return replace(
             super().terms(),
             price_type=typed.get("price_type") if product and product.is_option else None,
@@ -68,6 +71,10 @@ class TransferTicket(SideTicket):
             currency=product.currency if product and typed.get(kind) is not None else None,
             opposite_firm=typed["opposite_firm"].code if typed.get("opposite_firm") else None,
         )
+
+    def offer_share_of_cash(self) -> None:
+        for name in "residual", "upfront":
+            self.fields[name].widget.attrs["placeholder"] = "These lots' share"
 
     def claiming(self) -> Booking:
         return Booking(*map(self.cleaned_data.get, ("claiming_account", "claiming_origin", "claiming_cti")))
@@ -171,7 +178,7 @@ def as_typed(side: Side) -> dict[str, Any]:
         "contract": str(trade.instrument),
         "price": prices.get(PriceType(trade.price_type)),
         "price_type": trade.price_type,
-        **{name: getattr(side, name) for name in ("direction", "quantity", "account", "origin", "cti", "order_id")},
+        **{name: getattr(side, name) for name in ("direction", "quantity", "account", "order_id")},
     }
 
 
@@ -185,12 +192,19 @@ class ChangeTicket(TransferTicket):
 
     def __init__(self, side: Side, data: Any = None) -> None:
         self.opened, self.title = side, f"Change {side.number}"
-        own = ("version", "reason", "residual", "claiming_account", "claiming_origin", "claiming_cti")
+        own = ("version", "reason", "residual", "claiming_account")
         initial = as_typed(side) | {name: getattr(side, name) for name in own}
         initial |= {"trade_date": side.trade.trade_date, "opposite_firm": side.opposite and side.opposite.code}
         initial["upfront"] = None if side.residual is None else side.upfront
+        if self._carries_share:
+            initial["residual"] = initial["upfront"] = None
         super().__init__([side.member], data, initial)
-        self.fields["claiming_account"].label = "Their account (sent only with new terms)"
+        if self._carries_share:
+            self.offer_share_of_cash()
+        self.show_as_now(side.origin, side.cti)
+        self.show_as_now(side.claiming_origin, side.claiming_cti, "claiming_", "{} (as proposed)")
+        if side.state != State.REJECTED:
+            self.fields["claiming_account"].label = "Their account (sent only with new terms)"
         del self.fields["execution_id"]
         self.fields.pop("auto_accept", None)
         if side.trade.type != TradeType.TRANSFER:
@@ -198,7 +212,10 @@ class ChangeTicket(TransferTicket):
 
     def terms(self) -> Terms:
         terms, trade = super().terms(), self.opened.trade
-        if self.opened.residual and not terms.amounts and not trade.contract.product.is_swap:
+        if self._carries_share and not terms.amounts:
+            is_resized = terms.quantity not in (None, self.opened.quantity)
+            terms = replace(terms, amounts=self._share_of_cash(terms.quantity or 0) if is_resized else {})
+        elif self.opened.residual and not terms.amounts and not trade.contract.product.is_swap:
             terms = replace(terms, amounts={AmountType.RESIDUAL: Decimal(0)})
         if trade.price_type != PriceType.PER_UNIT:
             terms = replace(terms, price_type=terms.price_type or PriceType.PER_UNIT)
@@ -210,6 +227,23 @@ class ChangeTicket(TransferTicket):
         # The proposal that the ticket opened with was meant for the old firm.
         stale = "opposite_firm" in self.changed_data and "claiming_account" not in self.changed_data
         return Booking() if stale else super().claiming()
+
+    @cached_property
+    def _carries_share(self) -> bool:
+        """Whether it is an offset with its lots' share of the original's cash, which then follows its quantity."""
+        share = self._share_of_cash(self.opened.quantity)
+        # A share is reckoned from what was left at the time, which can move it by a cent.
+        return any(amount and abs(self.opened.amounts.get(kind, 0) - amount) <= CENT for kind, amount in share.items())
+
+    def _share_of_cash(self, lots: int) -> Amounts:
+        side, original = self.opened, self.opened.offset_of
+        return asking.cash_with(original, lots, original.lots_left + side.quantity) if original else {}
+
+    def announcement(self, subject: Side | Execution, answer: Entry) -> str:
+        if subject.waiting_since >= answer.at:
+            return "Changed and sent again"
+        still = " It stays rejected." if subject.state == State.REJECTED else ""
+        return f"The other firm is not told, since no term has changed.{still} Saved"
 
     def command(self) -> Update:
         version = self.cleaned_data.get("version")

@@ -93,7 +93,7 @@ def _send(request: FirmRequest, ticket: Ticket) -> HttpResponse:
     answer = perform(ticket.command(), Actor.on_screen(request.user, ticket.acting), ticket.cleaned_data["token"])
     made = [entry for entry in answer if entry.news == News.SUBMITTED] or answer[:1]
     subject, *others = (own(request, ticket.acting.house_id, entry.subject or 0, ticket.makes) for entry in made)
-    announce(request, ticket.done, subject, booked=True)
+    announce(request, ticket.announcement(subject, made[0]), subject, booked=True)
     for other in others:
         announce(request, ticket.done, other)
     if "another" in request.POST:

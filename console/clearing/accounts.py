@@ -1,0 +1,79 @@
+"""Which account something is booked in. A known one is recognised in any capitals, and brings its origin and CTI."""
+
+from dataclasses import replace
+
+from console.clearing.books import Books
+from console.clearing.commands import Booking
+from console.clearing.models import Allocation, Side
+from console.clearing.profiles import profile_of
+from console.clearing.texts import checked_text
+from console.reference.models import Cti, Member, Origin
+from console.reference.models.firms import ACCOUNT_LENGTH
+from console.refusals import Field, Refused
+
+DEFAULT_ACCOUNT = "DEFAULT"
+
+
+def is_same_account(one: str, other: str) -> bool:
+    return one.casefold() == other.casefold()
+
+
+def default_account(member: Member) -> str:
+    return member.default_account or DEFAULT_ACCOUNT
+
+
+def is_in_default_account(booked: Side | Allocation) -> bool:
+    return profile_of(booked.member).default_accounts and booked.account == default_account(booked.member)
+
+
+def book_account(booked: Side | Allocation, booking: Booking, books: Books, field: Field = Field.ACCOUNT) -> None:
+    """What is left out keeps its value, unless a newly named account is known and supplies it."""
+    typed = checked_text(booking.account, field, "account", ACCOUNT_LENGTH)
+    if typed and typed != booked.account and not _recognise(booked, typed, books):
+        booked.account = typed
+    booked.origin = booking.origin or booked.origin
+    booked.cti = booking.cti or booked.cti
+
+
+def book_proposal(booked: Side | Allocation, proposal: Booking, books: Books, field: Field = Field.ACCOUNT) -> None:
+    """As `book_account`, for an account that another firm names."""
+    book_account(booked, unlisted(booked, proposal, books), books, field)
+
+
+def unlisted(booked: Side | Allocation, proposal: Booking, books: Books) -> Booking:
+    """A firm that proposes an unknown account cannot see the old one's origin and CTI, so those must not stay."""
+    member, account = booked.member, proposal.account
+    old = books.known_account(member, booked.account) if account and booked.account else None
+    if not (old and account) or books.known_account(member, account):
+        return proposal
+    origin = proposal.origin or (Origin.CUSTOMER if booked.origin == old.origin else None)
+    cti = proposal.cti or (Cti.CUSTOMER if booked.cti == old.cti else None)
+    return replace(proposal, origin=origin, cti=cti)
+
+
+def book_default(side: Side, books: Books) -> None:
+    if books.profile.default_accounts and not side.account:
+        book_account(side, Booking(default_account(side.member)), books)
+
+
+def recognise_alleged(booked: Side | Allocation, books: Books) -> None:
+    """At a claim: it may have been alleged in other capitals before the account joined the firm's list."""
+    _recognise(booked, booked.account, books)
+
+
+def require_account(booked: Side | Allocation, books: Books, field: Field = Field.ACCOUNT) -> None:
+    member, account = booked.member, booked.account
+    if not account:
+        raise Refused(field, "An account is needed.")
+    if not member.known_accounts_only or books.hides(member) or books.known_account(member, account):
+        return
+    # Lots can always leave the account that they are in.
+    if not (is_in_default_account(booked) or (isinstance(booked, Side) and booked.offset_of_id)):
+        raise Refused(field, f"{member.code} does not take the account {account}. Use one from its list.")
+
+
+def _recognise(booked: Side | Allocation, typed: str, books: Books) -> bool:
+    known = books.known_account(booked.member, typed) if typed else None
+    if known and known.code != booked.account:
+        booked.account, booked.origin, booked.cti = known.code, known.origin, known.cti
+    return known is not None
