@@ -3,5 +3,6 @@ import "./controls.js";
 import "./grids.js";
 import "./keyboard.js";
 import "./lists.js";
+import "./retries.js";
 import "./selection.js";
 import "./suggestions.js";

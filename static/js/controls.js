@@ -52,13 +52,3 @@ function settle(part) {
 document.addEventListener("htmx:load", ({ target }) => target !== document.body && settle(target));
 document.querySelector(":is(.ticket, .confirmation) input:not([type=hidden], :disabled), .confirmation button.go")?.focus();
 settle(document);
-
-const offline = document.getElementById("offline");
-document.addEventListener("htmx:afterRequest", ({ detail: { xhr, requestConfig } }) => {
-  if (xhr.status) offline.hidden = xhr.status !== 503;
-  // htmx would drop an error page unseen, and the click would seem to have done nothing.
-  if (xhr.status >= 400 && requestConfig.verb === "post") {
-    document.documentElement.innerHTML = xhr.responseText;
-  }
-});
-document.addEventListener("htmx:sendError", () => (offline.hidden = false));
