@@ -14,6 +14,7 @@ _WORD_PROCESSED = str.maketrans(
 )
 _NO_LETTERS = re.compile(r"[\W_]+")
 _EXCELS_DAY_ZERO = date(1899, 12, 30)
+_DAY_ZERO_ON_OLD_MACS = date(1904, 1, 1)
 
 
 class Unreadable(ValueError):
@@ -73,9 +74,13 @@ def month_number(word: str) -> int | None:
     return next(found, None)
 
 
+_CLOCK = r"(?:\d\d?[:h]\d\d(?::\d\d(?:[.,:]\d+)?)?|(?<=[ T])\d\d?\.\d\d\.\d\d)"
+_ZONE = r"(?: ?[AP]\.?M\.?)?(?: ?\(?(?:Z|UTC|GMT|[A-Z]{1,3}T|[A-Z]+/[A-Z_]+)\)?)?(?: ?[+-]\d\d?(?::?\d\d)?)?"
 _BESIDE_A_DATE = re.compile(
     r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*|(?<=\d)(st|nd|rd|th)\b"
-    r"|[ T]\d\d?:\d\d(:\d\d(\.\d+)?)? ?([AP]M|Z|[+-]\d\d:?\d\d)?$",
+    rf"|(?<=\d)(?:[ T,;:_@-]{{1,3}}| at ){_CLOCK}{_ZONE}$|^{_CLOCK}{_ZONE},? "
+    # Without colons, a time is known only after a date with all its digits.
+    rf"|(?:(?<=^\d{{8}})|(?<=^\d{{4}}-\d\d-\d\d))[ T,;_-]{{0,2}}[0-2]\d[0-5]\d(?:[0-5]\d(?:\.?\d+)?)?{_ZONE}$",
     re.IGNORECASE,
 )
 
@@ -122,17 +127,17 @@ def is_day(text: str) -> bool:
         return False
 
 
-def excel_day(text: str) -> date | None:
+def excel_day(text: str, *, from_1904: bool = False) -> date | None:
     """The date that a spreadsheet shows as 42501 once its cell has lost its format."""
     found = re.fullmatch(r"([3-7][0-9]{4})([.,][0-9]+)?", text)
-    return _EXCELS_DAY_ZERO + timedelta(days=int(found[1])) if found else None
+    return (_DAY_ZERO_ON_OLD_MACS if from_1904 else _EXCELS_DAY_ZERO) + timedelta(int(found[1])) if found else None
 
 
 def period(text: str, this_year: int) -> str:
     """Reads `201609`, `2016-09`, `9/16`, `Sep16` and `U6` as 201609. A lone digit is a year from the last one on."""
     bare = typewritten(text).upper()
-    # As a number, it may have been given a thousands mark or decimals.
-    if digits := re.fullmatch(r"((?:19|20)\d)[,. ]?(\d)(\d\d)(?:[.,]0+|[0-3]\d)?", bare):
+    # As a number, it may have been given a thousands mark or decimals. FIXML gives it the day 00.
+    if digits := re.fullmatch(r"((?:19|20)\d)[,. ]?(\d)(\d\d)(?:[.,]0+|00)?", bare):
         bare = f"{digits[1]}{digits[2]} {digits[3]}"
     parts = re.findall(r"[0-9]+|[^\W0-9_]+", bare)
     readings = set()

@@ -2,10 +2,11 @@
 
 import re
 from dataclasses import dataclass
-from decimal import Decimal
+from decimal import ROUND_UP, Decimal
 
+from console.exact import plain
 from console.reference.instruments import Instrument, PutCall
-from console.reference.models import Contract, House
+from console.reference.models import Contract, House, Product
 from console.spelling import MONTH_LETTERS, MONTH_NAMES, Unreadable, month_number
 
 _STRIKE = r"-?(?:\d{1,12}(?:\.\d{1,9})?|\.\d{1,9})"
@@ -27,8 +28,18 @@ class Query:
     def instrument(self, contract: Contract) -> Instrument:
         strike = self.strike
         if strike is not None and self.scaled:
-            strike /= contract.product.strike_scale or 1
+            product, is_whole = contract.product, strike == int(strike)
+            strike /= product.strike_scale or 1
+            strike = uncut(strike, product) if is_whole else strike
         return Instrument(contract, self.put_call, strike)
+
+
+def uncut(strike: Decimal, product: Product) -> Decimal:
+    """A ticker has room for only so many digits: with a step of 0.125, the 99.37 of C9937 stands for 99.375."""
+    if not (step := product.strike_step):
+        return strike
+    listed = (strike / step).to_integral_value(ROUND_UP) * step
+    return Decimal(plain(listed)) if 0 < abs(listed - strike) * (product.strike_scale or 1) < 1 else strike
 
 
 def suggest(text: str, house: House, *, expired_too: bool = False) -> list[Instrument]:

@@ -10,6 +10,7 @@ from console.reference.models import Product, Quoting
 
 _FRACTION = re.compile(r"(-?)(\d{0,11})\s*['-]\s*(\d{1,3})([.,]\d{1,4}|\+)?")
 _WRITTEN_OUT = re.compile(r"(-?)(\d{1,9})[ -](\d{1,3})/(2|4|8|16|32|64|128|256)")
+_SWISS_THOUSANDS = re.compile(r"-?[1-9]\d{0,2}'\d{3}([.,]\d+)?")
 # The third digit of `129'195` counts eighths of a 32nd, as on CME's screens.
 _THIRD_DIGITS = {digit: Decimal(eighths) / 8 for eighths, digit in enumerate("01235678")}
 
@@ -38,7 +39,8 @@ def read_price(text: str, product: Product, read_number: Callable[[str], Decimal
             price = (int(whole) + Decimal(over) / int(under)) / (100 if product.quoted_in == Quoting.EIGHTHS else 1)
             return -price if sign else price
     found = _FRACTION.fullmatch(bare)
-    if not found or re.fullmatch(r"-\s*[\d.,]+", bare):
+    swiss = product.quoted_in == Quoting.DECIMAL and _SWISS_THOUSANDS.fullmatch(bare)
+    if not found or swiss or re.fullmatch(r"-\s*[\d.,]+", bare):
         return read_number(text)
     sign, whole, digits, tail = found.groups("")
     if product.quoted_in == Quoting.THIRTY_SECONDS:

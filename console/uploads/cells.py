@@ -5,17 +5,18 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from datetime import date
 from decimal import Decimal
-from functools import cache, partial
+from functools import cache, cached_property, partial
 from typing import TypeVar
 
 from console import spelling
+from console.clearing.words import Direction
 from console.exact import PRICE_PLACES
 from console.reference.models import Member, Product
 from console.reference.quotes import read_price
 from console.spelling import Unreadable, keyword
-from console.uploads.surveys import UNCALCULATED
+from console.uploads import words
 from console.uploads.tables import Table
-from console.uploads.workbooks import Day, Figure
+from console.uploads.workbooks import UNCALCULATED, Day, Figure, Figure1904
 
 T = TypeVar("T")
 _NUMBERS = ("price", "strike", "quantity", "residual", "upfront", "average_price", "rounded_price")
@@ -24,6 +25,7 @@ _NOISE = Decimal("1e-11")
 _EXCEL_ERROR = re.compile(r"#(N/A|NAME\?|[A-Z/0]+!|##+)")
 # The ways to make a spreadsheet keep a text as it is: ="010" and '010.
 _KEPT_AS_TEXT = re.compile(r"""="(.*)"|'([0-9]+|[-=+@].*)""")
+_ORDER_IN_TITLE = re.compile(r"\b(?:((?:dd?|tt|jj)\W?mm?)|mm?\W?dd?)\W?(?:y+|jj+|aa+)\b", re.IGNORECASE)
 _NOTHING = {"", "na", "nan", "none", "null"}
 _MAY_SAY_NOTHING = ("put_call", "strike", "residual", "upfront")
 
@@ -38,7 +40,7 @@ class Notation:
             - {None}
             for name in _NUMBERS
         }
-        self._orders = cache(lambda name: {spelling.day_comes_first([cell]) for cell in table.column(name)} - {None})
+        self._orders = cache(self._orders_in)
         self._half_converted = self._is_half_converted()
 
     def number(self, text: str, name: str) -> Decimal:
@@ -51,11 +53,23 @@ class Notation:
         nearest = round(value, PRICE_PLACES) if value.adjusted() < 15 else value
         return nearest if 0 < abs(value - nearest) < _NOISE else value
 
-    def lots(self, text: str) -> int:
+    def lots(self, text: str, direction: Direction | None) -> int:
         value = self.number(re.sub(r"(?i) ?(lots?|contracts?)$", "", text) if text[-1].isalpha() else text, "quantity")
+        if value < 0 and direction == Direction.SELL:
+            if self._signs_mean_more:
+                raise Unreadable(f"“{text}” has a minus sign, and other sales have none. It may undo a sale.")
+            value = -value
         if value != int(value) or value <= 0:
-            raise Unreadable(f"“{text}” is not a whole number above zero.")
+            hint = " Only a sale may have a minus sign." if value < 0 else ""
+            raise Unreadable(f"“{text}” is not a whole number above zero.{hint}")
         return int(value)
+
+    @cached_property
+    def _signs_mean_more(self) -> bool:
+        """Than the side does, which shows in some sales having one and some not."""
+        rows = (RowReader(self, cells) for _, cells in self.table.rows)
+        sales = (row["quantity"] for row in rows if words.DIRECTIONS.get(keyword(row["direction"])) == Direction.SELL)
+        return len({bool(re.search("[-(]", spelling.typewritten(cell))) for cell in sales if cell}) > 1
 
     def _mark(self, text: str, name: str, readings: dict[str, Decimal]) -> str:
         """The decimal mark for a number like 1,125."""
@@ -78,6 +92,11 @@ class Notation:
 
     def day(self, text: str, name: str) -> date:
         if serial := spelling.excel_day(text):
+            later = spelling.excel_day(text, from_1904=True) or serial
+            if isinstance(text, Figure1904):
+                return later
+            if later <= self.today:
+                raise Unreadable(f"“{text}” could be {spelled(serial)}, or counted from 1904, {spelled(later)}.")
             return serial
         own, orders = spelling.day_comes_first([text]), self._orders(name) or self._orders("trade_date")
         day_first = own if own is not None or len(orders) > 1 else next(iter(orders), self.usual_order)
@@ -104,8 +123,19 @@ class Notation:
         for cell in dates:
             if (day_first := spelling.day_comes_first([cell])) is not None:
                 return f"Dates are read {'day' if day_first else 'month'} first, as {cell} in their column shows."
+        if self._orders("trade_date"):
+            return (
+                f"Dates are read {'day' if True in self._orders('trade_date') else 'month'} first, as their title says."
+            )
         order = "day" if self.usual_order else "month"
         return f"Dates are read {order} first, by your firm's setting. Nothing in their column shows the order."
+
+    def _orders_in(self, name: str) -> set[bool]:
+        """Whether the day comes first, by each date that shows it, and by a title like `Date (DD/MM/YYYY)`."""
+        orders = {spelling.day_comes_first([cell]) for cell in self.table.column(name)}
+        if told := _ORDER_IN_TITLE.search(self.table.title_of(name)):
+            orders.add(bool(told[1]))
+        return {order for order in orders if order is not None}
 
     def _is_half_converted(self) -> bool:
         """Excel leaves as text just those dates that are impossible in its own order, and swaps the others."""
@@ -124,10 +154,21 @@ class RowReader:
 
     def __init__(self, notation: Notation, cells: list[str]) -> None:
         self.notation, self._cells = notation, cells
+        self.places = notation.table.places
         self.faults: dict[str, str] = {}
 
+    def with_cell(self, name: str, place: int) -> "RowReader":
+        """The row as it would be if another column had that name."""
+        other = RowReader(self.notation, self._cells)
+        other.places = self.places | {name: place}
+        return other
+
+    def title(self, name: str) -> str:
+        return self.notation.table.title(self.places[name]) if name in self.places else ""
+
     def __getitem__(self, name: str) -> str:
-        cell = self.notation.table.cell(self._cells, name)
+        place = self.places.get(name, len(self._cells))
+        cell = self._cells[place] if place < len(self._cells) else ""
         if cell and (kept := _KEPT_AS_TEXT.fullmatch(cell)):
             return (kept[1] or kept[2] or "").strip()
         return "" if name in _MAY_SAY_NOTHING and cell[:1] != "#" and keyword(cell) in _NOTHING else cell

@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass
 
 from console.spelling import keyword
+from console.uploads.wording import parted
 
 
 @dataclass(frozen=True)
@@ -27,8 +28,8 @@ COLUMNS = {
     "product": Column(
         "Product",
         "A ticker (6E), a clearing code (EC), a name, or a whole contract (6EU6 C1125)",
-        "prod, clearing, commodity, cmdty, comm, cc, root",
-        "code, underlying",
+        "prod, clearing, commodity, cmdty, cc, root",
+        "code, underlying, comm",
     ),
     "ticker": Column("Ticker", "", "symbol, sym, ticker symbol"),
     "contract": Column("Contract", "", "", "instrument, security"),
@@ -71,7 +72,7 @@ COLUMNS = {
         "Origin",
         "Customer or house. A known account supplies it",
         "orig, account origin, customer house, house customer, cust house, ch, hc, seg, segregation",
-        "account type",
+        "account type, house client, client house",
     ),
     "cti": Column("CTI", "1 to 4. A known account supplies it", "customer type, customer type indicator, cust cpcty"),
     "reason": Column(
@@ -98,7 +99,10 @@ COLUMNS = {
     "claiming_origin": Column("Their origin", "Of that account", "to origin, claiming origin"),
     "claiming_cti": Column("Their CTI", "Of that account", "to cti, claiming cti"),
     "residual": Column(
-        "Residual", "Cash, negative if you pay. A contract's, where the house quotes it so", "cash residual, cres"
+        "Residual",
+        "Cash, negative if you pay. A contract's, where the house quotes it so",
+        "cash residual, cres",
+        "residual amount, residual amt, residual cash",
     ),
     "upfront": Column("Upfront", "A swap's upfront payment. Worked out if empty", "upfront payment"),
     "auto_accept": Column("Auto-accept", "Yes, to match at once under one clearing member"),
@@ -136,13 +140,12 @@ _WORDINGS = {
     for wording in wordings.split(",")
     if wording.strip()
 }
-_IN_BRACKETS = re.compile(r"\(.*\)|\[.*\]")
 _NEEDLESS_ENDING = re.compile(r"(id|code|number|num|no|name)$")
 
 
 def column_titled(title: str) -> tuple[str, bool] | None:
     """The column that a title means, and whether only loosely. `Qty (lots)` and `Account No.` are known too."""
-    word = keyword(_IN_BRACKETS.sub("", title[:80]))
+    word = keyword(parted(title)[0])
     shortened = _WORDINGS.get(_NEEDLESS_ENDING.sub("", word))
     if shortened and word.endswith("name"):
         # “Account name” is no account, but a firm or a product can be known by its name.

@@ -26,6 +26,7 @@ from console.uploads import words
 from console.uploads.cells import RowReader
 from console.uploads.columns import NAMING
 from console.uploads.names import Directory
+from console.uploads.wording import words_in
 
 _CONTRACT = ("exchange", "product", "period", "put_call", "strike")
 _BOOKING = ("account", "origin", "cti")
@@ -103,8 +104,11 @@ def _two_sided_trade(row: RowReader, directory: Directory) -> ReportExecution:
 def _allocation(row: RowReader, directory: Directory) -> Allocate:
     """Any terms that the row quotes must be the group's."""
     terms, _ = _terms(row, directory, TradeType.REGULAR)
-    # The only account that an allocation has is the other firm's, whatever its column is called.
-    booking = _booking(row, "claiming_" if set(_THEIRS) & set(row.notation.table.places) else "")
+    booking = _booking(row, "claiming_")
+    # The only account that an allocation has is the other firm's, unless its title says otherwise.
+    if "claiming_account" not in row.places and not {"our", "from"}.intersection(words_in(row.title("account"))):
+        plain = _booking(row)
+        booking = Booking(plain.account, booking.origin or plain.origin, booking.cti or plain.cti, plain.order_id)
     share = Share(row.code("opposite_firm", directory.firm), terms.quantity, booking, row.text("reference"))
     quoted = GroupTerms(terms.contract, terms.direction, terms.trade_date, terms.price)
     return Allocate(row.code("group_id", str), (share,), quoted)
@@ -116,11 +120,14 @@ def _terms(row: RowReader, directory: Directory, usual_type: TradeType | None) -
     trade_type = row.word("trade_type", words.TRADE_TYPES, f"one of {types}")
     instrument = directory.instrument(row, None if isinstance(kind, TradeType) else kind)
     cabinet = keyword(row["price"]) in words.CABINET
+    if trade_type and isinstance(kind, TradeType) and kind != trade_type:
+        row.faults["type"] = "The row gives two different trade types."
+    direction = row.word("direction", words.DIRECTIONS, "buy or sell")
     terms = Terms(
         instrument.name if instrument else ContractName(),
         trade_type or (kind if isinstance(kind, TradeType) else usual_type),
-        row.word("direction", words.DIRECTIONS, "buy or sell"),
-        row.read("quantity", row.notation.lots),
+        direction,
+        row.read("quantity", lambda text: row.notation.lots(text, direction)),
         None if cabinet else _price(row, "price", instrument),
         PriceType.FIXED_CABINET if cabinet else None,
         row.day("trade_date"),

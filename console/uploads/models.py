@@ -2,6 +2,7 @@
 
 import secrets
 from datetime import timedelta
+from functools import cached_property
 
 from django.db import models
 from django.utils import timezone
@@ -29,6 +30,8 @@ class Upload(models.Model):
         READY = "ready", "Not booked yet"
         BOOKING = "booking", "Being booked"
         BOOKED = "booked"
+
+    CONFIRMED = (State.BOOKING, State.BOOKED)
 
     member = models.ForeignKey(Member, models.PROTECT, related_name="uploads")
     user = models.CharField(max_length=150, help_text="Who uploaded it, and once it is confirmed, who did that.")
@@ -61,16 +64,42 @@ class Upload(models.Model):
         unconfirmed = self.state in (self.State.CHECKING, self.State.READY)
         return unconfirmed and self.business_date != self.member.house.business_date
 
+    @cached_property
+    def results(self) -> set[str]:
+        """What became of its rows, once booking is over."""
+        states = (Row.State.BOOKED, Row.State.HELD, Row.State.REPEATED, Row.State.REFUSED)
+        return {state for state in states if self.rows.filter(state=state).exists()}
+
     @property
     def status(self) -> str:
-        return (
-            "Interrupted" if self.is_interrupted else "Never booked" if self.is_outdated else self.get_state_display()
-        )
+        return self._verdict[0]
+
+    @property
+    def tone(self) -> str:
+        return self._verdict[1]
+
+    @property
+    def _verdict(self) -> tuple[str, str]:
+        if self.is_interrupted:
+            return "Interrupted", "bad"
+        if self.is_outdated:
+            return "Never booked", "quiet"
+        if self.state != self.State.BOOKED:
+            return self.get_state_display(), "bad" if self.state == self.State.WRONG else "attention"
+        if self.results == {Row.State.BOOKED}:
+            return "Booked", "good"
+        tone = "bad" if Row.State.REFUSED in self.results else "attention"
+        if Row.State.BOOKED in self.results:
+            return "Partly booked", tone
+        if Row.State.HELD in self.results:
+            return "Sent for approval" if len(self.results) == 1 else "Partly sent for approval", tone
+        return "Nothing booked", tone
 
     def earlier(self) -> "Upload | None":
-        """The last time that the same requests were confirmed."""
-        confirmed = self.member.uploads.filter(digest=self.digest, state__in=(self.State.BOOKING, self.State.BOOKED))
-        return confirmed.exclude(pk=self.pk).order_by("-pk").first()
+        """The last time that the same requests were confirmed, unless all were then refused."""
+        confirmed = self.member.uploads.filter(digest=self.digest, state__in=self.CONFIRMED).exclude(pk=self.pk)
+        stood = (*Row.SENT, Row.State.REPEATED)
+        return next((each for each in confirmed.order_by("-pk") if each.rows.filter(state__in=stood).exists()), None)
 
 
 class Row(models.Model):
@@ -82,6 +111,9 @@ class Row(models.Model):
         HELD = "held", "Sent for approval"
         REPEATED = "repeated", "Sent before"
         REFUSED = "refused"
+
+    # Of a confirmed upload's rows, those that are booked or yet to be.
+    SENT = (State.READY, State.BOOKED, State.HELD)
 
     upload = models.ForeignKey(Upload, models.CASCADE, related_name="rows", db_index=False)
     number = models.PositiveIntegerField(help_text="As a spreadsheet shows it, or its place among the messages.")

@@ -9,13 +9,15 @@ from decimal import Decimal
 from functools import cache
 
 from console import spelling
+from console.exact import plain
 from console.reference import finder
 from console.reference.instruments import Instrument, PutCall
-from console.reference.models import Contract, Member, Product, ProductType
+from console.reference.models import OPTION_TYPES, Contract, Member, Product, ProductType
 from console.spelling import Unreadable, keyword
 from console.uploads import words
-from console.uploads.cells import Notation, RowReader
+from console.uploads.cells import RowReader
 from console.uploads.columns import NAMING
+from console.uploads.periods import period_on
 
 _MONTHS_HINTED = 8
 
@@ -25,7 +27,8 @@ class _Mention:
     """What one cell says of a contract: `EC`, `6EU6 C1125`, or beside a product just `Sep16`."""
 
     products: frozenset[Product] | None
-    period: str | None
+    # A date, if it follows the product like 20160902.
+    period: str | date | None
     option: finder.Query
 
 
@@ -34,7 +37,7 @@ class Directory:
 
     def __init__(self, member: Member) -> None:
         self.member, self.house = member, member.house
-        self._mention = cache(self._mentioned)
+        self.mention, self.account = cache(self._mentioned), cache(self._account)
         self._exchanges = {
             keyword(name): exchange.code
             for exchange in self.house.exchanges.all()
@@ -59,9 +62,8 @@ class Directory:
             for name in each.firm.name, each.firm.short_name:
                 for wording in name, name + each.code, each.code + name:
                     self._firms[keyword(wording)].add(each.code)
-        self._accounts: dict[str, list[str]] = defaultdict(list)
-        for code in member.accounts.values_list("code", flat=True):
-            self._accounts[code.upper().lstrip("0")].append(code)
+        padded = member.accounts.filter(code__startswith="0").values_list("code", flat=True)
+        self._paddings = {"0" * count for code in padded for count in range(1, len(code) - len(code.lstrip("0")) + 1)}
 
     def firm(self, text: str) -> str:
         code = Member.full_code(text)
@@ -72,20 +74,26 @@ class Directory:
             raise Unreadable(f"{self.house} has no firm “{text}”.")
         return found[0]
 
-    def account(self, text: str | None) -> str | None:
-        """A known account in other capitals, or without its leading zeros, is that account."""
-        alike = self._accounts.get(text.upper().lstrip("0"), []) if text else []
-        return alike[0] if text and len(alike) == 1 and len(alike[0]) >= len(text) else text
+    def _account(self, text: str | None) -> str | None:
+        """One from the member's own list is known without its leading zeros too, which spreadsheets drop."""
+        if not text:
+            return None
+        if known := self.member.find_account(text):
+            return known.code
+        padded = {each.code for zeros in self._paddings if (each := self.member.find_account(zeros + text))}
+        return padded.pop() if len(padded) == 1 else text
 
     def instrument(self, row: RowReader, kind: PutCall | ProductType | None) -> Instrument | None:
         """From all the cells that speak of it, which must agree. `kind` is what a column “Type” says."""
         faults = len(row.faults)
         exchange = row.word("exchange", self._exchanges, f"one of {', '.join(sorted(set(self._exchanges.values())))}")
-        mentions = {name: each for name in NAMING if (each := row.code(name, self._mention))}
+        mentions = {name: each for name in NAMING if (each := row.code(name, self.mention))}
         put_calls = {row.word("put_call", words.PUT_CALLS, "put or call"), kind if isinstance(kind, PutCall) else None}
         put_calls = (put_calls | {each.option.put_call for each in mentions.values()}) - {None}
         if len(put_calls) > 1:
             row.faults.setdefault("put_call", "The row says both put and call.")
+        elif put_calls and kind == ProductType.FUTURE:
+            row.faults.setdefault("type", "The row says both future and option.")
         if len(row.faults) > faults or not mentions:
             return None
         put_call, named = next(iter(put_calls), None), list(mentions.values())
@@ -105,6 +113,11 @@ class Directory:
             row.faults["put_call"] = "With a strike, say put or call."
         elif put_call and not strikes:
             row.faults["strike"] = "An option needs its strike."
+        elif (only := next(iter(strikes), None)) and _may_be_cut(only, product, in_ticker=strike is None):
+            at = next((name for name, each in mentions.items() if each.option.strike and strike is None), "strike")
+            row.faults[at] = (
+                f"{plain(only)} is between two strikes of {product}, and may be cut short. Write it in full."
+            )
         return Instrument(contract, put_call, next(iter(strikes), None))
 
     def _mentioned(self, text: str) -> _Mention:
@@ -115,12 +128,14 @@ class Directory:
             return _Mention(frozenset(self._products[keyword(name)]), None, query)
         if contract := self._symbols.get(keyword(name)):
             return _Mention(frozenset([contract.product]), contract.period, query)
-        found = set()
+        found: set[tuple[frozenset[Product] | None, str | date]] = set()
         for cut in range(len(name)):
             products = frozenset(self._products.get(keyword(name[:cut]), ()))
             if products or not cut:
                 with suppress(Unreadable):
-                    found.add((products or None, spelling.period(name[cut:], self.house.business_date.year)))
+                    rest, year = name[cut:].strip(), self.house.business_date.year
+                    dated = re.fullmatch(r"20\d{4}(?!00)\d\d", rest)
+                    found.add((products or None, spelling.day(rest) if dated else spelling.period(rest, year)))
         if len(found) != 1:
             cause = "can be read as several contracts" if found else f"is no product or contract at {self.house}"
             raise Unreadable(f"“{text}” {cause}. Give a ticker or a clearing code.")
@@ -129,10 +144,13 @@ class Directory:
     def _product(
         self, text: str, mentions: list[_Mention], exchange: str | None, put_call: PutCall | None, kind: object
     ) -> Product:
-        wants_option = bool(put_call) or kind == ProductType.OPTION
+        wants_option = bool(put_call) or kind in OPTION_TYPES
         named = [self._of_kind(each.products, wants_option) for each in mentions if each.products]
         if not (named and (products := set.intersection(*named))):
             raise Unreadable("The row names two different products." if named else f"“{text}” names no product.")
+        # As in FIXML, an option is on a future unless the row or the product's own name says otherwise.
+        usual = ProductType.COMBO_OPTION if kind == ProductType.COMBO_OPTION else ProductType.OPTION
+        products = {each for each in products if each.type == usual} or products if wants_option else products
         product, *others = sorted([each for each in products if each.exchange.code == exchange] or products, key=str)
         if exchange not in (None, product.exchange.code):
             raise Unreadable(f"{product} is listed at {product.exchange}, and the row says {exchange}.")
@@ -142,6 +160,8 @@ class Directory:
             raise Unreadable(f"{product} needs put or call, and a strike.")
         if not product.is_option and wants_option:
             raise Unreadable(f"{product} is no option, and none is listed on it.")
+        if kind == ProductType.COMBO_OPTION and product.type != kind:
+            raise Unreadable(f"{product} is no option on a combination.")
         return product
 
     def _of_kind(self, products: frozenset[Product], wants_option: bool) -> set[Product]:
@@ -154,41 +174,50 @@ class Directory:
 
     def _contract(self, row: RowReader, product: Product, mentions: dict[str, _Mention]) -> Contract | None:
         listed = self._contracts[product.pk]
-        periods = {name: each.period for name, each in mentions.items() if each.period}
+        periods: dict[str, str] = {}
+        for name, mention in mentions.items():
+            if period := self._period_named(row, name, mention, product):
+                periods[name] = period
         year = row.code("year", str)
-        if stated := row.read("period", lambda text: self._period(text, year, listed, row.notation)):
+        if stated := row.read("period", lambda text: self._period(text, year, product, row)):
             periods["period"] = stated
         if not periods:
-            row.faults.setdefault("period", "The contract's month is needed, like Sep16.")
+            if row.faults.keys().isdisjoint(mentions):
+                row.faults.setdefault("period", "The contract's month is needed, like Sep16.")
             return None
         name, period = periods.popitem()
         if set(periods.values()) - {period}:
             row.faults[name] = "The row gives two different months."
+        elif year and year.isdecimal() and not period[:4].endswith(year):
+            row.faults["year"] = "The row gives two different years."
         elif period not in listed:
             live = [each.month_name for each in listed.values() if each.expires >= self.house.business_date]
             hint = ", ".join(live[:_MONTHS_HINTED]) or "no live month"
             row.faults[name] = f"{product} is not listed for {Contract(period=period).month_name}. It has {hint}."
         return listed.get(period)
 
-    def _period(self, text: str, year: str | None, listed: dict[str, Contract], notation: Notation) -> str:
-        this_year = self.house.business_date.year
+    def _period_named(self, row: RowReader, name: str, mention: _Mention, product: Product) -> str | None:
+        if isinstance(day := mention.period, date):
+            listed, today = self._contracts[product.pk], self.house.business_date
+            return row.read(name, lambda text: period_on(day, text, "expiry date", product, listed, today))
+        return day
+
+    def _period(self, text: str, year: str | None, product: Product, row: RowReader) -> str:
+        today = self.house.business_date
         if year and re.fullmatch(r"[A-Za-z]+|\d\d?", text):
-            return spelling.period(f"{text} {year}", this_year)
+            return spelling.period(f"{text} {year}", today.year)
         try:
-            return spelling.period(text, this_year)
+            return spelling.period(text, today.year)
         except Unreadable:
             if not (spelling.excel_day(text) or len(spelling.date_parts(text)) == 3):
                 raise
-        return _period_of(notation.day(text, "period"), listed, this_year)
+        day = row.notation.day(text, "period")
+        return period_on(day, text, row.title("period"), product, self._contracts[product.pk], today)
 
 
-def _period_of(day: date, listed: dict[str, Contract], this_year: int) -> str:
-    """A date may be an expiry, or lie in the month. Or Excel made it of Sep16: 16 September of the year of typing."""
-    expiring = next((period for period, each in listed.items() if each.expires == day and day.day > 1), None)
-    as_dated, as_typed = expiring or f"{day:%Y%m}", f"20{day:%d%m}"
-    if as_typed == as_dated or 2000 + day.day < this_year or (expiring and as_typed not in listed):
-        return as_dated
-    if as_dated not in listed:
-        return as_typed
-    month = listed[as_dated].month_name
-    raise Unreadable(f"{day} could mean {month}, or be what Excel made of {day:%b%d}. Write it like {as_dated}.")
+def _may_be_cut(strike: Decimal, product: Product, *, in_ticker: bool) -> bool:
+    """Any strike is valid. But one off the step, with no more digits than a ticker has, may have lost some."""
+    step, scale = product.strike_step, product.strike_scale or 1
+    if not step or strike % step == 0 or strike * scale % 1 != 0 or step * scale % 1 == 0:
+        return False
+    return in_ticker or min(abs(strike) % step, step - abs(strike) % step) * scale < 1

@@ -4,6 +4,7 @@ import hashlib
 import io
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from pathlib import PureWindowsPath
 from typing import IO
 
@@ -18,17 +19,22 @@ from console.reference.pages import BadFile, Page, text_pages, wide_encoding
 from console.spelling import Unreadable
 from console.uploads import cells, limits
 from console.uploads.columns import COLUMNS, NAMING
+from console.uploads.doubts import Doubts, require_plain_titles
 from console.uploads.kinds import Kind, kind_with
 from console.uploads.messages import is_xml, messages_in
 from console.uploads.models import FIXML, Row, Upload
 from console.uploads.names import Directory
 from console.uploads.tables import Table, table_in
-from console.uploads.workbooks import Workbook
+from console.uploads.workbooks import sheets_in
 
 _OTHER_FILES = {
     b"\xd0\xcf\x11\xe0": "an old Excel file (.xls), or a workbook with a password",
     b"%PDF": "a PDF",
     b"\x1f\x8b": "packed with gzip",
+}
+_LOOK_ALIKES = {
+    rb"<(\w+:)?Workbook\b": "an XML spreadsheet of Excel 2003",
+    rb"<(!doctype html|html|head|meta|style|body|div|table)\b|^MIME-Version": "a web page (HTML)",
 }
 # Space and byte-order marks, in any encoding.
 _EMPTY = re.compile(rb"[\s\0\xef\xbb\xbf\xfe\xff]*+")
@@ -44,7 +50,8 @@ def read(file: IO[bytes], name: str, member: Member, user: str) -> tuple[Upload,
     upload = Upload(member=member, user=user, name=name, business_date=house.business_date, at=house.now())
     try:
         content = _content(file)
-        found = list(_messages(content, upload) if is_xml(content) else _table(_pages(content, member), upload))
+        _refuse_look_alikes(content)
+        found = list(_messages(content, upload) if is_xml(content) else _table(_pages(content), upload))
         if not found:
             raise Unreadable(f"it holds no {upload.kind}.")
     except (Unreadable, BadDocument) as cause:
@@ -66,6 +73,15 @@ def _content(file: IO[bytes]) -> bytes:
     return content
 
 
+def _refuse_look_alikes(content: bytes) -> None:
+    """Many systems export these under the name .xls, because Excel opens them."""
+    start = content[:8_000].replace(b"\0", b"").lstrip(b"\t\n\r \xef\xbb\xbf\xfe\xff")
+    if start.startswith((b"<", b"MIME-Version")) and b"FIXML" not in start:
+        for sign, what in _LOOK_ALIKES.items():
+            if re.search(sign, start, re.IGNORECASE):
+                raise Unreadable(f"it is {what}, whatever its name. Open it in Excel, and save it as XLSX or CSV.")
+
+
 def _messages(content: bytes, upload: Upload) -> Iterator[_Read]:
     upload.kind = FIXML
     for number, message in enumerate(list(messages_in(content)), 1):
@@ -75,9 +91,9 @@ def _messages(content: bytes, upload: Upload) -> Iterator[_Read]:
         yield row, row.request().command
 
 
-def _pages(content: bytes, member: Member) -> Iterable[Page]:
+def _pages(content: bytes) -> Iterable[Page]:
     if content.startswith(b"PK\3\4"):
-        return _sheets(Workbook(content), member)
+        return sheets_in(content)
     for start, what in _OTHER_FILES.items():
         if content.startswith(start):
             raise Unreadable(f"it is {what}. Save it as a plain XLSX or CSV file.")
@@ -91,38 +107,29 @@ def _pages(content: bytes, member: Member) -> Iterable[Page]:
     return text_pages(content, "replace")
 
 
-def _sheets(workbook: Workbook, member: Member) -> list[Page]:
-    if values := workbook.glance():
-        try:
-            _table_and_kind(values, member)
-        except limits.TooLong:
-            raise
-        except Unreadable:
-            pass  # Only the whole reading can be trusted to name any other fault.
-    return workbook.pages()
-
-
-def _table_and_kind(pages: Iterable[Page], member: Member) -> tuple[Table, Kind]:
+def _table(pages: Iterable[Page], upload: Upload) -> Iterator[_Read]:
+    member = upload.member
     table = table_in(pages, lambda each: not kind_with(each.named, member).lacking(each.named))
     kind = kind_with(table.named, member)
     table.read(kind.columns(member))
-    return table, kind
-
-
-def _table(pages: Iterable[Page], upload: Upload) -> Iterator[_Read]:
-    member = upload.member
-    table, kind = _table_and_kind(pages, member)
     _require_columns(table, kind)
+    require_plain_titles(table, kind)
     # A fault of the product is told at whichever cell names it.
     naming = [("product", place) for name, place in table.places.items() if name in NAMING]
     places = dict(naming) | table.places
     notation, directory = cells.Notation(table, member), Directory(member)
+    doubts = Doubts(table, kind, directory)
+    _require_trade_date(table, kind, notation, doubts)
     upload.kind, upload.notes = kind.name, list(_notes(table, kind, notation))
     upload.columns = {name: (xl_col_to_name(place), table.titles[place]) for name, place in places.items()}
     for number, line in table.rows:
         reader, row = cells.RowReader(notation, line), Row(upload=upload, number=number)
         flaw = table.flaw(number, line)
         command = None if flaw else _command(kind, reader, directory)
+        for place, cause in () if flaw else doubts.about(reader, line, None if reader.faults else command):
+            name = f"column {place}"
+            reader.faults.setdefault(name, cause)
+            places[name], upload.columns[name] = place, (xl_col_to_name(place), table.title(place)[:60] or "no title")
         if command is None or reader.faults:
             row.state, row.typed = Row.State.WRONG, " · ".join(filter(None, line))[:300]
             row.faults = [("", flaw)] if flaw else sorted(reader.faults.items(), key=lambda f: places.get(f[0], 0))
@@ -134,11 +141,23 @@ def _table(pages: Iterable[Page], upload: Upload) -> Iterator[_Read]:
 
 def _require_columns(table: Table, kind: Kind) -> None:
     if lacking := [f"“{COLUMNS[name].title}”" for name in kind.lacking(table.named)]:
-        raise Unreadable(f"for {kind.name}, the header in row {table.header_row} lacks {', '.join(lacking)}.")
-    # Without this, a trade date under an unknown title would quietly give way to the business date.
-    if "trade_date" in kind.usual and "trade_date" not in table.places:
-        dated = (column for column, cell in table.ignored.items() if spelling.is_day(cell))
-        if column := next(dated, None):
+        claims = table.claims
+        unknown = [table.called(place) for place, title in enumerate(table.titles) if title and place not in claims]
+        hint = f" Columns that are not understood: {_some(unknown)}." if unknown else ""
+        raise Unreadable(f"for {kind.name}, the header in row {table.header_row} lacks {', '.join(lacking)}.{hint}")
+
+
+def _require_trade_date(table: Table, kind: Kind, notation: cells.Notation, doubts: Doubts) -> None:
+    """Without this, a trade date under an unknown title would quietly give way to the business date."""
+    if "trade_date" not in kind.usual or "trade_date" in table.places:
+        return
+    for place, found in table.unread.items():
+        if spelling.is_day(next(filter(None, found))) and doubts.rivals.places.get(place) != "period":
+            days = (spelling.day(cell, notation.usual_order) for cell in found if spelling.is_day(cell))
+            with suppress(Unreadable):
+                if all(day == notation.today for day in days):
+                    continue
+            column = table.called(place)
             raise Unreadable(f"the column {column} holds dates, and none is “Trade date”. Rename it, or add that one.")
 
 
@@ -157,15 +176,16 @@ def _notes(table: Table, kind: Kind, notation: cells.Notation) -> Iterator[str]:
         yield about_dates
     if "trade_date" in kind.usual and len(table.column("trade_date")) < len(table.rows):
         yield f"Rows without a trade date get the business date, {cells.spelled(notation.today)}."
-    if ignored := list(table.ignored):
+    if ignored := list(map(table.called, table.unread)):
         yield f"Columns that are not read: {_some(ignored)}."
     if table.left_out:
         yield f"Rows left out as totals or remarks: {_some(table.left_out)}."
 
 
 def _note_accounts(upload: Upload, found: Iterable[object]) -> None:
+    """Only the member's own list is asked: what another firm has in its list is not for this one to learn."""
     named = {each.booking.account for each in found if isinstance(each, commands.Submit) and each.booking.account}
-    if unknown := sorted(named - set(upload.member.accounts.values_list("code", flat=True))):
+    if unknown := sorted(code for code in named if not upload.member.find_account(code)):
         upload.notes.append(f"Not in your list of accounts: {_some([each[:40] for each in unknown])}.")
 
 

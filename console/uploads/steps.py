@@ -21,6 +21,7 @@ from console.office import approvals
 from console.refusals import Field, Refused
 from console.rehearsal import rehearse
 from console.uploads.models import Row, Upload
+from console.uploads.overlaps import overlap_of
 
 UNBOOKED_KEPT = timedelta(days=7)
 # The columns that a refusal may be about, where they are not called as its field is.
@@ -38,7 +39,7 @@ _COLUMNS = {
 
 def keep(upload: Upload, rows: list[Row]) -> None:
     """Saves an upload, and forgets the member's old ones that were never confirmed."""
-    unbooked = upload.member.uploads.exclude(state__in=(Upload.State.BOOKING, Upload.State.BOOKED))
+    unbooked = upload.member.uploads.exclude(state__in=Upload.CONFIRMED)
     unbooked.filter(stepped_at__lt=timezone.now() - UNBOOKED_KEPT).delete()
     with locked(upload.member.house_id):
         upload.save()
@@ -69,16 +70,22 @@ def check_next(upload: Upload) -> None:
     upload.refresh_from_db(fields=["state"])
 
 
-def confirm(upload: Upload, user: str, *, again: bool) -> None:
-    """Lets booking begin. `again` says that the clerk knows of the file's having been booked before."""
+def confirm(upload: Upload, user: str, *, again: bool, overlap: int = 0) -> None:
+    """Lets booking begin.
+
+    `again` says that the clerk knows of the file's having been booked before, and `overlap` how many bookings of its
+    rows today they know of. That is looked at here, under the lock, since other files are booked while a preview waits.
+    """
     with locked(upload.member.house_id) as house:
         upload.refresh_from_db(fields=["state", "user"])
-        if upload.state in (Upload.State.BOOKING, Upload.State.BOOKED):
+        if upload.state in Upload.CONFIRMED:
             return
         if upload.state != Upload.State.READY or upload.business_date != house.business_date:
             raise Refused(Field.ACTION, "Only a file that was found right on this business day can be booked.")
         if upload.earlier() and not again:
             raise Refused(Field.ACTION, "This file has been booked before. Say that you mean to book it again.")
+        if overlap_of(upload).bookings > overlap:
+            raise Refused(Field.ACTION, "Nothing was booked: some of these rows were booked from another upload today.")
         upload.state, upload.user, upload.at = Upload.State.BOOKING, user, house.now()
         upload.save()
 
@@ -120,23 +127,14 @@ def _try(upload: Upload, part: list[Row]) -> None:
     head, books = last_position(house), Books(house, house.now())
     outcomes, allowed = rehearse(requests, upload.actor), approvals.size_allowed(upload.actor)
     _record(part, outcomes, head)
-    booked_in = _booked_today(upload, part)
     for row, request, outcome in zip(part, requests, outcomes, strict=True):
         if row.state == Row.State.REPEATED:
             row.caution = "A message with this ID and content came before, so this one will book nothing."
         elif row.state != Row.State.REFUSED:
             large = allowed is not None and approvals.lots_moved(outcome.events) > allowed
             doubts = _cautions(request, upload, books) + ["A second clerk must approve it."] * large
-            doubts += [f"The same row was booked today from {booked_in[row.fixml]}."] if row.fixml in booked_in else []
             row.caution = " ".join(doubts)
         row.state, row.subject = Row.State.WRONG if row.faults else Row.State.READY, None
-
-
-def _booked_today(upload: Upload, part: list[Row]) -> dict[str, str]:
-    """A spreadsheet that grows through the day is another file each time, with the same first rows."""
-    others = upload.member.uploads.filter(business_date=upload.business_date).exclude(digest=upload.digest)
-    sent = Row.objects.filter(upload__in=others, state__in=(Row.State.BOOKED, Row.State.HELD))
-    return dict(sent.filter(fixml__in=[row.fixml for row in part]).values_list("fixml", "upload__name"))
 
 
 def _cautions(request: Request, upload: Upload, books: Books) -> list[str]:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
+from functools import cached_property
 from itertools import islice
 
 from xlsxwriter.utility import xl_col_to_name
@@ -12,8 +13,10 @@ from console.reference.pages import LINES_ABOVE_HEADER, Line, Page
 from console.spelling import Unreadable, keyword
 from console.uploads import limits
 from console.uploads.columns import COLUMNS, column_titled
+from console.uploads.workbooks import Struck
 
 _FEWEST_TITLES = 3
+_MOST_COLUMNS = 1_000
 _TOTAL = re.compile(r"(grand |sub-? ?)?totals?\b.*|sum:?|.* total:?", re.IGNORECASE)
 _FOOTER = re.compile(r"(?=.*[a-z]{3})(?=.* )[^;|,]*|\W*(end|eof)\W*", re.IGNORECASE)
 _FIRM = re.compile(r"firm|member|broker|party|fcm", re.IGNORECASE)
@@ -30,6 +33,9 @@ class Table:
     rows: list[Line] = field(default_factory=list)
     # The rows that are totals or remarks.
     left_out: list[int] = field(default_factory=list)
+    # The lines above the header, and those together with the lines left out.
+    headings: list[str] = field(default_factory=list)
+    remarks: list[str] = field(default_factory=list)
 
     @property
     def claims(self) -> dict[int, tuple[str, bool]]:
@@ -39,14 +45,26 @@ class Table:
     def named(self) -> set[str]:
         return {name for name, _ in self.claims.values()}
 
-    @property
-    def ignored(self) -> dict[str, str]:
-        """The columns that hold something and are not read, each with its first cell."""
-        read = set(self.places.values())
-        first: dict[int, str] = {}
-        for _, cells in reversed(self.rows):
-            first |= {place: cell for place, cell in enumerate(cells) if cell and place not in read}
-        return {self._called(place): first[place] for place in sorted(first)}
+    @cached_property
+    def unread(self) -> dict[int, dict[str, None]]:
+        """The columns that hold something and are not read, each with its different cells in order."""
+        width = min(max((len(cells) for _, cells in self.rows), default=0), _MOST_COLUMNS)
+        found = (
+            (place, dict.fromkeys(cells[place] if place < len(cells) else "" for _, cells in self.rows))
+            for place in range(width)
+            if place not in self.places.values()
+        )
+        return {place: cells for place, cells in found if any(cells)}
+
+    def title(self, place: int) -> str:
+        return self.titles[place] if place < len(self.titles) else ""
+
+    def title_of(self, name: str) -> str:
+        return self.titles[self.places[name]] if name in self.places else ""
+
+    def called(self, place: int) -> str:
+        title = self.title(place)[:40]
+        return f"{xl_col_to_name(place)} ({f'“{title}”' if title else 'no title'})"
 
     def cell(self, cells: list[str], name: str) -> str:
         place = self.places.get(name, len(cells))
@@ -67,6 +85,7 @@ class Table:
         for number, cells in lines:
             if self._is_remark(cells, below=number > last) or self._is_total(cells, below=number > last):
                 self.left_out.append(number)
+                self.remarks.append(_joined(cells))
             else:
                 self.rows.append((number, cells))
         if len(self.rows) > limits.MOST_ROWS:
@@ -78,6 +97,9 @@ class Table:
         if number in self.page.hidden_rows:
             return "This row is hidden or filtered out. Show it if it is to be booked, and delete it if not."
         if not separator:
+            telling = (next(filter(None, cells)), *(self.cell(cells, name) for name in self.places))
+            if any(isinstance(cell, Struck) for cell in telling):
+                return "This row is struck out, wholly or in part. Delete what is not to be booked."
             return None
         if separator != " " and any(cell.count(separator) >= max(width - 1, _FEWEST_TITLES) for cell in cells):
             return "One cell holds a whole row. Is a quotation mark missing, or one too many?"
@@ -97,20 +119,16 @@ class Table:
         first, *others = (place for place, loose in claimants.items() if loose == min(claimants.values()))
         for other in others:
             if any(cells[first : first + 1] != cells[other : other + 1] for _, cells in lines):
-                both = f"{self._called(first)} and {self._called(other)}"
+                both = f"{self.called(first)} and {self.called(other)}"
                 raise Unreadable(f"the columns {both} could both be “{COLUMNS[name].title}”. Rename or delete one.")
         if name == "opposite_firm" and claimants[first]:
             # “Firm” beside “Contra FCM” is more likely the sender's own.
             for other in (
                 place for place, title in enumerate(self.titles) if place not in claims and _FIRM.search(title)
             ):
-                both = f"{self._called(first)} or {self._called(other)}"
+                both = f"{self.called(first)} or {self.called(other)}"
                 raise Unreadable(f"either column {both} could name the other firm. Call that one “To firm”.")
         self.places[name] = first
-
-    def _called(self, place: int) -> str:
-        title = "".join(self.titles[place : place + 1])[:40]
-        return f"{xl_col_to_name(place)} ({f'“{title}”' if title else 'no title'})"
 
     def _repeats_header(self, cells: list[str]) -> bool:
         alike = (keyword(cell) == keyword(title) for cell, title in zip(cells, self.titles, strict=False))
@@ -160,6 +178,10 @@ def table_in(pages: Iterable[Page], is_complete: Callable[[Table], bool]) -> Tab
     return tables[0]
 
 
+def _joined(cells: list[str]) -> str:
+    return " ".join(filter(None, cells[:50]))[:300]
+
+
 def _filled(tables: list[Table]) -> Iterator[Table]:
     for table in tables:
         if lines := list(table.page.lines):
@@ -169,9 +191,10 @@ def _filled(tables: list[Table]) -> Iterator[Table]:
 
 def _headed(page: Page) -> Table | None:
     """Lines above the header may name a few columns too, such as `Account: 123`, but hardly the quantity."""
-    nearest = None
+    nearest, above = None, list[str]()
     for number, cells in islice(page.lines, LINES_ABOVE_HEADER):
-        table = Table(page, number, cells[:1_000])
+        table = Table(page, number, cells[:_MOST_COLUMNS], headings=[*above], remarks=[*above])
+        above.append(_joined(cells))
         if len(named := table.named) >= _FEWEST_TITLES:
             if "quantity" in named:
                 return table

@@ -31,6 +31,7 @@ TYPES: dict[str, TradeType | PutCall | ProductType] = {
     **TRADE_TYPES,
     **_meanings({PutCall.PUT: "put, p", PutCall.CALL: "call, c"}),
     **_meanings({ProductType.FUTURE: "f, fut, future, futures", ProductType.OPTION: "o, opt, oof, option, options"}),
+    "ooc": ProductType.COMBO_OPTION,
     "cds": ProductType.SWAP,
 }
 

@@ -144,6 +144,12 @@ def tables():
         for text in (
             files.table({}, {"product": "ZN", "period": "9/16", "price": "129'19"}),
             files.table(option),
+            files.table(
+                {"Status": "Filled", "Filled qty": "46", "Avg price": "1285.3", "Expiry date": "2016-08-29"},
+                {"Status": "Void", "Volume": "4600", "Description": "GC 20160829", "Currency": "USD"},
+                price=None,
+                **{"Price ($/oz)": "1'285.3"},
+            ),
             allocations,
         )
     ]

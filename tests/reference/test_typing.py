@@ -94,6 +94,15 @@ def test_one_box_finds_the_contract(db, typed, found):
     assert str(finder.find(typed, House.objects.get(code="CME"))) == found
 
 
+@pytest.mark.parametrize(
+    ("typed", "strike"),
+    [("C1127", "1.1275"), ("P-1127", "-1.1275"), ("C1125", "1.125"), ("C1126", "1.126"), ("call 1.127", "1.127")],
+)
+def test_the_step_completes_a_strike_that_a_ticker_cuts(db, typed, strike):
+    Product.objects.filter(code="EC", type="OOF").update(strike_step=Decimal("0.0025"))
+    assert finder.find(f"6EU6 {typed}", House.objects.get(code="CME")).strike == Decimal(strike)
+
+
 @pytest.mark.parametrize(("typed", "cause"), [("GEH6", "No live"), ("eurodollar", "could be"), ("6EU6 call", "strike")])
 def test_the_box_does_not_guess(db, typed, cause):
     with pytest.raises(spelling.Unreadable, match=cause):

@@ -44,10 +44,10 @@ def table(*rows, **cells):
     return as_csv(grid(*rows, **cells))
 
 
-def workbook(lines, touch=None, **sheets):
+def workbook(lines, touch=None, *, date_1904=False, **sheets):
     """`touch` gets the book and its first sheet, to do what plain cells cannot."""
     file = io.BytesIO()
-    with xlsxwriter.Workbook(file, {"default_date_format": "d-mmm"}) as book:
+    with xlsxwriter.Workbook(file, {"default_date_format": "d-mmm", "date_1904": date_1904}) as book:
         for name, rows in {**sheets, "Data": lines}.items():
             sheet = book.add_worksheet(name)
             for number, line in enumerate(rows):
@@ -107,9 +107,9 @@ def _bytes(content):
     return content.encode() if isinstance(content, str) else content
 
 
-def repacked(content, change):
+def repacked(content, change, parts="worksheets/"):
     packed = io.BytesIO()
     with zipfile.ZipFile(io.BytesIO(content)) as old, zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as new:
         for name in old.namelist():
-            new.writestr(name, change(old.read(name)) if "worksheets/" in name else old.read(name))
+            new.writestr(name, change(old.read(name)) if parts in name else old.read(name))
     return packed.getvalue()

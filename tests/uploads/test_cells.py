@@ -69,7 +69,7 @@ def test_a_row_becomes_its_request(alder):
         ({"price": "#N/A"}, "shows the error #N/A"),
         ({"price": ""}, "cell F2 (price): This is needed"),
         ({"quantity": "1.5"}, "not a whole number"),
-        ({"quantity": "-46"}, "above zero"),
+        ({"quantity": "-46", "side": "buy"}, "Only a sale may have a minus sign"),
         ({"side": "long"}, "must be buy or sell"),
         ({"side": "-1"}, "must be buy or sell"),
         ({"period": "Aug"}, "not a month and year"),
@@ -133,6 +133,23 @@ def test_the_decimal_mark_comes_from_the_other_numbers(alder):
 def test_a_known_account_gets_its_leading_zeros_back(alder):
     alder.member.accounts.create(code="00123")
     assert 'ID="00123" R="24"' in dry_run(alder, table(account="123")).out
+
+
+def test_a_known_account_in_any_capitals_is_not_warned_of_and_gets_no_origin_that_nobody_typed(alder):
+    alder.member.accounts.create(code="Straße", origin="house", cti=2)
+    typed = dry_run(alder, table(account="STRASSE"))
+    assert typed.out.replace("Straße", "METALS") == dry_run(alder, table()).out != typed.out
+    as_fixml = dry_run(alder, typed.out.replace("Straße", "STRASSE"))
+    assert ("Not in your list" in typed.told, "Not in your list" in as_fixml.told) == (False, False)
+    assert "Not in your list of accounts: METALS" in dry_run(alder, table()).told
+
+
+def test_a_preview_tells_nothing_of_another_firms_accounts(alder, birch):
+    content = table({"their_account": "b-secret"}, {"their_account": "77"})
+    before = dry_run(alder, content)
+    birch.member.accounts.create(code="B-SECRET", origin="house", cti=2)
+    birch.member.accounts.create(code="0077")
+    assert dry_run(alder, content) == before
 
 
 def test_at_ice_a_residual_is_by_the_contract_and_the_reason_may_be_left_out(juniper):

@@ -7,7 +7,6 @@ from datetime import date
 import pytest
 
 from console.uploads import limits
-from console.uploads.surveys import SheetXml
 from tests import xml
 from tests.uploads.files import as_csv, dry_run, grid, repacked, table, workbook
 
@@ -44,6 +43,14 @@ SAME = {
     "formula": workbook(TYPED, lambda _, sheet: sheet.write_formula("E2", "=40+6", None, 46)),
     "merged cells": workbook(TYPED, lambda _, sheet: sheet.merge_range("B2:B3", "GC")),
     "hidden column": workbook(TYPED, lambda _, sheet: sheet.set_column("A:A", options={"hidden": True})),
+    "strict workbook": repacked(
+        workbook(TYPED),
+        lambda part: re.sub(
+            rb"schemas.openxmlformats.org/(spreadsheetml|officeDocument)/2006", rb"purl.oclc.org/ooxml/\1", part
+        ),
+        parts="xl/",
+    ),
+    "odd styles": repacked(workbook(TYPED), lambda part: part.replace(b"</fills>", b"<fill/></fills>"), parts="styles"),
     "cells without addresses": repacked(workbook(TYPED), lambda part: re.sub(rb' r="\w+"', b"", part)),
 }
 
@@ -93,7 +100,7 @@ REFUSED = {
     "Excel has turned this into the date": with_cell("G2", date(2016, 1, 2)),
     "Excel has shortened this": with_cell("G2", 12345678901234567890),
     "may have swapped day and month": workbook(grid({"trade_date": date(2016, 4, 5)}, {"trade_date": "28/04/2016"})),
-    "workbook is damaged": workbook(
+    "shows the error ########": workbook(
         TYPED, lambda book, sheet: sheet.write("A2", 1e9, book.add_format({"num_format": 46}))
     ),
     "as far out as XFD1048576": with_cell("XFD1048576", "x"),
@@ -104,7 +111,7 @@ REFUSED = {
     "a line has more than 1,000,000 characters": CLEAN + "1," * 500_001,
     "more than 20,000 rows": as_csv([HEADER, *[FIRST] * (limits.MOST_ROWS + 1)]),
     "Line 2: this is not XML": "<FIXML>\n<Batch></FIXML>",
-    "DOCTYPE is not allowed": "<!DOCTYPE html><html/>",
+    "DOCTYPE is not allowed": "<!DOCTYPE FIXML><FIXML/>",
 }
 
 
@@ -119,15 +126,17 @@ def test_a_small_file_that_unpacks_to_too_much_is_refused(alder):
     assert "more than 100 MB, unpacked" in dry_run(alder, bomb).refusal
 
 
-def test_a_workbook_just_too_long_is_refused_before_its_formulas_are_surveyed(alder, monkeypatch):
+def test_a_total_does_not_count_towards_the_longest_workbook(alder, monkeypatch):
     monkeypatch.setattr(limits, "MOST_ROWS", 2)
+    assert len(dry_run(alder, workbook([*TYPED, ["Total", "", "", "", 50]])).messages) == 2
+    assert "more than 2 rows" in dry_run(alder, workbook([*TYPED, TYPED[1]])).refusal
 
-    def with_formula(lines):
-        return workbook(lines, lambda _, sheet: sheet.write_formula("E2", "=40+6", None, 46))
 
-    assert len(dry_run(alder, with_formula([*TYPED, ["Total", "", "", "", 50]])).messages) == 2
-    monkeypatch.delattr(SheetXml, "survey")
-    assert "more than 2 rows" in dry_run(alder, with_formula([*TYPED, TYPED[1]])).refusal
+def test_a_workbook_declares_no_entities(alder):
+    declared = repacked(
+        workbook(TYPED), lambda part: part.replace(b"<sst", b'<!DOCTYPE sst [<!ENTITY a "b">]><sst'), "xl/"
+    )
+    assert "damaged" in dry_run(alder, declared).refusal
 
 
 def test_fixml_reads_alike_as_a_batch_and_as_a_document_a_line(alder):

@@ -5,6 +5,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.utils import timezone
 
 from console.end_of_day import end_day
+from console.reference.models import Contract, Firm
 from console.uploads import steps
 from console.uploads.models import Upload
 from tests import xml
@@ -52,6 +53,53 @@ def test_the_same_file_twice_must_be_meant_even_from_a_page_drawn_before(alder):
     assert ("booked before: as today.csv" in warned.text(), alder.received()) == (True, ["submitted"])
     warned.press(BOOK_ONE, again="on")
     assert alder.received() == ["submitted"] * 2
+
+
+def test_rows_booked_since_a_preview_was_drawn_are_not_booked_from_it_unknowingly(alder):
+    first, third = uploads(alder, table(trade_date=None)), uploads(alder, table({}, {"quantity": 2}, trade_date=None))
+    second = uploads(alder, table({}, {"quantity": 1}, trade_date="2016-05-11"), "later.csv")
+    first.press(BOOK_ONE)
+    warned = second.press("Book 2 rows for CME 010")
+    assert ("1 of these rows was booked today from today.csv" in warned.text(), len(alder.feed())) == (True, 1)
+    assert warned.follow("Second look 1").texts(".doubt") == ["The same row was booked today from today.csv."]
+    third.press("Book 2 rows for CME 010").press("Book 2 rows for CME 010", again="on")
+    warned = warned.press("Book 2 rows for CME 010", again="on")
+    assert len(alder.feed()) == 3
+    warned.press("Book 2 rows for CME 010", again="on")
+    assert len(alder.feed()) == 5
+
+
+def test_rows_of_a_booking_under_way_count_as_booked(alder):
+    page = uploads(alder, table())
+    steps.confirm(uploaded(alder, table({}, {"quantity": 1})), "clerk", again=False)
+    assert ("Nothing was booked" in page.press(BOOK_ONE).text(), alder.feed()) == (True, [])
+
+
+@pytest.mark.parametrize(
+    ("expired", "allowed", "status", "tone"),
+    [
+        ([], None, "Booked", "good"),
+        (["GC"], None, "Partly booked", "bad"),
+        (["GC", "CL"], None, "Nothing booked", "bad"),
+        ([], 10, "Partly booked", "attention"),
+        ([], 1, "Sent for approval", "attention"),
+    ],
+)
+def test_the_status_says_how_much_was_booked(alder, expired, allowed, status, tone):
+    Firm.objects.update(approval_above=allowed)
+    page = uploads(alder, table({}, {"product": "CL", "period": "N6", "price": "47", "quantity": 2}))
+    Contract.objects.filter(product__code__in=expired).update(expires="2016-05-10")
+    done = page.press("Book 2 rows for CME 010")
+    assert done.texts(f".heading .tag.{tone}") == done.follow("All uploads").texts(f"tbody .tag.{tone}") == [status]
+    assert bool(done.texts(".uploads .notice.success")) == (tone == "good")
+
+
+def test_a_file_of_which_nothing_was_booked_can_be_uploaded_afresh(alder):
+    page = uploads(alder, table())
+    Contract.objects.update(expires="2016-05-10")
+    page.press(BOOK_ONE)
+    Contract.objects.update(expires="2016-08-29")
+    assert "Booked 1 of 1" in uploads(alder, table()).press(BOOK_ONE).text()
 
 
 def test_a_long_file_shows_progress_and_can_be_continued(alder, monkeypatch):

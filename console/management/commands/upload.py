@@ -11,9 +11,11 @@ from console.fixml import documents
 from console.fixml.dialects import DIALECTS, dialect_of
 from console.management.base import ConsoleCommand, house_named
 from console.reference.models import Member
+from console.refusals import Refused
 from console.uploads import steps
 from console.uploads.messages import as_understood
 from console.uploads.models import FIXML, Row, Upload
+from console.uploads.overlaps import overlap_of
 from console.uploads.reading import read
 
 USER = "upload"
@@ -45,10 +47,17 @@ class Command(ConsoleCommand):
                 self._tell("Its booking was interrupted, and is now continued.")
                 return self._book(earlier)
         self._check(upload, rows)
+        overlap = overlap_of(upload, rows)
+        for row in rows:
+            if (other := overlap.rows.get(row.number)) and other != earlier:
+                self._tell(f"Note: {row}: The same row was booked today from {other}.")
         if options["dry_run"]:
             return self._print(upload, rows)
         steps.keep(upload, rows)
-        steps.confirm(upload, USER, again=options["again"])
+        try:
+            steps.confirm(upload, USER, again=options["again"], overlap=overlap.bookings)
+        except Refused as refusal:
+            raise CommandError(refusal.text) from None
         return self._book(upload)
 
     def _check(self, upload: Upload, rows: list[Row]) -> None:
@@ -79,7 +88,7 @@ class Command(ConsoleCommand):
         self.stdout.write(f"{upload.kind[0].upper()}{upload.kind[1:]} for {upload.member}: {results}.")
         if counts[Row.State.REFUSED]:
             self._tell_faults(upload.rows.filter(state=Row.State.REFUSED))
-            raise CommandError("The books changed after the check, so these rows were refused. The others are booked.")
+            raise CommandError(f"{upload.status}: the books changed after the check, so these rows were refused.")
 
     def _tell_faults(self, rows: Iterable[Row]) -> None:
         for row in rows:

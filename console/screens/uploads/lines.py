@@ -21,6 +21,7 @@ from console.screens.display import price_text
 from console.screens.items import short
 from console.sheets import Cell, Sheet
 from console.uploads.models import Row, Upload
+from console.uploads.overlaps import Overlap
 
 _TONES = {"wrong": "bad", "refused": "bad", "booked": "good", "repeated": "attention", "held": "attention"}
 _TITLES = (
@@ -32,6 +33,7 @@ _TITLES = (
 @dataclass
 class Line:
     row: Row
+    caution: str
     kind: str = ""
     trade_date: date | None = None
     direction: str = ""
@@ -51,7 +53,7 @@ class Line:
     @property
     def cells(self) -> list[Cell]:
         row = self.row
-        remarks = [f"{cell}: {cause}" if cell else cause for cell, cause in row.causes()] or [row.caution]
+        remarks = [f"{cell}: {cause}" if cell else cause for cell, cause in row.causes()] or [self.caution]
         return [
             *(row.number, self.kind, self.trade_date, self.direction, self.quantity, self.symbol, self.price),
             *(self.account, self.firm, row.typed or " · ".join(self.details), row.get_state_display()),
@@ -59,21 +61,23 @@ class Line:
         ]
 
 
-def sheet_of(upload: Upload, rows: Iterable[Row]) -> Sheet:
-    return Sheet(f"Upload {upload.pk}", _TITLES, (line.cells for line in lines_of(upload, rows)))
+def sheet_of(upload: Upload, rows: Iterable[Row], overlap: Overlap) -> Sheet:
+    return Sheet(f"Upload {upload.pk}", _TITLES, (line.cells for line in lines_of(upload, rows, overlap)))
 
 
-def lines_of(upload: Upload, rows: Iterable[Row]) -> Iterator[Line]:
-    return map(_Describer(upload).line, rows)
+def lines_of(upload: Upload, rows: Iterable[Row], overlap: Overlap) -> Iterator[Line]:
+    return map(_Describer(upload, overlap).line, rows)
 
 
 class _Describer:
-    def __init__(self, upload: Upload) -> None:
-        self.upload, self.catalogue = upload, Catalogue(upload.member.house)
+    def __init__(self, upload: Upload, overlap: Overlap) -> None:
+        self.upload, self.overlap, self.catalogue = upload, overlap, Catalogue(upload.member.house)
         self.group = cache(self._group)
 
     def line(self, row: Row) -> Line:
-        line, command = Line(row), row.request().command if row.fixml else None
+        other = self.overlap.rows.get(row.number)
+        caution = f"{row.caution} The same row was booked today from {other}.".strip() if other else row.caution
+        line, command = Line(row, caution), row.request().command if row.fixml else None
         if command is None or isinstance(command, Refused):
             return line
         line.kind = commands.name_of(type(command))

@@ -24,6 +24,7 @@ from console.sheets import Sheet
 from console.uploads import blanks, steps
 from console.uploads.kinds import kinds_for
 from console.uploads.models import Row, Upload
+from console.uploads.overlaps import Overlap, overlap_of
 from console.uploads.reading import read
 
 RECENT = 30
@@ -50,6 +51,11 @@ class FileForm(forms.Form):
         self.fields["member"].choices = {member.pk: str(member) for member in members}  # type: ignore[attr-defined]
         if len(members) == 1:
             self.fields["member"].widget = forms.HiddenInput()
+
+
+class ConfirmForm(forms.Form):
+    again = forms.BooleanField(required=False)
+    overlap = forms.IntegerField(required=False)
 
 
 @for_clerk
@@ -92,16 +98,19 @@ def template(request: FirmRequest) -> HttpResponseBase:
 def preview(request: FirmRequest, upload: int) -> HttpResponseBase:
     found = get_object_or_404(_own(request), pk=upload)
     shown = request.GET.get("rows", "wrong" if found.state == Upload.State.WRONG else "all")
-    rows = found.rows.filter(_SHOWN.get(shown, Q()))
+    overlap = overlap_of(found) if found.state == Upload.State.READY else Overlap({}, 0)
+    filters = _SHOWN | {"doubtful": _SHOWN["doubtful"] | Q(number__in=list(overlap.rows))}
+    rows = found.rows.filter(filters.get(shown, Q()))
     if exports.is_asked(request):
-        return exports.download(request, sheet_of(found, rows.iterator()))
+        return exports.download(request, sheet_of(found, rows.iterator(), overlap))
     page = Paginator(rows, ROWS_A_PAGE).get_page(request.GET.get("page"))
     context = {
         **_progress(found),
-        **found.rows.aggregate(**{name: Count("pk", filter=_SHOWN[name]) for name in ("wrong", "doubtful")}),
+        **found.rows.aggregate(**{name: Count("pk", filter=filters[name]) for name in ("wrong", "doubtful")}),
         "shown": shown,
         "page": page,
-        "lines": list(lines_of(found, page)),
+        "lines": list(lines_of(found, page, overlap)),
+        "overlap": overlap,
         "earlier": found.earlier() if found.state == Upload.State.READY else None,
         "form": FileForm(_members(request), chosen=found.member_id),
     }
@@ -112,8 +121,11 @@ def preview(request: FirmRequest, upload: int) -> HttpResponseBase:
 @require_POST
 def confirm(request: FirmRequest, upload: int) -> HttpResponseBase:
     found = get_object_or_404(_own(request), pk=upload)
+    form = ConfirmForm(request.POST)
+    again = form.is_valid() and form.cleaned_data["again"]
+    known = form.cleaned_data["overlap"] if again else 0
     try:
-        steps.confirm(found, request.user.username, again="again" in request.POST)
+        steps.confirm(found, request.user.username, again=again, overlap=known or 0)
     except Refused as refusal:
         messages.warning(request, refusal.text)
     else:
