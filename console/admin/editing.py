@@ -7,6 +7,7 @@ from django import forms
 from django.contrib import admin
 from django.contrib.admin.models import LogEntry
 from django.contrib.admin.utils import unquote
+from django.contrib.auth.forms import AdminPasswordChangeForm
 from django.db import transaction
 from django.db.models import Model
 from django.http import HttpRequest
@@ -37,6 +38,8 @@ class Editing(admin.ModelAdmin):
             return super().changeform_view(request, object_id, *args, **kwargs)
 
     def construct_change_message(self, request: HttpRequest, form: Any, formsets: Any, add: bool = False) -> Any:
+        if isinstance(form, AdminPasswordChangeForm):
+            return "New password set." if form.user.has_usable_password() else "Password removed."
         own = "Added." if add else differences(form)
         rows = (change for formset in formsets or () for change in _changes(formset))
         return " ".join(filter(None, [own, *rows])) or "Nothing changed."

@@ -152,11 +152,7 @@ class ContractAdmin(admin.ModelAdmin):
             None,
             {
                 "fields": [
-                    "product",
-                    "period",
-                    "expires",
-                    "underlying_period",
-                    "symbol",
+                    *("product", "period", "expires", "underlying_period", "symbol"),
                     ("settlement_price", "shown_date"),
                 ]
             },

@@ -38,9 +38,8 @@ class EditForm(forms.BaseForm):
         says_what_it_showed = any(each.html_initial_name in data for each in inputs)
         for each in inputs:
             stored, typed = _value(each, each.initial), _value(each, each.data)
-            shown = _value(
-                each, each.field.hidden_widget().value_from_datadict(data, self.files, each.html_initial_name)
-            )
+            hidden = each.field.hidden_widget()
+            shown = _value(each, hidden.value_from_datadict(data, self.files, each.html_initial_name))
             if isinstance(stored, frozenset) and isinstance(typed, frozenset) and isinstance(shown, frozenset):
                 _put(data, each.html_name, stored - (shown - typed) | (typed - shown))
             elif says_what_it_showed and typed == shown:

@@ -44,6 +44,12 @@ def test_the_operators_changes(operator, alder):
     assert "2016-05-12" in closing.text
 
 
+def test_a_password_that_the_operator_sets_is_noted_without_its_value(operator, clerk):
+    page = Browser(operator).opens(f"/admin/reference/user/{clerk.pk}/password/")
+    page.press("Change password", password1="another phrase", password2="another phrase")
+    assert trail() == [("operator", "operator", "User clerk: New password set.")]
+
+
 def test_changes_to_claim_rules(alder):
     alder.clerk.post("/rules/new/", {"name": "Small", "most_lots": 5, "answer": "claim"})
     for verb in "on", "up", "delete":

@@ -7,6 +7,7 @@ from django.contrib.auth.forms import UserCreationForm
 from django.contrib.auth.password_validation import validate_password
 from django.db.models import QuerySet
 
+from console.clearing.accounts import default_account
 from console.clearing.profiles import profile_of
 from console.fixml.dialects import DIALECTS
 from console.reference.models import Account, ApiKey, Firm, Member, User
@@ -105,7 +106,7 @@ class AccountRulesForm(EditForm, forms.Form):
     """Which members take known accounts only, and where a house that needs one finds each member's default."""
 
     def __init__(self, members: QuerySet[Member], data: Any = None) -> None:
-        self.with_default = {f"default_{each.pk}": each for each in members if profile_of(each).booking_claims}
+        self.with_default = {f"default_{each.pk}": each for each in members if profile_of(each).default_accounts}
         # Before EditForm starts, which reads them.
         self.base_fields = {  # type: ignore[misc]
             "known": forms.MultipleChoiceField(
@@ -115,7 +116,7 @@ class AccountRulesForm(EditForm, forms.Form):
                 required=False,
                 widget=forms.CheckboxSelectMultiple,
             ),
-            **{name: _default_account(member) for name, member in self.with_default.items()},
+            **{name: _default_account_field(member) for name, member in self.with_default.items()},
         }
         super().__init__(data, label_suffix="")
 
@@ -126,11 +127,11 @@ class AccountRulesForm(EditForm, forms.Form):
         return [self[name] for name in self.with_default]
 
 
-def _default_account(member: Member) -> forms.Field:
+def _default_account_field(member: Member) -> forms.Field:
     hint = "Takes a transfer that is accepted without an account"
     return forms.CharField(
         label=f"Default account at {member}",
-        initial=member.default_account or "DEFAULT",
+        initial=default_account(member),
         required=False,
         max_length=ACCOUNT_LENGTH,
         validators=[printable],
