@@ -10,7 +10,7 @@ from console.clearing.commands import Booking, Command, Mark, OnAllocations, OnS
 from console.clearing.deals import Deal
 from console.clearing.models import Amounts, End, Group, Side, Subject
 from console.clearing.profiles import profile_of
-from console.clearing.words import AmountType, GiveUpMark, PriceType, Reason, TradeType
+from console.clearing.words import AmountType, GiveUpMark, PriceType, Purpose, Reason, TradeType
 from console.clearing.workflow import what_is_left
 from console.exact import rounded, times
 from console.reference.models import Cti, Origin
@@ -85,7 +85,9 @@ def transfer_on(side: Side, firm: str, claiming: Booking, reason: Reason | None 
     )
     reason = reason or profile_of(side.member).correcting_reason
     own = Booking(side.account, Origin(side.origin), Cti(side.cti), side.order_id or None, reason)
-    return Submit(terms, own, claiming, original_id=str(side.number), seen_version=side.version, moves_lots=True)
+    return Submit(
+        terms, own, claiming, original_id=str(side.number), seen_version=side.version, purpose=Purpose.PASS_ON
+    )
 
 
 def correct_account(side: Side, right: Booking) -> Submit:
@@ -95,7 +97,8 @@ def correct_account(side: Side, right: Booking) -> Submit:
 
 def reverse(side: Side) -> Submit:
     firm = side.opposite.code if side.opposite else ""
-    return _with_cash(transfer_on(side, firm, Booking(), reason_to_reverse(side)), side)
+    transfer = transfer_on(side, firm, Booking(), reason_to_reverse(side))
+    return _with_cash(replace(transfer, purpose=Purpose.REVERSE), side)
 
 
 def reason_to_reverse(side: Side) -> Reason:

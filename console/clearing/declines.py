@@ -9,6 +9,8 @@ from console.clearing.words import State
 
 
 def decline(side: Side, note: str) -> list[Event]:
+    # Else the sender's cancel would be refused, and would tell it of this firm's onward moves.
+    require_no_offsets(side)
     return _flag(side, News.REJECTED, News.REJECTED, declined=True, note=note)
 
 

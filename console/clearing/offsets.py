@@ -10,7 +10,7 @@ from console.clearing.commands import Booking
 from console.clearing.deals import Deal
 from console.clearing.models import Side
 from console.clearing.words import Role, State, TradeType
-from console.clearing.workflow import Action, require, what_is_left
+from console.clearing.workflow import OFFSET_STANDS, Action, require, what_is_left
 from console.reference.models import House, Member
 from console.refusals import Field, Refused
 
@@ -30,10 +30,15 @@ def require_offset(deal: Deal, original: Side, action: Action, house: House) -> 
         raise Refused(Field.QUANTITY, what_is_left(original))
 
 
-def require_no_offsets(side: Side) -> None:
+def is_offset(side: Side) -> bool:
+    """Also by an adjustment from another account, which takes none of its lots."""
     adjustments = Side.objects.live().filter(trade__original=side, role=Role.EXECUTING)
-    if side.lots_offset or adjustments.exclude(direction=side.direction).exists():
-        raise Refused(Field.ACTION, "A transfer offsets this trade, and would be left standing alone.")
+    return bool(side.lots_offset) or adjustments.exclude(direction=side.direction).exists()
+
+
+def require_no_offsets(side: Side) -> None:
+    if is_offset(side):
+        raise Refused(Field.ACTION, OFFSET_STANDS)
 
 
 def require_account_of(original: Side, booking: Booking) -> None:
@@ -42,13 +47,13 @@ def require_account_of(original: Side, booking: Booking) -> None:
     require_same(Field.ORIGIN, "original trade's origin", booking.origin, original.origin, advice)
 
 
-def require_other_account(executing: Side, claiming: Side, proposal: Booking, books: Books) -> None:
+def require_other_account(executing: Side, claiming: Side, booking: Booking, books: Books, field: Field) -> None:
     """Inside one member, an offset must take its lots somewhere else."""
     if (claiming.member, claiming.account) != (executing.member, executing.account):
         return
-    has_own_origin = proposal.origin or books.known_account(claiming.member, claiming.account)
+    has_own_origin = booking.origin or books.known_account(claiming.member, claiming.account)
     if claiming.origin == executing.origin or not has_own_origin:
-        raise Refused(Field.CLAIMING_ACCOUNT, f"It is in {executing.account} already.")
+        raise Refused(field, f"It is in {executing.account} already.")
 
 
 def take_from(holder: Side | None, side: Side) -> None:
@@ -59,20 +64,27 @@ def take_from(holder: Side | None, side: Side) -> None:
 
 
 def side_reversed(
-    original: Side, member: Member, lots: int, proposal: Booking, alleged: Side | None = None
+    original: Side, member: Member, lots: int, proposal: Booking, *, passes_on: bool, alleged: Side | None = None
 ) -> Side | None:
     """The side of `member` that an offset of `original` undoes, or None if the offset is no reversal.
 
-    One is returned even if its lots have gone, because the sender must not learn that. The claim is refused instead.
+    Back to the firm of a transfer, it always is one. The other side of a fill is a matter of chance, so lots can also
+    be passed on to that firm, or to another account of the member's own.
+
+    A side is returned even if its lots have gone, because the sender must not learn that. The claim is refused instead.
     """
     if member != original.opposite:
         return None
     holders = _holders(original)
     room = {each: _room(each, alleged, pending_too=True) for each in holders}
-    able = sorted((each for each in holders if room[each] >= lots), key=room.__getitem__)
-    if proposal.account and not _only_reverses(original):
-        return next((each for each in able if _is_in(each, proposal.account, proposal.origin)), None)
-    return next(iter(able or holders), None)
+    # The closest fit first, so that a larger reversal still finds the larger side.
+    holders = sorted((each for each in holders if room[each] >= lots), key=room.__getitem__) + holders
+    if original.trade.type != TradeType.TRANSFER or original.opposite == original.member:
+        if proposal.account:
+            holders = [each for each in holders if _is_in(each, proposal.account, proposal.origin)]
+        elif passes_on:
+            return None
+    return next(iter(holders), None)
 
 
 def claim_reversal(side: Side, booking: Booking) -> None:
@@ -84,7 +96,12 @@ def claim_reversal(side: Side, booking: Booking) -> None:
     able.sort(key=lambda each: each.pk != side.offset_of_id)
     if holder := next((each for each in able if _is_in(each, side.account or each.account, booking.origin)), None):
         take_from(holder, side)
-    elif side.account and not (_only_reverses(original) or any(_is_in(each, side.account) for each in holders)):
+    elif (
+        original.trade.type != TradeType.TRANSFER
+        and side.account
+        and not any(_is_in(each, side.account) for each in holders)
+    ):
+        # The firm takes it as lots passed on, and keeps its own fill.
         take_from(None, side)
     elif able:
         where = f"{able[0].account} ({able[0].get_origin_display()})"
@@ -95,11 +112,6 @@ def claim_reversal(side: Side, booking: Booking) -> None:
             f"This reverses {side.quantity:,} lots of your trade {holders[0].number}, and no one trade of yours "
             "still has that many of them. Bring them back first, or ask the other firm to reverse it in parts.",
         )
-
-
-def _only_reverses(original: Side) -> bool:
-    """After a trade, or a move inside one member, the same firm may also take the lots into some other account."""
-    return original.trade.type == TradeType.TRANSFER and original.opposite_id != original.member_id
 
 
 def _is_in(side: Side, account: str, origin: str | None = None) -> bool:

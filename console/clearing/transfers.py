@@ -15,7 +15,7 @@ from console.clearing.instructions import require_shares
 from console.clearing.models import ID_LENGTH, Side
 from console.clearing.sides import clear, new_side, new_trade, withdraw
 from console.clearing.texts import checked_note, checked_text
-from console.clearing.words import Handling, Reason, Role, State, TradeType
+from console.clearing.words import Handling, Purpose, Reason, Role, State, TradeType
 from console.clearing.workflow import Action, allowed, side_for
 from console.reference.models import Member
 from console.refusals import Field, Refused, in_row
@@ -50,11 +50,13 @@ def _submit(command: Submit, actor: Actor, books: Books) -> list[Event]:
     deal = make_deal(command.terms, books, original=original)
     opposite = named_member(command.terms.opposite_firm, books, Field.OPPOSITE_FIRM)
     _require_members(deal, actor.member, opposite)
-    adjusts, reversed_side = reason == Reason.ADJUSTMENT and not command.moves_lots, None
+    adjusts, reversed_side = reason == Reason.ADJUSTMENT and not command.purpose, None
     if original and adjusts:
         offsets.require_offset(deal, original, Action.ADJUST, books.house)
     elif original:
-        reversed_side = _require_lots_left(deal, original, opposite, command.claiming, books)
+        passes_on = command.purpose == Purpose.PASS_ON
+        reversed_side = offsets.side_reversed(original, opposite, deal.quantity, command.claiming, passes_on=passes_on)
+        offsets.require_offset(deal, original, Action.REVERSE if reversed_side else Action.OFFSET, books.house)
 
     trade = new_trade(deal, Handling.AUTO_ACCEPT if command.auto_accept else Handling.CLAIM, actor, books)
     trade.original, trade.executed_at = original, command.executed_at or books.now
@@ -68,21 +70,12 @@ def _submit(command: Submit, actor: Actor, books: Books) -> list[Event]:
     claiming = _claiming_side(executing, opposite, reversed_side, books)
     name_traders(claiming, command.claiming, books)
     if original and not (adjusts or reversed_side):
-        offsets.require_other_account(executing, claiming, command.claiming, books)
+        offsets.require_other_account(executing, claiming, command.claiming, books, Field.CLAIMING_ACCOUNT)
 
     inside = books.profile.several_receivers and opposite == actor.member and deal.trade_type == TradeType.TRANSFER
     if command.auto_accept or inside:
         return _auto_accept(executing, claiming, actor, books)
     return [tell(executing, News.SUBMITTED), tell(claiming, News.ALLEGED)]
-
-
-def _require_lots_left(
-    deal: Deal, original: Side, opposite: Member, proposal: Booking, books: Books, alleged: Side | None = None
-) -> Side | None:
-    """Holds an offset to what is left of its original. Returns the other firm's side that it reverses, if any."""
-    reversed_side = offsets.side_reversed(original, opposite, deal.quantity, proposal, alleged)
-    offsets.require_offset(deal, original, Action.REVERSE if reversed_side else Action.OFFSET, books.house)
-    return reversed_side
 
 
 def _book_executing(side: Side, booking: Booking, actor: Actor, books: Books, *, adjusts: bool) -> None:
@@ -119,7 +112,10 @@ def claim(command: Claim, actor: Actor, books: Books) -> list[Event]:
         recognise_alleged(side, books)
         book_own(side, command.booking, actor, books)
     require_account(side, books)
-    return clear(books, (side, News.CLAIMED), (side.other_side(), News.MATCHED))
+    executing = side.other_side()
+    if executing.offset_of_id and not side.offset_of_id:
+        offsets.require_other_account(executing, side, command.booking, books, Field.ACCOUNT)
+    return clear(books, (side, News.CLAIMED), (executing, News.MATCHED))
 
 
 def reject(command: Reject, actor: Actor, books: Books) -> list[Event]:
@@ -184,7 +180,11 @@ def _change_terms(command: Update, executing: Side, actor: Actor, books: Books) 
     if original := trade.original:
         # It gives back the lots that it took, and takes them anew.
         original.lots_offset -= executing.quantity
-        reversed_side = _require_lots_left(deal, original, opposite, proposal, books, claiming)
+        passes_on = not claiming.offset_of_id
+        reversed_side = offsets.side_reversed(
+            original, opposite, deal.quantity, proposal, passes_on=passes_on, alleged=claiming
+        )
+        offsets.require_offset(deal, original, Action.REVERSE if reversed_side else Action.OFFSET, books.house)
     withdrawn = [] if same_firm else [withdraw(claiming, books)]
     deal.write_trade(trade)
     sql.store(trade)

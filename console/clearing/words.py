@@ -56,6 +56,13 @@ class Reason(models.TextChoices):
     REVERSAL = "REV", "Reversal of a transfer"
 
 
+class Purpose(models.TextChoices):
+    """Of a transfer that offsets a trade. Either is held to what is left of it, even as an adjustment."""
+
+    PASS_ON = "pass-on"
+    REVERSE = "reverse"
+
+
 class AmountType(models.TextChoices):
     RESIDUAL = "residual"
     PREMIUM = "premium"

@@ -14,6 +14,7 @@ from console.refusals import Field, Forbidden, Refused
 
 # For marking a trade, from its trade date, and for reversing an allocation, from its claim.
 WINDOW_BUSINESS_DAYS = 5
+OFFSET_STANDS = "A transfer offsets this trade, and would be left standing alone."
 
 
 class Action(models.TextChoices):
@@ -166,7 +167,7 @@ def _cleared_side_obstacles(side: Side, today: date, window: date) -> dict[Actio
     declined = side.opposed and "This transfer is declined. Cancel it, or accept it again, first."
     gone = not side.lots_left and what_is_left(side)
     closing = side.is_closing and "This transfer closed a position, and has no lots to pass on. It can be reversed."
-    is_offset = side.lots_offset and "A transfer offsets this trade, and would be left standing alone."
+    is_offset = side.lots_offset and OFFSET_STANDS
     return {
         **dict.fromkeys(DISPUTES, too_late or is_offset),
         Action.CONFIRM: too_late,

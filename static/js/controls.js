@@ -28,19 +28,11 @@ document.addEventListener("change", ({ target }) => {
     document.documentElement.dataset.theme = target.value;
     document.cookie = `theme=${target.value}; path=/; max-age=31536000; samesite=lax`;
   }
-  // Another house has other contracts, firms and inputs. A member's name starts with its house.
-  const house = target.name === "member" && target.form.dataset.house;
-  if (house && !target.selectedOptions[0].text.startsWith(house)) location.search = `member=${target.value}`;
 });
 
-// A known account brings its origin and CTI, unless the form leaves those to the account anyway.
 document.addEventListener("input", ({ target }) => {
   target.closest(".field, .field-cell")?.querySelector(".errorlist")?.remove();
   target.removeAttribute("aria-invalid");
-  const known = target.name === "account" && target.list && [...target.list.options].find((each) => each.value === target.value);
-  for (const name of known ? ["origin", "cti"] : []) {
-    if (target.form[name]?.value) target.form[name].value = known.dataset[name];
-  }
 });
 
 function settle(part) {

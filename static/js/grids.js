@@ -78,9 +78,10 @@ document.addEventListener("paste", (event) => {
     let inputs = [...row.querySelectorAll("input, select")].slice(cell.cellIndex);
     // Two columns from the firm on are a firm and its size.
     if (values.length === 2 && inputs[0].name.endsWith("firm")) inputs = [inputs[0], inputs[2]];
-    // Where the header names the firm and the size, the columns may come in any order, and others are left out.
+    // Where the header names the firm and the size, the columns may come in any order.
     if (hasHeader && titles.includes("firm") && titles.includes("size")) {
-      inputs = titles.map((name, place) => titles.indexOf(name) === place && row.querySelector(`[name$="-${name}"]`));
+      const named = titles.map((name, place) => titles.indexOf(name) === place && row.querySelector(`[name$="-${name}"]`));
+      inputs = named.map((input, place) => input || (!named.includes(inputs[place]) && inputs[place]));
     }
     inputs.slice(0, values.length).forEach((input, place) => input && fill(input, values[place]));
     row = row.nextElementSibling;

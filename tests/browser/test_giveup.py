@@ -1,3 +1,4 @@
+import pytest
 from playwright.sync_api import expect
 
 from tests.browser.conftest import assert_accessible
@@ -67,3 +68,40 @@ def test_from_fills_through_average_allocation_and_claim_to_reversal(log_in):
     expect(birch.locator(".history")).to_contain_text("Cedar accepted the reversal")
     cedar.locator("#panel .terms a").click()
     expect(cedar.locator("#progress")).to_contain_text("24 free")
+
+
+@pytest.mark.parametrize(
+    "pasted",
+    [
+        "995\tB-FUND\t60%\nelm\tE-PRIME\t4",
+        "Firm\tAccount no. 1\tLots or %\n995\tB-FUND\t60%\nelm\tE-PRIME\t4",
+        "Qty\tAcct\tTo firm\n60%\tB-FUND\t995\n4\tE-PRIME\telm",
+        "Firma\tKonto\tMenge\n995\tB-FUND\t60%\nelm\tE-PRIME\t4",
+    ],
+)
+def test_a_pasted_header_is_no_row(log_in, pasted):
+    assert pasted_into_grid(log_in("cedar-clerk"), pasted) == [["995", "B-FUND", "60%"], ["elm", "E-PRIME", "4"]]
+
+
+def test_a_first_row_is_told_from_a_header(log_in):
+    cedar = log_in("cedar-clerk")
+    assert pasted_into_grid(cedar, "Firm\tLots\nbirch\t5\nelm\t4") == [["birch", "", "5"], ["elm", "", "4"]]
+    assert pasted_into_grid(cedar, "birch\tFUND\tall\nelm\tX\t4") == [["birch", "FUND", "all"], ["elm", "X", "4"]]
+
+
+def pasted_into_grid(page, text):
+    page.goto("/new/give-up/")
+    page.get_by_label("Firm", exact=True).first.evaluate(PASTE, text)
+    rows = [[each.input_value() for each in row.locator("input").all()] for row in page.locator(".grid tbody tr").all()]
+    return [row for row in rows if any(row)]
+
+
+def test_a_claim_shows_the_origin_that_its_account_brings(log_in):
+    birch = log_in("birch-clerk")
+    birch.get_by_role("row").filter(has_text="B-RATES").first.click()
+    origin = birch.locator("#panel [name=origin] option:checked")
+    expect(origin).to_have_text("Customer (as now)")
+    birch.locator("#panel [name=account]").fill("b-house")
+    expect(origin).to_have_text("House (the account's)")
+    birch.locator("#panel").get_by_role("button", name="Claim").click()
+    expect(birch.locator("#panel")).to_contain_text("B-HOUSE · House · CTI 2")

@@ -9,7 +9,7 @@ from console.reference.models import Member
 from tests.desks import books
 from tests.ice import xml as ice
 from tests.office.test_claim_rules import rule
-from tests.xml import CUSTOMER, HOUSE, MINIS, share, transfer
+from tests.xml import CUSTOMER, HOUSE, MINIS, share, trade_report, transfer
 
 
 @pytest.fixture
@@ -142,6 +142,33 @@ def test_a_fill_can_be_transferred_to_the_firm_that_it_was_traded_with(cedar, el
     elm.claims(cedar.does(onward(fill, 4, to=elm, theirs=("CLIENT",))), account=None)
     elm.claims(cedar.does(onward(fill, 5, to=elm)), account="CLIENT")
     assert elm.positions() == {("FILLS", "ESM6"): -9, ("CLIENT", "ESM6"): 9}
+
+
+def test_the_transfer_button_does_not_reverse_a_fill(cedar, elm):
+    fill = cedar.fills(buy=9)
+    cedar.clerk.opens(cedar.page_of(fill)).follow("Transfer").press("Send transfer", opposite_firm="800")
+    cedar.updates(cedar.last, at="2059")
+    rule(elm)
+    cedar.updates(cedar.last, at="2060")
+    assert elm.positions() == {("FILLS", "ESM6"): -9, ("AUTO", "ESM6"): 9}
+
+
+def test_a_transfer_into_the_account_of_the_other_side_is_a_reversal(cedar, elm):
+    fill = cedar.fills(buy=9)
+    elm.marks({"TrdID": elm.id_of(fill)})
+    sent = cedar.does(onward(fill, 9, to=elm, theirs=("fills",)))
+    assert "Bring them back" in elm.is_refused(elm.about("22", sent)).refusal
+
+
+def test_inside_one_member_an_offset_is_claimed_neither_where_it_left_nor_astray(birch, gold):
+    corrected = birch_corrects(birch, gold, 3)
+    birch.does(transfer(buy=3, to=birch, account="BIRCH-1", OrigTrdID=corrected["TrdID"]))
+    alleged = birch.last
+    for account in "BIRCH-1", "THIRD":
+        claim = trade_report("22", TrdID=alleged["TrdID"], account=account)
+        assert "in RIGHT" in birch.is_refused(claim).refusal
+    birch.does(birch_moves(birch, gold, 7, to=birch))
+    assert "already" in birch.is_refused(trade_report("22", TrdID=birch.last["TrdID"], account="BIRCH-1")).refusal
 
 
 def test_a_changed_firm_makes_or_unmakes_a_reversal(alder, birch, cedar, gold):

@@ -139,7 +139,9 @@ def test_bulk_allocate_reports_what_its_rows_took(cedar):
 def test_bulk_claim_leaves_a_reversal_in_its_account(alder, birch):
     birch.claims(sold := alder.transfers(sell=5))
     alleged = alder.transfers(buy=5, OrigTrdID=sold["TrdID"]), alder.transfers(sell=3, theirs=("OLD",))
-    bulk(birch, "claim", *alleged).press("Claim 2 items", account="NEW")
+    page = bulk(birch, "claim", *alleged)
+    for shown in page, page.press("Claim 2 items", account="NEW"):
+        assert "A reversal: it goes into BIRCH-1" in shown.text(".outcomes")
     assert birch.positions() == {("NEW", "GCQ6"): 3}
 
 

@@ -97,7 +97,7 @@ def test_a_second_click_does_nothing(cedar, birch):
 
 def test_a_trade_that_is_given_up_is_not_transferred_as_well(cedar, birch):
     cedar.marks(cedar.fills(buy=5), share(birch))
-    assert outcomes(chooses(cedar, "Transfer", "/trades/"))[0].startswith("Left out It is in group")
+    assert outcomes(chooses(cedar, "Transfer", "/trades/"))[0].endswith("5 are in group 100004.")
 
 
 def test_a_missing_input_does_nothing(alder, birch):
@@ -165,7 +165,7 @@ def test_a_group_too_small_for_the_scheme_fails_alone(cedar, birch):
         cedar.fills(buy=lots, at=price)
     confirms(chooses(cedar, "Mark each for give-up", "/trades/"))
     page = confirms(chooses(cedar, "Allocate", "/groups/"), **grid(("birch", "", "5")))
-    assert outcomes(page) == ["Not done The group has only 2 lots left to allocate.", "Done"]
+    assert outcomes(page) == ["Not done The group has only 2 lots left to allocate.", "Done 5 of 10."]
 
 
 def test_a_scheme_is_saved_replaced_offered_and_deleted(cedar, birch):

@@ -18,7 +18,7 @@ def test_a_selection_previews_its_average_and_says_what_does_not_fit(cedar):
     ("rows", "cause"),
     [
         ([("995", "", "30"), ("010", "", "11")], "only 10 lots left"),
-        ([("995", "", "60%"), ("010", "", "60%")], "only 16 lots left"),
+        ([("995", "", "60%"), ("010", "", "60%")], "add up to 120"),
         ([("995", "", "1"), ("148", "", "1")], "cannot be given up"),
         ([("995", "", "1"), ("nobody", "", "1")], "no firm"),
         ([("995", "", "1"), ("010", "", "some")], "not a number"),

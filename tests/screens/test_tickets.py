@@ -117,13 +117,13 @@ def test_an_option_far_from_its_future_is_asked_about(alder):
     assert "more than the future's own" in send(alder, contract="6EU6 C1125", price="36").text(".notice")
 
 
-def test_transferring_more_than_is_left_of_a_trade_is_asked_about(alder, birch, cedar):
+def test_transferring_more_than_is_left_of_a_trade_is_refused(alder, birch, cedar):
     gold = alder.transfers()
     birch.claims(gold)
     alder.transfers(buy=40, to=cedar, OrigTrdID=gold["TrdID"])
     ticket = alder.clerk.opens(alder.page_of(gold)).follow("Transfer")
     assert ticket.value("quantity") == "6"
-    assert "Only 6" in ticket.press("Send transfer", opposite_firm="560", quantity="7").text(".notice")
+    assert "Only 6" in ticket.press("Send transfer", opposite_firm="560", quantity="7").text("#field-quantity")
 
 
 def test_a_known_account_is_found_in_any_capitals(alder):

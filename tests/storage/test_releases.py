@@ -2,6 +2,7 @@
 
 import lzma
 import re
+from decimal import Decimal
 
 import pytest
 
@@ -52,4 +53,32 @@ def test_it_migrates_verifies_and_goes_on_working(release, tmp_path):
         for house in "CME", "ICE", "TRACE":
             console.does("end_of_day", house)
         assert birch.feed()[-1].kind == "PosRpt"
+    assert "hold" in console.does("verify")
+
+
+def test_what_version_1_booked_wrongly_is_kept_and_can_be_put_right(tmp_path):
+    """Its requests with the IDs KEPT-1 to KEPT-7 made these books."""
+    console = unpacked(FOLDER / "3-version-1.sqlite3.xz", tmp_path)
+    console.does("migrate")
+    minis = xml.future("ES", "202706", "CME")
+    with console.serving("serve") as (_, url):
+        members = ("CME", "010"), ("CME", "995"), ("ICE", "132")
+        alder, birch, at_ice = (Program(console.does("api_key", *each).split()[1], url) for each in members)
+
+        first = next(each for each in alder.feed() if each["RptRefID"] == "KEPT-1")
+        assert alder.does(xml.transfer(minis, sell=10, at="6900.25", account="A-HOUSE", RptID="KEPT-1")) == first
+
+        once_more = xml.transfer(minis, buy=1, at="6900.25", account="A-HOUSE", to="560", OrigTrdID=first["TrdID"])
+        assert "transfers take 20" in alder.sends(once_more)[0].refusal
+
+        misbooked = next(each for each in birch.feed() if each["RptRefID"] == "KEPT-2")
+        moved = {"account": "b-fund", "theirs": ("B-FUND",), "TrdHandlInst": 8, "OrigTrdID": misbooked["TrdID"]}
+        birch.does(xml.transfer(minis, sell=10, at="6900.25", **moved))
+        assert [each.party(24) for each in birch.feed()[-2:]] == ["b-fund", "B-FUND"]
+
+        pending = next(each for each in at_ice.feed() if each.pick("Qty", "Stat") == ("31", "6"))
+        claimed = at_ice.does(xml.instruction("claim", xml.share(IndAllocID2=pending["Alloc/IndAllocID2"])))
+        assert claimed.amounts == pending.amounts == {"CRES": Decimal("14.66")}
+    cents = console.sql("SELECT quantity, residual FROM clearing_posting WHERE quantity IN (70, 31) AND residual > 0")
+    assert sorted(cents) == [(31, 31 * 1466), (70, 102660)]
     assert "hold" in console.does("verify")

@@ -5,7 +5,7 @@ from datetime import date, datetime
 from decimal import Decimal
 
 from console.clearing.models import Amounts
-from console.clearing.words import Direction, PriceType, Reason, TradeType
+from console.clearing.words import Direction, PriceType, Purpose, Reason, TradeType
 from console.reference.instruments import ContractName
 from console.reference.models import Cti, Origin
 
@@ -94,8 +94,8 @@ class Submit:
     particulars: Particulars = Particulars()
     # The version of the original that a screen showed.
     seen_version: int | None = None
-    # Holds an adjustment to what is left of the original, as any other offset is held.
-    moves_lots: bool = False
+    # What a screen's button says that it is for. A message leaves that to its reason and its firm.
+    purpose: Purpose | None = None
 
 
 @dataclass(frozen=True)

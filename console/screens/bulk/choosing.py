@@ -69,7 +69,9 @@ def _fixed(request: FirmRequest, action: BulkAction, verb: Verb, items: list[Ite
         unticked = [leg for leg in _other_legs(subject) if leg.key not in listed]
         taken_along = verb.other_legs(subject)
         staying = ", ".join(str(leg.subject.number) for leg in unticked if leg.subject not in taken_along)
-        yield _bulk_item(action, verb, item, staying and f"One leg of a spread. Not included: {staying}.")
+        yield _bulk_item(
+            action, verb, item, f"One leg of a spread. Not included: {staying}." if staying else verb.remark(subject)
+        )
         for leg in (leg for leg in unticked if leg.subject in taken_along):
             listed.add(leg.key)
             yield _bulk_item(action, verb, leg, f"Another leg of {subject.number}'s spread, which goes with it.")

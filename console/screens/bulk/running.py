@@ -2,6 +2,8 @@
 
 from collections import defaultdict
 
+from django.db.models import F
+
 from console.clearing import subjects
 from console.clearing.books import Actor
 from console.clearing.commands import Allocate
@@ -57,7 +59,7 @@ class _Part:
             self._settle(numbers, outcome)
         to_do = self.action.items.filter(member=self.member, result=Result.TO_DO)
         for (result, cause), numbers in self._settled.items():
-            to_do.filter(number__in=numbers).update(result=result, cause=cause)
+            to_do.filter(number__in=numbers).update(result=result, cause=cause or F("cause"))
 
     def _request(self, subject: Subject, shown: BulkItem) -> Request:
         if subject.version != shown.version:

@@ -63,6 +63,11 @@ class Verb:
             return subject.lots_marked
         return item.quantity
 
+    def remark(self, subject: Subject) -> str:
+        if isinstance(subject, Side) and subject.offset_of_id and self.actions[Side] == Action.CLAIM:
+            return f"A reversal: it goes into {subject.account}, whatever account you type."
+        return ""
+
     def other_legs(self, subject: Subject) -> list[Side]:
         """Those of a spread that the verb acts on too, whether they are ticked or not."""
         if not (isinstance(subject, Side) and subject.trade.leg and subject.reported and not subject.parent_id):

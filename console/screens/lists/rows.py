@@ -70,7 +70,7 @@ def _aligned(query: QuerySet[Any], **columns: Any) -> QuerySet[Any]:
 
 def sides(firm: Firm) -> Rows:
     query = _aligned(Side.objects.of(firm), other=F("opposite"))
-    return Rows(query, Side.objects.in_full(), UNSETTLED_SIDE, "trade__contract")
+    return Rows(query, Side.objects.in_full().with_lots_offset(), UNSETTLED_SIDE, "trade__contract")
 
 
 def groups(firm: Firm) -> Rows:

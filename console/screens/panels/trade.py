@@ -9,6 +9,7 @@ from console.clearing.commands import Assign, Booking, Command, Update
 from console.clearing.events import News
 from console.clearing.marks_apart import directed_allocation
 from console.clearing.models import Side, Subject
+from console.clearing.offsets import is_offset
 from console.clearing.profiles import Profile, profile_of
 from console.clearing.words import Handling, Job, PriceType, Role, State, TradeType
 from console.clearing.workflow import Action
@@ -152,6 +153,8 @@ class TradePanel(Panel[Side]):
                 ("Change CTI", others) if side.is_pinned else ("Change account", ("account", "origin", *others))
             )
             yield Button(label, "save", Action.REBOOK, f"{item.headline}. The other firm is not told.", inputs, "Save")
+        if Action.SPLIT not in self.actions or is_offset(side):
+            return
         yield Button("Split", "split", Action.SPLIT, leads_to=f"{item.address}split/")
         moves = f"{item.headline}. It clears at their firm at once, and you cannot take it back."
         yield Button("Assign", "assign", Action.ASSIGN, moves, ("firm", "their_account"), "Assign it")

@@ -10,7 +10,7 @@ from console.clearing.commands import Submit, Terms
 from console.clearing.deals import Deal, make_deal
 from console.clearing.models import Side
 from console.clearing.offsets import require_offset
-from console.clearing.words import Direction
+from console.clearing.words import Direction, Purpose
 from console.clearing.workflow import Action
 from console.screens.forms import Text
 from console.screens.tickets.transfers import TransferTicket, as_typed
@@ -20,7 +20,7 @@ class OffsetTicket(TransferTicket):
     """The Transfer button: moves what is left of a matched trade on to another firm."""
 
     kept = ()
-    action = Action.OFFSET
+    action, purpose = Action.OFFSET, Purpose.PASS_ON
     fixed: tuple[str, ...] = ("contract", "direction", "account", "origin")
     # Whether the lots take their share of the trade's cash with them, unless the clerk types another amount.
     carries_cash = False
@@ -58,7 +58,7 @@ class OffsetTicket(TransferTicket):
 
     def command(self) -> Submit:
         submission = self.submission(str(self.opened.number))
-        return replace(submission, seen_version=self.cleaned_data.get("version"), moves_lots=True)
+        return replace(submission, seen_version=self.cleaned_data.get("version"), purpose=self.purpose)
 
     def deals(self) -> list[Deal]:
         deal = make_deal(self.terms(), self.books, original=self.opened)
@@ -69,7 +69,8 @@ class OffsetTicket(TransferTicket):
 class ReverseTicket(OffsetTicket):
     """Aimed back at the same firm, and at the account in which that firm has the lots."""
 
-    button, action, carries_cash = "Reverse", Action.REVERSE, True
+    button, carries_cash = "Reverse", True
+    action, purpose = Action.REVERSE, Purpose.REVERSE
     fixed = (*OffsetTicket.fixed, "opposite_firm")
 
     def __init__(self, side: Side, data: Any = None) -> None:
