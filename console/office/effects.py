@@ -38,7 +38,7 @@ def note_what_is_replaced(effects: list[Effect], member: Member) -> None:
         if (subject := standing.get(effect["subject"])) and not isinstance(subject, Group):
             lots = subject.allocation.quantity if isinstance(subject, End) else subject.quantity
             before, after = _effect(subject, "", lots), dict(effect["terms"])
-            changed = [(name, value) for name, value in before["terms"] if after.get(name) != value]
+            changed = [(name, value) for name, value in before["terms"] if after.get(name) != value and name != "Note"]
             is_other_deal = before["deal"] != effect["deal"] and effect["news"] != News.MARKED.label
             effect["replaces"] = [("Terms", before["deal"]), *changed] if is_other_deal else changed
 

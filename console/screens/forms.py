@@ -116,7 +116,7 @@ class RowForm(forms.Form):
             if isinstance(field, FirmField):
                 field.members = members
 
-    def show_as_now(self, origin: str | None, cti: int | None, prefix: str = "", wording: str = "{} (as now)") -> None:
+    def show_as_now(self, origin: str | None, cti: int | None, prefix: str = "", wording: str = "{} (now)") -> None:
         """Names the present origin and CTI in the blank choices. Selected, they would overrule a new account's own."""
         for name, present in ("origin", origin and Origin(origin).label), ("cti", cti):
             if present:

@@ -11,6 +11,6 @@ document.addEventListener("input", ({ target }) => {
     const blank = select.options[0];
     const listed = isNew && [...select.options].find((each) => each.value === known.dataset[name]);
     blank.dataset.usual ??= blank.text;
-    blank.text = listed ? `${listed.text.split(" ·")[0]} (the account's)` : blank.dataset.usual;
+    blank.text = listed ? `${listed.text.split(" ·")[0]} (listed)` : blank.dataset.usual;
   }
 });

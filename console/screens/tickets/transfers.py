@@ -202,7 +202,7 @@ class ChangeTicket(TransferTicket):
         if self._carries_share:
             self.offer_share_of_cash()
         self.show_as_now(side.origin, side.cti)
-        self.show_as_now(side.claiming_origin, side.claiming_cti, "claiming_", "{} (as proposed)")
+        self.show_as_now(side.claiming_origin, side.claiming_cti, "claiming_")
         if side.state != State.REJECTED:
             self.fields["claiming_account"].label = "Their account (sent only with new terms)"
         del self.fields["execution_id"]
