@@ -1,8 +1,11 @@
+from pathlib import Path
+
 import pytest
 from playwright.sync_api import expect
 
 from tests.browser.conftest import assert_accessible
 
+CUT_OFF = Path(__file__).with_name("cut_off.js").read_text()
 SCREENS = {
     "birch-clerk": [
         "/",
@@ -42,6 +45,15 @@ def test_every_screen_is_accessible_and_fits_1024_pixels(log_in, scheme):
                 expect(page.locator("#panel")).to_be_visible()
             assert_accessible(page)
             assert page.evaluate("document.documentElement.scrollWidth") <= 1024
+            assert page.evaluate(CUT_OFF) == [], screen
+
+
+def test_the_header_is_whole_at_1024_pixels_even_with_its_warning(log_in):
+    page = log_in("alder-clerk", viewport={"width": 1024, "height": 700})
+    page.goto("/new/give-up/")
+    page.evaluate("document.getElementById('offline').hidden = false")
+    assert page.evaluate(CUT_OFF) == []
+    expect(page.locator("header summary")).to_be_in_viewport(ratio=1)
 
 
 def test_a_swaps_long_name_leaves_status_and_net_in_view_at_1024_pixels(log_in):
