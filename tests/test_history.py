@@ -15,6 +15,9 @@ from console.reference.models import House, Member
 from tests import xml
 from tests.benchmarks import history
 from tests.benchmarks.day import Day
+from tests.desks import Desk
+from tests.trace.conftest import Peer, move_to
+from tests.trace.wire import report
 
 LISTS = [
     *("/", "/?pile=waiting", "/trades/", "/trades/?q=gold", "/give-ups/", "/groups/", "/new/give-up/"),
@@ -122,6 +125,21 @@ def test_no_daily_work_reads_the_history(alder, birch, cedar, elm, hazel):
     short, long = costs
     grown = [f"{name}: {short[name]} and {long[name]}" for name in short if has_grown(short[name], long[name])]
     assert not grown, "\n".join(grown)
+
+
+def test_pairing_bond_reports_does_not_read_the_history(db):
+    clerk, costs = Desk("EFGH").clerk, []
+    for old_day, today in ("2016-05-11", "2016-06-01"), ("2016-06-02", "2016-06-22"):
+        for day, count in (old_day, 40), (today, 2):
+            move_to(day)
+            oak = Peer("OAK").logs_on()
+            for _ in range(count):
+                latest = oak.does(report(f"75={day.replace('-', '')}|64=20160701"))
+        if connection.vendor == "postgresql":
+            plan_as_for_millions()
+        screens = "/bonds/", "/bonds/?day=current", f"/bonds/2{latest[1003][1:]}/"
+        costs.append([steps(partial(opens, clerk, address)) for address in screens])
+    assert not any(map(has_grown, *costs)), costs
 
 
 @pytest.mark.only("postgresql")

@@ -12,7 +12,7 @@
       const text = each.selectedOptions[0]?.text ?? "";
       if (pen.measureText(text).width > room - ARROW) found.add(text);
     } else if (each.matches("input")) {
-      if (!each.value && pen.measureText(each.placeholder).width > room - (each.list ? ARROW : 0)) found.add(each.placeholder);
+      if (!each.value && pen.measureText(each.placeholder).width > room - (each.list || each.type === "search" ? ARROW : 0)) found.add(each.placeholder);
     } else if (each.scrollWidth > each.clientWidth + 1) found.add(each.innerText.trim());
   }
   return [...found];
