@@ -21,7 +21,7 @@ WAITING_BUSINESS_DAYS, MOST_WAITING = 5, 10_000
 
 
 class BondFilters(WithWaiting):
-    q = search_box("Control number, bond, reference")
+    q = search_box("Number, bond or reference")
     whose = django_filters.ChoiceFilter(
         label="Whose",
         choices=[("ours", "Ours"), ("alleged", "Alleged to us")],
