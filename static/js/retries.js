@@ -12,7 +12,7 @@ const yields = (request) => waiting && request !== waiting && request.elt.hidden
 
 function show(down) {
   offline.hidden = !(down || waiting || lost);
-  offline.textContent = lost ? "The connection dropped. Check whether your last action was done." : trying;
+  offline.textContent = lost ? "Your last action may be lost" : trying;
 }
 
 function resend() {
@@ -28,6 +28,7 @@ function resend() {
 document.addEventListener("htmx:configRequest", ({ detail: request }) => {
   if (request.triggeringEvent?.type === "resend") {
     request.parameters = request.formData = waiting.formData;
+    request.errors = [];
     waiting = request;
   } else if (request.elt.id !== "poll" && !yields(request)) {
     // The clerk has moved on, and what waited must not be done behind their back.

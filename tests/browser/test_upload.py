@@ -95,4 +95,4 @@ def test_a_claim_that_the_clerk_has_left_is_not_sent_later(page_of):
     claim.click()
     expect(page.locator("#offline")).to_be_visible()
     page.locator("[data-row]").nth(1).click()
-    expect(page.locator("#offline")).to_contain_text("Check whether your last action was done")
+    expect(page.locator("#offline")).to_contain_text("Your last action may be lost")

@@ -2,7 +2,7 @@
 
 import pytest
 
-from console.reference.models import Firm
+from console.reference.models import Firm, Member
 from tests.uploads.files import SUGAR, as_csv, dry_run, grid, table
 
 EURO_CALL = {"product": "EC", "period": "201609", "put_call": "call", "strike": "1.125", "price": "0.036"}
@@ -146,6 +146,7 @@ def test_a_known_account_in_any_capitals_is_not_warned_of_and_gets_no_origin_tha
 
 def test_a_preview_tells_nothing_of_another_firms_accounts(alder, birch):
     content = table({"their_account": "b-secret"}, {"their_account": "77"})
+    Member.objects.filter(pk=birch.member.pk).update(known_accounts_only=True)
     before = dry_run(alder, content)
     birch.member.accounts.create(code="B-SECRET", origin="house", cti=2)
     birch.member.accounts.create(code="0077")

@@ -88,7 +88,7 @@ class Command(ConsoleCommand):
         self.stdout.write(f"{upload.kind[0].upper()}{upload.kind[1:]} for {upload.member}: {results}.")
         if counts[Row.State.REFUSED]:
             self._tell_faults(upload.rows.filter(state=Row.State.REFUSED))
-            raise CommandError(f"{upload.status}: the books changed after the check, so these rows were refused.")
+            raise CommandError(f"{upload.status}: these rows were refused after the check.")
 
     def _tell_faults(self, rows: Iterable[Row]) -> None:
         for row in rows:
