@@ -25,12 +25,16 @@ function resend() {
   htmx.ajax(verb, path, { source: elt, event: new CustomEvent("resend"), values: formData }).catch(() => {});
 }
 
-document.addEventListener("htmx:configRequest", ({ detail: request }) => {
+document.addEventListener("htmx:configRequest", (event) => {
+  const request = event.detail;
   if (request.triggeringEvent?.type === "resend") {
     request.parameters = request.formData = waiting.formData;
     request.errors = [];
     waiting = request;
-  } else if (request.elt.id !== "poll" && !yields(request)) {
+  } else if (request.elt.id === "poll") {
+    // Its news could replace the form that waits.
+    if (waiting) event.preventDefault();
+  } else if (!yields(request)) {
     // The clerk has moved on, and what waited must not be done behind their back.
     clearTimeout(timer);
     if (isAction(request)) lost = false;
