@@ -35,20 +35,33 @@ def book_account(booked: Side | Allocation, booking: Booking, books: Books, fiel
     booked.cti = booking.cti or booked.cti
 
 
+def proposal_in(account: str, origin: str, cti: int | None) -> Booking:
+    """From its stored columns."""
+    return Booking(account or None, Origin(origin) if origin else None, Cti(cti) if cti else None)
+
+
+def revised(proposal: Booking, stated: Booking) -> Booking:
+    """What one firm proposes for another's side. An origin and a CTI go with the account that they were given for."""
+    if stated.account and proposal.account and not is_same_account(stated.account, proposal.account):
+        proposal = Booking()
+    return Booking(stated.account or proposal.account, stated.origin or proposal.origin, stated.cti or proposal.cti)
+
+
 def book_proposal(booked: Side | Allocation, proposal: Booking, books: Books, field: Field = Field.ACCOUNT) -> None:
-    """As `book_account`, for an account that another firm names."""
-    book_account(booked, unlisted(booked, proposal, books), books, field)
+    if proposal.account and booked.account and not is_same_account(proposal.account, booked.account):
+        booked.origin, booked.cti = Origin.CUSTOMER, Cti.CUSTOMER
+    book_account(booked, proposal, books, field)
 
 
-def unlisted(booked: Side | Allocation, proposal: Booking, books: Books) -> Booking:
-    """A firm that proposes an unknown account cannot see the old one's origin and CTI, so those must not stay."""
-    member, account = booked.member, proposal.account
+def without_listed(booked: Side | Allocation, booking: Booking, books: Books) -> Booking:
+    """Where an unknown account replaces a known one, the origin and CTI that the known one brought do not stay."""
+    member, account = booked.member, booking.account
     old = books.known_account(member, booked.account) if account and booked.account else None
     if not (old and account) or books.known_account(member, account):
-        return proposal
-    origin = proposal.origin or (Origin.CUSTOMER if booked.origin == old.origin else None)
-    cti = proposal.cti or (Cti.CUSTOMER if booked.cti == old.cti else None)
-    return replace(proposal, origin=origin, cti=cti)
+        return booking
+    origin = booking.origin or (Origin.CUSTOMER if booked.origin == old.origin else None)
+    cti = booking.cti or (Cti.CUSTOMER if booked.cti == old.cti else None)
+    return replace(booking, origin=origin, cti=cti)
 
 
 def book_default(side: Side, books: Books) -> None:

@@ -5,14 +5,22 @@ from dataclasses import replace
 from decimal import Decimal
 
 from console import sql
-from console.clearing.accounts import book_account, book_proposal, recognise_alleged, require_account
+from console.clearing.accounts import (
+    book_account,
+    book_proposal,
+    proposal_in,
+    recognise_alleged,
+    require_account,
+    revised,
+    without_listed,
+)
 from console.clearing.averages import residual_for
 from console.clearing.books import Actor, Books
 from console.clearing.commands import CancelAllocations, ChangeAllocations, ClaimAllocations, RefuseAllocations, Share
 from console.clearing.deals import checked_quantity, named_member, require_membership
 from console.clearing.events import AllocationEvent, Event, News, save, tell_both
 from console.clearing.instructions import ends_named, require_shares
-from console.clearing.models import ID_LENGTH, Allocation, End, Group, Movement, long_id
+from console.clearing.models import ID_LENGTH, Allocation, End, Group, Movement, Side, long_id
 from console.clearing.texts import checked_note, checked_text
 from console.clearing.words import AllocationState, Direction, Role, lots_left
 from console.clearing.workflow import Action
@@ -21,13 +29,14 @@ from console.reference.models import Cti, Exchange, Member, Origin
 from console.refusals import Field, Refused, in_row
 
 
-def offer(group: Group, shares: tuple[Share, ...], books: Books, original_id: str = "") -> list[Event]:
+def offer(group: Group, shares: tuple[Share, ...], books: Books, directed_by: Side | None = None) -> list[Event]:
     require_shares(shares)
-    original_id = original_id or _first_fill(group)
+    original_id = directed_by.secondary_id if directed_by else _first_fill(group)
     events: list[Event] = []
     for row, share in enumerate(shares):
         with in_row("allocation", row, of=shares):
             allocation = Allocation(group=group, number=books.next_id(), quantity=0, original_id=original_id)
+            allocation.directed_by = directed_by
             allocation.match_id = long_id(books.business_date, books.next_id())
             allocation.price, allocation.rounded_price = group.price, group.rounded_price
             _address(allocation, named_member(share.firm, books, Field.SHARE_FIRM), share.exchange, books)
@@ -60,7 +69,7 @@ def claim(command: ClaimAllocations, actor: Actor, books: Books) -> list[Event]:
     events: list[Event] = []
     for end, share in ends_named(Action.CLAIM, command, actor, books):
         recognise_alleged(end.allocation, books)
-        book_account(end.allocation, share.booking, books, Field.SHARE_ACCOUNT)
+        book_account(end.allocation, without_listed(end.allocation, share.booking, books), books, Field.SHARE_ACCOUNT)
         _take_up(end.allocation, books)
         events += tell_both(end, News.CLAIMED)
     return events
@@ -150,16 +159,17 @@ def _is_named(exchange: Exchange, name: str) -> bool:
 
 
 def _fill_in(allocation: Allocation, share: Share, quantity: int, books: Books) -> None:
-    group, proposal = allocation.group, share.booking
+    group = allocation.group
     hold(group, quantity - allocation.quantity, books)
     allocation.quantity = quantity
     allocation.residual = residual_for(quantity, group.residual, group.quantity, books.profile)
     reference = checked_text(share.reference, Field.SHARE, "allocation's own ID", ID_LENGTH)
     allocation.reference = reference or allocation.reference
+    before = proposal_in(allocation.proposed_account, allocation.proposed_origin, allocation.proposed_cti)
+    proposal = revised(before, share.booking)
     book_proposal(allocation, proposal, books, Field.SHARE_ACCOUNT)
-    allocation.proposed_account = proposal.account or allocation.proposed_account
-    allocation.proposed_origin = proposal.origin or allocation.proposed_origin
-    allocation.proposed_cti = proposal.cti or allocation.proposed_cti
+    allocation.proposed_account, allocation.proposed_origin = proposal.account or "", proposal.origin or ""
+    allocation.proposed_cti = proposal.cti
 
 
 def _allege(allocation: Allocation, ours: News, theirs: News, books: Books) -> list[Event]:

@@ -1,12 +1,14 @@
 """Puts a side into its firm's books: account, origin, CTI, order and reason."""
 
-from console.clearing.accounts import book_account, is_same_account, require_account
+from dataclasses import replace
+
+from console.clearing.accounts import book_account, proposal_in, require_account, revised, without_listed
 from console.clearing.books import Actor, Books
 from console.clearing.commands import Booking
 from console.clearing.models import ID_LENGTH, Booked, Posting, Side
 from console.clearing.texts import checked_text
 from console.clearing.words import Job, Role, State, TradeType
-from console.reference.models import Cti, Origin
+from console.reference.models import Cti
 from console.reference.models.firms import ACCOUNT_LENGTH
 from console.refusals import Field, Refused
 
@@ -46,7 +48,8 @@ def book_own(side: Side, booking: Booking, actor: Actor, books: Books) -> None:
         raise Refused(Field.ORDER_ID, FIXED_ONCE_MATCHED)
     before = books.posting(side, -side.signed_quantity) if side.state == State.MATCHED else None
     booked_before = side.booked
-    book(side, booking, books)
+    is_as_alleged = not (has_cleared or side.account_chosen or side.role == Role.EXECUTING)
+    book(side, without_listed(side, booking, books) if is_as_alleged else booking, books)
     if side.group and side.booked != booked_before:
         raise Refused(Field.ACCOUNT, f"This trade is in group {side.group.number}. Unmark it before you rebook it.")
     is_moved = (side.account, side.origin) != (booked_before["account"], booked_before["origin"])
@@ -76,17 +79,10 @@ def why_pinned(side: Side) -> str:
 def propose(executing: Side, claiming: Booking) -> None:
     """Notes where the executing firm thinks that the other side belongs."""
     account = checked_text(claiming.account, Field.CLAIMING_ACCOUNT, "claiming account", ACCOUNT_LENGTH)
-    if account and executing.claiming_account and not is_same_account(account, executing.claiming_account):
-        # They were the old account's.
-        executing.claiming_origin, executing.claiming_cti = "", None
-    executing.claiming_account = account or executing.claiming_account
-    executing.claiming_origin = claiming.origin or executing.claiming_origin
-    executing.claiming_cti = claiming.cti or executing.claiming_cti
+    proposal = revised(proposal_of(executing), replace(claiming, account=account))
+    executing.claiming_account, executing.claiming_origin = proposal.account or "", proposal.origin or ""
+    executing.claiming_cti = proposal.cti
 
 
 def proposal_of(executing: Side) -> Booking:
-    return Booking(
-        account=executing.claiming_account or None,
-        origin=Origin(executing.claiming_origin) if executing.claiming_origin else None,
-        cti=Cti(executing.claiming_cti) if executing.claiming_cti else None,
-    )
+    return proposal_in(executing.claiming_account, executing.claiming_origin, executing.claiming_cti)

@@ -3,7 +3,7 @@
 from console.clearing.books import Books
 from console.clearing.events import Event, News, save, tell
 from console.clearing.models import Side
-from console.clearing.offsets import require_no_offsets
+from console.clearing.offsets import require_lots_back, require_no_offsets
 from console.clearing.sides import cancellation
 from console.clearing.words import State
 
@@ -11,6 +11,7 @@ from console.clearing.words import State
 def decline(side: Side, note: str) -> list[Event]:
     # Else the sender's cancel would be refused, and would tell it of this firm's onward moves.
     require_no_offsets(side)
+    require_lots_back(side)
     return _flag(side, News.REJECTED, News.REJECTED, declined=True, note=note)
 
 
@@ -22,6 +23,7 @@ def cancel(side: Side, books: Books) -> list[Event]:
     sides = side, side.other_side()
     for each in sides:
         require_no_offsets(each)
+        require_lots_back(each)
     return [cancellation(each, books) for each in sides]
 
 

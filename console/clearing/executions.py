@@ -6,7 +6,7 @@ from django.db.models import QuerySet
 
 from console import sql
 from console.clearing import particulars
-from console.clearing.accounts import book_account, is_same_account, require_account, unlisted
+from console.clearing.accounts import book_account, is_same_account, require_account, without_listed
 from console.clearing.agreement import require_same
 from console.clearing.bookings import book_order, book_own
 from console.clearing.books import Actor, Books, require_version
@@ -78,9 +78,9 @@ def correct(command: CorrectExecution, actor: Actor, books: Books) -> list[Event
         earlier = party.booked
         if _describe(party, command, books) and party.legs:
             rebooked += party.legs
-            corrected = _corrected(earlier, party, _stated(party, command).booking)
+            corrected = _corrected(earlier, party, _stated(party, command).booking, books)
             for side in party.legs:
-                book_own(side, unlisted(side, corrected, books), actor, books)
+                book_own(side, without_listed(side, corrected, books), actor, books)
         parties.append(party)
     events: list[Event]
     if package == before and not withdrawn:
@@ -199,11 +199,13 @@ def _note_booking(party: ReportedSide, booking: Booking) -> None:
     book_order(party, booking)
 
 
-def _corrected(earlier: dict[str, object], party: ReportedSide, stated: Booking) -> Booking:
+def _corrected(earlier: dict[str, object], party: ReportedSide, stated: Booking, books: Books) -> Booking:
     """Only what the platform has changed, so that restating the rest does not undo the firm's own booking."""
     changed = {name for name, value in party.booked.items() if value != earlier[name]}
     if not is_same_account(party.account, str(earlier["account"])):
         changed |= {"origin", "cti"}
+    elif "account" in changed and books.known_account(party.member, party.account):
+        changed.remove("account")
     return Booking(**{name: getattr(stated, name) for name in changed})
 
 

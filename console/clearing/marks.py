@@ -74,4 +74,4 @@ def _give_up(command: Mark, side: Side, left: int, books: Books) -> list[Event]:
         text = f"The trade has only {left:,} to give up." if left > 0 else "This trade is given up already."
         raise Refused(Field.SHARE_QUANTITY, text)
     assert side.group is not None
-    return offer(side.group, shares, books, side.secondary_id)
+    return offer(side.group, shares, books, side)

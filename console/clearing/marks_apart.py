@@ -50,7 +50,7 @@ def mark(command: Mark, actor: Actor, books: Books) -> list[Event]:
     side.mark, side.averaged = give_up, averaged
     save(side)
     if shares and side.group:
-        events += offer(side.group, shares, books, side.secondary_id)
+        events += offer(side.group, shares, books, side)
     return [
         SideEvent(News.MARKED if give_up or averaged else News.UNMARKED, side, made_by(events)),
         *events,
@@ -85,9 +85,7 @@ def directed_allocation(side: Side) -> Allocation | None:
     """The give-up that the side's own mark made, while it is unclaimed. Taking the mark off cancels it."""
     if side.group is None or side.mark != GiveUpMark.DIRECTED:
         return None
-    # The group's own allocations may name this fill too, but they come after the one that it directed.
-    own = side.group.allocations.live().filter(original_id=side.secondary_id).order_by("number").first()
-    return own if own and own.state in UNCLAIMED else None
+    return side.group.allocations.filter(directed_by=side, state__in=UNCLAIMED).first()
 
 
 def _withdraw_directed(side: Side, books: Books) -> list[Event]:

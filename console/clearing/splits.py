@@ -77,4 +77,4 @@ def _give_up(part: Side, share: Share, books: Books) -> list[Event]:
     alert = gathering.join(part, "", books)
     part.mark = GiveUpMark.DIRECTED
     save(part)
-    return [alert, *offer(alert.subject, (share,), books, part.secondary_id)]
+    return [alert, *offer(alert.subject, (share,), books, part)]

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from console import sql
 from console.clearing import challenges, declines, held, offsets, particulars
-from console.clearing.accounts import book_default, book_proposal, recognise_alleged, require_account
+from console.clearing.accounts import book_default, book_proposal, is_same_account, recognise_alleged, require_account
 from console.clearing.agreement import require_agreement
 from console.clearing.bookings import FIXED_ONCE_MATCHED, book_own, name_traders, proposal_of, propose
 from console.clearing.books import Actor, Books, require_version
@@ -15,7 +15,7 @@ from console.clearing.instructions import require_shares
 from console.clearing.models import ID_LENGTH, Side
 from console.clearing.sides import clear, new_side, new_trade, withdraw
 from console.clearing.texts import checked_note, checked_text
-from console.clearing.words import Handling, Purpose, Reason, Role, State, TradeType
+from console.clearing.words import Handling, Reason, Role, State, TradeType
 from console.clearing.workflow import Action, allowed, side_for
 from console.reference.models import Member
 from console.refusals import Field, Refused, in_row
@@ -50,40 +50,38 @@ def _submit(command: Submit, actor: Actor, books: Books) -> list[Event]:
     deal = make_deal(command.terms, books, original=original)
     opposite = named_member(command.terms.opposite_firm, books, Field.OPPOSITE_FIRM)
     _require_members(deal, actor.member, opposite)
-    adjusts, reversed_side = reason == Reason.ADJUSTMENT and not command.purpose, None
-    if original and adjusts:
-        offsets.require_offset(deal, original, Action.ADJUST, books.house)
-    elif original:
-        passes_on = command.purpose == Purpose.PASS_ON
-        reversed_side = offsets.side_reversed(original, opposite, deal.quantity, command.claiming, passes_on=passes_on)
-        offsets.require_offset(deal, original, Action.REVERSE if reversed_side else Action.OFFSET, books.house)
+    purpose = ""
+    if original:
+        if command.purpose or reason != Reason.ADJUSTMENT:
+            purpose = offsets.purpose_of(original, opposite, command.claiming, command.purpose)
+        offsets.require_offset(deal, original, purpose, books.house)
 
     trade = new_trade(deal, Handling.AUTO_ACCEPT if command.auto_accept else Handling.CLAIM, actor, books)
-    trade.original, trade.executed_at = original, command.executed_at or books.now
+    trade.original, trade.purpose, trade.executed_at = original, purpose, command.executed_at or books.now
     trade.execution_id = checked_text(command.execution_id, Field.EXECUTION_ID, "execution ID", ID_LENGTH)
     particulars.note(trade, command.particulars, books, (reason or "") if deal.trade_type == TradeType.TRANSFER else "")
     sql.store(trade)
 
     executing = new_side(trade, deal, Role.EXECUTING, actor.member, opposite, books)
-    _book_executing(executing, replace(command.booking, reason=reason), actor, books, adjusts=adjusts)
+    _book_executing(executing, replace(command.booking, reason=reason), actor, books)
     propose(executing, command.claiming)
-    claiming = _claiming_side(executing, opposite, reversed_side, books)
+    claiming = _claiming_side(executing, opposite, books)
     name_traders(claiming, command.claiming, books)
-    if original and not (adjusts or reversed_side):
-        offsets.require_other_account(executing, claiming, command.claiming, books, Field.CLAIMING_ACCOUNT)
+    if purpose and not claiming.offset_of:
+        offsets.require_other_account(executing, claiming, books, Field.CLAIMING_ACCOUNT)
 
     inside = books.profile.several_receivers and opposite == actor.member and deal.trade_type == TradeType.TRANSFER
-    if command.auto_accept or inside:
-        return _auto_accept(executing, claiming, actor, books)
+    if (command.auto_accept or inside) and (events := _auto_accept(executing, claiming, actor, books)):
+        return events
     return [tell(executing, News.SUBMITTED), tell(claiming, News.ALLEGED)]
 
 
-def _book_executing(side: Side, booking: Booking, actor: Actor, books: Books, *, adjusts: bool) -> None:
-    original = side.trade.original
+def _book_executing(side: Side, booking: Booking, actor: Actor, books: Books) -> None:
+    original, adjusts = side.trade.original, not side.trade.purpose
     if original and not adjusts:
         offsets.require_account_of(original, booking)
         offsets.take_from(original, side)
-        side.cti, booking = original.cti, replace(booking, account=None)
+        booking = replace(booking, account=None)
     book_own(side, booking, actor, books)
     require_account(side, books)
     if side.trade.type == TradeType.TRANSFER and not side.reason:
@@ -91,7 +89,7 @@ def _book_executing(side: Side, booking: Booking, actor: Actor, books: Books, *,
     # An adjustment is not held to what is left, but the lots that it takes are gone all the same.
     takes_lots = original and original.direction != side.direction
     if adjusts and original and takes_lots and (original.account, original.origin) == (side.account, side.origin):
-        offsets.take_from(original, side)
+        side.offset_of, side.gives_back = original.holder, bool(original.holder.offset_of_id)
 
 
 def claim(command: Claim, actor: Actor, books: Books) -> list[Event]:
@@ -104,17 +102,19 @@ def claim(command: Claim, actor: Actor, books: Books) -> list[Event]:
         return declines.accept_again(side)
     if side.reported:
         return held.accept(side, side.reported, command.booking, actor, books)
-    if side.offset_of_id:
-        book_own(side, command.booking, actor, books)
-        offsets.claim_reversal(side, command.booking)
-    else:
+    booking = command.booking
+    if not side.offset_of_id:
         book_default(side, books)
         recognise_alleged(side, books)
-        book_own(side, command.booking, actor, books)
+    else:
+        cti = side.cti
+        offsets.take_from(offsets.holder_at_claim(side, booking), side)
+        side.cti = cti
+    book_own(side, replace(booking, account=None) if side.offset_of_id else booking, actor, books)
     require_account(side, books)
     executing = side.other_side()
-    if executing.offset_of_id and not side.offset_of_id:
-        offsets.require_other_account(executing, side, command.booking, books, Field.ACCOUNT)
+    if side.trade.purpose and not side.offset_of_id:
+        offsets.require_other_account(executing, side, books, Field.ACCOUNT)
     return clear(books, (side, News.CLAIMED), (executing, News.MATCHED))
 
 
@@ -169,22 +169,14 @@ def _change_terms(command: Update, executing: Side, actor: Actor, books: Books) 
         # One firm's account is neither of use to another nor its business.
         executing.claiming_account, executing.claiming_origin, executing.claiming_cti = "", "", None
     propose(executing, command.claiming)
-    proposal = proposal_of(executing)
-    # Neither is a match criterion, but either may be why the other firm rejected it.
-    is_mended = executing.state == State.REJECTED and (proposal, executing.reason) != (proposed_before, claiming.reason)
-    if same_firm and deal.match_criteria == before.match_criteria and not is_mended:
+    is_same_deal = same_firm and deal.match_criteria == before.match_criteria
+    if is_same_deal and not _answers_rejection(executing, claiming, proposed_before):
         return [tell(executing, News.UPDATED)]
 
     _require_members(deal, executing.member, opposite)
-    reversed_side = None
-    if original := trade.original:
-        # It gives back the lots that it took, and takes them anew.
-        original.lots_offset -= executing.quantity
-        passes_on = not claiming.offset_of_id
-        reversed_side = offsets.side_reversed(
-            original, opposite, deal.quantity, proposal, passes_on=passes_on, alleged=claiming
-        )
-        offsets.require_offset(deal, original, Action.REVERSE if reversed_side else Action.OFFSET, books.house)
+    if trade.original:
+        trade.purpose = offsets.purpose_of(trade.original, opposite, proposal_of(executing), trade.purpose)
+        offsets.require_offset(deal, trade.original, trade.purpose, books.house, taken=executing.quantity)
     withdrawn = [] if same_firm else [withdraw(claiming, books)]
     deal.write_trade(trade)
     sql.store(trade)
@@ -192,10 +184,20 @@ def _change_terms(command: Update, executing: Side, actor: Actor, books: Books) 
     executing.opposite = opposite
     books.move(executing, State.UNMATCHED)
     if same_firm:
-        alleged = _allege_again(claiming, executing, reversed_side, books)
+        alleged = _allege_again(claiming, executing, books)
     else:
-        alleged = tell(_claiming_side(executing, opposite, reversed_side, books), News.ALLEGED)
+        alleged = tell(_claiming_side(executing, opposite, books), News.ALLEGED)
     return [tell(executing, News.UPDATED), *withdrawn, alleged]
+
+
+def _answers_rejection(executing: Side, claiming: Side, proposed_before: Booking) -> bool:
+    """The reason and the proposal are no match criteria, but either may be why the other firm rejected it."""
+    if executing.state != State.REJECTED:
+        return False
+    proposal, takes_proposals = proposal_of(executing), not (claiming.account_chosen or claiming.offset_of_id)
+    # One that was changed while the transfer was pending has not been sent.
+    is_unsent = takes_proposals and not is_same_account(proposal.account or claiming.account, claiming.account)
+    return is_unsent or (proposal, executing.reason) != (proposed_before, claiming.reason)
 
 
 def _require_members(deal: Deal, executing: Member, claiming: Member) -> None:
@@ -203,33 +205,36 @@ def _require_members(deal: Deal, executing: Member, claiming: Member) -> None:
     require_membership(claiming, deal.instrument, Field.OPPOSITE_FIRM)
 
 
-def _claiming_side(executing: Side, member: Member, reversed_side: Side | None, books: Books) -> Side:
+def _claiming_side(executing: Side, member: Member, books: Books) -> Side:
     side = new_side(executing.trade, Deal.of(executing).mirrored(), Role.CLAIMING, member, executing.member, books)
     side.order_id = executing.order_id
-    _book_claiming(side, executing, reversed_side, books)
+    _book_claiming(side, executing, books)
     return side
 
 
-def _allege_again(claiming: Side, executing: Side, reversed_side: Side | None, books: Books) -> Event:
+def _allege_again(claiming: Side, executing: Side, books: Books) -> Event:
     Deal.of(executing).mirrored().write_side(claiming)
-    _book_claiming(claiming, executing, reversed_side, books)
+    _book_claiming(claiming, executing, books)
     books.move(claiming, State.UNMATCHED)
     return tell(claiming, News.TERMS_CHANGED)
 
 
-def _book_claiming(side: Side, executing: Side, reversed_side: Side | None, books: Books) -> None:
-    side.reason = executing.reason
-    offsets.take_from(reversed_side, side)
-    if reversed_side:
-        side.cti = reversed_side.cti
+def _book_claiming(side: Side, executing: Side, books: Books) -> None:
+    side.reason, proposal = executing.reason, proposal_of(executing)
+    offsets.take_from(offsets.side_reversed(executing, side), side)
+    if side.offset_of:
+        side.cti = proposal.cti or side.cti
     elif not side.account_chosen:
-        proposal = proposal_of(executing)
         if not proposal.account:
             book_default(side, books)
+        elif executing.offset_of and side.member == executing.member and not side.account:
+            # A correction into an unknown account keeps these, as a change of account would.
+            side.origin, side.cti = executing.origin, executing.cti
         book_proposal(side, proposal, books)
 
 
 def _auto_accept(executing: Side, claiming: Side, actor: Actor, books: Books) -> list[Event]:
+    """Nothing, for a reversal that the other firm's lots do not cover. That is alleged as usual."""
     ours, theirs = executing.member, claiming.member
     if ours.cleared_by != theirs.cleared_by:
         text = f"Auto-accept needs one clearing member on both sides; {theirs.code} does not share yours."
@@ -238,12 +243,13 @@ def _auto_accept(executing: Side, claiming: Side, actor: Actor, books: Books) ->
         raise Refused(Field.CLAIMING_ACCOUNT, "To match at once, the receiving account is needed.")
     if claiming.offset_of_id and not books.hides(theirs):
         try:
-            offsets.claim_reversal(claiming, Booking())
+            offsets.holder_at_claim(claiming, Booking())
         except Refused:
             if ours.firm_id == theirs.firm_id:
                 raise
-            # The cause is the other firm's business.
-            raise Refused(Field.AUTO_ACCEPT, f"{theirs.code} must claim this reversal itself.") from None
+            executing.trade.handling = Handling.CLAIM
+            sql.store(executing.trade)
+            return []
     require_account(claiming, books, Field.CLAIMING_ACCOUNT)
     claiming.changed_by = actor.signature_for(theirs)
     return clear(books, (executing, News.SUBMITTED), (claiming, News.CLEARED))

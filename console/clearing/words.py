@@ -57,7 +57,7 @@ class Reason(models.TextChoices):
 
 
 class Purpose(models.TextChoices):
-    """Of a transfer that offsets a trade. Either is held to what is left of it, even as an adjustment."""
+    """Of a transfer that offsets a trade. An ICE adjustment by message has neither, and may have any size."""
 
     PASS_ON = "pass-on"
     REVERSE = "reverse"

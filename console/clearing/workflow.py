@@ -14,6 +14,7 @@ from console.refusals import Field, Forbidden, Refused
 
 # For marking a trade, from its trade date, and for reversing an allocation, from its claim.
 WINDOW_BUSINESS_DAYS = 5
+ONLY_REVERSED = "This transfer closed a position, and has no lots to pass on. It can be reversed."
 OFFSET_STANDS = "A transfer offsets this trade, and would be left standing alone."
 
 
@@ -152,6 +153,8 @@ def _standing(subject: Subject) -> tuple[str, Table, str, str]:
 
 def what_is_left(side: Side) -> str:
     """Such as “Only 7 of trade 100123's 22 lots are left: transfers take 15.”"""
+    if side.gives_back:
+        return f"This reversal gave its lots back to trade {side.holder.number}. Act on that one."
     gone = [f"transfers take {side.lots_offset:,}"] if side.lots_offset else []
     if side.group:
         gone.append(f"{side.lots_marked:,} are in group {side.group.number}")
@@ -166,7 +169,7 @@ def _cleared_side_obstacles(side: Side, today: date, window: date) -> dict[Actio
     too_late = closed and f"{closed} Reverse it with a transfer."
     declined = side.opposed and "This transfer is declined. Cancel it, or accept it again, first."
     gone = not side.lots_left and what_is_left(side)
-    closing = side.is_closing and "This transfer closed a position, and has no lots to pass on. It can be reversed."
+    closing = side.offset_of_id and not side.gives_back and ONLY_REVERSED
     is_offset = side.lots_offset and OFFSET_STANDS
     return {
         **dict.fromkeys(DISPUTES, too_late or is_offset),

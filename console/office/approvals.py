@@ -8,7 +8,7 @@ from console.clearing.books import Actor
 from console.clearing.commands import Command
 from console.clearing.events import Event, News
 from console.clearing.models import Side, number_in
-from console.clearing.words import Channel
+from console.clearing.words import Channel, Purpose
 from console.office import steps as stored_steps
 from console.office.effects import effects_of, lots_of, note_what_is_replaced
 from console.office.models import Approval
@@ -103,10 +103,10 @@ def _title(steps: Sequence[Command], first: Event) -> str:
     if isinstance(side, Side) and first.news == News.MARKED:
         allocates = isinstance(last, commands.Allocate) or (isinstance(last, commands.Mark) and last.shares)
         return "Give up" if allocates else "Average" if side.averaged else "Mark"
-    if isinstance(side, Side) and side.offset_of and isinstance(last, commands.Submit):
-        if side.opposite == side.member and side.claiming_account:
-            return "Correct account"
-        return "Reverse" if side.opposite == side.offset_of.opposite else "Transfer"
+    if isinstance(side, Side) and side.trade.purpose and isinstance(last, commands.Submit):
+        if side.trade.purpose == Purpose.REVERSE:
+            return "Reverse"
+        return "Correct account" if side.opposite == side.member else "Transfer"
     if isinstance(side, Side) and side.offset_of and isinstance(last, commands.Claim):
         return "Claim a reversal"
     return _NAMES.get(type(last)) or commands.name_of(type(last))

@@ -87,7 +87,7 @@ def _of_side(side: Side) -> dict[str, str]:
         "With": side.opposite.name if side.opposite else "",
         "Trade date": str(side.trade.trade_date),
         "Account": side.account and f"{side.account} · {side.get_origin_display()} · CTI {side.cti}",
-        "Takes its lots from": f"Trade {side.offset_of.number}" if side.offset_of else "",
+        "Offsets": f"Trade {side.offset_of.number}" if side.offset_of else "",
         "Reason": side.get_reason_display(),
         "Order": side.order_id,
         "Their account": side.claiming_account,
@@ -120,6 +120,8 @@ def _of_execution(execution: Execution) -> dict[str, str]:
     buyer, seller = (f"{party.member.name} · {party.account}" for party in execution.buyer_and_seller)
     legs = f"{len(execution.legs)} legs" if execution.is_spread else ""
     terms = {"Kind": execution.get_type_display(), "Spread": legs, "Buyer": buyer, "Seller": seller}
+    for name, party in zip(("Buyer", "Seller"), execution.buyer_and_seller, strict=True):
+        terms[f"{name}'s origin and CTI"] = f"{party.get_origin_display()} · CTI {party.cti}"
     for leg in execution.legs if execution.is_spread else ():
         terms[f"Buyer's leg {leg.trade.leg}"] = _deal(
             leg.direction, leg.quantity, leg.trade.instrument, leg.trade.price

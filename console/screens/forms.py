@@ -9,6 +9,7 @@ from django import forms
 
 from console import spelling
 from console.clearing.commands import Booking
+from console.clearing.models import Allocation, Side
 from console.clearing.profiles import Profile
 from console.clearing.words import Reason
 from console.reference.models import Cti, Member, Origin
@@ -16,8 +17,6 @@ from console.reference.models.firms import printable
 from console.refusals import Refused
 
 FROM_ACCOUNT = "As the account"
-# For another firm's account, which may be in a list that this firm cannot see.
-OR_THE_ACCOUNTS = "{}, or the account's"
 
 
 @contextmanager
@@ -116,12 +115,22 @@ class RowForm(forms.Form):
             if isinstance(field, FirmField):
                 field.members = members
 
-    def show_as_now(self, origin: str | None, cti: int | None, prefix: str = "", wording: str = "{} (now)") -> None:
-        """Names the present origin and CTI in the blank choices. Selected, they would overrule a new account's own."""
+    def show_as_now(self, origin: str | None, cti: int | None, prefix: str = "", *, stays: bool = True) -> None:
+        """Names the present origin and CTI in the blank choices. Selected, they would overrule a new account's own.
+
+        `stays` is whether they stay when an unknown account is typed.
+        """
         for name, present in ("origin", origin and Origin(origin).label), ("cti", cti):
             if present:
                 field: Any = self.fields[prefix + name]
-                field.choices = [("", wording.format(present)), *field.choices[1:]]
+                field.choices = [("", f"{present} (now)"), *field.choices[1:]]
+                field.widget.attrs["data-otherwise"] = f"{present} (now)" if stays else FROM_ACCOUNT
+
+    def show_as_alleged(self, booked: Side | Allocation) -> None:
+        known = booked.member.find_account(booked.account)
+        if booked.account or (booked.origin, booked.cti) != (Origin.CUSTOMER, Cti.CUSTOMER):
+            self.show_as_now(booked.origin, None, stays=not known or known.origin != booked.origin)
+            self.show_as_now(None, booked.cti, stays=not known or known.cti != booked.cti)
 
     def booking(self) -> Booking:
         typed = self.cleaned_data

@@ -59,7 +59,18 @@ class Item:
 
     @property
     def headline(self) -> str:
-        return f"{self.direction.capitalize()} {self.quantity:,} {self.symbol} at {self.price}".strip()
+        terms = f"{self.direction.capitalize()} {self.quantity:,} {self.symbol} at {self.price}".strip()
+        return f"{terms} (preliminary)" if self.preliminary else terms
+
+    @property
+    def preliminary(self) -> bool:
+        """Whether its price waits for the day's settlement."""
+        subject = self.subject
+        if isinstance(subject, Side):
+            return subject.trade.preliminary
+        if isinstance(subject, Execution):
+            return subject.legs[0].trade.preliminary
+        return (subject.allocation.group if isinstance(subject, End) else subject).preliminary
 
     @property
     def lots(self) -> int:
@@ -104,10 +115,6 @@ def _named(instrument: Instrument) -> tuple[str, str]:
     return str(instrument), instrument.short_description
 
 
-def _if_preliminary(is_preliminary: bool) -> str:
-    return " (prelim.)" if is_preliminary else ""
-
-
 def _side(side: Side) -> Item:
     trade, status = side.trade, _status(side.role, side.state)
     if side.opposed and side.state in (State.UNMATCHED, State.ACCEPTED):
@@ -131,8 +138,7 @@ def _side(side: Side) -> Item:
         side.direction,
         side.quantity,
         *_named(trade.instrument),
-        price_text(trade.price, trade.price_type, trade.contract.product)
-        + _if_preliminary(trade.preliminary and status[0] != "Preliminary"),
+        price_text(trade.price, trade.price_type, trade.contract.product),
         side.account,
         status,
         side.waiting_since,
@@ -151,8 +157,7 @@ def _end(end: End) -> Item:
         group.direction,
         allocation.quantity,
         *_named(group.instrument),
-        price_text(allocation.rounded_price, group.price_type, group.contract.product)
-        + _if_preliminary(group.preliminary),
+        price_text(allocation.rounded_price, group.price_type, group.contract.product),
         end.claiming_account.account,
         status,
         allocation.waiting_since,
@@ -173,7 +178,7 @@ def _group(group: Group) -> Item:
         group.direction,
         group.quantity,
         *_named(group.instrument),
-        price_text(group.rounded_price, group.price_type, group.contract.product) + _if_preliminary(group.preliminary),
+        price_text(group.rounded_price, group.price_type, group.contract.product),
         group.account,
         status,
         group.waiting_since,

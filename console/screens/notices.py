@@ -14,7 +14,7 @@ def announce(request: HttpRequest, done: str, subject: Subject, *, booked: bool 
     what = f": {item.headline}" if item.quantity else ""
     messages.success(request, format_html('{} <a href="{}">{}</a>{}.', done, item.address, subject.number, what))
     if booked and isinstance(subject, Side | End):
-        _warn_if_unlisted(request, subject.allocation if isinstance(subject, End) else subject)
+        warn_if_unlisted(request, subject.allocation if isinstance(subject, End) else subject)
 
 
 def what_was_given(end: End) -> str:
@@ -27,7 +27,7 @@ def warn_if_unknown(request: HttpRequest, member: Member, account: str | None) -
         messages.warning(request, f"{account} is not in your list of accounts at {member}. Check that it is right.")
 
 
-def _warn_if_unlisted(request: HttpRequest, booked: Side | Allocation) -> None:
+def warn_if_unlisted(request: HttpRequest, booked: Side | Allocation) -> None:
     """Says so where the account, or its origin, is not as the firm's list has it."""
     known, origin = booked.member.find_account(booked.account), booked.get_origin_display()
     if booked.account and not known:

@@ -95,6 +95,31 @@ def test_by_rule(alder, birch):
     assert booking(birch.last) == OWN
 
 
+def test_an_origin_that_an_alleged_account_brought_does_not_stay_in_an_unknown_one(alder, cedar, birch):
+    assert booking(birch.claims(alder.transfers(theirs=("birch-own",)), account="CLIENT")) == ("CLIENT", "1", "4")
+    assert booking(birch.claims(alder.transfers(theirs=("X", HOUSE, 2)), account="Y")) == ("Y", "2", "2")
+    rule(birch)
+    cedar.marks(cedar.fills(buy=9), share(birch, account="birch-own"))
+    assert booking(birch.last) == ("AUTO", "1", "4")
+
+
+def test_both_firms_drop_a_proposed_origin_with_its_account(alder, cedar, birch):
+    alder.updates(alder.transfers(theirs=("X", HOUSE, 2)), theirs=("CLIENT",), at="1285.4")
+    assert booking(birch.last) == ("CLIENT", "1", "4")
+    cedar.marks(cedar.fills(buy=9), ice.alloc("995", 9, "X", HOUSE, 2, market=""))
+    cedar.instructs("change", cedar.last, lots=8)
+    assert booking(cedar.last) == booking(birch.last) == ("X", "2", "2")
+    cedar.instructs("change", cedar.last, account="CLIENT")
+    assert booking(cedar.last) == booking(birch.last) == ("CLIENT", "1", "4")
+
+
+def test_a_platforms_other_capitals_do_not_undo_the_firms_own_booking(hazel, birch):
+    hazel.does(execution(MINIS, reported_side(1, "995", "BIRCH-OWN"), buyer=None))
+    birch.updates(birch.last, account="müller-fund")
+    hazel.does(amendment("20", reported_side(1, None, "birch-own")))
+    assert birch.positions() == {(FUND[0], "ESM6"): 10}
+
+
 def test_from_a_platform(hazel, birch):
     typed = REPORT | {"contract": "ESM6", "price": "2058", "trade_type": "regular", "buy-firm": "995"}
     page = hazel.clerk.opens("/new/two-sided/").press("Report trade", **typed | {"buy-account": "birch-own"})

@@ -9,7 +9,7 @@ from console.reference.models import Member
 from tests.desks import books
 from tests.ice import xml as ice
 from tests.office.test_claim_rules import rule
-from tests.xml import CUSTOMER, HOUSE, MINIS, share, trade_report, transfer
+from tests.xml import CUSTOMER, HOUSE, MINIS, execution, party, reported_side, share, trade_report, transfer
 
 
 @pytest.fixture
@@ -79,7 +79,7 @@ def test_an_offset_leaves_the_account_that_holds_the_lots(cedar):
 
 
 def test_a_transfer_that_closed_a_position_can_only_be_reversed(cedar, birch, alder):
-    sent = cedar.does(onward(cedar.fills(buy=9), 9))
+    sent = cedar.does(onward(fill := cedar.fills(buy=9), 9))
     birch.claims(sent)
     back = {"sell": None, "buy": 9}
     assert "closed a position" in cedar.is_refused(onward(sent, 9, to=alder, **back)).refusal
@@ -87,7 +87,61 @@ def test_a_transfer_that_closed_a_position_can_only_be_reversed(cedar, birch, al
     returned = cedar.does(onward(sent, 9, **back))
     birch.claims(returned, account=None)
     assert (cedar.positions(), birch.positions()) == ({("FILLS", "ESM6"): 9}, {})
-    assert cedar.marks(returned)["GrpQty"] == "9"
+    assert f"back to trade {fill['TrdID']}" in cedar.is_refused(cedar.mark(returned)).refusal
+    assert cedar.marks(fill)["GrpQty"] == "9"
+
+
+def test_lots_that_came_back_are_reversed_with_the_rest(alder, birch, cedar, gold):
+    cedar.claims(passed := birch.does(birch_moves(birch, gold, 4, to=cedar)), account="C")
+    back = cedar.does(transfer(sell=4, to=birch, account="C", OrigTrdID=cedar.id_of(passed)))
+    assert "Lots left6 of 10" in birch.clerk.opens(birch.page_of(gold)).text("#panel .terms")
+    birch.claims(back, account=None)
+    assert "4 came back" in birch.clerk.opens(birch.page_of(gold)).text("#panel .terms")
+    birch.claims(alder.does(reversal(gold)), account=None)
+    assert alder.positions() == birch.positions() == cedar.positions() == {}
+
+
+def test_a_reversal_can_itself_be_reversed(cedar, birch):
+    fill = cedar.fills(buy=9)
+    birch.claims(sent := cedar.does(onward(fill, 9)))
+    birch.claims(returned := cedar.does(onward(sent, 9, sell=None, buy=9)), account=None)
+    again = transfer(MINIS, buy=9, at="2058", to=cedar, account=None, OrigTrdID=birch.id_of(returned))
+    cedar.claims(birch.does(again), account=None)
+    assert (cedar.positions(), birch.positions()) == ({}, {("BIRCH-1", "ESM6"): 9})
+    assert "None of" in cedar.is_refused(cedar.mark(fill)).refusal
+    assert birch.marks({"TrdID": birch.id_of(sent)})["GrpQty"] == "9"
+
+
+def test_an_earlier_transfer_can_change_while_a_reversal_waits(alder, birch, cedar, gold):
+    passed = birch.does(birch_moves(birch, gold, 10, to=cedar))
+    alder.does(reversal(gold))
+    assert birch.updates(passed, at="1285.4")["LastPx"] == "1285.4"
+
+
+def test_the_transfer_button_passes_lots_back_into_the_account_that_it_names(alder, birch, gold):
+    ticket = birch.clerk.opens(birch.page_of(gold)).follow("Transfer")
+    page = ticket.press("Send transfer", opposite_firm="010", claiming_account="CLIENT")
+    alder.claims(birch.last, account=None)
+    assert alder.positions() == {("ALDER-1", "GCQ6"): -10, ("CLIENT", "GCQ6"): 10}
+    assert "10 transferred to Alder" in page.follow(birch.id_of(gold)).text("#panel .terms")
+
+
+def test_one_side_of_a_cross_is_corrected_into_the_others_account(hazel, cedar):
+    hazel.does(execution(MINIS, reported_side(1, cedar, "A"), reported_side(2, cedar, "B"), buyer=None, seller=None))
+    bought, sold = cedar.feed()
+    cedar.marks(sold)
+    next_day()
+    cedar.clerk.opens(f"/trades/CME/{bought['TrdID']}/correct-account/").press("Correct account", claiming_account="B")
+    assert cedar.positions() == {}
+
+
+def test_a_correction_into_an_unknown_account_keeps_the_origin_and_warns(birch, gold):
+    birch.updates(gold, account="BIRCH-OWN")
+    next_day()
+    ticket = birch.clerk.opens(birch.page_of(gold)).follow("Correct account")
+    page = ticket.press("Correct account", claiming_account="OWN-2")
+    assert (birch.last.party(24), birch.last.party(24, 26)) == ("OWN-2", str(HOUSE))
+    assert "OWN-2 is not in your list" in page.text(".notice.warning")
 
 
 def test_the_other_firms_reversal_counts(alder, birch, cedar, gold):
@@ -180,12 +234,13 @@ def test_a_changed_firm_makes_or_unmakes_a_reversal(alder, birch, cedar, gold):
     birch.does(birch_moves(birch, gold, 10, to=cedar))
 
 
-def test_auto_accept_cannot_reverse_lots_that_have_gone(alder, aspen, cedar):
+def test_a_reversal_of_lots_that_have_gone_is_alleged_and_not_auto_accepted(alder, aspen):
     minis = {"at": "2058", "to": aspen, "TrdHandlInst": 8}
     sold = alder.transfers(MINIS, sell=3, theirs=("DESK",), **minis)
     aspen.marks({"TrdID": aspen.id_of(sold)})
-    refusal = alder.is_refused(transfer(MINIS, buy=3, OrigTrdID=sold["TrdID"], **minis)).refusal
-    assert "group" not in refusal
+    back = alder.does(transfer(MINIS, buy=3, OrigTrdID=sold["TrdID"], **minis))
+    assert back.pick("MtchStat", "TrdHandlInst") == ("1", "3")
+    assert aspen.positions() == {("DESK", "ESM6"): 3}
 
 
 def next_day(house="CME"):
@@ -205,7 +260,7 @@ def test_correct_account_moves_the_lots_once_with_their_residual(birch, gold):
     panel = birch.clerk.opens(birch.page_of(gold))
     first, second, back = (panel.follow(label) for label in ("Correct account", "Correct account", "Reverse"))
     before = books()
-    assert "in BIRCH-1 already" in first.press("Correct account", claiming_account="BIRCH-1").text(".errorlist")
+    assert "in BIRCH-1 already" in first.press("Correct account", claiming_account="birch-1").text(".errorlist")
     assert books() == before
     first.press("Correct account", claiming_account="birch-own")
     assert (birch.positions(), cash(birch)) == ({("BIRCH-OWN", "GCQ6"): 10}, {"BIRCH-OWN": "100.01"})
@@ -226,7 +281,7 @@ def test_a_correction_can_be_corrected_and_taken_back(birch, gold):
     for day, account in enumerate(["SECOND", "THIRD", "SECOND", "BIRCH-1"], 16):
         set_business_date("CME", date(2016, 5, day))
         birch.clerk.opens(page).follow("Correct account").press("Correct account", claiming_account=account)
-        page = f"/trades/CME/{birch.last['TrdID']}/"
+        page = f"/trades/CME/{birch.member.sides.get(number=birch.last['TrdID']).holder.number}/"
         assert (birch.positions(), cash(birch)) == ({(account, "GCQ6"): 10}, {account: "100.01"})
 
 
@@ -303,6 +358,38 @@ def test_a_declined_transfer_is_not_reversed_and_a_moved_one_not_declined(junipe
     larch.does(ice.accept(received))
     larch.clerk.opens(larch.page_of(sent)).follow("Transfer").press("Send transfer", opposite_firm="092")
     assert "offsets" in larch.is_refused(ice.challenge(received)).refusal
+
+
+def test_at_ice_lots_that_came_back_can_be_given_up_and_then_stay_back(sugar, juniper, larch):
+    juniper.does(ice.transfer(OrigTrdID=sugar["TrdID"]))
+    larch.does(ice.accept(larch.last))
+    larch.clerk.opens(larch.page_of(larch.last)).follow("Reverse").press("Reverse")
+    returned = juniper.does(ice.accept(juniper.last))
+    assert juniper.sends(ice.change(sugar, give_up=1))[-1]["GrpQty"] == "10"
+    assert "moved since" in juniper.is_refused(ice.challenge(returned)).refusal
+    juniper.sends(ice.change(sugar, give_up=0))
+    juniper.does(ice.challenge(returned))
+    assert "None of" in juniper.is_refused(ice.change(sugar, give_up=1)).refusal
+    larch.cancels(returned)
+    assert (juniper.positions(), larch.positions()) == ({}, {("L1", "SBN6"): 10})
+
+
+def test_a_challenged_side_does_not_escape_its_reversal(sugar, juniper, maple):
+    theirs = maple.last
+    maple.does(ice.challenge(theirs))
+    juniper.clerk.opens(juniper.page_of(sugar)).follow("Reverse").press("Reverse")
+    alleged = maple.last
+    assert "Bring them back" in maple.is_refused(ice.accept(alleged)).refusal
+    assert "stays" in maple.is_refused(ice.accept(theirs, account="M2")).refusal
+    maple.does(ice.accept(theirs))
+    maple.does(ice.accept(alleged))
+    assert maple.positions() == {}
+
+
+def test_an_offset_carries_the_badge_that_cti_3_needs(sugar, juniper):
+    juniper.does(ice.change(sugar, cti=3, inside=[party(36, "9999")]))
+    juniper.does(ice.transfer(OrigTrdID=sugar["TrdID"]).replace('Side="2" CustCpcty="4"', 'Side="2"'))
+    assert (juniper.last["RptSide/CustCpcty"], juniper.last.party(36)) == ("3", "9999")
 
 
 def test_at_ice_an_allocation_books_the_residual_that_its_message_gives(engine, juniper, poplar):

@@ -56,11 +56,11 @@ def test_going_from_one_mark_to_the_other_takes_two_messages(trade, juniper):
 @pytest.mark.parametrize("answer", [None, "refuse"])
 def test_unmarking_cancels_the_unclaimed_give_up_that_the_mark_made(fills, juniper, poplar, answer):
     trade, other = fills(), fills()
+    *_, group = (juniper.sends(xml.change(each, give_up=1))[-1] for each in (trade, other))
+    # The group's own allocation names its first fill too.
+    juniper.instructs("allocate", group, alloc("132", 4))
     *_, allocation = juniper.sends(xml.split(trade, alloc("456", 10)))
     assert "already" in juniper.is_refused(xml.split(trade, alloc("132", 10))).refusal
-    # Its group then has free lots, and an allocation that names the same fill.
-    group = juniper.sends(xml.change(other, give_up=1))[-1]
-    juniper.instructs("allocate", group, alloc("132", 4))
     if answer:
         poplar.instructs(answer, allocation)
     report, alert, cancelled = juniper.sends(xml.change(trade, give_up=0))

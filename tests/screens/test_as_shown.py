@@ -188,7 +188,7 @@ class TestTheSecondClerk:
         panel(alder, sold).follow(link).press(button, **typed)
         page = latest(alder)
         assert page.text("#panel h2:not(dialog h2)").startswith(f"{link}: 46 lots")
-        assert f"Takes its lots fromTrade {sold['TrdID']}" in page.text("#panel")
+        assert f"OffsetsTrade {sold['TrdID']}" in page.text("#panel")
         assert "Approved and done" in page.press("Approve").text(".notice")
 
     def test_approves_only_what_was_shown(self, cedar, birch):
@@ -216,6 +216,18 @@ def test_a_rejected_transfer_is_sent_again_with_a_new_account_or_reason(alder, b
     assert birch.last.pick("TransTyp", "RptTyp") == ("2", "1")
     assert "unchanged" not in panel(birch, sent).text(".history")
     assert "is not told" in alder.clerk.opens(change).press("Save changes", claiming_account="X").text(".notice")
+
+
+def test_a_proposal_that_was_not_sent_before_the_reject_is_sent_after_it(alder, birch):
+    sent = alder.updates(alder.transfers(theirs=("WRONG",)), theirs=("RIGHT",))
+    birch.rejects(sent)
+    assert "sent again" in panel(alder, sent).follow("Change").press("Save changes").text(".notice")
+    assert birch.last.party(24) == "RIGHT"
+
+
+def test_too_many_fills_for_one_ticket_are_refused_with_the_way_out(cedar):
+    ticked = {"verb": "give-up-together", "item": [f"CME-{100_000 + number}" for number in range(1_000)]}
+    assert "Mark each" in cedar.clerk.opens(cedar.clerk.post("/trades/", ticked).url).text(".notice.warning")
 
 
 def test_a_rejection_is_lifted_when_that_firm_accepts(hazel, cedar, elm):
@@ -265,5 +277,5 @@ def test_a_give_up_says_that_its_price_is_preliminary(engine, juniper, larch):
     page = ticket(juniper, fill, **grid(("132", "L1", "100%")))
     assert "preliminary" in page.text("#preview")
     assert "Preliminary" in page.press("Send give-up").text("#panel .terms")
-    assert "(prelim.)" in larch.clerk.opens("/").text("[data-row]")
+    assert "prelim." in larch.clerk.opens("/").text("[data-row]")
     assert "Preliminary" in panel(larch, larch.last).text("#panel .terms")

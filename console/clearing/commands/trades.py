@@ -94,7 +94,7 @@ class Submit:
     particulars: Particulars = Particulars()
     # The version of the original that a screen showed.
     seen_version: int | None = None
-    # What a screen's button says that it is for. A message leaves that to its reason and its firm.
+    # As a screen's button says it. For a message, it follows from the firm, the account and the reason.
     purpose: Purpose | None = None
 
 

@@ -5,10 +5,21 @@ from django.db import migrations, models
 class Migration(migrations.Migration):
     dependencies = [
         ("clearing", "0006_indexes_by_day"),
-        ("reference", "0005_accounts_and_strikes"),
+        ("reference", "0006_expiry_rules"),
     ]
 
     operations = [
+        migrations.AddField(
+            model_name="allocation",
+            name="directed_by",
+            field=models.ForeignKey(
+                db_index=False,
+                null=True,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="+",
+                to="clearing.side",
+            ),
+        ),
         migrations.AddField(
             model_name="allocation",
             name="proposed_account",
@@ -35,7 +46,7 @@ class Migration(migrations.Migration):
         ),
         migrations.AddField(
             model_name="side",
-            name="is_closing",
+            name="gives_back",
             field=models.BooleanField(default=False),
         ),
         migrations.AddField(
@@ -53,6 +64,11 @@ class Migration(migrations.Migration):
                 related_name="offset_by",
                 to="clearing.side",
             ),
+        ),
+        migrations.AddField(
+            model_name="trade",
+            name="purpose",
+            field=models.CharField(blank=True, choices=[("pass-on", "Pass On"), ("reverse", "Reverse")], max_length=8),
         ),
         migrations.AddIndex(
             model_name="side",

@@ -143,6 +143,8 @@ class Allocation(Booked, Tracked):
     claiming_number = models.BigIntegerField(db_index=True)
     match_id = models.CharField(max_length=ID_LENGTH)
     original_id = models.CharField(max_length=ID_LENGTH)
+    # The trade whose own mark made it.
+    directed_by = models.ForeignKey("Side", models.PROTECT, null=True, related_name="+", db_index=False)
     reference = models.CharField(max_length=ID_LENGTH, blank=True)
 
     # As the executing firm stated them. The booking adds what the claiming firm's list of accounts says.

@@ -1,6 +1,7 @@
 """Trades and their sides, and the platforms' reports that make some of them."""
 
 from functools import cached_property
+from typing import Any
 
 from django.db import models
 from django.db.models.functions import Coalesce
@@ -24,6 +25,7 @@ from console.clearing.words import (
     Handling,
     Job,
     PriceType,
+    Purpose,
     Reason,
     Role,
     Session,
@@ -44,6 +46,7 @@ HAS_ORDER = ~models.Q(order_id="")
 _AMOUNT_TYPES = tuple(AmountType)
 _SIDES_OF = Prepared(lambda trade: Side.objects.select_related("member", "opposite").filter(trade=trade))
 _OFFSETS_OF = Prepared(lambda side: Side.objects.live().filter(offset_of=side).values_list("quantity"))
+_GIVEN_BACK_TO = Prepared(lambda side: Side.objects.giving_back_to(side).values_list("quantity"))
 
 
 class Execution(Tracked):
@@ -117,6 +120,7 @@ class Trade(InInstrument):
     trade_date = models.DateField()
     original_date = models.DateField(null=True)
     original = models.ForeignKey("Side", models.PROTECT, null=True, related_name="offsets", db_index=False)
+    purpose = models.CharField(max_length=8, choices=Purpose, blank=True)
     execution_id = models.CharField(max_length=ID_LENGTH, blank=True)
     executed_at = models.DateTimeField()
     entered_on = models.DateField()
@@ -167,12 +171,20 @@ class SideQuerySet(models.QuerySet["Side"]):
     def live(self) -> "SideQuerySet":
         return self.exclude(state=State.CANCELLED)
 
+    def giving_back_to(self, side: Any) -> "SideQuerySet":
+        return self.filter(offset_of__offset_of=side, state=State.MATCHED, opposed=False)
+
     def with_lots_offset(self) -> "SideQuerySet":
-        """Spares a list one query for each row."""
-        offsets = Side.objects.live().filter(offset_of=models.OuterRef("pk")).values("offset_of")
-        total = models.Subquery(offsets.annotate(lots=models.Sum("quantity")).values("lots"))
-        counted: SideQuerySet = self.annotate(lots_offset=Coalesce(total, 0, output_field=models.BigIntegerField()))  # type: ignore[no-redef]
+        """Spares a list its queries for each row."""
+        side = models.OuterRef("pk")
+        taken, returned = _lots(Side.objects.live().filter(offset_of=side)), _lots(Side.objects.giving_back_to(side))
+        counted: SideQuerySet = self.annotate(lots_offset=taken - returned)  # type: ignore[no-redef]
         return counted
+
+
+def _lots(sides: SideQuerySet) -> Coalesce:
+    total = sides.values(lots=models.Func("quantity", function="SUM"))
+    return Coalesce(models.Subquery(total), 0, output_field=models.BigIntegerField())
 
 
 class Side(Booked, Tracked):
@@ -214,8 +226,8 @@ class Side(Booked, Tracked):
     parent = models.ForeignKey("self", models.PROTECT, null=True, related_name="successors", db_index=False)
     # The side, of the same member, whose lots this one takes away. Both firms' sides of a reversal have one.
     offset_of = models.ForeignKey("self", models.PROTECT, null=True, related_name="offset_by", db_index=False)
-    # It closes a position, and so has no lots of its own to pass on. The reversal of such a side opens one again.
-    is_closing = models.BooleanField(default=False)
+    # It reverses an offset, and so gives the lots back to the side that they were taken from.
+    gives_back = models.BooleanField(default=False)
     # The other firm has rejected this held trade, or the receiver has declined this accepted transfer.
     opposed = models.BooleanField(default=False)
     # Its firm has accepted it since it cleared.
@@ -271,32 +283,35 @@ class Side(Booked, Tracked):
 
     @cached_property
     def lots_offset(self) -> int:
-        """What transfers take away from it, from their entry until they are cancelled."""
-        return sum(lots for (lots,) in _OFFSETS_OF.rows(self.pk))
+        """What transfers take away from it, from their entry until they are cancelled or have been reversed."""
+        taken = sum(lots for (lots,) in _OFFSETS_OF.rows(self.pk))
+        return taken and taken - sum(lots for (lots,) in _GIVEN_BACK_TO.rows(self.pk))
 
     @property
     def lots_left(self) -> int:
         """What its firm can still give up, transfer, reverse or correct."""
-        if self.state != State.MATCHED:
+        if self.state != State.MATCHED or self.gives_back:
             return 0
         # The other firm may ask to reverse lots that have gone, since it is not told that they have.
-        return max(0, self.quantity - self.lots_marked - self.lots_offset)
+        # And an adjustment may give back more than was taken.
+        return max(0, self.quantity - self.lots_marked - max(0, self.lots_offset))
+
+    @property
+    def holder(self) -> "Side":
+        """The side that counts its lots: itself, unless it gives them back to another."""
+        return (self.offset_of and self.offset_of.offset_of) or self
 
     @property
     def is_pinned(self) -> bool:
         """Whether it must stay in its account, because an offset and its original cancel out only there."""
-        if self.state == State.MATCHED:
-            return bool(self.offset_of_id or self.lots_offset)
-        return bool(self.offset_of_id) and self.role == Role.EXECUTING
+        return bool(self.offset_of_id or (self.pk and self.lots_offset))
 
     @property
     def lots_given(self) -> int:
         """What its own directed marks still hold."""
         if self.group is None or self.mark != GiveUpMark.DIRECTED:
             return 0
-        return sum(
-            self.group.allocations.live().filter(original_id=self.secondary_id).values_list("quantity", flat=True)
-        )
+        return sum(self.group.allocations.live().filter(directed_by=self).values_list("quantity", flat=True))
 
     @property
     def people(self) -> list[list[str]]:

@@ -21,6 +21,8 @@ from console.screens.items import Item, item_of
 from console.screens.owned import all_named_by, house_of
 
 MOST_ITEMS = 5_000
+# They travel in the ticket's address, which Django limits to 16,384 characters.
+MOST_ON_ONE_TICKET = 800
 KEPT_FOR = timedelta(days=7)
 _ON_ONE_TICKET = {"average-together": "average", "give-up-together": "own"}
 
@@ -34,6 +36,10 @@ def begin(request: FirmRequest, matching: Iterable[Item]) -> HttpResponse:
     require_clerk(request)
     keys = request.POST.getlist("item")
     if pricing := _ON_ONE_TICKET.get(request.POST["verb"]):
+        if len(keys) > MOST_ON_ONE_TICKET:
+            text = f"One ticket takes {MOST_ON_ONE_TICKET} fills. For more, choose “Mark each” under More."
+            messages.warning(request, text)
+            return redirect(request.get_full_path())
         query = urlencode({"pricing": pricing, "trade": keys}, doseq=True)
         return redirect(f"{reverse('new-give-up')}?{query}")
     if (verb := VERBS.get(request.POST["verb"])) is None:

@@ -93,7 +93,8 @@ def _stays(side: Side, actions: set[Action]) -> str:
 
 
 def _still_open(side: Side, actions: set[Action]) -> str:
-    return "Its edits are still open: use Change account." if Action.REBOOK in actions and not side.is_pinned else ""
+    can_change = Action.REBOOK in actions and not _stays(side, actions)
+    return "Its edits are still open: use Change account." if can_change else ""
 
 
 def _give_up(side: Side, typed: Inputs) -> Command:

@@ -16,7 +16,7 @@ from console.fixml.nodes import Node
 from console.journal.models import Entry
 from console.reference.catalogue import Catalogue
 from console.screens.display import PRELIMINARY, amount_line, grouped, long_date
-from console.screens.forms import OR_THE_ACCOUNTS, AccountInputs, FirmField, Spelled, Text, cti_field, origin_field
+from console.screens.forms import AccountInputs, FirmField, Spelled, Text, cti_field, origin_field
 from console.screens.panels.base import Button, Panel, PanelForm
 from console.screens.panels.history import changes, quoted_note
 
@@ -50,8 +50,7 @@ class ClaimForm(AccountInputs, PanelForm):
     def __init__(self, end: End, data: Any) -> None:
         super().__init__(data, {"version": end.version, "account": end.allocation.account})
         self.acting = end.member
-        if end.allocation.account or end.allocation.proposed_origin:
-            self.show_as_now(end.allocation.origin, end.allocation.cti)
+        self.show_as_alleged(end.allocation)
 
 
 class ChangeForm(PanelForm):
@@ -67,7 +66,7 @@ class ChangeForm(PanelForm):
         allocation = end.allocation
         initial = {"version": end.version, "firm": allocation.member.code, "quantity": allocation.quantity}
         super().__init__(data, initial | {"account": allocation.proposed_account})
-        self.show_as_now(allocation.proposed_origin, allocation.proposed_cti, wording=OR_THE_ACCOUNTS)
+        self.show_as_now(allocation.proposed_origin, allocation.proposed_cti, stays=False)
         self.offer_firms(FirmField.members_of(end.member.house_id))
 
     def booking(self) -> Booking:

@@ -11,13 +11,13 @@ from console.clearing.marks_apart import directed_allocation
 from console.clearing.models import Side, Subject
 from console.clearing.offsets import is_offset
 from console.clearing.profiles import Profile, profile_of
-from console.clearing.words import Handling, Job, PriceType, Role, State, TradeType
+from console.clearing.words import Handling, Job, PriceType, Purpose, Role, State, TradeType
 from console.clearing.workflow import Action
 from console.exact import plain
 from console.fixml.nodes import Node
 from console.journal.models import Entry
 from console.reference.catalogue import Catalogue
-from console.reference.models import Cti, Origin, Quoting
+from console.reference.models import Quoting
 from console.screens.display import PRELIMINARY, amount_line, long_date
 from console.screens.forms import AccountInputs, FirmField, Text, reason_field, trader_fields
 from console.screens.items import short
@@ -37,7 +37,9 @@ class TradeForm(AccountInputs, PanelForm):
     def __init__(self, side: Side, data: Any) -> None:
         names = ("version", "account", "order_id", "reason", "average_id", "trader", "entering_trader")
         super().__init__(data, {name: getattr(side, name) for name in names} | {"left": side.lots_left})
-        if side.account or (side.origin, side.cti) != (Origin.CUSTOMER, Cti.CUSTOMER):
+        if side.state in (State.UNMATCHED, State.REJECTED) and not side.account_chosen:
+            self.show_as_alleged(side)
+        else:
             self.show_as_now(side.origin, side.cti)
         self.acting, profile = side.member, profile_of(side.member)
         self.fields.update(reason=reason_field(profile), **trader_fields(profile))
@@ -125,7 +127,7 @@ class TradePanel(Panel[Side]):
             )
         if Action.CLAIM not in self.actions:
             yield from self._marks()
-        elif not self.profile.booking_claims:
+        elif not (self.profile.booking_claims or side.offset_of_id):
             yield Button("Save only", "save", Action.REBOOK)
         if not side.group:
             yield from self._moves(what)
@@ -165,7 +167,7 @@ class TradePanel(Panel[Side]):
 
     def _offsets(self) -> Iterator[Button]:
         address = self.item.address
-        if Action.REBOOK not in self.actions or self.subject.is_pinned:
+        if Action.REBOOK not in self.actions or self.subject.is_pinned or self.subject.group:
             yield Button("Correct account", "correct-account", Action.OFFSET, leads_to=f"{address}correct-account/")
         yield Button("Transfer", "transfer", Action.OFFSET, leads_to=f"{address}transfer/")
         yield Button("Reverse", "reverse", Action.REVERSE, leads_to=f"{address}reverse/")
@@ -197,10 +199,11 @@ class TradePanel(Panel[Side]):
         yield from (("Part of", each) for each in ours.filter(successors=side))
         yield from (("Split into", each) for each in ours.filter(parent=side).order_by("number"))
         if side.offset_of:
-            yield "Takes lots from", side.offset_of
+            yield ("Gives lots back to", side.holder) if side.gives_back else ("Takes lots from", side.offset_of)
         elif side.trade.original and side.trade.original.member_id == side.member_id:
             yield "Original trade", side.trade.original
-        yield from (_where_to(side, each) for each in ours.live().filter(offset_of=side).order_by("number"))
+        yield from (_where_to(each) for each in ours.live().filter(offset_of=side).order_by("number"))
+        yield from ((f"{each.quantity:,} came back", each) for each in ours.giving_back_to(side).order_by("number"))
         adjustments = ours.live().filter(trade__original=side, role=Role.EXECUTING, offset_of=None)
         yield from (("Adjusted by", each) for each in adjustments)
 
@@ -241,7 +244,7 @@ class TradePanel(Panel[Side]):
         yield from ((Job(job).label, name) for job, name, _ in side.people)
 
 
-def _where_to(side: Side, offset: Side) -> tuple[str, Side]:
+def _where_to(offset: Side) -> tuple[str, Side]:
     """Such as “15 transferred to Elm 800, waiting”, with the side to open."""
     assert offset.opposite is not None
     lots, shown = f"{offset.quantity:,}", offset
@@ -251,7 +254,7 @@ def _where_to(side: Side, offset: Side) -> tuple[str, Side]:
         shown = offset.other_side()
         words = f"{lots} moved to {shown.account or 'another account'}"
     else:
-        verb = "reversed" if offset.opposite_id == side.opposite_id else "transferred"
+        verb = "reversed" if offset.trade.purpose == Purpose.REVERSE else "transferred"
         words = f"{lots} {verb} to {short(offset.opposite)}"
     unmatched: dict[str, str] = {State.UNMATCHED: ", waiting", State.REJECTED: ", rejected"}
     return words + unmatched.get(offset.state, ""), shown

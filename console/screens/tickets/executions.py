@@ -31,7 +31,6 @@ from console.reference.models import House, Member, Spread
 from console.reference.quotes import quote, read_price
 from console.refusals import Refused
 from console.screens.forms import (
-    OR_THE_ACCOUNTS,
     FirmField,
     RowForm,
     Spelled,
@@ -231,7 +230,7 @@ class CorrectionTicket(ExecutionTicket):
             initial[party.direction] = {"firm": party.member.code, "people": party.people, **booking, **people}
         super().__init__([execution.member], data, initial)
         for party in execution.buyer_and_seller:
-            self.sides[Direction(party.direction)].show_as_now(party.origin, party.cti, wording=OR_THE_ACCOUNTS)
+            self.sides[Direction(party.direction)].show_as_now(party.origin, party.cti)
         self.fields["execution_id"].disabled = self.fields["trade_type"].disabled = True
 
 

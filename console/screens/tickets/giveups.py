@@ -176,7 +176,7 @@ def _fills(request: FirmRequest, chosen: Selection) -> list[tuple[Any, bool]]:
     fills = Side.objects.filter(recent, business_date__gte=_oldest_markable(request), state=State.MATCHED, group=None)
     latest = fills.order_by("-business_date", "-pk")[:FILLS_OFFERED]
     listed = Side.objects.in_full().with_lots_offset().filter(among("pk", latest)).order_by("-pk")
-    unmarked = (side for side in listed if side.lots_left and not side.is_closing)
+    unmarked = (side for side in listed if side.lots_left and not side.offset_of_id)
     ticked = set(chosen.sides)
     return [(item_of(side), side in ticked) for side in [*chosen.sides, *(s for s in unmarked if s not in ticked)]]
 

@@ -11,7 +11,6 @@ from console.clearing.deals import Deal, make_deal
 from console.clearing.models import Side
 from console.clearing.offsets import require_offset
 from console.clearing.words import Direction, Purpose
-from console.clearing.workflow import Action
 from console.screens.forms import Text
 from console.screens.tickets.transfers import TransferTicket, as_typed
 
@@ -20,7 +19,7 @@ class OffsetTicket(TransferTicket):
     """The Transfer button: moves what is left of a matched trade on to another firm."""
 
     kept = ()
-    action, purpose = Action.OFFSET, Purpose.PASS_ON
+    purpose = Purpose.PASS_ON
     fixed: tuple[str, ...] = ("contract", "direction", "account", "origin")
     # Whether the lots take their share of the trade's cash with them, unless the clerk types another amount.
     carries_cash = False
@@ -62,15 +61,14 @@ class OffsetTicket(TransferTicket):
 
     def deals(self) -> list[Deal]:
         deal = make_deal(self.terms(), self.books, original=self.opened)
-        require_offset(deal, self.opened, self.action, self.house)
+        require_offset(deal, self.opened, self.purpose, self.house)
         return [deal]
 
 
 class ReverseTicket(OffsetTicket):
     """Aimed back at the same firm, and at the account in which that firm has the lots."""
 
-    button, carries_cash = "Reverse", True
-    action, purpose = Action.REVERSE, Purpose.REVERSE
+    button, purpose, carries_cash = "Reverse", Purpose.REVERSE, True
     fixed = (*OffsetTicket.fixed, "opposite_firm")
 
     def __init__(self, side: Side, data: Any = None) -> None:
@@ -97,6 +95,7 @@ class CorrectAccountTicket(OffsetTicket):
         self.fields["account"].label = "Wrong account"
         self.fields["claiming_account"] = Text("Right account", required=True, list="accounts")
         self.fields["claiming_origin"].label, self.fields["claiming_cti"].label = "Its origin", "Its CTI"
+        self.show_as_now(side.origin, side.cti, "claiming_")
 
     def command(self) -> Submit:
         return replace(super().command(), auto_accept=self.profile.auto_accept)

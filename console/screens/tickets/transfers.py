@@ -13,6 +13,7 @@ from console.clearing import asking
 from console.clearing.commands import Booking, Particulars, Submit, Terms, Update
 from console.clearing.deals import Deal, make_deal
 from console.clearing.models import Amounts, Execution, Side
+from console.clearing.offsets import require_offset
 from console.clearing.words import AmountType, Direction, PriceType, Reason, State, TradeType
 from console.exact import CENT, plain
 from console.journal.models import Entry
@@ -202,7 +203,7 @@ class ChangeTicket(TransferTicket):
         if self._carries_share:
             self.offer_share_of_cash()
         self.show_as_now(side.origin, side.cti)
-        self.show_as_now(side.claiming_origin, side.claiming_cti, "claiming_")
+        self.show_as_now(side.claiming_origin, side.claiming_cti, "claiming_", stays=False)
         if side.state != State.REJECTED:
             self.fields["claiming_account"].label = "Their account (sent only with new terms)"
         del self.fields["execution_id"]
@@ -250,4 +251,8 @@ class ChangeTicket(TransferTicket):
         return Update(str(self.opened.number), self.terms(), version, self.booking(), self.claiming())
 
     def deals(self) -> list[Deal]:
-        return [make_deal(self.terms(), self.books, Deal.of(self.opened), self.opened.trade.original)]
+        side, original = self.opened, self.opened.trade.original
+        deal = make_deal(self.terms(), self.books, Deal.of(side), original)
+        if original:
+            require_offset(deal, original, side.trade.purpose, self.house, taken=side.quantity)
+        return [deal]

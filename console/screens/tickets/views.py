@@ -10,13 +10,14 @@ from django.views.decorators.cache import cache_control
 from console.clearing.books import Actor
 from console.clearing.events import News
 from console.clearing.models import Execution, Side, Subject
+from console.clearing.words import Role
 from console.clearing.workflow import Action, allowed, require
 from console.execute import perform
 from console.reference import finder
 from console.refusals import Field, Refused
 from console.screens.access import FirmRequest, clearing_members, for_clerk, is_htmx, posted
 from console.screens.items import address_of, item_of
-from console.screens.notices import announce
+from console.screens.notices import announce, warn_if_unlisted
 from console.screens.owned import own
 from console.screens.panels.views import panel_of
 from console.screens.tickets.forms import Ticket
@@ -94,6 +95,8 @@ def _send(request: FirmRequest, ticket: Ticket) -> HttpResponse:
     made = [entry for entry in answer if entry.news == News.SUBMITTED] or answer[:1]
     subject, *others = (own(request, ticket.acting.house_id, entry.subject or 0, ticket.makes) for entry in made)
     announce(request, ticket.announcement(subject, made[0]), subject, booked=True)
+    if isinstance(subject, Side) and subject.opposite == subject.member and subject.role == Role.EXECUTING:
+        warn_if_unlisted(request, subject.other_side())
     for other in others:
         announce(request, ticket.done, other)
     if "another" in request.POST:
