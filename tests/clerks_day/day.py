@@ -154,7 +154,7 @@ class Day:
                 self._booked_on.setdefault(line.number, self.days)
         if changes is not None:
             promise.check(changes, before)
-        self.rule.promise(by_rule, before, self.lines).check(by_rule, before)
+        self.rule.promise(by_rule, before).check(by_rule, before)
         self.reached["claimed by rule"] += any(line.standing == BOOKED for _, line in by_rule.values())
         self.checks.run()
         return changes

@@ -18,7 +18,7 @@ class Family(NamedTuple):
 class Families:
     def __init__(self, lines):
         self._lines, self._by_match = lines, defaultdict(list)
-        self._of, self.members, self.reversals = {}, defaultdict(list), set()
+        self._of, self.members = {}, defaultdict(list)
         for line in lines.values():
             self._by_match[line.match].append(line)
         # A line comes after those that it names.
@@ -36,7 +36,7 @@ class Families:
 
     def is_where_held(self, line):
         """For the claiming end of a transfer: whether its account holds the other side of the trade that was named."""
-        original = self._original(line)
+        original = self.original(line)
         holders = self.holders(original) if original and original.against == line.firm else []
         return line.booking[:2] in [each.booking[:2] for each in holders]
 
@@ -46,17 +46,14 @@ class Families:
             return own
         if line.source:
             return self._of[line.source]
-        original = self._original(line)
+        original = self.original(line)
         if original and original.firm == line.firm:
             return self._of[original.number]
-        # The other side of a fill is a matter of chance, so that firm may also take the lots as any firm could.
-        reverses = original and original.against == line.firm and (original.kind == "transfer" or line.meets_its_fill)
-        if reverses and (holders := self.holders(original)):
-            self.reversals.add(line.number)
+        if line.reverses and original and (holders := self.holders(original)):
             return self._of[holders[0].number]
         return own
 
-    def _original(self, line):
+    def original(self, line):
         """What the sender named, for the claiming end of a transfer."""
         return next((self._lines[each.source] for each in self._opposite(line) if each.source), None)
 

@@ -15,6 +15,8 @@ ORIGINS = {"1": "customer", "2": "house"}
 
 # The execution ID that clerks give an adjustment on ICE's plain ticket. It names a trade, but need not obey it.
 ADJUSTMENT = "ADJUSTMENT"
+# Where ICE alleges a transfer that names no account.
+ICE_DEFAULT = "DEFAULT"
 
 
 class Booking(NamedTuple):
@@ -50,8 +52,8 @@ class Line:
     # The group that it is marked into, and how many of its lots are.
     group: str | None = None
     marked: int = 0
-    # A transfer that was alleged into the account of the fill that it names, and has not been claimed elsewhere.
-    meets_its_fill: bool = False
+    # Whether it is the claiming end of a reversal.
+    reverses: bool = False
     # The word for its last message. It only helps clerks to find work.
     news: str = ""
 
@@ -78,9 +80,6 @@ class Lines(dict):
     def free_in(self, group):
         held = sum(each.marked for each in self.values() if each.group == group)
         return held - sum(abs(each.lots) for each in self.standing() if each.source == group)
-
-    def is_reversal(self, line):
-        return line.number in Families(self).reversals
 
 
 class Feeds:
@@ -122,14 +121,17 @@ class Feeds:
         if known := self.lines.get(line.number):
             line = replace(line, ours=known.ours, group=known.group, marked=known.marked)
         if line.kind == "transfer" and not line.source:
-            line = replace(line, meets_its_fill=self._meets_its_fill(line, known, news))
+            line = replace(line, reverses=self._reverses(line, known, news, message["TrnsfrRsn"]))
         return [replace(line, news=news)]
 
-    def _meets_its_fill(self, line, known, news):
-        alleged = not known or (news == "terms-changed" and line.booking != known.booking)
-        if alleged or (known.meets_its_fill and (known.standing, line.standing) == (OFFERED, BOOKED)):
-            return Families(self.lines).is_where_held(line)
-        return known.meets_its_fill
+    def _reverses(self, line, known, news, reason):
+        """A reversal is alleged where the lots are held. The other firm of a fill may claim it as new lots instead."""
+        families = Families(self.lines)
+        if not known or (news == "terms-changed" and line.booking != known.booking):
+            return families.is_where_held(line) and (line.booking.account != ICE_DEFAULT or reason == "REV")
+        if known.reverses and (known.standing, line.standing) == (OFFERED, BOOKED):
+            return families.original(line).kind == "transfer" or families.is_where_held(line)
+        return known.reverses
 
     def _regrouped(self, alert):
         group, fill = alert["GrpID"], alert["AllExc/TrdID"]

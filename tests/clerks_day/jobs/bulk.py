@@ -9,7 +9,7 @@ from tests.clerks_day.accounts import any_account
 from tests.clerks_day.effects import Share
 from tests.clerks_day.jobs import giveups, tickets, trades
 from tests.clerks_day.jobs.base import Job
-from tests.clerks_day.lines import VOID
+from tests.clerks_day.lines import ICE_DEFAULT, VOID
 from tests.clerks_day.promises import AnyGroup, Fault, Promise
 
 
@@ -97,7 +97,7 @@ class BulkClaimTransfers(Bulk):
 
     def promise_for(self, line, row):
         booking = self.booking(self.firm, before=line.booking)
-        has_account = line.booking.account not in ("", "DEFAULT")
+        has_account = line.booking.account not in ("", ICE_DEFAULT)
         if (has_account and self.value("only_missing")) or "revers" in row.outcome:
             booking = line.booking
         return effects.claim(super().promise_for(line, row), self.lines, line, booking, self.listed_legs(line.number))

@@ -91,13 +91,13 @@ class Rule:
         [self.address] = {each.get("href") for each in rules.tree.cssselect("#main tbody a[href^='/rules/']")}
         self.account = account
 
-    def promise(self, changes, earlier, lines):
+    def promise(self, changes, earlier):
         """It claims offers as they stand, into its account. A reversal stays in the account that holds the lots."""
         promise = Promise()
         for offer, after in changes.values():
             promise.may_change(offer, standing=BOOKED)
             claimed = offer.firm == self.firm and after.news == "claimed" and not offer.ours
-            if claimed and not (offer.booking.account and lines.is_reversal(offer)):
+            if claimed and not offer.reverses:
                 # In one that was alleged before, a clerk may have chosen the account.
                 expect = promise.may_change if offer.number in earlier else promise.changes
                 expect(offer, booking=self.accounts.booking(self.firm, self.account, before=offer.booking))

@@ -152,7 +152,7 @@ class Offset(Ticket, LineJob):
         """It offers what is left. Where the firm has the lots in several lines, any may be the one that lost some."""
         line = self.line
         others = [each for each in Families(self.lines).of(line) if each != line]
-        if any(each.lots * line.lots > 0 for each in others) or line.source or self.lines.is_reversal(line):
+        if any(each.lots * line.lots > 0 for each in others) or line.source or line.reverses:
             return
         gone = line.marked + sum(abs(each.lots) for each in others if each.standing != VOID)
         if line.against != self.firm and int(self.value("quantity") or 0) != max(0, abs(line.lots) - gone):

@@ -18,7 +18,7 @@ class ClaimTransfer(PanelJob):
         return line.kind == self.kind and line.standing == OFFERED and not line.ours
 
     def fill_in(self):
-        if self.value("account") and self.chance(0.8 if self.lines.is_reversal(self.line) else 0.4):
+        if self.value("account") and self.chance(0.8 if self.line.reverses else 0.4):
             return self.the_same_account()
         return self.an_account()
 
@@ -31,7 +31,7 @@ class ClaimReversal(ClaimTransfer):
     weight = 2
 
     def suits(self, line):
-        return super().suits(line) and self.day.lines.is_reversal(line)
+        return super().suits(line) and line.reverses
 
 
 class AcceptHeldTrade(ClaimTransfer):
