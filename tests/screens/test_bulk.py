@@ -77,6 +77,16 @@ def test_each_item_has_its_own_outcome_and_nothing_later_is_swept_in(alder, birc
     assert [row[0] for row in rows] == ["Outcome", "Done"]
 
 
+def test_an_account_typed_for_those_without_one_spares_the_others_though_none_is_left(alder, birch):
+    alder.transfers(sell=1, theirs=["B1"])
+    without = alder.transfers(sell=2)
+    page = chooses(birch, "Claim")
+    birch.claims(without, account="B2")
+    page = confirms(page, account="SPARE")
+    assert page.text(".tally") == "1 went through, 1 lot 1 changed meanwhile"
+    assert birch.positions() == {("B1", "GCQ6"): 1, ("B2", "GCQ6"): 2}
+
+
 def test_only_what_matches_the_filter_or_is_ticked_is_taken(alder, cedar, birch):
     first, _ = alder.transfers(sell=1), alder.transfers(sell=2)
     cedar.transfers(sell=4)

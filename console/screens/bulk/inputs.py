@@ -53,7 +53,8 @@ class Inputs(AccountInputs):
 
     def _ask_for_missing_accounts(self, items: list[Item]) -> None:
         self.unbooked = sum(map(_lacks_account, (item.subject for item in items)))
-        if self.unbooked in (0, len(items)):
+        # A posted tick stands, though the items that lacked an account may have got one since.
+        if self.unbooked in (0, len(items)) and not self.data.get("only_missing"):
             del self.fields["only_missing"]
         if not any(item.account for item in items):
             self.fields["account"].required = True
