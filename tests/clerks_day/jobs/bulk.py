@@ -62,9 +62,10 @@ class Bulk(Job):
         return self.together(row.number for row in self.rows(answer, "Done"))
 
     def promises_held(self, answer, approvals):
-        """One approval may go for all legs of a spread."""
-        numbers = [str(each.subject) for each in approvals]
-        legs = [row.number for row in self.rows(answer, "Sent for approval") if row.number not in numbers]
+        """One for each item, in their order, but one may go for all legs of a spread."""
+        waiting = [row.number for row in self.rows(answer, "Sent for approval")]
+        numbers = waiting if len(waiting) == len(approvals) else [str(each.subject) for each in approvals]
+        legs = [number for number in waiting if number not in numbers]
         return {
             approval: self.together([number, *(leg for leg in legs if self.lines[leg] in self.listed_legs(number))])
             for approval, number in zip(approvals, numbers, strict=True)
