@@ -24,7 +24,7 @@ class Reader:
             self.allocations[message["Alloc/IndAllocID2"]] = message
         elif message.kind == "AllocInstrctnAlert":
             self.groups[message["GrpID"]] = message
-        elif message["TrdID"]:
+        elif message["TrdID"] and not message["TrdID"].startswith("X"):  # At ICE, that is a platform's report.
             self.trades[message["TrdID"]] = message
         else:
             self.executions[message["ExecID"]] = message

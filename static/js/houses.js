@@ -51,6 +51,8 @@ ticket.addEventListener("change", ({ target }) => {
   const typed = [...ticket.querySelectorAll(":is(input, select)[name]:not([type=hidden], [name=member])")];
   const address = new URL(`?member=${target.value}`, location).href;
   sessionStorage.ticket = JSON.stringify({ address, entries: typed.filter(isFilled).map(entryOf) });
+  // A preview sent now would be of the other house's ticket, and not fit this page.
+  document.addEventListener("htmx:beforeRequest", (event) => event.preventDefault());
   location.replace(address);
 });
 

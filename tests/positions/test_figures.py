@@ -130,9 +130,10 @@ def migrate(db, monkeypatch):
     """Inside the test's transaction, which SQLite's schema editor would refuse for its foreign keys' sake."""
     monkeypatch.setattr(connection, "disable_constraint_checking", lambda: True)
 
-    def to(name):
+    def to(name=None):
         connection.check_constraints()  # PostgreSQL alters no table that has checks pending.
-        MigrationExecutor(connection).migrate([("clearing", name)])
+        executor = MigrationExecutor(connection)
+        executor.migrate([("clearing", name)] if name else executor.loader.graph.leaf_nodes())
 
     return to
 
@@ -153,7 +154,7 @@ def test_books_from_before_positions_were_kept_come_out_the_same(cedar, birch, a
 
     expected, postings = everything(), list(Posting.objects.order_by("pk").values())
     migrate("0003_channels")
-    migrate("0005_classify_postings")
+    migrate()
     assert (ClosedDay.objects.count(), list(Posting.objects.order_by("pk").values()), everything()) == (
         0,
         postings,
