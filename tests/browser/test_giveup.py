@@ -105,3 +105,17 @@ def test_a_claim_shows_the_origin_that_its_account_brings(log_in):
     expect(origin).to_have_text("House (listed)")
     birch.locator("#panel").get_by_role("button", name="Claim").click()
     expect(birch.locator("#panel")).to_contain_text("B-HOUSE · House · CTI 2")
+
+
+def test_an_open_group_page_says_when_its_last_lots_are_claimed(log_in):
+    cedar, birch = log_in("cedar-clerk"), log_in("birch-clerk")
+    cedar.goto("/new/give-up/")
+    cedar.locator(".fills tr").filter(has_text="4,314.6").get_by_role("checkbox").check()
+    for name, text in {"firm": "995", "account": "b-house", "size": "100%"}.items():
+        cedar.fill(f"[name=shares-0-{name}]", text)
+    expect(cedar.locator("#left")).to_have_text("0 of 21 left")
+    cedar.get_by_role("button", name="Send give-up").click()
+    expect(cedar.locator("#panel-status")).to_have_text("21 unclaimed")
+    birch.get_by_role("row").filter(has_text="4,314.6").click()
+    birch.locator("#panel").get_by_role("button", name="Claim").click()
+    expect(cedar.locator("#panel-status")).to_have_text("Claimed")
