@@ -6,6 +6,6 @@ class ConsoleConfig(AppConfig):
     name = "console"
 
     def ready(self) -> None:
-        from console import settlements  # It needs the models, which are only now loaded.
+        from console.engine import settlement_prices  # It needs the models, which are only now loaded.
 
-        post_save.connect(settlements.on_save, "reference.SettlementPrice")
+        post_save.connect(settlement_prices.on_save, "reference.SettlementPrice")

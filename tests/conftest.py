@@ -7,7 +7,7 @@ import pytest
 from django.db import connection
 from hypothesis import HealthCheck, settings
 
-from console.business_day import set_business_date
+from console.engine.business_day import set_business_date
 from console.reference.loading import load_folder
 from console.trace.loading import FILES
 from tests.desks import Desk

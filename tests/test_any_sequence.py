@@ -9,9 +9,9 @@ from hypothesis import Phase, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, invariant, rule, run_state_machine_as_test
 
-from console.clearing import commands, rules
+from console.clearing import commands, dispatch
 from console.clearing.models import Group, Posting, Side
-from console.end_of_day import end_day
+from console.engine.end_of_day import end_day
 from console.journal.models import Entry
 from console.reference.models import Contract, House, Trader
 from console.verify import first_fault
@@ -272,14 +272,14 @@ class DaysAtIce(Days):
 @pytest.fixture
 def accepted(monkeypatch):
     """Counts the commands that go through, so that a run which only gets refusals fails."""
-    counts, apply = Counter(), rules.apply
+    counts, apply = Counter(), dispatch.apply
 
     def counting(command, *context):
         events = apply(command, *context)
         counts.update([type(command), *(event.news for event in events)])
         return events
 
-    monkeypatch.setattr(rules, "apply", counting)
+    monkeypatch.setattr(dispatch, "apply", counting)
     return counts
 
 
@@ -292,7 +292,7 @@ def play(machine, firms, platform, examples):
 
 def test_any_sequence_at_cme(cedar, birch, alder, hazel, accepted):
     play(Days, [cedar, birch, alder], hazel, 12)
-    assert set(rules.RULES) - set(accepted) == {commands.Assign}
+    assert set(dispatch.RULES) - set(accepted) == {commands.Assign}
 
 
 def test_any_sequence_past_an_expiry(cedar, birch, alder, hazel, monkeypatch):

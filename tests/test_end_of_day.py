@@ -7,10 +7,10 @@ from django.core.management import CommandError, call_command
 from django.db.models import Sum
 from django.utils import timezone
 
-from console.business_day import set_business_date
-from console.clearing import closing
+from console.clearing.end_of_day import steps
 from console.clearing.models import Posting, Side
-from console.end_of_day import end_day, is_due, rehearse
+from console.engine.business_day import set_business_date
+from console.engine.end_of_day import end_day, is_due, preview_end_of_day
 from console.management import scheduler
 from console.management.commands import end_of_day as command
 from console.reference.models import Contract, Holiday, House
@@ -157,17 +157,17 @@ def test_a_clock_set_by_hand_keeps_its_time_on_the_new_date_and_a_real_one_stays
     assert not cme().clock_offset
 
 
-def test_cut_off_half_way_or_rehearsed_it_has_done_nothing(alder, birch, monkeypatch):
+def test_cut_off_half_way_or_previewed_it_has_done_nothing(alder, birch, monkeypatch):
     alder.transfers()
     end(3)
     before = everything()
-    rehearsed = rehearse("CME")
+    previewed = preview_end_of_day("CME")
     with monkeypatch.context() as patch:
-        patch.setattr(closing, "STEPS", [*closing.STEPS, closing.Step("Broken", broken)])
+        patch.setattr(steps, "STEPS", [*steps.STEPS, steps.Step("Broken", broken)])
         with pytest.raises(OSError, match="disk"):
             end()
     assert everything() == before
-    assert (end_day("CME", may(16)), birch.received()) == (rehearsed, ["alleged", "cancelled"])
+    assert (end_day("CME", may(16)), birch.received()) == (previewed, ["alleged", "cancelled"])
 
 
 def test_the_command_closes_a_day_each_run_and_prints_what_it_did(alder, birch, capsys):
@@ -234,8 +234,8 @@ def test_switched_on_again_it_follows_a_clock_set_by_hand():
 def test_one_houses_failure_is_logged_and_holds_up_no_other(at, monkeypatch, caplog):
     House.objects.update(business_date=may(11), closes_by_itself=True, clock_offset=timedelta())
     at(12, time(9))
-    step = closing.Step("Broken", lambda books: broken(books) if books.house.code == "CME" else [])
-    monkeypatch.setattr(closing, "STEPS", [step])
+    step = steps.Step("Broken", lambda books: broken(books) if books.house.code == "CME" else [])
+    monkeypatch.setattr(steps, "STEPS", [step])
     scheduler.end_due_days()
     assert [house.business_date for house in House.objects.all()] == [may(11), may(12), may(12)]
     assert "The disk is full" in caplog.text

@@ -8,7 +8,7 @@ from functools import partial
 import pytest
 from django.db import connection, transaction
 
-from console.end_of_day import rehearse
+from console.engine.end_of_day import preview_end_of_day
 from console.journal import feeds
 from console.journal.writing import Journal
 from console.reference.models import House, Member
@@ -95,7 +95,7 @@ def days_work(alder, birch, hazel):
         "its cancellation": partial(hazel.does, xml.amendment("10", ExecID="NEW")),
         "a report number": lambda: Journal(house, house.now(), None).next_report_number(alder.member),
         "a replay": partial(feeds.reports_between, alder.member, house.business_date, 1, 9, 9),
-        "the end of the day": partial(rehearse, "CME"),
+        "the end of the day": partial(preview_end_of_day, "CME"),
     }
     return {name: steps(each) for name, each in work.items()}
 

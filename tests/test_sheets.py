@@ -6,8 +6,8 @@ from zoneinfo import ZoneInfo
 
 import openpyxl
 
-from console import sheets
-from console.sheets import Sheet
+from console.tabular import sheets
+from console.tabular.sheets import Sheet
 
 AFTERNOON = datetime(2016, 5, 11, 16, 5, tzinfo=ZoneInfo("America/Chicago"))
 

@@ -1,10 +1,10 @@
 import pytest
 from django.db import transaction
 
-from console import sql
 from console.clearing.models import Side, Trade
 from console.reference.models import Account, Member
 from console.refusals import Field, Refused
+from console.storage import sql
 
 CODED = sql.Prepared(lambda house, code: Member.objects.filter(house=house, code=code))
 

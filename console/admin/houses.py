@@ -12,9 +12,9 @@ from django.utils.html import format_html
 
 from console.admin.limited import ChangeOnly
 from console.admin.site import site
-from console.business_day import require_possible, set_business_date, why_closed
-from console.end_of_day import end_day, rehearse
-from console.execute import locked
+from console.engine.business_day import require_possible, set_business_date, why_closed
+from console.engine.end_of_day import end_day, preview_end_of_day
+from console.engine.pipeline import locked
 from console.reference.models import Holiday, House
 from console.refusals import Refused
 
@@ -79,7 +79,11 @@ class HouseAdmin(ChangeOnly):
         house, shown = get_object_or_404(House, code=code), ShownDay(request.POST)
         try:
             if not shown.is_valid():
-                page = {"title": f"End the business day at {house}", "opts": self.opts, "report": rehearse(code)}
+                page = {
+                    "title": f"End the business day at {house}",
+                    "opts": self.opts,
+                    "report": preview_end_of_day(code),
+                }
                 return render(request, "admin/end_of_day.html", self.admin_site.each_context(request) | page)
             day = shown.cleaned_data["day"]
             if report := end_day(code, day):

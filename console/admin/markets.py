@@ -14,9 +14,9 @@ from console.exact import PriceField, plain
 from console.reference.listing import list_next_months
 from console.reference.models import Contract, Exchange, Product, ProductType, SettlementPrice, Spread
 from console.security import audit
-from console.spelling import MONTH_LETTERS
+from console.tabular.spelling import MONTH_LETTERS
 
-MOST_MONTHS_AT_ONCE = 60
+MAX_MONTHS_AT_ONCE = 60
 
 
 @admin.register(Exchange, site=site)
@@ -36,7 +36,7 @@ class ProductForm(forms.ModelForm):
     list_next = forms.IntegerField(
         label="List the next",
         min_value=0,
-        max_value=MOST_MONTHS_AT_ONCE,
+        max_value=MAX_MONTHS_AT_ONCE,
         required=False,
         help_text="How many more contract months to list on saving.",
     )

@@ -9,13 +9,13 @@ from django.views.decorators.csrf import csrf_exempt
 
 from console.api import rates
 from console.clearing.books import Actor
-from console.clearing.words import Channel
-from console.execute import execute
+from console.clearing.choices import Channel
+from console.engine.pipeline import execute
 from console.fixml import documents
 from console.fixml.codes import BizRejRsn
 from console.fixml.dialects import DIALECTS, dialect_of, root_for
 from console.fixml.elements import element
-from console.fixml.limits import MOST_BYTES, BadDocument, TooLarge
+from console.fixml.limits import MAX_BYTES, BadDocument, TooLarge
 from console.journal import feeds
 from console.reference.models import ApiKey, House
 from console.storage import database
@@ -87,9 +87,9 @@ def _serve(request: HttpRequest) -> HttpResponse:
 
 
 def _answers(request: HttpRequest, key: ApiKey) -> list[str]:
-    content = request.read(MOST_BYTES + 1)
-    if len(content) > MOST_BYTES:
-        raise TooLarge(f"A document may have at most {MOST_BYTES // 2**20} MB.")
+    content = request.read(MAX_BYTES + 1)
+    if len(content) > MAX_BYTES:
+        raise TooLarge(f"A document may have at most {MAX_BYTES // 2**20} MB.")
     token = request.headers.get("Idempotency-Key", "").strip()
     requests = (
         dialect_of(key.member).read(message, key.member, token and f"{token} {place}")

@@ -6,14 +6,14 @@ from dataclasses import dataclass, replace
 from datetime import date, datetime
 from functools import cached_property
 
-from console import sql
 from console.clearing import subjects
+from console.clearing.choices import AllocationState, Channel, Role, State
 from console.clearing.models import Allocation, Counter, End, Execution, Group, Posting, Side, Subject, number_in
 from console.clearing.profiles import PROFILES, Profile
-from console.clearing.words import AllocationState, Channel, Role, State
 from console.reference.catalogue import Catalogue
 from console.reference.models import Account, House, Member, User
 from console.refusals import Field, Forbidden, Refused, needed
+from console.storage import sql
 
 _COUNTER = sql.Prepared(lambda house: Counter.objects.filter(house=house))
 
@@ -29,7 +29,7 @@ class Actor:
     # The second clerk, where one has agreed.
     approver: str = ""
     # In a trial that will be undone. It waits for no approval, and learns nothing of other firms' rules.
-    rehearses: bool = False
+    is_dry_run: bool = False
 
     @classmethod
     def on_screen(cls, user: User, member: Member) -> "Actor":
@@ -65,8 +65,8 @@ class Actor:
 
 
 class Books:
-    def __init__(self, house: House, now: datetime, rehearsed_by: Member | None = None) -> None:
-        self.house, self.now, self._rehearsed_by = house, now, rehearsed_by
+    def __init__(self, house: House, now: datetime, dry_run_by: Member | None = None) -> None:
+        self.house, self.now, self._dry_run_by = house, now, dry_run_by
         self.catalogue = Catalogue(house)
         self._ids_taken = 0
 
@@ -79,8 +79,8 @@ class Books:
         return PROFILES[self.house.code]
 
     def hides(self, member: Member) -> bool:
-        """A rehearsal leaves no trace, so it must learn nothing of another firm's accounts."""
-        return self._rehearsed_by is not None and self._rehearsed_by.firm_id != member.firm_id
+        """A dry run leaves no trace, so it must learn nothing of another firm's accounts."""
+        return self._dry_run_by is not None and self._dry_run_by.firm_id != member.firm_id
 
     def known_account(self, member: Member, typed: str) -> Account | None:
         return None if self.hides(member) else self.catalogue.account(member, typed)

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 from django.db import models
 
-from console import sql
 from console.clearing.models import Allocation, End, Execution, Group, Side
 from console.clearing.positions import PositionAccount
+from console.storage import sql
 
 
 class News(models.TextChoices):

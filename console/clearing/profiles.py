@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from console.clearing.words import Reason, TradeType
+from console.clearing.choices import Reason, TradeType
 from console.reference.models import Member
 
 

@@ -3,10 +3,10 @@
 from collections.abc import Collection, Iterable, Sequence
 from typing import TypeVar
 
+from console.clearing.choices import Role
 from console.clearing.models import Allocation, End, Execution, Group, Side, Subject
-from console.clearing.words import Role
 from console.reference.models import Member
-from console.sql import Prepared
+from console.storage.sql import Prepared
 
 S = TypeVar("S", Side, End, Group, Execution)
 

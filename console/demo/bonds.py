@@ -10,15 +10,15 @@ from typing import Any
 from django.utils import timezone
 
 from console.clearing.books import Actor
-from console.clearing.words import Channel, Direction
+from console.clearing.choices import Channel, Direction
 from console.demo.clocks import offset_of
 from console.fix.codes import Capacity, Market, PartyRole, Source
 from console.fix.models import HOUSE
 from console.reference.models import House, Member
 from console.trace.commands import BondName, Cancel, Correct, Party, Rejected, Reverse, Side, Submit, Target, Terms
-from console.trace.desk import perform
 from console.trace.hours import Day
 from console.trace.models import Settings
+from console.trace.pipeline import perform
 
 Reported = tuple[Terms, Target]
 

@@ -5,9 +5,8 @@ from decimal import Decimal
 
 from django.db import transaction
 
-from console.business_day import set_business_date
+from console.clearing.choices import Direction, PriceType
 from console.clearing.commands import Booking, Cancel, Claim, EnterFungible, Reject, Terms, Update
-from console.clearing.words import Direction, PriceType
 from console.demo import firms, markets
 from console.demo.bonds import report_bonds
 from console.demo.clocks import minutes_ago, sample_day
@@ -18,6 +17,7 @@ from console.demo.models import Demo
 from console.demo.office import set_up_offices
 from console.demo.softs import trade_softs
 from console.demo.yesterday import trade_yesterday
+from console.engine.business_day import set_business_date
 from console.reference.instruments import PutCall
 from console.reference.models import House
 from console.reference.starter import load_market_holidays, load_starter_catalogue

@@ -3,10 +3,10 @@
 from decimal import Decimal
 
 from console.clearing.books import Actor
+from console.clearing.choices import AmountType, Channel, Direction, Reason, TradeType
 from console.clearing.commands import Booking, Command, Submit, Terms
 from console.clearing.models import Side
-from console.clearing.words import AmountType, Channel, Direction, Reason, TradeType
-from console.execute import perform
+from console.engine.pipeline import perform
 from console.reference.instruments import ContractName, Instrument, PutCall
 from console.reference.models import Contract, Member, ProductType
 

@@ -3,9 +3,9 @@
 from decimal import Decimal
 
 from console.clearing import commands
+from console.clearing.choices import Direction, GiveUpMark, TradeType
 from console.clearing.commands import Booking, Claim, Mark, Reject, Share, SideReport, SpreadName, Terms
 from console.clearing.models import Allocation
-from console.clearing.words import Direction, GiveUpMark, TradeType
 from console.demo.desks import Desk, contract
 from console.reference.instruments import ContractName
 from console.reference.models import Spread

@@ -3,8 +3,8 @@
 from dataclasses import replace
 from decimal import Decimal
 
+from console.clearing.choices import Direction, GiveUpMark, Job, Reason, TradeType
 from console.clearing.commands import Booking, Claim, Mark, Person, Reject, ReportExecution, Share, SideReport, Terms
-from console.clearing.words import Direction, GiveUpMark, Job, Reason, TradeType
 from console.demo.clocks import minutes_ago
 from console.demo.desks import Desk, contract
 

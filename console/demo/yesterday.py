@@ -3,12 +3,12 @@
 from datetime import time
 from itertools import cycle
 
-from console.business_day import set_business_date
+from console.clearing.choices import GiveUpMark
 from console.clearing.commands import Booking, ClaimAllocations, Mark, Share
 from console.clearing.models import Allocation
-from console.clearing.words import GiveUpMark
 from console.demo.giveups import Floor
-from console.end_of_day import end_day
+from console.engine.business_day import set_business_date
+from console.engine.end_of_day import end_day
 from console.reference.models import House
 
 # Cedar's fills: the deal, its product, and the minutes from the fill to the allocation and from that to the claim.

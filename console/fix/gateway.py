@@ -62,7 +62,7 @@ class Gateway:
                 with self._guarding(key.data):
                     key.data.read()
         try:
-            self._standby.settle()
+            self._standby.store_numbers()
             with_mail, tokens = self._look(), {each.token for each in self._connections}
         except Exception:
             for each in [each for each in self._connections if each.unanswered_logon]:

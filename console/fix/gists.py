@@ -8,9 +8,9 @@ from console.fix.layouts import GROUPS
 from console.fix.outbox import COMP_ID
 from console.fixml import glossary
 from console.fixml.elements import Parsed
-from console.fixml.gists import Route, grouped, with_terms
 from console.fixml.glossary import Line, Section
 from console.fixml.nodes import Node
+from console.fixml.summaries import Route, grouped, with_terms
 
 _HOUSE = "TRACE"
 _NEWS: dict[str | None, str] = {

@@ -4,7 +4,7 @@ from collections import defaultdict
 
 from django.utils import timezone
 
-from console.execute import locked
+from console.engine.pipeline import locked
 from console.fix.codes import MsgType
 from console.fix.fields import Tag
 from console.fix.frames import LONGEST_MESSAGE, Frame
@@ -37,7 +37,7 @@ class Standby:
         self._turned_away[session.pk].append(logon.number)
         return outbox.take(LONGEST_MESSAGE)
 
-    def settle(self) -> None:
+    def store_numbers(self) -> None:
         """Clients have counted those Logouts, and would find the next Logon's number too low."""
         if not self._turned_away:
             return

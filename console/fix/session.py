@@ -20,7 +20,7 @@ Application = Callable[[FixSession, Frame, Block], None]
 HEARTBEAT_SECONDS = 30
 LOGOUT_WAIT = timedelta(seconds=1)
 # Messages beyond this many are not held while a gap is open. The resend brings them again.
-MOST_HELD = 500
+MAX_HELD = 500
 _ENDS_THE_SESSION = (SessionReject.COMP_ID, SessionReject.SENDING_TIME)
 
 
@@ -155,7 +155,7 @@ class Session:
             if frame:
                 self._in_turn(frame)
         elif number > self.expected:
-            if len(self._held) < MOST_HELD:
+            if len(self._held) < MAX_HELD:
                 self._held[number] = frame
             if self.expected >= self._gap_ends:
                 self._gap_ends = number

@@ -5,10 +5,10 @@ from datetime import date, datetime
 
 from django.db.models import Q, QuerySet
 
-from console import sql
 from console.fix.fields import Tag
 from console.fix.frames import Pairs, encode, pairs_of
 from console.fix.models import FixSession, Outbound, Sequence
+from console.storage import sql
 
 PAGE = 200
 

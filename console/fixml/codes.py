@@ -6,7 +6,7 @@ from typing import Generic, TypeVar
 
 from django.db import models
 
-from console.clearing.words import (
+from console.clearing.choices import (
     AmountType,
     Channel,
     Direction,

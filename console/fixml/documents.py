@@ -11,7 +11,8 @@ from lxml import etree
 from console.fixml import limits
 from console.fixml.elements import Parsed, local_name, text_of
 from console.fixml.limits import BadDocument, TooDeep, TooLarge
-from console.reference.pages import wide_encoding
+from console.tabular.metering import Metered
+from console.tabular.pages import wide_encoding
 
 _DECLARED_ENCODING = re.compile(rb"""(<\?xml[^>]{0,40}?)\sencoding=["'][\w-]*["']""")
 # .NET declares UTF-16 for any string, and then sends it as UTF-8.
@@ -61,8 +62,8 @@ def require_room(content: bytes, skipped_lines: int = 0) -> None:
 def _parse(content: bytes, skipped_lines: int) -> list[Message]:
     if space := _LEADING_SPACE.match(content):
         content, skipped_lines = content[space.end() :], skipped_lines + space[0].count(b"\n")
-    most_marks = limits.MOST_LETTERS_IN_MESSAGE // 4
-    source = limits.Metered(io.BytesIO(content), most_marks, lambda: TooLarge(limits.TOO_LONG.capitalize()))
+    most_marks = limits.MAX_MESSAGE_CHARACTERS // 4
+    source = Metered(io.BytesIO(content), most_marks, lambda: TooLarge(limits.TOO_LONG.capitalize()))
     events = etree.iterparse(
         source,
         events=("start", "end"),
@@ -85,7 +86,7 @@ def _parse(content: bytes, skipped_lines: int) -> list[Message]:
     return messages
 
 
-def _messages(events: Iterable[tuple[str, Parsed]], source: limits.Metered, skipped_lines: int) -> Iterator[Message]:
+def _messages(events: Iterable[tuple[str, Parsed]], source: Metered, skipped_lines: int) -> Iterator[Message]:
     def at(element: Parsed, cause: str) -> str:
         return f"Line {(element.sourceline or 1) + skipped_lines}: {cause}"
 
@@ -101,17 +102,17 @@ def _messages(events: Iterable[tuple[str, Parsed]], source: limits.Metered, skip
                 batched |= message_depth == 3
             if depth <= message_depth:
                 first_element = elements
-            if depth > limits.MOST_LEVELS:
+            if depth > limits.MAX_LEVELS:
                 raise TooDeep(at(element, limits.TOO_DEEP))
-            if elements - first_element >= limits.MOST_ELEMENTS_IN_MESSAGE or elements > limits.MOST_ELEMENTS:
+            if elements - first_element >= limits.MAX_MESSAGE_ELEMENTS or elements > limits.MAX_ELEMENTS:
                 raise TooLarge(at(element, limits.TOO_RICH))
             continue
         if depth == message_depth:
             if local_name(element) == "Hdr":
                 sender, target = element.get("SID", "").strip(), element.get("TID", "").strip()
-            elif (messages := messages + 1) > limits.MOST_MESSAGES:
+            elif (messages := messages + 1) > limits.MAX_MESSAGES:
                 raise TooLarge(at(element, limits.TOO_MANY))
-            elif len(text := text_of(element)) > limits.MOST_LETTERS_IN_MESSAGE:
+            elif len(text := text_of(element)) > limits.MAX_MESSAGE_CHARACTERS:
                 raise TooLarge(at(element, limits.TOO_LONG))
             else:
                 source.marks = 0

@@ -2,8 +2,8 @@ from collections.abc import Callable
 from datetime import date, datetime
 from typing import Any, NamedTuple
 
+from console.clearing.choices import Channel
 from console.clearing.models.common import compact
-from console.clearing.words import Channel
 from console.reference.models import Member
 
 

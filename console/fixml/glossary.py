@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from console.clearing.words import TradeType
+from console.clearing.choices import TradeType
 from console.fixml import codes
 from console.fixml.elements import Parsed
 from console.fixml.vocabulary import ATTRIBUTES, CFI_KINDS, ELEMENTS, ONE_LINERS, SUB_VALUES

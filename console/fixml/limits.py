@@ -1,21 +1,19 @@
 """What one document may hold, and a skim of its bytes that finds the excess long before a parser would reach it."""
 
 import re
-from collections.abc import Callable
-from typing import IO
 
-MOST_BYTES = 32 * 2**20
-MOST_MESSAGES = 20_000
-MOST_LEVELS = 32
-MOST_ELEMENTS = 2_000_000
-MOST_ELEMENTS_IN_MESSAGE = 10_000
-MOST_LETTERS_IN_MESSAGE = 1_000_000
-_LONGEST_IN_BYTES = 4 * MOST_LETTERS_IN_MESSAGE
+MAX_BYTES = 32 * 2**20
+MAX_MESSAGES = 20_000
+MAX_LEVELS = 32
+MAX_ELEMENTS = 2_000_000
+MAX_MESSAGE_ELEMENTS = 10_000
+MAX_MESSAGE_CHARACTERS = 1_000_000
+_LONGEST_IN_BYTES = 4 * MAX_MESSAGE_CHARACTERS
 
-TOO_MANY = f"a document may hold at most {MOST_MESSAGES:,} messages."
-TOO_DEEP = f"elements may nest at most {MOST_LEVELS} levels deep."
-TOO_RICH = f"a message may hold {MOST_ELEMENTS_IN_MESSAGE:,} elements, and a document {MOST_ELEMENTS:,}."
-TOO_LONG = f"a message may have {MOST_LETTERS_IN_MESSAGE:,} characters."
+TOO_MANY = f"a document may hold at most {MAX_MESSAGES:,} messages."
+TOO_DEEP = f"elements may nest at most {MAX_LEVELS} levels deep."
+TOO_RICH = f"a message may hold {MAX_MESSAGE_ELEMENTS:,} elements, and a document {MAX_ELEMENTS:,}."
+TOO_LONG = f"a message may have {MAX_MESSAGE_CHARACTERS:,} characters."
 
 COMMENT = rb"<!--.*?(?:-->|\Z)"
 _ASIDE = rb"%s|<\?.*?(?:\?>|\Z)|<!\[CDATA\[.*?(?:]]>|\Z)" % COMMENT
@@ -33,7 +31,7 @@ def _named(names: bytes) -> bytes:
     return rb"(?=<(?:[\w.-]++:)?(?:%s)[\s/>])" % names
 
 
-_MESSAGE = re.compile(_element(MOST_LEVELS - 2), re.DOTALL)
+_MESSAGE = re.compile(_element(MAX_LEVELS - 2), re.DOTALL)
 _WRAPPING = rb"[^<]++|%s|%s|%s|%s" % (_ASIDE, _END, _named(b"FIXML|Batch") + _START, _named(b"Hdr") + _element(3))
 _BETWEEN_MESSAGES = re.compile(rb"(?:%s)*+" % _WRAPPING, re.DOTALL)
 _ASIDES = re.compile(_ASIDE, re.DOTALL)
@@ -51,38 +49,22 @@ class TooLarge(BadDocument):
     pass
 
 
-class Metered:
-    """Feeds a parser, which builds all that it reads before anyone can look. Its user resets `marks` on clearing up."""
-
-    def __init__(self, file: IO[bytes], most_marks: int, fault: Callable[[], Exception]) -> None:
-        self._file, self._most, self._fault = file, most_marks, fault
-        # Each tag, attribute and entity has one.
-        self.marks = 0
-
-    def read(self, size: int = -1) -> bytes:
-        part = self._file.read(size)
-        self.marks += sum(map(part.count, b"<=&"))
-        if self.marks > self._most:
-            raise self._fault()
-        return part
-
-
 def skim(content: bytes) -> tuple[bytes, int] | None:
     """Refuses too many messages or elements. Of the first message that may be too deep, too large or no XML, it
     returns enough for a parser to judge, inside its wrapping, and the number of lines that were left out before it.
     """
     # Where elements are dense, the start of a large file has too many already.
-    parts = (content[:MOST_BYTES], content) if len(content) > MOST_BYTES else (content,)
-    if any(_has_more_elements(part, MOST_ELEMENTS) for part in parts):
+    parts = (content[:MAX_BYTES], content) if len(content) > MAX_BYTES else (content,)
+    if any(_has_more_elements(part, MAX_ELEMENTS) for part in parts):
         raise TooLarge(TOO_RICH.capitalize())
     wrapping, end = [], 0
-    for _ in range(MOST_MESSAGES + 1):
+    for _ in range(MAX_MESSAGES + 1):
         between = _BETWEEN_MESSAGES.match(content, end)
         wrapping.append(slice(end, start := between.end() if between else end))
         if start == len(content):
             return None
-        message = _MESSAGE.match(content, start, start + MOST_LETTERS_IN_MESSAGE)
-        if message is None or _has_more_elements(message[0], MOST_ELEMENTS_IN_MESSAGE):
+        message = _MESSAGE.match(content, start, start + MAX_MESSAGE_CHARACTERS)
+        if message is None or _has_more_elements(message[0], MAX_MESSAGE_ELEMENTS):
             head = b"".join(content[part] for part in wrapping)
             lines = content.count(b"\n", 0, start) - head.count(b"\n")
             return head + content[start : start + _LONGEST_IN_BYTES], lines

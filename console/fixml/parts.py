@@ -5,10 +5,10 @@ from contextlib import suppress
 from datetime import date
 from functools import lru_cache
 
+from console.clearing.choices import Job
 from console.clearing.commands import Booking
-from console.clearing.deals import AMOUNT_FIELDS
 from console.clearing.models import Amounts
-from console.clearing.words import Job
+from console.clearing.trades.terms import AMOUNT_FIELDS
 from console.exact import MONEY_PLACES, places_of
 from console.fixml import codes
 from console.fixml.codes import Party, QtyTyp, Sub

@@ -2,9 +2,9 @@
 
 from django.db import models
 
+from console.clearing.choices import AmountType
 from console.clearing.models import Movement
 from console.clearing.positions import PositionAccount
-from console.clearing.words import AmountType
 from console.fixml import parts
 from console.fixml.codes import Party
 from console.fixml.elements import Element, element

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 
+from console.clearing.choices import TradeType
 from console.clearing.commands import (
     Cancel,
     CancelExecution,
@@ -14,7 +15,6 @@ from console.clearing.commands import (
     Terms,
     Update,
 )
-from console.clearing.words import TradeType
 from console.fixml import codes, parts
 from console.fixml.allocations.instructions import own_firm, read_shares
 from console.fixml.codes import Codes, Party

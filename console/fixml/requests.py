@@ -23,16 +23,16 @@ class Request:
     # A form's or an Idempotency-Key's, which marks a second try as one whatever has happened since.
     token: str = ""
 
-    def prints(self) -> "Prints":
+    def idempotency_keys(self) -> "IdempotencyKeys":
         # A platform's execution ID names its trade, so the same report twice is a repeat.
         is_named = bool(self.reference) or (isinstance(self.command, ReportExecution) and not self.token)
         if not (is_named or self.token):
-            return Prints()
+            return IdempotencyKeys()
         content = self.command if self.message is None else _content(self.message)
-        return Prints(_digest("", content) if is_named else "", self.token and _digest(self.token, content))
+        return IdempotencyKeys(_digest("", content) if is_named else "", self.token and _digest(self.token, content))
 
 
-class Prints(NamedTuple):
+class IdempotencyKeys(NamedTuple):
     """What a request and its repeat have in common. Each is empty where there is nothing to know a repeat by."""
 
     # Its ID may be used again for the same words, once its target has changed.

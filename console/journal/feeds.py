@@ -8,11 +8,11 @@ from console.journal.models import Entry
 from console.reference.models import Member
 from console.storage import database, notices
 
-MOST_WAITERS = 96
+MAX_WAITERS = 96
 # Through SQLite another process cannot wake this one, so a waiter also looks for itself this often.
 _LOOK_EVERY_SECONDS = 1
 
-_seats = threading.BoundedSemaphore(MOST_WAITERS)
+_seats = threading.BoundedSemaphore(MAX_WAITERS)
 
 
 def reports_between(member: Member, day: date, first: int, last: int, limit: int) -> list[str]:

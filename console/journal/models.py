@@ -4,7 +4,7 @@ from typing import Any
 
 from django.db import models
 
-from console.clearing.words import Channel
+from console.clearing.choices import Channel
 from console.reference.models import Firm, House, Member
 
 

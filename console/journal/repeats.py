@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 
-from console import sql
 from console.clearing import subjects
 from console.clearing.models import Subject
 from console.journal.models import Entry, Receipt
 from console.journal.writing import Journal
 from console.reference.models import House, Member
+from console.storage import sql
 
 REMEMBERED_BUSINESS_DAYS = 5
 _RECEIPTS = sql.Prepared(lambda fingerprint: Receipt.objects.filter(fingerprint=fingerprint).order_by("pk"))

@@ -4,12 +4,11 @@ import operator
 from datetime import datetime
 from functools import cache
 
-from console import sql
 from console.clearing.books import Actor
-from console.clearing.words import Channel
+from console.clearing.choices import Channel
 from console.journal.models import Entry
 from console.reference.models import House, Member
-from console.storage import notices
+from console.storage import notices, sql
 from console.storage.models import Head
 
 _HEAD = sql.Prepared(

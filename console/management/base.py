@@ -6,11 +6,11 @@ from typing import Any
 
 from django.core.management.base import BaseCommand, CommandError
 
-from console import spelling
 from console.reference.models import House
-from console.reference.pages import BadFile
 from console.refusals import Refused
 from console.storage import database
+from console.tabular import spelling
+from console.tabular.pages import BadFile
 
 NOT_READY = "The database is not ready. Run “setup” for a new one, or “migrate” after an upgrade."
 

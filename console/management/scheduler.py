@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 from django.db import connection
 
-from console.end_of_day import end_day_if_due, is_due
+from console.engine.end_of_day import end_day_if_due, is_due
 from console.reference.models import House
 from console.storage import database
 

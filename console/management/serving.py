@@ -16,8 +16,8 @@ from django.core.management.base import CommandError, CommandParser
 from django.core.signals import request_finished
 from django.core.wsgi import get_wsgi_application
 
-from console.fixml.limits import MOST_BYTES
-from console.journal.feeds import MOST_WAITERS
+from console.fixml.limits import MAX_BYTES
+from console.journal.feeds import MAX_WAITERS
 from console.management import scheduler
 from console.storage import database, notices
 from console.storage.models import Secret
@@ -79,10 +79,10 @@ class Server:
                 get_wsgi_application(),
                 sockets=[self._socket],
                 # Each waiting feed holds a thread; the rest serve everyone else.
-                threads=MOST_WAITERS + 32,
+                threads=MAX_WAITERS + 32,
                 connection_limit=500,
                 # Above the API's own limit, so that a document just past that gets its reason in FIXML.
-                max_request_body_size=4 * MOST_BYTES,
+                max_request_body_size=4 * MAX_BYTES,
                 # The usual 8 KB a read would take most of a second for the largest upload.
                 recv_bytes=2**18,
                 ident="Clearing Console",

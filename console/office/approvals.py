@@ -3,12 +3,12 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from console.clearing import commands, rules, subjects
+from console.clearing import commands, dispatch, subjects
 from console.clearing.books import Actor
+from console.clearing.choices import Channel, Purpose
 from console.clearing.commands import Command
 from console.clearing.events import Event, News
 from console.clearing.models import Side, number_in
-from console.clearing.words import Channel, Purpose
 from console.office import steps as stored_steps
 from console.office.effects import effects_of, lots_of, note_what_is_replaced
 from console.office.models import Approval
@@ -46,7 +46,7 @@ class Held(Exception):
 
 def size_allowed(actor: Actor) -> int | None:
     """The most lots that the actor may move alone. None for any."""
-    if actor.approver or actor.rehearses or actor.channel not in (Channel.SCREEN, Channel.UPLOAD):
+    if actor.approver or actor.is_dry_run or actor.channel not in (Channel.SCREEN, Channel.UPLOAD):
         return None
     return Firm.objects.values_list("approval_above", flat=True).get(pk=actor.sender.firm_id)
 
@@ -89,7 +89,7 @@ def keep(approval: Approval, steps: Sequence[Command]) -> Approval:
     earlier = Approval.objects.waiting().filter(member=approval.member, subject=approval.subject)
     if not subjects.find([approval.principal or approval.member], approval.subject or 0):
         approval.subject = None
-    elif (_offset_by(steps) or not any(map(rules.creates, steps))) and earlier.exists():
+    elif (_offset_by(steps) or not any(map(dispatch.creates, steps))) and earlier.exists():
         raise Refused(Field.ACTION, "An earlier request about this waits for approval. Decide or withdraw that first.")
     note_what_is_replaced(approval.effects, approval.principal or approval.member)
     approval.save()

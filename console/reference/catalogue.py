@@ -11,7 +11,7 @@ from console.exact import is_price, plain
 from console.reference.instruments import ContractName, Instrument
 from console.reference.models import OPTION_TYPES, Contract, House, Member, Product, ProductType
 from console.refusals import Field, Refused, needed
-from console.sql import Prepared
+from console.storage.sql import Prepared
 
 _MEMBER = Prepared(lambda house, code: Member.objects.filter(house=house, code=code).order_by())
 _CONTRACTS = Contract.objects.select_related("product__exchange", "product__underlying__exchange").order_by()

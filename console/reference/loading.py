@@ -20,9 +20,9 @@ from console.reference.models import (
     SettlementPrice,
     Spread,
 )
-from console.reference.pages import BadFile
 from console.reference.records import existing_or_new, one, saved, value_of
 from console.reference.tables import Row, Table
+from console.tabular.pages import BadFile
 
 _LINKED_FUTURES = ("underlying", "fungible_with")
 

@@ -4,9 +4,9 @@ import re
 from collections.abc import Callable
 from decimal import Decimal
 
-from console import spelling
 from console.exact import places_of, plain
 from console.reference.models import Product, Quoting
+from console.tabular import spelling
 
 _FRACTION = re.compile(r"(-?)(\d{0,11})\s*['-]\s*(\d{1,3})([.,]\d{1,4}|\+)?")
 _WRITTEN_OUT = re.compile(r"(-?)(\d{1,9})[ -](\d{1,3})/(2|4|8|16|32|64|128|256)")

@@ -9,8 +9,8 @@ from itertools import islice
 from pathlib import Path
 from typing import TypeVar
 
-from console import spelling
-from console.reference.pages import LINES_ABOVE_HEADER, BadFile, Line, text_pages
+from console.tabular import spelling
+from console.tabular.pages import LINES_ABOVE_HEADER, BadFile, Line, text_pages
 
 T = TypeVar("T")
 

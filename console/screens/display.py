@@ -8,7 +8,7 @@ from urllib.parse import urlencode
 from django import template
 from django.forms import BaseForm, BoundField
 
-from console.clearing.words import PriceType
+from console.clearing.choices import PriceType
 from console.exact import plain
 from console.reference.models import House, Product, Quoting
 from console.reference.quotes import quote

@@ -8,9 +8,9 @@ from django.http import FileResponse, HttpRequest, HttpResponseBase, StreamingHt
 from django.utils.http import content_disposition_header
 from django.utils.text import slugify
 
-from console import sheets
-from console.planning import among
-from console.sheets import Sheet
+from console.storage.query_hints import among
+from console.tabular import sheets
+from console.tabular.sheets import Sheet
 
 M = TypeVar("M", bound=Model)
 ROWS_A_QUERY = 500

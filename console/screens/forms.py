@@ -7,14 +7,14 @@ from typing import Any
 
 from django import forms
 
-from console import spelling
+from console.clearing.choices import Reason
 from console.clearing.commands import Booking
 from console.clearing.models import Allocation, Side
 from console.clearing.profiles import Profile
-from console.clearing.words import Reason
 from console.reference.models import Cti, Member, Origin
 from console.reference.models.firms import printable
 from console.refusals import Refused
+from console.tabular import spelling
 
 FROM_ACCOUNT = "As the account"
 

@@ -13,7 +13,7 @@ from console.clearing.profiles import profile_of
 from console.office.models import Approval
 from console.reference.models import Member
 from console.screens.access import FirmRequest, bond_members, clearing_members, has_only_bonds
-from console.screens.lists.piles import count_waiting
+from console.screens.lists.tabs import count_waiting
 
 
 def context(request: HttpRequest) -> dict[str, object]:

@@ -7,17 +7,17 @@ from typing import Any
 
 from django import forms
 
-from console import spelling
-from console.clearing.averages import apportion
 from console.clearing.commands import Share
+from console.clearing.giveups.averages import apportion
 from console.clearing.profiles import profile_of
 from console.exact import plain
 from console.office.models import Scheme
 from console.reference.models import Member
 from console.refusals import Field, Refused
 from console.screens.forms import FirmField, RowForm, Spelled, Text, cti_field, origin_field
+from console.tabular import spelling
 
-MOST_ROWS = 500
+MAX_ROWS = 500
 _AFTER_FIRM = ("account", "size", "origin", "cti")
 
 
@@ -87,7 +87,7 @@ class ShareGrid:
         self.free, self.house, self.firms = sum(self._wholes), member.house_id, FirmField.members_of(member.house_id)
         self.usual, self.schemes = usual, Scheme.objects.filter(firm=member.firm_id)
         factory = forms.formset_factory(
-            ShareRow, extra=3, max_num=MOST_ROWS, validate_max=True, absolute_max=MOST_ROWS + 1
+            ShareRow, extra=3, max_num=MAX_ROWS, validate_max=True, absolute_max=MAX_ROWS + 1
         )
         # A row that the firm keeps is booked at once, so it needs all that its CTI does.
         self.badges = usual is not None and profile_of(member).names_traders

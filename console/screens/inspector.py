@@ -10,23 +10,23 @@ from django.shortcuts import render
 from lxml import etree
 
 from console.clearing.books import Actor
-from console.clearing.words import Channel
+from console.clearing.choices import Channel
+from console.engine.dry_run import dry_run
 from console.fix import gists as bond_gists
-from console.fixml import documents, gists, glossary
+from console.fixml import documents, glossary, summaries
 from console.fixml.dialects import DIALECTS, dialect_of
 from console.fixml.documents import Message
 from console.fixml.elements import element, parsed
 from console.fixml.limits import BadDocument
 from console.fixml.nodes import Node
 from console.reference.models import Member
-from console.rehearsal import rehearse
 from console.screens.access import FirmRequest, for_firm, posted
 from console.screens.viewer import Viewer
 from console.uploads.messages import documents_in, messages_in
 
 # A trial holds the house's lock, and nobody reads more than this on one page.
-MOST_MESSAGES = 50
-MOST_LETTERS = 200_000
+MAX_MESSAGES = 50
+MAX_CHARACTERS = 200_000
 
 _DECLARATION = re.compile(r"<\?xml\s[^>]{0,200}>")
 
@@ -44,7 +44,7 @@ class Explained:
     def __init__(self, body: str, batch_sender: str = "", batch_target: str = "") -> None:
         self.body, self.node = body, Node(parsed(body))
         header = self.node.first("Hdr")
-        self.route = gists.Route(header.text("SID") or batch_sender, header.text("TID") or batch_target)
+        self.route = summaries.Route(header.text("SID") or batch_sender, header.text("TID") or batch_target)
         self.is_about_a_bond = bond_gists.is_about_a_bond(self.node, self.route)
 
     @classmethod
@@ -53,7 +53,7 @@ class Explained:
 
     @property
     def sentence(self) -> str:
-        return (bond_gists.sentence if self.is_about_a_bond else gists.sentence)(self.node, self.route)
+        return (bond_gists.sentence if self.is_about_a_bond else summaries.sentence)(self.node, self.route)
 
     @property
     def viewer(self) -> Viewer:
@@ -83,8 +83,8 @@ class InspectorForm(forms.Form):
 
     def clean_fixml(self) -> Pasted:
         text = self.cleaned_data["fixml"].removeprefix("\N{ZERO WIDTH NO-BREAK SPACE}")
-        if len(text) > MOST_LETTERS:
-            raise forms.ValidationError(f"Paste up to {MOST_LETTERS:,} characters at a time.")
+        if len(text) > MAX_CHARACTERS:
+            raise forms.ValidationError(f"Paste up to {MAX_CHARACTERS:,} characters at a time.")
         # Pasted text is characters already, whatever encoding it declares.
         bare = _DECLARATION.sub(lambda found: "\n" * found[0].count("\n"), text)
         # A message copied from a log or a feed comes without its root.
@@ -94,8 +94,8 @@ class InspectorForm(forms.Form):
             messages = list(messages_in(content)) or documents.split(content)
         except BadDocument as fault:
             raise forms.ValidationError(_with_line(str(fault), text)) from None
-        if not 0 < len(messages) <= MOST_MESSAGES:
-            raise forms.ValidationError(f"This holds {len(messages):,} messages. Paste 1 to {MOST_MESSAGES}.")
+        if not 0 < len(messages) <= MAX_MESSAGES:
+            raise forms.ValidationError(f"This holds {len(messages):,} messages. Paste 1 to {MAX_MESSAGES}.")
         root = {
             name: value
             for name, value in etree.fromstring(next(documents_in(content))).items()
@@ -127,7 +127,7 @@ def inspector(request: FirmRequest) -> HttpResponse:
 
 def _tried(messages: list[Message], actor: Actor) -> list[Inspected]:
     requests = [dialect_of(actor.sender).read(message, actor.sender, "") for message in messages]
-    outcomes = rehearse(requests, actor)
+    outcomes = dry_run(requests, actor)
     return [
         Inspected(Explained.of(message), [Explained(entry.body) for entry in outcome.answer], bool(outcome.refusal))
         for message, outcome in zip(messages, outcomes, strict=True)

@@ -6,9 +6,9 @@ from functools import cached_property
 
 from django.urls import reverse
 
+from console.clearing.choices import AllocationState, GroupState, Role, State
 from console.clearing.models import End, Execution, Group, Side, Subject
 from console.clearing.profiles import profile_of
-from console.clearing.words import AllocationState, GroupState, Role, State
 from console.exact import plain
 from console.reference.instruments import Instrument
 from console.reference.models import Member

@@ -6,8 +6,8 @@ from typing import Any
 from django.core.paginator import Page, Paginator
 from django.db.models import F, OrderBy
 
-from console.planning import ORDER_OF_ENTRY
 from console.screens.access import FirmRequest
+from console.storage.query_hints import ORDER_OF_ENTRY
 
 PAGE_SIZE = 100
 

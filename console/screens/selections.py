@@ -4,12 +4,12 @@ from collections import Counter
 from decimal import Decimal
 from functools import cached_property
 
-from console.clearing import gathering
-from console.clearing.averages import Average, residual_for
+from console.clearing.actions import Action, require
+from console.clearing.choices import Direction, GroupState, State
+from console.clearing.giveups import membership
+from console.clearing.giveups.averages import Average, residual_for
 from console.clearing.models import Group, Side
 from console.clearing.profiles import profile_of
-from console.clearing.words import Direction, GroupState, State
-from console.clearing.workflow import Action, require
 from console.refusals import Refused
 from console.screens.access import FirmRequest
 from console.screens.items import Item, item_of
@@ -45,7 +45,7 @@ class Selection:
     def misfits(self) -> dict[Side, str]:
         """Those that cannot be in the first one's group, and why."""
         markable = [side for side in self.sides if side not in self.unmarkable]
-        causes = {side: gathering.misfit(side, markable[0], averaged=self.averaged) for side in markable}
+        causes = {side: membership.misfit(side, markable[0], averaged=self.averaged) for side in markable}
         return {side: f"Does not fit with {markable[0].number}: {cause}." for side, cause in causes.items() if cause}
 
     @property
@@ -59,7 +59,7 @@ class Selection:
     @cached_property
     def namesake(self) -> Group | None:
         """The average that has this ID already."""
-        return gathering.group_for(self.fitting[0], self.average_id) if self.fitting and self.average_id else None
+        return membership.group_for(self.fitting[0], self.average_id) if self.fitting and self.average_id else None
 
     @property
     def joins(self) -> Group | None:

@@ -1,7 +1,7 @@
 from django.urls import URLPattern, URLResolver, include, path
 
+from console.clearing.actions import Action
 from console.clearing.models import End, Execution, Group, Side
-from console.clearing.workflow import Action
 from console.screens import downloads
 from console.screens.bulk import views as bulk
 from console.screens.inspector import inspector

@@ -18,8 +18,8 @@ from console.reference.models import User
 from console.security import audit
 from console.security.models import Failures, Kind
 
-MOST_FROM_ONE_ADDRESS = 5
-MOST_FROM_ALL_ADDRESSES = 25
+MAX_FROM_ONE_ADDRESS = 5
+MAX_FROM_ALL_ADDRESSES = 25
 MINUTES_LOCKED = 15
 
 
@@ -56,7 +56,7 @@ def forget(request: HttpRequest, user: User) -> None:
 def locked_names() -> set[str]:
     """At any address."""
     names = _recent().values("name").annotate(most=Max("count"), total=Sum("count"))
-    locked = names.filter(Q(most__gte=MOST_FROM_ONE_ADDRESS) | Q(total__gte=MOST_FROM_ALL_ADDRESSES))
+    locked = names.filter(Q(most__gte=MAX_FROM_ONE_ADDRESS) | Q(total__gte=MAX_FROM_ALL_ADDRESSES))
     return {each["name"] for each in locked}
 
 
@@ -83,7 +83,7 @@ def _minutes_locked(name: str, address: str) -> int:
     total = 0
     for each in _recent().filter(name=name).order_by("-forgotten_at"):
         total += each.count
-        if total >= MOST_FROM_ALL_ADDRESSES or (each.address == address and each.count >= MOST_FROM_ONE_ADDRESS):
+        if total >= MAX_FROM_ALL_ADDRESSES or (each.address == address and each.count >= MAX_FROM_ONE_ADDRESS):
             return math.ceil((each.forgotten_at - timezone.now()) / timedelta(minutes=1))
     return 0
 

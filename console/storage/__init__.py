@@ -1,1 +1,6 @@
-"""The two databases, SQLite and PostgreSQL: how each is reached, copied and watched. It knows nothing of clearing."""
+"""What differs between SQLite and PostgreSQL, and the hand-made SQL. Nothing here knows of clearing.
+
+- `database`, `choice` and `notices`: connections, the writers' turns, and waking the feeds that wait.
+- `sql`: the statements that every request repeats, compiled once. `query_hints`: conditions that follow an index.
+- `backup` and `moving` copy a whole database.
+"""

@@ -8,7 +8,7 @@ import dj_database_url
 
 # How long a writer waits for another process to let go, before its sender is told to try again.
 LOCK_SECONDS = 30
-MOST_CONNECTIONS = 16
+MAX_CONNECTIONS = 16
 
 # Set for each connection, whatever the server's defaults are.
 _SESSION = {
@@ -72,5 +72,5 @@ def postgresql(url: str) -> dict[str, Any]:
     own = named.get("OPTIONS", {})
     session = " ".join([own.get("options", ""), *(f"-c {name}={value}" for name, value in _SESSION.items())])
     # The pool would wait ever longer between its tries. It gives up early instead, and the next request starts anew.
-    pool = {"min_size": 1, "max_size": MOST_CONNECTIONS, "timeout": 5, "reconnect_timeout": 2}
+    pool = {"min_size": 1, "max_size": MAX_CONNECTIONS, "timeout": 5, "reconnect_timeout": 2}
     return {**named, "OPTIONS": {**_CLIENT, **own, "options": session, "pool": pool}}

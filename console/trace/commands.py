@@ -5,7 +5,7 @@ from datetime import date, time
 from decimal import Decimal
 from typing import TypeVar
 
-from console.clearing.words import Direction
+from console.clearing.choices import Direction
 from console.fix.codes import Capacity, Market, PartyRole, Reject, Source
 
 T = TypeVar("T")

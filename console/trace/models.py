@@ -14,13 +14,13 @@ from django.core.exceptions import ValidationError
 from django.core.validators import MinValueValidator, RegexValidator
 from django.db import models
 
-from console.clearing.words import Direction
+from console.clearing.choices import Direction
 from console.exact import PriceField, rounded
 from console.fix.codes import Modifier
 from console.fix.models import HOUSE
 from console.reference.models import Firm, House, Member
 from console.reference.models.firms import printable
-from console.sql import Prepared
+from console.storage.sql import Prepared
 from console.trace import cusips
 
 ID_LENGTH = 20

@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass
 
-from console.clearing.words import Direction
+from console.clearing.choices import Direction
 from console.exact import places_of
 from console.fix.codes import PartyRole, Reject
 from console.fix.models import HOUSE
 from console.reference.models import Member
-from console.sql import Prepared
+from console.storage.sql import Prepared
 from console.trace.commands import CUSTOMER, Rejected, Side, Terms, needed
 
 PARTY_LENGTH, BRANCH_LENGTH, NOTE_LENGTH = 4, 8, 10

@@ -6,7 +6,7 @@ from typing import TypeVar
 
 from django.db.models import TextChoices
 
-from console.clearing.words import Direction
+from console.clearing.choices import Direction
 from console.exact import plain
 from console.fix.codes import (
     AsOf,

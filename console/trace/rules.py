@@ -5,10 +5,10 @@ import re
 from dataclasses import dataclass
 from datetime import date
 
-from console import sql
-from console.clearing.words import Direction
+from console.clearing.choices import Direction
 from console.fix.codes import Event, PartyRole, Reject, Source
 from console.reference.models import Member
+from console.storage import sql
 from console.trace import parties, terms
 from console.trace.commands import Cancel, Command, Correct, Rejected, Reverse, Side, Submit, Target, Terms, needed
 from console.trace.hours import Day

@@ -7,7 +7,7 @@ from typing import Any
 from console.exact import QUANTITY_LIMIT, places_of, plain
 from console.fix.codes import Reject, Source
 from console.reference.models import Member
-from console.sql import Prepared
+from console.storage.sql import Prepared
 from console.trace import cusips
 from console.trace.commands import BondName, Rejected, Terms, needed
 from console.trace.hours import Day, moment_of

@@ -4,7 +4,7 @@ from dataclasses import replace
 from datetime import datetime
 from decimal import Decimal
 
-from console.clearing.words import Direction
+from console.clearing.choices import Direction
 from console.fix.codes import AsOf, Event, MsgType, Only, PartyRole, ReportType, Source, TransType
 from console.fix.fields import Tag
 from console.fix.frames import Pairs, pairs_of

@@ -8,15 +8,15 @@ from decimal import Decimal
 from functools import cache, cached_property, partial
 from typing import TypeVar
 
-from console import spelling
-from console.clearing.words import Direction
+from console.clearing.choices import Direction
 from console.exact import PRICE_PLACES
 from console.reference.models import Member, Product
 from console.reference.quotes import read_price
-from console.spelling import Unreadable, keyword
+from console.tabular import spelling
+from console.tabular.spelling import Unreadable, keyword
+from console.tabular.workbooks import UNCALCULATED, Day, Figure, Figure1904
 from console.uploads import words
 from console.uploads.tables import Table
-from console.uploads.workbooks import UNCALCULATED, Day, Figure, Figure1904
 
 T = TypeVar("T")
 _NUMBERS = ("price", "strike", "quantity", "residual", "upfront", "average_price", "rounded_price")

@@ -5,6 +5,7 @@ from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
 from decimal import Decimal
 
+from console.clearing.choices import AmountType, Direction, PriceType, Reason, TradeType
 from console.clearing.commands import (
     Allocate,
     Booking,
@@ -18,10 +19,9 @@ from console.clearing.commands import (
     Terms,
 )
 from console.clearing.profiles import profile_of
-from console.clearing.words import AmountType, Direction, PriceType, Reason, TradeType
 from console.reference.instruments import ContractName, Instrument
 from console.reference.models import Member
-from console.spelling import keyword, typewritten
+from console.tabular.spelling import keyword, typewritten
 from console.uploads import words
 from console.uploads.cells import RowReader
 from console.uploads.columns import NAMING

@@ -14,7 +14,7 @@ from console.fixml.limits import COMMENT
 from console.fixml.requests import Request
 from console.reference.models import Member
 from console.refusals import Refused
-from console.uploads import limits
+from console.tabular import limits
 
 _ENDS = re.compile(COMMENT + rb"|(</(?:[\w.-]{1,40}:)?FIXML\s*>)", re.DOTALL)
 _NO_DOCUMENT = re.compile(rb"(?:[\s\0\x1a]|<!--.*?-->)*+", re.DOTALL)
@@ -31,7 +31,7 @@ def messages_in(content: bytes) -> Iterator[Message]:
     for document in documents_in(content):
         messages = documents.split(document, lines)
         count, lines = count + len(messages), lines + document.count(b"\n")
-        if count > limits.MOST_ROWS:
+        if count > limits.MAX_ROWS:
             raise limits.TooLong
         yield from messages
 

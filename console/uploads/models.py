@@ -8,7 +8,7 @@ from django.db import models
 from django.utils import timezone
 
 from console.clearing.books import Actor
-from console.clearing.words import Channel
+from console.clearing.choices import Channel
 from console.fixml.dialects import dialect_of
 from console.fixml.documents import Message
 from console.fixml.requests import Request

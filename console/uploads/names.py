@@ -8,12 +8,12 @@ from datetime import date
 from decimal import Decimal
 from functools import cache
 
-from console import spelling
 from console.exact import plain
 from console.reference import finder
 from console.reference.instruments import Instrument, PutCall
 from console.reference.models import OPTION_TYPES, Contract, Member, Product, ProductType
-from console.spelling import Unreadable, keyword
+from console.tabular import spelling
+from console.tabular.spelling import Unreadable, keyword
 from console.uploads import words
 from console.uploads.cells import RowReader
 from console.uploads.columns import NAMING

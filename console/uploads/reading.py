@@ -10,14 +10,15 @@ from typing import IO
 
 from xlsxwriter.utility import xl_col_to_name
 
-from console import spelling
 from console.clearing import commands
 from console.fixml.dialects import dialect_of
 from console.fixml.limits import BadDocument
 from console.reference.models import Member
-from console.reference.pages import BadFile, Page, text_pages, wide_encoding
-from console.spelling import Unreadable
-from console.uploads import cells, limits
+from console.tabular import limits, spelling
+from console.tabular.pages import BadFile, Page, text_pages, wide_encoding
+from console.tabular.spelling import Unreadable
+from console.tabular.workbooks import sheets_in
+from console.uploads import cells
 from console.uploads.columns import COLUMNS, NAMING
 from console.uploads.doubts import Doubts, require_plain_titles
 from console.uploads.kinds import Kind, kind_with
@@ -25,7 +26,6 @@ from console.uploads.messages import is_xml, messages_in
 from console.uploads.models import FIXML, Row, Upload
 from console.uploads.names import Directory
 from console.uploads.tables import Table, table_in
-from console.uploads.workbooks import sheets_in
 
 _OTHER_FILES = {
     b"\xd0\xcf\x11\xe0": "an old Excel file (.xls), or a workbook with a password",
@@ -68,7 +68,7 @@ def _content(file: IO[bytes]) -> bytes:
     if file.seekable():
         limits.require_size(file.seek(0, io.SEEK_END))
         file.seek(0)
-    content = file.read(limits.MOST_BYTES + 1)
+    content = file.read(limits.MAX_BYTES + 1)
     limits.require_size(len(content))
     return content
 

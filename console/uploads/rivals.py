@@ -7,10 +7,10 @@ import re
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 
-from console import spelling
+from console.clearing.choices import Reason
 from console.clearing.commands import Command
-from console.clearing.words import Reason
-from console.spelling import Unreadable, keyword
+from console.tabular import spelling
+from console.tabular.spelling import Unreadable, keyword
 from console.uploads import words
 from console.uploads.cells import RowReader
 from console.uploads.columns import COLUMNS, NAMING

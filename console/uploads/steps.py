@@ -9,17 +9,17 @@ from itertools import groupby
 from django.utils import timezone
 
 from console.clearing.books import Books
-from console.clearing.cautions import cautions
+from console.clearing.choices import Direction
 from console.clearing.commands import ReportExecution, Submit
-from console.clearing.deals import make_deal
-from console.clearing.words import Direction
-from console.desk import Outcome
-from console.execute import REQUESTS_A_COMMIT, execute, locked
+from console.clearing.trades.cautions import cautions
+from console.clearing.trades.terms import make_deal
+from console.engine.dry_run import dry_run
+from console.engine.handler import Outcome
+from console.engine.pipeline import REQUESTS_A_COMMIT, execute, locked
 from console.fixml.requests import Request
 from console.journal.writing import last_position
 from console.office import approvals
 from console.refusals import Field, Refused
-from console.rehearsal import rehearse
 from console.uploads.models import Row, Upload
 from console.uploads.overlaps import overlap_of
 
@@ -125,7 +125,7 @@ def _parts(rows: Iterable[Row]) -> Iterator[list[Row]]:
 def _try(upload: Upload, part: list[Row]) -> None:
     requests, house = [row.request() for row in part], upload.member.house
     head, books = last_position(house), Books(house, house.now())
-    outcomes, allowed = rehearse(requests, upload.actor), approvals.size_allowed(upload.actor)
+    outcomes, allowed = dry_run(requests, upload.actor), approvals.size_allowed(upload.actor)
     _record(part, outcomes, head)
     for row, request, outcome in zip(part, requests, outcomes, strict=True):
         if row.state == Row.State.REPEATED:

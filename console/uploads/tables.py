@@ -9,14 +9,14 @@ from itertools import islice
 
 from xlsxwriter.utility import xl_col_to_name
 
-from console.reference.pages import LINES_ABOVE_HEADER, Line, Page
-from console.spelling import Unreadable, keyword
-from console.uploads import limits
+from console.tabular import limits
+from console.tabular.pages import LINES_ABOVE_HEADER, Line, Page
+from console.tabular.spelling import Unreadable, keyword
+from console.tabular.workbooks import Struck
 from console.uploads.columns import COLUMNS, column_titled
-from console.uploads.workbooks import Struck
 
 _FEWEST_TITLES = 3
-_MOST_COLUMNS = 1_000
+_MAX_COLUMNS = 1_000
 _TOTAL = re.compile(r"(grand |sub-? ?)?totals?\b.*|sum:?|.* total:?", re.IGNORECASE)
 _FOOTER = re.compile(r"(?=.*[a-z]{3})(?=.* )[^;|,]*|\W*(end|eof)\W*", re.IGNORECASE)
 _FIRM = re.compile(r"firm|member|broker|party|fcm", re.IGNORECASE)
@@ -48,7 +48,7 @@ class Table:
     @cached_property
     def unread(self) -> dict[int, dict[str, None]]:
         """The columns that hold something and are not read, each with its different cells in order."""
-        width = min(max((len(cells) for _, cells in self.rows), default=0), _MOST_COLUMNS)
+        width = min(max((len(cells) for _, cells in self.rows), default=0), _MAX_COLUMNS)
         found = (
             (place, dict.fromkeys(cells[place] if place < len(cells) else "" for _, cells in self.rows))
             for place in range(width)
@@ -75,8 +75,8 @@ class Table:
 
     def read(self, wanted: Iterable[str]) -> None:
         """Picks out the wanted columns, and the rows that are instructions."""
-        lines = list(islice(self.page.lines, limits.MOST_LINES))
-        if len(lines) == limits.MOST_LINES:
+        lines = list(islice(self.page.lines, limits.MAX_LINES))
+        if len(lines) == limits.MAX_LINES:
             raise limits.TooLong
         lines = [line for line in lines if not self._repeats_header(line[1])]
         for name in wanted:
@@ -88,7 +88,7 @@ class Table:
                 self.remarks.append(_joined(cells))
             else:
                 self.rows.append((number, cells))
-        if len(self.rows) > limits.MOST_ROWS:
+        if len(self.rows) > limits.MAX_ROWS:
             raise limits.TooLong
 
     def flaw(self, number: int, cells: list[str]) -> str | None:
@@ -193,7 +193,7 @@ def _headed(page: Page) -> Table | None:
     """Lines above the header may name a few columns too, such as `Account: 123`, but hardly the quantity."""
     nearest, above = None, list[str]()
     for number, cells in islice(page.lines, LINES_ABOVE_HEADER):
-        table = Table(page, number, cells[:_MOST_COLUMNS], headings=[*above], remarks=[*above])
+        table = Table(page, number, cells[:_MAX_COLUMNS], headings=[*above], remarks=[*above])
         above.append(_joined(cells))
         if len(named := table.named) >= _FEWEST_TITLES:
             if "quantity" in named:

@@ -16,7 +16,7 @@ from console.reference.catalogue import Catalogue
 from console.reference.instruments import ContractName, Instrument
 from console.reference.models import Contract, Member
 from console.refusals import Refused
-from console.spelling import keyword, typewritten
+from console.tabular.spelling import keyword, typewritten
 from console.uploads.cells import RowReader
 from console.uploads.tables import Table
 from console.uploads.wording import ANOTHER_FIGURE, BESIDE_THE_TRADE, parted, vocabulary, words_in

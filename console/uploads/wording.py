@@ -4,7 +4,7 @@ import re
 import unicodedata
 from functools import lru_cache
 
-from console.spelling import typewritten
+from console.tabular.spelling import typewritten
 
 _IN_BRACKETS = re.compile(r"\(.*\)|\[.*\]")
 _RUN_TOGETHER = re.compile(r"(?<=[a-z]{2})(quantity|qty|menge|price|px|preis|status|date|account|acct|side)\b")

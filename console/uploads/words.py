@@ -2,10 +2,10 @@
 
 from typing import TypeVar
 
-from console.clearing.words import Direction, Reason, TradeType
+from console.clearing.choices import Direction, Reason, TradeType
 from console.reference.instruments import PutCall
 from console.reference.models import Cti, Origin, ProductType
-from console.spelling import keyword
+from console.tabular.spelling import keyword
 
 T = TypeVar("T")
 

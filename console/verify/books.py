@@ -9,8 +9,8 @@ from django.db.models import BigIntegerField, Case, Exists, F, OuterRef, Q, Quer
 from django.db.models.functions import Coalesce
 
 from console.clearing import models, positions
+from console.clearing.choices import AllocationState, Direction, GroupState, State
 from console.clearing.models import Allocation, Execution, Group, Posting, Side, Trade
-from console.clearing.words import AllocationState, Direction, GroupState, State
 from console.journal.models import Entry
 from console.reference.models import Contract, House, Member
 

@@ -2,7 +2,7 @@ from datetime import date, time
 
 import pytest
 
-from console.end_of_day import end_day
+from console.engine.end_of_day import end_day
 from console.reference.models import House
 
 CME = "/admin/reference/house/CME/"

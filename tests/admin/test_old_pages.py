@@ -5,7 +5,7 @@ from decimal import Decimal
 
 import pytest
 
-from console.end_of_day import end_day
+from console.engine.end_of_day import end_day
 from console.fix.models import FixSession
 from console.reference.models import Account, Contract, Exchange, Firm, Member, Product, SettlementPrice
 from console.security.models import AuditEntry

@@ -3,7 +3,7 @@ from django.db import OperationalError
 from django.test import Client
 from django.utils import timezone
 
-from console import execute
+from console.engine import pipeline
 from console.fixml import limits
 from console.journal.writing import Journal
 from console.reference.models import ApiKey
@@ -51,7 +51,7 @@ def test_a_key_of_a_house_without_fixml_is_told_so(db):
         ("<FIXML>" + "<A>" * 32 + "</A>" * 32 + "</FIXML>", 400, "32 levels"),
         (tag("FIXML", tag("Batch", transfer(), "<A/>" * 20_000)), 413, "20,000 messages"),
         (tag("FIXML", tag("A", "<B/>" * 10_000)), 413, "10,000 elements"),
-        (tag("FIXML", transfer(), " " * limits.MOST_BYTES), 413, "32 MB"),
+        (tag("FIXML", transfer(), " " * limits.MAX_BYTES), 413, "32 MB"),
         (tag("FIXML", "<TrdCaptRpt />" * 20_001, "<Oops>"), 413, "20,000 messages"),
         (tag("FIXML", "<Batch>", "<f:Order/>" * 20_001, "<Oops>"), 413, "20,000 messages"),
         (tag("FIXML", "<Oops></A>", "<B/>" * 2_000_000), 413, "2,000,000"),
@@ -66,7 +66,7 @@ def test_a_bad_document_is_refused_whole(alder, body, status, cause):
 
 
 def test_the_messages_of_a_batch_succeed_or_fail_one_by_one(alder, birch, monkeypatch):
-    monkeypatch.setattr(execute, "REQUESTS_A_COMMIT", 3)
+    monkeypatch.setattr(pipeline, "REQUESTS_A_COMMIT", 3)
     answer = alder.sends(transfer(sell=1), transfer(sell=2, reason=None), tag("Quote", ID="Q"), transfer(sell=4))
     assert [(each.kind, bool(each.refusal)) for each in answer] == [
         *(("TrdCaptRptAck", False), ("TrdCaptRptAck", True), ("BizMsgRej", True), ("TrdCaptRptAck", False))

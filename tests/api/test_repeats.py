@@ -1,6 +1,6 @@
 from datetime import date
 
-from console.business_day import set_business_date
+from console.engine.business_day import set_business_date
 from console.reference.models import Member
 from tests.xml import GOLD, tag, transfer
 

@@ -12,11 +12,11 @@ from django.db.models import Case, F, Max, Value, When
 from django.db.models.functions import Concat, Left
 from django.test import Client
 
-from console.business_day import set_clock
 from console.clearing import positions
 from console.clearing.models import Allocation, Counter, Execution, Group, Posting, ReportedSide, Side, Trade
-from console.clearing.models.giveups import UNSETTLED_ALLOCATION, UNSETTLED_GROUP
-from console.clearing.models.trades import UNSETTLED_EXECUTION, UNSETTLED_SIDE
+from console.clearing.models.giveups import OPEN_ALLOCATION, UNALLOCATED_GROUP
+from console.clearing.models.trades import OPEN_EXECUTION, OPEN_SIDE
+from console.engine.business_day import set_clock
 from console.journal.models import Entry, Receipt
 from console.reference.models import House, Member, User
 
@@ -41,9 +41,9 @@ def repeat_day(days, code="CME"):
         for statement in connection.ops.sequence_reset_sql(no_style(), TABLES):
             cursor.execute(statement)
     earlier = {"business_date__lt": house.business_date}
-    for model, waits in (Side, UNSETTLED_SIDE), (Execution, UNSETTLED_EXECUTION), (Allocation, UNSETTLED_ALLOCATION):
+    for model, waits in (Side, OPEN_SIDE), (Execution, OPEN_EXECUTION), (Allocation, OPEN_ALLOCATION):
         model.objects.filter(waits, **earlier).update(state="cancelled")
-    Group.objects.filter(UNSETTLED_GROUP, **earlier).update(
+    Group.objects.filter(UNALLOCATED_GROUP, **earlier).update(
         state="complete", allocated=F("quantity"), claimed=F("quantity")
     )
     Counter.objects.filter(house=house).update(last_id=counter.last_id * days)

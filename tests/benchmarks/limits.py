@@ -22,9 +22,9 @@ from tests.processes import ROOT, Console
 from tests.xml import transfer
 
 MB = 2**20
-MOST_SECONDS, MOST_MB = 1, 300
+MAX_SECONDS, MAX_MB = 1, 300
 # A workbook of just over the most rows must be read to be refused.
-MOST_SECONDS_FOR_A_FILE = 5
+MAX_SECONDS_FOR_A_FILE = 5
 SET_UP = f"""
 from django.core.management import call_command
 from django.test import Client
@@ -143,7 +143,7 @@ class Server:
             self.asks("/healthz")  # The first request imports the views.
         before = self.seconds()
         answer, seconds, peak = send(self, content), self.seconds() - before, self.peak()
-        within = seconds <= (MOST_SECONDS_FOR_A_FILE if name.startswith("Upload") else MOST_SECONDS) and peak <= MOST_MB
+        within = seconds <= (MAX_SECONDS_FOR_A_FILE if name.startswith("Upload") else MAX_SECONDS) and peak <= MAX_MB
         print(f"{'' if within else 'OVER':4} {name:48} {seconds:5.2f} s {peak:4} MB  {answer[:80]}", flush=True)
         return within
 

@@ -10,7 +10,7 @@ from tests.benchmarks.rig import FIRMS, PLATFORM, Figure, Rig, in_turn
 TRADES_A_DAY = 10_000
 DAYS = 100
 ROUNDS = 11
-MOST_GROWTH_MEGABYTES = 50
+MAX_GROWTH_MEGABYTES = 50
 
 # Their addresses are filled in from one of today's trades, which is in a group.
 SCREENS = {
@@ -80,7 +80,7 @@ def files(folder):
             size = sum(map(len, iter(partial(clerk.open(address).read, 2**20), b"")))
             growth = many.peak_megabytes() - before
             note = f"{size / 2**20:.1f} MB in {time.perf_counter() - started:.1f} s"
-            yield Figure(f"{name}: server's memory grows", growth, "MB", MOST_GROWTH_MEGABYTES, note=note)
+            yield Figure(f"{name}: server's memory grows", growth, "MB", MAX_GROWTH_MEGABYTES, note=note)
 
 
 def _visit(clerk, address):

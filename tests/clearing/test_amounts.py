@@ -3,7 +3,7 @@ from decimal import Decimal
 
 import pytest
 
-from console.business_day import set_business_date
+from console.engine.business_day import set_business_date
 from tests.xml import EURO_CALLS, SWAP, transfer
 
 

@@ -5,8 +5,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from console.clearing.averages import Average, apportion, share_of
-from console.clearing.words import Direction
+from console.clearing.choices import Direction
+from console.clearing.giveups.averages import Average, apportion
+from console.clearing.trades.amounts import share_of
 from console.reference.models import Product
 
 MINIS = Product(multiplier=Decimal(50), tick=Decimal("0.25"))

@@ -6,8 +6,8 @@ import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from console.business_day import set_business_date
 from console.clearing.models import Group, Side
+from console.engine.business_day import set_business_date
 from tests.xml import EURO_CALLS, GOLD, MINIS, amendment, instruction, reported_side, share
 
 ALERT = "TransTyp", "Typ", "Qty", "GrpQty"

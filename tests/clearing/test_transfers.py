@@ -3,7 +3,7 @@ from decimal import Decimal
 
 import pytest
 
-from console.business_day import set_business_date
+from console.engine.business_day import set_business_date
 from console.reference.models import Member
 from tests.xml import CRUDE, CUSTOMER, EURO_CALLS, GOLD, HOUSE, NOTES, future, tag, trade_report, transfer
 

@@ -4,7 +4,7 @@ from collections import Counter
 from copy import copy
 from random import Random
 
-from console.end_of_day import end_day
+from console.engine.end_of_day import end_day
 from console.office.models import Approval
 from console.reference.models import House, User
 from tests.browsing import Browser
@@ -19,7 +19,7 @@ from tests.clerks_day.promises import Promise, differences, terms_of
 OPEN_PAGES = 5
 CLICKS_A_DAY = 45
 # After that many, the contracts would start to expire.
-MOST_DAYS = 20
+MAX_DAYS = 20
 EVENTS = ["order", "spread", "end of day", "claimed by rule", "sent twice", "stale page refused"]
 
 
@@ -58,7 +58,7 @@ class Day:
         return [each for each in wanted if not self.reached[each]]
 
     def step(self):
-        if self.clicks >= CLICKS_A_DAY * (self.days + 1) and self.days < MOST_DAYS:
+        if self.clicks >= CLICKS_A_DAY * (self.days + 1) and self.days < MAX_DAYS:
             self.end_the_day()
         elif self.market.reported < 4 + self.clicks // 6:
             self.trade()

@@ -11,11 +11,11 @@ from zlib import crc32
 from django.db import transaction
 from lxml import etree
 
-from console import spelling, verify
+from console import verify
 from console.clearing.books import Actor
-from console.clearing.words import Channel
+from console.clearing.choices import Channel
+from console.engine.pipeline import execute
 from console.exact import is_price
-from console.execute import execute
 from console.fix import explaining
 from console.fix.frames import Endless, Framer
 from console.fix.messages import Fault, parse
@@ -28,12 +28,13 @@ from console.fixml.nodes import Node
 from console.journal.models import Entry
 from console.reference import finder
 from console.reference.models import Member, Product
-from console.reference.pages import BadFile
 from console.reference.quotes import quote, read_price
 from console.refusals import Field, Refused
 from console.screens.bonds import inputs
 from console.screens.inspector import Explained
 from console.screens.lists.messages import row_of
+from console.tabular import spelling
+from console.tabular.pages import BadFile
 from console.trace import reading as bond_reading
 from console.trace.commands import Rejected
 from console.uploads import reading, steps
@@ -79,7 +80,7 @@ class Documents(Target):
         with suppress(BadDocument):
             for message in documents.split(data):
                 for sender in self.senders:
-                    dialect_of(sender).read(message, sender, "").prints()
+                    dialect_of(sender).read(message, sender, "").idempotency_keys()
                 assert Explained(message.text).sentence
 
 

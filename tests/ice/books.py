@@ -3,10 +3,10 @@
 from collections import Counter
 
 from console.clearing.books import Actor
+from console.clearing.choices import Channel
 from console.clearing.commands import Assign, Booking, Terms
 from console.clearing.models import Posting
-from console.clearing.words import Channel
-from console.execute import perform
+from console.engine.pipeline import perform
 
 
 def held(desk=None):

@@ -4,9 +4,9 @@ from datetime import date
 
 import pytest
 
-from console.business_day import set_business_date
-from console.clearing import challenges
-from console.execute import as_house, locked
+from console.clearing.trades import challenges
+from console.engine.business_day import set_business_date
+from console.engine.pipeline import as_house, locked
 from console.reference.models import Trader
 from console.refusals import Refused
 from tests.ice import xml
@@ -17,7 +17,7 @@ from tests.xml import HOUSE
 
 def settle_challenges():
     with locked("ICE") as house:
-        as_house(house, challenges.settle)
+        as_house(house, challenges.resolve)
 
 
 def test_a_trade_goes_out_of_clearing_and_back_under_one_id(trade, juniper):

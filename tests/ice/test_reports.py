@@ -4,8 +4,8 @@ from decimal import Decimal
 
 import pytest
 
-from console.business_day import set_business_date
 from console.clearing.events import News
+from console.engine.business_day import set_business_date
 from console.fixml.ice.reports import _ACTIONS
 from console.journal.models import Entry
 from console.reference.models import Contract, Product

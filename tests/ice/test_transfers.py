@@ -3,7 +3,7 @@ from decimal import Decimal
 
 import pytest
 
-from console.business_day import set_business_date
+from console.engine.business_day import set_business_date
 from tests.ice import xml
 from tests.ice.books import held
 from tests.ice.xml import ACCEPT, CANCEL, DECLINE, NEW, REPLACE, REVERSE, actions, alloc, booking, own, transfer

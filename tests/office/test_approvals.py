@@ -5,10 +5,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from console.clearing.choices import AmountType, Direction
 from console.clearing.commands import Booking, Submit, Terms
-from console.clearing.rules import RULES
-from console.clearing.words import AmountType, Direction
-from console.end_of_day import end_day
+from console.clearing.dispatch import RULES
+from console.engine.end_of_day import end_day
 from console.office import steps
 from console.office.models import Approval
 from console.reference.models import Firm, User

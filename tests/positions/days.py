@@ -3,7 +3,7 @@
 from datetime import date
 
 from console.clearing import positions
-from console.end_of_day import end_day
+from console.engine.end_of_day import end_day
 from console.reference.models import House, Member
 from console.screens.positions.rows import Row
 

@@ -5,8 +5,8 @@ from django.db import connection
 from django.db.migrations.executor import MigrationExecutor
 from django.test.utils import CaptureQueriesContext
 
-from console.business_day import set_business_date
 from console.clearing.models import ClosedDay, ClosingPosition, Posting
+from console.engine.business_day import set_business_date
 from console.reference.models import Contract, SettlementPrice
 from tests import xml
 from tests.positions.days import end, figures, may, quantities

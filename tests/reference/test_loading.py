@@ -4,7 +4,7 @@ from decimal import Decimal
 import pytest
 from django.core.management import CommandError, call_command
 
-from console.business_day import set_business_date
+from console.engine.business_day import set_business_date
 from console.reference.models import Contract, Firm, Member, Product, SettlementPrice
 from tests.xml import MINIS
 

@@ -5,10 +5,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from console import spelling
 from console.reference import finder
 from console.reference.models import House, Product
 from console.reference.quotes import quote, read_price
+from console.tabular import spelling
 
 NOTES = Product(name="Notes", quoted_in="32nds", tick=Decimal("0.015625"))
 CORN = Product(name="Corn", quoted_in="8ths", tick=Decimal("0.0025"))

@@ -7,7 +7,7 @@ import pytest
 from django.urls import URLPattern, get_resolver, reverse
 
 from console.clearing.models import Execution
-from console.end_of_day import end_day
+from console.engine.end_of_day import end_day
 from console.journal.models import Entry
 from console.office.models import Approval, BulkAction, ClaimRule, SavedFilter, Scheme
 from console.reference.models import Firm, Member, User

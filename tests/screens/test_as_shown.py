@@ -4,7 +4,7 @@ from datetime import date
 
 import pytest
 
-from console.business_day import set_business_date
+from console.engine.business_day import set_business_date
 from console.office.models import Approval
 from console.reference.models import Firm
 from tests.desks import books

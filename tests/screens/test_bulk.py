@@ -5,7 +5,7 @@ import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from console.end_of_day import end_day
+from console.engine.end_of_day import end_day
 from console.office.models import Scheme
 from console.reference.models import Member
 from console.screens.bulk import choosing
@@ -126,7 +126,7 @@ def test_another_firms_items_and_a_viewer_start_nothing(alder, birch, cedar):
 
 
 def test_more_than_one_action_takes_is_said(alder, birch, monkeypatch):
-    monkeypatch.setattr(choosing, "MOST_ITEMS", 2)
+    monkeypatch.setattr(choosing, "MAX_ITEMS", 2)
     for lots in 1, 2, 4:
         alder.transfers(sell=lots)
     page = chooses(birch, "Reject")

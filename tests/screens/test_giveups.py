@@ -71,7 +71,7 @@ def test_the_groups_page_shows_the_arithmetic(cedar, birch):
     assert page.text("#progress") == "0 claimed 15 pending 25 free"
 
 
-def test_everything_lands_in_its_pile(cedar, birch, hazel):
+def test_everything_lands_in_its_tab(cedar, birch, hazel):
     group = cedar.marks(cedar.fills(buy=10))
     waiting, refused, reversing = cedar.sends(cedar.instruction("allocate", group, *[share(birch, 2, "B")] * 3))
     birch.instructs("refuse", refused)

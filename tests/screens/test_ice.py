@@ -5,7 +5,7 @@ from functools import partial
 
 import pytest
 
-from console.end_of_day import end_day, rehearse
+from console.engine.end_of_day import end_day, preview_end_of_day
 from console.reference.models import Member, Trader
 from tests.screens.test_giveup_parity import grid
 from tests.screens.test_parity import assert_parity
@@ -125,7 +125,7 @@ def test_the_days_end_lists_each_challenged_side_and_each_priced_trade(juniper, 
     engine.does(execution(SUGAR, at="16.8", buyer="132", seller="456", TrdTyp=15, ExecID="X2"))
     for desk in juniper, maple:
         desk.rejects(fill)
-    assert [len(lines) for lines in rehearse("ICE").steps.values() if lines] == [1, 2]
+    assert [len(lines) for lines in preview_end_of_day("ICE").steps.values() if lines] == [1, 2]
 
 
 def test_a_split(juniper, larch, fill):

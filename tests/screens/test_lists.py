@@ -4,7 +4,7 @@ import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from console.business_day import set_business_date
+from console.engine.business_day import set_business_date
 from console.screens.paging import page_of
 from tests.xml import CRUDE, EURO_CALLS, NOTES, execution, share
 

@@ -3,8 +3,8 @@ from datetime import timedelta
 import pytest
 from django.utils import timezone
 
+from console.clearing.choices import UNCLAIMED
 from console.clearing.models import Allocation
-from console.clearing.words import UNCLAIMED
 from console.reference.models import House
 from tests.positions.days import end
 from tests.workbooks import sheets_in

@@ -64,7 +64,7 @@ def guess(number):
     lockout.attempt(RequestFactory().post("/", REMOTE_ADDR=f"192.0.2.{number}"), "clerk", "", lambda: tried.append(1))
 
 User.objects.create_user("clerk")
-lockout.MOST_FROM_ALL_ADDRESSES = 2
+lockout.MAX_FROM_ALL_ADDRESSES = 2
 with ThreadPoolExecutor(12) as pool:
     pool.map(guess, range(12))
 print(len(tried))

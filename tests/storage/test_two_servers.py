@@ -9,7 +9,7 @@ from types import SimpleNamespace
 import psycopg
 import pytest
 
-from console.storage.choice import MOST_CONNECTIONS
+from console.storage.choice import MAX_CONNECTIONS
 from tests import xml
 from tests.processes import Console
 from tests.storage.sites import Program, Visitor, add_clerk, eventually, opened
@@ -86,7 +86,7 @@ def test_two_allocations_of_the_last_lots(site):
 
 def test_more_feeds_than_connections_wait_on_one_for_what_the_other_writes(site):
     (alder, _), (_, birch) = site.programs["010"], site.programs["995"]
-    seen, waiters = len(birch.feed()), 3 * MOST_CONNECTIONS
+    seen, waiters = len(birch.feed()), 3 * MAX_CONNECTIONS
     with ThreadPoolExecutor(waiters) as pool:
         waits = [pool.submit(birch.page, seen, wait=30) for _ in range(waiters)]
         # It outwaits the pool's patience, and so is refused if each waiter keeps a connection.
@@ -138,7 +138,7 @@ def holding_cme(console):
 
 @pytest.mark.only("postgresql")
 def test_a_queue_at_one_house_holds_up_no_other(site):
-    (alder, _), (engine, _), writers = site.programs["010"], site.programs["ENGINE"], 2 * MOST_CONNECTIONS
+    (alder, _), (engine, _), writers = site.programs["010"], site.programs["ENGINE"], 2 * MAX_CONNECTIONS
     with ThreadPoolExecutor(writers) as pool, holding_cme(site.console) as waiting:
         queued = [pool.submit(alder.does, xml.transfer()) for _ in range(writers)]
         eventually(waiting)

@@ -3,7 +3,7 @@
 import pytest
 
 from console.clearing.models import Side
-from console.end_of_day import end_day
+from console.engine.end_of_day import end_day
 from console.journal.models import Entry
 from console.reference.models import Contract
 from console.uploads import steps

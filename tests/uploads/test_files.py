@@ -6,7 +6,7 @@ from datetime import date
 
 import pytest
 
-from console.uploads import limits
+from console.tabular import limits
 from tests import xml
 from tests.uploads.files import as_csv, dry_run, grid, repacked, table, workbook
 
@@ -109,7 +109,7 @@ REFUSED = {
         workbook(TYPED), lambda xml: xml.replace(b"</row>", b"<c/>" * 900_000 + b"</row>", 1)
     ),
     "a line has more than 1,000,000 characters": CLEAN + "1," * 500_001,
-    "more than 20,000 rows": as_csv([HEADER, *[FIRST] * (limits.MOST_ROWS + 1)]),
+    "more than 20,000 rows": as_csv([HEADER, *[FIRST] * (limits.MAX_ROWS + 1)]),
     "Line 2: this is not XML": "<FIXML>\n<Batch></FIXML>",
     "DOCTYPE is not allowed": "<!DOCTYPE FIXML><FIXML/>",
 }
@@ -121,13 +121,13 @@ def test_a_file_that_cannot_be_trusted_is_refused_with_the_cause(alder, cause):
 
 
 def test_a_small_file_that_unpacks_to_too_much_is_refused(alder):
-    bomb = repacked(workbook(TYPED), lambda part: part + b" " * limits.MOST_BYTES)
+    bomb = repacked(workbook(TYPED), lambda part: part + b" " * limits.MAX_BYTES)
     assert len(bomb) < 200_000
     assert "more than 100 MB, unpacked" in dry_run(alder, bomb).refusal
 
 
 def test_a_total_does_not_count_towards_the_longest_workbook(alder, monkeypatch):
-    monkeypatch.setattr(limits, "MOST_ROWS", 2)
+    monkeypatch.setattr(limits, "MAX_ROWS", 2)
     assert len(dry_run(alder, workbook([*TYPED, ["Total", "", "", "", 50]])).messages) == 2
     assert "more than 2 rows" in dry_run(alder, workbook([*TYPED, TYPED[1]])).refusal
 

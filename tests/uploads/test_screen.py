@@ -4,7 +4,7 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.utils import timezone
 
-from console.end_of_day import end_day
+from console.engine.end_of_day import end_day
 from console.reference.models import Contract, Firm
 from console.uploads import steps
 from console.uploads.models import Upload

@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 
+from console.clearing.choices import Direction, GiveUpMark, TradeType, Venue
 from console.clearing.commands.trades import Booking, Share, Update
-from console.clearing.words import Direction, GiveUpMark, TradeType, Venue
 from console.reference.instruments import ContractName
 
 

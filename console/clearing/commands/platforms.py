@@ -5,8 +5,8 @@ from datetime import datetime
 from decimal import Decimal
 from typing import NamedTuple
 
+from console.clearing.choices import Direction, Job, Session, Venue
 from console.clearing.commands.trades import Booking, Particulars, Terms
-from console.clearing.words import Direction, Job, Session, Venue
 from console.reference.instruments import ContractName
 
 

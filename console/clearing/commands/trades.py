@@ -4,8 +4,8 @@ from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from decimal import Decimal
 
+from console.clearing.choices import Direction, PriceType, Purpose, Reason, TradeType
 from console.clearing.models import Amounts
-from console.clearing.words import Direction, PriceType, Purpose, Reason, TradeType
 from console.reference.instruments import ContractName
 from console.reference.models import Cti, Origin
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from django.db import models
 
-from console.clearing.words import AmountType
+from console.clearing.choices import AmountType
 from console.exact import PriceField
 from console.reference.instruments import Instrument, PutCall
 from console.reference.models import Contract, Cti, Firm, House, Member, Origin

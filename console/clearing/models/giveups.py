@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from django.db import models
 
+from console.clearing.choices import AllocationState, Direction, GroupState, PriceType, Role, Session, TradeType, Venue
 from console.clearing.models.common import (
     ID_LENGTH,
     Booked,
@@ -17,14 +18,13 @@ from console.clearing.models.common import (
     long_id,
     members_of,
 )
-from console.clearing.words import AllocationState, Direction, GroupState, PriceType, Role, Session, TradeType, Venue
 from console.exact import MoneyField, PriceField
-from console.planning import among
 from console.reference.models import Cti, Exchange, Firm, Member, Origin
 from console.reference.models.firms import ACCOUNT_LENGTH
+from console.storage.query_hints import among
 
-UNSETTLED_GROUP = models.Q(allocated__lt=models.F("quantity"))
-UNSETTLED_ALLOCATION = in_state(AllocationState.PENDING, AllocationState.REFUSED, AllocationState.REVERSING)
+UNALLOCATED_GROUP = models.Q(allocated__lt=models.F("quantity"))
+OPEN_ALLOCATION = in_state(AllocationState.PENDING, AllocationState.REFUSED, AllocationState.REVERSING)
 
 
 class ClaimingAccount(NamedTuple):
@@ -88,7 +88,7 @@ class Group(InInstrument, Booked, Tracked):
         indexes = [
             models.Index(fields=["trade_date", "member", "contract", "price"], name="group_gathering"),
             models.Index(fields=["business_date", "member"], name="group_day"),
-            models.Index(fields=["member"], condition=UNSETTLED_GROUP, name="group_unsettled"),
+            models.Index(fields=["member"], condition=UNALLOCATED_GROUP, name="group_unsettled"),
             index_where_set("source", "group_source"),
         ]
 
@@ -167,7 +167,7 @@ class Allocation(Booked, Tracked):
         constraints = [models.CheckConstraint(condition=models.Q(quantity__gt=0), name="allocation_quantity_positive")]
         indexes = [
             models.Index(fields=["business_date"], name="allocation_day"),
-            models.Index(fields=["member"], condition=UNSETTLED_ALLOCATION, name="allocation_unsettled"),
+            models.Index(fields=["member"], condition=OPEN_ALLOCATION, name="allocation_unsettled"),
         ]
 
     def __str__(self) -> str:

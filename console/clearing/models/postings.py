@@ -4,10 +4,10 @@ from decimal import Decimal
 
 from django.db import models
 
+from console.clearing.choices import Direction, Role, TradeType
 from console.clearing.models.common import InInstrument, index_where_set
 from console.clearing.models.giveups import Allocation, End
 from console.clearing.models.trades import Side
-from console.clearing.words import Direction, Role, TradeType
 from console.exact import MoneyField
 from console.reference.models import House, Member, Origin
 from console.reference.models.firms import ACCOUNT_LENGTH

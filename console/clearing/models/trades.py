@@ -6,18 +6,7 @@ from typing import Any
 from django.db import models
 from django.db.models.functions import Coalesce
 
-from console.clearing.models.common import (
-    ID_LENGTH,
-    Amounts,
-    Booked,
-    InInstrument,
-    Tracked,
-    in_state,
-    index_where_set,
-    long_id,
-    members_of,
-)
-from console.clearing.words import (
+from console.clearing.choices import (
     AmountType,
     Channel,
     Direction,
@@ -33,14 +22,25 @@ from console.clearing.words import (
     TradeType,
     Venue,
 )
+from console.clearing.models.common import (
+    ID_LENGTH,
+    Amounts,
+    Booked,
+    InInstrument,
+    Tracked,
+    in_state,
+    index_where_set,
+    long_id,
+    members_of,
+)
 from console.exact import MoneyField, PriceField
 from console.reference.models import Contract, Cti, Firm, Member, Origin, Spread
 from console.reference.models.firms import ACCOUNT_LENGTH
-from console.sql import Prepared
+from console.storage.sql import Prepared
 
-# What a firm has yet to answer, or the house to settle. A query that says so reads no history.
-UNSETTLED_EXECUTION = in_state(State.UNMATCHED, State.REJECTED)
-UNSETTLED_SIDE = in_state(State.UNMATCHED, State.ACCEPTED, State.REJECTED, State.CHALLENGED) | models.Q(opposed=True)
+# What a firm has yet to answer, or the house to resolve. A query that says so reads no history.
+OPEN_EXECUTION = in_state(State.UNMATCHED, State.REJECTED)
+OPEN_SIDE = in_state(State.UNMATCHED, State.ACCEPTED, State.REJECTED, State.CHALLENGED) | models.Q(opposed=True)
 HAS_ORDER = ~models.Q(order_id="")
 
 _AMOUNT_TYPES = tuple(AmountType)
@@ -70,7 +70,7 @@ class Execution(Tracked):
         ]
         indexes = [
             models.Index(fields=["business_date", "member"], name="execution_day"),
-            models.Index(fields=["member"], condition=UNSETTLED_EXECUTION, name="execution_unsettled"),
+            models.Index(fields=["member"], condition=OPEN_EXECUTION, name="execution_unsettled"),
         ]
 
     def __str__(self) -> str:
@@ -249,7 +249,7 @@ class Side(Booked, Tracked):
         ]
         indexes = [
             models.Index(fields=["business_date", "member"], name="side_day"),
-            models.Index(fields=["member"], condition=UNSETTLED_SIDE, name="side_unsettled"),
+            models.Index(fields=["member"], condition=OPEN_SIDE, name="side_unsettled"),
             models.Index(fields=["order_id"], condition=HAS_ORDER, name="side_order"),
             index_where_set("reported", "side_reported"),
             index_where_set("parent", "side_parent"),

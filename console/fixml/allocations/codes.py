@@ -1,7 +1,7 @@
 from django.db import models
 
 from console.clearing import commands
-from console.clearing.words import AllocationState, Role
+from console.clearing.choices import AllocationState, Role
 from console.fixml.codes import Codes
 
 

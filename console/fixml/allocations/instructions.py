@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 from console.clearing import commands
+from console.clearing.choices import AmountType, Role
 from console.clearing.commands import GroupTerms, Instruction, Share, sized
-from console.clearing.words import AmountType, Role
 from console.fixml import codes, parts
 from console.fixml.allocations.codes import INSTRUCTIONS, ROLE, AllocTransTyp, AllocTyp, PostTrdTyp
 from console.fixml.codes import Codes, Party

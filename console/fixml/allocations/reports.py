@@ -1,9 +1,9 @@
 """Writes what happened to a group as an alert, and to an allocation as a report."""
 
-from console.clearing.averages import share_of
+from console.clearing.choices import AmountType, GroupState, PriceType
 from console.clearing.events import AllocationEvent, GroupEvent, News
 from console.clearing.models import End, Group, Side
-from console.clearing.words import AmountType, GroupState, PriceType
+from console.clearing.trades.amounts import share_of
 from console.fixml import codes, parts
 from console.fixml.allocations.codes import (
     ROLE,

@@ -2,8 +2,8 @@
 
 from django.db import models
 
+from console.clearing.choices import Channel, Handling, Reason, State
 from console.clearing.profiles import PROFILES
-from console.clearing.words import Channel, Handling, Reason, State
 from console.fixml import codes
 from console.fixml.codes import Codes
 

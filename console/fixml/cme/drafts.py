@@ -1,5 +1,6 @@
 """Writes a command as the request that a program would send for it."""
 
+from console.clearing.choices import Handling
 from console.clearing.commands import (
     Assign,
     Booking,
@@ -15,7 +16,6 @@ from console.clearing.commands import (
     Submit,
     Update,
 )
-from console.clearing.words import Handling
 from console.fixml import codes, drafts, parts
 from console.fixml.allocations.instructions import write_instruction, write_share
 from console.fixml.cme.codes import HANDLING

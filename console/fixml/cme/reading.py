@@ -3,6 +3,7 @@
 from dataclasses import replace
 from datetime import tzinfo
 
+from console.clearing.choices import Handling, TradeType
 from console.clearing.commands import (
     Booking,
     Cancel,
@@ -13,7 +14,6 @@ from console.clearing.commands import (
     Terms,
     Update,
 )
-from console.clearing.words import Handling, TradeType
 from console.fixml import codes, parts, reading
 from console.fixml.allocations.instructions import read_instruction
 from console.fixml.cme.codes import HANDLING, REASON, TRADE_TYPE

@@ -1,7 +1,7 @@
 """Writes a refusal. It repeats the request and nothing from the books, so it can tell no one a trade's terms."""
 
-from console.clearing.words import Channel, Handling, PriceType, TradeType, Venue
-from console.fixml import codes, echoes
+from console.clearing.choices import Channel, Handling, PriceType, TradeType, Venue
+from console.fixml import codes, rejects
 from console.fixml.allocations import refusals as instructions
 from console.fixml.cme.codes import EVENT_SOURCE, HANDLING, SOURCE
 from console.fixml.cme.headers import header, last_update, regulatory_id
@@ -40,7 +40,7 @@ def write_refusal(request: Request, refusal: Refused, envelope: Envelope) -> Ele
         return instructions.write_refusal(
             message, refusal, envelope, header(envelope, message.first("Hdr").text("SSub"))
         )
-    return echoes.unsupported(message, refusal, envelope, header(envelope, None))
+    return rejects.unsupported(message, refusal, envelope, header(envelope, None))
 
 
 def _refused_trade(message: Node, refusal: Refused, envelope: Envelope) -> Element:
@@ -48,48 +48,48 @@ def _refused_trade(message: Node, refusal: Refused, envelope: Envelope) -> Eleme
     # CME numbers even a trade that it refuses. These IDs name nothing in the books.
     is_new = message.text("TransTyp") == TransTyp.NEW and not message.text("TrdID")
     unbooked = f"R{envelope.position}" if is_new else None
-    trade_date = echoes.readable(message.day, "TrdDt")
+    trade_date = rejects.readable(message.day, "TrdDt")
     is_transfer = message.text("TrdTyp") == codes.TRADE_TYPE(TradeType.TRANSFER)
     return element(
         "TrdCaptRptAck",
         header(envelope, message.first("Hdr").text("SSub") or side.party(Party.EXCHANGE).text("ID")),
-        echoes.instrument(message),
+        rejects.instrument(message),
         *(_echoed_side(each, envelope, unbooked) for each in message.all("RptSide")),
         RptID=envelope.message_id,
         RptRefID=envelope.reference,
-        **echoes.texts(message, "TransTyp RptTyp TrdTyp ExecID"),
-        TrnsfrRsn=echoes.texts(side, "OrdTyp")["OrdTyp"] if is_transfer else None,
+        **rejects.texts(message, "TransTyp RptTyp TrdTyp ExecID"),
+        TrnsfrRsn=rejects.texts(side, "OrdTyp")["OrdTyp"] if is_transfer else None,
         MtchID=unbooked and envelope.message_id,
-        PxTyp=echoes.texts(message, "PxTyp")["PxTyp"] or codes.PRICE_TYPE(PriceType.PER_UNIT),
+        PxTyp=rejects.texts(message, "PxTyp")["PxTyp"] or codes.PRICE_TYPE(PriceType.PER_UNIT),
         TrdDt=trade_date,
         BizDt=envelope.business_date,
         MLegRptTyp=MLegRptTyp.OUTRIGHT,
         MtchStat=MtchStat.UNMATCHED,
         MsgEvtSrc=EVENT_SOURCE,
         TrdRptStat=TrdRptStat.REFUSED,
-        TrdID=unbooked or echoes.texts(message, "TrdID")["TrdID"],
+        TrdID=unbooked or rejects.texts(message, "TrdID")["TrdID"],
         TrdID2=unbooked and envelope.message_id,
-        LastQty=echoes.readable(message.decimal, "LastQty"),
-        LastPx=echoes.readable(message.decimal, "LastPx"),
+        LastQty=rejects.readable(message.decimal, "LastQty"),
+        LastPx=rejects.readable(message.decimal, "LastPx"),
         TxnTm=envelope.now,
-        TrdHandlInst=echoes.texts(message, "TrdHandlInst")["TrdHandlInst"] or HANDLING(Handling.CLAIM),
-        OrigTrdDt=echoes.readable(message.day, "OrigTrdDt") or trade_date,
+        TrdHandlInst=rejects.texts(message, "TrdHandlInst")["TrdHandlInst"] or HANDLING(Handling.CLAIM),
+        OrigTrdDt=rejects.readable(message.day, "OrigTrdDt") or trade_date,
         VenueTyp=codes.VENUE(Venue.EX_PIT),
         VenuTyp=codes.VENUE(Venue.EX_PIT),
         LastUpdateTm=last_update(envelope),
         RejRsn=RejRsn.NOT_AUTHORISED if isinstance(refusal, Forbidden) else _REASONS.get(refusal.field, RejRsn.OTHER),
-        Txt=echoes.explained(refusal, message),
+        Txt=rejects.explained(refusal, message),
     )
 
 
 def _echoed_side(side: Node, envelope: Envelope, unbooked: str | None) -> Element:
     return element(
         "RptSide",
-        *echoes.parties(side),
+        *rejects.parties(side),
         party(Party.CHANGED_BY, codes.DEVICE(Channel.API)),
         regulatory_id(envelope.message_id) if unbooked else None,
         element("TrdRegTS", TS=envelope.now, Typ=Timestamp.EXECUTION) if unbooked else None,
-        **echoes.texts(side, "Side ClOrdID CustCpcty OrdTyp"),
+        **rejects.texts(side, "Side ClOrdID CustCpcty OrdTyp"),
         InptSrc=SOURCE(Channel.API),
         InptDev=codes.DEVICE(Channel.API),
         SesSub=codes.VENUE(Venue.EX_PIT),

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
+from console.clearing.choices import Role, State, TradeType
 from console.clearing.events import ExecutionEvent, News, SideEvent
 from console.clearing.models import Allocation, End, Execution, ReportedSide, Side, Trade
-from console.clearing.words import Role, State, TradeType
 from console.fixml import codes, parts
 from console.fixml.cme.codes import EVENT_SOURCE, EXECUTION_TYPE, HANDLING, SOURCE
 from console.fixml.cme.headers import HOUSE, header, last_update, regulatory_id

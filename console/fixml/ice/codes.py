@@ -2,8 +2,8 @@
 
 from django.db import models
 
+from console.clearing.choices import PriceType, Reason, TradeType
 from console.clearing.profiles import PROFILES
-from console.clearing.words import PriceType, Reason, TradeType
 from console.fixml import codes
 from console.fixml.codes import Codes
 from console.fixml.elements import Value

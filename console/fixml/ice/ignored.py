@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from copy import deepcopy
 
-from console.clearing.words import AmountType, Job, PriceType, TradeType
+from console.clearing.choices import AmountType, Job, PriceType, TradeType
 from console.fixml import codes
 from console.fixml.codes import Party
 from console.fixml.elements import Parsed

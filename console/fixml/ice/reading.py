@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from console.clearing.choices import AmountType, PriceType, Reason, TradeType
 from console.clearing.commands import (
     Booking,
     Cancel,
@@ -15,7 +16,6 @@ from console.clearing.commands import (
     Terms,
     Update,
 )
-from console.clearing.words import AmountType, PriceType, Reason, TradeType
 from console.fixml import parts, reading
 from console.fixml.allocations.instructions import read_instruction, read_shares
 from console.fixml.codes import Party, RptTyp, TransTyp

@@ -7,10 +7,10 @@ blank. So a refusal tells nothing of another member's trade.
 from collections.abc import Container, Iterator
 
 from console.clearing import subjects
+from console.clearing.choices import Channel, Direction, TradeType, Venue
 from console.clearing.events import News, SideEvent
 from console.clearing.models import number_in
-from console.clearing.words import Channel, Direction, TradeType, Venue
-from console.fixml import codes, echoes
+from console.fixml import codes, rejects
 from console.fixml.allocations import refusals as instructions
 from console.fixml.codes import MtchStat, Party, RptTyp, Sub, TransTyp, TrdRptStat
 from console.fixml.elements import Element, Value, element, parsed
@@ -26,7 +26,7 @@ from console.reference.models import OPTION_TYPES, Cti, Exchange, Origin, Produc
 from console.refusals import Field, Refused
 
 _PLACES = {
-    **echoes.PLACES,
+    **rejects.PLACES,
     Field.EXECUTED_AT: "TxnTm",
     Field.REASON: "TrnsfrRsn",
     Field.OPPOSITE_FIRM: "Alloc/Pty R=1, Pty R=18",
@@ -52,7 +52,7 @@ def write_refusal(request: Request, refusal: Refused, envelope: Envelope) -> Ele
     if message.element.tag == "AllocInstrctn":
         return instructions.write_refusal(message, refusal, envelope, header(envelope))
     if message.element.tag != "TrdCaptRpt":
-        return echoes.unsupported(message, refusal, envelope, header(envelope))
+        return rejects.unsupported(message, refusal, envelope, header(envelope))
     known = _own_report(message, envelope) or _blank_report(message, envelope)
     own_side = known.first("RptSide")
     return element(
@@ -63,11 +63,11 @@ def write_refusal(request: Request, refusal: Refused, envelope: Envelope) -> Ele
         RptID=envelope.report_number,
         RptRefID=envelope.reference,
         **_filled(message, known, "TrdID TransTyp RptTyp TrdTyp TrnsfrRsn ExecID"),
-        **echoes.texts(known, "MtchStat SesSub TrdSubTyp MLegRptTyp"),
+        **rejects.texts(known, "MtchStat SesSub TrdSubTyp MLegRptTyp"),
         TrdRptStat=TrdRptStat.REFUSED,
-        RejTxt=echoes.explained(refusal, message, _PLACES),
+        RejTxt=rejects.explained(refusal, message, _PLACES),
         BizDt=envelope.business_date,
-        TrdDt=echoes.readable(message.day, "TrdDt") or known.text("TrdDt"),
+        TrdDt=rejects.readable(message.day, "TrdDt") or known.text("TrdDt"),
         LastQty=_number(message, known, "LastQty"),
         LastPx=_number(message, known, "LastPx"),
         CopyMsgInd="Y",
@@ -142,7 +142,7 @@ def _side(asked: Node, known: Node) -> Element:
         "RptSide",
         *_parties(asked, known),
         **_filled(asked, known, "Side ClOrdID CustCpcty AgrsrInd"),
-        **echoes.texts(known, "ClOrdID2 InptSrc SesSub"),
+        **rejects.texts(known, "ClOrdID2 InptSrc SesSub"),
         InptDev=codes.DEVICE(Channel.API),
     )
 
@@ -155,16 +155,16 @@ def _parties(asked: Node, known: Node) -> Iterator[Element | None]:
         yield party(role, str(_filled(*parties, "ID")["ID"] or NONE), next(filter(None, origins), None))
     for each in asked.all("Pty"):
         if each.text("ID") and each.text("R") not in (None, Party.CHANGED_BY, *required):
-            yield element("Pty", **echoes.texts(each, "ID R"))
+            yield element("Pty", **rejects.texts(each, "ID R"))
 
 
 def _filled(asked: Node, known: Node, names: str) -> dict[str, Value]:
     return {
         name: text if text and (name not in _VALID or text in _VALID[name]) else known.text(name)
-        for name, text in echoes.texts(asked, names).items()
+        for name, text in rejects.texts(asked, names).items()
     }
 
 
 def _number(asked: Node, known: Node, name: str) -> Value:
-    number = echoes.readable(asked.decimal, name)
+    number = rejects.readable(asked.decimal, name)
     return known.text(name) if number is None else number

@@ -3,11 +3,7 @@
 from collections.abc import Iterator
 from fractions import Fraction
 
-from console.clearing.accounts import default_account
-from console.clearing.commands import Leg
-from console.clearing.events import ExecutionEvent, News, SideEvent
-from console.clearing.models import Amounts, End, Execution, ReportedSide, Side, Trade
-from console.clearing.words import (
+from console.clearing.choices import (
     AmountType,
     Channel,
     Direction,
@@ -20,6 +16,10 @@ from console.clearing.words import (
     TradeType,
     Venue,
 )
+from console.clearing.commands import Leg
+from console.clearing.events import ExecutionEvent, News, SideEvent
+from console.clearing.models import Amounts, End, Execution, ReportedSide, Side, Trade
+from console.clearing.trades.accounts import default_account
 from console.exact import PRICE_PLACES, rounded
 from console.fixml import codes, drafts, parts
 from console.fixml.codes import AvgPxInd, MLegRptTyp, MtchStat, Party, RptTyp, TransTyp, TrdRptStat

@@ -4,7 +4,7 @@ from typing import Any
 
 from django.core.management.base import CommandError, CommandParser
 
-from console.business_day import require_possible, set_business_date, why_closed
+from console.engine.business_day import require_possible, set_business_date, why_closed
 from console.management.base import ConsoleCommand, date_argument, house_named
 from console.reference.models import House
 from console.security import audit

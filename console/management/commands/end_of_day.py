@@ -2,7 +2,7 @@ from typing import Any
 
 from django.core.management.base import CommandParser
 
-from console.end_of_day import end_day
+from console.engine.end_of_day import end_day
 from console.management.base import ConsoleCommand, date_argument, house_named
 from console.security import audit
 

@@ -9,8 +9,8 @@ from django.core.management import call_command
 from django.core.management.base import CommandError, CommandParser
 from django.db import transaction
 
-from console.business_day import set_business_date
 from console.demo.models import is_demo
+from console.engine.business_day import set_business_date
 from console.management.base import ConsoleCommand
 from console.reference.models import Exchange, House, User
 from console.reference.starter import load_market_holidays, load_starter_catalogue

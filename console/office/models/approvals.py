@@ -1,6 +1,6 @@
 from django.db import models
 
-from console.clearing.words import Channel
+from console.clearing.choices import Channel
 from console.reference.models import Firm, Member
 
 

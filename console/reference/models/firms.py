@@ -8,7 +8,7 @@ from django.utils.crypto import salted_hmac
 
 from console.reference.models.changes import as_stored, changed, staying
 from console.reference.models.houses import CodeField, Exchange, House
-from console.sql import Prepared
+from console.storage.sql import Prepared
 
 if TYPE_CHECKING:
     _CharField = models.CharField[str, str]

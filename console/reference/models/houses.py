@@ -9,7 +9,7 @@ from django.utils import timezone
 
 from console.reference.dates import BusinessDays
 from console.reference.models.changes import as_stored, changed, staying
-from console.sql import Prepared
+from console.storage.sql import Prepared
 
 if TYPE_CHECKING:
     _CharField = models.CharField[str, str]

@@ -9,7 +9,7 @@ from django.db import DatabaseError, models
 from django.utils import timezone
 
 from console.reference.models.firms import Member
-from console.sql import Prepared
+from console.storage.sql import Prepared
 
 _KEY = Prepared(
     lambda digest: ApiKey.objects.filter(digest=digest, revoked_at=None).select_related("member__house").order_by()

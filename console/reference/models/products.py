@@ -12,8 +12,8 @@ from console.reference.dates import Expiry
 from console.reference.models.changes import as_stored, changed, staying
 from console.reference.models.firms import printable
 from console.reference.models.houses import CodeField, Exchange
-from console.spelling import MONTH_LETTERS
-from console.sql import Prepared
+from console.storage.sql import Prepared
+from console.tabular.spelling import MONTH_LETTERS
 
 _LATEST = Prepared(lambda contract, day: SettlementPrice.objects.filter(contract=contract, date__lte=day).reverse()[:1])
 _EARLIEST = Prepared(lambda contract: SettlementPrice.objects.filter(contract=contract)[:1])

@@ -7,7 +7,7 @@ from django.db.models import F, Q, QuerySet, Sum
 from django.http import HttpResponseBase
 from django.shortcuts import render
 
-from console.clearing.words import Direction
+from console.clearing.choices import Direction
 from console.screens import exports
 from console.screens.access import FirmRequest, for_firm
 from console.screens.bonds.filters import BondFilters
@@ -16,7 +16,7 @@ from console.screens.bonds.panel import opened_panel
 from console.screens.bonds.references import reference_of
 from console.screens.frame import live
 from console.screens.paging import Column, Sorting, page_of
-from console.sheets import Cell, Sheet
+from console.tabular.sheets import Cell, Sheet
 from console.trace.models import Part, Role, State
 
 COLUMNS = [

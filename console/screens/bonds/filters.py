@@ -6,8 +6,8 @@ from typing import Any
 import django_filters
 from django.db.models import Q, QuerySet
 
+from console.clearing.choices import Direction
 from console.clearing.models import number_in
-from console.clearing.words import Direction
 from console.screens.access import FirmRequest, bond_members
 from console.screens.lists.filtering import (
     WithWaiting,
@@ -17,7 +17,7 @@ from console.trace import models as trace
 from console.trace.pairing import own_sides
 
 # No index tells an allege that waits from one that is answered, so the search for them has limits.
-WAITING_BUSINESS_DAYS, MOST_WAITING = 5, 10_000
+WAITING_BUSINESS_DAYS, MAX_WAITING = 5, 10_000
 
 
 class BondFilters(WithWaiting):
@@ -49,7 +49,7 @@ class BondFilters(WithWaiting):
         house = members[0].house
         days = house.business_days_ago(WAITING_BUSINESS_DAYS), house.business_date - timedelta(days=1)
         recent = parts.filter(role=trace.Role.CONTRA, state=trace.State.STANDING, business_date__range=days)
-        alleges = list(recent.order_by("-business_date", "-number")[:MOST_WAITING])
+        alleges = list(recent.order_by("-business_date", "-number")[:MAX_WAITING])
         paired = own_sides(alleges)
         return trace.Part.objects.filter(pk__in=[part.pk for part in alleges if part.number not in paired])
 

@@ -7,12 +7,12 @@ from typing import Any
 
 from django import forms
 
-from console import spelling
 from console.exact import plain
 from console.fix.codes import PartyRole
 from console.reference.models import House
 from console.screens.bonds.items import firm_text
 from console.screens.forms import FirmField
+from console.tabular import spelling
 from console.trace.commands import CUSTOMER, Terms
 from console.trace.hours import moment_of
 

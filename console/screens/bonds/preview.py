@@ -8,7 +8,7 @@ from console.screens.bonds.items import price_text
 from console.screens.bonds.ticket import BondTicket
 from console.screens.display import grouped, long_date, money
 from console.screens.viewer import FixViewer
-from console.trace import desk
+from console.trace import pipeline
 from console.trace.commands import Command, Submit
 from console.trace.hours import moment_of
 from console.trace.models import principal_amount
@@ -39,7 +39,9 @@ class BondPreview:
 
     @property
     def viewer(self) -> FixViewer | None:
-        return FixViewer(desk.draft(self.commands[-1], self.ticket.acting, self.ticket.day)) if self.commands else None
+        return (
+            FixViewer(pipeline.draft(self.commands[-1], self.ticket.acting, self.ticket.day)) if self.commands else None
+        )
 
     def _hints(self) -> Iterator[tuple[str, tuple[str, str]]]:
         if bond := self.bond:

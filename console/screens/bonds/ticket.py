@@ -7,14 +7,14 @@ from typing import Any
 from django import forms
 from django.db.models import Q
 
-from console import spelling
-from console.clearing.words import Direction
+from console.clearing.choices import Direction
 from console.fix.codes import Capacity, Market, PartyRole, Reject, Source
 from console.fix.models import HOUSE
 from console.reference.models import Member
 from console.screens.bonds.inputs import ContraField, bond_price, clock_time, face_amount, flag, number
 from console.screens.bonds.references import made_up_id
 from console.screens.forms import CommandForm, FirmField, Spelled, Text, choice, reading
+from console.tabular import spelling
 from console.trace import cusips
 from console.trace.commands import CUSTOMER, BondName, Party, Rejected, Side, Terms
 from console.trace.hours import Day

@@ -20,9 +20,9 @@ from console.screens.bulk.verbs import VERBS, Verb
 from console.screens.items import Item, item_of
 from console.screens.owned import all_named_by, house_of
 
-MOST_ITEMS = 5_000
+MAX_ITEMS = 5_000
 # They travel in the ticket's address, which Django limits to 16,384 characters.
-MOST_ON_ONE_TICKET = 800
+MAX_ON_ONE_TICKET = 800
 KEPT_FOR = timedelta(days=7)
 _ON_ONE_TICKET = {"average-together": "average", "give-up-together": "own"}
 
@@ -36,8 +36,8 @@ def begin(request: FirmRequest, matching: Iterable[Item]) -> HttpResponse:
     require_clerk(request)
     keys = request.POST.getlist("item")
     if pricing := _ON_ONE_TICKET.get(request.POST["verb"]):
-        if len(keys) > MOST_ON_ONE_TICKET:
-            text = f"One ticket takes {MOST_ON_ONE_TICKET} fills. For more, choose “Mark each” under More."
+        if len(keys) > MAX_ON_ONE_TICKET:
+            text = f"One ticket takes {MAX_ON_ONE_TICKET} fills. For more, choose “Mark each” under More."
             messages.warning(request, text)
             return redirect(request.get_full_path())
         query = urlencode({"pricing": pricing, "trade": keys}, doseq=True)
@@ -48,16 +48,16 @@ def begin(request: FirmRequest, matching: Iterable[Item]) -> HttpResponse:
         unticked = set(request.POST.getlist("except"))
         chosen = (item for item in matching if item.key not in unticked)
     else:
-        chosen = (item_of(subject) for subject in all_named_by(request, keys[: MOST_ITEMS + 1]))
-    if not (items := list(islice(chosen, MOST_ITEMS + 1))):
+        chosen = (item_of(subject) for subject in all_named_by(request, keys[: MAX_ITEMS + 1]))
+    if not (items := list(islice(chosen, MAX_ITEMS + 1))):
         messages.warning(request, "Nothing is selected, or nothing matches any more.")
         return redirect(request.get_full_path())
     with transaction.atomic():
         BulkAction.objects.filter(created_at__lt=timezone.now() - KEPT_FOR).delete()
         action = request.user.bulk_actions.create(
-            verb=verb.name, chosen_at=request.get_full_path(), is_cut_short=len(items) > MOST_ITEMS
+            verb=verb.name, chosen_at=request.get_full_path(), is_cut_short=len(items) > MAX_ITEMS
         )
-        BulkItem.objects.bulk_create(_fixed(request, action, verb, items[:MOST_ITEMS]))
+        BulkItem.objects.bulk_create(_fixed(request, action, verb, items[:MAX_ITEMS]))
     return redirect("bulk", action.pk)
 
 

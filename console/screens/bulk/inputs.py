@@ -5,10 +5,10 @@ from typing import Any
 
 from django import forms
 
-from console.clearing.accounts import is_in_default_account
 from console.clearing.commands import Booking, Share
 from console.clearing.models import End, Side, Subject
 from console.clearing.profiles import profile_of
+from console.clearing.trades.accounts import is_in_default_account
 from console.reference.models import Member
 from console.screens.forms import (
     AccountInputs,

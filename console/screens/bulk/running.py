@@ -8,8 +8,8 @@ from console.clearing import subjects
 from console.clearing.books import Actor
 from console.clearing.commands import Allocate
 from console.clearing.models import Subject
-from console.desk import Outcome
-from console.execute import REQUESTS_A_COMMIT, execute, locked
+from console.engine.handler import Outcome
+from console.engine.pipeline import REQUESTS_A_COMMIT, execute, locked
 from console.fixml.dialects import dialect_of
 from console.fixml.requests import Request
 from console.office.models import BulkAction, BulkItem

@@ -4,12 +4,12 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from console.clearing import asking, commands
+from console.clearing import builders, commands
+from console.clearing.actions import DISPUTES, Action, allowed, require
+from console.clearing.choices import State
 from console.clearing.commands import Command, Share
 from console.clearing.models import End, Execution, Group, Side, Subject
 from console.clearing.profiles import profile_of
-from console.clearing.words import State
-from console.clearing.workflow import DISPUTES, Action, allowed, require
 from console.reference.models import House
 from console.refusals import Refused
 from console.screens.bulk.inputs import GRIDS, Inputs
@@ -99,11 +99,11 @@ def _still_open(side: Side, actions: set[Action]) -> str:
 
 def _give_up(side: Side, typed: Inputs) -> Command:
     shares = (Share(typed.firm, side.lots_left, typed.theirs),) if typed.firm else ()
-    return asking.give_up(side, side.version, side.lots_left, shares)
+    return builders.give_up(side, side.version, side.lots_left, shares)
 
 
 def _reversal(kind: type[commands.OnAllocations]) -> Callable[[End, Inputs], Command]:
-    return lambda end, typed: asking.of_end(kind, end, end.version, note=typed.reason_given)
+    return lambda end, typed: builders.of_end(kind, end, end.version, note=typed.reason_given)
 
 
 _ACCOUNT = ("account!", "origin", "cti")
@@ -113,7 +113,7 @@ _VERBS = (
         "Claim",
         "Claim {}",
         {Side: Action.CLAIM, End: Action.CLAIM},
-        lambda subject, typed: asking.claim(subject, subject.version, typed.booking_for(subject)),
+        lambda subject, typed: builders.claim(subject, subject.version, typed.booking_for(subject)),
         inputs=("account", "origin", "cti", "only_missing"),
         key="c",
         is_usual=True,
@@ -123,7 +123,7 @@ _VERBS = (
         "Reject",
         "Reject {}",
         {Side: Action.REJECT, End: Action.REFUSE},
-        lambda subject, typed: asking.reject(subject, subject.version, typed.reason_given),
+        lambda subject, typed: builders.reject(subject, subject.version, typed.reason_given),
         "You can still claim them later.",
         ("note",),
         key="r",
@@ -175,7 +175,7 @@ _VERBS = (
         "Change account",
         "Change the account of {}",
         {Side: Action.REBOOK},
-        lambda side, typed: asking.of_side(commands.Update, side, side.version, booking=typed.booking()),
+        lambda side, typed: builders.of_side(commands.Update, side, side.version, booking=typed.booking()),
         inputs=_ACCOUNT,
         unless=_stays,
         is_usual=True,
@@ -185,7 +185,7 @@ _VERBS = (
         "Correct account",
         "Correct the account of {}",
         {Side: Action.OFFSET},
-        lambda side, typed: asking.correct_account(side, typed.booking()),
+        lambda side, typed: builders.correct_account(side, typed.booking()),
         "A transfer inside your firm moves what is left of each, with its residual. It matches at once.",
         _ACCOUNT,
         _still_open,
@@ -196,7 +196,7 @@ _VERBS = (
         "Cancel",
         "Cancel {}",
         dict.fromkeys(_NOUNS, Action.CANCEL),
-        lambda subject, _: asking.cancel(subject, subject.version),
+        lambda subject, _: builders.cancel(subject, subject.version),
         "This cannot be undone.",
         is_usual=True,
     ),
@@ -215,7 +215,7 @@ _VERBS = (
         "Mark each for average price",
         "Mark {} for average price",
         {Side: Action.MARK},
-        lambda side, typed: asking.average(side, side.version, side.lots_left, typed.cleaned_data["average_id"]),
+        lambda side, typed: builders.average(side, side.version, side.lots_left, typed.cleaned_data["average_id"]),
         "Fills of one contract, side, trade date and account make one group under this ID.",
         ("average_id!",),
         _grouped,
@@ -225,7 +225,7 @@ _VERBS = (
         "Unmark",
         "Unmark {}",
         {Side: Action.UNMARK},
-        lambda side, _: asking.unmark(side, side.version),
+        lambda side, _: builders.unmark(side, side.version),
         "They leave their groups. At ICE, a give-up that a trade's own mark made is cancelled.",
     ),
     Verb(
@@ -233,7 +233,7 @@ _VERBS = (
         "Transfer",
         "Transfer {}",
         {Side: Action.OFFSET},
-        lambda side, typed: asking.transfer_on(side, typed.firm or "", typed.theirs, typed.cleaned_data["reason"]),
+        lambda side, typed: builders.transfer_on(side, typed.firm or "", typed.theirs, typed.cleaned_data["reason"]),
         "What is left of each moves at its own price, once the other firm claims it.",
         ("to_firm!", "their_account", "reason"),
     ),
@@ -242,7 +242,7 @@ _VERBS = (
         "Reverse by transfer",
         "Reverse {}",
         {Side: Action.REVERSE},
-        lambda side, _: asking.reverse(side),
+        lambda side, _: builders.reverse(side),
         "A transfer takes what is left of each back to the firm that it was made with, once that firm claims it.",
     ),
     Verb(
@@ -250,7 +250,7 @@ _VERBS = (
         "Accept cleared",
         "Accept {}",
         {Side: Action.CONFIRM},
-        lambda side, typed: asking.claim(side, side.version, typed.booking()),
+        lambda side, typed: builders.claim(side, side.version, typed.booking()),
         unless=lambda side, _: "You have accepted it already." if side.confirmed else "",
     ),
     Verb(
@@ -258,7 +258,7 @@ _VERBS = (
         "Challenge",
         "Challenge {}",
         {Side: Action.CHALLENGE},
-        lambda side, typed: asking.reject(side, side.version, typed.reason_given),
+        lambda side, typed: builders.reject(side, side.version, typed.reason_given),
         "They leave your books. At the end of the day each goes to its trader's guarantor, or back to you.",
         ("note",),
         _grouped,
@@ -268,7 +268,7 @@ _VERBS = (
         "Split",
         "Split {}",
         {Side: Action.SPLIT},
-        lambda side, typed: asking.give_up(side, side.version, side.lots_left, typed.shares(side.quantity)),
+        lambda side, typed: builders.give_up(side, side.version, side.lots_left, typed.shares(side.quantity)),
         "Each trade is split by these rows, which must add up to all of it.",
         ("own_grid",),
         _grouped,
@@ -278,7 +278,9 @@ _VERBS = (
         "Assign",
         "Assign {}",
         {Side: Action.ASSIGN},
-        lambda side, typed: asking.of_side(commands.Assign, side, side.version, firm=typed.firm, booking=typed.theirs),
+        lambda side, typed: builders.of_side(
+            commands.Assign, side, side.version, firm=typed.firm, booking=typed.theirs
+        ),
         "They clear at the other firm at once, and you cannot take them back.",
         ("to_firm!", "their_account!"),
         _grouped,

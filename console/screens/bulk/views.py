@@ -11,14 +11,14 @@ from console.office.models import BulkItem
 from console.screens import exports
 from console.screens.access import FirmRequest, for_clerk, is_htmx, posted
 from console.screens.bulk import running
-from console.screens.bulk.choosing import MOST_ITEMS
+from console.screens.bulk.choosing import MAX_ITEMS
 from console.screens.bulk.inputs import Inputs
 from console.screens.bulk.verbs import VERBS, Verb
 from console.screens.items import Item, item_of
 from console.screens.lists import tables
 from console.screens.notices import warn_if_unknown
 from console.screens.paging import page_of
-from console.sheets import Sheet
+from console.tabular.sheets import Sheet
 
 Result = BulkItem.Result
 _TONES = {Result.DONE: "good", Result.HELD: "attention", Result.REFUSED: "bad", Result.CHANGED: "bad"}
@@ -48,7 +48,7 @@ def page(request: FirmRequest, pk: int) -> HttpResponseBase:
         "verb": verb,
         "form": form,
         "counts": {Result(result).name.lower(): counted for result, counted in counts.items()},
-        "most": MOST_ITEMS,
+        "most": MAX_ITEMS,
         "again": [
             f"{house}-{n}" for house, n in items.filter(result=Result.REFUSED).values_list("member__house", "number")
         ],

@@ -7,8 +7,8 @@ from django.contrib.auth.forms import UserCreationForm
 from django.contrib.auth.password_validation import validate_password
 from django.db.models import QuerySet
 
-from console.clearing.accounts import default_account
 from console.clearing.profiles import profile_of
+from console.clearing.trades.accounts import default_account
 from console.fixml.dialects import DIALECTS
 from console.reference.models import Account, ApiKey, Firm, Member, User
 from console.reference.models.firms import ACCOUNT_LENGTH, printable

@@ -30,7 +30,7 @@ from console.screens.paging import page_of
 from console.security import codes, lockout
 from console.security.edits import difference, differences
 from console.security.models import AuditEntry, Kind
-from console.sheets import Sheet
+from console.tabular.sheets import Sheet
 
 M = TypeVar("M", bound=Model)
 

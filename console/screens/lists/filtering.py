@@ -11,9 +11,9 @@ from django import forms
 from django.db.models import Q, QuerySet
 
 from console.journal.models import Entry
-from console.planning import among
 from console.screens.access import FirmRequest
 from console.screens.lists.rows import Rows
+from console.storage.query_hints import among
 
 DAYS_OFFERED = 10
 
@@ -99,11 +99,11 @@ class WithWaiting(ByDay):
         "all": "All days",
     }
     # The condition of the partial index that holds what waits.
-    unsettled: Q
+    is_open: Q
 
     def waiting(self, rows: QuerySet[Any]) -> QuerySet[Any]:
         """Those of earlier days."""
-        return rows.filter(self.unsettled).exclude(self.today())
+        return rows.filter(self.is_open).exclude(self.today())
 
     def on_day(self, rows: QuerySet[Any], name: str, day: str) -> QuerySet[Any]:
         if day not in ("current", "waiting"):

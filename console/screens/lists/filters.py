@@ -8,15 +8,14 @@ import django_filters
 from django import forms
 from django.db.models import F, Q, QuerySet
 
+from console.clearing.choices import AllocationState, Direction, GroupState, State
 from console.clearing.models import Allocation, Execution, Group, Side, number_in
-from console.clearing.models.giveups import UNSETTLED_ALLOCATION, UNSETTLED_GROUP
-from console.clearing.models.trades import HAS_ORDER, UNSETTLED_EXECUTION, UNSETTLED_SIDE
-from console.clearing.words import AllocationState, Direction, GroupState, State
+from console.clearing.models.giveups import OPEN_ALLOCATION, UNALLOCATED_GROUP
+from console.clearing.models.trades import HAS_ORDER, OPEN_EXECUTION, OPEN_SIDE
 from console.exact import is_price
 from console.fixml.dialects import DIALECTS
 from console.journal.models import Entry
 from console.office.models import Approval
-from console.planning import among
 from console.reference import finder
 from console.reference.models import Member, Product
 from console.screens.access import FirmRequest
@@ -28,6 +27,7 @@ from console.screens.lists.filtering import (
     search_box,
     spellings,
 )
+from console.storage.query_hints import among
 
 
 class QueueFilters(Filters):
@@ -43,7 +43,7 @@ class QueueFilters(Filters):
 
 
 class TradeFilters(QueueFilters, WithWaiting, SearchedToday):
-    unsettled = UNSETTLED_SIDE
+    is_open = OPEN_SIDE
     ids = "trade, group or order ID"
     q = search_box("Trade, order, account, contract")
     state = django_filters.ChoiceFilter(label="Status", choices=State.choices, empty_label="Any status")
@@ -70,7 +70,7 @@ class TradeFilters(QueueFilters, WithWaiting, SearchedToday):
 
 
 class GiveUpFilters(QueueFilters, WithWaiting):
-    usual_day, unsettled = "current", UNSETTLED_ALLOCATION
+    usual_day, is_open = "current", OPEN_ALLOCATION
     # The view picks the rows by this one, since what is given and what is taken are two queries.
     way = django_filters.ChoiceFilter(
         label="In or out",
@@ -91,13 +91,13 @@ class GroupFilters(QueueFilters, WithWaiting):
 
     def waiting(self, rows: QuerySet[Any]) -> QuerySet[Any]:
         """To be allocated, or for the answer to an allocation."""
-        free = Group.objects.of(self.request.firm).filter(UNSETTLED_GROUP)
-        unanswered = Allocation.objects.given_by(self.request.firm).filter(UNSETTLED_ALLOCATION)
+        free = Group.objects.of(self.request.firm).filter(UNALLOCATED_GROUP)
+        unanswered = Allocation.objects.given_by(self.request.firm).filter(OPEN_ALLOCATION)
         return rows.filter(among("pk", free) | among("pk", unanswered, "group")).exclude(self.today())
 
 
 class ExecutionFilters(WithWaiting, SearchedToday):
-    unsettled = UNSETTLED_EXECUTION
+    is_open = OPEN_EXECUTION
     ids = "execution ID"
     q = search_box("Execution ID")
     state = django_filters.ChoiceFilter(label="Status", choices=State.choices, empty_label="Any status")

@@ -10,12 +10,11 @@ from console.clearing import subjects
 from console.clearing.commands import name_of
 from console.clearing.events import News
 from console.clearing.models import number_in
-from console.fixml import gists, glossary
+from console.fixml import glossary, summaries
 from console.fixml.allocations.codes import INSTRUCTIONS
 from console.fixml.elements import parsed
 from console.fixml.nodes import Node
 from console.journal.models import Entry
-from console.planning import ORDER_OF_ENTRY
 from console.screens import exports
 from console.screens.access import FirmRequest, for_firm
 from console.screens.bonds.messages import FixRow
@@ -24,7 +23,8 @@ from console.screens.items import address_of
 from console.screens.lists.filters import MessageFilters
 from console.screens.paging import page_of
 from console.screens.viewer import Viewer
-from console.sheets import Cell, Sheet
+from console.storage.query_hints import ORDER_OF_ENTRY
+from console.tabular.sheets import Cell, Sheet
 
 TITLES = "House", "Member", "Kind", "Number", "RptID", "Business day", "Time", "What", "ID", "Says", "Refusal"
 _INSTRUCTIONS: dict[object, str] = {action: name_of(kind) for kind, action in INSTRUCTIONS.items()}
@@ -50,12 +50,12 @@ class MessageRow:
         if not self.entry.is_request:
             return "Refused" if self.entry.refusal else News(self.entry.news).label
         instruction = _INSTRUCTIONS.get((node.text("TransTyp"), node.text("Typ")))
-        asked = {"TrdCaptRpt": gists.trade_action(node), "AllocInstrctn": instruction}.get(str(node.element.tag))
+        asked = {"TrdCaptRpt": summaries.trade_action(node), "AllocInstrctn": instruction}.get(str(node.element.tag))
         return asked or glossary.title_of(node.element)[:40]
 
     @property
     def about(self) -> str:
-        return gists.terms_of(self.node)
+        return summaries.terms_of(self.node)
 
     @property
     def viewer(self) -> Viewer:

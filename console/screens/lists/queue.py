@@ -12,9 +12,9 @@ from console.reference.models import Firm, Member
 from console.screens.access import FirmRequest, for_firm, has_only_bonds
 from console.screens.frame import live
 from console.screens.lists.filters import QueueFilters
-from console.screens.lists.piles import LATE_AFTER, PILES, TO_CLAIM, Pile, by_kind, unsettled
 from console.screens.lists.rows import Merged, totals
 from console.screens.lists.tables import instead_of_page
+from console.screens.lists.tabs import LATE_AFTER, TABS, TO_CLAIM, Tab, by_kind, open_rows
 from console.screens.paging import page_of
 from console.screens.panels.views import opened_panel
 from console.uploads.models import Upload
@@ -22,7 +22,7 @@ from console.uploads.models import Upload
 
 @dataclass
 class Tile:
-    pile: Pile
+    tab: Tab
     count: int = 0
     lots: int = 0
     late: int = 0
@@ -37,10 +37,10 @@ def queue(request: FirmRequest) -> HttpResponseBase:
     # A platform never has anything to claim.
     platform = all(member.role == Member.Role.PLATFORM for member in request.members)
     asked = request.GET.get("pile", "rejected" if platform else "claim")
-    pile = next((pile for pile in PILES if pile.key == asked), TO_CLAIM)
+    tab = next((tab for tab in TABS if tab.key == asked), TO_CLAIM)
     filters = QueueFilters(request)
-    shown = [filters.applied_to(kind) for kind in pile.rows(request.firm)]
-    if answer := instead_of_page(request, pile.title, Merged(*shown)):
+    shown = [filters.applied_to(kind) for kind in tab.rows(request.firm)]
+    if answer := instead_of_page(request, tab.title, Merged(*shown)):
         return answer
     page = page_of(Merged(*shown), request)
     nows = {member.pk: member.house.now() for member in request.members}
@@ -48,8 +48,8 @@ def queue(request: FirmRequest) -> HttpResponseBase:
     context = {
         "tiles": tiles,
         # Spares the frame counting them again.
-        "waiting": sum(tile.count for tile in tiles if tile.pile.needs_us),
-        "pile": pile,
+        "waiting": sum(tile.count for tile in tiles if tile.tab.needs_us),
+        "tab": tab,
         "filters": filters,
         "totals": totals(*shown),
         "page": page,
@@ -74,13 +74,13 @@ def _unapproved(request: FirmRequest) -> list[str]:
 
 def _tiles(firm: Firm, nows: dict[int, datetime]) -> list[Tile]:
     """Each member's things age by its own house's clock."""
-    tiles, late = {pile.key: Tile(pile) for pile in PILES}, Q(pk=None)
+    tiles, late = {tab.key: Tile(tab) for tab in TABS}, Q(pk=None)
     for member, now in nows.items():
         late |= Q(own=member, waiting_since__lt=now - LATE_AFTER)
-    for kind, held in by_kind(PILES).items():
-        rows = unsettled(kind, firm)
-        pile = Case(*(When(which, then=Value(key)) for key, which in held.items()))
-        sums = rows.query.values_list(pile, F("own")).annotate(
+    for kind, held in by_kind(TABS).items():
+        rows = open_rows(kind, firm)
+        tab = Case(*(When(which, then=Value(key)) for key, which in held.items()))
+        sums = rows.query.values_list(tab, F("own")).annotate(
             count=Count("pk"), lots=rows.sum_of_lots(), late=Count("pk", filter=late), since=Min("waiting_since")
         )
         for key, member, count, lots, overdue, since in sums:

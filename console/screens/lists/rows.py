@@ -9,11 +9,11 @@ from typing import Any
 
 from django.db.models import BigIntegerField, F, OrderBy, Q, QuerySet, Sum, Value
 
+from console.clearing.choices import AllocationState, Direction, Role, State
 from console.clearing.models import Allocation, End, Execution, Group, Side, Subject
 from console.clearing.models.common import members_of
-from console.clearing.models.giveups import UNSETTLED_ALLOCATION, UNSETTLED_GROUP
-from console.clearing.models.trades import UNSETTLED_EXECUTION, UNSETTLED_SIDE
-from console.clearing.words import AllocationState, Direction, Role, State
+from console.clearing.models.giveups import OPEN_ALLOCATION, UNALLOCATED_GROUP
+from console.clearing.models.trades import OPEN_EXECUTION, OPEN_SIDE
 from console.reference.models import Contract, Firm, ProductType
 from console.screens.exports import ROWS_A_QUERY
 from console.screens.items import Item, item_of
@@ -29,7 +29,7 @@ class Rows:
     # Reads those that are shown, with all that an item needs.
     whole: QuerySet[Any]
     # Those that may be in the work queue, which have an index of their own.
-    unsettled: Q
+    is_open: Q
     # The way to its contract, which is joined only where it is needed.
     contract: str = "contract"
     lots: Any = "quantity"
@@ -70,12 +70,12 @@ def _aligned(query: QuerySet[Any], **columns: Any) -> QuerySet[Any]:
 
 def sides(firm: Firm) -> Rows:
     query = _aligned(Side.objects.of(firm), other=F("opposite"))
-    return Rows(query, Side.objects.in_full().with_lots_offset(), UNSETTLED_SIDE, "trade__contract")
+    return Rows(query, Side.objects.in_full().with_lots_offset(), OPEN_SIDE, "trade__contract")
 
 
 def groups(firm: Firm) -> Rows:
     query = _aligned(Group.objects.of(firm), other=_NOBODY)
-    return Rows(query, Group.objects.in_full(), UNSETTLED_GROUP, lots=F("quantity") - F("allocated"))
+    return Rows(query, Group.objects.in_full(), UNALLOCATED_GROUP, lots=F("quantity") - F("allocated"))
 
 
 def given(firm: Firm) -> Rows:
@@ -91,7 +91,7 @@ def _ends(query: QuerySet[Allocation], role: Role, **members: F) -> Rows:
     return Rows(
         query,
         Allocation.objects.in_full(),
-        UNSETTLED_ALLOCATION,
+        OPEN_ALLOCATION,
         "group__contract",
         subject=lambda each: End(each, role),
     )
@@ -102,7 +102,7 @@ def executions(firm: Firm) -> Rows:
     whole = Execution.objects.select_related("member", "spread", "contract__product").prefetch_related(
         "reported_sides__member__firm", "reported_sides__sides__trade__contract__product"
     )
-    return Rows(_aligned(reported, other=_NOBODY, way=Value("")), whole, UNSETTLED_EXECUTION)
+    return Rows(_aligned(reported, other=_NOBODY, way=Value("")), whole, OPEN_EXECUTION)
 
 
 def totals(*kinds: Rows) -> dict[str, int]:

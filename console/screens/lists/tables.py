@@ -10,7 +10,7 @@ from console.screens.access import FirmRequest
 from console.screens.bulk import choosing
 from console.screens.items import Item
 from console.screens.owned import house_of
-from console.sheets import Cell, Sheet
+from console.tabular.sheets import Cell, Sheet
 
 TITLES = (
     *("House", "Member", "ID", "Kind", "Side", "Quantity", "Contract", "Description", "Quoted price", "Account"),

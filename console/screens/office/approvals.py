@@ -9,10 +9,10 @@ from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
-from console.approve import approve, decline
 from console.clearing import subjects
 from console.clearing.models import number_in
 from console.clearing.texts import checked_note
+from console.engine.four_eyes import approve, decline
 from console.fixml.dialects import dialect_of
 from console.office import steps
 from console.office.models import Approval
@@ -24,7 +24,7 @@ from console.screens.items import Status, address_of
 from console.screens.lists.filters import ApprovalFilters
 from console.screens.paging import page_of
 from console.screens.viewer import Viewer
-from console.sheets import Cell, Sheet
+from console.tabular.sheets import Cell, Sheet
 
 PAGE_SIZE = 500
 FAULTS_TOLD = 5

@@ -18,7 +18,7 @@ from console.screens.access import FirmRequest, clearing_members, for_clerk, for
 from console.screens.office.trials import Trial
 from console.security import audit
 from console.security.edits import OVERTAKEN, EditForm, differences
-from console.sheets import Sheet
+from console.tabular.sheets import Sheet
 
 
 class RuleForm(EditForm, forms.ModelForm):

@@ -17,9 +17,9 @@ from console.screens import exports
 from console.screens.access import FirmRequest, clearing_members, for_clerk, for_firm
 from console.screens.forms import Text
 from console.screens.grids import ShareGrid
-from console.sheets import Sheet
+from console.tabular.sheets import Sheet
 
-MOST_FILTERS = 50
+MAX_FILTERS = 50
 
 
 @for_firm
@@ -69,8 +69,8 @@ def filters(request: FirmRequest) -> HttpResponse:
     else:
         try:
             name = _name(request.POST.get("filter_name"))
-            if own.exclude(name=name).count() >= MOST_FILTERS:
-                raise forms.ValidationError(f"A screen keeps {MOST_FILTERS} filters. Forget one first.")
+            if own.exclude(name=name).count() >= MAX_FILTERS:
+                raise forms.ValidationError(f"A screen keeps {MAX_FILTERS} filters. Forget one first.")
             own.update_or_create(
                 user=request.user, screen=screen.url_name, name=name, defaults={"query": address.query}
             )

@@ -6,21 +6,21 @@ from itertools import chain, islice
 
 from console.clearing import subjects
 from console.clearing.models import End, Side
+from console.engine.reactions import ALLEGING, Allegation, account_for, by_deal, deciding
 from console.fixml.allocations.instructions import read_shares
 from console.fixml.dialects import dialect_of
 from console.fixml.elements import parsed
 from console.fixml.nodes import Node
 from console.journal.models import Entry
-from console.office.claim_rules import ALLEGING, Allegation, account_for, by_deal, deciding
 from console.office.models import ClaimRule
 from console.reference.models import Member
 from console.screens.access import FirmRequest, clearing_members
 from console.screens.items import Item, item_of
-from console.screens.lists.piles import TO_CLAIM
 from console.screens.lists.rows import Merged
+from console.screens.lists.tabs import TO_CLAIM
 
-MOST_TRIED = 1_000
-MOST_SHOWN = 100
+MAX_TRIED = 1_000
+MAX_SHOWN = 100
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ class Trial:
 
     @property
     def shown(self) -> list[Fit]:
-        return self.fits[:MOST_SHOWN]
+        return self.fits[:MAX_SHOWN]
 
     def _fits(self, legs: list[Allegation]) -> Iterator[Fit]:
         decider = deciding(self._rules, legs)
@@ -65,7 +65,7 @@ class Trial:
 
 def _todays(request: FirmRequest) -> list[Allegation]:
     """What waits for an answer, and what has had one today."""
-    waiting = (item.subject for item in islice(Merged(*TO_CLAIM.rows(request.firm)), MOST_TRIED))
+    waiting = (item.subject for item in islice(Merged(*TO_CLAIM.rows(request.firm)), MAX_TRIED))
     every = chain(
         (Allegation.of(subject) for subject in waiting if isinstance(subject, Side | End)),
         *map(_alleged_today, clearing_members(request)),
@@ -73,13 +73,13 @@ def _todays(request: FirmRequest) -> list[Allegation]:
     once: dict[tuple[str, int], Allegation] = {}
     for each in every:
         once.setdefault((each.subject.member.house_id, each.subject.number), each)
-    return list(once.values())[:MOST_TRIED]
+    return list(once.values())[:MAX_TRIED]
 
 
 def _alleged_today(member: Member) -> Iterator[Allegation]:
     """With the account that each was alleged with, which only its message still shows."""
     today = Entry.objects.feed(member).filter(business_date=member.house.business_date).exclude(sender=member)
-    entries = list(today.filter(news__in=[*ALLEGING[Side], *ALLEGING[End]]).order_by("-pk")[:MOST_TRIED])
+    entries = list(today.filter(news__in=[*ALLEGING[Side], *ALLEGING[End]]).order_by("-pk")[:MAX_TRIED])
     found = subjects.find_all(member, [entry.subject for entry in entries if entry.subject])
     for entry in entries:
         subject, message = found.get(entry.subject or 0), Node(parsed(entry.body))

@@ -3,13 +3,12 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
-from console import spelling
-from console.clearing import asking, commands
+from console.clearing import builders, commands
+from console.clearing.actions import Action
+from console.clearing.choices import AllocationState
 from console.clearing.commands import Booking, Command, Share
 from console.clearing.events import News
 from console.clearing.models import End, Subject
-from console.clearing.words import AllocationState
-from console.clearing.workflow import Action
 from console.fixml.allocations.codes import Stat
 from console.fixml.allocations.instructions import read_shares
 from console.fixml.nodes import Node
@@ -19,6 +18,7 @@ from console.screens.display import PRELIMINARY, amount_line, grouped, long_date
 from console.screens.forms import AccountInputs, FirmField, Spelled, Text, cti_field, origin_field
 from console.screens.panels.base import Button, Panel, PanelForm
 from console.screens.panels.history import changes, quoted_note
+from console.tabular import spelling
 
 _INSTRUCTIONS: dict[str, tuple[type[commands.OnAllocations], str]] = {
     "claim": (commands.ClaimAllocations, "Claimed"),
@@ -87,7 +87,7 @@ class AllocationPanel(Panel[End]):
     def command(self, verb: str) -> Command:
         typed, end, booking = self.form.cleaned_data, self.subject, self.form.booking()
         if verb != "change":
-            return asking.of_end(_INSTRUCTIONS[verb][0], end, typed["version"], booking, typed["note"])
+            return builders.of_end(_INSTRUCTIONS[verb][0], end, typed["version"], booking, typed["note"])
         firm = typed.get("firm")
         share = Share(firm and firm.code, typed.get("quantity"), booking, allocation_id=str(end.number))
         return commands.ChangeAllocations(shares=(share,), note=typed["note"], seen_version=typed["version"])

@@ -5,11 +5,11 @@ from typing import Any, ClassVar, Generic, TypeVar
 
 from django import forms
 
+from console.clearing.actions import Action, allowed
+from console.clearing.choices import Channel
 from console.clearing.commands import Command
 from console.clearing.events import News
 from console.clearing.models import End, Execution, Group, Side, Subject
-from console.clearing.words import Channel
-from console.clearing.workflow import Action, allowed
 from console.fixml.elements import parsed
 from console.fixml.nodes import Node
 from console.journal.models import Entry

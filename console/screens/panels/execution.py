@@ -1,10 +1,10 @@
 from collections.abc import Iterator
 
-from console.clearing import asking
+from console.clearing import builders
+from console.clearing.actions import Action
 from console.clearing.commands import Command
 from console.clearing.events import News
 from console.clearing.models import Execution
-from console.clearing.workflow import Action
 from console.fixml.codes import Party
 from console.fixml.nodes import Node
 from console.journal.models import Entry
@@ -32,7 +32,7 @@ class ExecutionPanel(Panel[Execution]):
         return f"{self.subject.member.house_id} execution {self.subject.execution_id}"
 
     def command(self, verb: str) -> Command:
-        return asking.cancel(self.subject, self.form.cleaned_data["version"])
+        return builders.cancel(self.subject, self.form.cleaned_data["version"])
 
     def offered(self) -> Iterator[Button]:
         item = self.item

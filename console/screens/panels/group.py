@@ -3,14 +3,14 @@ from decimal import Decimal
 from functools import cached_property
 
 from console.clearing import commands
-from console.clearing.amounts import value_of
-from console.clearing.averages import Average
+from console.clearing.actions import Action
+from console.clearing.choices import AllocationState, Direction, Role
 from console.clearing.commands import Command
 from console.clearing.events import News
+from console.clearing.giveups.averages import Average
 from console.clearing.models import End, Group, Subject
 from console.clearing.profiles import profile_of
-from console.clearing.words import AllocationState, Direction, Role
-from console.clearing.workflow import Action
+from console.clearing.trades.amounts import value_of
 from console.fixml.nodes import Node
 from console.journal.models import Entry
 from console.screens.display import PRELIMINARY, grouped, long_date, money, price_text

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from console.clearing.words import Channel
+from console.clearing.choices import Channel
 from console.fixml.nodes import Node
 from console.journal.models import Entry
 

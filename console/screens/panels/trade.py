@@ -4,15 +4,15 @@ from typing import Any
 
 from django import forms
 
-from console.clearing import asking
+from console.clearing import builders
+from console.clearing.actions import Action
+from console.clearing.choices import Handling, Job, PriceType, Purpose, Role, State, TradeType
 from console.clearing.commands import Assign, Booking, Command, Update
 from console.clearing.events import News
-from console.clearing.marks_apart import directed_allocation
+from console.clearing.giveups.ice_marks import directed_allocation
 from console.clearing.models import Side, Subject
-from console.clearing.offsets import is_offset
 from console.clearing.profiles import Profile, profile_of
-from console.clearing.words import Handling, Job, PriceType, Purpose, Role, State, TradeType
-from console.clearing.workflow import Action
+from console.clearing.trades.offsets import is_offset
 from console.exact import plain
 from console.fixml.nodes import Node
 from console.journal.models import Entry
@@ -73,13 +73,13 @@ class TradePanel(Panel[Side]):
         side, typed, booking = self.subject, self.form.cleaned_data, self.form.booking()
         seen, firm = typed["version"], typed["firm"] and typed["firm"].code
         commands: dict[str, Command] = {
-            "claim": asking.claim(side, seen, booking),
-            "save": asking.of_side(Update, side, seen, booking=booking),
-            "reject": asking.reject(side, seen, typed["note"]),
-            "cancel": asking.cancel(side, seen),
-            "unmark": asking.unmark(side, seen),
-            "average": asking.average(side, seen, typed["left"], typed["average_id"] or ""),
-            "assign": asking.of_side(Assign, side, seen, firm=firm, booking=Booking(typed["their_account"])),
+            "claim": builders.claim(side, seen, booking),
+            "save": builders.of_side(Update, side, seen, booking=booking),
+            "reject": builders.reject(side, seen, typed["note"]),
+            "cancel": builders.cancel(side, seen),
+            "unmark": builders.unmark(side, seen),
+            "average": builders.average(side, seen, typed["left"], typed["average_id"] or ""),
+            "assign": builders.of_side(Assign, side, seen, firm=firm, booking=Booking(typed["their_account"])),
         }
         return commands[verb]
 

@@ -1,9 +1,9 @@
 """Puts a firm's trade reports into sentences."""
 
+from console.clearing.choices import AmountType, Role
 from console.clearing.events import News
 from console.clearing.models import Side
 from console.clearing.profiles import profile_of
-from console.clearing.words import AmountType, Role
 from console.fixml.codes import MtchStat, Party
 from console.fixml.dialects import DIALECTS
 from console.fixml.nodes import Node

@@ -11,7 +11,7 @@ from django_htmx.http import HttpResponseClientRedirect
 
 from console.clearing.books import Actor
 from console.clearing.models import End, Execution, Group, Side, Subject
-from console.execute import perform
+from console.engine.pipeline import perform
 from console.refusals import Field, Refused
 from console.screens.access import FirmRequest, for_clerk, for_firm, is_htmx
 from console.screens.frame import is_poll, live

@@ -12,7 +12,7 @@ from console.clearing.models import Movement, Posting, Side
 from console.clearing.positions import Position
 from console.screens.exports import ROWS_A_QUERY
 from console.screens.items import Item, item_of
-from console.sheets import Cell, Sheet
+from console.tabular.sheets import Cell, Sheet
 
 OPENING, NET, RESIDUALS = "opening", "net", "residuals"
 # By the name that each has in an address.

@@ -10,13 +10,13 @@ from django.shortcuts import redirect
 from django.urls import reverse
 
 from console.clearing import positions
+from console.clearing.choices import AmountType
 from console.clearing.models import Posting
-from console.clearing.words import AmountType
 from console.screens import exports
 from console.screens.access import FirmRequest, for_firm
 from console.screens.positions.filters import PositionFilters
 from console.screens.positions.rows import HELD_IN, Row, held_in, positions_sheet, postings_sheet, with_causes
-from console.sheets import Cell, Sheet
+from console.tabular.sheets import Cell, Sheet
 
 
 @for_firm

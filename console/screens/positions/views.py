@@ -5,8 +5,8 @@ from django.db.models import QuerySet
 from django.http import HttpResponseBase
 from django.shortcuts import render
 
+from console.clearing.choices import Direction
 from console.clearing.models import Movement, Posting
-from console.clearing.words import Direction
 from console.screens import exports
 from console.screens.access import FirmRequest, for_firm
 from console.screens.frame import live

@@ -5,11 +5,11 @@ from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
 
+from console.clearing.actions import Action
 from console.clearing.books import Actor
 from console.clearing.commands import Allocate, Share, SubAllocate
 from console.clearing.models import End, Group
-from console.clearing.workflow import Action
-from console.execute import perform
+from console.engine.pipeline import perform
 from console.refusals import Field, Refused
 from console.screens.access import FirmRequest, for_clerk, is_htmx, posted
 from console.screens.grids import ShareGrid

@@ -7,8 +7,7 @@ from typing import Any
 
 from django import forms
 
-from console import spelling
-from console.clearing.cautions import about_legs
+from console.clearing.choices import Direction, Job, TradeType
 from console.clearing.commands import (
     Booking,
     CorrectExecution,
@@ -20,10 +19,10 @@ from console.clearing.commands import (
     SpreadName,
     Terms,
 )
-from console.clearing.deals import Deal
-from console.clearing.legs import MOST_LEGS, Package, make_package
 from console.clearing.models import Execution
-from console.clearing.words import Direction, Job, TradeType
+from console.clearing.trades.cautions import about_legs
+from console.clearing.trades.legs import MAX_LEGS, Package, make_package
+from console.clearing.trades.terms import Deal
 from console.exact import plain
 from console.reference import finder
 from console.reference.instruments import ContractName, Instrument
@@ -41,6 +40,7 @@ from console.screens.forms import (
     reading,
 )
 from console.screens.tickets.forms import Ticket
+from console.tabular import spelling
 
 PEOPLE = (Job.TRADER, Job.BROKER)
 
@@ -123,7 +123,7 @@ class ExecutionTicket(Ticket):
         for side in self.sides.values():
             side.offer_firms(self.firms)
         legs = self.initial.get("legs", [])
-        factory = forms.formset_factory(LegRow, extra=0 if legs else 3, max_num=MOST_LEGS, absolute_max=MOST_LEGS + 1)
+        factory = forms.formset_factory(LegRow, extra=0 if legs else 3, max_num=MAX_LEGS, absolute_max=MAX_LEGS + 1)
         self.legs = factory(data, prefix="legs", initial=legs, form_kwargs={"house": self.house})
 
     @property

@@ -7,16 +7,15 @@ from typing import Any
 
 from django import forms
 
-from console import spelling
 from console.clearing.books import Books
-from console.clearing.cautions import cautions
+from console.clearing.choices import Direction, PriceType, TradeType
 from console.clearing.commands import Command, EnterFungible, Particulars, Terms
-from console.clearing.deals import Deal
-from console.clearing.fungible import offset_and_onset
 from console.clearing.models import Execution, Side
 from console.clearing.positions import position
 from console.clearing.profiles import profile_of
-from console.clearing.words import Direction, PriceType, TradeType
+from console.clearing.trades.cautions import cautions
+from console.clearing.trades.fungible import offset_and_onset
+from console.clearing.trades.terms import Deal
 from console.journal.models import Entry
 from console.reference import finder
 from console.reference.instruments import ContractName, Instrument
@@ -31,6 +30,7 @@ from console.screens.forms import (
     reading,
     trader_fields,
 )
+from console.tabular import spelling
 
 
 class Ticket(CommandForm):

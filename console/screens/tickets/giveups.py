@@ -12,16 +12,16 @@ from django.db.models import Q
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 
-from console.clearing import asking, gathering
+from console.clearing import builders
+from console.clearing.actions import WINDOW_BUSINESS_DAYS
 from console.clearing.books import Actor
+from console.clearing.choices import GroupState, State, TradeType
 from console.clearing.commands import Allocate, Command, CompleteGroup, Mark, Share
+from console.clearing.giveups import membership
 from console.clearing.models import Group, Side, number_in
-from console.clearing.models.giveups import UNSETTLED_GROUP
+from console.clearing.models.giveups import UNALLOCATED_GROUP
 from console.clearing.profiles import profile_of
-from console.clearing.words import GroupState, State, TradeType
-from console.clearing.workflow import WINDOW_BUSINESS_DAYS
-from console.execute import perform_together
-from console.planning import among
+from console.engine.pipeline import perform_together
 from console.refusals import Field, Refused
 from console.screens.access import FirmRequest, clearing_members, for_clerk, is_htmx, posted
 from console.screens.forms import CommandForm, Text
@@ -31,6 +31,7 @@ from console.screens.notices import announce
 from console.screens.owned import own
 from console.screens.panels.trade import TradePanel
 from console.screens.selections import Selection
+from console.storage.query_hints import among
 
 FILLS_OFFERED = 200
 
@@ -144,16 +145,16 @@ def _marks(request: FirmRequest, chosen: Selection, shares: tuple[Share, ...]) -
     for place, side in enumerate(chosen.sides):
         version, lots = _seen(request, "version", side), _seen(request, "left", side)
         if chosen.averaged:
-            mark = asking.average(side, version, lots, chosen.average_id)
+            mark = builders.average(side, version, lots, chosen.average_id)
             # The others join the group as the first has left it.
             yield mark if place else replace(mark, seen_group_version=_group_version_seen(request, chosen))
         else:
-            yield asking.give_up(side, version, lots, tuple(replace(share, quantity=lots) for share in shares))
+            yield builders.give_up(side, version, lots, tuple(replace(share, quantity=lots) for share in shares))
 
 
 def _open_averages(request: FirmRequest) -> str:
     """The key and version of each group that the preview could join. The page sends them back."""
-    groups = Group.objects.of(request.firm).filter(UNSETTLED_GROUP, state=GroupState.OPEN).order_by("pk")
+    groups = Group.objects.of(request.firm).filter(UNALLOCATED_GROUP, state=GroupState.OPEN).order_by("pk")
     return " ".join(
         f"{house}-{number}:{version}"
         for house, number, version in groups.values_list("member__house", "number", "version")
@@ -162,7 +163,7 @@ def _open_averages(request: FirmRequest) -> str:
 
 def _group_version_seen(request: FirmRequest, chosen: Selection) -> int:
     shown = dict(pair.partition(":")[::2] for pair in request.POST.get("averages", "").split())
-    alike = (item_of(group).key for group in gathering.groups_like(chosen.sides[0], chosen.average_id))
+    alike = (item_of(group).key for group in membership.groups_like(chosen.sides[0], chosen.average_id))
     return next((number_in(shown[key]) or 0 for key in alike if key in shown), 0)
 
 

@@ -5,12 +5,12 @@ from typing import Any
 
 from django import forms
 
-from console.clearing import asking
+from console.clearing import builders
+from console.clearing.choices import Direction, Purpose
 from console.clearing.commands import Submit, Terms
-from console.clearing.deals import Deal, make_deal
 from console.clearing.models import Side
-from console.clearing.offsets import require_offset
-from console.clearing.words import Direction, Purpose
+from console.clearing.trades.offsets import require_offset
+from console.clearing.trades.terms import Deal, make_deal
 from console.screens.forms import Text
 from console.screens.tickets.transfers import TransferTicket, as_typed
 
@@ -42,7 +42,7 @@ class OffsetTicket(TransferTicket):
         self.show_as_now(None, side.cti)
         for name in self.fixed:
             self.fields[name].disabled = True
-        if self.carries_cash and asking.cash_with(side, side.quantity, side.quantity):
+        if self.carries_cash and builders.cash_with(side, side.quantity, side.quantity):
             self.offer_share_of_cash()
 
     def clean(self) -> None:
@@ -52,7 +52,7 @@ class OffsetTicket(TransferTicket):
         terms, side = super().terms(), self.opened
         if terms.amounts or not (self.carries_cash and terms.quantity):
             return terms
-        amounts = asking.cash_with(side, terms.quantity, self.cleaned_data.get("left") or side.lots_left)
+        amounts = builders.cash_with(side, terms.quantity, self.cleaned_data.get("left") or side.lots_left)
         return replace(terms, amounts=amounts, currency=side.trade.contract.product.currency if amounts else None)
 
     def command(self) -> Submit:
@@ -75,7 +75,7 @@ class ReverseTicket(OffsetTicket):
         super().__init__(side, data)
         self.title = f"Reverse {side.number}"
         self.initial["opposite_firm"] = side.opposite.code if side.opposite else ""
-        self.initial["reason"] = asking.reason_to_reverse(side)
+        self.initial["reason"] = builders.reason_to_reverse(side)
         for name in "claiming_account", "claiming_origin", "claiming_cti":
             del self.fields[name]
 

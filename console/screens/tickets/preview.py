@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from functools import cached_property
 
-from console.clearing.amounts import value_of
-from console.clearing.deals import Deal
-from console.clearing.words import PriceType, TradeType
+from console.clearing.choices import PriceType, TradeType
+from console.clearing.trades.amounts import value_of
+from console.clearing.trades.terms import Deal
 from console.exact import is_price, plain
 from console.fixml.dialects import dialect_of
 from console.reference.models import Quoting

@@ -4,13 +4,13 @@ from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 
-from console.clearing import asking, subjects
+from console.clearing import builders, subjects
+from console.clearing.actions import Action
 from console.clearing.books import Actor
+from console.clearing.choices import GiveUpMark
 from console.clearing.commands import Mark
 from console.clearing.models import End, Side
-from console.clearing.words import GiveUpMark
-from console.clearing.workflow import Action
-from console.execute import perform
+from console.engine.pipeline import perform
 from console.journal.models import Entry
 from console.refusals import Field, Refused
 from console.screens.access import FirmRequest, for_clerk, is_htmx, posted
@@ -35,7 +35,7 @@ def split(request: FirmRequest, house: str, number: int) -> HttpResponse:
         return render(request, "giveups/live.html", {"grid": grid})
     if form.is_valid() and grid.valid:
         seen = form.cleaned_data["version"]
-        command = asking.of_side(Mark, side, seen, give_up=GiveUpMark.DIRECTED, shares=grid.shares)
+        command = builders.of_side(Mark, side, seen, give_up=GiveUpMark.DIRECTED, shares=grid.shares)
         try:
             answer = perform(command, Actor.on_screen(request.user, side.member), form.cleaned_data["token"])
         except Refused as refusal:

@@ -8,13 +8,12 @@ from typing import Any
 
 from django import forms
 
-from console import spelling
-from console.clearing import asking
+from console.clearing import builders
+from console.clearing.choices import AmountType, Direction, PriceType, Reason, State, TradeType
 from console.clearing.commands import Booking, Particulars, Submit, Terms, Update
-from console.clearing.deals import Deal, make_deal
 from console.clearing.models import Amounts, Execution, Side
-from console.clearing.offsets import require_offset
-from console.clearing.words import AmountType, Direction, PriceType, Reason, State, TradeType
+from console.clearing.trades.offsets import require_offset
+from console.clearing.trades.terms import Deal, make_deal
 from console.exact import CENT, plain
 from console.journal.models import Entry
 from console.reference.models import Member
@@ -23,6 +22,7 @@ from console.refusals import Refused
 from console.screens.forms import FirmField, Spelled, Text, choice, cti_field, origin_field, reason_field
 from console.screens.grids import ShareGrid
 from console.screens.tickets.forms import SideTicket
+from console.tabular import spelling
 
 
 class TransferTicket(SideTicket):
@@ -238,7 +238,7 @@ class ChangeTicket(TransferTicket):
 
     def _share_of_cash(self, lots: int) -> Amounts:
         side, original = self.opened, self.opened.offset_of
-        return asking.cash_with(original, lots, original.lots_left + side.quantity) if original else {}
+        return builders.cash_with(original, lots, original.lots_left + side.quantity) if original else {}
 
     def announcement(self, subject: Side | Execution, answer: Entry) -> str:
         if subject.waiting_since >= answer.at:

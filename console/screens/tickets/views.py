@@ -7,12 +7,12 @@ from django.utils.crypto import salted_hmac
 from django.utils.http import urlencode
 from django.views.decorators.cache import cache_control
 
+from console.clearing.actions import Action, allowed, require
 from console.clearing.books import Actor
+from console.clearing.choices import Role
 from console.clearing.events import News
 from console.clearing.models import Execution, Side, Subject
-from console.clearing.words import Role
-from console.clearing.workflow import Action, allowed, require
-from console.execute import perform
+from console.engine.pipeline import perform
 from console.reference import finder
 from console.refusals import Field, Refused
 from console.screens.access import FirmRequest, clearing_members, for_clerk, is_htmx, posted

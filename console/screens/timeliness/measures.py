@@ -7,13 +7,13 @@ from datetime import datetime, timedelta
 from django.db import models
 from django.db.models import F, QuerySet
 
+from console.clearing.choices import Channel
 from console.clearing.events import News
 from console.clearing.models import Allocation, Side, number_in
-from console.clearing.words import Channel
 from console.journal.models import Entry
-from console.planning import among
 from console.reference.models import Member
-from console.screens.lists.piles import LATE_AFTER
+from console.screens.lists.tabs import LATE_AFTER
+from console.storage.query_hints import among
 
 
 class Stage(models.TextChoices):

@@ -14,10 +14,10 @@ from django.shortcuts import render
 from console.reference.models import Member
 from console.screens import exports
 from console.screens.access import FirmRequest, clearing_members, for_firm
-from console.screens.lists.piles import LATE_AFTER
+from console.screens.lists.tabs import LATE_AFTER
 from console.screens.members import MemberFilter
 from console.screens.timeliness.measures import Measure, Stage, measures
-from console.sheets import Cell, Sheet
+from console.tabular.sheets import Cell, Sheet
 
 USUAL_DAYS = 5
 # Each band's name, and the longest time in it.

@@ -8,10 +8,10 @@ from decimal import Decimal
 from functools import cache
 
 from console.clearing import commands
+from console.clearing.choices import Direction, PriceType
 from console.clearing.commands import Booking, Share, Terms
 from console.clearing.models import Group, number_in
 from console.clearing.subjects import find_group
-from console.clearing.words import Direction, PriceType
 from console.exact import is_price, plain
 from console.reference.catalogue import Catalogue
 from console.reference.instruments import ContractName, Instrument
@@ -19,7 +19,7 @@ from console.reference.models import Member
 from console.refusals import Refused
 from console.screens.display import price_text
 from console.screens.items import short
-from console.sheets import Cell, Sheet
+from console.tabular.sheets import Cell, Sheet
 from console.uploads.models import Row, Upload
 from console.uploads.overlaps import Overlap
 

@@ -14,14 +14,14 @@ from django_htmx.http import HttpResponseClientRefresh
 from console.clearing import subjects
 from console.fixml.dialects import DIALECTS
 from console.reference.models import Member
-from console.reference.pages import BadFile
 from console.refusals import Refused
 from console.screens import exports
 from console.screens.access import FirmRequest, for_clerk, is_htmx
 from console.screens.items import address_of
 from console.screens.uploads.lines import lines_of, sheet_of
-from console.sheets import Sheet
-from console.uploads import blanks, steps
+from console.tabular.pages import BadFile
+from console.tabular.sheets import Sheet
+from console.uploads import steps, templates
 from console.uploads.kinds import kinds_for
 from console.uploads.models import Row, Upload
 from console.uploads.overlaps import Overlap, overlap_of
@@ -77,8 +77,8 @@ def uploads(request: FirmRequest) -> HttpResponseBase:
             steps.keep(upload, rows)
             steps.check_next(upload)
             return redirect("upload", upload.pk)
-    templates = [(member, kinds_for(member)) for member in members]
-    return render(request, "uploads/start.html", {"form": form, "recent": recent, "templates": templates})
+    offered = [(member, kinds_for(member)) for member in members]
+    return render(request, "uploads/start.html", {"form": form, "recent": recent, "templates": offered})
 
 
 @for_clerk
@@ -87,10 +87,10 @@ def template(request: FirmRequest) -> HttpResponseBase:
     for member in _members(request) if exports.is_asked(request) else ():
         for kind in kinds_for(member):
             if (str(member.pk), kind.name) == asked:
-                sheet = blanks.blank(kind, member)
+                sheet = templates.blank(kind, member)
                 if request.GET["export"] == "csv":
                     return exports.download(request, sheet)
-                return exports.workbook(slugify(sheet.name), sheet, blanks.guide(kind, member))
+                return exports.workbook(slugify(sheet.name), sheet, templates.guide(kind, member))
     return redirect("uploads")
 
 

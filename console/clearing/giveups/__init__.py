@@ -1,0 +1,7 @@
+"""Give-ups: an executing firm hands cleared trades to the firms that carry its clients' accounts.
+
+- A *mark* puts what is left of a side into a *group*, at its own price or at the group's average.
+- An *allocation* offers part of a group to a member. Its claim moves the position, and a reversal moves it back.
+- A group never allocates more than it has. Pending, refused and claimed allocations all hold their lots.
+- What rounding an average costs the client is the *residual*. Allocations never carry more of it than there is.
+"""

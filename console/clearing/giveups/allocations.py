@@ -1,0 +1,203 @@
+"""Allocations, from the offer to the claim. A pending, refused or claimed one holds its lots of the group."""
+
+from copy import copy
+from dataclasses import replace
+from decimal import Decimal
+
+from console.clearing.actions import Action
+from console.clearing.books import Actor, Books
+from console.clearing.choices import AllocationState, Direction, Role, lots_left
+from console.clearing.commands import CancelAllocations, ChangeAllocations, ClaimAllocations, RefuseAllocations, Share
+from console.clearing.events import AllocationEvent, Event, News, save, tell_both
+from console.clearing.giveups.averages import residual_for
+from console.clearing.giveups.instructions import ends_named
+from console.clearing.models import ID_LENGTH, Allocation, End, Group, Movement, Side, long_id
+from console.clearing.texts import checked_note, checked_text
+from console.clearing.trades.accounts import (
+    book_account,
+    book_proposal,
+    proposal_in,
+    recognise_alleged,
+    require_account,
+    revised,
+    without_listed,
+)
+from console.clearing.trades.terms import checked_quantity, named_member, require_membership, require_shares
+from console.reference.instruments import Instrument
+from console.reference.models import Cti, Exchange, Member, Origin
+from console.refusals import Field, Refused, in_row
+from console.storage import sql
+
+
+def offer(group: Group, shares: tuple[Share, ...], books: Books, directed_by: Side | None = None) -> list[Event]:
+    require_shares(shares)
+    original_id = directed_by.secondary_id if directed_by else _first_fill(group)
+    events: list[Event] = []
+    for row, share in enumerate(shares):
+        with in_row("allocation", row, of=shares):
+            allocation = Allocation(group=group, number=books.next_id(), quantity=0, original_id=original_id)
+            allocation.directed_by = directed_by
+            allocation.match_id = long_id(books.business_date, books.next_id())
+            allocation.price, allocation.rounded_price = group.price, group.rounded_price
+            _address(allocation, named_member(share.firm, books, Field.SHARE_FIRM), share.exchange, books)
+            _fill_in(allocation, share, checked_quantity(share.quantity, Field.SHARE_QUANTITY), books)
+            events += _allege(allocation, News.ALLOCATED, News.ALLOCATED, books)
+    return events
+
+
+def change(command: ChangeAllocations, actor: Actor, books: Books) -> list[Event]:
+    if len(command.shares) > 1:
+        _shrink_first(replace(command, quantity=None), actor, books)
+    events: list[Event] = []
+    for end, share in ends_named(Action.CHANGE_TERMS, command, actor, books):
+        allocation = end.allocation
+        member = named_member(share.firm or allocation.member.code, books, Field.SHARE_FIRM)
+        stays = member == allocation.member and (not share.exchange or _is_named(allocation.exchange, share.exchange))
+        replaced = [] if stays else [_replace_firm(allocation, member, share.exchange, books)]
+        quantity = allocation.quantity if share.quantity is None else share.quantity
+        _fill_in(allocation, share, checked_quantity(quantity, Field.SHARE_QUANTITY), books)
+        ours, theirs = _allege(allocation, News.UPDATED, News.ALLOCATED if replaced else News.UPDATED, books)
+        events += [ours, *replaced, theirs]
+    return events
+
+
+def cancel(command: CancelAllocations, actor: Actor, books: Books) -> list[Event]:
+    return [event for end, _ in ends_named(Action.CANCEL, command, actor, books) for event in withdraw(end, books)]
+
+
+def claim(command: ClaimAllocations, actor: Actor, books: Books) -> list[Event]:
+    events: list[Event] = []
+    for end, share in ends_named(Action.CLAIM, command, actor, books):
+        recognise_alleged(end.allocation, books)
+        book_account(end.allocation, without_listed(end.allocation, share.booking, books), books, Field.SHARE_ACCOUNT)
+        _take_up(end.allocation, books)
+        events += tell_both(end, News.CLAIMED)
+    return events
+
+
+def refuse(command: RefuseAllocations, actor: Actor, books: Books) -> list[Event]:
+    events: list[Event] = []
+    for end, _ in ends_named(Action.REFUSE, command, actor, books):
+        books.move(end.allocation, AllocationState.REFUSED, checked_note(command.note))
+        events += tell_both(end, News.REFUSED)
+    return events
+
+
+def withdraw(end: End, books: Books) -> list[Event]:
+    books.move(end.allocation, AllocationState.CANCELLED)
+    hold(end.allocation.group, -end.allocation.quantity, books)
+    return tell_both(end, News.CANCELLED)
+
+
+def hold(group: Group, lots: int, books: Books) -> None:
+    """Takes lots from the group's free quantity, or gives them back."""
+    if lots > group.free:
+        raise Refused(Field.SHARE_QUANTITY, f"The group has {lots_left(group.free)} to allocate.")
+    if not group.free:
+        group.waiting_since = books.now
+    group.allocated, group.business_date = group.allocated + lots, books.business_date
+    save(group)
+
+
+def post(allocation: Allocation, lots: int, books: Books) -> None:
+    """Moves lots from the executing firm to the claiming firm, or back."""
+    group = allocation.group
+    group.claimed += lots
+    group.save(update_fields=["claimed"])
+    post_both(allocation, lots, allocation.residual if lots > 0 else -allocation.residual, books)
+
+
+def post_both(allocation: Allocation, lots: int, residual: Decimal, books: Books) -> None:
+    """What the claiming firm gets, and its mirror at the executing firm."""
+    onset = Direction(allocation.group.direction).sign * lots
+    postings = books.posting(allocation.group, -onset), books.posting(allocation, onset)
+    for posting, cash in zip(postings, (-residual, residual), strict=True):
+        posting.allocation, posting.movement, posting.residual = allocation, Movement.GIVEN_UP, cash
+    sql.insert(postings)
+
+
+def _shrink_first(command: ChangeAllocations, actor: Actor, books: Books) -> None:
+    """So that lots can move from one allocation to another, in whatever order the two are named."""
+    for end, share in ends_named(Action.CHANGE_TERMS, command, actor, books):
+        allocation = end.allocation
+        if share.quantity and 0 < share.quantity < allocation.quantity:
+            hold(allocation.group, share.quantity - allocation.quantity, books)
+            allocation.quantity = share.quantity
+            allocation.save(update_fields=["quantity"])
+
+
+def _first_fill(group: Group) -> str:
+    return End(group.source, Role.CLAIMING).secondary_id if group.source else group.sides.earliest("pk").secondary_id
+
+
+def _address(allocation: Allocation, member: Member, exchange: str | None, books: Books) -> None:
+    allocation.exchange = _exchange_for(member, allocation.group.instrument, exchange)
+    allocation.member, allocation.claiming_number = member, books.next_id()
+
+
+def _exchange_for(member: Member, instrument: Instrument, named: str | None) -> Exchange:
+    """Where the member takes it up: at the exchange named, or else at the product's own if it belongs there."""
+    product, home = instrument.product, instrument.product.exchange
+    if _is_named(home, named) if named else home.firm_exchange in member.firm_exchanges:
+        require_membership(member, instrument, Field.SHARE_FIRM)
+        return home
+    abroad = [each for each in member.exchanges.all() if each.clearing_org != home.clearing_org]
+    for each in abroad:
+        if each.clearing_org == product.cross_exchange and (not named or _is_named(each, named)):
+            return each
+    if named:
+        raise Refused(Field.SHARE_FIRM, f"{member.code} cannot take up {product.name} at {named[:40]}.")
+    if abroad:
+        text = f"{member.code} clears at {abroad[0].clearing_org}, where {product.name} cannot be given up."
+        raise Refused(Field.SHARE_FIRM, text)
+    require_membership(member, instrument, Field.SHARE_FIRM)
+    return home
+
+
+def _is_named(exchange: Exchange, name: str) -> bool:
+    return name.upper() in (exchange.code, exchange.firm_exchange, exchange.clearing_org)
+
+
+def _fill_in(allocation: Allocation, share: Share, quantity: int, books: Books) -> None:
+    group = allocation.group
+    hold(group, quantity - allocation.quantity, books)
+    allocation.quantity = quantity
+    allocation.residual = residual_for(quantity, group.residual, group.quantity, books.profile)
+    reference = checked_text(share.reference, Field.SHARE, "allocation's own ID", ID_LENGTH)
+    allocation.reference = reference or allocation.reference
+    before = proposal_in(allocation.proposed_account, allocation.proposed_origin, allocation.proposed_cti)
+    proposal = revised(before, share.booking)
+    book_proposal(allocation, proposal, books, Field.SHARE_ACCOUNT)
+    allocation.proposed_account, allocation.proposed_origin = proposal.account or "", proposal.origin or ""
+    allocation.proposed_cti = proposal.cti
+
+
+def _allege(allocation: Allocation, ours: News, theirs: News, books: Books) -> list[Event]:
+    books.move(allocation, AllocationState.PENDING)
+    save(allocation)
+    if allocation.member == allocation.group.member:
+        _take_up(allocation, books)
+        save(allocation)
+    end = End(allocation, Role.EXECUTING)
+    return [AllocationEvent(ours, end), AllocationEvent(theirs, end.other)]
+
+
+def _take_up(allocation: Allocation, books: Books) -> None:
+    require_account(allocation, books, Field.SHARE_ACCOUNT)
+    books.move(allocation, AllocationState.CLAIMED)
+    allocation.claimed_on = books.business_date
+    # One that version 1 offered at ICE may carry odd cents, which its messages leave out.
+    allocation.residual = residual_for(allocation.quantity, allocation.residual, allocation.quantity, books.profile)
+    post(allocation, allocation.quantity, books)
+
+
+def _replace_firm(allocation: Allocation, member: Member, exchange: str | None, books: Books) -> Event:
+    """The old firm keeps a cancelled copy, and the new one learns nothing of the old one's booking."""
+    as_told = copy(allocation)
+    as_told.pk = as_told.number = None
+    books.move(as_told, AllocationState.CANCELLED)
+    save(as_told)
+    allocation.account, allocation.origin, allocation.cti = "", Origin.CUSTOMER, Cti.CUSTOMER
+    allocation.proposed_account, allocation.proposed_origin, allocation.proposed_cti = "", "", None
+    _address(allocation, member, exchange, books)
+    return AllocationEvent(News.CANCELLED, End(as_told, Role.CLAIMING))

@@ -1,0 +1,70 @@
+"""The arithmetic of an average price. Nothing is rounded until the rules say so."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+from functools import cached_property
+from math import ceil, floor
+
+from console.clearing.choices import Direction
+from console.clearing.profiles import Profile
+from console.clearing.trades.amounts import share_of, value_of
+from console.exact import PRICE_PLACES, rounded, times
+from console.reference.models import Product
+
+
+@dataclass(frozen=True)
+class Average:
+    product: Product
+    direction: Direction
+    lots_by_price: Mapping[Decimal, int]
+
+    @cached_property
+    def quantity(self) -> int:
+        return sum(self.lots_by_price.values())
+
+    @cached_property
+    def mean(self) -> Fraction:
+        return sum((Fraction(price) * lots for price, lots in self.lots_by_price.items()), Fraction()) / self.quantity
+
+    @property
+    def price(self) -> Decimal:
+        return rounded(self.mean, PRICE_PLACES)
+
+    @cached_property
+    def rounded_price(self) -> Decimal:
+        """To a tick, against the customer: up for buys and down for sells. One price is left as it is."""
+        if len(self.lots_by_price) == 1:
+            return self.price
+        tick = Fraction(self.product.tick)
+        return rounded((ceil if self.direction == Direction.BUY else floor)(self.mean / tick) * tick, PRICE_PLACES)
+
+    @property
+    def value_of_fills(self) -> Decimal:
+        values = (Fraction(value_of(self.product, lots, price)) for price, lots in self.lots_by_price.items())
+        return rounded(sum(values, Fraction()))
+
+    @property
+    def rounded_value(self) -> Decimal:
+        return value_of(self.product, self.quantity, self.rounded_price)
+
+    @property
+    def residual(self) -> Decimal:
+        """What the rounding costs the customer, who gets it back in cash."""
+        return rounded(self.direction.sign * (Fraction(self.rounded_value) - Fraction(self.value_of_fills)))
+
+
+def residual_for(lots: int, residual: Decimal, out_of: int, profile: Profile) -> Decimal:
+    """What an allocation carries. Where its messages give that by the lot, each lot carries whole cents."""
+    return times(share_of(residual, 1, out_of), lots) if profile.residual_by_lot else share_of(residual, lots, out_of)
+
+
+def apportion(percentages: list[Decimal], lots: int) -> list[int]:
+    """Whole lots for percentages of `lots`. The odd ones go to the largest remainders, the first among equals."""
+    exact = [Fraction(percentage) * lots / 100 for percentage in percentages]
+    whole = [floor(share) for share in exact]
+    odd = int(rounded(sum(exact, Fraction()), 0)) - sum(whole)
+    for place in sorted(range(len(exact)), key=lambda place: whole[place] - exact[place])[:odd]:
+        whole[place] += 1
+    return whole

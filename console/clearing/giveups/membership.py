@@ -1,0 +1,133 @@
+"""Which group a marked trade belongs in, and what its coming or going does to that group."""
+
+from collections import Counter
+from collections.abc import Mapping
+from decimal import Decimal
+from typing import Any
+
+from console.clearing.actions import what_is_left
+from console.clearing.books import Books
+from console.clearing.choices import Direction, GroupState, PriceType, lots_left
+from console.clearing.events import GroupEvent, News, save
+from console.clearing.giveups.averages import Average
+from console.clearing.models import Group, Side
+from console.clearing.models.giveups import GroupQuerySet
+from console.exact import QUANTITY_LIMIT, is_money, is_price, plain
+from console.refusals import Field, Refused
+
+# What the trades of one group have in common, by the group's columns.
+_AVERAGED = {
+    "member": "member",
+    "contract": "contract",
+    "put_call": "contract",
+    "strike": "contract",
+    "direction": "side",
+    "trade_date": "trade date",
+    "account": "account",
+    "origin": "origin",
+}
+_GIVEN_UP = {
+    **_AVERAGED,
+    "price": "price",
+    "price_type": "price",
+    "trade_type": "trade type",
+    "venue": "venue",
+    "cti": "CTI",
+    "order_id": "order",
+}
+
+
+def misfit(side: Side, first: Side, *, averaged: bool) -> str | None:
+    """Why a trade cannot be in one group with another, if it cannot."""
+    if averaged and side.trade.price_type != PriceType.PER_UNIT:
+        return "a cabinet has no price to average"
+    ours, theirs = _traits(side), _traits(first)
+    common = _AVERAGED if averaged else _GIVEN_UP
+    return next((f"it has another {word}" for column, word in common.items() if ours[column] != theirs[column]), None)
+
+
+def groups_like(side: Side, average_id: str) -> GroupQuerySet:
+    """Those that gather trades like this one, cancelled or not: average-price groups, if there is an ID."""
+    traits = _traits(side)
+    common = {column: traits[column] for column in (_AVERAGED if average_id else _GIVEN_UP)}
+    return Group.objects.in_full().filter(source=None, average_id=average_id, **common)
+
+
+def group_for(side: Side, average_id: str) -> Group | None:
+    """The one that the side would join."""
+    return groups_like(side, average_id).live().first()
+
+
+def join(side: Side, average_id: str, books: Books, seen_version: int | None = None) -> GroupEvent:
+    """With what is left of the side. `seen_version` is the group's as a screen showed it, or 0 if it showed none."""
+    if not side.lots_left:
+        raise Refused(Field.MARK, what_is_left(side))
+    if cause := misfit(side, side, averaged=bool(average_id)):
+        raise Refused(Field.MARK, f"This trade cannot be averaged: {cause}.")
+    group = group_for(side, average_id)
+    if group and average_id and group.state == GroupState.COMPLETE:
+        raise Refused(Field.AVERAGE_ID, f"Group {group.number} is complete. Reopen it, or use another ID.")
+    if seen_version not in (None, group.version if group else 0):
+        now = f"Group {group.number} has this ID now, with {group.quantity:,} lots" if group else "Its group has gone"
+        raise Refused(Field.AVERAGE_ID, f"{now}. That was not shown, so nothing was done. Look at the preview again.")
+    news = News.GREW if group else News.OPENED
+    if group is None:
+        group = Group(
+            **_traits(side),
+            exchange=side.trade.contract.product.exchange,
+            number=books.next_id(),
+            averaged=bool(average_id),
+            average_id=average_id,
+        )
+        books.move(group, GroupState.OPEN if average_id else GroupState.COMPLETE)
+    side.group, side.lots_marked = group, side.lots_left
+    _add(group, side.trade.price, side.lots_marked, books)
+    return GroupEvent(news, group, side.lots_marked, side)
+
+
+def leave(side: Side, group: Group, books: Books) -> GroupEvent:
+    lots = side.lots_marked
+    if group.free < lots:
+        text = f"Group {group.number} needs this trade: its allocations have {lots_left(group.free)} free."
+        raise Refused(Field.MARK, text)
+    if group.averaged and group.state == GroupState.COMPLETE:
+        raise Refused(Field.MARK, f"Group {group.number} is complete. Reopen it first.")
+    if group.quantity == lots:
+        books.move(group, GroupState.CANCELLED)
+    elif group.averaged:
+        # An average quotes the order, type and venue of its first fill, which may be the one that leaves.
+        for column, value in _traits(group.sides.in_full().exclude(pk=side.pk).earliest("pk")).items():
+            setattr(group, column, value)
+    _add(group, side.trade.price, -lots, books)
+    side.group, side.lots_marked = None, 0
+    return GroupEvent(News.SHRANK if group.quantity else News.CANCELLED, group, -lots, side)
+
+
+def price(group: Group, fills: Mapping[Decimal, int]) -> None:
+    group.fills = {plain(at): lots for at, lots in fills.items()}
+    if fills:
+        average = Average(group.contract.product, Direction(group.direction), fills)
+        group.price, group.rounded_price, group.residual = average.price, average.rounded_price, average.residual
+        if not (is_price(group.rounded_price) and is_money(group.residual)):
+            raise Refused(Field.PRICE, "The group's rounded price or residual would be too large.")
+
+
+def _traits(side: Side) -> dict[str, Any]:
+    trade = side.trade
+    shared = ("contract", "put_call", "strike", "trade_date", "price", "price_type", "venue", "session")
+    return {
+        **side.booked,
+        **{column: getattr(trade, column) for column in shared},
+        "member": side.member,
+        "direction": side.direction,
+        "trade_type": trade.type,
+        "of_legs": bool(trade.leg),
+    }
+
+
+def _add(group: Group, at: Decimal, lots: int, books: Books) -> None:
+    group.quantity, group.business_date = group.quantity + lots, books.business_date
+    if group.quantity >= QUANTITY_LIMIT:
+        raise Refused(Field.QUANTITY, "A group's quantity may have at most twelve digits.")
+    price(group, Counter(group.lots_by_price) + Counter({at: lots}))
+    save(group)

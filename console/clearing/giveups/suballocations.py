@@ -1,0 +1,50 @@
+"""The claiming firm passes a claimed allocation on, from a group of its own."""
+
+from dataclasses import replace
+
+from console.clearing.actions import Action
+from console.clearing.books import Actor, Books
+from console.clearing.choices import GroupState
+from console.clearing.commands import Booking, SubAllocate
+from console.clearing.events import Event, GroupEvent, News, save
+from console.clearing.giveups.allocations import offer
+from console.clearing.giveups.instructions import ends_named, require_total
+from console.clearing.models import Allocation, Group
+from console.refusals import Field, Refused
+
+_INHERITED = (
+    *("contract", "put_call", "strike", "direction", "trade_date", "trade_type", "price_type"),
+    *("venue", "session", "of_legs", "averaged", "order_id"),
+)
+
+
+def sub_allocate(command: SubAllocate, actor: Actor, books: Books) -> list[Event]:
+    terms, shares = command.terms, command.shares[1:]
+    # The claiming firm may already call itself the executing firm, which it is about to be.
+    if terms.executing_firm == actor.member.code:
+        terms = replace(terms, executing_firm=None, booking=Booking())
+    naming = replace(command, shares=command.shares[:1], terms=terms, quantity=None)
+    [(end, _)] = ends_named(Action.SUB_ALLOCATE, naming, actor, books)
+    if command.quantity != end.allocation.quantity:
+        require_total(command, sum(share.quantity or 0 for share in shares) or end.allocation.quantity)
+    events: list[Event] = []
+    group = end.allocation.onward_group
+    if group is None:
+        group = _open(end.allocation, books)
+        events.append(GroupEvent(News.OPENED, group, group.quantity, end))
+    elif not shares:
+        raise Refused(Field.ALLOCATION_ID, f"This allocation is in your group {group.number} already.")
+    return events + (offer(group, shares, books) if shares else [])
+
+
+def _open(allocation: Allocation, books: Books) -> Group:
+    carried = ("member", "exchange", "account", "origin", "cti", "quantity", "price", "rounded_price", "residual")
+    group = Group(
+        **{column: getattr(allocation.group, column) for column in _INHERITED},
+        **{column: getattr(allocation, column) for column in carried},
+        number=books.next_id(),
+        source=allocation,
+    )
+    books.move(group, GroupState.COMPLETE)
+    save(group)
+    return group

@@ -1,0 +1,114 @@
+"""Closes a house's business day and opens the next, in one transaction, and reports what that did."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date, datetime
+
+from django.db import transaction
+
+from console.clearing.books import Books
+from console.clearing.end_of_day import steps
+from console.clearing.events import AnyEvent, News
+from console.clearing.models import End, Execution, Group, Posting, Side
+from console.clearing.profiles import PROFILES
+from console.engine.business_day import require_possible, set_clock
+from console.engine.pipeline import as_house, locked
+from console.reference.models import House
+from console.refusals import Field, Refused
+
+_PLACED = (News.RESTORED, News.RECEIVED)
+
+
+@dataclass(frozen=True)
+class Report:
+    house: str
+    closed: date
+    opened: date
+    # Each step's label, and a line for each thing that it changed.
+    steps: dict[str, list[str]]
+
+    def __str__(self) -> str:
+        return f"{self.house} closed {self.closed} and opened {self.opened}."
+
+
+def end_day(code: str, day: date) -> Report | None:
+    """None if that day is closed already. The caller names the day, so that two at once close only one."""
+    with locked(code) as house:
+        if day > house.business_date:
+            raise Refused(
+                Field.TRADE_DATE, f"{house} has not opened {day}. Its business date is {house.business_date}."
+            )
+        return _close(house) if day == house.business_date else None
+
+
+def preview_end_of_day(code: str) -> Report:
+    """What ending the day would do now."""
+    with locked(code) as house:
+        report = _close(house)
+        transaction.set_rollback(True)
+    return report
+
+
+def is_due(house: House) -> bool:
+    return house.closes_by_itself and house.now() >= datetime.combine(house.business_date, house.cut_off, house.zone)
+
+
+def end_day_if_due(code: str) -> Report | None:
+    with locked(code) as house:
+        return _close(house) if is_due(house) else None
+
+
+def _close(house: House) -> Report:
+    report = Report(house.code, house.business_date, house.next_business_date(), {})
+    require_possible(house, report.opened)
+    as_house(house, lambda books: _take_steps(books, report))
+    house.business_date = report.opened
+    # A house that closes by itself follows its clock, which moved on would be past the next cut-off too.
+    if house.clock_offset and not house.closes_by_itself:
+        set_clock(house, house.now().time())
+    house.save()
+    return report
+
+
+def _take_steps(books: Books, report: Report) -> Iterator[AnyEvent]:
+    if books.house.code not in PROFILES:
+        return  # Nothing lapses at TRACE, and it holds no positions.
+    for step in steps.STEPS:
+        lines: dict[object, str] = {}
+        for change in step.work(books):
+            if isinstance(change, Posting):
+                lines[change] = _position(change)
+            elif isinstance(change, Side):
+                lines.setdefault(*_described(change))
+            else:
+                thing, line = _described(change.subject)
+                # Both firms may have challenged one trade, and each side is placed by itself.
+                lines.setdefault(change.subject if change.news in _PLACED else thing, line)
+                yield change
+        report.steps[step.label] = list(lines.values())
+    yield from steps.roll_positions(books)
+
+
+def _described(subject: Side | Execution | Group | End) -> tuple[object, str]:
+    """The thing that a message is about, which is the same for each of its firms, and a line that names it."""
+    if isinstance(subject, Side):
+        deal = f"{subject.direction}s {subject.quantity:,} {subject.trade.instrument}"
+        against = f", against {subject.opposite.code}" if subject.opposite else ""
+        line = f"{subject}: {deal}{against}" + (f", in place of {subject.parent}" if subject.parent else "")
+        return subject.reported.execution if subject.reported else subject.trade, line
+    if isinstance(subject, Execution):
+        buyer, seller = (party.member.code for party in subject.buyer_and_seller)
+        what = f"{subject.contract.ticker} spreads" if subject.is_spread else subject.legs[0].trade.instrument
+        return subject, f"{subject}: {buyer} buys {subject.quantity:,} {what} from {seller}"
+    if isinstance(subject, End):
+        given, group = subject.allocation, subject.allocation.group
+        return (
+            given,
+            f"{group.member} give-up {given.number}: {given.quantity:,} {group.instrument} to {given.member.code}",
+        )
+    return subject, str(subject)
+
+
+def _position(closed_by: Posting) -> str:
+    held = f"{'long' if closed_by.quantity < 0 else 'short'} {abs(closed_by.quantity):,} {closed_by.instrument}"
+    return f"{closed_by.member or 'The house'} account {closed_by.account}: {held}"
