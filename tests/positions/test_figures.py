@@ -154,6 +154,7 @@ def test_books_from_before_positions_were_kept_come_out_the_same(cedar, birch, a
 
     expected, postings = everything(), list(Posting.objects.order_by("pk").values())
     migrate("0003_channels")
+    migrate("0005_classify_postings")
     migrate()
     assert (ClosedDay.objects.count(), list(Posting.objects.order_by("pk").values()), everything()) == (
         0,
