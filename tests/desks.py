@@ -55,7 +55,7 @@ class Desk:
     def received(self):
         """The feed, a word a message."""
         entries = self.member.journal.filter(direction="out").order_by("number")
-        return [entry.news or "no" for entry in entries]
+        return [entry.event_type or "no" for entry in entries]
 
     def id_of(self, trade):
         """This firm's own ID for the trade that any firm's message is about."""

@@ -276,7 +276,7 @@ def accepted(monkeypatch):
 
     def counting(command, *context):
         events = apply(command, *context)
-        counts.update([type(command), *(event.news for event in events)])
+        counts.update([type(command), *(event.type for event in events)])
         return events
 
     monkeypatch.setattr(dispatch, "apply", counting)

@@ -88,7 +88,9 @@ def test_what_is_unclaimed_or_rejected_is_cancelled_at_the_end_of_the_window(ald
         assert "ancelled" in desk.clerk.opens(desk.page_of(waiting)).text()
     assert "cancelled" in birch.is_refused(birch.about("22", waiting, account="B")).refusal
     assert (birch.positions(), end()) == ({("BIRCH-1", "GCQ6"): 3}, [])
-    assert set(cme().journal.filter(news="cancelled").values_list("channel", "business_date")) == {("house", may(16))}
+    assert set(cme().journal.filter(event_type="cancelled").values_list("channel", "business_date")) == {
+        ("house", may(16))
+    }
 
 
 def test_the_window_is_the_houses_and_starts_again_with_new_terms(alder, birch):
@@ -211,7 +213,7 @@ def test_missed_days_are_caught_up_one_by_one(alder, birch, at):
     at(18, time(9))
     scheduler.end_due_days()
     assert cme().business_date == may(18)
-    assert birch.member.journal.get(news="cancelled").business_date == may(16)
+    assert birch.member.journal.get(event_type="cancelled").business_date == may(16)
 
 
 @pytest.mark.parametrize(

@@ -69,7 +69,7 @@ class EntryAdmin(ReadOnly):
         "direction",
         "number",
         "subject",
-        "news",
+        "event_type",
         "sender",
         "actor",
         "refusal",

@@ -7,7 +7,7 @@ from django.db import models
 from console.clearing.books import Actor, Books, require_version
 from console.clearing.choices import AllocationState, GroupState, Role, State, TradeType
 from console.clearing.commands import OnSide
-from console.clearing.models import End, Execution, Group, Side, Subject
+from console.clearing.models import AllocationSide, Execution, Group, Side, Subject
 from console.clearing.profiles import profile_of
 from console.reference.models import House
 from console.refusals import Field, Forbidden, Refused
@@ -144,7 +144,7 @@ def _table_of(side: Side) -> Table:
 def _standing(subject: Subject) -> tuple[str, Table, str, str]:
     if isinstance(subject, Side):
         return "trade", _table_of(subject), subject.role, subject.state
-    if isinstance(subject, End):
+    if isinstance(subject, AllocationSide):
         return "allocation", ALLOCATIONS, subject.role, subject.allocation.state
     if isinstance(subject, Execution):
         return "trade", EXECUTIONS, Role.EXECUTING, subject.state
@@ -207,7 +207,7 @@ def _obstacles(subject: Subject, house: House) -> dict[Action, str]:
             Action.REOPEN: (not subject.average_id and "Only an average-price group of your own fills can be reopened.")
             or (subject.allocated and "This group has allocations. Cancel or reverse them first."),
         }
-    elif isinstance(subject, End):
+    elif isinstance(subject, AllocationSide):
         asked, claimed_on = subject.asked_to_reverse, subject.allocation.claimed_on
         found = {
             **dict.fromkeys(_ANSWERS, asked and "You asked for this reversal, so the other firm answers it."),

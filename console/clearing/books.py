@@ -5,10 +5,24 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from datetime import date, datetime
 from functools import cached_property
+from typing import Any
+
+from django.db.models import Model, QuerySet
 
 from console.clearing import subjects
 from console.clearing.choices import AllocationState, Channel, Role, State
-from console.clearing.models import Allocation, Counter, End, Execution, Group, Posting, Side, Subject, number_in
+from console.clearing.events import AllocationEvent, Event, EventType, SideEvent
+from console.clearing.models import (
+    Allocation,
+    AllocationSide,
+    Counter,
+    Execution,
+    Group,
+    Posting,
+    Side,
+    Subject,
+    number_in,
+)
 from console.clearing.profiles import PROFILES, Profile
 from console.reference.catalogue import Catalogue
 from console.reference.models import Account, House, Member, User
@@ -109,6 +123,30 @@ class Books:
             self._counter.last_id += self._ids_taken
             sql.store(self._counter)
 
+    def save(self, *rows: Model) -> None:
+        """Hands new or changed rows to the unit of work, which writes them. A new row gets its key at once."""
+        for row in rows:
+            sql.store(row)
+
+    def save_version(self, subject: Side | Execution | Group | Allocation) -> None:
+        """Saves a change that outdates the pages which show the subject."""
+        subject.version += 1
+        self.save(subject)
+
+    def update_all(self, rows: QuerySet[Any], **values: object) -> None:
+        """Has the unit of work change rows that are too many to load."""
+        rows.update(**values)
+
+    def emit(self, side: Side, event_type: EventType) -> SideEvent:
+        """Saves a new version of the side, and returns the event that reports it."""
+        self.save_version(side)
+        return SideEvent(event_type, side)
+
+    def emit_both(self, allocation_side: AllocationSide, event_type: EventType) -> list[Event]:
+        """As `emit`, for both firms of an allocation."""
+        self.save_version(allocation_side.allocation)
+        return [AllocationEvent(event_type, allocation_side), AllocationEvent(event_type, allocation_side.other)]
+
     def acting_for(self, actor: Actor, named: tuple[str, ...]) -> Actor:
         """The actor, on behalf of the member that its request names as the sender."""
         others = {Member.full_code(code) for code in named} - {actor.sender.code}
@@ -136,10 +174,12 @@ class Books:
             raise Forbidden(field, f"{side.member.code} has taken this trade over, and only it can act on it now.")
         return side
 
-    def own_end(self, actor: Actor, allocation_id: str) -> End:
-        end = subjects.find_end([actor.member], number_in(allocation_id) or 0)
+    def own_allocation_side(self, actor: Actor, allocation_id: str) -> AllocationSide:
+        allocation_side = subjects.find_allocation_side([actor.member], number_in(allocation_id) or 0)
         return needed(
-            end, Field.ALLOCATION_ID, "None of your allocations has this ID. Use the one from your own report."
+            allocation_side,
+            Field.ALLOCATION_ID,
+            "None of your allocations has this ID. Use the one from your own report.",
         )
 
     def move(self, subject: Side | Execution | Group | Allocation, state: str, note: str = "") -> None:

@@ -8,7 +8,7 @@ from console.clearing import commands
 from console.clearing.actions import what_is_left
 from console.clearing.choices import AmountType, GiveUpMark, PriceType, Purpose, Reason, TradeType
 from console.clearing.commands import Booking, Command, Mark, OnAllocations, OnSide, Share, Submit, Terms
-from console.clearing.models import Amounts, End, Group, Side, Subject
+from console.clearing.models import AllocationSide, Amounts, Group, Side, Subject
 from console.clearing.profiles import profile_of
 from console.clearing.trades.amounts import share_of
 from console.clearing.trades.terms import Deal
@@ -25,30 +25,36 @@ def of_side(kind: type[C], side: Side, seen: Seen, **fields: Any) -> C:
     return kind(str(side.number), Deal.of(side).as_terms(), seen, **fields)
 
 
-def of_end(
-    kind: type[OnAllocations], end: End, seen: Seen, booking: Booking | None = None, note: str | None = None
+def of_allocation_side(
+    kind: type[OnAllocations],
+    allocation_side: AllocationSide,
+    seen: Seen,
+    booking: Booking | None = None,
+    note: str | None = None,
 ) -> OnAllocations:
-    share = Share(None, end.allocation.quantity, booking or Booking(), allocation_id=str(end.number))
+    share = Share(
+        None, allocation_side.allocation.quantity, booking or Booking(), allocation_id=str(allocation_side.number)
+    )
     return kind(shares=(share,), note=note, seen_version=seen)
 
 
-def claim(subject: Side | End, seen: Seen, booking: Booking) -> Command:
-    if isinstance(subject, End):
-        return of_end(commands.ClaimAllocations, subject, seen, booking)
+def claim(subject: Side | AllocationSide, seen: Seen, booking: Booking) -> Command:
+    if isinstance(subject, AllocationSide):
+        return of_allocation_side(commands.ClaimAllocations, subject, seen, booking)
     return of_side(commands.Claim, subject, seen, booking=booking)
 
 
-def reject(subject: Side | End, seen: Seen, note: str | None) -> Command:
-    if isinstance(subject, End):
-        return of_end(commands.RefuseAllocations, subject, seen, note=note)
+def reject(subject: Side | AllocationSide, seen: Seen, note: str | None) -> Command:
+    if isinstance(subject, AllocationSide):
+        return of_allocation_side(commands.RefuseAllocations, subject, seen, note=note)
     return of_side(commands.Reject, subject, seen, note=note)
 
 
 def cancel(subject: Subject, seen: Seen) -> Command:
     if isinstance(subject, Side):
         return of_side(commands.Cancel, subject, seen)
-    if isinstance(subject, End):
-        return of_end(commands.CancelAllocations, subject, seen)
+    if isinstance(subject, AllocationSide):
+        return of_allocation_side(commands.CancelAllocations, subject, seen)
     if isinstance(subject, Group):
         return commands.CancelGroup(str(subject.number), seen_version=seen)
     terms = Terms(trade_date=subject.legs[0].trade.trade_date)
@@ -61,7 +67,7 @@ def give_up(side: Side, seen: Seen, seen_lots: int | None, shares: tuple[Share, 
 
 
 def average(side: Side, seen: Seen, seen_lots: int | None, average_id: str | None) -> Mark:
-    mark = None if profile_of(side.member).marks_apart else GiveUpMark.UNDIRECTED
+    mark = None if profile_of(side.member).exclusive_marks else GiveUpMark.UNDIRECTED
     return of_side(Mark, side, seen, give_up=mark, average=True, average_id=average_id, seen_lots=seen_lots)
 
 

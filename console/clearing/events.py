@@ -4,12 +4,11 @@ from dataclasses import dataclass
 
 from django.db import models
 
-from console.clearing.models import Allocation, End, Execution, Group, Side
+from console.clearing.models import Allocation, AllocationSide, Execution, Group, Side
 from console.clearing.positions import PositionAccount
-from console.storage import sql
 
 
-class News(models.TextChoices):
+class EventType(models.TextChoices):
     SUBMITTED = "submitted"
     ALLEGED = "alleged"
     UPDATED = "updated"
@@ -51,12 +50,12 @@ class News(models.TextChoices):
 
 
 # A group's alert when a fill comes into it.
-JOINING = (News.OPENED, News.GREW)
+JOINING = (EventType.OPENED, EventType.GREW)
 
 
 @dataclass(frozen=True)
 class SideEvent:
-    news: News
+    type: EventType
     subject: Side
     # Those that a mark made.
     allocations: tuple[Allocation, ...] = ()
@@ -64,28 +63,28 @@ class SideEvent:
 
 @dataclass(frozen=True)
 class ExecutionEvent:
-    news: News
+    type: EventType
     subject: Execution
 
 
 @dataclass(frozen=True)
 class GroupEvent:
-    news: News
+    type: EventType
     subject: Group
     # Lots gained, or below zero lost, and the fill that they came or went with.
     change: int = 0
-    fill: Side | End | None = None
+    fill: Side | AllocationSide | None = None
 
 
 @dataclass(frozen=True)
 class AllocationEvent:
-    news: News
-    subject: End
+    type: EventType
+    subject: AllocationSide
 
 
 @dataclass(frozen=True)
 class PositionEvent:
-    news: News
+    type: EventType
     subject: PositionAccount
 
 
@@ -96,18 +95,3 @@ AnyEvent = Event | PositionEvent
 
 def made_by(events: list[Event]) -> tuple[Allocation, ...]:
     return tuple(each.subject.allocation for each in events if isinstance(each, AllocationEvent) and each.subject.gives)
-
-
-def save(changed: Side | Execution | Group | Allocation) -> None:
-    changed.version += 1
-    sql.store(changed)
-
-
-def tell(side: Side, news: News) -> SideEvent:
-    save(side)
-    return SideEvent(news, side)
-
-
-def tell_both(end: End, news: News) -> list[Event]:
-    save(end.allocation)
-    return [AllocationEvent(news, end), AllocationEvent(news, end.other)]

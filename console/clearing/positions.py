@@ -93,11 +93,10 @@ def by_position_account(positions: Iterable[Position]) -> Iterator[PositionAccou
     return (PositionAccount(*key, held) for key, held in gathered.items())
 
 
-def keep(house: House, positions: Iterable[Position]) -> None:
-    forget_from(house, house.business_date)
-    day = ClosedDay.objects.create(house=house, date=house.business_date)
-    closing = (ClosingPosition(day=day, quantity=each.net, **each.held_in) for each in positions if each.net)
-    ClosingPosition.objects.bulk_create(closing, batch_size=1000)
+def closing_rows(house: House, positions: Iterable[Position]) -> list[ClosedDay | ClosingPosition]:
+    """Unsaved. They let the next day open without adding up the postings before it."""
+    day = ClosedDay(house=house, date=house.business_date)
+    return [day, *(ClosingPosition(day=day, quantity=each.net, **each.held_in) for each in positions if each.net)]
 
 
 def forget_from(house: House, day: date) -> None:

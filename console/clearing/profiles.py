@@ -22,14 +22,14 @@ class Profile:
     # On the day that they clear, trades can be challenged, split and assigned, and transfers declined.
     disputes: bool = False
     # A trade is marked for give-up or for average price, never for both.
-    marks_apart: bool = False
+    exclusive_marks: bool = False
     # A transfer may have several receivers. One that is the sender itself need not accept.
     several_receivers: bool = False
     # A receiver that states its account, origin and CTI has thereby accepted.
     booking_claims: bool = False
     # Sides name their traders, and CTI 3 needs the one who entered it.
     names_traders: bool = False
-    particulars: bool = False
+    pass_through_fields: bool = False
     # Messages give a residual by the lot, and not for the whole.
     residual_by_lot: bool = False
     # What is alleged without an account goes into the member's default account.
@@ -58,11 +58,11 @@ PROFILES = {
         average_id_length=6,
         usual_reason=Reason.POSITION,
         disputes=True,
-        marks_apart=True,
+        exclusive_marks=True,
         several_receivers=True,
         booking_claims=True,
         names_traders=True,
-        particulars=True,
+        pass_through_fields=True,
         residual_by_lot=True,
         default_accounts=True,
     ),

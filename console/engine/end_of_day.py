@@ -6,17 +6,18 @@ from datetime import date, datetime
 
 from django.db import transaction
 
+from console.clearing import positions
 from console.clearing.books import Books
 from console.clearing.end_of_day import steps
-from console.clearing.events import AnyEvent, News
-from console.clearing.models import End, Execution, Group, Posting, Side
+from console.clearing.events import AnyEvent, EventType
+from console.clearing.models import AllocationSide, Execution, Group, Posting, Side
 from console.clearing.profiles import PROFILES
 from console.engine.business_day import require_possible, set_clock
 from console.engine.pipeline import as_house, locked
 from console.reference.models import House
 from console.refusals import Field, Refused
 
-_PLACED = (News.RESTORED, News.RECEIVED)
+_PLACED = (EventType.RESTORED, EventType.RECEIVED)
 
 
 @dataclass(frozen=True)
@@ -61,6 +62,7 @@ def end_day_if_due(code: str) -> Report | None:
 def _close(house: House) -> Report:
     report = Report(house.code, house.business_date, house.next_business_date(), {})
     require_possible(house, report.opened)
+    positions.forget_from(house, report.closed)
     as_house(house, lambda books: _take_steps(books, report))
     house.business_date = report.opened
     # A house that closes by itself follows its clock, which moved on would be past the next cut-off too.
@@ -83,13 +85,13 @@ def _take_steps(books: Books, report: Report) -> Iterator[AnyEvent]:
             else:
                 thing, line = _described(change.subject)
                 # Both firms may have challenged one trade, and each side is placed by itself.
-                lines.setdefault(change.subject if change.news in _PLACED else thing, line)
+                lines.setdefault(change.subject if change.type in _PLACED else thing, line)
                 yield change
         report.steps[step.label] = list(lines.values())
     yield from steps.roll_positions(books)
 
 
-def _described(subject: Side | Execution | Group | End) -> tuple[object, str]:
+def _described(subject: Side | Execution | Group | AllocationSide) -> tuple[object, str]:
     """The thing that a message is about, which is the same for each of its firms, and a line that names it."""
     if isinstance(subject, Side):
         deal = f"{subject.direction}s {subject.quantity:,} {subject.trade.instrument}"
@@ -100,7 +102,7 @@ def _described(subject: Side | Execution | Group | End) -> tuple[object, str]:
         buyer, seller = (party.member.code for party in subject.buyer_and_seller)
         what = f"{subject.contract.ticker} spreads" if subject.is_spread else subject.legs[0].trade.instrument
         return subject, f"{subject}: {buyer} buys {subject.quantity:,} {what} from {seller}"
-    if isinstance(subject, End):
+    if isinstance(subject, AllocationSide):
         given, group = subject.allocation, subject.allocation.group
         return (
             given,

@@ -146,7 +146,7 @@ def send(
     journal: Journal, event: AnyEvent, recipient: Member, asked: Request | None = None, *, first: bool = False
 ) -> Entry:
     entry = _written(journal, recipient, partial(dialect_of(recipient).write_event, event), asked, first=first)
-    entry.subject, entry.version, entry.news = event.subject.number, event.subject.version, event.news
+    entry.subject, entry.version, entry.event_type = event.subject.number, event.subject.version, event.type
     return journal.append(entry)
 
 

@@ -128,7 +128,7 @@ def _all_or_none(
 def _take_step(step: Command, done: Outcome, actor: Actor, house: House, token: str) -> None:
     """Adds to what is `done`, or raises the refusal."""
     if isinstance(step, OnGroup) and not step.group_id:
-        joined = next((str(each.subject) for each in reversed(done.answer) if each.news in JOINING), None)
+        joined = next((str(each.subject) for each in reversed(done.answer) if each.event_type in JOINING), None)
         step = replace(step, group_id=needed(joined, Field.AVERAGE_ID, "An average needs an ID to become a group."))
     request = dialect_of(actor.member).draft(step, actor.member, token)
     [outcome] = handle([(request, request.idempotency_keys())], actor, house)

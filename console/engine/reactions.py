@@ -9,15 +9,15 @@ from console.clearing import builders
 from console.clearing.books import Actor
 from console.clearing.choices import AllocationState, Channel, Role, State, TradeType
 from console.clearing.commands import Booking, Command
-from console.clearing.events import Event, News
-from console.clearing.models import End, Side, Subject
+from console.clearing.events import Event, EventType
+from console.clearing.models import AllocationSide, Side, Subject
 from console.office.models import ClaimRule
 from console.storage.sql import Prepared
 
 # The news by which a side, or an allocation, is offered to a firm.
-ALLEGING: dict[type, tuple[News, ...]] = {
-    Side: (News.ALLEGED, News.TERMS_CHANGED, News.CORRECTED),
-    End: (News.ALLOCATED, News.UPDATED),
+ALLEGING: dict[type, tuple[EventType, ...]] = {
+    Side: (EventType.ALLEGED, EventType.TERMS_CHANGED, EventType.CORRECTED),
+    AllocationSide: (EventType.ALLOCATED, EventType.UPDATED),
 }
 _SWITCHED_ON = Prepared(lambda firm: ClaimRule.objects.filter(firm=firm, is_on=True))
 
@@ -26,7 +26,7 @@ _SWITCHED_ON = Prepared(lambda firm: ClaimRule.objects.filter(firm=firm, is_on=T
 class Allegation:
     """A trade or a give-up, as a rule sees it."""
 
-    subject: Side | End
+    subject: Side | AllocationSide
     kind: ClaimRule.Kind
     sender_id: int | None
     product_id: int
@@ -34,8 +34,8 @@ class Allegation:
     account: str
 
     @classmethod
-    def of(cls, subject: Side | End) -> "Allegation":
-        if isinstance(subject, End):
+    def of(cls, subject: Side | AllocationSide) -> "Allegation":
+        if isinstance(subject, AllocationSide):
             allocation, group = subject.allocation, subject.allocation.group
             terms = group.contract.product_id, allocation.quantity, allocation.account
             return cls(subject, ClaimRule.Kind.GIVE_UP, group.member_id, *terms)
@@ -71,20 +71,20 @@ def deciding(rules: Iterable[ClaimRule], legs: list[Allegation]) -> ClaimRule | 
     return first if all(other is first for other in others) else None
 
 
-def account_for(rule: ClaimRule, subject: Side | End) -> str:
+def account_for(rule: ClaimRule, subject: Side | AllocationSide) -> str:
     """Empty where the rule claims as alleged: it moves neither a reversal nor what a clerk has booked."""
     is_placed = isinstance(subject, Side) and (subject.offset_of_id or subject.account_chosen)
     return "" if is_placed else rule.into_account
 
 
-def command_of(rule: ClaimRule, subject: Side | End) -> Command:
+def command_of(rule: ClaimRule, subject: Side | AllocationSide) -> Command:
     if rule.answer == ClaimRule.Answer.CLAIM:
         return builders.claim(subject, None, Booking(account_for(rule, subject) or None))
     return builders.reject(subject, None, rule.note or None)
 
 
 def awaits_answer(subject: Subject) -> bool:
-    if isinstance(subject, End):
+    if isinstance(subject, AllocationSide):
         return not subject.gives and subject.allocation.state == AllocationState.PENDING
     return isinstance(subject, Side) and subject.role != Role.EXECUTING and subject.state == State.UNMATCHED
 
@@ -99,8 +99,8 @@ class ClaimRules:
         alleged = (
             Allegation.of(subject)
             for event in events
-            if isinstance(subject := event.subject, Side | End)
-            and event.news in ALLEGING[type(subject)]
+            if isinstance(subject := event.subject, Side | AllocationSide)
+            and event.type in ALLEGING[type(subject)]
             and awaits_answer(subject)
             and self._of_firm(subject.member.firm_id)
         )

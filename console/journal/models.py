@@ -39,7 +39,7 @@ class Entry(models.Model):
     body = models.TextField()
     subject = models.BigIntegerField(null=True, help_text="The ID of what it is about.")
     version = models.PositiveIntegerField(default=0, help_text="Its subject's version once it was written.")
-    news = models.CharField(max_length=24, blank=True)
+    event_type = models.CharField("news", max_length=24, blank=True, db_column="news")
     refusal = models.TextField(blank=True)
     # Who caused it. That may be another firm, whose user's name is for the operator alone.
     sender = models.ForeignKey(Member, models.PROTECT, null=True, related_name="+", db_index=False)
@@ -77,7 +77,7 @@ class Entry(models.Model):
         """Stored digests depend on this list: it can never change."""
         facts = [
             *(previous, self.house_id, self.position, self.member_id, self.direction, self.number),
-            *(self.report_number, self.format, self.subject, self.version, self.news, self.refusal),
+            *(self.report_number, self.format, self.subject, self.version, self.event_type, self.refusal),
             *(self.sender_id, self.channel, self.actor),
             *(int(self.at.timestamp()), self.at.microsecond, self.business_date.isoformat()),
         ]

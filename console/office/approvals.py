@@ -7,7 +7,7 @@ from console.clearing import commands, dispatch, subjects
 from console.clearing.books import Actor
 from console.clearing.choices import Channel, Purpose
 from console.clearing.commands import Command
-from console.clearing.events import Event, News
+from console.clearing.events import Event, EventType
 from console.clearing.models import Side, number_in
 from console.office import steps as stored_steps
 from console.office.effects import effects_of, lots_of, note_what_is_replaced
@@ -26,13 +26,13 @@ _NAMES: dict[type, str] = {
     commands.AskReversal: "Ask to reverse",
 }
 # One command can mean several things, and its first news says which.
-_BY_NEWS = {
-    News.CHALLENGED: "Challenge",
-    News.CONFIRMED: "Accept",
-    News.RESTORED: "Accept",
-    News.SPLIT: "Split",
-    News.UNMARKED: "Unmark",
-    News.UPDATED: "Change",
+_BY_EVENT_TYPE = {
+    EventType.CHALLENGED: "Challenge",
+    EventType.CONFIRMED: "Accept",
+    EventType.RESTORED: "Accept",
+    EventType.SPLIT: "Split",
+    EventType.UNMARKED: "Unmark",
+    EventType.UPDATED: "Change",
 }
 
 
@@ -55,7 +55,7 @@ def lots_moved(events: list[Event]) -> int:
     """One lot shows in several kinds of news, as it is marked, grouped and allocated. It counts once."""
     sums: Counter[object] = Counter()
     for event in events:
-        sums[type(event), event.news, getattr(event.subject, "role", "")] += lots_of(event)
+        sums[type(event), event.type, getattr(event.subject, "role", "")] += lots_of(event)
     return max(sums.values(), default=0)
 
 
@@ -98,9 +98,9 @@ def keep(approval: Approval, steps: Sequence[Command]) -> Approval:
 
 def _title(steps: Sequence[Command], first: Event) -> str:
     last, side = steps[-1], first.subject
-    if first.news in _BY_NEWS:
-        return _BY_NEWS[first.news]
-    if isinstance(side, Side) and first.news == News.MARKED:
+    if first.type in _BY_EVENT_TYPE:
+        return _BY_EVENT_TYPE[first.type]
+    if isinstance(side, Side) and first.type == EventType.MARKED:
         allocates = isinstance(last, commands.Allocate) or (isinstance(last, commands.Mark) and last.shares)
         return "Give up" if allocates else "Average" if side.averaged else "Mark"
     if isinstance(side, Side) and side.trade.purpose and isinstance(last, commands.Submit):

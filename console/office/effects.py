@@ -5,8 +5,8 @@ from decimal import Decimal
 from typing import NotRequired, TypedDict
 
 from console.clearing import subjects
-from console.clearing.events import Event, GroupEvent, News
-from console.clearing.models import End, Execution, Group, Side, Subject
+from console.clearing.events import Event, EventType, GroupEvent
+from console.clearing.models import AllocationSide, Execution, Group, Side, Subject
 from console.exact import plain
 from console.reference.instruments import Instrument
 from console.reference.models import Member, Origin
@@ -28,7 +28,7 @@ def effects_of(events: list[Event]) -> list[Effect]:
     told = (
         events if isinstance(events[0], GroupEvent) else [each for each in events if not isinstance(each, GroupEvent)]
     )
-    return [_effect(event.subject, event.news.label, lots_of(event)) for event in told]
+    return [_effect(event.subject, event.type.label, lots_of(event)) for event in told]
 
 
 def note_what_is_replaced(effects: list[Effect], member: Member) -> None:
@@ -36,10 +36,10 @@ def note_what_is_replaced(effects: list[Effect], member: Member) -> None:
     standing = subjects.find_all(member, [effect["subject"] for effect in effects])
     for effect in effects:
         if (subject := standing.get(effect["subject"])) and not isinstance(subject, Group):
-            lots = subject.allocation.quantity if isinstance(subject, End) else subject.quantity
+            lots = subject.allocation.quantity if isinstance(subject, AllocationSide) else subject.quantity
             before, after = _effect(subject, "", lots), dict(effect["terms"])
             changed = [(name, value) for name, value in before["terms"] if after.get(name) != value and name != "Note"]
-            is_other_deal = before["deal"] != effect["deal"] and effect["news"] != News.MARKED.label
+            is_other_deal = before["deal"] != effect["deal"] and effect["news"] != EventType.MARKED.label
             effect["replaces"] = [("Terms", before["deal"]), *changed] if is_other_deal else changed
 
 
@@ -52,9 +52,9 @@ def require_effects(shown: Sequence[Effect], events: list[Event]) -> None:
 def lots_of(event: Event) -> int:
     if isinstance(event, GroupEvent):
         return abs(event.change)
-    if isinstance(event.subject, Side) and event.news == News.MARKED:
+    if isinstance(event.subject, Side) and event.type == EventType.MARKED:
         return event.subject.lots_marked or event.subject.quantity
-    return event.subject.allocation.quantity if isinstance(event.subject, End) else event.subject.quantity
+    return event.subject.allocation.quantity if isinstance(event.subject, AllocationSide) else event.subject.quantity
 
 
 def _is_as_shown(effect: Effect, shown: Effect) -> bool:
@@ -64,9 +64,12 @@ def _is_as_shown(effect: Effect, shown: Effect) -> bool:
 def _effect(subject: Subject, news: str, lots: int) -> Effect:
     if isinstance(subject, Side):
         deal, terms = _deal(subject.direction, lots, subject.trade.instrument, subject.trade.price), _of_side(subject)
-    elif isinstance(subject, End):
+    elif isinstance(subject, AllocationSide):
         group = subject.allocation.group
-        deal, terms = _deal(group.direction, lots, group.instrument, subject.allocation.rounded_price), _of_end(subject)
+        deal, terms = (
+            _deal(group.direction, lots, group.instrument, subject.allocation.rounded_price),
+            _of_allocation_side(subject),
+        )
     elif isinstance(subject, Group):
         deal = _deal(subject.direction, lots or subject.quantity, subject.instrument, subject.rounded_price)
         terms = {"Kind": "Group", "Account": subject.account}
@@ -100,19 +103,19 @@ def _of_side(side: Side) -> dict[str, str]:
     }
 
 
-def _of_end(end: End) -> dict[str, str]:
-    account, origin, cti = end.claiming_account
-    if end.gives and not end.allocation.claimed_on:
-        origin, cti = end.allocation.proposed_origin, end.allocation.proposed_cti or 0
+def _of_allocation_side(allocation_side: AllocationSide) -> dict[str, str]:
+    account, origin, cti = allocation_side.claiming_account
+    if allocation_side.gives and not allocation_side.allocation.claimed_on:
+        origin, cti = allocation_side.allocation.proposed_origin, allocation_side.allocation.proposed_cti or 0
     return {
         "Kind": "Give-up",
-        "To" if end.gives else "From": end.other.member.name,
+        "To" if allocation_side.gives else "From": allocation_side.other.member.name,
         "Claiming account": account,
         "Its origin": origin and Origin(origin).label,
         "Its CTI": str(cti or ""),
-        "Residual for you": plain(end.residual) if end.residual else "",
-        "Price": "Preliminary" if end.allocation.group.preliminary else "",
-        "Note": end.allocation.note,
+        "Residual for you": plain(allocation_side.residual) if allocation_side.residual else "",
+        "Price": "Preliminary" if allocation_side.allocation.group.preliminary else "",
+        "Note": allocation_side.allocation.note,
     }
 
 

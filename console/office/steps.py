@@ -10,6 +10,9 @@ from cattrs.preconf.json import make_converter
 from console.clearing import commands
 from console.clearing.commands import Command
 
+# As version 1 stored them.
+_FORMER_NAMES = {"particulars": "pass_through"}
+
 _converter = make_converter(omit_if_default=True)
 _converter.register_unstructure_hook(Decimal, str)
 _converter.register_structure_hook(Decimal, lambda text, _: Decimal(text))
@@ -21,4 +24,8 @@ def stored(steps: Sequence[Command]) -> list[Any]:
 
 
 def restored(steps: list[Any]) -> list[Command]:
-    return [_converter.structure(fields, getattr(commands, name)) for name, fields in steps]
+    return [_converter.structure(_renamed(fields), getattr(commands, name)) for name, fields in steps]
+
+
+def _renamed(fields: dict[str, Any]) -> dict[str, Any]:
+    return {_FORMER_NAMES.get(name, name): value for name, value in fields.items()}

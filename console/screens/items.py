@@ -7,14 +7,14 @@ from functools import cached_property
 from django.urls import reverse
 
 from console.clearing.choices import AllocationState, GroupState, Role, State
-from console.clearing.models import End, Execution, Group, Side, Subject
+from console.clearing.models import AllocationSide, Execution, Group, Side, Subject
 from console.clearing.profiles import profile_of
 from console.exact import plain
 from console.reference.instruments import Instrument
 from console.reference.models import Member
 from console.screens.display import price_text
 
-ROUTES: dict[type, str] = {Side: "trade", End: "give-up", Group: "group", Execution: "execution"}
+ROUTES: dict[type, str] = {Side: "trade", AllocationSide: "give-up", Group: "group", Execution: "execution"}
 
 # A state in words, with its tone.
 Status = tuple[str, str]
@@ -70,7 +70,7 @@ class Item:
             return subject.trade.preliminary
         if isinstance(subject, Execution):
             return subject.legs[0].trade.preliminary
-        return (subject.allocation.group if isinstance(subject, End) else subject).preliminary
+        return (subject.allocation.group if isinstance(subject, AllocationSide) else subject).preliminary
 
     @property
     def lots(self) -> int:
@@ -80,7 +80,7 @@ class Item:
             subject.trade
             if isinstance(subject, Side)
             else subject.allocation.group
-            if isinstance(subject, End)
+            if isinstance(subject, AllocationSide)
             else subject
         )
         return 0 if held.contract.product.is_swap else self.quantity
@@ -97,7 +97,7 @@ def address_of(subject: Subject) -> str:
 def item_of(subject: Subject) -> Item:
     if isinstance(subject, Side):
         return _side(subject)
-    if isinstance(subject, End):
+    if isinstance(subject, AllocationSide):
         return _end(subject)
     return _group(subject) if isinstance(subject, Group) else _execution(subject)
 
@@ -145,20 +145,22 @@ def _side(side: Side) -> Item:
     )
 
 
-def _end(end: End) -> Item:
-    allocation, group = end.allocation, end.allocation.group
-    status = _status(end.role, allocation.state)
+def _end(allocation_side: AllocationSide) -> Item:
+    allocation, group = allocation_side.allocation, allocation_side.allocation.group
+    status = _status(allocation_side.role, allocation.state)
     if allocation.state == AllocationState.REVERSING:
-        status = ("Reversal asked", "quiet") if end.asked_to_reverse else ("Reversal to answer", "attention")
+        status = (
+            ("Reversal asked", "quiet") if allocation_side.asked_to_reverse else ("Reversal to answer", "attention")
+        )
     return Item(
-        end,
+        allocation_side,
         "Average price" if group.averaged else "Give-up",
-        short(end.other.member),
+        short(allocation_side.other.member),
         group.direction,
         allocation.quantity,
         *_named(group.instrument),
         price_text(allocation.rounded_price, group.price_type, group.contract.product),
-        end.claiming_account.account,
+        allocation_side.claiming_account.account,
         status,
         allocation.waiting_since,
     )

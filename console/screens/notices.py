@@ -4,7 +4,7 @@ from django.contrib import messages
 from django.http import HttpRequest
 from django.utils.html import format_html
 
-from console.clearing.models import Allocation, End, Side, Subject
+from console.clearing.models import Allocation, AllocationSide, Side, Subject
 from console.reference.models import Member
 from console.screens.items import item_of
 
@@ -13,12 +13,12 @@ def announce(request: HttpRequest, done: str, subject: Subject, *, booked: bool 
     item = item_of(subject)
     what = f": {item.headline}" if item.quantity else ""
     messages.success(request, format_html('{} <a href="{}">{}</a>{}.', done, item.address, subject.number, what))
-    if booked and isinstance(subject, Side | End):
-        warn_if_unlisted(request, subject.allocation if isinstance(subject, End) else subject)
+    if booked and isinstance(subject, Side | AllocationSide):
+        warn_if_unlisted(request, subject.allocation if isinstance(subject, AllocationSide) else subject)
 
 
-def what_was_given(end: End) -> str:
-    item = item_of(end)
+def what_was_given(allocation_side: AllocationSide) -> str:
+    item = item_of(allocation_side)
     return f"Gave up {item.quantity:,} to {item.opposite}: {item.status[0].lower()}."
 
 

@@ -1,7 +1,7 @@
 from django.urls import URLPattern, URLResolver, include, path
 
 from console.clearing.actions import Action
-from console.clearing.models import End, Execution, Group, Side
+from console.clearing.models import AllocationSide, Execution, Group, Side
 from console.screens import downloads
 from console.screens.bulk import views as bulk
 from console.screens.inspector import inspector
@@ -51,7 +51,7 @@ urlpatterns = [
         path("split/", splits.split, name="trade-split"),
     ),
     path("give-ups/", give_ups, name="give-ups"),
-    pages_of("give-ups", End, path("sub-allocate/", allocations.sub_allocate, name="give-up-sub-allocate")),
+    pages_of("give-ups", AllocationSide, path("sub-allocate/", allocations.sub_allocate, name="give-up-sub-allocate")),
     path("groups/", groups, name="groups"),
     pages_of("groups", Group, path("allocate/", allocations.allocate, name="group-allocate")),
     path("reported/", executions, name="executions"),

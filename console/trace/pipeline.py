@@ -151,7 +151,7 @@ class _Handler:
             sessions = self._own_sessions() if is_answer else _sessions_of(part.member) if part.is_alleged else []
             if part.role == Role.BUREAU:
                 message = _for_client(part.member, part.report.member.code) + message
-            entry = self._send(part.member, message, sessions, subject=part.number, news=told.event.name.lower())
+            entry = self._send(part.member, message, sessions, subject=part.number, event_type=told.event.name.lower())
             answers += [entry] if is_answer else []
         return answers[0]
 
@@ -169,18 +169,20 @@ class _Handler:
         sessions: list[FixSession],
         *,
         subject: int | None = None,
-        news: str = "",
+        event_type: str = "",
         refusal: str = "",
     ) -> Entry:
         """The journal's copy is addressed to the member, and numbered in its feed. Each session has its own header."""
         store.post(sessions, message, self.day.today)
         entry = self.journal.blank(member, Entry.Direction.OUT)
         values = COMP_ID, SUB_ID, member.code, str(entry.number), written(entry.at)
-        return self._append(entry, encode([*zip(_ADDRESSING, values, strict=True), *message]), subject, news, refusal)
+        return self._append(
+            entry, encode([*zip(_ADDRESSING, values, strict=True), *message]), subject, event_type, refusal
+        )
 
-    def _append(self, entry: Entry, body: str, subject: int | None, news: str, refusal: str) -> Entry:
+    def _append(self, entry: Entry, body: str, subject: int | None, event_type: str, refusal: str) -> Entry:
         entry.format, entry.body = Entry.Format.FIX, body
-        entry.subject, entry.news, entry.refusal = subject, news, refusal
+        entry.subject, entry.event_type, entry.refusal = subject, event_type, refusal
         return self.journal.append(entry)
 
 

@@ -11,7 +11,7 @@ from console.clearing.commands import (
     Booking,
     Command,
     GroupTerms,
-    Particulars,
+    PassThrough,
     ReportExecution,
     Share,
     SideReport,
@@ -38,7 +38,7 @@ _ALWAYS_READ = ("ticker", "contract", "year", "type", "sender")
 _TRAITS = {
     "auto_accept": "auto_accept",
     **dict.fromkeys(("trader", "entering_trader"), "names_traders"),
-    **dict.fromkeys(("average_price", "rounded_price", "average_id"), "particulars"),
+    **dict.fromkeys(("average_price", "rounded_price", "average_id"), "pass_through"),
 }
 
 
@@ -70,7 +70,7 @@ def _transfer_or_trade(row: RowReader, directory: Directory) -> Submit:
     among_trades = "trade_type" in row.notation.table.places and not row["reason"]
     terms, instrument = _terms(row, directory, None if among_trades else TradeType.TRANSFER)
     residual, upfront = row.number("residual"), row.number("upfront")
-    if residual and profile.particulars:
+    if residual and profile.pass_through_fields:
         residual *= terms.quantity or 0
     stated = {AmountType.RESIDUAL: residual or None, AmountType.UPFRONT: upfront}
     amounts = {kind: amount for kind, amount in stated.items() if amount is not None}
@@ -92,7 +92,7 @@ def _transfer_or_trade(row: RowReader, directory: Directory) -> Submit:
         auto_accept=bool(row.word("auto_accept", words.YES_OR_NO, "yes or no")),
         execution_id=row.text("execution_id"),
         original_id=row.code("original_id", str),
-        particulars=_average(row, instrument, terms.price) if reason == Reason.AVERAGE_PRICE else Particulars(),
+        pass_through=_average(row, instrument, terms.price) if reason == Reason.AVERAGE_PRICE else PassThrough(),
     )
 
 
@@ -151,9 +151,9 @@ def _booking(row: RowReader, prefix: str = "") -> Booking:
     )
 
 
-def _average(row: RowReader, instrument: Instrument | None, price: Decimal | None) -> Particulars:
+def _average(row: RowReader, instrument: Instrument | None, price: Decimal | None) -> PassThrough:
     average = _price(row, "average_price", instrument)
-    return Particulars(
+    return PassThrough(
         average_price=price if average is None else average,
         rounded_price=_price(row, "rounded_price", instrument),
         average_id=row.text("average_id"),

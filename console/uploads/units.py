@@ -113,7 +113,7 @@ class Units:
             return f"names another currency than the contract's, which is {currency}."
         unit = unit.difference(_CURRENCIES)
         if name in ("residual", "upfront"):
-            each = name == "residual" and profile_of(self._member).particulars
+            each = name == "residual" and profile_of(self._member).pass_through_fields
             fits = unit <= (_LOTS | {"each"} if each else {"total", "amount"}) | {"cash"}
             return None if fits else f"names another unit than {currency} {'a contract' if each else 'in all'}."
         return self._against_price(name, unit, row, instrument)

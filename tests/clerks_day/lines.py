@@ -97,7 +97,7 @@ class Feeds:
         """
         asked, ruled = None, {}
         entries = Entry.objects.filter(house=self.house, direction="out", position__gt=self._position)
-        columns = "position", "member__code", "channel", "news", "body"
+        columns = "position", "member__code", "channel", "event_type", "body"
         for position, firm, channel, news, body in entries.order_by("position").values_list(*columns):
             self._position = position
             if firm not in self.readers:

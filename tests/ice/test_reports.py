@@ -4,7 +4,7 @@ from decimal import Decimal
 
 import pytest
 
-from console.clearing.events import News
+from console.clearing.events import EventType
 from console.engine.business_day import set_business_date
 from console.fixml.ice.reports import _ACTIONS
 from console.journal.models import Entry
@@ -112,7 +112,7 @@ def test_every_kind_of_report_has_what_2_2_1_requires(
     juniper.does(xml.request("10", sent))
 
     told = Entry.objects.filter(house="ICE", direction="out", body__startswith="<TrdCaptRpt ")
-    assert {News(entry.news) for entry in told} == set(_ACTIONS)
+    assert {EventType(entry.event_type) for entry in told} == set(_ACTIONS)
     reports = messages_in(tag("FIXML", *(entry.body for entry in told)))
     assert {repr(report): faults(report) for report in reports if faults(report)} == {}
 

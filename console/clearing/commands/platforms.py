@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from console.clearing.choices import Direction, Job, Session, Venue
-from console.clearing.commands.trades import Booking, Particulars, Terms
+from console.clearing.commands.trades import Booking, PassThrough, Terms
 from console.reference.instruments import ContractName
 
 
@@ -56,7 +56,7 @@ class FromPlatform:
     session: Session | None = None
     executed_at: datetime | None = None
     seen_version: int | None = None
-    particulars: Particulars = field(default_factory=Particulars)
+    pass_through: PassThrough = field(default_factory=PassThrough)
 
 
 class ReportExecution(FromPlatform):

@@ -64,7 +64,7 @@ def sized(shares: tuple[Share, ...], whole: int | None) -> tuple[Share, ...]:
 
 
 @dataclass(frozen=True)
-class Particulars:
+class PassThrough:
     """What a trade carries along as it was sent."""
 
     # That a trade at settlement is a block, or what kind of trade a transfer adjusts.
@@ -91,7 +91,7 @@ class Submit:
     original_id: str | None = None
     # In place of the opposite firm. Each gets a transfer of its own.
     receivers: tuple[Share, ...] = ()
-    particulars: Particulars = Particulars()
+    pass_through: PassThrough = PassThrough()
     # The version of the original that a screen showed.
     seen_version: int | None = None
     # As a screen's button says it. For a message, it follows from the firm, the account and the reason.

@@ -5,11 +5,11 @@ from decimal import Decimal
 
 from console.clearing.books import Books
 from console.clearing.choices import Role, State, TradeType
-from console.clearing.events import Event, ExecutionEvent, GroupEvent, News, save, tell, tell_both
+from console.clearing.events import Event, EventType, ExecutionEvent, GroupEvent
 from console.clearing.giveups import membership
 from console.clearing.giveups.allocations import post_both
 from console.clearing.giveups.averages import residual_for
-from console.clearing.models import End, Execution, Group, Side, Trade
+from console.clearing.models import AllocationSide, Execution, Group, Side, Trade
 from console.reference.models import SettlementPrice
 
 _TOLD = (State.UNMATCHED, State.REJECTED, State.MATCHED)
@@ -20,14 +20,14 @@ def apply(settlement: SettlementPrice, books: Books) -> list[Event]:
     trades = Trade.objects.filter(type=TradeType.TAS, contract=settlement.contract_id, trade_date=settlement.date)
     trades = trades.exclude(preliminary=False, price=settlement.price).exclude(sides__state=State.CANCELLED)
     repriced = list(trades.values_list("pk", flat=True))
-    Trade.objects.filter(pk__in=repriced).update(price=settlement.price, preliminary=False)
+    books.update_all(Trade.objects.filter(pk__in=repriced), price=settlement.price, preliminary=False)
 
     sides = Side.objects.in_full().filter(trade__in=repriced).order_by("pk")
-    events: list[Event] = [tell(side, News.PRICED) for side in sides if side.state in _TOLD]
+    events: list[Event] = [books.emit(side, EventType.PRICED) for side in sides if side.state in _TOLD]
     for execution in Execution.objects.filter(reported_sides__sides__in=sides).distinct().order_by("pk"):
         execution.price = execution.price if execution.is_spread else settlement.price
-        save(execution)
-        events.append(ExecutionEvent(News.PRICED, execution))
+        books.save_version(execution)
+        events.append(ExecutionEvent(EventType.PRICED, execution))
     for group in Group.objects.in_full().filter(sides__in=sides).distinct().order_by("pk"):
         fills: Counter[Decimal] = Counter()
         for price, lots in group.sides.values_list("trade__price", "lots_marked"):
@@ -46,15 +46,15 @@ def finalise(books: Books) -> list[Event]:
 
 
 def _pass_on(group: Group, books: Books) -> list[Event]:
-    save(group)
-    events: list[Event] = [GroupEvent(News.PRICED, group)]
+    books.save_version(group)
+    events: list[Event] = [GroupEvent(EventType.PRICED, group)]
     for allocation in group.allocations.in_full().live().order_by("pk"):
         allocation.price, allocation.rounded_price = group.price, group.rounded_price
         paid = allocation.residual
         allocation.residual = residual_for(allocation.quantity, group.residual, group.quantity, books.profile)
         if allocation.claimed_on and allocation.residual != paid:
             post_both(allocation, 0, allocation.residual - paid, books)
-        events += tell_both(End(allocation, Role.EXECUTING), News.PRICED)
+        events += books.emit_both(AllocationSide(allocation, Role.EXECUTING), EventType.PRICED)
         if onward := allocation.onward_group:
             onward.price, onward.rounded_price, onward.residual = group.price, group.rounded_price, allocation.residual
             events += _pass_on(onward, books)

@@ -9,9 +9,9 @@ from console.clearing import positions
 from console.clearing.books import Books
 from console.clearing.choices import UNCLAIMED, AllocationState, Role, State
 from console.clearing.end_of_day import final_prices
-from console.clearing.events import Event, ExecutionEvent, News, PositionEvent, save, tell, tell_both
+from console.clearing.events import Event, EventType, ExecutionEvent, PositionEvent
 from console.clearing.giveups.allocations import withdraw
-from console.clearing.models import Allocation, End, Execution, Movement, Posting, Side
+from console.clearing.models import Allocation, AllocationSide, Execution, Movement, Posting, Side
 from console.clearing.models.giveups import OPEN_ALLOCATION
 from console.clearing.models.trades import OPEN_EXECUTION, OPEN_SIDE
 from console.clearing.trades import challenges, declines
@@ -38,38 +38,42 @@ def cancel_unclaimed_trades(books: Books) -> Iterator[Event]:
 def cancel_held_executions(books: Books) -> Iterator[Event]:
     for execution in Execution.objects.filter(OPEN_EXECUTION, _overdue(books)).order_by("number"):
         books.move(execution, State.CANCELLED)
-        save(execution)
-        yield ExecutionEvent(News.CANCELLED, execution)
+        books.save_version(execution)
+        yield ExecutionEvent(EventType.CANCELLED, execution)
         for party in execution.buyer_and_seller:
             yield from (_cancel(leg, books) for leg in party.legs if leg.state in (*_UNMATCHED, State.ACCEPTED))
 
 
 def cancel_unclaimed_allocations(books: Books) -> Iterator[Event]:
     for allocation in _overdue_allocations(books, *UNCLAIMED):
-        yield from withdraw(End(allocation, Role.EXECUTING), books)
+        yield from withdraw(AllocationSide(allocation, Role.EXECUTING), books)
 
 
 def withdraw_unanswered_reversals(books: Books) -> Iterator[Event]:
     for allocation in _overdue_allocations(books, AllocationState.REVERSING):
         books.move(allocation, AllocationState.CLAIMED)
-        yield from tell_both(End(allocation, Role(allocation.reversal_asked_by)), News.REVERSAL_WITHDRAWN)
+        yield from books.emit_both(
+            AllocationSide(allocation, Role(allocation.reversal_asked_by)), EventType.REVERSAL_WITHDRAWN
+        )
 
 
 def close_expired_positions(books: Books) -> list[Posting]:
     """Looks at every expired contract, since a late claim or reversal opens a position in one again."""
     opens = books.house.next_business_date()
-    return Posting.objects.bulk_create(
+    postings = [
         Posting(**held.held_in, quantity=-held.net, movement=Movement.EXPIRED, business_date=books.business_date)
         for held in positions.of_house(books.house)
         if held.net and held.instrument.contract.expires < opens
-    )
+    ]
+    books.save(*postings)
+    return postings
 
 
 def roll_positions(books: Books) -> Iterator[PositionEvent]:
     """Comes after the steps, when nothing more will move."""
     held = positions.of_house(books.house)
-    positions.keep(books.house, held)
-    return (PositionEvent(News.POSITION, account) for account in positions.by_position_account(held))
+    books.save(*positions.closing_rows(books.house, held))
+    return (PositionEvent(EventType.POSITION, account) for account in positions.by_position_account(held))
 
 
 STEPS = [
@@ -99,4 +103,4 @@ def _cancel(side: Side, books: Books) -> Event:
     # The report must not name whoever last touched it as having done this.
     side.changed_by = ""
     books.move(side, State.CANCELLED)
-    return tell(side, News.CANCELLED)
+    return books.emit(side, EventType.CANCELLED)

@@ -8,10 +8,10 @@ from console.clearing.actions import Action
 from console.clearing.books import Actor, Books
 from console.clearing.choices import AllocationState, Direction, Role, lots_left
 from console.clearing.commands import CancelAllocations, ChangeAllocations, ClaimAllocations, RefuseAllocations, Share
-from console.clearing.events import AllocationEvent, Event, News, save, tell_both
+from console.clearing.events import AllocationEvent, Event, EventType
 from console.clearing.giveups.averages import residual_for
-from console.clearing.giveups.instructions import ends_named
-from console.clearing.models import ID_LENGTH, Allocation, End, Group, Movement, Side, long_id
+from console.clearing.giveups.instructions import allocation_sides_named
+from console.clearing.models import ID_LENGTH, Allocation, AllocationSide, Group, Movement, Side, long_id
 from console.clearing.texts import checked_note, checked_text
 from console.clearing.trades.accounts import (
     book_account,
@@ -26,7 +26,6 @@ from console.clearing.trades.terms import checked_quantity, named_member, requir
 from console.reference.instruments import Instrument
 from console.reference.models import Cti, Exchange, Member, Origin
 from console.refusals import Field, Refused, in_row
-from console.storage import sql
 
 
 def offer(group: Group, shares: tuple[Share, ...], books: Books, directed_by: Side | None = None) -> list[Event]:
@@ -41,7 +40,7 @@ def offer(group: Group, shares: tuple[Share, ...], books: Books, directed_by: Si
             allocation.price, allocation.rounded_price = group.price, group.rounded_price
             _address(allocation, named_member(share.firm, books, Field.SHARE_FIRM), share.exchange, books)
             _fill_in(allocation, share, checked_quantity(share.quantity, Field.SHARE_QUANTITY), books)
-            events += _allege(allocation, News.ALLOCATED, News.ALLOCATED, books)
+            events += _allege(allocation, EventType.ALLOCATED, EventType.ALLOCATED, books)
     return events
 
 
@@ -49,44 +48,55 @@ def change(command: ChangeAllocations, actor: Actor, books: Books) -> list[Event
     if len(command.shares) > 1:
         _shrink_first(replace(command, quantity=None), actor, books)
     events: list[Event] = []
-    for end, share in ends_named(Action.CHANGE_TERMS, command, actor, books):
-        allocation = end.allocation
+    for allocation_side, share in allocation_sides_named(Action.CHANGE_TERMS, command, actor, books):
+        allocation = allocation_side.allocation
         member = named_member(share.firm or allocation.member.code, books, Field.SHARE_FIRM)
         stays = member == allocation.member and (not share.exchange or _is_named(allocation.exchange, share.exchange))
         replaced = [] if stays else [_replace_firm(allocation, member, share.exchange, books)]
         quantity = allocation.quantity if share.quantity is None else share.quantity
         _fill_in(allocation, share, checked_quantity(quantity, Field.SHARE_QUANTITY), books)
-        ours, theirs = _allege(allocation, News.UPDATED, News.ALLOCATED if replaced else News.UPDATED, books)
+        ours, theirs = _allege(
+            allocation, EventType.UPDATED, EventType.ALLOCATED if replaced else EventType.UPDATED, books
+        )
         events += [ours, *replaced, theirs]
     return events
 
 
 def cancel(command: CancelAllocations, actor: Actor, books: Books) -> list[Event]:
-    return [event for end, _ in ends_named(Action.CANCEL, command, actor, books) for event in withdraw(end, books)]
+    return [
+        event
+        for allocation_side, _ in allocation_sides_named(Action.CANCEL, command, actor, books)
+        for event in withdraw(allocation_side, books)
+    ]
 
 
 def claim(command: ClaimAllocations, actor: Actor, books: Books) -> list[Event]:
     events: list[Event] = []
-    for end, share in ends_named(Action.CLAIM, command, actor, books):
-        recognise_alleged(end.allocation, books)
-        book_account(end.allocation, without_listed(end.allocation, share.booking, books), books, Field.SHARE_ACCOUNT)
-        _take_up(end.allocation, books)
-        events += tell_both(end, News.CLAIMED)
+    for allocation_side, share in allocation_sides_named(Action.CLAIM, command, actor, books):
+        recognise_alleged(allocation_side.allocation, books)
+        book_account(
+            allocation_side.allocation,
+            without_listed(allocation_side.allocation, share.booking, books),
+            books,
+            Field.SHARE_ACCOUNT,
+        )
+        _take_up(allocation_side.allocation, books)
+        events += books.emit_both(allocation_side, EventType.CLAIMED)
     return events
 
 
 def refuse(command: RefuseAllocations, actor: Actor, books: Books) -> list[Event]:
     events: list[Event] = []
-    for end, _ in ends_named(Action.REFUSE, command, actor, books):
-        books.move(end.allocation, AllocationState.REFUSED, checked_note(command.note))
-        events += tell_both(end, News.REFUSED)
+    for allocation_side, _ in allocation_sides_named(Action.REFUSE, command, actor, books):
+        books.move(allocation_side.allocation, AllocationState.REFUSED, checked_note(command.note))
+        events += books.emit_both(allocation_side, EventType.REFUSED)
     return events
 
 
-def withdraw(end: End, books: Books) -> list[Event]:
-    books.move(end.allocation, AllocationState.CANCELLED)
-    hold(end.allocation.group, -end.allocation.quantity, books)
-    return tell_both(end, News.CANCELLED)
+def withdraw(allocation_side: AllocationSide, books: Books) -> list[Event]:
+    books.move(allocation_side.allocation, AllocationState.CANCELLED)
+    hold(allocation_side.allocation.group, -allocation_side.allocation.quantity, books)
+    return books.emit_both(allocation_side, EventType.CANCELLED)
 
 
 def hold(group: Group, lots: int, books: Books) -> None:
@@ -96,14 +106,14 @@ def hold(group: Group, lots: int, books: Books) -> None:
     if not group.free:
         group.waiting_since = books.now
     group.allocated, group.business_date = group.allocated + lots, books.business_date
-    save(group)
+    books.save_version(group)
 
 
 def post(allocation: Allocation, lots: int, books: Books) -> None:
     """Moves lots from the executing firm to the claiming firm, or back."""
     group = allocation.group
     group.claimed += lots
-    group.save(update_fields=["claimed"])
+    books.save(group)
     post_both(allocation, lots, allocation.residual if lots > 0 else -allocation.residual, books)
 
 
@@ -113,21 +123,25 @@ def post_both(allocation: Allocation, lots: int, residual: Decimal, books: Books
     postings = books.posting(allocation.group, -onset), books.posting(allocation, onset)
     for posting, cash in zip(postings, (-residual, residual), strict=True):
         posting.allocation, posting.movement, posting.residual = allocation, Movement.GIVEN_UP, cash
-    sql.insert(postings)
+    books.save(*postings)
 
 
 def _shrink_first(command: ChangeAllocations, actor: Actor, books: Books) -> None:
     """So that lots can move from one allocation to another, in whatever order the two are named."""
-    for end, share in ends_named(Action.CHANGE_TERMS, command, actor, books):
-        allocation = end.allocation
+    for allocation_side, share in allocation_sides_named(Action.CHANGE_TERMS, command, actor, books):
+        allocation = allocation_side.allocation
         if share.quantity and 0 < share.quantity < allocation.quantity:
             hold(allocation.group, share.quantity - allocation.quantity, books)
             allocation.quantity = share.quantity
-            allocation.save(update_fields=["quantity"])
+            books.save(allocation)
 
 
 def _first_fill(group: Group) -> str:
-    return End(group.source, Role.CLAIMING).secondary_id if group.source else group.sides.earliest("pk").secondary_id
+    return (
+        AllocationSide(group.source, Role.CLAIMING).secondary_id
+        if group.source
+        else group.sides.earliest("pk").secondary_id
+    )
 
 
 def _address(allocation: Allocation, member: Member, exchange: str | None, books: Books) -> None:
@@ -172,14 +186,14 @@ def _fill_in(allocation: Allocation, share: Share, quantity: int, books: Books) 
     allocation.proposed_cti = proposal.cti
 
 
-def _allege(allocation: Allocation, ours: News, theirs: News, books: Books) -> list[Event]:
+def _allege(allocation: Allocation, ours: EventType, theirs: EventType, books: Books) -> list[Event]:
     books.move(allocation, AllocationState.PENDING)
-    save(allocation)
+    books.save_version(allocation)
     if allocation.member == allocation.group.member:
         _take_up(allocation, books)
-        save(allocation)
-    end = End(allocation, Role.EXECUTING)
-    return [AllocationEvent(ours, end), AllocationEvent(theirs, end.other)]
+        books.save_version(allocation)
+    allocation_side = AllocationSide(allocation, Role.EXECUTING)
+    return [AllocationEvent(ours, allocation_side), AllocationEvent(theirs, allocation_side.other)]
 
 
 def _take_up(allocation: Allocation, books: Books) -> None:
@@ -196,8 +210,8 @@ def _replace_firm(allocation: Allocation, member: Member, exchange: str | None, 
     as_told = copy(allocation)
     as_told.pk = as_told.number = None
     books.move(as_told, AllocationState.CANCELLED)
-    save(as_told)
+    books.save_version(as_told)
     allocation.account, allocation.origin, allocation.cti = "", Origin.CUSTOMER, Cti.CUSTOMER
     allocation.proposed_account, allocation.proposed_origin, allocation.proposed_cti = "", "", None
     _address(allocation, member, exchange, books)
-    return AllocationEvent(News.CANCELLED, End(as_told, Role.CLAIMING))
+    return AllocationEvent(EventType.CANCELLED, AllocationSide(as_told, Role.CLAIMING))

@@ -6,10 +6,10 @@ from console.clearing.actions import Action
 from console.clearing.books import Actor, Books
 from console.clearing.choices import UNCLAIMED, GiveUpMark, GroupState, Role
 from console.clearing.commands import Allocate, CancelGroup, CompleteGroup, OnGroup, ReopenGroup
-from console.clearing.events import Event, GroupEvent, News, save
+from console.clearing.events import Event, EventType, GroupEvent
 from console.clearing.giveups.allocations import offer, withdraw
 from console.clearing.giveups.instructions import group_named, require_total
-from console.clearing.models import End, Group
+from console.clearing.models import AllocationSide, Group
 from console.refusals import Field, Refused
 
 
@@ -23,12 +23,12 @@ def complete(command: CompleteGroup, actor: Actor, books: Books) -> list[Event]:
     group = _whole_group(Action.COMPLETE, command, actor, books)
     if group.sides.filter(trade__preliminary=True).exists():
         raise Refused(Field.ACTION, "A trade in this group has a preliminary price. Wait for the settlement price.")
-    return [_moved(group, GroupState.COMPLETE, News.COMPLETED, books)]
+    return [_moved(group, GroupState.COMPLETE, EventType.COMPLETED, books)]
 
 
 def reopen(command: ReopenGroup, actor: Actor, books: Books) -> list[Event]:
     group = _whole_group(Action.REOPEN, command, actor, books)
-    return [_moved(group, GroupState.OPEN, News.REOPENED, books)]
+    return [_moved(group, GroupState.OPEN, EventType.REOPENED, books)]
 
 
 def cancel(command: CancelGroup, actor: Actor, books: Books) -> list[Event]:
@@ -37,10 +37,12 @@ def cancel(command: CancelGroup, actor: Actor, books: Books) -> list[Event]:
 
 def dissolve(group: Group, books: Books) -> list[Event]:
     unclaimed = group.allocations.filter(state__in=UNCLAIMED).select_related("member", "exchange").order_by("number")
-    reports = [event for each in unclaimed for event in withdraw(End(each, Role.EXECUTING), books)]
-    group.sides.update(group=None, lots_marked=0, mark=GiveUpMark.OFF, averaged=False, version=F("version") + 1)
+    reports = [event for each in unclaimed for event in withdraw(AllocationSide(each, Role.EXECUTING), books)]
+    books.update_all(
+        group.sides.all(), group=None, lots_marked=0, mark=GiveUpMark.OFF, averaged=False, version=F("version") + 1
+    )
     lost, group.quantity, group.fills = group.quantity, 0, {}
-    return [_moved(group, GroupState.CANCELLED, News.CANCELLED, books, -lost), *reports]
+    return [_moved(group, GroupState.CANCELLED, EventType.CANCELLED, books, -lost), *reports]
 
 
 def _whole_group(action: Action, command: OnGroup, actor: Actor, books: Books) -> Group:
@@ -49,7 +51,7 @@ def _whole_group(action: Action, command: OnGroup, actor: Actor, books: Books) -
     return group
 
 
-def _moved(group: Group, state: GroupState, news: News, books: Books, change: int = 0) -> GroupEvent:
+def _moved(group: Group, state: GroupState, event_type: EventType, books: Books, change: int = 0) -> GroupEvent:
     books.move(group, state)
-    save(group)
-    return GroupEvent(news, group, change)
+    books.save_version(group)
+    return GroupEvent(event_type, group, change)

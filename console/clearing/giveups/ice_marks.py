@@ -6,10 +6,10 @@ from console.clearing.actions import Action, require
 from console.clearing.books import Actor, Books, require_lots_seen, require_version
 from console.clearing.choices import UNCLAIMED, GiveUpMark, Role, State, TradeType
 from console.clearing.commands import Booking, Mark, Share, sized
-from console.clearing.events import Event, News, SideEvent, made_by, save, tell
+from console.clearing.events import Event, EventType, SideEvent, made_by
 from console.clearing.giveups import membership, splits
 from console.clearing.giveups.allocations import offer, withdraw
-from console.clearing.models import Allocation, End, Side
+from console.clearing.models import Allocation, AllocationSide, Side
 from console.clearing.texts import checked_text
 from console.clearing.trades import challenges, one_sided
 from console.clearing.trades.agreement import require_agreement
@@ -43,16 +43,16 @@ def mark(command: Mark, actor: Actor, books: Books) -> list[Event]:
     if shares and named_member(shares[0].firm, books, Field.SHARE_FIRM) == side.member:
         require(Action.REBOOK, side, books.house)
         splits.book_part(side, shares[0], actor, books)
-        return [tell(side, News.UPDATED)]
+        return [books.emit(side, EventType.UPDATED)]
 
     withdrawn = [] if give_up else _withdraw_directed(side, books)
     events = _regroup(side, average_id or ("" if give_up else None), command, actor, books)
     side.mark, side.averaged = give_up, averaged
-    save(side)
+    books.save_version(side)
     if shares and side.group:
         events += offer(side.group, shares, books, side)
     return [
-        SideEvent(News.MARKED if give_up or averaged else News.UNMARKED, side, made_by(events)),
+        SideEvent(EventType.MARKED if give_up or averaged else EventType.UNMARKED, side, made_by(events)),
         *events,
         *withdrawn,
     ]
@@ -90,7 +90,7 @@ def directed_allocation(side: Side) -> Allocation | None:
 
 def _withdraw_directed(side: Side, books: Books) -> list[Event]:
     allocation = directed_allocation(side)
-    return withdraw(End(allocation, Role.EXECUTING), books) if allocation else []
+    return withdraw(AllocationSide(allocation, Role.EXECUTING), books) if allocation else []
 
 
 def _regroup(side: Side, average_id: str | None, command: Mark, actor: Actor, books: Books) -> list[Event]:

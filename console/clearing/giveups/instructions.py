@@ -8,7 +8,7 @@ from django.db.models import Q
 from console.clearing.actions import Action, require
 from console.clearing.books import Actor, Books, require_version
 from console.clearing.commands import GroupTerms, Instruction, OnAllocations, OnGroup, Share
-from console.clearing.models import End, Group, number_in
+from console.clearing.models import AllocationSide, Group, number_in
 from console.clearing.subjects import find_group
 from console.clearing.trades.agreement import require_booking, require_same, require_same_account
 from console.clearing.trades.terms import require_lots, require_shares
@@ -33,21 +33,23 @@ def group_named(action: Action, command: OnGroup, actor: Actor, books: Books) ->
     return group
 
 
-def ends_named(action: Action, command: OnAllocations, actor: Actor, books: Books) -> Iterator[tuple[End, Share]]:
+def allocation_sides_named(
+    action: Action, command: OnAllocations, actor: Actor, books: Books
+) -> Iterator[tuple[AllocationSide, Share]]:
     """Each is read after the one before has been dealt with, so that two of one group see each other's effect."""
     actor.require_member("give instructions")
     require_shares(command.shares)
     total = 0
     for row, share in enumerate(command.shares):
         with in_row("allocation", row, of=command.shares):
-            end = books.own_end(
+            allocation_side = books.own_allocation_side(
                 actor, needed(share.allocation_id, Field.ALLOCATION_ID, "The allocation's ID is needed.")
             )
-            require_version(end, command.seen_version)
-            require(action, end, books.house)
-            _require_allocation(action, command, share, end)
-        yield end, share
-        total += end.allocation.quantity
+            require_version(allocation_side, command.seen_version)
+            require(action, allocation_side, books.house)
+            _require_allocation(action, command, share, allocation_side)
+        yield allocation_side, share
+        total += allocation_side.allocation.quantity
     require_total(command, total)
 
 
@@ -56,18 +58,22 @@ def require_total(command: Instruction, total: int) -> None:
         raise Refused(Field.QUANTITY, f"The instruction is about {total:,} lots, not {command.quantity:,}.")
 
 
-def _require_allocation(action: Action, command: OnAllocations, share: Share, end: End) -> None:
-    allocation = end.allocation
-    _require_terms(command.terms, allocation.group, allocation.price, allocation.rounded_price, told_all=end.gives)
-    if end.gives and command.group_id:
+def _require_allocation(action: Action, command: OnAllocations, share: Share, allocation_side: AllocationSide) -> None:
+    allocation = allocation_side.allocation
+    _require_terms(
+        command.terms, allocation.group, allocation.price, allocation.rounded_price, told_all=allocation_side.gives
+    )
+    if allocation_side.gives and command.group_id:
         require_same(Field.GROUP_ID, "allocation's group", command.group_id, str(allocation.group.number))
     if action != Action.CHANGE_TERMS:
         require_same(Field.SHARE_QUANTITY, "allocation's quantity", share.quantity, allocation.quantity)
         firm = share.firm and Member.full_code(share.firm)
         require_same(Field.SHARE_FIRM, "allocation's claiming firm", firm, allocation.member.code)
         if len(command.shares) == 1:
-            require_same(Field.RESIDUAL, "allocation's residual, for you,", command.terms.residual, end.residual)
-    if action not in _BOOKING and (account := end.claiming_account.account):
+            require_same(
+                Field.RESIDUAL, "allocation's residual, for you,", command.terms.residual, allocation_side.residual
+            )
+    if action not in _BOOKING and (account := allocation_side.claiming_account.account):
         require_same_account(Field.SHARE_ACCOUNT, "allocation's account", share.booking.account, account)
 
 

@@ -4,7 +4,7 @@ from console.clearing.actions import Action, side_for
 from console.clearing.books import Actor, Books, require_lots_seen
 from console.clearing.choices import GiveUpMark
 from console.clearing.commands import Mark, sized
-from console.clearing.events import Event, News, SideEvent, made_by, save
+from console.clearing.events import Event, EventType, SideEvent, made_by
 from console.clearing.giveups import ice_marks, membership
 from console.clearing.giveups.allocations import offer
 from console.clearing.models import Side
@@ -15,7 +15,7 @@ from console.refusals import Field, Refused, needed
 
 
 def mark(command: Mark, actor: Actor, books: Books) -> list[Event]:
-    if books.profile.marks_apart:
+    if books.profile.exclusive_marks:
         return ice_marks.mark(command, actor, books)
     turns_on = command.turns_on
     if not (turns_on or _turns_off(command, books.own_side(actor, command.trade_id))):
@@ -36,9 +36,9 @@ def mark(command: Mark, actor: Actor, books: Books) -> list[Event]:
     kept = GiveUpMark.UNDIRECTED if turns_on and side.mark and command.give_up is None else GiveUpMark.OFF
     side.mark, side.changed_by, side.taken_over = command.give_up or kept, actor.signature_for(side.member), True
     side.averaged = bool(average_id)
-    save(side)
+    books.save_version(side)
     reports = _give_up(command, side, side.lots_marked - given, books) if side.mark == GiveUpMark.DIRECTED else []
-    return [SideEvent(News.MARKED if turns_on else News.UNMARKED, side, made_by(reports)), *alerts, *reports]
+    return [SideEvent(EventType.MARKED if turns_on else EventType.UNMARKED, side, made_by(reports)), *alerts, *reports]
 
 
 def _turns_off(command: Mark, side: Side) -> bool:

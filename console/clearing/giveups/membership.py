@@ -8,7 +8,7 @@ from typing import Any
 from console.clearing.actions import what_is_left
 from console.clearing.books import Books
 from console.clearing.choices import Direction, GroupState, PriceType, lots_left
-from console.clearing.events import GroupEvent, News, save
+from console.clearing.events import EventType, GroupEvent
 from console.clearing.giveups.averages import Average
 from console.clearing.models import Group, Side
 from console.clearing.models.giveups import GroupQuerySet
@@ -70,7 +70,7 @@ def join(side: Side, average_id: str, books: Books, seen_version: int | None = N
     if seen_version not in (None, group.version if group else 0):
         now = f"Group {group.number} has this ID now, with {group.quantity:,} lots" if group else "Its group has gone"
         raise Refused(Field.AVERAGE_ID, f"{now}. That was not shown, so nothing was done. Look at the preview again.")
-    news = News.GREW if group else News.OPENED
+    event_type = EventType.GREW if group else EventType.OPENED
     if group is None:
         group = Group(
             **_traits(side),
@@ -82,7 +82,7 @@ def join(side: Side, average_id: str, books: Books, seen_version: int | None = N
         books.move(group, GroupState.OPEN if average_id else GroupState.COMPLETE)
     side.group, side.lots_marked = group, side.lots_left
     _add(group, side.trade.price, side.lots_marked, books)
-    return GroupEvent(news, group, side.lots_marked, side)
+    return GroupEvent(event_type, group, side.lots_marked, side)
 
 
 def leave(side: Side, group: Group, books: Books) -> GroupEvent:
@@ -100,7 +100,7 @@ def leave(side: Side, group: Group, books: Books) -> GroupEvent:
             setattr(group, column, value)
     _add(group, side.trade.price, -lots, books)
     side.group, side.lots_marked = None, 0
-    return GroupEvent(News.SHRANK if group.quantity else News.CANCELLED, group, -lots, side)
+    return GroupEvent(EventType.SHRANK if group.quantity else EventType.CANCELLED, group, -lots, side)
 
 
 def price(group: Group, fills: Mapping[Decimal, int]) -> None:
@@ -130,4 +130,4 @@ def _add(group: Group, at: Decimal, lots: int, books: Books) -> None:
     if group.quantity >= QUANTITY_LIMIT:
         raise Refused(Field.QUANTITY, "A group's quantity may have at most twelve digits.")
     price(group, Counter(group.lots_by_price) + Counter({at: lots}))
-    save(group)
+    books.save_version(group)

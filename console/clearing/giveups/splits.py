@@ -6,7 +6,7 @@ from console.clearing.actions import Action, require, side_for
 from console.clearing.books import Actor, Books
 from console.clearing.choices import GiveUpMark, State
 from console.clearing.commands import Assign, Booking, Share
-from console.clearing.events import Event, News, SideEvent, made_by, save, tell
+from console.clearing.events import Event, EventType, SideEvent, made_by
 from console.clearing.giveups import membership
 from console.clearing.giveups.allocations import offer
 from console.clearing.models import Side
@@ -22,7 +22,7 @@ from console.refusals import Field, Refused, in_row, needed
 def split(side: Side, shares: tuple[Share, ...], booking: Booking, actor: Actor, books: Books) -> list[Event]:
     """A part for another firm stays in the trade's account, and is given up from there."""
     require(Action.SPLIT, side, books.house)
-    reports, giving_up = [_retire(side, State.SPLIT, News.SPLIT, books)], []
+    reports, giving_up = [_retire(side, State.SPLIT, EventType.SPLIT, books)], []
     for row, share in enumerate(shares):
         with in_row("allocation", row):
             part = successor(side, side.member, checked_quantity(share.quantity, Field.SHARE_QUANTITY), books)
@@ -37,9 +37,9 @@ def split(side: Side, shares: tuple[Share, ...], booking: Booking, actor: Actor,
             keeps = named_member(share.firm, books, Field.SHARE_FIRM) == side.member
             if keeps:
                 book_part(part, share, actor, books)
-            clear(books, (part, News.RECEIVED))
+            clear(books, (part, EventType.RECEIVED))
             events = [] if keeps else _give_up(part, share, books)
-        reports.append(SideEvent(News.RECEIVED, part, made_by(events)))
+        reports.append(SideEvent(EventType.RECEIVED, part, made_by(events)))
         giving_up += events
     return [*reports, *giving_up]
 
@@ -58,23 +58,23 @@ def assign(command: Assign, actor: Actor, books: Books) -> list[Event]:
     if member == side.member:
         raise Refused(Field.FIRM, "The trade is yours already. Change its account instead.")
     require_membership(member, side.trade.instrument, Field.FIRM)
-    retired = _retire(side, State.ASSIGNED, News.ASSIGNED, books, f"Assigned to {member.name}.")
+    retired = _retire(side, State.ASSIGNED, EventType.ASSIGNED, books, f"Assigned to {member.name}.")
     taken = successor(side, member, side.quantity, books)
     # One firm's booking is neither of use to another nor its business.
     taken.account, taken.origin, taken.cti = "", Origin.CUSTOMER, Cti.CUSTOMER
     book(taken, command.booking, books)
     require_account(taken, books, Field.CLAIMING_ACCOUNT)
-    return [retired, *clear(books, (taken, News.RECEIVED), note=f"Assigned to you by {side.member.name}.")]
+    return [retired, *clear(books, (taken, EventType.RECEIVED), note=f"Assigned to you by {side.member.name}.")]
 
 
-def _retire(side: Side, state: State, news: News, books: Books, note: str = "") -> Event:
+def _retire(side: Side, state: State, event_type: EventType, books: Books, note: str = "") -> Event:
     require_free(side)
     unclear(side, state, books, note)
-    return tell(side, news)
+    return books.emit(side, event_type)
 
 
 def _give_up(part: Side, share: Share, books: Books) -> list[Event]:
     alert = membership.join(part, "", books)
     part.mark = GiveUpMark.DIRECTED
-    save(part)
+    books.save_version(part)
     return [alert, *offer(alert.subject, (share,), books, part)]

@@ -6,9 +6,9 @@ from console.clearing.actions import Action
 from console.clearing.books import Actor, Books
 from console.clearing.choices import GroupState
 from console.clearing.commands import Booking, SubAllocate
-from console.clearing.events import Event, GroupEvent, News, save
+from console.clearing.events import Event, EventType, GroupEvent
 from console.clearing.giveups.allocations import offer
-from console.clearing.giveups.instructions import ends_named, require_total
+from console.clearing.giveups.instructions import allocation_sides_named, require_total
 from console.clearing.models import Allocation, Group
 from console.refusals import Field, Refused
 
@@ -24,14 +24,14 @@ def sub_allocate(command: SubAllocate, actor: Actor, books: Books) -> list[Event
     if terms.executing_firm == actor.member.code:
         terms = replace(terms, executing_firm=None, booking=Booking())
     naming = replace(command, shares=command.shares[:1], terms=terms, quantity=None)
-    [(end, _)] = ends_named(Action.SUB_ALLOCATE, naming, actor, books)
-    if command.quantity != end.allocation.quantity:
-        require_total(command, sum(share.quantity or 0 for share in shares) or end.allocation.quantity)
+    [(allocation_side, _)] = allocation_sides_named(Action.SUB_ALLOCATE, naming, actor, books)
+    if command.quantity != allocation_side.allocation.quantity:
+        require_total(command, sum(share.quantity or 0 for share in shares) or allocation_side.allocation.quantity)
     events: list[Event] = []
-    group = end.allocation.onward_group
+    group = allocation_side.allocation.onward_group
     if group is None:
-        group = _open(end.allocation, books)
-        events.append(GroupEvent(News.OPENED, group, group.quantity, end))
+        group = _open(allocation_side.allocation, books)
+        events.append(GroupEvent(EventType.OPENED, group, group.quantity, allocation_side))
     elif not shares:
         raise Refused(Field.ALLOCATION_ID, f"This allocation is in your group {group.number} already.")
     return events + (offer(group, shares, books) if shares else [])
@@ -46,5 +46,5 @@ def _open(allocation: Allocation, books: Books) -> Group:
         source=allocation,
     )
     books.move(group, GroupState.COMPLETE)
-    save(group)
+    books.save_version(group)
     return group

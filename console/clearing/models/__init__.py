@@ -6,23 +6,23 @@ all postings add up to zero.
 """
 
 from console.clearing.models.common import ID_LENGTH, NOTE_LENGTH, Amounts, Booked, Counter, long_id, number_in
-from console.clearing.models.giveups import Allocation, End, Group
+from console.clearing.models.giveups import Allocation, AllocationSide, Group
 from console.clearing.models.postings import ClosedDay, ClosingPosition, Movement, Posting
 from console.clearing.models.trades import Execution, ReportedSide, Side, Trade
 
 # What an ID can name.
-Subject = Side | Execution | Group | End
+Subject = Side | Execution | Group | AllocationSide
 
 __all__ = [
     "ID_LENGTH",
     "NOTE_LENGTH",
     "Allocation",
+    "AllocationSide",
     "Amounts",
     "Booked",
     "ClosedDay",
     "ClosingPosition",
     "Counter",
-    "End",
     "Execution",
     "Group",
     "Movement",

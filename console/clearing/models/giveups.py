@@ -189,7 +189,7 @@ class Allocation(Booked, Tracked):
 
 
 @dataclass(frozen=True)
-class End:
+class AllocationSide:
     """An allocation as one of its two firms knows it."""
 
     allocation: Allocation
@@ -200,8 +200,8 @@ class End:
         return self.role == Role.EXECUTING
 
     @property
-    def other(self) -> "End":
-        return End(self.allocation, Role.CLAIMING if self.gives else Role.EXECUTING)
+    def other(self) -> "AllocationSide":
+        return AllocationSide(self.allocation, Role.CLAIMING if self.gives else Role.EXECUTING)
 
     @property
     def holder(self) -> Group | Allocation:

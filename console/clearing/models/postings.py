@@ -6,7 +6,7 @@ from django.db import models
 
 from console.clearing.choices import Direction, Role, TradeType
 from console.clearing.models.common import InInstrument, index_where_set
-from console.clearing.models.giveups import Allocation, End
+from console.clearing.models.giveups import Allocation, AllocationSide
 from console.clearing.models.trades import Side
 from console.exact import MoneyField
 from console.reference.models import House, Member, Origin
@@ -65,13 +65,13 @@ class Posting(Holding):
         self.residual = (side.residual or Decimal(0)) * (self.quantity // side.signed_quantity)
 
     @property
-    def cause(self) -> Side | End | None:
+    def cause(self) -> Side | AllocationSide | None:
         """As the posting's own member knows it."""
         if self.allocation is None:
             return self.side
         group = self.allocation.group
         gives = (self.member_id, self.account, self.origin) == (group.member_id, group.account, group.origin)
-        return End(self.allocation, Role.EXECUTING if gives else Role.CLAIMING)
+        return AllocationSide(self.allocation, Role.EXECUTING if gives else Role.CLAIMING)
 
 
 class ClosedDay(models.Model):

@@ -133,7 +133,7 @@ class Trade(InInstrument):
     # Until the day's settlement price is entered, for a trade at settlement.
     preliminary = models.BooleanField(default=False)
 
-    # As they were sent: see Particulars.
+    # As they were sent: see PassThrough.
     second_type = models.CharField(max_length=12, choices=TradeType, blank=True)
     billed = models.BooleanField(default=False)
     average_price = PriceField(null=True)

@@ -3,12 +3,11 @@
 from console.clearing.books import Actor, Books
 from console.clearing.choices import State
 from console.clearing.commands import Booking
-from console.clearing.events import Event, ExecutionEvent, News, save, tell
+from console.clearing.events import Event, EventType, ExecutionEvent
 from console.clearing.models import Execution, ReportedSide, Side
 from console.clearing.trades.accounts import recognise_alleged, require_account
 from console.clearing.trades.bookings import book_own
 from console.clearing.trades.sides import clear
-from console.storage import sql
 
 
 def accept(side: Side, party: ReportedSide, booking: Booking, actor: Actor, books: Books) -> list[Event]:
@@ -20,12 +19,12 @@ def accept(side: Side, party: ReportedSide, booking: Booking, actor: Actor, book
         leg.account_chosen |= actor.chooses_accounts
         books.move(leg, State.ACCEPTED)
     if theirs[0].state != State.ACCEPTED:
-        _lift_rejection(theirs, party.execution)
-        return [tell(leg, News.CLAIMED) for leg in ours]
+        _lift_rejection(theirs, party.execution, books)
+        return [books.emit(leg, EventType.CLAIMED) for leg in ours]
     for leg in ours + theirs:
         leg.opposed = False
-    events = clear(books, *((leg, News.CLAIMED) for leg in ours), *((leg, News.MATCHED) for leg in theirs))
-    return [*events, _tell_platform(party.execution, State.MATCHED, News.MATCHED, books)]
+    events = clear(books, *((leg, EventType.CLAIMED) for leg in ours), *((leg, EventType.MATCHED) for leg in theirs))
+    return [*events, _emit_to_platform(party.execution, State.MATCHED, EventType.MATCHED, books)]
 
 
 def reject(side: Side, party: ReportedSide, note: str, actor: Actor, books: Books) -> list[Event]:
@@ -33,29 +32,29 @@ def reject(side: Side, party: ReportedSide, note: str, actor: Actor, books: Book
     for leg in _our_legs(side, party):
         leg.changed_by = actor.signature_for(leg.member)
         books.move(leg, State.REJECTED, note)
-        events.append(tell(leg, News.REJECTED))
+        events.append(books.emit(leg, EventType.REJECTED))
     for leg in _their_legs(party):
         leg.opposed, leg.note = True, note
-        events.append(tell(leg, News.OPPOSED))
-    return [*events, _tell_platform(party.execution, State.REJECTED, News.REJECTED, books, note)]
+        events.append(books.emit(leg, EventType.OPPOSED))
+    return [*events, _emit_to_platform(party.execution, State.REJECTED, EventType.REJECTED, books, note)]
 
 
 def rebook(side: Side, party: ReportedSide, booking: Booking, actor: Actor, books: Books) -> list[Event]:
     legs = _our_legs(side, party)
     for leg in legs:
         book_own(leg, booking, actor, books)
-    return [tell(leg, News.UPDATED) for leg in legs]
+    return [books.emit(leg, EventType.UPDATED) for leg in legs]
 
 
-def _lift_rejection(theirs: list[Side], execution: Execution) -> None:
+def _lift_rejection(theirs: list[Side], execution: Execution, books: Books) -> None:
     """No message reports one firm's accept to the others, so their versions stay, and their open pages hold."""
     for leg in theirs:
         if leg.opposed:
             leg.opposed, leg.note = False, leg.note if leg.state == State.REJECTED else ""
-            sql.store(leg)
+            books.save(leg)
     if execution.state == State.REJECTED and theirs[0].state != State.REJECTED:
         execution.state, execution.note = State.UNMATCHED, ""
-        sql.store(execution)
+        books.save(execution)
 
 
 def _our_legs(side: Side, party: ReportedSide) -> list[Side]:
@@ -67,7 +66,7 @@ def _their_legs(party: ReportedSide) -> list[Side]:
     return next(each for each in party.execution.buyer_and_seller if each != party).legs
 
 
-def _tell_platform(execution: Execution, state: State, news: News, books: Books, note: str = "") -> Event:
+def _emit_to_platform(execution: Execution, state: State, event_type: EventType, books: Books, note: str = "") -> Event:
     books.move(execution, state, note)
-    save(execution)
-    return ExecutionEvent(news, execution)
+    books.save_version(execution)
+    return ExecutionEvent(event_type, execution)

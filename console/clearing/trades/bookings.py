@@ -5,7 +5,7 @@ from dataclasses import replace
 from console.clearing.books import Actor, Books
 from console.clearing.choices import Job, Role, State, TradeType
 from console.clearing.commands import Booking
-from console.clearing.models import ID_LENGTH, Booked, Posting, Side
+from console.clearing.models import ID_LENGTH, Booked, Side
 from console.clearing.texts import checked_text
 from console.clearing.trades.accounts import book_account, proposal_in, require_account, revised, without_listed
 from console.reference.models import Cti
@@ -33,7 +33,7 @@ def book(side: Side, booking: Booking, books: Books) -> None:
     if side.trade.type == TradeType.TRANSFER and has_a_say and booking.reason and booking.reason != side.reason:
         if side.reason and side.reason not in books.profile.reasons:
             raise Refused(Field.REASON, "The house gave this transfer its reason, which cannot change.")
-        if side.reason and books.profile.particulars:
+        if side.reason and books.profile.pass_through_fields:
             raise Refused(Field.REASON, f"This transfer's reason is {side.reason}, and cannot change.")
         if booking.reason not in books.profile.reasons:
             raise Refused(Field.REASON, f"Firms may give the reasons {', '.join(sorted(books.profile.reasons))}.")
@@ -65,7 +65,7 @@ def book_own(side: Side, booking: Booking, actor: Actor, books: Books) -> None:
     if side.account != booked_before["account"]:
         require_account(side, books)
     if before and is_moved:
-        Posting.objects.bulk_create([before, books.posting(side, side.signed_quantity)])
+        books.save(before, books.posting(side, side.signed_quantity))
 
 
 def why_pinned(side: Side) -> str:

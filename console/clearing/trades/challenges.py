@@ -3,7 +3,7 @@
 from console.clearing.books import Actor, Books
 from console.clearing.choices import Job, State
 from console.clearing.commands import Booking
-from console.clearing.events import Event, News, save, tell
+from console.clearing.events import Event, EventType
 from console.clearing.models import Side
 from console.clearing.trades.accounts import book_account
 from console.clearing.trades.bookings import book_own
@@ -16,7 +16,7 @@ def accept(side: Side, booking: Booking, actor: Actor, books: Books) -> list[Eve
     book_own(side, booking, actor, books)
     side.confirmed = True
     if side.state == State.MATCHED:
-        return [tell(side, News.CONFIRMED)]
+        return [books.emit(side, EventType.CONFIRMED)]
     return [event for leg in _legs_alike(side) for event in _restore(leg, books)]
 
 
@@ -30,7 +30,7 @@ def challenge(side: Side, note: str, books: Books) -> list[Event]:
         unclear(leg, State.CHALLENGED, books, note)
         suspend(leg, books)
         leg.confirmed = False
-        events.append(tell(leg, News.CHALLENGED))
+        events.append(books.emit(leg, EventType.CHALLENGED))
     return events
 
 
@@ -45,18 +45,18 @@ def resolve(books: Books) -> list[Event]:
             events += _restore(side, books)
             continue
         unclear(side, State.ASSIGNED, books, "It went to its trader's guarantor at the end of the day.")
-        save(side)
+        books.save_version(side)
         taken = successor(side, trader.guarantor, side.quantity, books)
         taken.account, taken.origin, taken.cti = "", Origin.HOUSE, Cti.OWN
         book_account(taken, Booking(trader.account or trader.badge), books)
         note = f"{side.member.name} challenged it, and you guarantee trader {trader.badge}."
-        events += clear(books, (taken, News.RECEIVED), note=note)
+        events += clear(books, (taken, EventType.RECEIVED), note=note)
     return events
 
 
 def _restore(side: Side, books: Books) -> list[Event]:
     unclear(side, State.UNMATCHED, books)
-    return clear(books, (side, News.RESTORED))
+    return clear(books, (side, EventType.RESTORED))
 
 
 def _legs_alike(side: Side) -> list[Side]:

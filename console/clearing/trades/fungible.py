@@ -6,7 +6,7 @@ from fractions import Fraction
 from console.clearing.books import Actor, Books
 from console.clearing.choices import Handling, Reason, Role, TradeType
 from console.clearing.commands import EnterFungible
-from console.clearing.events import Event, News
+from console.clearing.events import Event, EventType
 from console.clearing.trades.accounts import require_account
 from console.clearing.trades.bookings import book_own
 from console.clearing.trades.sides import clear, new_side, new_trade, post_to_house
@@ -23,12 +23,12 @@ def enter_fungible(command: EnterFungible, actor: Actor, books: Books) -> list[E
     for deal in offset_and_onset(command, books):
         require_membership(actor.member, deal.instrument, Field.SENDER)
         trade = new_trade(deal, Handling.CONFIRMED, actor, books)
-        trade.save()
+        books.save(trade)
         side = new_side(trade, deal, Role.EXECUTING, actor.member, None, books)
         side.reason = Reason.FUNGIBLE
         book_own(side, command.booking, actor, books)
         require_account(side, books)
-        events += clear(books, (side, News.CLEARED))
+        events += clear(books, (side, EventType.CLEARED))
         post_to_house(CONVERSION_ACCOUNT, side, -side.signed_quantity, books)
     return events
 

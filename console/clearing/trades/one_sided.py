@@ -6,7 +6,7 @@ from console.clearing.actions import Action, allowed, side_for
 from console.clearing.books import Actor, Books, require_version
 from console.clearing.choices import Handling, Reason, Role, State, TradeType
 from console.clearing.commands import Booking, Cancel, Claim, Reject, Submit, Update, sized
-from console.clearing.events import Event, News, tell
+from console.clearing.events import Event, EventType
 from console.clearing.models import ID_LENGTH, Side
 from console.clearing.texts import checked_note, checked_text
 from console.clearing.trades import acceptance, challenges, declines, offsets, pass_through
@@ -30,7 +30,6 @@ from console.clearing.trades.terms import (
 )
 from console.reference.models import Member
 from console.refusals import Field, Refused, in_row
-from console.storage import sql
 
 
 def submit(command: Submit, actor: Actor, books: Books) -> list[Event]:
@@ -72,9 +71,9 @@ def _submit(command: Submit, actor: Actor, books: Books) -> list[Event]:
     trade.original, trade.purpose, trade.executed_at = original, purpose, command.executed_at or books.now
     trade.execution_id = checked_text(command.execution_id, Field.EXECUTION_ID, "execution ID", ID_LENGTH)
     pass_through.note(
-        trade, command.particulars, books, (reason or "") if deal.trade_type == TradeType.TRANSFER else ""
+        trade, command.pass_through, books, (reason or "") if deal.trade_type == TradeType.TRANSFER else ""
     )
-    sql.store(trade)
+    books.save(trade)
 
     executing = new_side(trade, deal, Role.EXECUTING, actor.member, opposite, books)
     _book_executing(executing, replace(command.booking, reason=reason), actor, books)
@@ -87,7 +86,7 @@ def _submit(command: Submit, actor: Actor, books: Books) -> list[Event]:
     inside = books.profile.several_receivers and opposite == actor.member and deal.trade_type == TradeType.TRANSFER
     if (command.auto_accept or inside) and (events := _auto_accept(executing, claiming, actor, books)):
         return events
-    return [tell(executing, News.SUBMITTED), tell(claiming, News.ALLEGED)]
+    return [books.emit(executing, EventType.SUBMITTED), books.emit(claiming, EventType.ALLEGED)]
 
 
 def _book_executing(side: Side, booking: Booking, actor: Actor, books: Books) -> None:
@@ -113,7 +112,7 @@ def claim(command: Claim, actor: Actor, books: Books) -> list[Event]:
         if side.trade.type != TradeType.TRANSFER:
             return challenges.accept(side, command.booking, actor, books)
         book_own(side, command.booking, actor, books)
-        return declines.accept_again(side)
+        return declines.accept_again(side, books)
     if side.reported:
         return acceptance.accept(side, side.reported, command.booking, actor, books)
     booking = command.booking
@@ -129,7 +128,7 @@ def claim(command: Claim, actor: Actor, books: Books) -> list[Event]:
     executing = side.other_side()
     if side.trade.purpose and not side.offset_of_id:
         offsets.require_other_account(executing, side, books, Field.ACCOUNT)
-    return clear(books, (side, News.CLAIMED), (executing, News.MATCHED))
+    return clear(books, (side, EventType.CLAIMED), (executing, EventType.MATCHED))
 
 
 def reject(command: Reject, actor: Actor, books: Books) -> list[Event]:
@@ -138,10 +137,10 @@ def reject(command: Reject, actor: Actor, books: Books) -> list[Event]:
     note = checked_note(command.note)
     if side.state == State.MATCHED:
         is_transfer = side.trade.type == TradeType.TRANSFER
-        return declines.decline(side, note) if is_transfer else challenges.challenge(side, note, books)
+        return declines.decline(side, note, books) if is_transfer else challenges.challenge(side, note, books)
     if side.reported:
         return acceptance.reject(side, side.reported, note, actor, books)
-    return _move_both(side, State.REJECTED, News.REJECTED, actor, books, note)
+    return _move_both(side, State.REJECTED, EventType.REJECTED, actor, books, note)
 
 
 def cancel(command: Cancel, actor: Actor, books: Books) -> list[Event]:
@@ -149,7 +148,7 @@ def cancel(command: Cancel, actor: Actor, books: Books) -> list[Event]:
     require_agreement(command.terms, side)
     if side.state == State.MATCHED:
         return declines.cancel(side, books)
-    return _move_both(side, State.CANCELLED, News.CANCELLED, actor, books)
+    return _move_both(side, State.CANCELLED, EventType.CANCELLED, actor, books)
 
 
 def update(command: Update, actor: Actor, books: Books) -> list[Event]:
@@ -170,7 +169,7 @@ def update(command: Update, actor: Actor, books: Books) -> list[Event]:
     if side.reported and side.state != State.MATCHED:
         return acceptance.rebook(side, side.reported, command.booking, actor, books)
     book_own(side, command.booking, actor, books)
-    return [tell(side, News.UPDATED)]
+    return [books.emit(side, EventType.UPDATED)]
 
 
 def _change_terms(command: Update, executing: Side, actor: Actor, books: Books) -> list[Event]:
@@ -185,7 +184,7 @@ def _change_terms(command: Update, executing: Side, actor: Actor, books: Books) 
     propose(executing, command.claiming)
     is_same_deal = same_firm and deal.match_criteria == before.match_criteria
     if is_same_deal and not _answers_rejection(executing, claiming, proposed_before):
-        return [tell(executing, News.UPDATED)]
+        return [books.emit(executing, EventType.UPDATED)]
 
     _require_members(deal, executing.member, opposite)
     if trade.original:
@@ -193,15 +192,15 @@ def _change_terms(command: Update, executing: Side, actor: Actor, books: Books) 
         offsets.require_offset(deal, trade.original, trade.purpose, books.house, taken=executing.quantity)
     withdrawn = [] if same_firm else [withdraw(claiming, books)]
     deal.write_trade(trade)
-    sql.store(trade)
+    books.save(trade)
     deal.write_side(executing)
     executing.opposite = opposite
     books.move(executing, State.UNMATCHED)
     if same_firm:
         alleged = _allege_again(claiming, executing, books)
     else:
-        alleged = tell(_claiming_side(executing, opposite, books), News.ALLEGED)
-    return [tell(executing, News.UPDATED), *withdrawn, alleged]
+        alleged = books.emit(_claiming_side(executing, opposite, books), EventType.ALLEGED)
+    return [books.emit(executing, EventType.UPDATED), *withdrawn, alleged]
 
 
 def _answers_rejection(executing: Side, claiming: Side, proposed_before: Booking) -> bool:
@@ -230,7 +229,7 @@ def _allege_again(claiming: Side, executing: Side, books: Books) -> Event:
     Deal.of(executing).mirrored().write_side(claiming)
     _book_claiming(claiming, executing, books)
     books.move(claiming, State.UNMATCHED)
-    return tell(claiming, News.TERMS_CHANGED)
+    return books.emit(claiming, EventType.TERMS_CHANGED)
 
 
 def _book_claiming(side: Side, executing: Side, books: Books) -> None:
@@ -262,16 +261,18 @@ def _auto_accept(executing: Side, claiming: Side, actor: Actor, books: Books) ->
             if ours.firm_id == theirs.firm_id:
                 raise
             executing.trade.handling = Handling.CLAIM
-            sql.store(executing.trade)
+            books.save(executing.trade)
             return []
     require_account(claiming, books, Field.CLAIMING_ACCOUNT)
     claiming.changed_by = actor.signature_for(theirs)
-    return clear(books, (executing, News.SUBMITTED), (claiming, News.CLEARED))
+    return clear(books, (executing, EventType.SUBMITTED), (claiming, EventType.CLEARED))
 
 
-def _move_both(side: Side, state: State, news: News, actor: Actor, books: Books, note: str = "") -> list[Event]:
+def _move_both(
+    side: Side, state: State, event_type: EventType, actor: Actor, books: Books, note: str = ""
+) -> list[Event]:
     side.changed_by = actor.signature_for(side.member)
     sides = side, side.other_side()
     for each in sides:
         books.move(each, state, note)
-    return [tell(each, news) for each in sides]
+    return [books.emit(each, event_type) for each in sides]

@@ -2,14 +2,14 @@
 
 from console.clearing.books import Books
 from console.clearing.choices import Reason, TradeType
-from console.clearing.commands import Particulars
+from console.clearing.commands import PassThrough
 from console.clearing.models import Trade
 from console.clearing.texts import checked_text
 from console.exact import is_price
 from console.refusals import Field, Refused, needed
 
 
-def note(trade: Trade, stated: Particulars, books: Books, reason: str = "") -> None:
+def note(trade: Trade, stated: PassThrough, books: Books, reason: str = "") -> None:
     trade.billed, trade.second_type = stated.billed, ""
     if trade.type == TradeType.TAS and stated.second_type == TradeType.BLOCK:
         trade.second_type = TradeType.BLOCK

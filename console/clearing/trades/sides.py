@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from console.clearing.books import Actor, Books
 from console.clearing.choices import Handling, Role, State, TradeType
-from console.clearing.events import Event, News, tell
+from console.clearing.events import Event, EventType
 from console.clearing.models import Side, Trade
 from console.clearing.trades.amounts import share_of
 from console.clearing.trades.offsets import require_no_offsets
@@ -39,20 +39,20 @@ def new_side(trade: Trade, deal: Deal, role: Role, member: Member, opposite: Mem
     return side
 
 
-def clear(books: Books, *told: tuple[Side, News], note: str = "") -> list[Event]:
+def clear(books: Books, *told: tuple[Side, EventType], note: str = "") -> list[Event]:
     """Matches the sides and posts their positions."""
     events: list[Event] = []
-    for side, news in told:
+    for side, event_type in told:
         books.move(side, State.MATCHED, note)
-        events.append(tell(side, news))
-    sql.insert([books.posting(side, side.signed_quantity) for side, _ in told])
+        events.append(books.emit(side, event_type))
+    books.save(*(books.posting(side, side.signed_quantity) for side, _ in told))
     return events
 
 
 def unclear(side: Side, state: State, books: Books, note: str = "") -> None:
     """Moves a side to a state in which it holds no position."""
     if side.state == State.MATCHED:
-        books.posting(side, -side.signed_quantity).save()
+        books.save(books.posting(side, -side.signed_quantity))
     elif side.state == State.CHALLENGED:
         post_to_house(SUSPENSE_ACCOUNT, side, -side.signed_quantity, books)
     books.move(side, state, note)
@@ -72,7 +72,7 @@ def suspend(side: Side, books: Books) -> None:
 def post_to_house(account: str, side: Side, quantity: int, books: Books) -> None:
     posting = books.posting(side, quantity)
     posting.member, posting.account, posting.origin = None, account, Origin.HOUSE
-    posting.save()
+    books.save(posting)
 
 
 def successor(side: Side, member: Member, quantity: int, books: Books) -> Side:
@@ -87,15 +87,15 @@ def successor(side: Side, member: Member, quantity: int, books: Books) -> Side:
 
 
 def cancellation(side: Side, books: Books) -> Event:
-    news = News.BROKEN if side.state == State.MATCHED else News.CANCELLED
+    event_type = EventType.BROKEN if side.state == State.MATCHED else EventType.CANCELLED
     unclear(side, State.CANCELLED, books)
-    return tell(side, news)
+    return books.emit(side, event_type)
 
 
 def withdraw(side: Side, books: Books) -> Event:
     """Cancels the side onto a copy of the trade, so that its firm never learns the later terms."""
     as_told = copy(side.trade)
     as_told.pk = None
-    as_told.save(force_insert=True)
+    books.save(as_told)
     side.trade = as_told
     return cancellation(side, books)

@@ -15,7 +15,7 @@ from console.clearing.commands import (
     ReportExecution,
     SideReport,
 )
-from console.clearing.events import Event, ExecutionEvent, News, save, tell
+from console.clearing.events import Event, EventType, ExecutionEvent
 from console.clearing.models import ID_LENGTH, Execution, ReportedSide, Side, Trade
 from console.clearing.texts import checked_text
 from console.clearing.trades import pass_through
@@ -51,13 +51,16 @@ def report(command: ReportExecution, actor: Actor, books: Books) -> list[Event]:
     for place, deal in enumerate(package.legs, 1):
         trade = new_trade(deal, Handling.CONFIRMED, actor, books, execution.number)
         trade.execution_id, trade.leg = execution_id, place if len(package.legs) > 1 else 0
-        on_screen = deal.trade_type in _ON_SCREEN and command.particulars.second_type != TradeType.BLOCK
+        on_screen = deal.trade_type in _ON_SCREEN and command.pass_through.second_type != TradeType.BLOCK
         trade.venue = Venue.ELECTRONIC if on_screen else Venue.EX_PIT
         trades.append(trade)
     parties = [_new_party(execution, direction) for direction in Direction]
     for party in parties:
         _describe(party, command, books)
-    return [ExecutionEvent(News.SUBMITTED, execution), *_allege(execution, command, package, trades, parties, books)]
+    return [
+        ExecutionEvent(EventType.SUBMITTED, execution),
+        *_allege(execution, command, package, trades, parties, books),
+    ]
 
 
 def correct(command: CorrectExecution, actor: Actor, books: Books) -> list[Event]:
@@ -84,16 +87,16 @@ def correct(command: CorrectExecution, actor: Actor, books: Books) -> list[Event
         parties.append(party)
     events: list[Event]
     if package == before and not withdrawn:
-        save(execution)
+        books.save_version(execution)
         moved = [trade for trade in trades if _place(trade, command, books)]
         told = [side for party in parties for side in party.legs] if moved else rebooked
         for side in told:
             side.trade = next(trade for trade in trades if trade == side.trade)
-        events = [tell(side, News.CORRECTED) for side in told]
+        events = [books.emit(side, EventType.CORRECTED) for side in told]
     else:
         _restate(execution, package, books)
         events = withdrawn + _allege(execution, command, package, trades, parties, books)
-    return [ExecutionEvent(News.CORRECTED, execution), *events]
+    return [ExecutionEvent(EventType.CORRECTED, execution), *events]
 
 
 def cancel(command: CancelExecution, actor: Actor, books: Books) -> list[Event]:
@@ -109,10 +112,10 @@ def cancel(command: CancelExecution, actor: Actor, books: Books) -> list[Event]:
         firm = _stated(party, command).firm
         require_same(Field.FIRM, f"trade's {party.direction}er", firm and Member.full_code(firm), party.member.code)
     events: list[Event] = [
-        ExecutionEvent(News.BROKEN if execution.state == State.MATCHED else News.CANCELLED, execution)
+        ExecutionEvent(EventType.BROKEN if execution.state == State.MATCHED else EventType.CANCELLED, execution)
     ]
     books.move(execution, State.CANCELLED)
-    save(execution)
+    books.save_version(execution)
     for side in _sides_of(execution).exclude(state__in=(State.SPLIT, State.ASSIGNED)):
         # A challenger has had its reversal, and a second would count twice.
         is_news, event = side.state != State.CHALLENGED, cancellation(side, books)
@@ -157,7 +160,7 @@ def _restate(execution: Execution, package: Package, books: Books) -> None:
     execution.type, execution.contract, execution.spread = first.trade_type, first.instrument.contract, package.spread
     execution.quantity, execution.price = package.quantity, package.price
     books.move(execution, State.UNMATCHED if first.trade_type in books.profile.held else State.MATCHED)
-    save(execution)
+    books.save_version(execution)
 
 
 def _new_party(execution: Execution, direction: str) -> ReportedSide:
@@ -188,7 +191,7 @@ def _describe(party: ReportedSide, command: FromPlatform, books: Books) -> bool:
         people = [[checked_text(word, Field.PEOPLE, "name", ID_LENGTH) for word in each] for each in stated.people]
         party.people = people or party.people
         party.aggressor = party.aggressor if stated.aggressor is None else stated.aggressor
-    sql.store(party)
+    books.save(party)
     return before != (party.booked, party.source, party.people)
 
 
@@ -215,14 +218,14 @@ def _place(trade: Trade, command: FromPlatform, books: Books) -> bool:
     trade.venue, trade.session = command.venue or trade.venue, command.session or trade.session
     trade.executed_at = command.executed_at or trade.executed_at
     if command.terms.trade_type:
-        pass_through.note(trade, command.particulars, books)
-    sql.store(trade)
+        pass_through.note(trade, command.pass_through, books)
+    books.save(trade)
     return before != _PLACE(trade)
 
 
 def _replace(party: ReportedSide, books: Books) -> list[Event]:
     party.current = False
-    sql.store(party)
+    books.save(party)
     return [withdraw(side, books) for side in party.legs]
 
 
@@ -243,7 +246,7 @@ def _allege(
             trade.preliminary = trade.type == TradeType.TAS
         deal.write_trade(trade)
         _place(trade, command, books)
-    told: list[tuple[Side, News]] = []
+    told: list[tuple[Side, EventType]] = []
     for party, other in zip(parties, reversed(parties), strict=True):
         with in_row(f"{party.direction}er"):
             stated = _stated(party, command)
@@ -251,14 +254,24 @@ def _allege(
             require_same(
                 Field.OPPOSITE_FIRM, "side's opposite firm", quoted and Member.full_code(quoted), other.member.code
             )
-            news = News.CORRECTED if party.legs else News.CLEARED if execution.state == State.MATCHED else News.ALLEGED
+            event_type = (
+                EventType.CORRECTED
+                if party.legs
+                else EventType.CLEARED
+                if execution.state == State.MATCHED
+                else EventType.ALLEGED
+            )
             party.legs = [
                 _leg(party, other.member, trade, deal, place, stated.booking, books)
                 for place, (trade, deal) in enumerate(zip(trades, package.legs, strict=True))
             ]
-            told += [(side, news) for side in party.legs]
+            told += [(side, event_type) for side in party.legs]
     execution.buyer_and_seller = parties
-    return clear(books, *told) if execution.state == State.MATCHED else [tell(side, news) for side, news in told]
+    return (
+        clear(books, *told)
+        if execution.state == State.MATCHED
+        else [books.emit(side, event_type) for side, event_type in told]
+    )
 
 
 def _leg(

@@ -1,8 +1,8 @@
 """Writes what happened to a group as an alert, and to an allocation as a report."""
 
 from console.clearing.choices import AmountType, GroupState, PriceType
-from console.clearing.events import AllocationEvent, GroupEvent, News
-from console.clearing.models import End, Group, Side
+from console.clearing.events import AllocationEvent, EventType, GroupEvent
+from console.clearing.models import AllocationSide, Group, Side
 from console.clearing.trades.amounts import share_of
 from console.fixml import codes, parts
 from console.fixml.allocations.codes import (
@@ -21,16 +21,16 @@ from console.fixml.envelopes import Envelope
 from console.fixml.parts import party
 
 _TRANSACTIONS = {
-    News.UPDATED: AllocTransTyp.CHANGE,
-    News.PRICED: AllocTransTyp.CHANGE,
-    News.CANCELLED: AllocTransTyp.CANCEL,
+    EventType.UPDATED: AllocTransTyp.CHANGE,
+    EventType.PRICED: AllocTransTyp.CHANGE,
+    EventType.CANCELLED: AllocTransTyp.CANCEL,
 }
-_ALERTS = {News.OPENED: AllocTransTyp.NEW, News.CANCELLED: AllocTransTyp.CANCEL}
+_ALERTS = {EventType.OPENED: AllocTransTyp.NEW, EventType.CANCELLED: AllocTransTyp.CANCEL}
 _REVERSALS = {
-    News.REVERSAL_ASKED: None,
-    News.REVERSED: RvrslStat.COMPLETED,
-    News.REVERSAL_REFUSED: RvrslStat.REFUSED,
-    News.REVERSAL_WITHDRAWN: RvrslStat.WITHDRAWN,
+    EventType.REVERSAL_ASKED: None,
+    EventType.REVERSED: RvrslStat.COMPLETED,
+    EventType.REVERSAL_REFUSED: RvrslStat.REFUSED,
+    EventType.REVERSAL_WITHDRAWN: RvrslStat.WITHDRAWN,
 }
 
 
@@ -53,7 +53,7 @@ def write_alert(event: GroupEvent, envelope: Envelope, header: Element) -> Eleme
         RefAllocID=envelope.reference,
         GrpID=group.number,
         AvgPxGrpID=group.average_id or None,
-        TransTyp=_ALERTS.get(event.news, AllocTransTyp.CHANGE),
+        TransTyp=_ALERTS.get(event.type, AllocTransTyp.CHANGE),
         Typ=AllocTyp.COMPLETE_GROUP if complete else AllocTyp.INCOMPLETE_GROUP,
         Stat=Stat.PENDING,
         PostTrdTyp=PostTrdTyp.AVERAGE_PRICE if group.averaged else PostTrdTyp.GIVE_UP,
@@ -66,14 +66,18 @@ def write_alert(event: GroupEvent, envelope: Envelope, header: Element) -> Eleme
 
 
 def write_report(event: AllocationEvent, envelope: Envelope, header: Element, *, by_contract: bool = False) -> Element:
-    end, allocation = event.subject, event.subject.allocation
-    group, executing, claiming = allocation.group, end if end.gives else end.other, end.claiming_account
-    if event.news in _REVERSALS:
-        purpose = AllocRptTyp.REVERSAL if end.asked_to_reverse else AllocRptTyp.ALLEGED_REVERSAL
+    allocation_side, allocation = event.subject, event.subject.allocation
+    group, executing, claiming = (
+        allocation.group,
+        allocation_side if allocation_side.gives else allocation_side.other,
+        allocation_side.claiming_account,
+    )
+    if event.type in _REVERSALS:
+        purpose = AllocRptTyp.REVERSAL if allocation_side.asked_to_reverse else AllocRptTyp.ALLEGED_REVERSAL
     else:
-        purpose = AllocRptTyp.GIVE_UP if end.gives else AllocRptTyp.TAKE_UP
+        purpose = AllocRptTyp.GIVE_UP if allocation_side.gives else AllocRptTyp.TAKE_UP
     kind = PostTrdTyp.AVERAGE_PRICE if group.averaged else PostTrdTyp.GIVE_UP
-    residual = share_of(end.residual, 1, allocation.quantity) if by_contract else end.residual
+    residual = share_of(allocation_side.residual, 1, allocation.quantity) if by_contract else allocation_side.residual
     amounts = {AmountType.RESIDUAL: residual} if residual else {}
     return element(
         "AllocRpt",
@@ -81,27 +85,27 @@ def write_report(event: AllocationEvent, envelope: Envelope, header: Element, *,
         _order(group),
         _instrument(group),
         *parts.write_amounts(amounts, group.contract.product.currency),
-        *_parties(executing, group.account, group.origin, own=end.gives),
+        *_parties(executing, group.account, group.origin, own=allocation_side.gives),
         element(
             "Alloc",
-            *_parties(executing.other, claiming.account, claiming.origin, own=not end.gives),
+            *_parties(executing.other, claiming.account, claiming.origin, own=not allocation_side.gives),
             IndAllocID=allocation.reference or None,
-            IndAllocID2=end.number,
+            IndAllocID2=allocation_side.number,
             CustCpcty=codes.CTI(claiming.cti),
             Qty=allocation.quantity,
-            TrdID2=end.secondary_id,
+            TrdID2=allocation_side.secondary_id,
             OrigTrdID2=allocation.original_id,
         ),
         RptID=envelope.message_id,
         RptRefID=envelope.reference,
-        GrpID=group.number if end.gives else None,
-        AvgPxGrpID=group.average_id if end.gives and group.average_id else None,
+        GrpID=group.number if allocation_side.gives else None,
+        AvgPxGrpID=group.average_id if allocation_side.gives and group.average_id else None,
         MtchID=allocation.match_id,
-        TransTyp=_TRANSACTIONS.get(event.news, AllocTransTyp.NEW),
+        TransTyp=_TRANSACTIONS.get(event.type, AllocTransTyp.NEW),
         RptTyp=purpose,
         Stat=STATE(allocation.state),
-        RvrslStat=_REVERSALS.get(event.news),
-        ExecOrClaimInd=ROLE(end.role),
+        RvrslStat=_REVERSALS.get(event.type),
+        ExecOrClaimInd=ROLE(allocation_side.role),
         PostTrdTyp=PostTrdTyp.CROSS_EXCHANGE if allocation.crosses_exchanges else kind,
         Qty=allocation.quantity,
         AvgPx=allocation.price,
@@ -137,8 +141,8 @@ def _instrument(group: Group) -> Element | None:
     return parts.write_contract(instrument.name, **more)
 
 
-def _parties(end: End, account: str, origin: str, *, own: bool) -> list[Element | None]:
-    holder, member = end.holder, end.member
+def _parties(allocation_side: AllocationSide, account: str, origin: str, *, own: bool) -> list[Element | None]:
+    holder, member = allocation_side.holder, allocation_side.member
     return [
         party(Party.CLEARING_ORG, holder.exchange.clearing_org),
         party(Party.EXCHANGE, holder.exchange.firm_exchange),

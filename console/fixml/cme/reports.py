@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from console.clearing.choices import Role, State, TradeType
-from console.clearing.events import ExecutionEvent, News, SideEvent
-from console.clearing.models import Allocation, End, Execution, ReportedSide, Side, Trade
+from console.clearing.events import EventType, ExecutionEvent, SideEvent
+from console.clearing.models import Allocation, AllocationSide, Execution, ReportedSide, Side, Trade
 from console.fixml import codes, parts
 from console.fixml.cme.codes import EVENT_SOURCE, EXECUTION_TYPE, HANDLING, SOURCE
 from console.fixml.cme.headers import HOUSE, header, last_update, regulatory_id
@@ -17,24 +17,25 @@ from console.fixml.parts import party
 from console.reference.models import Exchange, Member
 
 _ACTIONS = {
-    **dict.fromkeys((News.SUBMITTED, News.CLEARED), (TransTyp.NEW, RptTyp.SUBMIT)),
+    **dict.fromkeys((EventType.SUBMITTED, EventType.CLEARED), (TransTyp.NEW, RptTyp.SUBMIT)),
     **dict.fromkeys(
-        (News.UPDATED, News.CORRECTED, News.MATCHED, News.MARKED, News.UNMARKED), (TransTyp.UPDATE, RptTyp.SUBMIT)
+        (EventType.UPDATED, EventType.CORRECTED, EventType.MATCHED, EventType.MARKED, EventType.UNMARKED),
+        (TransTyp.UPDATE, RptTyp.SUBMIT),
     ),
-    **dict.fromkeys((News.REJECTED, News.OPPOSED), (TransTyp.UPDATE, RptTyp.REJECT)),
-    News.ALLEGED: (TransTyp.NEW, RptTyp.ALLEGE),
-    News.TERMS_CHANGED: (TransTyp.UPDATE, RptTyp.ALLEGE),
-    News.CLAIMED: (TransTyp.UPDATE, RptTyp.ACCEPT),
-    **dict.fromkeys((News.CANCELLED, News.BROKEN), (TransTyp.CANCEL, RptTyp.SUBMIT)),
+    **dict.fromkeys((EventType.REJECTED, EventType.OPPOSED), (TransTyp.UPDATE, RptTyp.REJECT)),
+    EventType.ALLEGED: (TransTyp.NEW, RptTyp.ALLEGE),
+    EventType.TERMS_CHANGED: (TransTyp.UPDATE, RptTyp.ALLEGE),
+    EventType.CLAIMED: (TransTyp.UPDATE, RptTyp.ACCEPT),
+    **dict.fromkeys((EventType.CANCELLED, EventType.BROKEN), (TransTyp.CANCEL, RptTyp.SUBMIT)),
 }
 
 
 def write_side(event: SideEvent, envelope: Envelope) -> Element:
     side, trade = event.subject, event.subject.trade
     product = trade.contract.product
-    attributes = _attributes(event.news, side, trade, envelope)
+    attributes = _attributes(event.type, side, trade, envelope)
     to_answer = side.role != Role.EXECUTING and side.state in (State.UNMATCHED, State.REJECTED)
-    if to_answer and event.news in (News.UPDATED, News.CORRECTED):
+    if to_answer and event.type in (EventType.UPDATED, EventType.CORRECTED):
         attributes["RptTyp"] = RptTyp.ALLEGE
     attributes |= {
         "TrdID": side.number,
@@ -71,7 +72,7 @@ def write_execution(event: ExecutionEvent, envelope: Envelope) -> Element:
     """Only what the platform reported, never what its firms have done since."""
     execution, (buyer, seller) = event.subject, event.subject.buyer_and_seller
     trade, shape = execution.legs[0].trade, MLegRptTyp.SPREAD if execution.is_spread else MLegRptTyp.OUTRIGHT
-    attributes = _attributes(event.news, execution, trade, envelope)
+    attributes = _attributes(event.type, execution, trade, envelope)
     attributes |= {"TrdID2": trade.match_id, "MLegRptTyp": shape, "LastPx": execution.price}
     return element(
         "TrdCaptRptAck" if envelope.acknowledges else "TrdCaptRpt",
@@ -91,8 +92,8 @@ def _traded(execution: Execution, first: Trade, envelope: Envelope) -> Iterator[
         yield from envelope.once(write_outright, first.instrument, first.trade_date)
 
 
-def _attributes(news: News, subject: Side | Execution, trade: Trade, envelope: Envelope) -> dict[str, Value]:
-    (transaction, report), product = _ACTIONS[news], trade.contract.product
+def _attributes(event_type: EventType, subject: Side | Execution, trade: Trade, envelope: Envelope) -> dict[str, Value]:
+    (transaction, report), product = _ACTIONS[event_type], trade.contract.product
     from_platform = isinstance(subject, Execution) or subject.role == Role.REPORTED
     return {
         "RptID": envelope.message_id,
@@ -169,6 +170,6 @@ def _given_up(allocation: Allocation) -> Element:
         "Alloc",
         party(Party.EXCHANGE, allocation.exchange.firm_exchange),
         party(Party.FIRM, allocation.member.code),
-        party(Party.ACCOUNT, End(allocation, Role.EXECUTING).claiming_account.account or None),
+        party(Party.ACCOUNT, AllocationSide(allocation, Role.EXECUTING).claiming_account.account or None),
         Qty=allocation.quantity,
     )

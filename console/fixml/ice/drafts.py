@@ -65,20 +65,20 @@ def _one_side(command: Submit | OnSide, header: Element, member: Member) -> Elem
 
 
 def _entry(command: Submit) -> dict[str, Value]:
-    particulars = command.particulars
+    pass_through = command.pass_through
     return {
         **_types(command, command.booking.reason),
         "ExecID": command.execution_id,
         "TxnTm": command.executed_at,
         "OrigTrdID": command.original_id,
-        "AvgPx": particulars.average_price,
-        "RndPx": particulars.rounded_price,
-        "AvgPxGrpID": particulars.average_id,
+        "AvgPx": pass_through.average_price,
+        "RndPx": pass_through.rounded_price,
+        "AvgPxGrpID": pass_through.average_id,
     }
 
 
 def _types(command: Submit | FromPlatform, reason: str | None = None) -> dict[str, Value]:
-    terms, particulars = command.terms, command.particulars
+    terms, pass_through = command.terms, command.pass_through
     return trade_types(
-        terms.trade_type, particulars.second_type, terms.price_type, billed=particulars.billed, reason=reason
+        terms.trade_type, pass_through.second_type, terms.price_type, billed=pass_through.billed, reason=reason
     )

@@ -8,7 +8,7 @@ from collections.abc import Container, Iterator
 
 from console.clearing import subjects
 from console.clearing.choices import Channel, Direction, TradeType, Venue
-from console.clearing.events import News, SideEvent
+from console.clearing.events import EventType, SideEvent
 from console.clearing.models import number_in
 from console.fixml import codes, rejects
 from console.fixml.allocations import refusals as instructions
@@ -78,7 +78,7 @@ def write_refusal(request: Request, refusal: Refused, envelope: Envelope) -> Ele
 def _own_report(message: Node, envelope: Envelope) -> Node | None:
     number = number_in(message.text("TrdID") or "")
     side = subjects.find_side([envelope.recipient], number) if number else None
-    return Node(parsed(write_side(SideEvent(News.UPDATED, side), envelope))) if side else None
+    return Node(parsed(write_side(SideEvent(EventType.UPDATED, side), envelope))) if side else None
 
 
 def _blank_report(message: Node, envelope: Envelope) -> Node:

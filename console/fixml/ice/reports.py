@@ -17,8 +17,8 @@ from console.clearing.choices import (
     Venue,
 )
 from console.clearing.commands import Leg
-from console.clearing.events import ExecutionEvent, News, SideEvent
-from console.clearing.models import Amounts, End, Execution, ReportedSide, Side, Trade
+from console.clearing.events import EventType, ExecutionEvent, SideEvent
+from console.clearing.models import AllocationSide, Amounts, Execution, ReportedSide, Side, Trade
 from console.clearing.trades.accounts import default_account
 from console.exact import PRICE_PLACES, rounded
 from console.fixml import codes, drafts, parts
@@ -34,25 +34,35 @@ from console.reference.models import Exchange, Member, ProductType
 
 _NEW, _REPLACE, _REVERSE = ((each, RptTyp.SUBMIT) for each in (TransTyp.NEW, TransTyp.UPDATE, TransTyp.REVERSE))
 _ACTIONS = {
-    **dict.fromkeys((News.SUBMITTED, News.CLEARED, News.RESTORED, News.RECEIVED), _NEW),
-    **dict.fromkeys((News.UPDATED, News.CORRECTED, News.CONFIRMED, News.PRICED, News.MARKED, News.UNMARKED), _REPLACE),
-    **dict.fromkeys((News.BROKEN, News.CHALLENGED, News.SPLIT, News.ASSIGNED), _REVERSE),
-    **dict.fromkeys((News.CLAIMED, News.MATCHED), (TransTyp.UPDATE, RptTyp.ACCEPT)),
-    News.ALLEGED: (TransTyp.NEW, RptTyp.ALLEGE),
-    News.REJECTED: (TransTyp.UPDATE, RptTyp.REJECT),
-    News.CANCELLED: (TransTyp.CANCEL, RptTyp.SUBMIT),
+    **dict.fromkeys((EventType.SUBMITTED, EventType.CLEARED, EventType.RESTORED, EventType.RECEIVED), _NEW),
+    **dict.fromkeys(
+        (
+            EventType.UPDATED,
+            EventType.CORRECTED,
+            EventType.CONFIRMED,
+            EventType.PRICED,
+            EventType.MARKED,
+            EventType.UNMARKED,
+        ),
+        _REPLACE,
+    ),
+    **dict.fromkeys((EventType.BROKEN, EventType.CHALLENGED, EventType.SPLIT, EventType.ASSIGNED), _REVERSE),
+    **dict.fromkeys((EventType.CLAIMED, EventType.MATCHED), (TransTyp.UPDATE, RptTyp.ACCEPT)),
+    EventType.ALLEGED: (TransTyp.NEW, RptTyp.ALLEGE),
+    EventType.REJECTED: (TransTyp.UPDATE, RptTyp.REJECT),
+    EventType.CANCELLED: (TransTyp.CANCEL, RptTyp.SUBMIT),
 }
-_EXPLAINED = (News.REJECTED, News.CHALLENGED, News.ASSIGNED, News.RECEIVED)
+_EXPLAINED = (EventType.REJECTED, EventType.CHALLENGED, EventType.ASSIGNED, EventType.RECEIVED)
 
 
 def write_side(event: SideEvent, envelope: Envelope) -> Element:
     side, trade = event.subject, event.subject.trade
     exchange, is_transfer = trade.contract.product.exchange, trade.type == TradeType.TRANSFER
     shares = [
-        _share(exchange, each.member, each.quantity, *End(each, Role.EXECUTING).claiming_account)
+        _share(exchange, each.member, each.quantity, *AllocationSide(each, Role.EXECUTING).claiming_account)
         for each in event.allocations
     ]
-    if event.news == News.SUBMITTED and side.opposite:
+    if event.type == EventType.SUBMITTED and side.opposite:
         proposed = side.claiming_account, side.claiming_origin, side.claiming_cti
         shares = [_share(exchange, side.opposite, side.quantity, *proposed)]
     original = side.parent if side.parent and side.parent.member_id == side.member_id else trade.original
@@ -73,7 +83,7 @@ def write_side(event: SideEvent, envelope: Envelope) -> Element:
             AllocInd=codes.GIVE_UP_MARK(side.mark) if side.mark else None,
         ),
         TrdID=side.number,
-        **_attributes(event.news, side, trade, envelope, side.reason),
+        **_attributes(event.type, side, trade, envelope, side.reason),
         LastPx=trade.price,
         MLegRptTyp=MLegRptTyp.LEG if trade.leg else None,
         TrdSubTyp=(TrdSubTyp.OFFSET if side.role == Role.EXECUTING else TrdSubTyp.ONSET) if is_transfer else None,
@@ -100,7 +110,7 @@ def write_execution(event: ExecutionEvent, envelope: Envelope) -> Element:
         _report_side(buyer, seller.member, trade, envelope, ClOrdID2=buyer.legs[0].secondary_id),
         _report_side(seller, buyer.member, trade, envelope, ClOrdID2=seller.legs[0].secondary_id),
         TrdID=f"{EXECUTION_PREFIX}{execution.number}",
-        **_attributes(event.news, execution, trade, envelope),
+        **_attributes(event.type, execution, trade, envelope),
         LastPx=execution.price,
         MLegRptTyp=MLegRptTyp.SPREAD if execution.is_spread else None,
     )
@@ -115,9 +125,9 @@ def write_residual(amounts: Amounts, quantity: int | None, currency: str | None)
 
 
 def _attributes(
-    news: News, subject: Side | Execution, trade: Trade, envelope: Envelope, reason: str = ""
+    event_type: EventType, subject: Side | Execution, trade: Trade, envelope: Envelope, reason: str = ""
 ) -> dict[str, Value]:
-    transaction, report = action = _ACTIONS[news]
+    transaction, report = action = _ACTIONS[event_type]
     return {
         "RptID": envelope.report_number,
         "RptRefID": envelope.reference,
@@ -139,7 +149,7 @@ def _attributes(
         "PxSubTyp": (PxSubTyp.PRELIMINARY if trade.preliminary else PxSubTyp.FINAL)
         if trade.type == TradeType.TAS
         else None,
-        "Txt": subject.note or None if news in _EXPLAINED else None,
+        "Txt": subject.note or None if event_type in _EXPLAINED else None,
     }
 
 

@@ -6,7 +6,7 @@ from typing import Any
 from django import forms
 
 from console.clearing.commands import Booking, Share
-from console.clearing.models import End, Side, Subject
+from console.clearing.models import AllocationSide, Side, Subject
 from console.clearing.profiles import profile_of
 from console.clearing.trades.accounts import is_in_default_account
 from console.reference.models import Member
@@ -89,7 +89,7 @@ class Inputs(AccountInputs):
     def reason_given(self) -> str | None:
         return self.cleaned_data.get("note")
 
-    def booking_for(self, subject: Side | End) -> Booking:
+    def booking_for(self, subject: Side | AllocationSide) -> Booking:
         is_reversal = isinstance(subject, Side) and subject.offset_of_id
         keeps_account = is_reversal or (self.cleaned_data.get("only_missing") and not _lacks_account(subject))
         return Booking() if keeps_account else self.booking()
@@ -102,4 +102,4 @@ class Inputs(AccountInputs):
 def _lacks_account(subject: Subject) -> bool:
     if isinstance(subject, Side):
         return not subject.account or is_in_default_account(subject)
-    return isinstance(subject, End) and not subject.allocation.account
+    return isinstance(subject, AllocationSide) and not subject.allocation.account

@@ -8,14 +8,14 @@ from console.clearing import builders, commands
 from console.clearing.actions import DISPUTES, Action, allowed, require
 from console.clearing.choices import State
 from console.clearing.commands import Command, Share
-from console.clearing.models import End, Execution, Group, Side, Subject
+from console.clearing.models import AllocationSide, Execution, Group, Side, Subject
 from console.clearing.profiles import profile_of
 from console.reference.models import House
 from console.refusals import Refused
 from console.screens.bulk.inputs import GRIDS, Inputs
 from console.screens.items import Item
 
-_NOUNS = {Side: "trade", End: "give-up", Group: "group", Execution: "reported trade"}
+_NOUNS = {Side: "trade", AllocationSide: "give-up", Group: "group", Execution: "reported trade"}
 
 
 @dataclass(frozen=True)
@@ -102,8 +102,10 @@ def _give_up(side: Side, typed: Inputs) -> Command:
     return builders.give_up(side, side.version, side.lots_left, shares)
 
 
-def _reversal(kind: type[commands.OnAllocations]) -> Callable[[End, Inputs], Command]:
-    return lambda end, typed: builders.of_end(kind, end, end.version, note=typed.reason_given)
+def _reversal(kind: type[commands.OnAllocations]) -> Callable[[AllocationSide, Inputs], Command]:
+    return lambda allocation_side, typed: builders.of_allocation_side(
+        kind, allocation_side, allocation_side.version, note=typed.reason_given
+    )
 
 
 _ACCOUNT = ("account!", "origin", "cti")
@@ -112,7 +114,7 @@ _VERBS = (
         "claim",
         "Claim",
         "Claim {}",
-        {Side: Action.CLAIM, End: Action.CLAIM},
+        {Side: Action.CLAIM, AllocationSide: Action.CLAIM},
         lambda subject, typed: builders.claim(subject, subject.version, typed.booking_for(subject)),
         inputs=("account", "origin", "cti", "only_missing"),
         key="c",
@@ -122,7 +124,7 @@ _VERBS = (
         "reject",
         "Reject",
         "Reject {}",
-        {Side: Action.REJECT, End: Action.REFUSE},
+        {Side: Action.REJECT, AllocationSide: Action.REFUSE},
         lambda subject, typed: builders.reject(subject, subject.version, typed.reason_given),
         "You can still claim them later.",
         ("note",),
@@ -133,7 +135,7 @@ _VERBS = (
         "accept-reversal",
         "Accept reversal",
         "Accept the reversal of {}",
-        {End: Action.ACCEPT_REVERSAL},
+        {AllocationSide: Action.ACCEPT_REVERSAL},
         _reversal(commands.AcceptReversal),
         "Each position goes back to the firm that gave it up.",
         key="c",
@@ -143,7 +145,7 @@ _VERBS = (
         "refuse-reversal",
         "Refuse reversal",
         "Refuse the reversal of {}",
-        {End: Action.REFUSE_REVERSAL},
+        {AllocationSide: Action.REFUSE_REVERSAL},
         _reversal(commands.RefuseReversal),
         "They stay claimed.",
         ("note",),
@@ -289,7 +291,7 @@ _VERBS = (
         "ask-reversal",
         "Ask to reverse",
         "Ask to reverse {}",
-        {End: Action.ASK_REVERSAL},
+        {AllocationSide: Action.ASK_REVERSAL},
         _reversal(commands.AskReversal),
         "Each position goes back once the other firm agrees.",
         ("note",),
@@ -298,7 +300,7 @@ _VERBS = (
         "withdraw-reversal",
         "Withdraw reversal",
         "Withdraw the reversal of {}",
-        {End: Action.WITHDRAW_REVERSAL},
+        {AllocationSide: Action.WITHDRAW_REVERSAL},
         _reversal(commands.WithdrawReversal),
     ),
     Verb(

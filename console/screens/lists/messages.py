@@ -8,7 +8,7 @@ from django.shortcuts import get_object_or_404, render
 
 from console.clearing import subjects
 from console.clearing.commands import name_of
-from console.clearing.events import News
+from console.clearing.events import EventType
 from console.clearing.models import number_in
 from console.fixml import glossary, summaries
 from console.fixml.allocations.codes import INSTRUCTIONS
@@ -48,7 +48,7 @@ class MessageRow:
     def what(self) -> str:
         node = self.node
         if not self.entry.is_request:
-            return "Refused" if self.entry.refusal else News(self.entry.news).label
+            return "Refused" if self.entry.refusal else EventType(self.entry.event_type).label
         instruction = _INSTRUCTIONS.get((node.text("TransTyp"), node.text("Typ")))
         asked = {"TrdCaptRpt": summaries.trade_action(node), "AllocInstrctn": instruction}.get(str(node.element.tag))
         return asked or glossary.title_of(node.element)[:40]

@@ -10,7 +10,7 @@ from typing import Any
 from django.db.models import BigIntegerField, F, OrderBy, Q, QuerySet, Sum, Value
 
 from console.clearing.choices import AllocationState, Direction, Role, State
-from console.clearing.models import Allocation, End, Execution, Group, Side, Subject
+from console.clearing.models import Allocation, AllocationSide, Execution, Group, Side, Subject
 from console.clearing.models.common import members_of
 from console.clearing.models.giveups import OPEN_ALLOCATION, UNALLOCATED_GROUP
 from console.clearing.models.trades import OPEN_EXECUTION, OPEN_SIDE
@@ -93,7 +93,7 @@ def _ends(query: QuerySet[Allocation], role: Role, **members: F) -> Rows:
         Allocation.objects.in_full(),
         OPEN_ALLOCATION,
         "group__contract",
-        subject=lambda each: End(each, role),
+        subject=lambda each: AllocationSide(each, role),
     )
 
 

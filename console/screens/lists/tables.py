@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from django.http import HttpResponseBase
 
-from console.clearing.models import End, Execution, Group, Side
+from console.clearing.models import AllocationSide, Execution, Group, Side
 from console.screens import exports
 from console.screens.access import FirmRequest
 from console.screens.bulk import choosing
@@ -40,12 +40,12 @@ def cells(request: FirmRequest, item: Item) -> list[Cell]:
     return shown + _particulars(subject)
 
 
-def _particulars(subject: Side | End | Group | Execution) -> list[Cell]:
+def _particulars(subject: Side | AllocationSide | Group | Execution) -> list[Cell]:
     if isinstance(subject, Side):
         trade, other = subject.trade, subject.opposite.code if subject.opposite else ""
         cash: list[Cell] = [subject.residual, trade.contract.product.currency]
         return [trade.trade_date, trade.price, other, subject.order_id, trade.execution_id, *cash]
-    if isinstance(subject, End):
+    if isinstance(subject, AllocationSide):
         group, price = subject.allocation.group, subject.allocation.rounded_price
         cash = [subject.residual, group.contract.product.currency]
         return [group.trade_date, price, subject.other.member.code, group.order_id, "", *cash]

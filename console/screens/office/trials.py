@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from itertools import chain, islice
 
 from console.clearing import subjects
-from console.clearing.models import End, Side
+from console.clearing.models import AllocationSide, Side
 from console.engine.reactions import ALLEGING, Allegation, account_for, by_deal, deciding
 from console.fixml.allocations.instructions import read_shares
 from console.fixml.dialects import dialect_of
@@ -67,7 +67,7 @@ def _todays(request: FirmRequest) -> list[Allegation]:
     """What waits for an answer, and what has had one today."""
     waiting = (item.subject for item in islice(Merged(*TO_CLAIM.rows(request.firm)), MAX_TRIED))
     every = chain(
-        (Allegation.of(subject) for subject in waiting if isinstance(subject, Side | End)),
+        (Allegation.of(subject) for subject in waiting if isinstance(subject, Side | AllocationSide)),
         *map(_alleged_today, clearing_members(request)),
     )
     once: dict[tuple[str, int], Allegation] = {}
@@ -79,11 +79,13 @@ def _todays(request: FirmRequest) -> list[Allegation]:
 def _alleged_today(member: Member) -> Iterator[Allegation]:
     """With the account that each was alleged with, which only its message still shows."""
     today = Entry.objects.feed(member).filter(business_date=member.house.business_date).exclude(sender=member)
-    entries = list(today.filter(news__in=[*ALLEGING[Side], *ALLEGING[End]]).order_by("-pk")[:MAX_TRIED])
+    entries = list(
+        today.filter(event_type__in=[*ALLEGING[Side], *ALLEGING[AllocationSide]]).order_by("-pk")[:MAX_TRIED]
+    )
     found = subjects.find_all(member, [entry.subject for entry in entries if entry.subject])
     for entry in entries:
         subject, message = found.get(entry.subject or 0), Node(parsed(entry.body))
-        if isinstance(subject, End) and not subject.gives:
+        if isinstance(subject, AllocationSide) and not subject.gives:
             yield replace(Allegation.of(subject), account=read_shares(message)[0].booking.account or "")
-        elif isinstance(subject, Side) and entry.news in ALLEGING[Side]:
+        elif isinstance(subject, Side) and entry.event_type in ALLEGING[Side]:
             yield replace(Allegation.of(subject), account=dialect_of(member).read_booking(message).account or "")

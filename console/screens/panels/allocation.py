@@ -7,8 +7,8 @@ from console.clearing import builders, commands
 from console.clearing.actions import Action
 from console.clearing.choices import AllocationState
 from console.clearing.commands import Booking, Command, Share
-from console.clearing.events import News
-from console.clearing.models import End, Subject
+from console.clearing.events import EventType
+from console.clearing.models import AllocationSide, Subject
 from console.fixml.allocations.codes import Stat
 from console.fixml.allocations.instructions import read_shares
 from console.fixml.nodes import Node
@@ -31,26 +31,26 @@ _INSTRUCTIONS: dict[str, tuple[type[commands.OnAllocations], str]] = {
     "withdraw-reversal": (commands.WithdrawReversal, "Withdrew the reversal of"),
 }
 _SENTENCES = {
-    News.ALLOCATED: "{giver} gave up {quantity} to {to}",
-    News.UPDATED: "{giver} {changes}",
-    News.CANCELLED: "{giver} cancelled it",
-    News.PRICED: "Its price turned final",
-    News.CLAIMED: "{taker} claimed it into {account}",
-    News.REFUSED: "{taker} refused it{note}",
-    News.REVERSAL_ASKED: "{actor} asked to reverse it{note}",
-    News.REVERSAL_WITHDRAWN: "{actor} withdrew the reversal",
-    News.REVERSAL_REFUSED: "{actor} refused the reversal{note}",
-    News.REVERSED: "{actor} accepted the reversal",
+    EventType.ALLOCATED: "{giver} gave up {quantity} to {to}",
+    EventType.UPDATED: "{giver} {changes}",
+    EventType.CANCELLED: "{giver} cancelled it",
+    EventType.PRICED: "Its price turned final",
+    EventType.CLAIMED: "{taker} claimed it into {account}",
+    EventType.REFUSED: "{taker} refused it{note}",
+    EventType.REVERSAL_ASKED: "{actor} asked to reverse it{note}",
+    EventType.REVERSAL_WITHDRAWN: "{actor} withdrew the reversal",
+    EventType.REVERSAL_REFUSED: "{actor} refused the reversal{note}",
+    EventType.REVERSED: "{actor} accepted the reversal",
 }
 
 
 class ClaimForm(AccountInputs, PanelForm):
     aliases = {"share_account": "account"}
 
-    def __init__(self, end: End, data: Any) -> None:
-        super().__init__(data, {"version": end.version, "account": end.allocation.account})
-        self.acting = end.member
-        self.show_as_alleged(end.allocation)
+    def __init__(self, allocation_side: AllocationSide, data: Any) -> None:
+        super().__init__(data, {"version": allocation_side.version, "account": allocation_side.allocation.account})
+        self.acting = allocation_side.member
+        self.show_as_alleged(allocation_side.allocation)
 
 
 class ChangeForm(PanelForm):
@@ -62,12 +62,12 @@ class ChangeForm(PanelForm):
     origin = origin_field("Their origin")
     cti = cti_field("Their CTI")
 
-    def __init__(self, end: End, data: Any) -> None:
-        allocation = end.allocation
-        initial = {"version": end.version, "firm": allocation.member.code, "quantity": allocation.quantity}
+    def __init__(self, allocation_side: AllocationSide, data: Any) -> None:
+        allocation = allocation_side.allocation
+        initial = {"version": allocation_side.version, "firm": allocation.member.code, "quantity": allocation.quantity}
         super().__init__(data, initial | {"account": allocation.proposed_account})
         self.show_as_now(allocation.proposed_origin, allocation.proposed_cti, stays=False)
-        self.offer_firms(FirmField.members_of(end.member.house_id))
+        self.offer_firms(FirmField.members_of(allocation_side.member.house_id))
 
     def booking(self) -> Booking:
         # The account that the form opened with is the old firm's.
@@ -76,7 +76,7 @@ class ChangeForm(PanelForm):
         return replace(super().booking(), account=None) if is_stale else super().booking()
 
 
-class AllocationPanel(Panel[End]):
+class AllocationPanel(Panel[AllocationSide]):
     noun = "give-up"
     done = {verb: word for verb, (_, word) in _INSTRUCTIONS.items()}
     claim_inputs = ("account", "origin", "cti")
@@ -85,17 +85,19 @@ class AllocationPanel(Panel[End]):
         return (ChangeForm if self.subject.gives else ClaimForm)(self.subject, self.data)
 
     def command(self, verb: str) -> Command:
-        typed, end, booking = self.form.cleaned_data, self.subject, self.form.booking()
+        typed, allocation_side, booking = self.form.cleaned_data, self.subject, self.form.booking()
         if verb != "change":
-            return builders.of_end(_INSTRUCTIONS[verb][0], end, typed["version"], booking, typed["note"])
+            return builders.of_allocation_side(
+                _INSTRUCTIONS[verb][0], allocation_side, typed["version"], booking, typed["note"]
+            )
         firm = typed.get("firm")
-        share = Share(firm and firm.code, typed.get("quantity"), booking, allocation_id=str(end.number))
+        share = Share(firm and firm.code, typed.get("quantity"), booking, allocation_id=str(allocation_side.number))
         return commands.ChangeAllocations(shares=(share,), note=typed["note"], seen_version=typed["version"])
 
     def offered(self) -> Iterator[Button]:
-        item, end = self.item, self.subject
-        what = f"{item.headline}, {'to' if end.gives else 'from'} {item.opposite}."
-        undoes = f"{what} The position goes back to {'you' if end.gives else 'them'}"
+        item, allocation_side = self.item, self.subject
+        what = f"{item.headline}, {'to' if allocation_side.gives else 'from'} {item.opposite}."
+        undoes = f"{what} The position goes back to {'you' if allocation_side.gives else 'them'}"
         yield Button("Claim", "claim", Action.CLAIM, style="go grow", key="c")
         yield Button(
             "Refuse", "refuse", Action.REFUSE, f"{what} You can still claim it later.", ("note",), "Refuse it", key="r"
@@ -103,9 +105,9 @@ class AllocationPanel(Panel[End]):
         inputs = ("firm", "quantity", "account", "origin", "cti")
         yield Button("Change", "change", Action.CHANGE_TERMS, what, inputs, "Save changes", style="go grow")
         yield Button("Cancel give-up", "cancel", Action.CANCEL, f"{what} Its lots are free again.", confirm="Cancel it")
-        if not end.gives and not end.allocation.onward_group:
+        if not allocation_side.gives and not allocation_side.allocation.onward_group:
             yield Button("Sub-allocate", "sub-allocate", Action.SUB_ALLOCATE, leads_to=f"{item.address}sub-allocate/")
-        if end.gives or not end.allocation.is_passed_on:
+        if allocation_side.gives or not allocation_side.allocation.is_passed_on:
             yield Button(
                 "Reverse",
                 "ask-reversal",
@@ -139,19 +141,19 @@ class AllocationPanel(Panel[End]):
         return Catalogue(self.subject.member.house)
 
     def sentence(self, entry: Entry, message: Node, earlier: Node | None) -> str:
-        end, facts = self.subject, _facts(message)
-        other = self._catalogue.member(facts["firm"]) if end.gives else end.other.member
+        allocation_side, facts = self.subject, _facts(message)
+        other = self._catalogue.member(facts["firm"]) if allocation_side.gives else allocation_side.other.member
         them = other.firm.short_name if other else facts["firm"]
-        text = _SENTENCES[News(entry.news)].format(
-            giver="You" if end.gives else them,
-            taker=them if end.gives else "You",
-            to=them if end.gives else "you",
-            actor=them if other and entry.sender_id == other.pk != end.member.pk else "You",
+        text = _SENTENCES[EventType(entry.event_type)].format(
+            giver="You" if allocation_side.gives else them,
+            taker=them if allocation_side.gives else "You",
+            to=them if allocation_side.gives else "you",
+            actor=them if other and entry.sender_id == other.pk != allocation_side.member.pk else "You",
             changes=changes(_facts(earlier) if earlier else {}, facts, "offered it again"),
             note=quoted_note(message),
             **facts,
         )
-        at_once = entry.news in (News.ALLOCATED, News.UPDATED) and message.text("Stat") == Stat.CLAIMED
+        at_once = entry.event_type in (EventType.ALLOCATED, EventType.UPDATED) and message.text("Stat") == Stat.CLAIMED
         return f"{text}, claimed at once" if at_once else text
 
     @property
@@ -168,21 +170,21 @@ class AllocationPanel(Panel[End]):
 
     @property
     def terms(self) -> Iterator[tuple[str, str]]:
-        end, allocation, group = self.subject, self.subject.allocation, self.subject.allocation.group
-        yield "To" if end.gives else "From", end.other.member.name
+        allocation_side, allocation, group = self.subject, self.subject.allocation, self.subject.allocation.group
+        yield "To" if allocation_side.gives else "From", allocation_side.other.member.name
         if len(self.request.members) > 1:
-            yield "Our member", str(end.member)
+            yield "Our member", str(allocation_side.member)
         if allocation.crosses_exchanges:
             yield "Cross-exchange", f"{group.exchange.clearing_org} to {allocation.exchange.clearing_org}"
         if group.preliminary:
             yield "Price", PRELIMINARY
         if group.averaged:
             yield "True average", grouped(allocation.price)
-        if end.residual:
-            yield amount_line("Residual", end.residual, group.contract.product.currency)
+        if allocation_side.residual:
+            yield amount_line("Residual", allocation_side.residual, group.contract.product.currency)
         yield "Trade date", long_date(group.trade_date)
         yield "Executing account", group.account
-        if end.gives and not allocation.claimed_on:
+        if allocation_side.gives and not allocation.claimed_on:
             cti = allocation.proposed_cti and f"CTI {allocation.proposed_cti}"
             proposal = allocation.proposed_account, allocation.get_proposed_origin_display(), cti
             if any(proposal):

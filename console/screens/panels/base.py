@@ -8,8 +8,8 @@ from django import forms
 from console.clearing.actions import Action, allowed
 from console.clearing.choices import Channel
 from console.clearing.commands import Command
-from console.clearing.events import News
-from console.clearing.models import End, Execution, Group, Side, Subject
+from console.clearing.events import EventType
+from console.clearing.models import AllocationSide, Execution, Group, Side, Subject
 from console.fixml.elements import parsed
 from console.fixml.nodes import Node
 from console.journal.models import Entry
@@ -20,10 +20,10 @@ from console.screens.items import Item, item_of
 from console.screens.panels.history import LONGEST_HISTORY, Step
 from console.screens.viewer import Viewer
 
-S = TypeVar("S", Side, End, Group, Execution)
+S = TypeVar("S", Side, AllocationSide, Group, Execution)
 _LAPSED: dict[str, str] = {
-    News.CANCELLED: "It was not claimed in time, so the house cancelled it",
-    News.REVERSAL_WITHDRAWN: "The reversal was not answered in time, and lapsed",
+    EventType.CANCELLED: "It was not claimed in time, so the house cancelled it",
+    EventType.REVERSAL_WITHDRAWN: "The reversal was not answered in time, and lapsed",
 }
 
 
@@ -106,7 +106,7 @@ class Panel(Generic[S]):
                 request = entry
                 continue
             message = Node(parsed(entry.body))
-            lapsed = _LAPSED.get(entry.news) if entry.channel == Channel.HOUSE else None
+            lapsed = _LAPSED.get(entry.event_type) if entry.channel == Channel.HOUSE else None
             steps.append(Step(lapsed or self.sentence(entry, message, earlier), entry, request))
             request, earlier = None, message
         return steps

@@ -3,7 +3,7 @@ from collections.abc import Iterator
 from console.clearing import builders
 from console.clearing.actions import Action
 from console.clearing.commands import Command
-from console.clearing.events import News
+from console.clearing.events import EventType
 from console.clearing.models import Execution
 from console.fixml.codes import Party
 from console.fixml.nodes import Node
@@ -14,13 +14,13 @@ from console.screens.panels.base import Button, Panel
 from console.screens.panels.history import changes, quoted_note
 
 _SENTENCES = {
-    News.SUBMITTED: "You reported it",
-    News.CORRECTED: "You {changes}",
-    News.MATCHED: "Both firms accepted it, and it cleared",
-    News.REJECTED: "A firm rejected it{note}",
-    News.CANCELLED: "You cancelled it",
-    News.BROKEN: "You cancelled it",
-    News.PRICED: "Its price turned final",
+    EventType.SUBMITTED: "You reported it",
+    EventType.CORRECTED: "You {changes}",
+    EventType.MATCHED: "Both firms accepted it, and it cleared",
+    EventType.REJECTED: "A firm rejected it{note}",
+    EventType.CANCELLED: "You cancelled it",
+    EventType.BROKEN: "You cancelled it",
+    EventType.PRICED: "Its price turned final",
 }
 
 
@@ -42,7 +42,7 @@ class ExecutionPanel(Panel[Execution]):
 
     def sentence(self, entry: Entry, message: Node, earlier: Node | None) -> str:
         changed = changes(_facts(earlier) if earlier else {}, _facts(message))
-        return _SENTENCES[News(entry.news)].format(changes=changed, note=quoted_note(message))
+        return _SENTENCES[EventType(entry.event_type)].format(changes=changed, note=quoted_note(message))
 
     @property
     def description(self) -> str:

@@ -6,9 +6,9 @@ from console.clearing import commands
 from console.clearing.actions import Action
 from console.clearing.choices import AllocationState, Direction, Role
 from console.clearing.commands import Command
-from console.clearing.events import News
+from console.clearing.events import EventType
 from console.clearing.giveups.averages import Average
-from console.clearing.models import End, Group, Subject
+from console.clearing.models import AllocationSide, Group, Subject
 from console.clearing.profiles import profile_of
 from console.clearing.trades.amounts import value_of
 from console.fixml.nodes import Node
@@ -25,13 +25,13 @@ _INSTRUCTIONS: dict[str, tuple[type[commands.OnGroup], str]] = {
     "cancel": (commands.CancelGroup, "Cancelled"),
 }
 _SENTENCES = {
-    News.OPENED: "Opened with {lots} at {price}",
-    News.GREW: "{lots} at {price} joined, making {total}",
-    News.SHRANK: "{lots} at {price} left, leaving {total}",
-    News.COMPLETED: "You completed it, with {total} lots",
-    News.PRICED: "Its price turned final",
-    News.REOPENED: "You reopened it",
-    News.CANCELLED: "Its last lots left, and it closed",
+    EventType.OPENED: "Opened with {lots} at {price}",
+    EventType.GREW: "{lots} at {price} joined, making {total}",
+    EventType.SHRANK: "{lots} at {price} left, leaving {total}",
+    EventType.COMPLETED: "You completed it, with {total} lots",
+    EventType.PRICED: "Its price turned final",
+    EventType.REOPENED: "You reopened it",
+    EventType.CANCELLED: "Its last lots left, and it closed",
 }
 
 
@@ -50,11 +50,11 @@ class GroupPanel(Panel[Group]):
 
     def sentence(self, entry: Entry, message: Node, earlier: Node | None) -> str:
         fill = message.first("AllExc")
-        if entry.news == News.CANCELLED and not fill:
+        if entry.event_type == EventType.CANCELLED and not fill:
             return "You cancelled it"
         lots, total = (f"{int(text or 0):,}" for text in (fill.text("LastQty"), message.text("GrpQty")))
         price = price_text(Decimal(fill.text("LastPx") or 0), self.subject.price_type, self.subject.contract.product)
-        return _SENTENCES[News(entry.news)].format(lots=lots, price=price, total=total)
+        return _SENTENCES[EventType(entry.event_type)].format(lots=lots, price=price, total=total)
 
     @cached_property
     def grid(self) -> ShareGrid | None:
@@ -76,7 +76,7 @@ class GroupPanel(Panel[Group]):
     @property
     def related(self) -> Iterator[tuple[str, Subject]]:
         if self.subject.source:
-            yield "Passes on", End(self.subject.source, Role.CLAIMING)
+            yield "Passes on", AllocationSide(self.subject.source, Role.CLAIMING)
 
     @property
     def terms(self) -> Iterator[tuple[str, str]]:
@@ -101,7 +101,7 @@ class GroupPanel(Panel[Group]):
     @cached_property
     def allocations(self) -> list[Item]:
         ours = self.subject.allocations.in_full().exclude(number=None).order_by("number")
-        return [item_of(End(allocation, Role.EXECUTING)) for allocation in ours]
+        return [item_of(AllocationSide(allocation, Role.EXECUTING)) for allocation in ours]
 
     @cached_property
     def average(self) -> Average | None:

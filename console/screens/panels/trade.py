@@ -8,7 +8,7 @@ from console.clearing import builders
 from console.clearing.actions import Action
 from console.clearing.choices import Handling, Job, PriceType, Purpose, Role, State, TradeType
 from console.clearing.commands import Assign, Booking, Command, Update
-from console.clearing.events import News
+from console.clearing.events import EventType
 from console.clearing.giveups.ice_marks import directed_allocation
 from console.clearing.models import Side, Subject
 from console.clearing.profiles import Profile, profile_of
@@ -137,11 +137,11 @@ class TradePanel(Panel[Side]):
         side, item = self.subject, self.item
         if not (side.group or side.averaged or (side.trade.type == TradeType.TRANSFER and self.profile.disputes)):
             yield Button("Give up", "give-up", Action.MARK, leads_to=f"/new/give-up/?trade={item.key}")
-        if self.profile.marks_apart and not side.mark:
+        if self.profile.exclusive_marks and not side.mark:
             flags = f"{item.headline}. With an ID it joins that group; without one it is only flagged."
             yield Button("Average", "average", Action.MARK, flags, ("average_id",), "Mark it")
         leaves = f"{item.headline} leaves group {side.group.number}." if side.group else f"{item.headline}."
-        if directed := self.profile.marks_apart and directed_allocation(side):
+        if directed := self.profile.exclusive_marks and directed_allocation(side):
             leaves += f" Its give-up to {directed.member.name} is cancelled."
         if not side.group or directed or side.group.free >= side.lots_marked:
             yield Button("Unmark", "unmark", Action.UNMARK, leaves, confirm="Unmark it")
@@ -149,7 +149,7 @@ class TradePanel(Panel[Side]):
     def _moves(self, what: str) -> Iterator[Button]:
         side, item = self.subject, self.item
         if not self.actions & {Action.CHANGE_TERMS, Action.CLAIM}:
-            reason = ["reason"] if side.reason in self.profile.reasons and not self.profile.particulars else []
+            reason = ["reason"] if side.reason in self.profile.reasons and not self.profile.pass_through_fields else []
             others = ("cti", *reason, *(["entering_trader"] * self.profile.names_traders))
             label, inputs = (
                 ("Change CTI", others) if side.is_pinned else ("Change account", ("account", "origin", *others))
@@ -181,7 +181,7 @@ class TradePanel(Panel[Side]):
         return Catalogue(self.subject.member.house)
 
     def sentence(self, entry: Entry, message: Node, earlier: Node | None) -> str:
-        return trade_history.sentence(self.subject, News(entry.news), message, earlier, self._catalogue)
+        return trade_history.sentence(self.subject, EventType(entry.event_type), message, earlier, self._catalogue)
 
     @property
     def description(self) -> str:

@@ -1,7 +1,7 @@
 """Puts a firm's trade reports into sentences."""
 
 from console.clearing.choices import AmountType, Role
-from console.clearing.events import News
+from console.clearing.events import EventType
 from console.clearing.models import Side
 from console.clearing.profiles import profile_of
 from console.fixml.codes import MtchStat, Party
@@ -14,40 +14,40 @@ from console.screens.display import money, price_text
 from console.screens.panels.history import changes, quoted_note
 
 _SENTENCES = {
-    News.SUBMITTED: "You sent the {kind} to {receiver}",
-    News.ALLEGED: "{author} alleged the {kind} to you",
-    News.UPDATED: "You {changes}",
-    News.TERMS_CHANGED: "{author} {changes}",
-    News.CORRECTED: "{author} {changes}",
-    News.CLAIMED: "You {claimed} it into {account}",
-    News.MATCHED: "{them} {claimed} it",
-    News.CLEARED: "The {kind} cleared at once into {account}",
-    News.REJECTED: "{claimer} {rejected} it{note}",
-    News.OPPOSED: "{them} rejected it{note}",
-    News.CANCELLED: "{author} cancelled it",
-    News.BROKEN: "{author} cancelled it",
-    News.CONFIRMED: "You accepted it",
-    News.CHALLENGED: "You challenged it{note}",
-    News.RESTORED: "It cleared again into {account}",
-    News.SPLIT: "You split it",
-    News.ASSIGNED: "You assigned it",
-    News.RECEIVED: "It came into {account} {origin}",
-    News.PRICED: "Its price turned final, at {price}",
-    News.MARKED: "You marked it for {purpose}",
-    News.UNMARKED: "You unmarked it",
+    EventType.SUBMITTED: "You sent the {kind} to {receiver}",
+    EventType.ALLEGED: "{author} alleged the {kind} to you",
+    EventType.UPDATED: "You {changes}",
+    EventType.TERMS_CHANGED: "{author} {changes}",
+    EventType.CORRECTED: "{author} {changes}",
+    EventType.CLAIMED: "You {claimed} it into {account}",
+    EventType.MATCHED: "{them} {claimed} it",
+    EventType.CLEARED: "The {kind} cleared at once into {account}",
+    EventType.REJECTED: "{claimer} {rejected} it{note}",
+    EventType.OPPOSED: "{them} rejected it{note}",
+    EventType.CANCELLED: "{author} cancelled it",
+    EventType.BROKEN: "{author} cancelled it",
+    EventType.CONFIRMED: "You accepted it",
+    EventType.CHALLENGED: "You challenged it{note}",
+    EventType.RESTORED: "It cleared again into {account}",
+    EventType.SPLIT: "You split it",
+    EventType.ASSIGNED: "You assigned it",
+    EventType.RECEIVED: "It came into {account} {origin}",
+    EventType.PRICED: "Its price turned final, at {price}",
+    EventType.MARKED: "You marked it for {purpose}",
+    EventType.UNMARKED: "You unmarked it",
 }
 
 
 # What changed, where this firm's own terms show nothing.
-_UNSEEN = {News.CORRECTED: "corrected another part of the trade", News.TERMS_CHANGED: "sent it again"}
+_UNSEEN = {EventType.CORRECTED: "corrected another part of the trade", EventType.TERMS_CHANGED: "sent it again"}
 
 
-def sentence(side: Side, news: News, message: Node, earlier: Node | None, catalogue: Catalogue) -> str:
+def sentence(side: Side, event_type: EventType, message: Node, earlier: Node | None, catalogue: Catalogue) -> str:
     product, mark, disputes = side.trade.contract.product, read_mark(message, ""), profile_of(side.member).disputes
     facts = facts_of(message, catalogue, product)
     opposite = catalogue.member(facts["opposite firm"])
     them = opposite.firm.short_name if opposite else facts["opposite firm"]
-    text = _SENTENCES[news].format(
+    text = _SENTENCES[event_type].format(
         kind=side.trade.kind,
         them=them,
         receiver="another of your accounts" if opposite == side.member else them,
@@ -59,17 +59,19 @@ def sentence(side: Side, news: News, message: Node, earlier: Node | None, catalo
         price=facts["price"],
         account=facts["account"],
         changes=changes(
-            facts_of(earlier, catalogue, product) if earlier else {}, facts, _UNSEEN.get(news, "saved it unchanged")
+            facts_of(earlier, catalogue, product) if earlier else {},
+            facts,
+            _UNSEEN.get(event_type, "saved it unchanged"),
         ),
         note=quoted_note(message),
         purpose=f"average price {mark.average_id or ''}".strip() if mark.average else "give-up",
     )
     was_cleared = earlier is not None and earlier.text("MtchStat") == MtchStat.MATCHED
-    if news == News.CORRECTED and was_cleared and message.text("MtchStat") != MtchStat.MATCHED:
+    if event_type == EventType.CORRECTED and was_cleared and message.text("MtchStat") != MtchStat.MATCHED:
         return f"{text}, so it is out of your books until both firms accept it again"
     cleared = (
         side.role == Role.REPORTED
-        and news in (News.CLAIMED, News.MATCHED)
+        and event_type in (EventType.CLAIMED, EventType.MATCHED)
         and message.text("MtchStat") == MtchStat.MATCHED
     )
     return f"{text}, and it cleared" if cleared else text

@@ -10,7 +10,7 @@ from django.views.decorators.http import require_POST
 from django_htmx.http import HttpResponseClientRedirect
 
 from console.clearing.books import Actor
-from console.clearing.models import End, Execution, Group, Side, Subject
+from console.clearing.models import AllocationSide, Execution, Group, Side, Subject
 from console.engine.pipeline import perform
 from console.refusals import Field, Refused
 from console.screens.access import FirmRequest, for_clerk, for_firm, is_htmx
@@ -26,7 +26,7 @@ from console.screens.panels.trade import TradePanel
 
 PANELS: dict[type, type[Panel[Any]]] = {
     Side: TradePanel,
-    End: AllocationPanel,
+    AllocationSide: AllocationPanel,
     Group: GroupPanel,
     Execution: ExecutionPanel,
 }

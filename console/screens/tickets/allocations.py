@@ -8,7 +8,7 @@ from django.views.decorators.http import require_POST
 from console.clearing.actions import Action
 from console.clearing.books import Actor
 from console.clearing.commands import Allocate, Share, SubAllocate
-from console.clearing.models import End, Group
+from console.clearing.models import AllocationSide, Group
 from console.engine.pipeline import perform
 from console.refusals import Field, Refused
 from console.screens.access import FirmRequest, for_clerk, is_htmx, posted
@@ -49,11 +49,14 @@ def allocate(request: FirmRequest, house: str, number: int) -> HttpResponse:
 
 @for_clerk
 def sub_allocate(request: FirmRequest, house: str, number: int) -> HttpResponse:
-    end = own(request, house, number, End)
-    if away := turned_away(request, Action.SUB_ALLOCATE, end):
+    allocation_side = own(request, house, number, AllocationSide)
+    if away := turned_away(request, Action.SUB_ALLOCATE, allocation_side):
         return away
     data = posted(request)
-    form, grid = PanelForm(data, {"version": end.version}), ShareGrid(end.member, end.allocation.quantity, data)
+    form, grid = (
+        PanelForm(data, {"version": allocation_side.version}),
+        ShareGrid(allocation_side.member, allocation_side.allocation.quantity, data),
+    )
     if data and is_htmx(request):
         return render(request, "giveups/live.html", {"grid": grid})
     if form.is_valid() and grid.valid:
@@ -61,12 +64,12 @@ def sub_allocate(request: FirmRequest, house: str, number: int) -> HttpResponse:
             shares=(Share(allocation_id=str(number)), *grid.shares), seen_version=form.cleaned_data["version"]
         )
         try:
-            perform(command, Actor.on_screen(request.user, end.member), form.cleaned_data["token"])
+            perform(command, Actor.on_screen(request.user, allocation_side.member), form.cleaned_data["token"])
         except Refused as refusal:
             if not grid.show(refusal):
                 form.show(refusal)
         else:
-            group = end.allocation.onward_group or end
+            group = allocation_side.allocation.onward_group or allocation_side
             announce(request, "Sub-allocated from group", group)
             return redirect(address_of(group))
-    return render(request, "giveups/sub_allocate.html", {"form": form, "grid": grid, "item": item_of(end)})
+    return render(request, "giveups/sub_allocate.html", {"form": form, "grid": grid, "item": item_of(allocation_side)})

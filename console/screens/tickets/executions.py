@@ -178,7 +178,7 @@ class ExecutionTicket(Ticket):
             tuple(Leg(row["contract"].name, row["direction"], row["quantity"], row["price"]) for row in rows),
             tuple(side.report(way) for way, side in self.sides.items()),
             seen_version=typed.get("version"),
-            particulars=self.particulars(),
+            pass_through=self.pass_through(),
         )
 
     def package(self) -> Package:

@@ -9,7 +9,7 @@ from django import forms
 
 from console.clearing.books import Books
 from console.clearing.choices import Direction, PriceType, TradeType
-from console.clearing.commands import Command, EnterFungible, Particulars, Terms
+from console.clearing.commands import Command, EnterFungible, PassThrough, Terms
 from console.clearing.models import Execution, Side
 from console.clearing.positions import position
 from console.clearing.profiles import profile_of
@@ -94,15 +94,15 @@ class Ticket(CommandForm):
     def ask_trade_type(self) -> None:
         kinds = [(kind.value, kind.label) for kind in self.profile.trade_types if kind != TradeType.TRANSFER]
         self.fields["trade_type"] = choice("Kind", kinds, TradeType, required=True, initial=TradeType.BLOCK)
-        if self.profile.particulars:
+        if self.profile.pass_through_fields:
             self.add_extras(billed=choice("Broker's fee", [("yes", "Charged")], bool, blank="None"))
             block = [(TradeType.BLOCK.value, "As a block")]
             self.add_extras("if-tas", second_type=choice("Traded", block, TradeType, blank="On the screen"))
 
-    def particulars(self) -> Particulars:
+    def pass_through(self) -> PassThrough:
         typed = self.cleaned_data
         second_type = typed.get("second_type") if typed.get("trade_type") == TradeType.TAS else None
-        return Particulars(second_type, billed=bool(typed.get("billed")))
+        return PassThrough(second_type, billed=bool(typed.get("billed")))
 
     def announcement(self, subject: Side | Execution, answer: Entry) -> str:
         return self.done

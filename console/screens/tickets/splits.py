@@ -9,7 +9,7 @@ from console.clearing.actions import Action
 from console.clearing.books import Actor
 from console.clearing.choices import GiveUpMark
 from console.clearing.commands import Mark
-from console.clearing.models import End, Side
+from console.clearing.models import AllocationSide, Side
 from console.engine.pipeline import perform
 from console.journal.models import Entry
 from console.refusals import Field, Refused
@@ -54,7 +54,7 @@ def split(request: FirmRequest, house: str, number: int) -> HttpResponse:
 def _what_happened(side: Side, answer: list[Entry]) -> str:
     told = subjects.find_all(side.member, [entry.subject for entry in answer if entry.subject]).values()
     parts = [each for each in told if isinstance(each, Side) and each.parent_id == side.pk]
-    given = [what_was_given(each) for each in told if isinstance(each, End)]
+    given = [what_was_given(each) for each in told if isinstance(each, AllocationSide)]
     if parts:
         return " ".join([f"Split {side.number} into {len(parts):,} trades.", *given])
     side.refresh_from_db()

@@ -10,7 +10,7 @@ from django import forms
 
 from console.clearing import builders
 from console.clearing.choices import AmountType, Direction, PriceType, Reason, State, TradeType
-from console.clearing.commands import Booking, Particulars, Submit, Terms, Update
+from console.clearing.commands import Booking, PassThrough, Submit, Terms, Update
 from console.clearing.models import Amounts, Execution, Side
 from console.clearing.trades.offsets import require_offset
 from console.clearing.trades.terms import Deal, make_deal
@@ -91,7 +91,7 @@ class TransferTicket(SideTicket):
             auto_accept=bool(self.cleaned_data.get("auto_accept")),
             execution_id=self.cleaned_data.get("execution_id"),
             original_id=original_id,
-            particulars=self.particulars(),
+            pass_through=self.pass_through(),
         )
 
     def deals(self) -> list[Deal]:
@@ -105,7 +105,7 @@ class NewTransferTicket(TransferTicket):
 
     def __init__(self, members: list[Member], data: Any = None, initial: dict[str, Any] | None = None) -> None:
         super().__init__(members, data, initial)
-        if self.profile.particulars:
+        if self.profile.pass_through_fields:
             self.add_extras("if-adjusting", original_id=Text("Original trade ID", placeholder="Optional"))
             self.add_extras(
                 "if-averaged",
@@ -135,12 +135,12 @@ class NewTransferTicket(TransferTicket):
         for row in self.grid.rows if self.grid and self.grid.valid else ():
             yield f"{row.cleaned_data['firm'].name} {deals[0].direction.opposite}s {row.lots:,}."
 
-    def particulars(self) -> Particulars:
+    def pass_through(self) -> PassThrough:
         typed = self.cleaned_data
         if typed.get("reason") != Reason.AVERAGE_PRICE:
-            return Particulars()
+            return PassThrough()
         average = typed.get("price") if typed.get("average_price") is None else typed["average_price"]
-        return Particulars(
+        return PassThrough(
             average_price=average, rounded_price=typed.get("rounded_price"), average_id=typed.get("average_id")
         )
 

@@ -10,7 +10,7 @@ from django.views.decorators.cache import cache_control
 from console.clearing.actions import Action, allowed, require
 from console.clearing.books import Actor
 from console.clearing.choices import Role
-from console.clearing.events import News
+from console.clearing.events import EventType
 from console.clearing.models import Execution, Side, Subject
 from console.engine.pipeline import perform
 from console.reference import finder
@@ -92,7 +92,7 @@ def _ticket(request: FirmRequest, ticket: Ticket) -> HttpResponse:
 
 def _send(request: FirmRequest, ticket: Ticket) -> HttpResponse:
     answer = perform(ticket.command(), Actor.on_screen(request.user, ticket.acting), ticket.cleaned_data["token"])
-    made = [entry for entry in answer if entry.news == News.SUBMITTED] or answer[:1]
+    made = [entry for entry in answer if entry.event_type == EventType.SUBMITTED] or answer[:1]
     subject, *others = (own(request, ticket.acting.house_id, entry.subject or 0, ticket.makes) for entry in made)
     announce(request, ticket.announcement(subject, made[0]), subject, booked=True)
     if isinstance(subject, Side) and subject.opposite == subject.member and subject.role == Role.EXECUTING:

@@ -8,7 +8,7 @@ from django.db import models
 from django.db.models import F, QuerySet
 
 from console.clearing.choices import Channel
-from console.clearing.events import News
+from console.clearing.events import EventType
 from console.clearing.models import Allocation, Side, number_in
 from console.journal.models import Entry
 from console.reference.models import Member
@@ -34,7 +34,7 @@ class Measure:
 def measures(member: Member, days: int) -> Iterator[Measure]:
     """Of the give-ups allocated in the last business days, but for those kept inside the member."""
     told = member.journal.filter(business_date__gte=member.house.business_days_ago(days - 1))
-    allocated, now = told.filter(news=News.ALLOCATED), member.house.now()
+    allocated, now = told.filter(event_type=EventType.ALLOCATED), member.house.now()
     offers = _offers(told)
     between_members = Allocation.objects.exclude(member=F("group__member"))
 
@@ -82,18 +82,26 @@ class _Offer:
 def _offers(told: QuerySet[Entry]) -> dict[int | None, _Offer]:
     """By the member's own ID for the give-up."""
     offers: dict[int | None, _Offer] = {}
-    steps = told.filter(news__in=(News.ALLOCATED, News.UPDATED, News.CLAIMED, News.REFUSED, News.CANCELLED))
-    for number, news, channel, at in steps.order_by("pk").values_list("subject", "news", "channel", "at"):
-        if news == News.ALLOCATED:
+    steps = told.filter(
+        event_type__in=(
+            EventType.ALLOCATED,
+            EventType.UPDATED,
+            EventType.CLAIMED,
+            EventType.REFUSED,
+            EventType.CANCELLED,
+        )
+    )
+    for number, event_type, channel, at in steps.order_by("pk").values_list("subject", "event_type", "channel", "at"):
+        if event_type == EventType.ALLOCATED:
             offers[number] = _Offer(allocated=at, offered=at)
         elif not (offer := offers.get(number)) or offer.claimed:
             continue
-        elif news == News.UPDATED:
+        elif event_type == EventType.UPDATED:
             # Changed terms are a new offer, perhaps to another firm.
             offer.offered, offer.refused = at, None
-        elif news == News.CLAIMED:
+        elif event_type == EventType.CLAIMED:
             offer.claimed = at
-        elif news == News.REFUSED:
+        elif event_type == EventType.REFUSED:
             offer.refused = at
         elif channel == Channel.HOUSE:
             offer.lapsed = at
