@@ -14,7 +14,7 @@ from console.exact import PriceField, plain
 from console.reference.listing import list_next_months
 from console.reference.models import Contract, Exchange, Product, ProductType, SettlementPrice, Spread
 from console.security import audit
-from console.tabular.spelling import MONTH_LETTERS
+from console.tabular.parsing import MONTH_LETTERS
 
 MAX_MONTHS_AT_ONCE = 60
 

@@ -9,7 +9,7 @@ from django.core.management.base import BaseCommand, CommandError
 from console.reference.models import House
 from console.refusals import Refused
 from console.storage import database
-from console.tabular import spelling
+from console.tabular import parsing
 from console.tabular.pages import BadFile
 
 NOT_READY = "The database is not ready. Run “setup” for a new one, or “migrate” after an upgrade."
@@ -41,6 +41,6 @@ def house_named(code: str) -> House:
 
 def date_argument(text: str) -> date:
     try:
-        return spelling.day(text)
-    except spelling.Unreadable as error:
+        return parsing.day(text)
+    except parsing.Unreadable as error:
         raise argparse.ArgumentTypeError(str(error)) from None

@@ -7,7 +7,7 @@ from decimal import ROUND_UP, Decimal
 from console.exact import plain
 from console.reference.instruments import Instrument, PutCall
 from console.reference.models import Contract, House, Product
-from console.tabular.spelling import MONTH_LETTERS, MONTH_NAMES, Unreadable, month_number
+from console.tabular.parsing import MONTH_LETTERS, MONTH_NAMES, Unreadable, month_number
 
 _STRIKE = r"-?(?:\d{1,12}(?:\.\d{1,9})?|\.\d{1,9})"
 _TICKER_STYLE = re.compile(rf"\s([cp])({_STRIKE})$")

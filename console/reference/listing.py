@@ -6,7 +6,7 @@ from itertools import count, islice
 
 from console.reference.dates import months_after
 from console.reference.models import Contract, Product
-from console.tabular.spelling import MONTH_LETTERS
+from console.tabular.parsing import MONTH_LETTERS
 
 
 def list_next_months(product: Product, how_many: int) -> list[Contract]:

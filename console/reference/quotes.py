@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from console.exact import places_of, plain
 from console.reference.models import Product, Quoting
-from console.tabular import spelling
+from console.tabular import parsing
 
 _FRACTION = re.compile(r"(-?)(\d{0,11})\s*['-]\s*(\d{1,3})([.,]\d{1,4}|\+)?")
 _WRITTEN_OUT = re.compile(r"(-?)(\d{1,9})[ -](\d{1,3})/(2|4|8|16|32|64|128|256)")
@@ -30,9 +30,9 @@ def quote(price: Decimal, product: Product) -> str:
     return f"{price:,.{max(places_of(price), places_of(product.tick) if padded else 2)}f}"
 
 
-def read_price(text: str, product: Product, read_number: Callable[[str], Decimal] = spelling.number) -> Decimal:
+def read_price(text: str, product: Product, read_number: Callable[[str], Decimal] = parsing.number) -> Decimal:
     """Reads the market's way or a true decimal."""
-    bare = spelling.typewritten(text)
+    bare = parsing.normalized(text)
     if (written_out := _WRITTEN_OUT.fullmatch(bare)) and product.quoted_in != Quoting.DECIMAL:
         sign, whole, over, under = written_out.groups()
         if int(over) < int(under):
@@ -47,10 +47,10 @@ def read_price(text: str, product: Product, read_number: Callable[[str], Decimal
         price = Decimal(whole or 0) + _thirty_seconds(digits, tail.replace(",", ".")) / 32
     elif product.quoted_in == Quoting.EIGHTHS:
         if len(digits) > 1 or tail or int(digits) > 7:
-            raise spelling.Unreadable("Eighths run from 0 to 7, like 377'4.")
+            raise parsing.Unreadable("Eighths run from 0 to 7, like 377'4.")
         price = (Decimal(whole or 0) + Decimal(digits) / 8) / 100
     else:
-        raise spelling.Unreadable(f"{product.name} is quoted in decimals, not fractions.")
+        raise parsing.Unreadable(f"{product.name} is quoted in decimals, not fractions.")
     return -price if sign else price
 
 
@@ -59,5 +59,5 @@ def _thirty_seconds(digits: str, tail: str) -> Decimal:
     if len(digits) == 3:
         part = None if tail else _THIRD_DIGITS.get(digits[2])
     if part is None or int(digits[:2]) > 31:
-        raise spelling.Unreadable("32nds run from 00 to 31, like 129'19 or 129'19.5.")
+        raise parsing.Unreadable("32nds run from 00 to 31, like 129'19 or 129'19.5.")
     return int(digits[:2]) + part

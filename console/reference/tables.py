@@ -9,7 +9,7 @@ from itertools import islice
 from pathlib import Path
 from typing import TypeVar
 
-from console.tabular import spelling
+from console.tabular import parsing
 from console.tabular.pages import LINES_ABOVE_HEADER, BadFile, Line, text_pages
 
 T = TypeVar("T")
@@ -31,18 +31,18 @@ class Row:
         return BadFile(f"{self.table.name}, row {self.number}, column {column}: {cause}")
 
     def decimal(self, column: str) -> Decimal | None:
-        return self.read(column, lambda text: spelling.number(text, self.table.decimal_mark(text)))
+        return self.read(column, lambda text: parsing.number(text, self.table.decimal_mark(text)))
 
     def integer(self, column: str) -> int | None:
-        return self.read(column, lambda text: spelling.whole_number(text, self.table.decimal_mark(text)))
+        return self.read(column, lambda text: parsing.whole_number(text, self.table.decimal_mark(text)))
 
     def date(self, column: str) -> date | None:
-        return self.read(column, lambda text: spelling.day(text, self.table.day_first))
+        return self.read(column, lambda text: parsing.day(text, self.table.day_first))
 
     def read(self, column: str, reader: Callable[[str], T]) -> T | None:
         try:
             return reader(self[column]) if self[column] else None
-        except spelling.Unreadable as error:
+        except parsing.Unreadable as error:
             raise self.fault(column, str(error)) from None
 
 
@@ -51,15 +51,15 @@ class Table:
         self.name = path.name
         try:
             self.rows = list(self._read(path.read_bytes(), set(required)))
-        except (OSError, UnicodeError, spelling.Unreadable) as error:
+        except (OSError, UnicodeError, parsing.Unreadable) as error:
             raise BadFile(f"{self.name} cannot be read as CSV: {error}") from None
         cells = [cell for row in self.rows for cell in row.cells.values()]
-        self.day_first = spelling.day_comes_first(cells)
-        self._mark = spelling.decimal_mark(c for c in cells if re.fullmatch(r"-?\d*([.,]\d{3})*[.,]\d+", c))
+        self.day_first = parsing.day_comes_first(cells)
+        self._mark = parsing.decimal_mark(c for c in cells if re.fullmatch(r"-?\d*([.,]\d{3})*[.,]\d+", c))
 
     def decimal_mark(self, text: str) -> str | None:
-        if not self._mark and "," in text and not spelling.decimal_mark([text]):
-            raise spelling.Unreadable(f"the comma in “{text}” could mark decimals or thousands. Leave it out.")
+        if not self._mark and "," in text and not parsing.decimal_mark([text]):
+            raise parsing.Unreadable(f"the comma in “{text}” could mark decimals or thousands. Leave it out.")
         return self._mark
 
     def _read(self, content: bytes, required: set[str]) -> Iterator[Row]:

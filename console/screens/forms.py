@@ -14,7 +14,7 @@ from console.clearing.profiles import Profile
 from console.reference.models import Cti, Member, Origin
 from console.reference.models.firms import printable
 from console.refusals import Refused
-from console.tabular import spelling
+from console.tabular import parsing
 
 FROM_ACCOUNT = "As the account"
 
@@ -23,7 +23,7 @@ FROM_ACCOUNT = "As the account"
 def reading() -> Iterator[None]:
     try:
         yield
-    except spelling.Unreadable as error:
+    except parsing.Unreadable as error:
         raise forms.ValidationError(str(error)) from None
 
 

@@ -15,7 +15,7 @@ from console.office.models import Scheme
 from console.reference.models import Member
 from console.refusals import Field, Refused
 from console.screens.forms import FirmField, RowForm, Spelled, Text, cti_field, origin_field
-from console.tabular import spelling
+from console.tabular import parsing
 
 MAX_ROWS = 500
 _AFTER_FIRM = ("account", "size", "origin", "cti")
@@ -31,10 +31,10 @@ class Percentage:
 
 def _size(text: str) -> int | Percentage:
     if not text.endswith("%"):
-        return spelling.whole_number(text)
-    value = spelling.number(text[:-1], spelling.decimal_mark([text]) or ("," if "," in text else "."))
+        return parsing.whole_number(text)
+    value = parsing.number(text[:-1], parsing.decimal_mark([text]) or ("," if "," in text else "."))
     if not 0 < value <= 100:
-        raise spelling.Unreadable("A percentage lies between 0 and 100.")
+        raise parsing.Unreadable("A percentage lies between 0 and 100.")
     return Percentage(value)
 
 

@@ -9,7 +9,7 @@ from zipfile import ZipFile
 from openpyxl.xml.constants import REL_NS, SHEET_MAIN_NS
 
 from console.tabular import limits
-from console.tabular.spelling import Unreadable
+from console.tabular.parsing import Unreadable
 
 TOO_RICH = "it has a row, or text or formatting, too large to read. Save it as CSV."
 _MAX_TAGS_IN_SHEETS = 12_000_000

@@ -1,6 +1,6 @@
 """What one file may hold."""
 
-from console.tabular.spelling import Unreadable
+from console.tabular.parsing import Unreadable
 
 MAX_ROWS = 20_000
 MAX_BYTES = 100 * 2**20

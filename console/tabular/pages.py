@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import TextIO
 
-from console.tabular.spelling import Unreadable
+from console.tabular.parsing import Unreadable
 
 LINES_ABOVE_HEADER = 50
 _LONGEST_LINE = 1_000_000

@@ -25,7 +25,7 @@ from console.tabular import limits
 from console.tabular.archives import TOO_RICH, Archive
 from console.tabular.metering import Metered
 from console.tabular.pages import Line, Page, tidy
-from console.tabular.spelling import Unreadable
+from console.tabular.parsing import Unreadable
 
 UNCALCULATED = "#FORMULA!"
 _DIGITS_IN_EXCEL = 15

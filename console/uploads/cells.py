@@ -12,8 +12,8 @@ from console.clearing.choices import Direction
 from console.exact import PRICE_PLACES
 from console.reference.models import Member, Product
 from console.reference.quotes import read_price
-from console.tabular import spelling
-from console.tabular.spelling import Unreadable, keyword
+from console.tabular import parsing
+from console.tabular.parsing import Unreadable, keyword
 from console.tabular.workbooks import UNCALCULATED, Day, Figure, Figure1904
 from console.uploads import words
 from console.uploads.tables import Table
@@ -36,8 +36,7 @@ class Notation:
     def __init__(self, table: Table, member: Member) -> None:
         self.table, self.today, self.usual_order = table, member.house.business_date, member.firm.day_first
         self._marks = {
-            name: {spelling.decimal_mark([cell]) for cell in table.column(name) if not isinstance(cell, Figure)}
-            - {None}
+            name: {parsing.decimal_mark([cell]) for cell in table.column(name) if not isinstance(cell, Figure)} - {None}
             for name in _NUMBERS
         }
         self._orders = cache(self._orders_in)
@@ -47,7 +46,7 @@ class Notation:
         if isinstance(text, Figure):
             value = Decimal(text)
         else:
-            readings = {mark: spelling.number(text, mark) for mark in ".,"}
+            readings = {mark: parsing.number(text, mark) for mark in ".,"}
             value = readings["." if readings["."] == readings[","] else self._mark(text, name, readings)]
         # Binary arithmetic leaves 1285.3 as 1285.3000000000002.
         nearest = round(value, PRICE_PLACES) if value.adjusted() < 15 else value
@@ -69,11 +68,11 @@ class Notation:
         """Than the side does, which shows in some sales having one and some not."""
         rows = (RowReader(self, cells) for _, cells in self.table.rows)
         sales = (row["quantity"] for row in rows if words.DIRECTIONS.get(keyword(row["direction"])) == Direction.SELL)
-        return len({bool(re.search("[-(]", spelling.typewritten(cell))) for cell in sales if cell}) > 1
+        return len({bool(re.search("[-(]", parsing.normalized(cell))) for cell in sales if cell}) > 1
 
     def _mark(self, text: str, name: str, readings: dict[str, Decimal]) -> str:
         """The decimal mark for a number like 1,125."""
-        written, other = (",", ".") if "," in spelling.typewritten(text) else (".", ",")
+        written, other = (",", ".") if "," in parsing.normalized(text) else (".", ",")
         in_file, continental = set().union(*self._marks.values()), self.table.page.separator == ";"
         shown = self._marks[name] or in_file
         if shown == {written} or (not shown and written == "." and not continental and name != "quantity"):
@@ -91,20 +90,20 @@ class Notation:
         )
 
     def day(self, text: str, name: str) -> date:
-        if serial := spelling.excel_day(text):
-            later = spelling.excel_day(text, from_1904=True) or serial
+        if serial := parsing.excel_day(text):
+            later = parsing.excel_day(text, from_1904=True) or serial
             if isinstance(text, Figure1904):
                 return later
             if later <= self.today:
                 raise Unreadable(f"“{text}” could be {spelled(serial)}, or counted from 1904, {spelled(later)}.")
             return serial
-        own, orders = spelling.day_comes_first([text]), self._orders(name) or self._orders("trade_date")
+        own, orders = parsing.day_comes_first([text]), self._orders(name) or self._orders("trade_date")
         day_first = own if own is not None or len(orders) > 1 else next(iter(orders), self.usual_order)
-        day = spelling.day(text, day_first)
+        day = parsing.day(text, day_first)
         other, cause = day, ""
         with suppress(ValueError, OverflowError):
             if not isinstance(text, Day):
-                year, month, day_of_month = map(int, spelling.date_parts(text))
+                year, month, day_of_month = map(int, parsing.date_parts(text))
                 other, cause = max(date(2000 + year, month, day_of_month), day), "its year could come first"
             elif self._half_converted and name == "trade_date":
                 other = date(day.year, day.day, day.month)
@@ -121,7 +120,7 @@ class Notation:
         if len(self._orders("trade_date")) > 1:
             return "Some dates have the day first and some the month, so each must show its own order."
         for cell in dates:
-            if (day_first := spelling.day_comes_first([cell])) is not None:
+            if (day_first := parsing.day_comes_first([cell])) is not None:
                 return f"Dates are read {'day' if day_first else 'month'} first, as {cell} in their column shows."
         if self._orders("trade_date"):
             return (
@@ -132,7 +131,7 @@ class Notation:
 
     def _orders_in(self, name: str) -> set[bool]:
         """Whether the day comes first, by each date that shows it, and by a title like `Date (DD/MM/YYYY)`."""
-        orders = {spelling.day_comes_first([cell]) for cell in self.table.column(name)}
+        orders = {parsing.day_comes_first([cell]) for cell in self.table.column(name)}
         if told := _ORDER_IN_TITLE.search(self.table.title_of(name)):
             orders.add(bool(told[1]))
         return {order for order in orders if order is not None}
@@ -141,7 +140,7 @@ class Notation:
         """Excel leaves as text just those dates that are impossible in its own order, and swaps the others."""
         dates = self.table.column("trade_date")
         texts = [cell for cell in dates if not isinstance(cell, Day)]
-        impossible = bool(texts) and all(spelling.day_comes_first([text]) is not None for text in texts)
+        impossible = bool(texts) and all(parsing.day_comes_first([text]) is not None for text in texts)
         return impossible and all(int(cell[-2:]) <= 12 for cell in dates if isinstance(cell, Day))
 
 
@@ -193,7 +192,7 @@ class RowReader:
 
     def code(self, name: str, reader: Callable[[str], T]) -> T | None:
         """Of a code that a spreadsheet may have taken for a number, and given decimals."""
-        return self.read(name, lambda text: reader(re.sub(r"^(\d+)[.,]0+$", r"\1", spelling.typewritten(text))))
+        return self.read(name, lambda text: reader(re.sub(r"^(\d+)[.,]0+$", r"\1", parsing.normalized(text))))
 
     def number(self, name: str) -> Decimal | None:
         return self.read(name, lambda text: self.notation.number(text, name))

@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 
-from console.tabular.spelling import keyword
+from console.tabular.parsing import keyword
 from console.uploads.wording import parted
 
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Mapping
 
 from console.clearing.commands import Command
-from console.tabular.spelling import Unreadable, keyword
+from console.tabular.parsing import Unreadable, keyword
 from console.uploads import words
 from console.uploads.cells import RowReader
 from console.uploads.columns import COLUMNS

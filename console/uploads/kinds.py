@@ -21,7 +21,7 @@ from console.clearing.commands import (
 from console.clearing.profiles import profile_of
 from console.reference.instruments import ContractName, Instrument
 from console.reference.models import Member
-from console.tabular.spelling import keyword, typewritten
+from console.tabular.parsing import keyword, normalized
 from console.uploads import words
 from console.uploads.cells import RowReader
 from console.uploads.columns import NAMING
@@ -139,7 +139,7 @@ def _price(row: RowReader, name: str, instrument: Instrument | None) -> Decimal 
     if instrument:
         return row.price(name, instrument.product)
     # Only the product says what a fraction means.
-    return None if re.search(r"\d['-]\d", typewritten(row[name])) else row.number(name)
+    return None if re.search(r"\d['-]\d", normalized(row[name])) else row.number(name)
 
 
 def _booking(row: RowReader, prefix: str = "") -> Booking:

@@ -12,8 +12,8 @@ from console.exact import plain
 from console.reference import finder
 from console.reference.instruments import Instrument, PutCall
 from console.reference.models import OPTION_TYPES, Contract, Member, Product, ProductType
-from console.tabular import spelling
-from console.tabular.spelling import Unreadable, keyword
+from console.tabular import parsing
+from console.tabular.parsing import Unreadable, keyword
 from console.uploads import words
 from console.uploads.cells import RowReader
 from console.uploads.columns import NAMING
@@ -135,7 +135,7 @@ class Directory:
                 with suppress(Unreadable):
                     rest, year = name[cut:].strip(), self.house.business_date.year
                     dated = re.fullmatch(r"20\d{4}(?!00)\d\d", rest)
-                    found.add((products or None, spelling.day(rest) if dated else spelling.period(rest, year)))
+                    found.add((products or None, parsing.day(rest) if dated else parsing.period(rest, year)))
         if len(found) != 1:
             cause = "can be read as several contracts" if found else f"is no product or contract at {self.house}"
             raise Unreadable(f"“{text}” {cause}. Give a ticker or a clearing code.")
@@ -205,11 +205,11 @@ class Directory:
     def _period(self, text: str, year: str | None, product: Product, row: RowReader) -> str:
         today = self.house.business_date
         if year and re.fullmatch(r"[A-Za-z]+|\d\d?", text):
-            return spelling.period(f"{text} {year}", today.year)
+            return parsing.period(f"{text} {year}", today.year)
         try:
-            return spelling.period(text, today.year)
+            return parsing.period(text, today.year)
         except Unreadable:
-            if not (spelling.excel_day(text) or len(spelling.date_parts(text)) == 3):
+            if not (parsing.excel_day(text) or len(parsing.date_parts(text)) == 3):
                 raise
         day = row.notation.day(text, "period")
         return period_on(day, text, row.title("period"), product, self._contracts[product.pk], today)

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from datetime import date
 
 from console.reference.models import Contract, Product
-from console.tabular.spelling import Unreadable
+from console.tabular.parsing import Unreadable
 from console.tabular.workbooks import DayOfYear, Month
 
 _NAMES_A_DAY = re.compile(r"exp|matur|verfall|prompt|last", re.IGNORECASE)

@@ -14,9 +14,9 @@ from console.clearing import commands
 from console.fixml.dialects import dialect_of
 from console.fixml.limits import BadDocument
 from console.reference.models import Member
-from console.tabular import limits, spelling
+from console.tabular import limits, parsing
 from console.tabular.pages import BadFile, Page, text_pages, wide_encoding
-from console.tabular.spelling import Unreadable
+from console.tabular.parsing import Unreadable
 from console.tabular.workbooks import sheets_in
 from console.uploads import cells
 from console.uploads.columns import COLUMNS, NAMING
@@ -152,8 +152,8 @@ def _require_trade_date(table: Table, kind: Kind, notation: cells.Notation, doub
     if "trade_date" not in kind.usual or "trade_date" in table.places:
         return
     for place, found in table.unread.items():
-        if spelling.is_day(next(filter(None, found))) and doubts.rivals.places.get(place) != "period":
-            days = (spelling.day(cell, notation.usual_order) for cell in found if spelling.is_day(cell))
+        if parsing.is_day(next(filter(None, found))) and doubts.rivals.places.get(place) != "period":
+            days = (parsing.day(cell, notation.usual_order) for cell in found if parsing.is_day(cell))
             with suppress(Unreadable):
                 if all(day == notation.today for day in days):
                     continue

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 
 from console.clearing.choices import Reason
 from console.clearing.commands import Command
-from console.tabular import spelling
-from console.tabular.spelling import Unreadable, keyword
+from console.tabular import parsing
+from console.tabular.parsing import Unreadable, keyword
 from console.uploads import words
 from console.uploads.cells import RowReader
 from console.uploads.columns import COLUMNS, NAMING
@@ -128,7 +128,7 @@ class Rivals:
         if said & (BESIDE_THE_TRADE | subject.unless) or (subject.only_with and not said & subject.only_with):
             return None
         # Neither a day of delivery nor the month of trading is the contract's.
-        delivered = "delivery" in said and any(map(spelling.is_day, cells))
+        delivered = "delivery" in said and any(map(parsing.is_day, cells))
         if name == "period" and (delivered or {"trade", "month"} <= said):
             return None
         # Beside a fill's own figures, others are of its whole order.
@@ -168,12 +168,12 @@ class Rivals:
         try:
             match name.removeprefix("claiming_").removeprefix("buyer_").removeprefix("seller_"):
                 case "quantity" | "price" | "strike":
-                    return bool(_FIGURE.fullmatch(spelling.typewritten(cell))) and not spelling.is_day(cell)
+                    return bool(_FIGURE.fullmatch(parsing.normalized(cell))) and not parsing.is_day(cell)
                 case "period":
-                    dated = spelling.is_day(cell) or spelling.excel_day(cell)
-                    return bool(dated or spelling.period(cell, row.notation.today.year))
+                    dated = parsing.is_day(cell) or parsing.excel_day(cell)
+                    return bool(dated or parsing.period(cell, row.notation.today.year))
                 case "trade_date":
-                    return bool(spelling.is_day(cell) or spelling.excel_day(cell))
+                    return bool(parsing.is_day(cell) or parsing.excel_day(cell))
                 case "contract":
                     return not cell.isdecimal() and bool(self._directory.mention(cell))
                 case "opposite_firm":
@@ -196,7 +196,7 @@ class Rivals:
         """As “Volume” may give the barrels that the lots come to. Where prices are in cents, they are a hundredfold."""
         instrument = self._directory.instrument(row, None)
         try:
-            each = abs(spelling.number(cell) / row.notation.number(row["quantity"], "quantity"))
+            each = abs(parsing.number(cell) / row.notation.number(row["quantity"], "quantity"))
         except Unreadable:
             return False
         return instrument is not None and each / instrument.product.multiplier in (1, 100)

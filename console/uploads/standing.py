@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Collection, Iterator
 from functools import partial
 
-from console.tabular.spelling import Unreadable, keyword
+from console.tabular.parsing import Unreadable, keyword
 from console.uploads.tables import Table
 from console.uploads.wording import BESIDE_THE_TRADE, plainly, vocabulary, words_in
 

@@ -11,7 +11,7 @@ from xlsxwriter.utility import xl_col_to_name
 
 from console.tabular import limits
 from console.tabular.pages import LINES_ABOVE_HEADER, Line, Page
-from console.tabular.spelling import Unreadable, keyword
+from console.tabular.parsing import Unreadable, keyword
 from console.tabular.workbooks import Struck
 from console.uploads.columns import COLUMNS, column_titled
 

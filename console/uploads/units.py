@@ -16,7 +16,7 @@ from console.reference.catalogue import Catalogue
 from console.reference.instruments import ContractName, Instrument
 from console.reference.models import Contract, Member
 from console.refusals import Refused
-from console.tabular.spelling import keyword, typewritten
+from console.tabular.parsing import keyword, normalized
 from console.uploads.cells import RowReader
 from console.uploads.tables import Table
 from console.uploads.wording import ANOTHER_FIGURE, BESIDE_THE_TRADE, parted, vocabulary, words_in
@@ -119,7 +119,7 @@ class Units:
         return self._against_price(name, unit, row, instrument)
 
     def _against_price(self, name: str, unit: frozenset[str], row: RowReader, instrument: Instrument) -> str | None:
-        cell, product = typewritten(row[name]), instrument.product
+        cell, product = normalized(row[name]), instrument.product
         if unit & ANOTHER_FIGURE - {"quote"}:
             return "says that this is not the trade's own price."
         if "64" in unit:

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from functools import lru_cache
 
-from console.tabular.spelling import typewritten
+from console.tabular.parsing import normalized
 
 _IN_BRACKETS = re.compile(r"\(.*\)|\[.*\]")
 _RUN_TOGETHER = re.compile(r"(?<=[a-z]{2})(quantity|qty|menge|price|px|preis|status|date|account|acct|side)\b")
@@ -24,7 +24,7 @@ def plainly(text: str) -> str:
 
 def parted(title: str) -> tuple[str, str]:
     """A title without what it has in brackets, and that."""
-    text = typewritten(title[:80])
+    text = normalized(title[:80])
     return _IN_BRACKETS.sub("", text), " ".join(_IN_BRACKETS.findall(text))
 
 

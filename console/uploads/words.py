@@ -5,7 +5,7 @@ from typing import TypeVar
 from console.clearing.choices import Direction, Reason, TradeType
 from console.reference.instruments import PutCall
 from console.reference.models import Cti, Origin, ProductType
-from console.tabular.spelling import keyword
+from console.tabular.parsing import keyword
 
 T = TypeVar("T")
 

@@ -33,7 +33,7 @@ from console.refusals import Field, Refused
 from console.screens.bonds import inputs
 from console.screens.inspector import Explained
 from console.screens.lists.messages import row_of
-from console.tabular import spelling
+from console.tabular import parsing
 from console.tabular.pages import BadFile
 from console.trace import reading as bond_reading
 from console.trace.commands import Rejected
@@ -75,7 +75,7 @@ class Documents(Target):
         self.senders = list(Member.objects.filter(code__in=["010", "090"]).select_related("house"))
 
     def __call__(self, data):
-        with suppress(BadDocument, spelling.Unreadable):
+        with suppress(BadDocument, parsing.Unreadable):
             list(messages_in(data))
         with suppress(BadDocument):
             for message in documents.split(data):
@@ -160,16 +160,16 @@ class Prices(Target):
     def __call__(self, data):
         text = data.decode(errors="ignore")
         for product in self.products:
-            with suppress(spelling.Unreadable):
+            with suppress(parsing.Unreadable):
                 price = read_price(text, product)
                 assert not is_price(price) or read_price(quote(price, product), product) == price
         for read in (
             inputs.bond_price,
             inputs.face_amount,
-            spelling.whole_number,
-            lambda text: spelling.number(text, ","),
+            parsing.whole_number,
+            lambda text: parsing.number(text, ","),
         ):
-            with suppress(spelling.Unreadable):
+            with suppress(parsing.Unreadable):
                 assert Decimal(read(text)).is_finite()
         with suppress(Refused):
             _attribute(text).integer("A", Field.PRICE)
@@ -183,18 +183,18 @@ class Dates(Target):
     def __call__(self, data):
         text = data.decode(errors="ignore")
         for day_first in None, True, False:
-            with suppress(spelling.Unreadable):
-                assert spelling.day((day := spelling.day(text, day_first)).isoformat()) == day
-        with suppress(spelling.Unreadable):
-            assert re.fullmatch("20[0-9]{2}(0[1-9]|1[0-2])", spelling.period(text, 2016))
-        with suppress(spelling.Unreadable):
+            with suppress(parsing.Unreadable):
+                assert parsing.day((day := parsing.day(text, day_first)).isoformat()) == day
+        with suppress(parsing.Unreadable):
+            assert re.fullmatch("20[0-9]{2}(0[1-9]|1[0-2])", parsing.period(text, 2016))
+        with suppress(parsing.Unreadable):
             assert isinstance(inputs.clock_time(text), time)
         with suppress(Refused):
             _attribute(text).day("A", Field.TRADE_DATE)
         with suppress(Refused):
             moment = _attribute(text).moment("A", Field.EXECUTED_AT, UTC)
             assert moment is None or moment.astimezone(UTC).date() > date.min
-        spelling.is_day(text), spelling.excel_day(text), [kind.fits(text) for kind in Kind]
+        parsing.is_day(text), parsing.excel_day(text), [kind.fits(text) for kind in Kind]
 
 
 class Tables(Target):

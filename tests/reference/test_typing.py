@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from console.reference import finder
 from console.reference.models import House, Product
 from console.reference.quotes import quote, read_price
-from console.tabular import spelling
+from console.tabular import parsing
 
 NOTES = Product(name="Notes", quoted_in="32nds", tick=Decimal("0.015625"))
 CORN = Product(name="Corn", quoted_in="8ths", tick=Decimal("0.0025"))
@@ -56,7 +56,7 @@ def test_prices_as_the_market_writes_them(product, typed, price, shown):
     ],
 )
 def test_what_is_no_price(product, typed):
-    with pytest.raises(spelling.Unreadable):
+    with pytest.raises(parsing.Unreadable):
         read_price(typed, product)
 
 
@@ -70,13 +70,13 @@ def test_a_shown_price_reads_back(product, units, parts):
     "typed", ["2016-05-11", "20160511", "11 May 2016", "May 11, 2016", "11-May-16", "2016/5/11 00:00"]
 )
 def test_dates(typed):
-    assert spelling.day(typed) == date(2016, 5, 11)
+    assert parsing.day(typed) == date(2016, 5, 11)
 
 
 def test_an_ambiguous_date_is_not_guessed():
-    with pytest.raises(spelling.Unreadable, match="day or its month"):
-        spelling.day("5/11/2016")
-    assert spelling.day("5/11/2016", spelling.day_comes_first(["5/11/2016", "28/4/2016"])) == date(2016, 11, 5)
+    with pytest.raises(parsing.Unreadable, match="day or its month"):
+        parsing.day("5/11/2016")
+    assert parsing.day("5/11/2016", parsing.day_comes_first(["5/11/2016", "28/4/2016"])) == date(2016, 11, 5)
 
 
 @pytest.mark.parametrize(
@@ -105,5 +105,5 @@ def test_the_step_completes_a_strike_that_a_ticker_cuts(db, typed, strike):
 
 @pytest.mark.parametrize(("typed", "cause"), [("GEH6", "No live"), ("eurodollar", "could be"), ("6EU6 call", "strike")])
 def test_the_box_does_not_guess(db, typed, cause):
-    with pytest.raises(spelling.Unreadable, match=cause):
+    with pytest.raises(parsing.Unreadable, match=cause):
         finder.find(typed, House.objects.get(code="CME"))

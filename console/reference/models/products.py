@@ -13,7 +13,7 @@ from console.reference.models.changes import as_stored, changed, staying
 from console.reference.models.firms import printable
 from console.reference.models.houses import CodeField, Exchange
 from console.storage.sql import Prepared
-from console.tabular.spelling import MONTH_LETTERS
+from console.tabular.parsing import MONTH_LETTERS
 
 _LATEST = Prepared(lambda contract, day: SettlementPrice.objects.filter(contract=contract, date__lte=day).reverse()[:1])
 _EARLIEST = Prepared(lambda contract: SettlementPrice.objects.filter(contract=contract)[:1])

@@ -12,7 +12,7 @@ from console.fix.codes import PartyRole
 from console.reference.models import House
 from console.screens.bonds.items import firm_text
 from console.screens.forms import FirmField
-from console.tabular import spelling
+from console.tabular import parsing
 from console.trace.commands import CUSTOMER, Terms
 from console.trace.hours import moment_of
 
@@ -20,7 +20,7 @@ _SIZES = {"k": 1_000, "mm": 1_000_000}
 
 
 def number(text: str) -> Decimal:
-    return Decimal(plain(spelling.number(text)))
+    return Decimal(plain(parsing.number(text)))
 
 
 def bond_price(text: str) -> Decimal:
@@ -29,13 +29,13 @@ def bond_price(text: str) -> Decimal:
         return number(text)
     whole, parts, of = map(Decimal, found.groups())
     if parts >= of:
-        raise spelling.Unreadable(f"{parts}/{of} is a whole point or more.")
+        raise parsing.Unreadable(f"{parts}/{of} is a whole point or more.")
     return Decimal(plain(whole + parts / of))
 
 
 def face_amount(text: str) -> Decimal:
     if re.search(r"[0-9] ?m$", text.lower()):
-        raise spelling.Unreadable("M means a thousand to some and a million to others. Write K or MM.")
+        raise parsing.Unreadable("M means a thousand to some and a million to others. Write K or MM.")
     sized = re.fullmatch(r"(.+?) ?(k|mm)", text.lower())
     return Decimal(plain(number(sized[1]) * _SIZES[sized[2]])) if sized else number(text)
 
@@ -43,7 +43,7 @@ def face_amount(text: str) -> Decimal:
 def clock_time(text: str) -> time:
     found = re.fullmatch(r"([0-9]{1,2})[:.]?([0-5][0-9])(?:[:.]?([0-5][0-9]))? ?(?:([ap])\.?m?\.?)?", text.lower())
     if not found or int(found[1]) > (12 if found[4] else 23):
-        raise spelling.Unreadable(f"“{text}” is not a time. Write it like 14:05 or 14:05:30.")
+        raise parsing.Unreadable(f"“{text}” is not a time. Write it like 14:05 or 14:05:30.")
     hour = int(found[1]) % 12 + 12 * (found[4] == "p") if found[4] else int(found[1])
     return time(hour, int(found[2]), int(found[3] or 0))
 

@@ -14,7 +14,7 @@ from console.reference.models import Member
 from console.screens.bonds.inputs import ContraField, bond_price, clock_time, face_amount, flag, number
 from console.screens.bonds.references import made_up_id
 from console.screens.forms import CommandForm, FirmField, Spelled, Text, choice, reading
-from console.tabular import spelling
+from console.tabular import parsing
 from console.trace import cusips
 from console.trace.commands import CUSTOMER, BondName, Party, Rejected, Side, Terms
 from console.trace.hours import Day
@@ -96,7 +96,7 @@ class BondTicket(CommandForm):
 
     def _date(self, name: str) -> date:
         with reading():
-            day = spelling.day(self.cleaned_data[name], self.acting.firm.day_first)
+            day = parsing.day(self.cleaned_data[name], self.acting.firm.day_first)
         if not FIRST_YEAR <= day.year < date.max.year:
             raise forms.ValidationError(f"The year {day.year} cannot be right.")
         return day

@@ -18,7 +18,7 @@ from console.screens.display import PRELIMINARY, amount_line, grouped, long_date
 from console.screens.forms import AccountInputs, FirmField, Spelled, Text, cti_field, origin_field
 from console.screens.panels.base import Button, Panel, PanelForm
 from console.screens.panels.history import changes, quoted_note
-from console.tabular import spelling
+from console.tabular import parsing
 
 _INSTRUCTIONS: dict[str, tuple[type[commands.OnAllocations], str]] = {
     "claim": (commands.ClaimAllocations, "Claimed"),
@@ -57,7 +57,7 @@ class ChangeForm(PanelForm):
     aliases = {"share_account": "account", "share_firm": "firm", "share_quantity": "quantity"}
 
     firm = FirmField("To firm")
-    quantity = Spelled("Quantity", spelling.whole_number)
+    quantity = Spelled("Quantity", parsing.whole_number)
     account = Text("Their account")
     origin = origin_field("Their origin")
     cti = cti_field("Their CTI")

@@ -40,7 +40,7 @@ from console.screens.forms import (
     reading,
 )
 from console.screens.tickets.forms import Ticket
-from console.tabular import spelling
+from console.tabular import parsing
 
 PEOPLE = (Job.TRADER, Job.BROKER)
 
@@ -68,7 +68,7 @@ class SideRow(RowForm):
 class LegRow(RowForm):
     contract = Text("Contract", required=True)
     direction = choice("Buyer's side", Direction.choices, Direction, blank="Choose", required=True)
-    quantity = Spelled("Quantity", spelling.whole_number, required=True)
+    quantity = Spelled("Quantity", parsing.whole_number, required=True)
     price = Text("Price", required=True)
 
     def __init__(self, *args: Any, house: House, **kwargs: Any) -> None:
@@ -149,7 +149,7 @@ class ExecutionTicket(Ticket):
         if not (self.is_spread and self.cleaned_data["price"]):
             return super().clean_price()
         with reading():
-            return spelling.number(self.cleaned_data["price"])
+            return parsing.number(self.cleaned_data["price"])
 
     def show(self, refusal: Refused) -> None:
         rows = {f"{way}er": side for way, side in self.sides.items()}

@@ -30,7 +30,7 @@ from console.screens.forms import (
     reading,
     trader_fields,
 )
-from console.tabular import spelling
+from console.tabular import parsing
 
 
 class Ticket(CommandForm):
@@ -61,7 +61,7 @@ class Ticket(CommandForm):
 
     member = forms.ChoiceField(label="Our member", required=False)
     contract = Text("Contract", required=True, placeholder="ESH7, gold feb or 6EH7 C1175", role="combobox")
-    quantity = Spelled("Quantity", spelling.whole_number, required=True, inputmode="numeric")
+    quantity = Spelled("Quantity", parsing.whole_number, required=True, inputmode="numeric")
     price = Text("Price")
     trade_date = forms.DateField(
         label="Trade date", required=False, widget=forms.DateInput({"type": "date"}, "%Y-%m-%d")

@@ -21,19 +21,19 @@ class Unreadable(ValueError):
     """Says why a text is not what was asked for."""
 
 
-def typewritten(text: str) -> str:
+def normalized(text: str) -> str:
     """With the plain digits, letters, dashes and apostrophes of a keyboard."""
     return text.strip() if text.isascii() else unicodedata.normalize("NFKC", text).translate(_WORD_PROCESSED).strip()
 
 
 def keyword(text: str) -> str:
     """What is left of a word when case, spaces and punctuation do not count."""
-    return text.lower() if text.isascii() and text.isalnum() else _NO_LETTERS.sub("", typewritten(text).lower())
+    return text.lower() if text.isascii() and text.isalnum() else _NO_LETTERS.sub("", normalized(text).lower())
 
 
 def decimal_mark(texts: Iterable[str]) -> str | None:
     """The decimal mark that some numbers give away, if any does."""
-    for text in map(typewritten, texts):
+    for text in map(normalized, texts):
         marks = re.findall(r"[.,]", text)
         if len(set(marks)) == 2:
             return str(marks[-1])
@@ -46,7 +46,7 @@ def decimal_mark(texts: Iterable[str]) -> str | None:
 
 def number(text: str, mark: str | None = None) -> Decimal:
     """Reads `1,285.30`, `1 285,3`, `.5` and `(37.63)`. `mark` decides `1,285`; by default a point."""
-    bare = re.sub(r"^USD|USD$|\$", "", typewritten(text))
+    bare = re.sub(r"^USD|USD$|\$", "", normalized(text))
     # Between digits, a space or an apostrophe can only set off thousands: 129 19 is no number.
     bare = re.sub(r"(?<=\d)[\s'](?=\d{3}(?!\d))|(?<![\d\s])\s+|\s+(?![\d\s])", "", bare[:80].strip())
     if negative := re.fullmatch(r"\((.*)\)|(.*)-", bare):
@@ -86,7 +86,7 @@ _BESIDE_A_DATE = re.compile(
 
 
 def date_parts(text: str) -> list[str]:
-    bare = _BESIDE_A_DATE.sub("", typewritten(text)).removesuffix(".0")
+    bare = _BESIDE_A_DATE.sub("", normalized(text)).removesuffix(".0")
     if re.fullmatch(r"\d{8}", bare):
         return [bare[:4], bare[4:6], bare[6:]]
     return re.findall(r"\d{1,9}|[^\W\d]+", bare)
@@ -135,7 +135,7 @@ def excel_day(text: str, *, from_1904: bool = False) -> date | None:
 
 def period(text: str, this_year: int) -> str:
     """Reads `201609`, `2016-09`, `9/16`, `Sep16` and `U6` as 201609. A lone digit is a year from the last one on."""
-    bare = typewritten(text).upper()
+    bare = normalized(text).upper()
     # As a number, it may have been given a thousands mark or decimals. FIXML gives it the day 00.
     if digits := re.fullmatch(r"((?:19|20)\d)[,. ]?(\d)(\d\d)(?:[.,]0+|00)?", bare):
         bare = f"{digits[1]}{digits[2]} {digits[3]}"
