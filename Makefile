@@ -5,7 +5,7 @@ else
 PYTHON ?= python3
 BIN := .venv/bin
 endif
-PYTEST := $(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+PYTEST := $(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile --cache-clear
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
 # Each notes that a file of requirements is installed.

@@ -11,6 +11,8 @@ from console.engine.business_day import set_business_date
 from console.reference.loading import load_folder
 from console.trace.loading import FILES
 from tests.desks import Desk
+from tests.processes import name_in
+from tests.starts import migrated
 
 DATA = Path(__file__).parent / "data"
 
@@ -29,7 +31,10 @@ def open_houses():
 
 
 @pytest.fixture(scope="session")
-def django_db_setup(django_db_setup, django_db_blocker):
+def django_db_setup(django_db_blocker, tmp_path_factory):
+    """In place of pytest-django's, which would run every migration again."""
+    console = migrated(tmp_path_factory.mktemp("database"))
+    connection.settings_dict["NAME"] = name_in(console.url) or console.file
     with django_db_blocker.unblock():
         open_houses()
 

@@ -4,6 +4,7 @@ from collections import Counter
 from functools import cached_property
 
 from django.apps import apps
+from django.db import connection
 from django.test import Client
 
 from console.clearing.models import Execution, Posting
@@ -137,8 +138,16 @@ class Desk:
 
 
 def books():
+    """Every row of the futures and bond books, by its model's name."""
     models = (model for app in ("clearing", "trace") for model in apps.get_app_config(app).get_models())
-    return {model.__name__: list(model.objects.order_by("pk").values()) for model in models if not model._meta.proxy}
+    return {model.__name__: _rows(model) for model in models if not model._meta.proxy}
+
+
+def _rows(model):
+    # The ORM would take many times as long as the request that is being checked.
+    with connection.cursor() as cursor:
+        cursor.execute(f"SELECT * FROM {model._meta.db_table} ORDER BY {model._meta.pk.column}")
+        return cursor.fetchall()
 
 
 def others_messages(member):

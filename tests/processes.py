@@ -5,6 +5,7 @@ import contextlib
 import os
 import re
 import secrets
+import shutil
 import sqlite3
 import subprocess
 import sys
@@ -24,9 +25,13 @@ def on_server(server, statement):
         return cursor.fetchall() if cursor.description else []
 
 
-def new_database(server):
+def name_in(url):
+    return urlsplit(url).path.removeprefix("/")
+
+
+def new_database(server, template="template1"):
     name = f"test_console_{secrets.token_hex(6)}"
-    on_server(server, f"CREATE DATABASE {name}")
+    on_server(server, f"CREATE DATABASE {name} TEMPLATE {template}")
     if server == SERVER:
         atexit.register(on_server, server, f"DROP DATABASE {name} WITH (FORCE)")
     return urlsplit(server)._replace(path=name).geturl()
@@ -36,8 +41,14 @@ class Console:
     def __init__(self, folder, command=(sys.executable, ROOT / "manage.py"), server=SERVER, url="", **environment):
         """It gets a new database on the server, unless `url` names one. With neither, it has the embedded one."""
         self.folder, self.command, self.url = Path(folder), command, url or (server and new_database(server))
+        self.file = self.folder / "console.sqlite3"
         own = {"CONSOLE_DATA_DIR": str(folder), "DATABASE_URL": self.url}
         self.options = {"env": {**os.environ, **own, **environment}, "text": True}
+
+    def copy(self, folder, **environment):
+        """Another console with the same data. This one must not be running."""
+        shutil.copytree(self.folder, folder, dirs_exist_ok=True)
+        return Console(folder, server="", url=self.url and new_database(SERVER, name_in(self.url)), **environment)
 
     def run(self, *arguments):
         return subprocess.run([*self.command, *arguments], capture_output=True, timeout=120, **self.options)
@@ -52,7 +63,7 @@ class Console:
         """Behind the console's back."""
         if self.url:
             return on_server(self.url, statement)
-        with contextlib.closing(sqlite3.connect(self.folder / "console.sqlite3", 60, isolation_level=None)) as database:
+        with contextlib.closing(sqlite3.connect(self.file, 60, isolation_level=None)) as database:
             return database.execute(statement).fetchall()
 
     def contents(self):

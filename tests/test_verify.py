@@ -13,7 +13,7 @@ from console.trace.models import Part, Report
 from console.verify import first_fault
 from tests import xml
 from tests.positions.days import end
-from tests.storage.sites import opened
+from tests.starts import opened
 from tests.trace.conftest import Peer, move_to
 from tests.trace.wire import report
 

@@ -3,7 +3,7 @@ from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import Error, expect, sync_playwright
 
 from tests.browser import chromium
-from tests.processes import Console
+from tests.starts import filled
 
 expect.set_options(timeout=15_000)
 
@@ -21,7 +21,7 @@ def browser():
 
 @pytest.fixture(scope="module")
 def demo(browser, tmp_path_factory):
-    with Console(tmp_path_factory.mktemp("demo")).serving("demo") as (_, url):
+    with filled(tmp_path_factory.mktemp("demo")).serving("demo") as (_, url):
         yield url
 
 

@@ -6,12 +6,12 @@ from playwright.sync_api import expect
 
 from tests import xml
 from tests.browser.conftest import assert_accessible
-from tests.processes import Console
+from tests.starts import filled
 
 
 @pytest.fixture(scope="module")
 def served(browser, tmp_path_factory):
-    with Console(tmp_path_factory.mktemp("demo")).serving("demo") as printed_and_url:
+    with filled(tmp_path_factory.mktemp("demo")).serving("demo") as printed_and_url:
         yield printed_and_url
 
 

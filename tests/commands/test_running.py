@@ -11,6 +11,7 @@ from urllib.request import ProxyHandler, Request, build_opener
 import pytest
 
 from tests.processes import ROOT, Console
+from tests.starts import filled, opened
 from tests.xml import messages_in, tag, transfer
 
 
@@ -40,7 +41,7 @@ def test_setup_prepares_real_use_and_the_demo_leaves_it_alone(tmp_path):
 
 def test_the_readmes_example_works_and_the_demo_keeps_it_unless_fresh(tmp_path):
     [example] = [block for block in (ROOT / "README.md").read_text().split("```") if "curl" in block]
-    console, lengths = Console(tmp_path), []
+    console, lengths = filled(tmp_path), []
     for flags in [], [], ["--fresh"]:
         with console.serving("demo", *flags) as (printed, url):
             lengths.append(len(messages_in(fetch(f"{url}/api/v1/fixml", exports(printed)["ALDER"]))))
@@ -52,20 +53,13 @@ def test_the_readmes_example_works_and_the_demo_keeps_it_unless_fresh(tmp_path):
 
 
 def test_one_click_login_is_for_loopback_names_only(tmp_path):
-    with Console(tmp_path, CONSOLE_HOSTS="console.example").serving("demo") as (_, url):
+    with filled(tmp_path, CONSOLE_HOSTS="console.example").serving("demo") as (_, url):
         assert "alder-clerk" in fetch(f"{url}/login/")
         assert "alder-clerk" not in fetch(f"{url}/login/", Host="console.example")
 
 
 def test_waiting_feeds_wake_and_racing_writers_leave_no_gap(tmp_path):
-    console = Console(tmp_path)
-    for command in (
-        ["migrate"],
-        ["load_reference", ROOT / "tests/data"],
-        ["business_date", "CME", "--set", "2016-05-11"],
-    ):
-        assert console.run(*command).returncode == 0
-    keys = dict(line.split() for line in console.run("api_key", "CME", "010", "995").stdout.splitlines())
+    console, keys = opened(tmp_path)
     with console.serving("serve") as (_, url), ThreadPoolExecutor(30) as pool:
         api = f"{url}/api/v1/fixml"
         waits = [pool.submit(fetch, f"{api}?wait=30&limit=1", keys["995"]) for _ in range(20)]

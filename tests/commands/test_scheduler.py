@@ -3,11 +3,11 @@
 from datetime import date, timedelta
 
 from tests.commands.test_running import fetch
-from tests.processes import Console
+from tests.starts import migrated
 
 
 def test_a_server_catches_up_before_it_answers_but_not_where_the_date_was_set_by_hand(tmp_path):
-    console = Console(tmp_path)
+    console = migrated(tmp_path)
     console.run("setup")
     today = date.fromisoformat(console.run("business_date", "CME").stdout.split()[1])
     long_ago = str(today - timedelta(days=10))

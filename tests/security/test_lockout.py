@@ -2,8 +2,8 @@ import pytest
 from django.core.management import CommandError, call_command
 
 from console.security.models import Failures
-from tests.processes import Console
 from tests.security.conftest import PASSWORD, acts_on, log_in, trail
+from tests.starts import migrated
 
 
 def guess(name, times, **how):
@@ -72,8 +72,7 @@ print(len(tried))
 
 
 def test_guesses_at_once_from_many_addresses_get_no_more_tries(tmp_path):
-    console = Console(tmp_path)
-    console.does("migrate")
+    console = migrated(tmp_path)
     assert console.does("shell", "-c", GUESSES_AT_ONCE).split()[-1] == "2"
 
 

@@ -8,6 +8,7 @@ from urllib.parse import urlencode
 import pytest
 
 from tests.processes import Console
+from tests.starts import migrated
 
 HOST = "console.example"
 FORWARDED = {"Host": HOST, "X-Forwarded-Proto": "https", "X-Forwarded-For": "203.0.113.9, 192.0.2.7"}
@@ -16,7 +17,7 @@ FORWARDED = {"Host": HOST, "X-Forwarded-Proto": "https", "X-Forwarded-For": "203
 @pytest.fixture(scope="module")
 def console_with(tmp_path_factory):
     """One database, under other settings each time."""
-    first = Console(tmp_path_factory.mktemp("live"), CONSOLE_OPERATOR_PASSWORD="a long enough phrase")
+    first = migrated(tmp_path_factory.mktemp("live"), CONSOLE_OPERATOR_PASSWORD="a long enough phrase")
     first.does("setup")
     return partial(Console, first.folder, url=first.url)
 

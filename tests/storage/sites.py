@@ -13,25 +13,9 @@ from urllib.parse import urlencode
 from urllib.request import HTTPCookieProcessor, ProxyHandler, Request, build_opener
 
 from tests import xml
-from tests.processes import ROOT, Console
 
 PATIENCE = 120
 PASSWORD = "a long password"
-# In one process, since each takes a second to start.
-_OPENING = f"""
-from django.core.management import call_command
-call_command("migrate", verbosity=0)
-call_command("load_reference", {str(ROOT / "tests/data")!r})
-for house, *codes in ("CME", "010", "995", "560", "TPTY"), ("ICE", "ENGINE"):
-    call_command("business_date", house, "--set", "2016-05-11", "--time", "10:00")
-    call_command("api_key", house, *codes)
-"""
-
-
-def opened(folder, **where):
-    """A console with the tests' firms, and their keys by their codes."""
-    console = Console(folder, **where)
-    return console, dict(re.findall(r"(\w+) (cc_\w+)", console.does("shell", "-c", _OPENING)))
 
 
 def add_clerk(console, name, code):

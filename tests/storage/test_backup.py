@@ -7,7 +7,8 @@ import pytest
 from console.storage import backup
 from tests import postgres, xml
 from tests.processes import Console
-from tests.storage.sites import Load, Program, opened
+from tests.starts import opened
+from tests.storage.sites import Load, Program
 
 
 def restored(console, folder):

@@ -1,7 +1,8 @@
 import random
 import time
 
-from tests.storage.sites import Load, opened
+from tests.starts import opened
+from tests.storage.sites import Load
 
 
 def test_killed_twenty_times_under_load_it_has_each_answered_request_exactly_once(tmp_path):

@@ -9,8 +9,9 @@ from psycopg.conninfo import conninfo_to_dict
 
 from console.storage import choice, database, notices
 from tests import postgres, xml
-from tests.processes import SERVER, on_server
-from tests.storage.sites import PATIENCE, Load, Program, Visitor, add_clerk, eventually, opened
+from tests.processes import SERVER, Console, on_server
+from tests.starts import open_for_trading, opened
+from tests.storage.sites import PATIENCE, Load, Program, Visitor, add_clerk, eventually
 
 
 @contextmanager
@@ -72,9 +73,15 @@ def own_server():
         yield server
 
 
+def opened_on(server, folder):
+    console = Console(folder, server=server.url)
+    console.does("migrate")
+    return console, open_for_trading(console)
+
+
 @pytest.mark.only("postgresql")
 def test_the_database_crashes_under_load_and_comes_back(tmp_path, own_server):
-    console, keys = opened(tmp_path, server=own_server.url)
+    console, keys = opened_on(own_server, tmp_path)
     add_clerk(console, "birch-clerk", "995")
     load, clerk = Load(keys), Visitor()
     with console.serving("serve") as (_, url):
@@ -104,7 +111,7 @@ def test_the_database_crashes_under_load_and_comes_back(tmp_path, own_server):
 @pytest.mark.only("postgresql")
 def test_news_from_another_process_wakes_its_member_alone_also_after_a_restart(tmp_path, own_server, db):
     """This process listens as a server does, since a feed would also find its news by looking."""
-    console, keys = opened(tmp_path, server=own_server.url)
+    console, keys = opened_on(own_server, tmp_path)
     members, stop = dict(console.sql("SELECT code, id FROM reference_member")), threading.Event()
     with console.serving("serve") as (_, url), ThreadPoolExecutor() as pool:
         alder, connected = Program(keys["010"], url), notices.next_for(0)

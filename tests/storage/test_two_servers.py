@@ -12,7 +12,8 @@ import pytest
 from console.storage.choice import MAX_CONNECTIONS
 from tests import xml
 from tests.processes import Console
-from tests.storage.sites import Program, Visitor, add_clerk, eventually, opened
+from tests.starts import opened
+from tests.storage.sites import Program, Visitor, add_clerk, eventually
 
 ROUNDS = 10
 

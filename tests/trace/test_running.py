@@ -14,6 +14,7 @@ import pytest
 
 from console.fix.dictionary import dictionary
 from tests.processes import ROOT, Console
+from tests.starts import filled, opened
 from tests.trace.conftest import LOGON
 from tests.trace.wire import (
     CUSTOMER_BUYS,
@@ -36,10 +37,8 @@ PATIENCE = 90
 
 class Gateway:
     def __init__(self, folder, stack):
-        self.folder, self.stack, self.console, self.port = folder, stack, Console(folder), 0
-        opening = ["business_date", "TRACE", "--set", "2016-05-11", "--time", "10:00"]
-        for command in ["migrate"], ["load_reference", ROOT / "tests/data"], opening:
-            assert self.console.run(*command).returncode == 0
+        self.folder, self.stack, self.port = folder, stack, 0
+        self.console, _ = opened(folder)
         self.start()
 
     def run(self, command, **options):
@@ -218,7 +217,7 @@ def test_after_kill_9_nothing_is_lost_and_nothing_booked_twice(gateway):
 def test_the_demo_starts_a_gateway_even_if_its_port_is_taken(tmp_path):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         wanted = f"127.0.0.1:{taken.getsockname()[1]}"
-        with Console(tmp_path).serving("demo", "--fix-bind", wanted) as (printed, _):
+        with filled(tmp_path).serving("demo", "--fix-bind", wanted) as (printed, _):
             port = int(re.search(r"gateway is at 127\.0\.0\.1:(\d+)", printed)[1])
             with socket.create_connection(("127.0.0.1", port), PATIENCE) as client:
                 client.sendall(frame(addressed(LOGON, "BRCH", 1, t50="BRCHU1")))
