@@ -2,7 +2,7 @@
 
 from datetime import date, timedelta
 
-from tests.commands.test_running import fetch
+from tests.management.test_running import fetch
 from tests.starts import migrated
 
 
