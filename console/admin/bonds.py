@@ -82,7 +82,7 @@ class FixSessionAdmin(admin.ModelAdmin):
 
     @admin.display(boolean=True)
     def logged_on(self, session: FixSession) -> bool:
-        return session.numbers.is_held
+        return session.numbers.is_leased
 
     @admin.display(description="Last logon")
     def connection(self, session: FixSession) -> str:

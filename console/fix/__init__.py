@@ -1,1 +1,1 @@
-"""FIX 4.4 as TRACE speaks it: fields, framing, the session, its store, and the gateway around them."""
+"""A FIX 4.4 acceptor, as TRACE speaks it. It knows no rule: trade reports go to the *application* that it is given."""

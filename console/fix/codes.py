@@ -102,7 +102,7 @@ class Modifier(models.TextChoices):
 
 
 class Only:
-    """Fields that have one value here."""
+    """The codes of fields for which TRACE allows only one value."""
 
     class Encryption(models.TextChoices):
         NONE = "0"

@@ -12,12 +12,12 @@ from django.utils import timezone
 
 from console.engine.pipeline import locked
 from console.fix.fields import Tag
-from console.fix.frames import Endless, Frame, Framer
+from console.fix.frames import Frame, Framer, MessageTooLong
 from console.fix.models import HOUSE, LEASE, FixSession, Sequence
 from console.fix.session import Application, Session, State
 from console.fix.store import Store
 
-# One read is one transaction, and every other client waits for it.
+# Kept small, since each read is one transaction and every other client waits for it.
 READ_BYTES = 8 * 1024
 WRITE_BYTES = 64 * 1024
 
@@ -32,8 +32,8 @@ class Limits:
     connections_not_logged_on: int = 100
 
 
-class Cut(Exception):
-    """Ends the connection at once, and says why."""
+class Disconnect(Exception):
+    """Ends the connection at once. Its text is the reason, for the log."""
 
 
 class Connection:
@@ -45,7 +45,7 @@ class Connection:
         # Read, but not yet given to a session.
         self._frames: list[Frame | None] = []
         self._unsent = b""
-        self._opened = self._last_taken = time.monotonic()
+        self._opened = self._last_written = time.monotonic()
 
     def __str__(self) -> str:
         return f"{self.session.store.session} at {self.address}" if self.session else self.address
@@ -55,50 +55,51 @@ class Connection:
         return bool(self._unsent or (self.session and self.session.outbox))
 
     @property
-    def unanswered_logon(self) -> Frame | None:
+    def pending_logon(self) -> Frame | None:
         return self._frames[0] if self._frames and not self.session else None
 
     def read(self) -> None:
         try:
             if not (data := self.socket.recv(READ_BYTES)):
-                raise Cut("it hung up")
+                raise Disconnect("it hung up")
             self._frames += self._framer.feed(data)
         except BlockingIOError:
             return
-        except Endless:
-            raise Cut("its message does not end") from None
+        except MessageTooLong:
+            raise Disconnect("its message does not end") from None
         if not self.session and len(self._frames) > self._limits.unread_messages:
-            raise Cut("it did not wait for the answer to its Logon")
+            raise Disconnect("it did not wait for the answer to its Logon")
 
-    def work(self, *, has_mail: bool, neighbours: set[str]) -> None:
-        """`neighbours` are the tokens of this gateway's connections."""
+    def work(self, *, has_outbound: bool, local_tokens: set[str]) -> None:
+        """`local_tokens` are the tokens of all this gateway's connections."""
         if self.session is None and self._frames:
-            self._admit(neighbours)
-        elif self.session and (self._frames or self.session.due() or (has_mail and self.session.outbox.has_room)):
-            with self._turn(self.session):
+            self._log_on(local_tokens)
+        elif self.session and (self._frames or self.session.due() or (has_outbound and self.session.outbox.has_room)):
+            with self._transaction(self.session):
                 self._feed(self.session)
         if self.session is None and time.monotonic() - self._opened > self._limits.seconds_to_log_on:
-            raise Cut("it did not log on")
+            raise Disconnect("it did not log on")
         self.write()
 
     def write(self) -> None:
-        """Only ever between transactions: nothing leaves before it is on disk."""
+        """Call this only between transactions, so that nothing is sent before it is committed."""
         if self.session is None:
             return
         self._unsent = self._unsent or self.session.outbox.take(WRITE_BYTES)
         try:
-            self._unsent = self._unsent[self.socket.send(self._unsent) if self._unsent else 0 :]
-            self._last_taken = time.monotonic()
+            if self._unsent:
+                self._unsent = self._unsent[self.socket.send(self._unsent) :]
+            self._last_written = time.monotonic()
         except BlockingIOError:
-            stalled = time.monotonic() - self._last_taken > self._limits.seconds_without_reading
+            stalled = time.monotonic() - self._last_written > self._limits.seconds_without_reading
             if stalled or len(self.session.outbox) > self._limits.unread_messages:
-                raise Cut("it does not read") from None
+                raise Disconnect("it does not read") from None
         if self.session.state == State.CLOSED and not self.has_output:
-            raise Cut("its session ended")
+            raise Disconnect("its session ended")
 
     def log_out(self, why: str) -> None:
         if self.session and self.session.state == State.ACTIVE:
-            with self._turn(self.session):
+            with self._transaction(self.session):
                 self.session.log_out(why)
 
     def close(self) -> None:
@@ -108,18 +109,18 @@ class Connection:
         finally:
             self.socket.close()
 
-    def _admit(self, neighbours: set[str]) -> None:
-        comp_id = self._frames[0].fitting(Tag.SenderCompID) if self._frames[0] else ""
+    def _log_on(self, local_tokens: set[str]) -> None:
+        comp_id = self._frames[0].well_formed(Tag.SenderCompID) if self._frames[0] else ""
         known = FixSession.objects.select_related("member").filter(comp_id=comp_id).first()
         if known is None or not known.allows(self.address):
-            raise Cut(f"no session “{comp_id[:32]}” may connect from there")
+            raise Disconnect(f"no session “{comp_id[:32]}” may connect from there")
         with locked(HOUSE) as house:
             store = Store(known, house.business_date)
-            if store.numbers.holder in neighbours or store.numbers.is_held:
-                # The holder may be gone: a hang-up here shows in a moment, another gateway's death by its lease.
-                patience = 0.5 if store.numbers.holder in neighbours else LEASE.total_seconds() + 1
-                if time.monotonic() - self._opened > patience:
-                    raise Cut(f"{known} is logged on already")
+            if store.numbers.holder in local_tokens or store.numbers.is_leased:
+                # The holder may be gone. Wait briefly for a local hang-up, or for another gateway's lease to expire.
+                max_wait = 0.5 if store.numbers.holder in local_tokens else LEASE.total_seconds() + 1
+                if time.monotonic() - self._opened > max_wait:
+                    raise Disconnect(f"{known} is logged on already")
                 return
             self.session = session = Session(store, self._application, timezone.now)
             self._feed(session)
@@ -131,17 +132,17 @@ class Connection:
             store.save()
 
     @contextmanager
-    def _turn(self, session: Session) -> Iterator[None]:
+    def _transaction(self, session: Session) -> Iterator[None]:
         """One transaction for the numbers, the messages and all that the application does."""
         with locked(HOUSE) as house:
             store = session.store
             numbers = Sequence.objects.select_related("session__member").filter(holder=self.token).first()
             if numbers is None:
-                raise Cut("its session was removed, or taken by another gateway")
+                raise Disconnect("its session was removed, or taken by another gateway")
             store.session, store.numbers, store.today = numbers.session, numbers, house.business_date
             if not store.session.allows(self.address):
                 session.log_out("This address is no longer allowed")
-            # A date that is moved by hand, as in training, leaves the connection alone.
+            # Only an automatic end of day logs clients out. A date that is moved by hand, as in training, does not.
             if house.closes_by_itself and numbers.used_on != house.business_date:
                 store.today = numbers.used_on or store.today
                 session.log_out("The business day has ended. Sequence numbers start again at 1")

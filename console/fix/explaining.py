@@ -14,7 +14,7 @@ from console.fixml.glossary import Line, Section
 _ENVELOPE = (Tag.BeginString, Tag.BodyLength, Tag.MsgType, Tag.CheckSum)
 _INSTRUMENT = (Tag.SecurityID, Tag.SecurityIDSource, Tag.NoSecurityAltID)
 # What a clerk looks for first.
-_DEAL = (Tag.TradeReportRejectReason, Tag.LastQty, Tag.LastPx, Tag.TradeDate, Tag.ExecutionTime, Tag.SettlDate)
+_MAIN_FIELDS = (Tag.TradeReportRejectReason, Tag.LastQty, Tag.LastPx, Tag.TradeDate, Tag.ExecutionTime, Tag.SettlDate)
 _ELEMENTS: dict[str, str] = {MsgType.REPORT: "TrdCaptRpt", MsgType.REPORT_REJECT: "TrdCaptRptAck"}
 
 
@@ -27,10 +27,10 @@ def as_fixml(message: Block) -> Element:
 def in_words(message: Block) -> Iterator[Section]:
     header, instrument, rest = _parts(message)
     sides = rest.groups.pop(Tag.NoSides, [])
-    kind, news = MsgType(message[Tag.MsgType]).label, message[Tag.MessageEventSource]
-    deal = Block({tag: rest.values.pop(tag) for tag in _DEAL if tag in rest.values})
-    title = f"{kind}: {Event(news).label.lower()}" if news else str(kind)
-    yield Section(title, [*_lines(instrument), *_lines(deal), *_lines(rest)])
+    kind, event = MsgType(message[Tag.MsgType]).label, message[Tag.MessageEventSource]
+    main = Block({tag: rest.values.pop(tag) for tag in _MAIN_FIELDS if tag in rest.values})
+    title = f"{kind}: {Event(event).label.lower()}" if event else str(kind)
+    yield Section(title, [*_lines(instrument), *_lines(main), *_lines(rest)])
     for side in sides:
         title = {SideCode.BUY.value: "Buyer", SideCode.SELL.value: "Seller"}.get(side[Tag.Side], "Side")
         yield Section(title, list(_lines(side)))
@@ -40,9 +40,15 @@ def in_words(message: Block) -> Iterator[Section]:
 def _parts(message: Block) -> tuple[Block, Block, Block]:
     header, instrument, rest = Block(), Block(), Block()
     for tag, value in message.values.items():
-        if tag not in _ENVELOPE:
-            part = header if tag in HEADER.tags else instrument if tag in _INSTRUMENT else rest
-            part.values[tag], part.groups[tag] = value, message.group(tag)
+        if tag in _ENVELOPE:
+            continue
+        if tag in HEADER.tags:
+            part = header
+        elif tag in _INSTRUMENT:
+            part = instrument
+        else:
+            part = rest
+        part.values[tag], part.groups[tag] = value, message.group(tag)
     return header, instrument, rest
 
 

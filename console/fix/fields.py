@@ -13,7 +13,7 @@ from console.fix.values import Kind
 class Tag(IntEnum):
     kind: Kind
     label: str
-    # Its attribute in FIXML, or for a group its element. A field that FIXML lacks keeps its name.
+    # The field's attribute in FIXML, or for a group its element. If this is empty, the FIX name is used.
     fixml: str
     choices: type[TextChoices] | None
 

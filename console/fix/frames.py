@@ -1,6 +1,6 @@
-"""Cuts a stream of bytes into messages, and writes one.
+"""Splits a stream of bytes into messages, and encodes one.
 
-Reading is ours because simplefix's parser checks neither length nor checksum, and cannot find its feet after garbage.
+simplefix only encodes. Its parser checks neither length nor checksum, and cannot resynchronise after garbage.
 """
 
 import re
@@ -13,7 +13,7 @@ from console.fix.fields import LENGTH_OF, Tag
 from console.fix.values import Value, written
 
 VERSION = "FIX.4.4"
-LONGEST_MESSAGE = 32 * 1024
+MAX_MESSAGE_BYTES = 32 * 1024
 
 Pairs = list[tuple[int, str]]
 
@@ -22,8 +22,8 @@ _END = re.compile(r"\x0110=([^\x01]{0,8})\x01")
 _TAG = re.compile(r"(-?[0-9]{1,9})=")
 
 
-class Endless(Exception):
-    """Too much has come without a whole message."""
+class MessageTooLong(Exception):
+    """More bytes have come than a message may have, without one that is complete."""
 
 
 @dataclass(frozen=True)
@@ -37,57 +37,61 @@ class Frame:
 
     @property
     def number(self) -> int:
-        """Below zero if it has none."""
-        return int(self.fitting(Tag.MsgSeqNum) or -1)
+        """Its MsgSeqNum, or -1 if that is missing or malformed."""
+        return int(self.well_formed(Tag.MsgSeqNum) or -1)
 
-    def fitting(self, tag: Tag) -> str:
-        """The value if it is well formed, and so safe to read or to repeat."""
+    def well_formed(self, tag: Tag) -> str:
+        """The value if it has its field's format, and so is safe to parse or echo. Otherwise it is empty."""
         return self[tag] if tag.kind.fits(self[tag]) else ""
 
 
 class Framer:
     def __init__(self) -> None:
         self._unread = ""
-        self._wasted = 0
+        self._garbled_bytes = 0
 
     def feed(self, data: bytes) -> Iterator[Frame | None]:
         """Each message that is now complete, and None for a garbled one."""
         self._unread += data.decode("latin-1")
         while start := _START.search(self._unread):
-            if (length := int(start[1])) > LONGEST_MESSAGE:
-                raise Endless
+            if (length := int(start[1])) > MAX_MESSAGE_BYTES:
+                raise MessageTooLong
             body_end = start.end() + length
-            # From where the length points, so that “10=” inside the body ends nothing.
+            # Search from where BodyLength points, so that a “10=” inside the body is not taken for the checksum.
             if not (end := _END.search(self._unread, body_end - 1)):
                 break
             text, checksum = self._unread[start.start() : end.end()], end[1]
-            whole = end.start() + 1 == body_end and checksum == _checksum(self._unread[start.start() : body_end])
-            frame = read(text) if whole else None
-            self._wasted = 0 if frame else self._wasted + end.end()
+            intact = end.start() + 1 == body_end and checksum == _checksum(self._unread[start.start() : body_end])
+            frame = read(text) if intact else None
+            self._garbled_bytes = 0 if frame else self._garbled_bytes + end.end()
             self._unread = self._unread[end.end() :]
             yield frame
-        if self._wasted + len(self._unread) > 2 * LONGEST_MESSAGE:
-            raise Endless
+        if self._garbled_bytes + len(self._unread) > 2 * MAX_MESSAGE_BYTES:
+            raise MessageTooLong
 
 
 def read(text: str) -> Frame | None:
     pairs: Pairs = []
-    place = 0
-    while place < len(text):
-        if not (found := _TAG.match(text, place)):
+    offset = 0
+    while offset < len(text):
+        if not (found := _TAG.match(text, offset)):
             return None
-        tag, (before, length) = int(found[1]), pairs[-1] if pairs else (0, "")
-        counted = before == LENGTH_OF.get(tag) and Tag.BodyLength.kind.fits(length)
-        end = found.end() + int(length) if counted else text.find("\x01", place)
+        tag = int(found[1])
+        previous_tag, previous_value = pairs[-1] if pairs else (0, "")
+        # A data field may contain the delimiter, so it ends where the length field before it says.
+        if previous_tag == LENGTH_OF.get(tag) and Tag.BodyLength.kind.fits(previous_value):
+            end = found.end() + int(previous_value)
+        else:
+            end = text.find("\x01", offset)
         if text[end : end + 1] != "\x01":
             return None
         pairs.append((tag, text[found.end() : end]))
-        place = end + 1
+        offset = end + 1
     return Frame(pairs) if len(pairs) > 3 and pairs[2][0] == Tag.MsgType and pairs[-1][0] == Tag.CheckSum else None
 
 
 def stored(text: str) -> Frame:
-    """A message that `encode` wrote."""
+    """Reads a message that `encode` wrote, and so cannot be garbled."""
     frame = read(text)
     assert frame, f"A stored message is damaged: {text!r}"
     return frame
@@ -99,7 +103,7 @@ def pairs_of(*fields: tuple[Tag, Value]) -> Pairs:
 
 
 def encode(pairs: Iterable[tuple[int, str]]) -> str:
-    """With the version, length and checksum, whether or not the pairs have them."""
+    """The message's text. BeginString, BodyLength and CheckSum are set here, whatever the pairs say."""
     message = simplefix.FixMessage()
     message.append_pair(int(Tag.BeginString), VERSION)
     for tag, value in pairs:

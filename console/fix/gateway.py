@@ -1,4 +1,4 @@
-"""The acceptor: one thread that gives each connection its turn, and never waits for any of them."""
+"""The acceptor: one thread that polls every connection in turn, and never blocks on one."""
 
 import logging
 import selectors
@@ -13,16 +13,16 @@ from django import db
 from django.utils import timezone
 
 from console.fix import store
-from console.fix.connection import Connection, Cut, Limits
+from console.fix.connection import Connection, Disconnect, Limits
 from console.fix.models import HOUSE, LEASE, Sequence
 from console.fix.outage import Standby
 from console.fix.session import Application
 from console.reference.models import House
 from console.storage import database
 
-# The screens run in another process, which cannot wake this one.
-LOOK_EVERY_SECONDS = 0.1
-# After a long round. Another process polls for SQLite's lock ten times a second, and would never find it free.
+# The database is polled for outbound messages, since the screens run in another process and cannot wake this one.
+POLL_SECONDS = 0.1
+# The pause after a long poll. Other processes try SQLite's lock ten times a second, and must be able to find it free.
 PAUSE_SECONDS = 0.11
 
 log = logging.getLogger(__name__)
@@ -44,8 +44,9 @@ class Gateway:
             while not stop.is_set():
                 try:
                     began = time.monotonic()
-                    self.round()
-                    stop.wait(PAUSE_SECONDS if time.monotonic() - began > 2 * PAUSE_SECONDS else 0)
+                    self.poll()
+                    if time.monotonic() - began > 2 * PAUSE_SECONDS:
+                        stop.wait(PAUSE_SECONDS)
                 except db.Error:
                     log.exception("The database did not answer, and will be tried again.")
                     database.reconnect()
@@ -54,34 +55,36 @@ class Gateway:
             self.close()
             db.connection.close()
 
-    def round(self, wait: float = LOOK_EVERY_SECONDS) -> None:
+    def poll(self, wait: float = POLL_SECONDS) -> None:
         for key, events in self._selector.select(wait):
             if key.data is None:
                 self._accept()
             elif events & selectors.EVENT_READ and key.data in self._connections:
-                with self._guarding(key.data):
+                with self._dropping_on_error(key.data):
                     key.data.read()
         try:
-            self._standby.store_numbers()
-            with_mail, tokens = self._look(), {each.token for each in self._connections}
+            self._standby.save_numbers()
+            self._renew_leases()
+            with_outbound = self._sessions_with_outbound()
         except Exception:
-            for each in [each for each in self._connections if each.unanswered_logon]:
-                self._turn_away(each)
+            for each in [each for each in self._connections if each.pending_logon]:
+                self._refuse_logon(each)
                 self._drop(each, "the database did not answer")
             raise
+        tokens = {each.token for each in self._connections}
         for each in list(self._connections):
-            with self._guarding(each):
-                has_mail = bool(each.session and each.session.store.session.pk in with_mail)
-                each.work(has_mail=has_mail, neighbours=tokens)
+            with self._dropping_on_error(each):
+                has_outbound = bool(each.session and each.session.store.session.pk in with_outbound)
+                each.work(has_outbound=has_outbound, local_tokens=tokens)
                 wanted = selectors.EVENT_READ | (selectors.EVENT_WRITE if each.has_output else 0)
                 self._selector.modify(each.socket, wanted, each)
 
     def close(self) -> None:
         for each in list(self._connections):
-            with self._guarding(each):
+            with self._dropping_on_error(each):
                 each.log_out("The gateway is stopping")
                 each.write()
-                raise Cut("the gateway stopped")
+                raise Disconnect("the gateway stopped")
         self._selector.close()
         self._listener.close()
 
@@ -92,41 +95,44 @@ class Gateway:
             client.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
             self._connections.append(added := Connection(client, address, self._application, self._limits))
             self._selector.register(client, selectors.EVENT_READ, added)
-        strangers = [each for each in self._connections if each.session is None]
-        if len(strangers) > self._limits.connections_not_logged_on:
-            self._drop(strangers[0], "too many have not logged on")
+        not_logged_on = [each for each in self._connections if each.session is None]
+        if len(not_logged_on) > self._limits.connections_not_logged_on:
+            self._drop(not_logged_on[0], "too many have not logged on")
 
-    def _look(self) -> set[int]:
-        """Vouches for the sessions that are logged on, and returns those for which something waits."""
-        held = {each.session.store.session.pk: each.token for each in self._connections if each.session}
+    def _renew_leases(self) -> None:
         if time.monotonic() - self._renewed >= 1:
             self._renewed = time.monotonic()
             self._standby.remember()
-            Sequence.objects.filter(holder__in=held.values()).update(held_until=timezone.now() + LEASE)
-        if not held:
+            tokens = [each.token for each in self._connections if each.session]
+            Sequence.objects.filter(holder__in=tokens).update(held_until=timezone.now() + LEASE)
+
+    def _sessions_with_outbound(self) -> set[int]:
+        """The logged-on sessions that have messages waiting. On a new day it is all of them, so that each notices."""
+        logged_on = {each.session.store.session.pk for each in self._connections if each.session}
+        if not logged_on:
             return set()
         today = House.objects.values_list("business_date", flat=True).get(code=HOUSE)
         if today != self._today:
             self._today = today
             store.drop_undelivered(today)
-            return set(held)
-        return set(store.waiting(today).filter(session__in=held).values_list("session", flat=True).distinct())
+            return logged_on
+        return set(store.waiting(today).filter(session__in=logged_on).values_list("session", flat=True).distinct())
 
     @contextmanager
-    def _guarding(self, connection: Connection) -> Iterator[None]:
-        """Whatever goes wrong ends that one connection. What it had not committed, its client sends again."""
+    def _dropping_on_error(self, connection: Connection) -> Iterator[None]:
+        """An error ends only this connection. Its client will resend whatever was not committed."""
         try:
             yield
-        except (Cut, OSError) as cause:
+        except (Disconnect, OSError) as cause:
             self._drop(connection, str(cause))
         except Exception:
             log.exception("%s could not be served.", connection)
-            self._turn_away(connection)
+            self._refuse_logon(connection)
             self._drop(connection, "of the error above")
             database.reconnect()
 
-    def _turn_away(self, connection: Connection) -> None:
-        if logon := connection.unanswered_logon:
+    def _refuse_logon(self, connection: Connection) -> None:
+        if logon := connection.pending_logon:
             with suppress(OSError):
                 connection.socket.send(self._standby.logout(logon, connection.address))
 

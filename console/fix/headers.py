@@ -1,4 +1,4 @@
-"""What a session asks of a header before it looks at the number, and how it refers back to one."""
+"""The checks of a message's header that come before its sequence number, and the fields by which a reject names it."""
 
 from datetime import datetime, timedelta
 
@@ -10,7 +10,7 @@ from console.fix.models import FixSession
 from console.fix.outbox import COMP_ID, SUB_ID
 from console.fix.values import read_moment
 
-CLOCKS_MAY_DIFFER_BY = timedelta(minutes=2)
+MAX_CLOCK_SKEW = timedelta(minutes=2)
 
 _ROUTES = [
     (Tag.OnBehalfOfCompID, Tag.DeliverToCompID),
@@ -19,8 +19,8 @@ _ROUTES = [
 ]
 
 
-def check_header(frame: Frame, session: FixSession, now: datetime, *, whole: bool = False) -> None:
-    """Unless it must be whole, a field that is missing or malformed is left for the layout's milder Reject."""
+def check_header(frame: Frame, session: FixSession, now: datetime, *, strict: bool = False) -> None:
+    """Unless `strict`, a missing or malformed field passes. `parse` rejects it later, without ending the session."""
     agreed = {
         Tag.SenderCompID: session.comp_id,
         Tag.SenderSubID: session.user_id,
@@ -28,34 +28,34 @@ def check_header(frame: Frame, session: FixSession, now: datetime, *, whole: boo
         Tag.TargetSubID: SUB_ID,
     }
     for tag, value in agreed.items():
-        if frame[tag] != value and (whole or frame[tag]):
+        if frame[tag] != value and (strict or frame[tag]):
             raise Fault(SessionReject.COMP_ID, tag)
-    sent = frame.fitting(Tag.SendingTime)
-    if abs(read_moment(sent) - now) > CLOCKS_MAY_DIFFER_BY if sent else whole:
+    sent = frame.well_formed(Tag.SendingTime)
+    if (strict and not sent) or (sent and abs(read_moment(sent) - now) > MAX_CLOCK_SKEW):
         raise Fault(SessionReject.SENDING_TIME, Tag.SendingTime)
 
 
-def identifies(frame: Frame, session: FixSession, now: datetime) -> bool:
+def is_logon_of(frame: Frame, session: FixSession, now: datetime) -> bool:
     """Whether it is this session's Logon, and so may be answered."""
     try:
-        check_header(frame, session, now, whole=True)
+        check_header(frame, session, now, strict=True)
     except Fault:
         return False
     return (frame[Tag.BeginString], frame[Tag.MsgType]) == (VERSION, MsgType.LOGON)
 
 
-def check_repeat(frame: Frame) -> None:
-    """A possible duplicate says when it was first sent. A gap fill never was."""
+def check_poss_dup(frame: Frame) -> None:
+    """A possible duplicate needs an OrigSendingTime, unless it is a gap fill, which was never sent before."""
     if frame[Tag.PossDupFlag] != Flag.YES or frame[Tag.MsgType] == MsgType.SEQUENCE_RESET:
         return
     if not frame[Tag.OrigSendingTime]:
         raise Fault(SessionReject.MISSING, Tag.OrigSendingTime)
-    first, again = frame.fitting(Tag.OrigSendingTime), frame.fitting(Tag.SendingTime)
+    first, again = frame.well_formed(Tag.OrigSendingTime), frame.well_formed(Tag.SendingTime)
     if first and again and read_moment(first) > read_moment(again):
         raise Fault(SessionReject.SENDING_TIME, Tag.OrigSendingTime)
 
 
-def way_back(frame: Frame) -> list[tuple[Tag, str]]:
-    """The fields with which a reject names a message, and returns to whoever that was sent for."""
-    turned = [(to, frame.fitting(of)) for route in _ROUTES for of, to in (route, route[::-1])]
-    return [*turned, (Tag.RefSeqNum, frame[Tag.MsgSeqNum]), (Tag.RefMsgType, frame.fitting(Tag.MsgType))]
+def reject_references(frame: Frame) -> list[tuple[Tag, str]]:
+    """The fields by which a reject names the message, with its OnBehalfOf and DeliverTo fields swapped."""
+    reversed_route = [(to, frame.well_formed(of)) for route in _ROUTES for of, to in (route, route[::-1])]
+    return [*reversed_route, (Tag.RefSeqNum, frame[Tag.MsgSeqNum]), (Tag.RefMsgType, frame.well_formed(Tag.MsgType))]

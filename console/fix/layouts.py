@@ -65,7 +65,7 @@ MESSAGES: dict[str, Layout] = {
         "RefMsgType BusinessRejectReason",
         f"RefSeqNum BusinessRejectRefID {_TEXT} CopyMsgIndicator",
     ),
-    # A field whose absence has a reject code of its own, such as the price, is left for the rules to miss.
+    # A field whose absence has a reject code of its own, such as the price, is optional here: the rules refuse it.
     MsgType.REPORT: _layout(
         "TradeCaptureReport",
         "TradeReportID TradeReportTransType TradeReportType PreviouslyReported LastQty TradeDate TransactTime NoSides",
@@ -81,7 +81,7 @@ MESSAGES: dict[str, Layout] = {
     ),
 }
 
-# A value outside their codes is no fault of the session: it has a reject code of its own, or is the client's to choose.
+# The session accepts any value in these: a wrong one has a TRACE reject code of its own, or is the client's to choose.
 OPEN_CODES = {
     *(Tag.Side, Tag.OrderCapacity, Tag.AsOfIndicator, Tag.OverrideFlag, Tag.SpecialPriceIndicator),
     *(Tag.TradeModifier3, Tag.TradeModifier4, Tag.TradingMarketIndicator),

@@ -1,4 +1,4 @@
-"""Checks a frame against its layout, and gives its fields their repeating groups."""
+"""Checks a frame against its layout, and nests its repeating groups."""
 
 from collections import deque
 from dataclasses import dataclass, field
@@ -13,11 +13,13 @@ _Unread = deque[tuple[int, str]]
 
 
 class Fault(Exception):
-    """What a session-level Reject says."""
+    """A message breaks the protocol, and is answered by a session-level Reject."""
 
     def __init__(self, reason: SessionReject, tag: int | None = None) -> None:
-        named = "" if tag is None else f": {TAGS[tag].name} ({tag})" if tag in TAGS else f": {tag}"
-        super().__init__(f"{reason.label}{named}")
+        text = str(reason.label)
+        if tag is not None:
+            text += f": {TAGS[tag].name} ({tag})" if tag in TAGS else f": {tag}"
+        super().__init__(text)
         self.reason, self.tag = reason, tag
 
 

@@ -13,7 +13,7 @@ from django.utils import timezone
 from console.reference.models import Member
 
 HOUSE = "TRACE"
-# A gateway vouches for its connections every second. One that has not for this long has died.
+# A gateway renews its sessions' leases every second. If one is not renewed for this long, its gateway has died.
 LEASE = timedelta(seconds=4)
 
 _an_id = RegexValidator(r"\A[!-~]+\Z", "Use ASCII letters, digits and signs, without spaces.")
@@ -58,7 +58,7 @@ class FixSession(models.Model):
         return self.comp_id
 
     def clean(self) -> None:
-        # Its stored messages and its drop copies would go to another firm with it.
+        # A new member would be given the old one's stored messages and drop copies.
         if self.member_id and FixSession.objects.filter(pk=self.pk).exclude(member=self.member).exists():
             raise ValidationError({"member": "A session's member cannot change. Delete it, and add another."})
         if not (original := self.copy_of):
@@ -70,7 +70,7 @@ class FixSession(models.Model):
 
     @cached_property
     def numbers(self) -> "Sequence":
-        """As they were when the session was read."""
+        """The session's Sequence as it was loaded, or a blank one if it has never logged on."""
         return getattr(self, "sequence", None) or Sequence()
 
     def allows(self, address: str) -> bool:
@@ -83,10 +83,10 @@ class Sequence(models.Model):
     session = models.OneToOneField(FixSession, models.CASCADE, primary_key=True)
     next_in = models.BigIntegerField(default=1)
     next_out = models.BigIntegerField(default=1)
-    # The business dates on which the numbers began at 1, and last moved.
+    # The business dates on which the numbers were last reset to 1, and last used.
     began_on = models.DateField(null=True)
     used_on = models.DateField(null=True)
-    # Names the connection that is logged on, in whichever gateway.
+    # The lease: the token of the connection that is logged on, in whichever gateway, and when the lease expires.
     holder = models.CharField(max_length=32, blank=True)
     held_until = models.DateTimeField(null=True)
     address = models.CharField(max_length=64, blank=True)
@@ -96,7 +96,7 @@ class Sequence(models.Model):
         return f"in {self.next_in}, out {self.next_out}"
 
     @property
-    def is_held(self) -> bool:
+    def is_leased(self) -> bool:
         return bool(self.holder and self.held_until and self.held_until > timezone.now())
 
 

@@ -1,4 +1,4 @@
-"""What a session has to say, in order, until its connection takes it."""
+"""A session's outgoing messages, queued in order until its connection writes them."""
 
 from collections import deque
 from collections.abc import Callable, Iterator
@@ -19,7 +19,7 @@ class Outbox:
     def __init__(self, store: Store, clock: Clock) -> None:
         self.store, self._clock = store, clock
         self.last_sent = clock()
-        # A resend is written only as it is taken, so that a whole day's costs no memory.
+        # A resend is queued as a generator, so that resending a whole day takes no memory.
         self._queue: deque[str | Iterator[str]] = deque()
 
     def __len__(self) -> int:
@@ -40,33 +40,35 @@ class Outbox:
             taken += message
         return taken.encode()
 
-    def say(self, kind: MsgType, *fields: tuple[Tag, Value]) -> None:
-        """A message of the session itself, which is never sent twice."""
-        self._queue.append(self._addressed(pairs_of((Tag.MsgType, kind), *fields), self.store.take_number()))
+    def send_admin(self, kind: MsgType, *fields: tuple[Tag, Value]) -> None:
+        """Queues a session-level message. These are not stored: a resend replaces them with a gap fill."""
+        self._queue.append(self._with_header(pairs_of((Tag.MsgType, kind), *fields), self.store.take_number()))
 
     def deliver(self) -> None:
-        """The application's messages that wait in the store."""
-        for message in self.store.take_waiting(self._clock()) if self.has_room else ():
-            self._queue.append(self._addressed(stored(message.body).pairs, message.number))
+        """Queues the application messages that wait in the store."""
+        if not self.has_room:
+            return
+        for message in self.store.take_waiting(self._clock()):
+            self._queue.append(self._with_header(stored(message.body).pairs, message.number))
 
     def resend(self, first: int, last: int) -> None:
-        self._queue.append(self._again(first, last))
+        self._queue.append(self._replay(first, last))
 
-    def _again(self, first: int, last: int) -> Iterator[str]:
+    def _replay(self, first: int, last: int) -> Iterator[str]:
         for message in self.store.sent(first, last):
             number = message.number or first
             if number > first:
                 yield self._gap_fill(first, number)
-            yield self._addressed(stored(message.body).pairs, number, message.sent_at)
+            yield self._with_header(stored(message.body).pairs, number, message.sent_at)
             first = number + 1
         if first <= last:
             yield self._gap_fill(first, last + 1)
 
     def _gap_fill(self, number: int, following: int) -> str:
         fill = pairs_of((Tag.MsgType, MsgType.SEQUENCE_RESET), (Tag.GapFillFlag, True), (Tag.NewSeqNo, following))
-        return self._addressed(fill, number, self._clock())
+        return self._with_header(fill, number, self._clock())
 
-    def _addressed(self, message: Pairs, number: int | None, first_sent: datetime | None = None) -> str:
+    def _with_header(self, message: Pairs, number: int | None, first_sent: datetime | None = None) -> str:
         self.last_sent = self._clock()
         header = pairs_of(
             (Tag.SenderCompID, COMP_ID),
@@ -75,7 +77,7 @@ class Outbox:
             (Tag.TargetSubID, self.store.session.user_id),
             (Tag.MsgSeqNum, number),
             (Tag.SendingTime, self.last_sent),
-            (Tag.PossDupFlag, first_sent and True),
+            (Tag.PossDupFlag, True if first_sent else None),
             (Tag.OrigSendingTime, first_sent),
         )
         return encode([*header, *message])

@@ -11,7 +11,7 @@ Value = str | bool | int | Decimal | date | time | None
 
 
 class Kind(StrEnum):
-    """The values are QuickFIX's names."""
+    """A field's data type. The values are the names in a QuickFIX dictionary."""
 
     TEXT = "STRING"
     CHAR = "CHAR"
@@ -32,7 +32,7 @@ class Kind(StrEnum):
         if not re.fullmatch(_PATTERNS[self], text):
             return False
         try:
-            _CALENDAR.get(self, str)(text)
+            _DATE_AND_TIME_READERS.get(self, str)(text)
         except ValueError:
             return False
         return True
@@ -76,4 +76,4 @@ _PATTERNS = {
     Kind.MOMENT: rf"[0-9]{{8}}-{_TIME}",
     Kind.DATA: r"(?s).+",
 }
-_CALENDAR = {Kind.DATE: read_date, Kind.TIME: read_time, Kind.MOMENT: read_moment}
+_DATE_AND_TIME_READERS = {Kind.DATE: read_date, Kind.TIME: read_time, Kind.MOMENT: read_moment}

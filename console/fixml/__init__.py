@@ -1,1 +1,1 @@
-"""FIXML: what all dialects share here, and each house's own in its package. A dialect only translates."""
+"""FIXML: turns messages into commands, and events and refusals into messages."""

@@ -25,7 +25,7 @@ T = TypeVar("T", bound=Enum)
 
 
 class Codes(Generic[T]):
-    """The codes for one of the clerk's enumerations. Of two codes with one meaning, the first is written."""
+    """Maps FIXML codes to an enumeration's members. Calling it gives a member's code: the first, if it has two."""
 
     def __init__(self, meanings: dict[str, T]) -> None:
         self.meanings = meanings
@@ -33,6 +33,7 @@ class Codes(Generic[T]):
 
     @classmethod
     def own(cls, enumeration: type[T]) -> "Codes[T]":
+        """For an enumeration whose values are the FIXML codes themselves."""
         return cls({str(member.value): member for member in enumeration})
 
     def __call__(self, meaning: object) -> str | None:
@@ -125,7 +126,7 @@ class Timestamp(models.TextChoices):
 class QtyTyp(models.TextChoices):
     UNITS = "0", "Units, such as barrels or dollars"
     LOTS = "1"
-    UNITS_A_PERIOD = "2", "Units for each period of time"
+    UNITS_PER_PERIOD = "2", "Units for each period of time"
 
 
 SPREAD = "MLEG"

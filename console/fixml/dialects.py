@@ -19,15 +19,15 @@ from console.refusals import Refused
 class Dialect:
     # The attributes of a document's root.
     root: Mapping[str, str]
-    # A request from a message, and one from a command. Both take the sender and a token.
+    # `read` makes a request from a program's message, `draft` from a clerk's command. Both take the sender and a token.
     read: Callable[[Message, Member, str], Request]
     draft: Callable[[Command, Member, str], Request]
     write_event: Callable[[AnyEvent, Envelope], Element]
     write_refusal: Callable[[Request, Refused, Envelope], Element]
-    # What a trade report says, for a firm's history.
+    # These read a stored trade report, for the history in a trade's panel.
     read_terms: Callable[[Node], Terms]
     read_booking: Callable[[Node], Booking]
-    # Whether a member's trade reports are numbered from 1 each day, to be asked for again.
+    # Whether a member's trade reports are numbered from 1 each day, so that it can ask for them again by number.
     numbers_reports: bool = False
 
 
@@ -53,5 +53,5 @@ def dialect_of(member: Member) -> Dialect:
 
 
 def root_for(*houses: str) -> Mapping[str, str]:
-    """A document of several houses' messages has the root of none."""
+    """The root attributes of a document of these houses' messages. A document that mixes houses has none."""
     return DIALECTS[houses[0]].root if len(set(houses)) == 1 and houses[0] in DIALECTS else {}

@@ -56,13 +56,13 @@ def write_average_mark(mark: Mark) -> dict[str, Value]:
 
 def write_execution(command: FromPlatform, header: Element, **more: Value) -> Element:
     spread = command.spread
-    named: dict[str, Value] = (
-        {"SecTyp": codes.SPREAD, "SubTyp": spread.sub_type, "Sym": spread.symbol} if spread else {}
-    )
+    of_spread: dict[str, Value] = {}
+    if spread:
+        of_spread = {"SecTyp": codes.SPREAD, "SubTyp": spread.sub_type, "Sym": spread.symbol}
     return element(
         "TrdCaptRpt",
         header,
-        parts.write_contract(command.terms.contract, **named),
+        parts.write_contract(command.terms.contract, **of_spread),
         *map(write_leg, command.legs),
         *(write_side(side, SesSub=codes.VENUE(command.venue)) for side in command.sides),
         ExecID=command.execution_id,

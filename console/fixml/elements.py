@@ -1,4 +1,4 @@
-"""Writes FIXML elements as text, and parses them. Building a tree only to write it costs several times as much."""
+"""Writes FIXML elements as text, and parses them. Building a tree only to serialise it costs several times as much."""
 
 import re
 from datetime import date, datetime
@@ -11,13 +11,13 @@ from lxml import etree
 
 from console.exact import plain
 
-# Only `element` makes one, so it is well-formed.
+# XML text that `element` wrote, and so is well-formed.
 Element = NewType("Element", str)
 Parsed = etree._Element
 Value = str | int | Decimal | date | None
 
 _ESCAPES = {'"': "&quot;", "\t": "&#9;", "\n": "&#10;", "\r": "&#13;"}
-_NEEDS_CARE = re.compile(r"[^ !#-%'-;=?-~]")
+_NOT_PLAIN_ASCII = re.compile(r"[^ !#-%'-;=?-~]")
 _NOT_XML = re.compile("[^\t\n\r -\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 
 
@@ -36,14 +36,14 @@ def element(tag: str, /, *children: Element | None, **attributes: Value) -> Elem
 
 @lru_cache(maxsize=64)
 def _time(name: str, value: datetime, offset: object) -> str:
-    """The offset tells apart two times that are equal and are written differently."""
+    """`offset` is only for the cache's key: the same instant in two zones is equal, but is written differently."""
     return f' {name}="{value.isoformat(timespec="seconds")}"'
 
 
 @lru_cache(maxsize=4096, typed=True)
 def _attribute(name: str, value: Value) -> str:
     text = plain(value) if isinstance(value, Decimal) else str(value)
-    if _NEEDS_CARE.search(text):
+    if _NOT_PLAIN_ASCII.search(text):
         if _NOT_XML.search(text):
             raise ValueError(f"{name} holds a character that XML cannot.")
         text = escape(text, _ESCAPES)
@@ -59,7 +59,7 @@ def local_name(of: Parsed) -> str:
 
 
 def parsed(text: str) -> Parsed:
-    """A message that has been through `split` or `element`, without its namespace."""
+    """Parses trusted text, from `documents.split` or `element`, and drops its namespace."""
     message = etree.fromstring(text)
     if "xmlns" in text:
         for each in message.iter():

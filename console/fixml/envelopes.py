@@ -11,20 +11,20 @@ class Envelope(NamedTuple):
     """What a dialect must know to write one message, besides what the message is about."""
 
     recipient: Member
-    # In the recipient's feed, and in the house's journal.
+    # The message's number in the recipient's feed, and its position in the house's journal.
     number: int
     position: int
     now: datetime
     business_date: date
     # Where the action came from.
     channel: Channel
-    # Calls a writer, unless this transaction has done so with the same arguments. For parts from reference data.
+    # `once(function, *arguments)` caches the result for this transaction. Use it for parts made from reference data.
     once: Callable[..., Any]
-    # On messages back to a program: its request's ID, and whether this is the first of them.
+    # On an answer to a program: the ID of its request, and whether this is the first answer to it.
     reference: str | None = None
     acknowledges: bool = False
     by_platform: bool = False
-    # Its place among the recipient's trade reports of the day, if it is one and the house counts them.
+    # A trade report's number among the recipient's of the day, at a house that numbers them.
     report_number: int | None = None
 
     @property

@@ -1,4 +1,4 @@
-"""A platform's two-sided trade report as a command, and the parts of it that are written back."""
+"""Reads a platform's two-sided trade report as a command, and writes the people that it names."""
 
 from dataclasses import replace
 from datetime import tzinfo

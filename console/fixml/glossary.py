@@ -13,7 +13,7 @@ from console.fixml.vocabulary import ATTRIBUTES, CFI_KINDS, ELEMENTS, ONE_LINERS
 class Line:
     name: str
     value: str
-    # As FIXML has it, for whoever looks.
+    # The FIXML name or code, shown beside the words.
     code: str
 
 
@@ -41,14 +41,14 @@ def words_for(part: Parsed, name: str) -> str:
 
 
 def _attribute(part: Parsed, name: str, value: str) -> Line:
-    known = ATTRIBUTES.get(f"{part.tag!s}.{name}") or ATTRIBUTES.get(name, name)
+    meaning = ATTRIBUTES.get(f"{part.tag!s}.{name}") or ATTRIBUTES.get(name, name)
     if name == "OrdTyp" and _is_of_transfer(part):
-        known = ATTRIBUTES["TrnsfrRsn"]
+        meaning = ATTRIBUTES["TrnsfrRsn"]
     if name == "CFI" and (kind := CFI_KINDS.get(value[:2]) or CFI_KINDS.get(value[:1])):
         return Line("Kind of contract", kind, f"{name}={value}")
-    if isinstance(known, str):
-        return Line(known, value, name)
-    return Line(known[0], known[1].words(value) or value, f"{name}={value}")
+    if isinstance(meaning, str):
+        return Line(meaning, value, name)
+    return Line(meaning[0], meaning[1].words(value) or value, f"{name}={value}")
 
 
 def _is_of_transfer(side: Parsed) -> bool:
@@ -57,16 +57,17 @@ def _is_of_transfer(side: Parsed) -> bool:
 
 
 def _one_liner(part: Parsed) -> Iterator[Line]:
-    naming, names, values = ONE_LINERS[str(part.tag)]
-    kind, value = part.get(naming, ""), " ".join(part.get(name, "") for name in values).strip()
+    kind_attribute, kinds, value_attributes = ONE_LINERS[str(part.tag)]
+    kind, value = part.get(kind_attribute, ""), " ".join(part.get(name, "") for name in value_attributes).strip()
     if part.tag == "Sub" and kind in SUB_VALUES:
         value = SUB_VALUES[kind].words(value) or value
     if part.tag == "Qty":
-        value = ", ".join(f"{name.lower()} {part.get(name, '0')}" for name in values)
-    yield Line(
-        names.words(kind) or (part.tag == "Pty" and codes.JOB.words(kind)) or f"{part.tag!s} {kind}",
-        value or "None",
-        f"{part.tag!s} {naming}={kind}",
+        value = ", ".join(f"{name.lower()} {part.get(name, '0')}" for name in value_attributes)
+    name = kinds.words(kind)
+    if name is None and part.tag == "Pty":
+        name = codes.JOB.words(kind)
+    yield Line(name or f"{part.tag!s} {kind}", value or "None", f"{part.tag!s} {kind_attribute}={kind}")
+    yield from (
+        _attribute(part, name, more) for name, more in part.items() if name not in (kind_attribute, *value_attributes)
     )
-    yield from (_attribute(part, name, more) for name, more in part.items() if name not in (naming, *values))
     yield from (line for child in part if child.tag in ONE_LINERS for line in _one_liner(child))

@@ -1,4 +1,4 @@
-"""Reads an element's values leniently. One that cannot be read is refused, by the clerk's name for it."""
+"""Typed access to an element's attributes. A malformed value raises `Refused`, naming its field."""
 
 import re
 from datetime import date, datetime, tzinfo
@@ -19,8 +19,8 @@ _NOTHING = parsed("<None/>")
 class Node:
     """An element, or the lack of one: every value of a missing element is None."""
 
-    def __init__(self, of: Parsed | None) -> None:
-        self.element = _NOTHING if of is None else of
+    def __init__(self, element: Parsed | None) -> None:
+        self.element = _NOTHING if element is None else element
         self._values = dict(self.element.items())
         self._children: dict[object, list[Node]] | None = None
 
@@ -33,7 +33,7 @@ class Node:
             for child in self.element:
                 self._children.setdefault(child.tag, []).append(Node(child))
         nodes = self._children.get(tag, [])
-        for name, value in where.items() if nodes else ():
+        for name, value in where.items():
             nodes = [node for node in nodes if node._values.get(name, "").strip() == value]
         return nodes
 
@@ -42,6 +42,7 @@ class Node:
         return found[0] if found else _MISSING
 
     def party(self, role: str) -> "Node":
+        """The party with this role. Of several, the one named by its market ID (Src="C") is preferred."""
         parties = self.all("Pty", R=role)
         if len(parties) > 1:
             parties = [party for party in parties if party.text("Src") == "C"] or parties

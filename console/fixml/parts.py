@@ -49,7 +49,7 @@ def read_contract(instrument: Node) -> ContractName:
 def _period_and_expiry(text: str | None) -> tuple[str | None, date | None]:
     # Systems that need eight digits fill a month up with 00 or 01.
     if text is None or re.fullmatch(r"[0-9]{6}(0[01])?", text):
-        return text and text[:6], None
+        return (text[:6] if text else None), None
     if re.fullmatch(r"[0-9]{8}", text):
         with suppress(ValueError):
             return text[:6], date.fromisoformat(text)
@@ -70,7 +70,7 @@ def write_contract(name: ContractName, tag: str = "Instrmt", /, **more: Value) -
 
 
 def counts_units(*parts: Node) -> bool:
-    """Whether the quantity of any of them is said to be something other than lots."""
+    """Whether any of these elements has a QtyTyp other than lots."""
     return any(part.code("QtyTyp", codes.QTY_TYP, Field.QUANTITY) not in (None, QtyTyp.LOTS) for part in parts)
 
 

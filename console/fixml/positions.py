@@ -37,8 +37,8 @@ _MOVEMENTS = {
 }
 
 
-def write_position(held: PositionAccount, envelope: Envelope, header: Element) -> Element:
-    member, exchange, instrument, positions = held.member, held.exchange, held.instrument, held.positions
+def write_position(account: PositionAccount, envelope: Envelope, header: Element) -> Element:
+    member, exchange, instrument, positions = account.member, account.exchange, account.instrument, account.positions
     moved = {
         kind: [each.moved[movement] for each in positions for movement in movements]
         for kind, movements in _MOVEMENTS.items()
@@ -51,7 +51,7 @@ def write_position(held: PositionAccount, envelope: Envelope, header: Element) -
         party(Party.EXCHANGE, exchange.firm_exchange),
         party(Party.FIRM, member.code),
         party(Party.CLEARING_FIRM, member.cleared_by),
-        party(Party.POSITION_ACCOUNT, member.code + exchange.position_suffix, held.origin),
+        party(Party.POSITION_ACCOUNT, member.code + exchange.position_suffix, account.origin),
         parts.write_contract(instrument.name, Sym=str(instrument), CFI=instrument.cfi),
         _quantity(PosTyp.OPENING, [each.opening for each in positions]),
         *(_quantity(kind, lots) for kind, lots in moved.items() if any(lots)),
@@ -66,5 +66,5 @@ def write_position(held: PositionAccount, envelope: Envelope, header: Element) -
 
 
 def _quantity(kind: PosTyp, lots: list[int]) -> Element:
-    """One customer's long does not offset another's short."""
+    """Longs and shorts are reported gross, since one customer's long does not offset another's short."""
     return element("Qty", Typ=kind, Long=sum(n for n in lots if n > 0), Short=-sum(n for n in lots if n < 0))

@@ -16,7 +16,7 @@ from console.clearing.commands import (
     Update,
 )
 from console.fixml import codes, parts
-from console.fixml.allocations.instructions import own_firm, read_shares
+from console.fixml.allocations.instructions import read_shares, sending_firm
 from console.fixml.codes import Codes, Party
 from console.fixml.documents import Message
 from console.fixml.elements import parsed
@@ -45,7 +45,12 @@ def read(message: Message, token: str, trade_report: Reader, instruction: Reader
         command = refusal
     # In a platform's report, the firms of the sides are not the sender.
     firms = [] if isinstance(command, FromPlatform) else node.first("RptSide").all("Pty", R=Party.FIRM)
-    named = [node.first("Hdr").text("SID"), message.batch_sender, own_firm(node), *(firm.text("ID") for firm in firms)]
+    named = [
+        node.first("Hdr").text("SID"),
+        message.batch_sender,
+        sending_firm(node),
+        *(firm.text("ID") for firm in firms),
+    ]
     reference = node.text("RptID") or node.text("ID")
     return Request(command, node.element, message.text, reference, tuple(filter(None, named)), token)
 

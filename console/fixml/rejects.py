@@ -1,4 +1,4 @@
-"""What a refusal repeats of its request, and how it names the place of the fault."""
+"""The parts of a refusal: what it echoes of the request, and how it names the field at fault."""
 
 from collections.abc import Callable, Mapping
 
@@ -8,8 +8,9 @@ from console.fixml.envelopes import Envelope
 from console.fixml.nodes import Node
 from console.refusals import Field, Refused
 
-LONGEST = 100
+MAX_ECHOED_CHARACTERS = 100
 
+# Where each field is in a trade report.
 PLACES = {
     Field.SENDER: "Hdr/@SID, Pty R=1",
     Field.ACTION: "TransTyp, RptTyp",
@@ -58,9 +59,9 @@ PLACES = {
 def explained(refusal: Refused, message: Node, places: Mapping[Field, str] = PLACES) -> str:
     place, text = places.get(refusal.field), str(refusal)
     period = message.first("Instrmt").text("MMY") or ""
-    # A contract that differs only by the day would otherwise look right to its sender.
+    # Quote an MMY that names a day, or a contract that is wrong only in its day would look right to the sender.
     if refusal.field == Field.CONTRACT and period[6:] not in ("", "00", "01") and "MMY" not in text:
-        place = f"{place}, MMY {period[:LONGEST]}"
+        place = f"{place}, MMY {period[:MAX_ECHOED_CHARACTERS]}"
     return text if not place or text.startswith(place) else f"{place}: {text}"
 
 
@@ -68,7 +69,7 @@ def unsupported(message: Node, refusal: Refused, envelope: Envelope, header: Ele
     return element(
         "BizMsgRej",
         header,
-        RefMsgTyp=str(message.element.tag)[:LONGEST],
+        RefMsgTyp=str(message.element.tag)[:MAX_ECHOED_CHARACTERS],
         BizRejRefID=envelope.reference,
         BizRejRsn=BizRejRsn.UNSUPPORTED,
         Txt=refusal.text,
@@ -76,11 +77,12 @@ def unsupported(message: Node, refusal: Refused, envelope: Envelope, header: Ele
 
 
 def texts(node: Node, names: str) -> dict[str, str | None]:
-    return {name: (text := node.text(name)) and text[:LONGEST] for name in names.split()}
+    """The attributes named, each cut to a safe length."""
+    return {name: (node.text(name) or "")[:MAX_ECHOED_CHARACTERS] or None for name in names.split()}
 
 
 def readable(read: Callable[[str, Field], Value], name: str) -> Value:
-    """A client's parser should not choke on the refusal of what it got wrong."""
+    """None for a malformed value. If that were echoed, the client's parser might reject the refusal itself."""
     try:
         return read(name, Field.MESSAGE)
     except Refused:

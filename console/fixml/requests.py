@@ -1,4 +1,4 @@
-"""A command with the FIXML that asks for it, whichever of the two came first."""
+"""A request: a command together with its FIXML, and the keys by which a repeat of it is recognised."""
 
 import hashlib
 from dataclasses import dataclass
@@ -13,14 +13,14 @@ from console.refusals import Refused
 class Request:
     # The refusal, where the message could not be read.
     command: Command | Refused
-    # None for what only a screen can ask.
+    # None for a command that has no FIXML, which only a screen can send.
     message: Parsed | None
     text: str = ""
     # The sender's own ID for it, which the answer quotes.
     reference: str | None = None
-    # The members that it says it is from.
+    # The members that the message names as its sender.
     senders: tuple[str, ...] = ()
-    # A form's or an Idempotency-Key's, which marks a second try as one whatever has happened since.
+    # A form's token or an Idempotency-Key. The same request with the same token is always a repeat.
     token: str = ""
 
     def idempotency_keys(self) -> "IdempotencyKeys":
@@ -33,9 +33,9 @@ class Request:
 
 
 class IdempotencyKeys(NamedTuple):
-    """What a request and its repeat have in common. Each is empty where there is nothing to know a repeat by."""
+    """Hashes that a request shares with its repeats. `by_id` is empty without an ID, and `by_token` without a token."""
 
-    # Its ID may be used again for the same words, once its target has changed.
+    # A match is a repeat only until the request's target changes. After that the same message is a new request.
     by_id: str = ""
     by_token: str = ""
 

@@ -1,4 +1,4 @@
-"""What a FIXML message asks or tells, in one sentence. It claims no direction or action that is not in the message."""
+"""Summarises a FIXML message in one sentence. It states no direction or action that is not in the message."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -45,8 +45,8 @@ _REVERSALS: dict[str | None, str] = {
     AllocRptTyp.ALLEGED_REVERSAL: "that the other firm has asked to reverse a give-up",
 }
 _NOT_REVERSED: dict[str | None, str] = {RvrslStat.REFUSED: "refused", RvrslStat.WITHDRAWN: "withdrawn"}
-# No firm's request has these, unless it is a house's report sent back.
-_STAMPS_OF_A_HOUSE = ("TrdRptStat", "MsgEvtSrc", "CopyMsgInd", "ReqID", "LastUpdateTm")
+# A firm's request has these only if it is a house's report that the firm sends back.
+_HOUSE_ONLY_ATTRIBUTES = ("TrdRptStat", "MsgEvtSrc", "CopyMsgInd", "ReqID", "LastUpdateTm")
 
 
 class Route(NamedTuple):
@@ -56,17 +56,18 @@ class Route(NamedTuple):
     target: str | None
 
     def is_from_house(self, houses: tuple[str, ...]) -> bool | None:
-        """None where it names no house at just one end."""
+        """None if both ends are houses, or neither is."""
         from_one, to_one = ((name or "").upper() in houses for name in self)
         return from_one if from_one != to_one else None
 
-    def tells(self, news: str, house: str = "The house") -> str:
-        return f"{self.sender or house} tells {self.target or 'a firm'} {news}"
+    def tells(self, what: str, house: str = "The house") -> str:
+        return f"{self.sender or house} tells {self.target or 'a firm'} {what}"
 
-    def asks(self, wish: str, house: str = "the house") -> str:
-        return f"{self.sender or 'A firm'} asks {self.target or house} to {wish}"
+    def asks(self, action: str, house: str = "the house") -> str:
+        return f"{self.sender or 'A firm'} asks {self.target or house} to {action}"
 
-    def carries(self, title: str) -> str:
+    def neutral(self, title: str) -> str:
+        """For a message whose purpose is unknown, such as “Trade report from 905 to CME”."""
         ends = (f"{way} {name}" for way, name in zip(("from", "to"), self, strict=True) if name)
         return " ".join((title, *ends))
 
@@ -77,22 +78,28 @@ class Route(NamedTuple):
 
 def sentence(message: Node, route: Route) -> str:
     tag, from_house = str(message.element.tag), route.is_from_house(tuple(DIALECTS))
-    if tag not in (*_ASKED, *_TOLD, "BizMsgRej"):
+    if tag not in (*_FROM_FIRM, *_FROM_HOUSE, "BizMsgRej"):
         return f"{tag} is no message that the console takes or sends."
     if from_house is None:
-        from_house = tag not in _ASKED or (tag == "TrdCaptRpt" and _is_stamped(message))
-        if from_house and tag in _ASKED and route.sender:
+        from_house = tag not in _FROM_FIRM or (tag == "TrdCaptRpt" and _looks_like_house_report(message))
+        if from_house and tag in _FROM_FIRM and route.sender:
             # Some other house, or a firm that sends a report back.
-            return with_terms(route.carries(ELEMENTS[tag]), terms_of(message))
+            return with_terms(route.neutral(ELEMENTS[tag]), terms_of(message))
     if from_house and _is_refusal(message):
         return route.refuses(message)
-    words = (_TOLD if from_house else _ASKED).get(tag, lambda _: None)(message)
-    said = (route.tells if from_house else route.asks)(words) if words else route.carries(ELEMENTS[tag])
-    return with_terms(said, terms_of(message))
+    describe = (_FROM_HOUSE if from_house else _FROM_FIRM).get(tag)
+    words = describe(message) if describe else None
+    if not words:
+        summary = route.neutral(ELEMENTS[tag])
+    elif from_house:
+        summary = route.tells(words)
+    else:
+        summary = route.asks(words)
+    return with_terms(summary, terms_of(message))
 
 
-def with_terms(said: str, terms: str) -> str:
-    return f"{said}: {terms}." if terms else f"{said}."
+def with_terms(summary: str, terms: str) -> str:
+    return f"{summary}: {terms}." if terms else f"{summary}."
 
 
 def terms_of(message: Node) -> str:
@@ -109,10 +116,10 @@ def terms_of(message: Node) -> str:
     contract = instrument.text("Sym") or " ".join(filter(None, (*map(instrument.text, ("ID", "MMY")), *option)))
     price = message.text("LastPx") or message.text("AvgPx")
     shown = "cabinet" if message.text("PxTyp") == codes.PRICE_TYPE(PriceType.FIXED_CABINET) else price
-    return " ".join(filter(None, (way, grouped(quantity or ""), contract, price and f"at {shown}")))[:100]
+    return " ".join(filter(None, (way, with_commas(quantity or ""), contract, price and f"at {shown}")))[:100]
 
 
-def grouped(quantity: str) -> str:
+def with_commas(quantity: str) -> str:
     return f"{int(quantity):,}" if quantity.isascii() and quantity.isdecimal() and len(quantity) < 20 else quantity
 
 
@@ -121,11 +128,11 @@ def trade_action(report: Node) -> str | None:
     return "Mark" if _marking(report) else _ACTIONS.get((report.text("TransTyp"), report.text("RptTyp")))
 
 
-def _is_stamped(report: Node) -> bool:
+def _looks_like_house_report(report: Node) -> bool:
     transaction, purpose = report.text("TransTyp"), report.text("RptTyp")
     is_allege = (transaction, purpose) == (TransTyp.NEW, RptTyp.ALLEGE)
-    never_asked = is_allege or transaction == TransTyp.REVERSE or purpose == Unused.NOTIFICATION
-    return never_asked or any(map(report.text, _STAMPS_OF_A_HOUSE))
+    house_only = is_allege or transaction == TransTyp.REVERSE or purpose == Unused.NOTIFICATION
+    return house_only or any(map(report.text, _HOUSE_ONLY_ATTRIBUTES))
 
 
 def _is_refusal(message: Node) -> bool:
@@ -137,11 +144,11 @@ def _is_refusal(message: Node) -> bool:
 
 def _position(report: Node) -> str:
     closing = report.first("Qty", Typ=PosTyp.CLOSING)
-    held = [f"{way.lower()} {lots}" for way in ("Long", "Short") if (lots := closing.text(way)) not in (None, "0")]
+    totals = [f"{way.lower()} {lots}" for way in ("Long", "Short") if (lots := closing.text(way)) not in (None, "0")]
     account = report.party(Party.POSITION_ACCOUNT)
     origin = codes.ORIGIN.words(account.first("Sub", Typ=codes.Sub.ORIGIN).text("ID") or "")
     where = " ".join(filter(None, (account.text("ID"), origin and origin.lower())))
-    size = (" and ".join(held) or "flat").capitalize() if closing else None
+    size = (" and ".join(totals) or "flat").capitalize() if closing else None
     return " ".join(filter(None, (size, report.first("Instrmt").text("Sym"), where and f"in {where}")))
 
 
@@ -151,11 +158,13 @@ def _kind_of_trade(report: Node) -> str:
 
 def _trade_request(report: Node) -> str | None:
     action = trade_action(report)
-    return _marking(report) or (action and _ON_TRADES[action].format(_kind_of_trade(report)))
+    if marking := _marking(report):
+        return marking
+    return _ON_TRADES[action].format(_kind_of_trade(report)) if action else None
 
 
 def _marking(report: Node) -> str | None:
-    """Only a change to a trade marks it. On a transfer, the average-price fields describe it."""
+    """What the report asks about an existing trade's marks. On a transfer, the average-price fields are no mark."""
     side, action = report.first("RptSide"), _ACTIONS.get((report.text("TransTyp"), report.text("RptTyp")))
     if action not in ("Submit", "Update") or not (report.text("TrdID") or report.text("TrdID2")):
         return None
@@ -171,7 +180,9 @@ def _marking(report: Node) -> str | None:
         return "unmark a trade"
     groups = [part.element.get(name) for name in ("AvgPxGrpID", "LinkID") for part in parts]
     group = next((name.strip() for name in groups if name is not None), None)
-    return None if group is None else f"{'put a trade into an' if group else 'take a trade out of its'} average"
+    if group is None:
+        return None
+    return "put a trade into an average" if group else "take a trade out of its average"
 
 
 def _splitting(report: Node) -> str | None:
@@ -190,7 +201,7 @@ def _instruction(instruction: Node) -> str | None:
     return _INSTRUCTIONS.get((instruction.text("TransTyp"), instruction.text("Typ")))
 
 
-def _trade_news(report: Node) -> str:
+def _trade_report(report: Node) -> str:
     transaction, purpose, match = map(report.text, ("TransTyp", "RptTyp", "MtchStat"))
     # CME's feed of cleared trades has no match status.
     in_feed = purpose == Unused.NOTIFICATION and not match and report.text("TrdRptStat") in (None, TrdRptStat.ACCEPTED)
@@ -203,11 +214,11 @@ def _trade_news(report: Node) -> str:
         "waits for its claim": purpose == RptTyp.ALLEGE,
         "waits to be matched": match == MtchStat.UNMATCHED,
     }
-    state = next((words for words, holds in states.items() if holds), None)
+    state = next((words for words, applies in states.items() if applies), None)
     return f"that a {_kind_of_trade(report)} {state}" if state else f"of a {_kind_of_trade(report)}"
 
 
-def _group_news(alert: Node) -> str:
+def _group_alert(alert: Node) -> str:
     transaction, purpose, change = map(alert.text, ("TransTyp", "Typ", "Qty"))
     states = {
         "is cancelled": transaction == AllocTransTyp.CANCEL or purpose == AllocTyp.CANCEL_GROUP,
@@ -217,10 +228,10 @@ def _group_news(alert: Node) -> str:
         "has changed": transaction in (AllocTransTyp.NEW, AllocTransTyp.CHANGE),
     }
     group = f"group {number}" if (number := alert.text("GrpID")) else "a group"
-    return next((f"that {group} {words}" for words, holds in states.items() if holds), f"of {group}")
+    return next((f"that {group} {words}" for words, applies in states.items() if applies), f"of {group}")
 
 
-def _allocation_news(report: Node) -> str:
+def _allocation_report(report: Node) -> str:
     purpose, status = report.text("RptTyp"), report.text("Stat")
     if status == Stat.REVERSING:
         return _REVERSALS.get(purpose, "that the reversal of a give-up is pending")
@@ -228,23 +239,21 @@ def _allocation_news(report: Node) -> str:
         return f"that the reversal of a give-up is {outcome}"
     whose: dict[str | None, str] = {AllocRptTyp.GIVE_UP: "its give-up", AllocRptTyp.TAKE_UP: "a give-up to it"}
     what = whose.get(purpose, "a give-up")
-    return (
-        f"that {what} is {glossary.words_for(report.element, 'Stat').lower()}"
-        if status in Stat.values
-        else f"of {what}"
-    )
+    if status not in Stat.values:
+        return f"of {what}"
+    return f"that {what} is {glossary.words_for(report.element, 'Stat').lower()}"
 
 
-def _position_news(report: Node) -> str:
+def _position_report(report: Node) -> str:
     return "its position at the end of the day" if report.text("SetSesID") == SettlSessID.END_OF_DAY else "its position"
 
 
-_ASKED: dict[str, Callable[[Node], str | None]] = {"TrdCaptRpt": _trade_request, "AllocInstrctn": _instruction}
-_TOLD: dict[str, Callable[[Node], str | None]] = {
-    "TrdCaptRpt": _trade_news,
-    "TrdCaptRptAck": _trade_news,
+_FROM_FIRM: dict[str, Callable[[Node], str | None]] = {"TrdCaptRpt": _trade_request, "AllocInstrctn": _instruction}
+_FROM_HOUSE: dict[str, Callable[[Node], str | None]] = {
+    "TrdCaptRpt": _trade_report,
+    "TrdCaptRptAck": _trade_report,
     "AllocInstrctnAck": lambda _: None,
-    "AllocInstrctnAlert": _group_news,
-    "AllocRpt": _allocation_news,
-    "PosRpt": _position_news,
+    "AllocInstrctnAlert": _group_alert,
+    "AllocRpt": _allocation_report,
+    "PosRpt": _position_report,
 }

@@ -59,7 +59,7 @@ ELEMENTS = {
 
 _ALLOCATION_MESSAGES = ("AllocInstrctn", "AllocInstrctnAck", "AllocInstrctnAlert", "AllocRpt")
 
-# An attribute's name in words, with its codes where it has some. `Tag.Name` goes before a bare `Name`.
+# An attribute's name in words, with its codes where it has some. `Tag.Name` overrides a bare `Name`.
 ATTRIBUTES: dict[str, str | tuple[str, Codes[Any]]] = {
     "FIXML.v": "FIX version",
     "FIXML.xv": "Extension pack",
@@ -190,7 +190,7 @@ ATTRIBUTES: dict[str, str | tuple[str, Codes[Any]]] = {
     "RegTrdID.Evnt": "Event",
 }
 
-# Elements that say one thing: the attribute that names it, its codes, and the attributes that hold its value.
+# Elements that are shown as one line: the attribute that gives its label, that attribute's codes, and its values.
 ONE_LINERS: dict[str, tuple[str, Codes[Any], tuple[str, ...]]] = {
     "Pty": ("R", _with(Codes.own(codes.Party), Unused.TRADING_FIRM), ("ID",)),
     "Sub": ("Typ", _with(Codes.own(codes.Sub), Unused.NAME), ("ID",)),

@@ -12,7 +12,7 @@ from lxml import etree
 from console.clearing.books import Actor
 from console.clearing.choices import Channel
 from console.engine.dry_run import dry_run
-from console.fix import gists as bond_gists
+from console.fix import summaries as bond_summaries
 from console.fixml import documents, glossary, summaries
 from console.fixml.dialects import DIALECTS, dialect_of
 from console.fixml.documents import Message
@@ -45,7 +45,7 @@ class Explained:
         self.body, self.node = body, Node(parsed(body))
         header = self.node.first("Hdr")
         self.route = summaries.Route(header.text("SID") or batch_sender, header.text("TID") or batch_target)
-        self.is_about_a_bond = bond_gists.is_about_a_bond(self.node, self.route)
+        self.is_about_a_bond = bond_summaries.is_about_a_bond(self.node, self.route)
 
     @classmethod
     def of(cls, message: Message) -> "Explained":
@@ -53,11 +53,11 @@ class Explained:
 
     @property
     def sentence(self) -> str:
-        return (bond_gists.sentence if self.is_about_a_bond else summaries.sentence)(self.node, self.route)
+        return (bond_summaries.sentence if self.is_about_a_bond else summaries.sentence)(self.node, self.route)
 
     @property
     def viewer(self) -> Viewer:
-        return Viewer(self.body, "", bond_gists.explain if self.is_about_a_bond else glossary.explain)
+        return Viewer(self.body, "", bond_summaries.explain if self.is_about_a_bond else glossary.explain)
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""What a firm can ask of TRACE, and how TRACE says no. What a sender may leave out is None, for the rules to miss."""
+"""What a firm can ask of TRACE, and the exception that refuses it. A value left out is None: the rules check for it."""
 
 from dataclasses import dataclass, field, replace
 from datetime import date, time
@@ -13,7 +13,7 @@ CUSTOMER = "C"
 
 
 class Rejected(Exception):
-    """A request that changes nothing. A program gets the code, and a clerk the text, at the input that it is about."""
+    """Refuses a request. A program is sent `code`. A clerk is shown the text, beside the input that `about` names."""
 
     def __init__(self, code: Reject, about: str, text: str) -> None:
         super().__init__(f"{text} ({code})")
@@ -86,7 +86,7 @@ class Terms:
     override: bool | None = None
     weighted_average: bool = False
     position_transfer: bool | None = None
-    # Two requests that differ only in this are the same.
+    # Left out of the repr, so that a request that differs only in this is still a repeat.
     prepared: time | None = field(default=None, repr=False)
 
     @property
@@ -100,7 +100,7 @@ class Terms:
         return next(side for side in self.sides if side is not own)
 
     def in_substance(self) -> dict[str, object]:
-        """What a correction can change, in one spelling: without the order, and without flags that are off."""
+        """The terms that a correction can change, normalised: sides and parties in order, and no flags that are off."""
         sides = [replace(side, parties=tuple(sorted(side.parties))) for side in (self.own, self.contra)]
         facts = vars(self) | {"sides": sides, "bond": None, "as_of": None, "prepared": None}
         return {name: value for name, value in facts.items() if value}
@@ -134,7 +134,7 @@ class Reverse:
     client_id: str
     terms: Terms
     target: Target
-    # A reversal needs no original. A clerk who was shown one means it, and only while it stands.
+    # A program may reverse a report that TRACE does not have. A clerk reverses the one shown, which must still stand.
     was_shown: bool = False
 
 
@@ -144,7 +144,7 @@ class Cancel:
     target: Target
     bond: BondName
     side: Side
-    # Only repeated in the answer.
+    # These are not checked, only echoed in the answer.
     quantity: Decimal
     price: Decimal
     trade_date: date

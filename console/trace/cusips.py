@@ -13,5 +13,5 @@ def has_shape(text: str) -> bool:
 def is_valid(text: str) -> bool:
     if not has_shape(text):
         return False
-    weighted = (_VALUES.index(letter) * (1 + place % 2) for place, letter in enumerate(text[:8]))
+    weighted = (_VALUES.index(character) * (1 + index % 2) for index, character in enumerate(text[:8]))
     return -sum(value // 10 + value % 10 for value in weighted) % 10 == int(text[8])

@@ -15,14 +15,16 @@ DUE_WITHIN = timedelta(minutes=15)
 
 
 def moment_of(house: House, trade_date: date, utc: time) -> datetime:
-    """The trade date is local and the time is UTC's, where an evening's trade falls on the next day."""
+    """Joins a local trade date and a UTC time. In UTC, an evening's trade falls on the next day."""
     moment = datetime.combine(trade_date, utc, UTC)
-    return (moment + timedelta(days=moment.astimezone(house.zone).date() < trade_date)).astimezone(house.zone)
+    if moment.astimezone(house.zone).date() < trade_date:
+        moment += timedelta(days=1)
+    return moment.astimezone(house.zone)
 
 
 @dataclass(frozen=True)
 class Day:
-    """The house at one moment."""
+    """TRACE's business date, clock and settings, read once for a request."""
 
     house: House
     clock: datetime
@@ -38,7 +40,7 @@ class Day:
 
     @cached_property
     def now(self) -> datetime:
-        """The clock's time on the business date, which may have been set apart from it."""
+        """The clock's time of day on the business date, which need not be the calendar's date."""
         return datetime.combine(self.today, self.clock.time().replace(microsecond=0), self.house.zone)
 
     @property

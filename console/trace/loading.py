@@ -1,4 +1,4 @@
-"""TRACE's reference files, and all the files together."""
+"""TRACE's reference files. `FILES` has them together with the futures' files."""
 
 from console.fix.models import HOUSE, FixSession
 from console.reference import loading

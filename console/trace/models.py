@@ -61,7 +61,7 @@ class Bond(models.Model):
         super().clean_fields(exclude)
 
     def per_cent_away(self, price: Decimal) -> Fraction:
-        """From the reference price."""
+        """How far the price is from the reference price. Without one, that is zero."""
         return abs(Fraction(price) / Fraction(self.reference_price) - 1) * 100 if self.reference_price else Fraction()
 
 
@@ -92,7 +92,7 @@ class Settings(models.Model):
 
 
 class Agreement(Member):
-    """A TRACE member, as the page that says what it may do."""
+    """A proxy, so that the admin has a page for a TRACE member's agreements and authority."""
 
     class Meta:
         proxy = True
@@ -124,7 +124,7 @@ class Report(models.Model):
     locked_in = models.BooleanField()
     overridden = models.BooleanField()
     modifier = models.CharField(max_length=1, choices=Modifier, blank=True)
-    # Of the trade's first report. A correction makes a trade neither late nor as-of.
+    # Both are copied from the trade's first report. A correction makes a trade neither late nor as-of.
     first_reported_at = models.DateTimeField("first reported, UTC")
     as_of = models.BooleanField()
     digest = models.CharField(max_length=64, editable=False)
@@ -177,11 +177,11 @@ class Part(models.Model):
     member = models.ForeignKey(Member, models.PROTECT, related_name="+", db_index=False)
     role = models.CharField(max_length=8, choices=Role)
     number = models.BigIntegerField("control number", db_index=True)
-    # Under which this member first heard of the trade. Its corrections and its reversal share that.
+    # The control number under which this member first heard of the trade. Corrections and the reversal share it.
     first_number = models.BigIntegerField(db_index=True)
     direction = models.CharField(max_length=4, choices=Direction)
     state = models.CharField(max_length=12, choices=State)
-    # Of its last change.
+    # The day of its last change.
     business_date = models.DateField()
 
     objects = PartQuerySet.as_manager()
@@ -223,7 +223,7 @@ class QueriedPrice(models.Model):
 
 
 class UsedId(models.Model):
-    """The ID of an accepted request, so that a repeat gets the same answer and nothing else gets the ID."""
+    """The ID of an accepted request. A repeat gets the same answer, and another request with the ID is refused."""
 
     sender = models.ForeignKey(Member, models.PROTECT, related_name="+", db_index=False)
     client_id = models.CharField(max_length=ID_LENGTH)

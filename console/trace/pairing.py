@@ -1,4 +1,4 @@
-"""Which of a member's own reports is its side of an allege. Nothing is stored, so it follows every change."""
+"""Pairs each allege with the member's own report of the same trade. Nothing is stored, so pairs follow every change."""
 
 import heapq
 from bisect import bisect_left
@@ -14,12 +14,12 @@ from console.trace.models import Part, Role, State
 # Two dealers' times for one trade differ: by their clocks, or by how long a clerk took to open the ticket.
 TOLERANCE = timedelta(minutes=15)
 
-# The execution time, the first control number, which a correction keeps, and the present one.
+# Execution time, first control number (which a correction keeps), and current control number.
 Execution = tuple[datetime, int, int]
 
 
 def own_sides(parts: Iterable[Part]) -> dict[int, int]:
-    """From an allege's control number to that of the member's own report, for at least the alleges given."""
+    """Maps an allege's control number to that of the member's own report. It may include more alleges than given."""
     alleges = [part for part in parts if part.is_standing_allege]
     if not alleges:
         return {}
@@ -35,7 +35,7 @@ def own_sides(parts: Iterable[Part]) -> dict[int, int]:
 
 
 def near_miss(allege: Part) -> Part | None:
-    """An own report in no pair that has the allege's time and other amounts, or its amounts and another time."""
+    """An unpaired own report that differs from the allege only in its time, or only in price and quantity."""
     theirs = allege.report
     ours = Part.objects.select_related("report").filter(
         role=Role.REPORTER,
@@ -54,7 +54,7 @@ def near_miss(allege: Part) -> Part | None:
 
 def _by_terms(parts: QuerySet[Part], members: set[int], opposite: str) -> dict[tuple[Any, ...], list[Execution]]:
     terms = "direction", opposite, "report__bond", "report__trade_date", "report__quantity", "report__price"
-    # As a sum, the member cannot lead the database to an index of all its history.
+    # The “+ 0” keeps the database from choosing the index by member, which would read all the member's history.
     rows = parts.alias(own=F("member") + 0).filter(own__in=members)
     found = defaultdict(list)
     for at, first, number, *key in rows.values_list("report__executed_at", "first_number", "number", "member", *terms):
@@ -63,16 +63,16 @@ def _by_terms(parts: QuerySet[Part], members: set[int], opposite: str) -> dict[t
 
 
 def _closest_first(alleges: list[Execution], reports: list[Execution]) -> Iterator[tuple[int, int]]:
-    """One to one. Among equal times, the earlier allege gets the earlier report."""
+    """Pairs them one to one, the closest times first. Among equal times, the earlier allege gets the earlier report."""
     free = sorted(reports)
     queue = sorted((timedelta(), allege) for allege in alleges)
     while queue and free:
-        least, allege = heapq.heappop(queue)
+        queued_gap, allege = heapq.heappop(queue)
         at, _, number = allege
         after = bisect_left(free, (at,))
-        gap, place = min((abs(free[each][0] - at), each) for each in (after - 1, after) if 0 <= each < len(free))
-        if gap == least:
-            yield number, free.pop(place)[-1]
+        gap, index = min((abs(free[each][0] - at), each) for each in (after - 1, after) if 0 <= each < len(free))
+        if gap == queued_gap:
+            yield number, free.pop(index)[-1]
         elif gap <= TOLERANCE:
             # Another allege may be closer to that report, so this one waits for its turn.
             heapq.heappush(queue, (gap, allege))

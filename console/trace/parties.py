@@ -17,8 +17,8 @@ _DEALER = Prepared(lambda code: Member.objects.filter(house=HOUSE, code=code, ro
 
 
 @dataclass(frozen=True)
-class _Seat:
-    """How the two sides differ in what is the same check."""
+class _SideSpec:
+    """What differs when the same checks run on the reporting side and on the contra: input names, roles and codes."""
 
     prefix: str
     firm: PartyRole
@@ -28,17 +28,21 @@ class _Seat:
     branch: Reject
 
 
-_OWN = _Seat(
+_OWN = _SideSpec(
     "",
     PartyRole.REPORTER,
     (PartyRole.BUREAU, PartyRole.GIVE_UP, PartyRole.CLEARING),
-    *(Reject.GIVE_UP, Reject.GIVE_UP_UNAUTHORISED, Reject.BRANCH),
+    malformed_give_up=Reject.GIVE_UP,
+    unagreed_give_up=Reject.GIVE_UP_UNAUTHORISED,
+    branch=Reject.BRANCH,
 )
-_CONTRA = _Seat(
+_CONTRA = _SideSpec(
     "contra_",
     PartyRole.CONTRA,
     (PartyRole.GIVE_UP, PartyRole.CLEARING),
-    *(Reject.CONTRA_GIVE_UP, Reject.CONTRA_GIVE_UP_UNAUTHORISED, Reject.CONTRA_BRANCH),
+    malformed_give_up=Reject.CONTRA_GIVE_UP,
+    unagreed_give_up=Reject.CONTRA_GIVE_UP_UNAUTHORISED,
+    branch=Reject.CONTRA_BRANCH,
 )
 
 
@@ -47,7 +51,7 @@ def dealer(code: str) -> Member | None:
 
 
 def reporter_of(side: Side, sender: Member) -> Member:
-    """The member whose report it is, if the sender may speak for it."""
+    """The reporting member. The sender must be that member, or its service bureau."""
     code = needed(side.code_of(PartyRole.REPORTER), Reject.NO_REPORTER, "client", "Name the reporting firm.")
     reporter = needed(dealer(code), Reject.REPORTER, "client", f"“{code}” is no dealer's MPID.")
     bureau = side.code_of(PartyRole.BUREAU)
@@ -72,14 +76,16 @@ def contra_of(terms: Terms, reporter: Member) -> Member | None:
     if code != CUSTOMER:
         contra = needed(dealer(code), Reject.CONTRA, "contra", f"“{code}” is no dealer's MPID.")
     if not terms.locked_in:
-        _require_bare(other, terms)
+        _require_no_details(other, terms)
     elif own.direction != Direction.SELL:
         raise Rejected(Reject.SIDE, "direction", "A locked-in trade is reported from the seller's side.")
     elif contra is None:
         raise Rejected(Reject.CONTRA, "contra", "A trade with a customer cannot be locked in.")
-    for side, seat in ((own, _OWN), (other, _CONTRA))[: 2 if terms.locked_in else 1]:
-        _check_parties(side, seat, reporter)
-        _check_details(side, seat, terms)
+    _check_parties(own, _OWN, reporter)
+    _check_details(own, _OWN, terms)
+    if terms.locked_in:
+        _check_parties(other, _CONTRA, reporter)
+        _check_details(other, _CONTRA, terms)
     if terms.locked_in and contra != reporter and not _agreed(reporter, code):
         text = f"{reporter.code} has no agreement to lock in {code}'s side."
         raise Rejected(Reject.CONTRA_UNAUTHORISED, "contra", text)
@@ -92,45 +98,45 @@ def _agreed(reporter: Member, code: str) -> bool:
     return reporter.acts_for.filter(house=HOUSE, code=code, role=Member.Role.MEMBER).exists()
 
 
-def _require_bare(contra: Side, terms: Terms) -> None:
+def _require_no_details(contra: Side, terms: Terms) -> None:
     details = contra.capacity, contra.commission, contra.note, contra.branch, terms.contra_id
     if len(contra.parties) > 1 or any(detail is not None for detail in details):
         raise Rejected(Reject.ENTRY, "locked_in", "Only a locked-in trade carries the contra's details.")
 
 
-def _check_parties(side: Side, seat: _Seat, reporter: Member) -> None:
+def _check_parties(side: Side, spec: _SideSpec, reporter: Member) -> None:
     roles = [party.role for party in side.parties]
     for party in side.parties:
-        if party.role not in (seat.firm, *seat.others) or roles.count(party.role) > 1:
+        if party.role not in (spec.firm, *spec.others) or roles.count(party.role) > 1:
             raise Rejected(Reject.ENTRY, "", f"This side has a {party.role.label.lower()} too many.")
-        if party.branches and (party.role != seat.firm or len(party.branches) > 1):
-            raise Rejected(seat.branch, f"{seat.prefix}branch", f"Only the {seat.firm.label.lower()} has one branch.")
+        if party.branches and (party.role != spec.firm or len(party.branches) > 1):
+            raise Rejected(spec.branch, f"{spec.prefix}branch", f"Only the {spec.firm.label.lower()} has one branch.")
     if code := side.code_of(PartyRole.GIVE_UP):
-        about = f"{seat.prefix}give_up"
+        about = f"{spec.prefix}give_up"
         if code == CUSTOMER or len(code) > PARTY_LENGTH:
-            raise Rejected(seat.malformed_give_up, about, f"“{code}” is no dealer's MPID.")
+            raise Rejected(spec.malformed_give_up, about, f"“{code}” is no dealer's MPID.")
         if not _agreed(reporter, code):
-            raise Rejected(seat.unagreed_give_up, about, f"{reporter.code} has no give-up agreement with {code}.")
+            raise Rejected(spec.unagreed_give_up, about, f"{reporter.code} has no give-up agreement with {code}.")
 
 
-def _check_details(side: Side, seat: _Seat, terms: Terms) -> None:
-    needed(side.capacity, Reject.CAPACITY, f"{seat.prefix}capacity", "Say whether it acted as principal or agent.")
-    clearing, about = side.code_of(PartyRole.CLEARING), f"{seat.prefix}clearing"
+def _check_details(side: Side, spec: _SideSpec, terms: Terms) -> None:
+    needed(side.capacity, Reject.CAPACITY, f"{spec.prefix}capacity", "Say whether it acted as principal or agent.")
+    clearing, about = side.code_of(PartyRole.CLEARING), f"{spec.prefix}clearing"
     if terms.locked_in:
         needed(clearing, Reject.ENTRY, about, "A locked-in trade needs each side's clearing number.")
     require_text(clearing, PARTY_LENGTH, Reject.ENTRY, about, "A clearing number")
-    require_text(side.branch, BRANCH_LENGTH, seat.branch, f"{seat.prefix}branch", "A branch")
-    if side.note and seat is _CONTRA:
+    require_text(side.branch, BRANCH_LENGTH, spec.branch, f"{spec.prefix}branch", "A branch")
+    if side.note and spec is _CONTRA:
         raise Rejected(Reject.ENTRY, "", "Only the reporting side has a note.")
     require_text(side.note, NOTE_LENGTH, Reject.ENTRY, "note", "A note")
     if side.commission and not (0 < side.commission < COMMISSION_LIMIT and places_of(side.commission) <= 2):
         code = Reject.BUYER_COMMISSION if side.direction == Direction.BUY else Reject.SELLER_COMMISSION
         text = f"A commission is in dollars and cents, from 0 to under {COMMISSION_LIMIT:,}."
-        raise Rejected(code, f"{seat.prefix}commission", text)
+        raise Rejected(code, f"{spec.prefix}commission", text)
 
 
-def require_text(text: str | None, longest: int, code: Reject, about: str, name: str) -> None:
-    if text and len(text) > longest:
-        raise Rejected(code, about, f"{name} has at most {longest} characters.")
+def require_text(text: str | None, max_length: int, code: Reject, about: str, name: str) -> None:
+    if text and len(text) > max_length:
+        raise Rejected(code, about, f"{name} has at most {max_length} characters.")
     if text and not (text.isascii() and text.isprintable()):
         raise Rejected(code, about, f"{name} takes only ASCII: no accents, and no curly quotes.")

@@ -145,7 +145,7 @@ class _Handler:
         self._record(command, subject=notices[0].part.number)
         answers = []
         for told in notices:
-            part, message = told.part, writing.notice(told, command, self.day)
+            part, message = told.part, writing.announcement(told, command, self.day)
             is_answer = part.member == self.sender and not part.is_alleged
             # Of a firm and its bureau, the one that did not ask is told on its screens only.
             sessions = self._own_sessions() if is_answer else _sessions_of(part.member) if part.is_alleged else []

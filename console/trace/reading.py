@@ -77,7 +77,7 @@ def read(message: Block) -> Command:
 
 
 def read_terms(message: Block) -> Terms:
-    """Also of an answer, which repeats them."""
+    """Reads the terms of a request, or of an answer, which repeats them."""
     as_of = _code(message, Tag.AsOfIndicator, AsOf, Reject.AS_OF)
     return Terms(
         bond_name(message),
@@ -107,7 +107,7 @@ def bond_name(message: Block) -> BondName:
 
 
 def party_in(message: Block, role: PartyRole) -> Block:
-    """Of a message that may not have been readable as a command."""
+    """The first party with this role, or an empty block. It works on a message that `read` refuses."""
     everyone = (party for side in message.group(Tag.NoSides) for party in side.group(Tag.NoPartyIDs))
     return next((party for party in everyone if party[Tag.PartyRole] == role), Block())
 
@@ -150,5 +150,5 @@ def _optional(text: str, reader: Callable[[str], T]) -> T | None:
 
 
 def _number(text: str) -> Decimal:
-    """In one spelling, so that a repeat is known for one."""
+    """Normalised, so that 100 and 100.0 give the same hash and a repeat is recognised."""
     return Decimal(plain(Decimal(text)))

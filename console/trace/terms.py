@@ -23,7 +23,7 @@ _BY_CUSIP = Prepared(lambda cusip: Bond.objects.filter(cusip=cusip))
 
 
 class OutOfRange(Rejected):
-    """The one refusal that is remembered, since it allows an override."""
+    """The price is out of range. It is stored as a QueriedPrice, which lets the member send it with an override."""
 
     def __init__(self, queried: dict[str, Any], text: str) -> None:
         super().__init__(Reject.OUT_OF_RANGE, "price", text)

@@ -31,22 +31,22 @@ def request(command: Command, now: datetime) -> Pairs:
     if not isinstance(command, Submit):
         start += pairs_of((Tag.ControlDate, command.target.control_date), (Tag.TradeID, command.target.control_number))
     if isinstance(command, Cancel):
-        deal = (Tag.LastQty, command.quantity), (Tag.LastPx, command.price), (Tag.TradeDate, command.trade_date)
-        return [*start, *_bond(command.bond), *pairs_of(*deal, (Tag.TransactTime, now)), *_sides(command.side)]
+        amounts = (Tag.LastQty, command.quantity), (Tag.LastPx, command.price), (Tag.TradeDate, command.trade_date)
+        return [*start, *_bond(command.bond), *pairs_of(*amounts, (Tag.TransactTime, now)), *_sides(command.side)]
     return [*start, *_bond(command.terms.bond), *_terms(command.terms, now)]
 
 
-def notice(told: Notice, command: Command, day: Day) -> Pairs:
-    part, report, earlier = told.part, told.part.report, told.earlier
-    message = _start(f"{told.event}{part.number}", *_ACTIONS[told.event]) + pairs_of(
-        (Tag.MessageEventSource, told.event),
-        (Tag.TradeReportRefID, _reference(told)),
+def announcement(notice: Notice, command: Command, day: Day) -> Pairs:
+    part, report, earlier = notice.part, notice.part.report, notice.earlier
+    message = _start(f"{notice.event}{part.number}", *_ACTIONS[notice.event]) + pairs_of(
+        (Tag.MessageEventSource, notice.event),
+        (Tag.TradeReportRefID, _reference(notice)),
         (Tag.ControlDate, report.control_date),
         (Tag.TradeID, part.number),
         (Tag.OrigControlDate, earlier.report.control_date if earlier else None),
         (Tag.OrigTradeID, earlier.number if earlier else None),
     )
-    if isinstance(command, Cancel) or told.event == Event.CANCELLED:
+    if isinstance(command, Cancel) or notice.event == Event.CANCELLED:
         return message + _cancelled(part, command, day)
     terms = replace(command.terms, as_of=True) if report.trade_date < day.today else command.terms
     if part.is_alleged:
@@ -71,23 +71,29 @@ def rejection(message: Block, refusal: Rejected) -> Pairs:
     )
 
 
-def _reference(told: Notice) -> str | None:
-    """The ID under which the recipient knows what this is about."""
-    if told.event == Event.ALLEGED:
+def _reference(notice: Notice) -> str | None:
+    """The ID by which the recipient knows the report that this notice is about."""
+    if notice.event == Event.ALLEGED:
         return None
-    if told.part.is_alleged and told.event != Event.REVERSED:
-        return f"{Event.ALLEGED}{told.part.first_number}"
-    return (told.earlier or told.part).report.client_id
+    if notice.part.is_alleged and notice.event != Event.REVERSED:
+        return f"{Event.ALLEGED}{notice.part.first_number}"
+    return (notice.earlier or notice.part).report.client_id
 
 
 def _cancelled(part: Part, command: Command, day: Day) -> Pairs:
     report = part.report
-    said = command if isinstance(command, Cancel) else report
-    quantity, price, trade_date, direction = said.quantity, said.price, said.trade_date, Direction(report.direction)
+    source = command if isinstance(command, Cancel) else report
+    quantity, price, trade_date, direction = (
+        source.quantity,
+        source.price,
+        source.trade_date,
+        Direction(report.direction),
+    )
+    # The cancel of an earlier day's report carries fixed values in place of the trade's.
     if report.control_date < day.today:
         quantity, price, trade_date, direction = 0, Decimal(0), day.today, Direction.BUY
-    deal = (Tag.LastQty, quantity), (Tag.LastPx, price), (Tag.TradeDate, trade_date), (Tag.TransactTime, day.now)
-    return pairs_of(*deal) + _sides(Side(direction, ()))
+    amounts = (Tag.LastQty, quantity), (Tag.LastPx, price), (Tag.TradeDate, trade_date), (Tag.TransactTime, day.now)
+    return pairs_of(*amounts) + _sides(Side(direction, ()))
 
 
 def _start(report_id: str, action: TransType, kind: ReportType) -> Pairs:
@@ -105,9 +111,10 @@ def _bond(name: BondName) -> Pairs:
 
 
 def _terms(terms: Terms, now: datetime) -> Pairs:
+    as_of = {None: None, True: AsOf.YES, False: AsOf.NO}[terms.as_of]
     before = pairs_of(
         (Tag.SecondaryFirmTradeID, terms.contra_id),
-        (Tag.AsOfIndicator, None if terms.as_of is None else AsOf.YES if terms.as_of else AsOf.NO),
+        (Tag.AsOfIndicator, as_of),
         (Tag.LastQty, terms.quantity),
         (Tag.LastPx, terms.price),
         (Tag.TradeDate, terms.trade_date),

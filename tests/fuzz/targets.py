@@ -17,7 +17,7 @@ from console.clearing.choices import Channel
 from console.engine.pipeline import execute
 from console.exact import is_price
 from console.fix import explaining
-from console.fix.frames import Endless, Framer
+from console.fix.frames import Framer, MessageTooLong
 from console.fix.messages import Fault, parse
 from console.fix.values import Kind
 from console.fixml import documents
@@ -122,7 +122,7 @@ class Frames(Target):
 
     def __call__(self, data):
         stream, framer = data + wire.frame(data.decode("latin-1")), Framer()
-        with suppress(Endless):
+        with suppress(MessageTooLong):
             for frame in filter(None, [*framer.feed(stream[:40]), *framer.feed(stream[40:])]):
                 with suppress(Fault, Rejected):
                     if (message := parse(frame))[35] == "AE":
@@ -141,7 +141,7 @@ class Session(Target):
         self.seeds = [text.encode() for text in (*texts, *map("\n".join, zip(texts, reversed(texts), strict=True)))]
 
     def __call__(self, data):
-        with undone(), suppress(Endless):
+        with undone(), suppress(MessageTooLong):
             head, oak = Entry.objects.latest("pk").pk, Peer("OAK")
             oak.asks("35=A|98=0|108=30|141=Y")
             for line in data.decode("latin-1").split("\n")[:4]:

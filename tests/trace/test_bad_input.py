@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from console.fix.frames import Endless, Framer
+from console.fix.frames import Framer, MessageTooLong
 from console.journal.models import Entry
 from console.screens.bonds.messages import FixRow
 from console.trace.models import Report
@@ -124,7 +124,7 @@ def test_a_stream_reads_the_same_wherever_it_is_cut():
 
 @pytest.mark.parametrize("start", [b"", b"8=FIX.4.4\x019=100\x0135=A\x01", b"8=FIX.4.4\x019=99999999\x01"])
 def test_a_message_without_an_end_is_given_up(start):
-    with pytest.raises(Endless):
+    with pytest.raises(MessageTooLong):
         list(Framer().feed(start + b"x" * 70_000))
 
 

@@ -36,7 +36,7 @@ class Client:
             while data:
                 with suppress(BlockingIOError):
                     data = data[self.socket.send(data) :]
-                self.gateway.round(0)
+                self.gateway.poll(0)
         return self
 
     def sends(self, text):
@@ -48,7 +48,7 @@ class Client:
         deadline = time.monotonic() + 60
         while not (self.unread or self.is_cut):
             assert time.monotonic() < deadline
-            self.gateway.round(0.001)
+            self.gateway.poll(0.001)
             try:
                 data = self.socket.recv(2**16)
             except BlockingIOError:
@@ -177,13 +177,13 @@ def answer_without_database(client):
     with database_away():
         for _ in range(3):
             with suppress(OperationalError):
-                client.gateway.round(0.01)
+                client.gateway.poll(0.01)
     return client.reads()
 
 
 @pytest.mark.parametrize("with_others", [False, True])
 def test_a_logon_without_the_database_gets_a_logout_whose_number_counts(connect, with_others):
-    (connect("PINE").logs_on() if with_others else connect("PINE")).gateway.round(0)
+    (connect("PINE").logs_on() if with_others else connect("PINE")).gateway.poll(0)
     assert answer_without_database(connect("NOBODY")) is None
     assert "not available" in answer_without_database(connect()).says("35=5|34=1|56=OAK")[58]
     oak = connect("OAK", 1)
@@ -193,7 +193,7 @@ def test_a_logon_without_the_database_gets_a_logout_whose_number_counts(connect,
 
 def test_a_logon_from_a_wrong_address_hears_nothing_without_the_database_either(connect):
     FixSession.objects.filter(comp_id="OAK").update(allowed_addresses="192.0.2.1")
-    (oak := connect()).gateway.round(0)
+    (oak := connect()).gateway.poll(0)
     assert answer_without_database(oak) is None
 
 

@@ -1,1 +1,1 @@
-"""FIXML's allocation messages. A dialect gives them its header."""
+"""The allocation messages, which both dialects use. The dialect passes in its own header."""

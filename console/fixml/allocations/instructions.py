@@ -14,7 +14,7 @@ from console.fixml.parts import party
 from console.refusals import Field, Refused, in_row
 
 _TRANSACTIONS, _TYPES = Codes.own(AllocTransTyp), Codes.own(AllocTyp)
-_KINDS: dict[object, type[Instruction]] = {action: kind for kind, action in INSTRUCTIONS.items()}
+_COMMANDS: dict[object, type[Instruction]] = {action: kind for kind, action in INSTRUCTIONS.items()}
 _BY_CLAIMING_FIRM = (AllocTyp.CLAIM, AllocTyp.REFUSE, AllocTyp.SUB_ALLOCATE)
 _BY_EITHER_FIRM = (AllocTyp.REVERSE, AllocTyp.ACCEPT_REVERSAL, AllocTyp.REFUSE_REVERSAL)
 
@@ -24,7 +24,7 @@ def read_instruction(message: Node) -> Instruction:
         message.code("TransTyp", _TRANSACTIONS, Field.ACTION),
         message.code("Typ", _TYPES, Field.ACTION),
     )
-    kind = _KINDS.get((transaction, purpose))
+    kind = _COMMANDS.get((transaction, purpose))
     if kind is None:
         fitting = " or ".join(action for action, typ in INSTRUCTIONS.values() if typ == purpose)
         raise Refused(
@@ -54,8 +54,8 @@ def read_instruction(message: Node) -> Instruction:
     )
 
 
-def own_firm(message: Node) -> str | None:
-    """The party that stands for the sender. The claiming firm's is inside the allocation."""
+def sending_firm(message: Node) -> str | None:
+    """The firm that the instruction says it is from. A claiming firm names itself inside the Alloc."""
     purpose, role = message.text("Typ"), message.text("ExecOrClaimInd")
     if purpose in _BY_EITHER_FIRM and role is None:
         return None

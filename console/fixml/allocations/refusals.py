@@ -1,4 +1,4 @@
-"""Refuses an instruction, repeating it and nothing from the books."""
+"""Writes the refusal of an instruction. It echoes the request, and has nothing from the books."""
 
 from console.fixml import rejects
 from console.fixml.allocations.codes import Stat

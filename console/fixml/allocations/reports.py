@@ -37,7 +37,7 @@ _REVERSALS = {
 def write_alert(event: GroupEvent, envelope: Envelope, header: Element) -> Element:
     group, fill = event.subject, event.fill
     price = fill.trade.price if isinstance(fill, Side) else group.price
-    # A cancelled group is reported as the kind that it was.
+    # A group without an average-price ID is always reported as complete, even once it is cancelled.
     complete = group.state == GroupState.COMPLETE or not group.average_id
     return element(
         "AllocInstrctnAlert",
@@ -65,19 +65,20 @@ def write_alert(event: GroupEvent, envelope: Envelope, header: Element) -> Eleme
     )
 
 
-def write_report(event: AllocationEvent, envelope: Envelope, header: Element, *, by_contract: bool = False) -> Element:
+def write_report(
+    event: AllocationEvent, envelope: Envelope, header: Element, *, residual_per_lot: bool = False
+) -> Element:
     allocation_side, allocation = event.subject, event.subject.allocation
-    group, executing, claiming = (
-        allocation.group,
-        allocation_side if allocation_side.gives else allocation_side.other,
-        allocation_side.claiming_account,
-    )
+    group, claiming = allocation.group, allocation_side.claiming_account
+    executing = allocation_side if allocation_side.gives else allocation_side.other
     if event.type in _REVERSALS:
         purpose = AllocRptTyp.REVERSAL if allocation_side.asked_to_reverse else AllocRptTyp.ALLEGED_REVERSAL
     else:
         purpose = AllocRptTyp.GIVE_UP if allocation_side.gives else AllocRptTyp.TAKE_UP
     kind = PostTrdTyp.AVERAGE_PRICE if group.averaged else PostTrdTyp.GIVE_UP
-    residual = share_of(allocation_side.residual, 1, allocation.quantity) if by_contract else allocation_side.residual
+    residual = (
+        share_of(allocation_side.residual, 1, allocation.quantity) if residual_per_lot else allocation_side.residual
+    )
     amounts = {AmountType.RESIDUAL: residual} if residual else {}
     return element(
         "AllocRpt",

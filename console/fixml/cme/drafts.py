@@ -43,16 +43,17 @@ def draft(command: Command, member: Member, token: str = "") -> Request:
 def _one_side(command: Submit | OnSide, header: Element, member: Member) -> Element:
     terms = command.terms
     new = command if isinstance(command, Submit) else None
+    mark = command if isinstance(command, Mark) else None
     claiming = command.claiming if isinstance(command, Submit | Update) else Booking()
     booking = command.booking if isinstance(command, Submit | Update | Claim) else Booking()
     side = drafts.write_side(
         SideReport(terms.direction, member.code, booking, terms.opposite_firm),
         party(Party.CLAIMING_ACCOUNT, claiming.account, claiming.origin, claiming.cti),
         element("TrdRegTS", TS=new.executed_at, Typ=Timestamp.EXECUTION) if new and new.executed_at else None,
-        *map(write_share, command.shares if isinstance(command, Mark) else ()),
+        *map(write_share, mark.shares if mark else ()),
         OrdTyp=booking.reason,
-        AllocInd=codes.GIVE_UP_MARK(command.give_up) if isinstance(command, Mark) else None,
-        **(drafts.write_average_mark(command) if isinstance(command, Mark) else {}),
+        AllocInd=codes.GIVE_UP_MARK(mark.give_up) if mark else None,
+        **(drafts.write_average_mark(mark) if mark else {}),
     )
     return element(
         "TrdCaptRpt",

@@ -1,4 +1,4 @@
-"""Which message tells of which event."""
+"""Chooses the message that reports each type of event."""
 
 from console.clearing.events import AnyEvent, ExecutionEvent, GroupEvent, PositionEvent, SideEvent
 from console.fixml.allocations.reports import write_alert, write_report

@@ -1,4 +1,4 @@
-"""What opens each of CME's documents and messages."""
+"""The root attributes, header and stamps of CME's messages."""
 
 from console.fixml.cme.codes import USI_NAMESPACE
 from console.fixml.elements import Element, element

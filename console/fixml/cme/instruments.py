@@ -78,13 +78,13 @@ def write_leg(bought: Side) -> Element:
 
 def _swap_terms(contract: Contract) -> dict[str, Value]:
     # A swap's symbol spells these out: CDXHY25V2.SR.XR.USD.20Z.500.
-    spelled = contract.symbol.split(".")
+    symbol_parts = contract.symbol.split(".")
     return {
         "CpnRt": contract.coupon,
         "IntAcrl": contract.previous_coupon,
         "CpnPmt": contract.next_coupon,
-        "Snrty": next((part for part in spelled if part in _SENIORITIES), None),
-        "RstrctTyp": next((part for part in spelled if part in _RESTRUCTURINGS), None),
+        "Snrty": next((part for part in symbol_parts if part in _SENIORITIES), None),
+        "RstrctTyp": next((part for part in symbol_parts if part in _RESTRUCTURINGS), None),
     }
 
 

@@ -87,10 +87,13 @@ def read_terms(message: Node) -> Terms:
 def read_booking(message: Node) -> Booking:
     side = message.first("RptSide")
     booking = parts.read_booking(side)
-    kind = message.text("TrdTyp")
-    # Only on a transfer is OrdTyp the reason; elsewhere it is the type of the order.
-    stated = side.text("OrdTyp") or message.text("TrnsfrRsn") or ""
-    if kind != codes.TRADE_TYPE(TradeType.TRANSFER) and (kind or not REASON.words(stated)):
+    trade_type = message.text("TrdTyp")
+    # OrdTyp is the reason of a transfer, and the order type of any other trade. An update may leave TrdTyp out.
+    if trade_type:
+        is_transfer = trade_type == codes.TRADE_TYPE(TradeType.TRANSFER)
+    else:
+        is_transfer = (side.text("OrdTyp") or message.text("TrnsfrRsn")) in REASON.meanings
+    if not is_transfer:
         return booking
     reason = side.code("OrdTyp", REASON, Field.REASON) or message.code("TrnsfrRsn", REASON, Field.REASON)
     return replace(booking, reason=reason)

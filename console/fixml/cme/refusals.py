@@ -1,4 +1,4 @@
-"""Writes a refusal. It repeats the request and nothing from the books, so it can tell no one a trade's terms."""
+"""Writes a refusal. It echoes the request and has nothing from the books, so it cannot reveal a trade's terms."""
 
 from console.clearing.choices import Channel, Handling, PriceType, TradeType, Venue
 from console.fixml import codes, rejects
@@ -47,19 +47,19 @@ def _refused_trade(message: Node, refusal: Refused, envelope: Envelope) -> Eleme
     side = message.first("RptSide")
     # CME numbers even a trade that it refuses. These IDs name nothing in the books.
     is_new = message.text("TransTyp") == TransTyp.NEW and not message.text("TrdID")
-    unbooked = f"R{envelope.position}" if is_new else None
+    placeholder_id = f"R{envelope.position}" if is_new else None
     trade_date = rejects.readable(message.day, "TrdDt")
     is_transfer = message.text("TrdTyp") == codes.TRADE_TYPE(TradeType.TRANSFER)
     return element(
         "TrdCaptRptAck",
         header(envelope, message.first("Hdr").text("SSub") or side.party(Party.EXCHANGE).text("ID")),
         rejects.instrument(message),
-        *(_echoed_side(each, envelope, unbooked) for each in message.all("RptSide")),
+        *(_echoed_side(each, envelope, placeholder_id) for each in message.all("RptSide")),
         RptID=envelope.message_id,
         RptRefID=envelope.reference,
         **rejects.texts(message, "TransTyp RptTyp TrdTyp ExecID"),
         TrnsfrRsn=rejects.texts(side, "OrdTyp")["OrdTyp"] if is_transfer else None,
-        MtchID=unbooked and envelope.message_id,
+        MtchID=envelope.message_id if is_new else None,
         PxTyp=rejects.texts(message, "PxTyp")["PxTyp"] or codes.PRICE_TYPE(PriceType.PER_UNIT),
         TrdDt=trade_date,
         BizDt=envelope.business_date,
@@ -67,8 +67,8 @@ def _refused_trade(message: Node, refusal: Refused, envelope: Envelope) -> Eleme
         MtchStat=MtchStat.UNMATCHED,
         MsgEvtSrc=EVENT_SOURCE,
         TrdRptStat=TrdRptStat.REFUSED,
-        TrdID=unbooked or rejects.texts(message, "TrdID")["TrdID"],
-        TrdID2=unbooked and envelope.message_id,
+        TrdID=placeholder_id or rejects.texts(message, "TrdID")["TrdID"],
+        TrdID2=envelope.message_id if is_new else None,
         LastQty=rejects.readable(message.decimal, "LastQty"),
         LastPx=rejects.readable(message.decimal, "LastPx"),
         TxnTm=envelope.now,
@@ -82,13 +82,13 @@ def _refused_trade(message: Node, refusal: Refused, envelope: Envelope) -> Eleme
     )
 
 
-def _echoed_side(side: Node, envelope: Envelope, unbooked: str | None) -> Element:
+def _echoed_side(side: Node, envelope: Envelope, placeholder_id: str | None) -> Element:
     return element(
         "RptSide",
         *rejects.parties(side),
         party(Party.CHANGED_BY, codes.DEVICE(Channel.API)),
-        regulatory_id(envelope.message_id) if unbooked else None,
-        element("TrdRegTS", TS=envelope.now, Typ=Timestamp.EXECUTION) if unbooked else None,
+        regulatory_id(envelope.message_id) if placeholder_id else None,
+        element("TrdRegTS", TS=envelope.now, Typ=Timestamp.EXECUTION) if placeholder_id else None,
         **rejects.texts(side, "Side ClOrdID CustCpcty OrdTyp"),
         InptSrc=SOURCE(Channel.API),
         InptDev=codes.DEVICE(Channel.API),

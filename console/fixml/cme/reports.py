@@ -34,8 +34,8 @@ def write_side(event: SideEvent, envelope: Envelope) -> Element:
     side, trade = event.subject, event.subject.trade
     product = trade.contract.product
     attributes = _attributes(event.type, side, trade, envelope)
-    to_answer = side.role != Role.EXECUTING and side.state in (State.UNMATCHED, State.REJECTED)
-    if to_answer and event.type in (EventType.UPDATED, EventType.CORRECTED):
+    awaits_answer = side.role != Role.EXECUTING and side.state in (State.UNMATCHED, State.REJECTED)
+    if awaits_answer and event.type in (EventType.UPDATED, EventType.CORRECTED):
         attributes["RptTyp"] = RptTyp.ALLEGE
     attributes |= {
         "TrdID": side.number,
@@ -51,7 +51,7 @@ def write_side(event: SideEvent, envelope: Envelope) -> Element:
         envelope,
         party(Party.CLAIMING_ACCOUNT, side.claiming_account or None, side.claiming_origin, side.claiming_cti),
         party(Party.CHANGED_BY, side.changed_by or None),
-        *map(_given_up, event.allocations),
+        *map(_alloc, event.allocations),
         regulatory_id(side.secondary_id),
         OrdTyp=side.reason or None,
         AllocInd=codes.GIVE_UP_MARK(side.mark) if side.mark else None,
@@ -165,7 +165,7 @@ def _parties(
     ]
 
 
-def _given_up(allocation: Allocation) -> Element:
+def _alloc(allocation: Allocation) -> Element:
     return element(
         "Alloc",
         party(Party.EXCHANGE, allocation.exchange.firm_exchange),

@@ -11,9 +11,9 @@ from console.fixml.ice.headers import HOUSE
 
 REASON = codes.REASON.only(PROFILES[HOUSE].reasons)
 WEIGHTED_AVERAGE = "6"
-# Stands where a report must have an ID, and there is none.
+# The placeholder for a required ID that has no value.
 NONE = "NONE"
-# Starts the TrdID of a platform's whole execution, which is no firm's side.
+# The prefix that tells the TrdID of a platform's whole execution from that of a firm's side.
 EXECUTION_PREFIX = "X"
 
 # A broker's allocation, for which it charges, has a trade type of its own.

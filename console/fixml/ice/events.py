@@ -1,4 +1,4 @@
-"""Which message tells of which event. Give-ups use the shared allocation messages under ICE's header."""
+"""Chooses the message that reports each type of event. Give-ups use the shared messages, with ICE's header."""
 
 from console.clearing.events import AnyEvent, ExecutionEvent, GroupEvent, PositionEvent, SideEvent
 from console.fixml.allocations.reports import write_alert, write_report
@@ -18,4 +18,4 @@ def write_event(event: AnyEvent, envelope: Envelope) -> Element:
         return write_alert(event, envelope, header(envelope))
     if isinstance(event, PositionEvent):
         return write_position(event.subject, envelope, header(envelope))
-    return write_report(event, envelope, header(envelope), by_contract=True)
+    return write_report(event, envelope, header(envelope), residual_per_lot=True)

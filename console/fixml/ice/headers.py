@@ -1,4 +1,4 @@
-"""What opens each of ICE's documents and messages."""
+"""The root attributes and header of ICE's messages."""
 
 from console.fixml.elements import Element, element
 from console.fixml.envelopes import Envelope

@@ -1,7 +1,7 @@
-"""Writes a refusal, which is a trade report and must have every field that one has.
+"""Writes a refusal. At ICE that is a trade report, and must have all of a report's required fields.
 
-Each value is the request's. One that it lacks is from the sender's own side of the trade that it names, or else is a
-blank. So a refusal tells nothing of another member's trade.
+Each value is echoed from the request. Where the request lacks one, it comes from the sender's own side of the trade
+named, or else is a placeholder. So a refusal tells nothing of another member's trade.
 """
 
 from collections.abc import Container, Iterator
@@ -33,7 +33,7 @@ _PLACES = {
     Field.CLAIMING_ACCOUNT: "Alloc/Pty R=24",
     Field.AVERAGE_ID: "AvgPxGrpID, LinkID",
 }
-# A client's parser should not choke on a code that it got wrong.
+# An invalid code is not echoed, since the client's parser might then reject the refusal itself.
 _VALID: dict[str, Container[str]] = {
     "TransTyp": TransTyp.values,
     "RptTyp": RptTyp.values,
@@ -53,23 +53,23 @@ def write_refusal(request: Request, refusal: Refused, envelope: Envelope) -> Ele
         return instructions.write_refusal(message, refusal, envelope, header(envelope))
     if message.element.tag != "TrdCaptRpt":
         return rejects.unsupported(message, refusal, envelope, header(envelope))
-    known = _own_report(message, envelope) or _blank_report(message, envelope)
-    own_side = known.first("RptSide")
+    fallback = _own_report(message, envelope) or _placeholder_report(message, envelope)
+    own_side = fallback.first("RptSide")
     return element(
         "TrdCaptRpt",
         header(envelope),
-        _instrument(message.first("Instrmt"), known.first("Instrmt")),
+        _instrument(message.first("Instrmt"), fallback.first("Instrmt")),
         *(_side(side, own_side) for side in message.all("RptSide") or [own_side]),
         RptID=envelope.report_number,
         RptRefID=envelope.reference,
-        **_filled(message, known, "TrdID TransTyp RptTyp TrdTyp TrnsfrRsn ExecID"),
-        **rejects.texts(known, "MtchStat SesSub TrdSubTyp MLegRptTyp"),
+        **_echoed(message, fallback, "TrdID TransTyp RptTyp TrdTyp TrnsfrRsn ExecID"),
+        **rejects.texts(fallback, "MtchStat SesSub TrdSubTyp MLegRptTyp"),
         TrdRptStat=TrdRptStat.REFUSED,
         RejTxt=rejects.explained(refusal, message, _PLACES),
         BizDt=envelope.business_date,
-        TrdDt=rejects.readable(message.day, "TrdDt") or known.text("TrdDt"),
-        LastQty=_number(message, known, "LastQty"),
-        LastPx=_number(message, known, "LastPx"),
+        TrdDt=rejects.readable(message.day, "TrdDt") or fallback.text("TrdDt"),
+        LastQty=_number(message, fallback, "LastQty"),
+        LastPx=_number(message, fallback, "LastPx"),
         CopyMsgInd="Y",
         TxnTm=envelope.now,
     )
@@ -81,10 +81,10 @@ def _own_report(message: Node, envelope: Envelope) -> Node | None:
     return Node(parsed(write_side(SideEvent(EventType.UPDATED, side), envelope))) if side else None
 
 
-def _blank_report(message: Node, envelope: Envelope) -> Node:
-    """Its IDs name nothing in the books."""
+def _placeholder_report(message: Node, envelope: Envelope) -> Node:
+    """A report with a placeholder in each required field. Its IDs name nothing in the books."""
     exchange = envelope.once(_exchange_of, envelope.recipient.house_id)
-    unbooked, is_transfer = f"R{envelope.position}", message.text("TrdTyp") == TRADE_TYPE(TradeType.TRANSFER)
+    placeholder_id, is_transfer = f"R{envelope.position}", message.text("TrdTyp") == TRADE_TYPE(TradeType.TRANSFER)
     named = message.first("Instrmt")
     is_option = named.text("PutCall") or (named.capitals("CFI") or "").startswith("O")
     side = element(
@@ -94,7 +94,7 @@ def _blank_report(message: Node, envelope: Envelope) -> Node:
         party(Party.ACCOUNT, NONE, Origin.CUSTOMER),
         Side=codes.SIDE(Direction.BUY),
         ClOrdID=NONE,
-        ClOrdID2=unbooked,
+        ClOrdID2=placeholder_id,
         AgrsrInd="N",
         InptSrc=codes.DEVICE(Channel.API),
         CustCpcty=codes.CTI(Cti.CUSTOMER),
@@ -111,7 +111,7 @@ def _blank_report(message: Node, envelope: Envelope) -> Node:
         "TrdCaptRpt",
         instrument,
         side,
-        TrdID=unbooked,
+        TrdID=placeholder_id,
         TransTyp=TransTyp.UPDATE if message.text("TrdID") else TransTyp.NEW,
         RptTyp=RptTyp.SUBMIT,
         TrdTyp=TRADE_TYPE(TradeType.REGULAR),
@@ -129,42 +129,42 @@ def _exchange_of(house: str) -> Exchange | None:
     return Exchange.objects.filter(house=house).first()
 
 
-def _instrument(asked: Node, known: Node) -> Element:
-    named = _filled(asked, known, "ID SecTyp MMY PutCall Exch")
+def _instrument(requested: Node, fallback: Node) -> Element:
+    named = _echoed(requested, fallback, "ID SecTyp MMY PutCall Exch")
     if named["SecTyp"] in OPTION_TYPES and not named["PutCall"]:
-        is_call = (asked.capitals("CFI") or "").startswith("OC")
+        is_call = (requested.capitals("CFI") or "").startswith("OC")
         named["PutCall"] = codes.PUT_CALL(PutCall.CALL if is_call else PutCall.PUT)
-    return element("Instrmt", **named, StrkPx=_number(asked, known, "StrkPx"), Src="H")
+    return element("Instrmt", **named, StrkPx=_number(requested, fallback, "StrkPx"), Src="H")
 
 
-def _side(asked: Node, known: Node) -> Element:
+def _side(requested: Node, fallback: Node) -> Element:
     return element(
         "RptSide",
-        *_parties(asked, known),
-        **_filled(asked, known, "Side ClOrdID CustCpcty AgrsrInd"),
-        **rejects.texts(known, "ClOrdID2 InptSrc SesSub"),
+        *_parties(requested, fallback),
+        **_echoed(requested, fallback, "Side ClOrdID CustCpcty AgrsrInd"),
+        **rejects.texts(fallback, "ClOrdID2 InptSrc SesSub"),
         InptDev=codes.DEVICE(Channel.API),
     )
 
 
-def _parties(asked: Node, known: Node) -> Iterator[Element | None]:
+def _parties(requested: Node, fallback: Node) -> Iterator[Element | None]:
     required = Party.EXCHANGE, Party.CLEARING_ORG, Party.FIRM, Party.ACCOUNT
     for role in required:
-        parties = asked.party(role), known.party(role)
+        parties = requested.party(role), fallback.party(role)
         origins = (codes.ORIGIN.meanings.get(each.first("Sub", Typ=Sub.ORIGIN).text("ID") or "") for each in parties)
-        yield party(role, str(_filled(*parties, "ID")["ID"] or NONE), next(filter(None, origins), None))
-    for each in asked.all("Pty"):
+        yield party(role, str(_echoed(*parties, "ID")["ID"] or NONE), next(filter(None, origins), None))
+    for each in requested.all("Pty"):
         if each.text("ID") and each.text("R") not in (None, Party.CHANGED_BY, *required):
             yield element("Pty", **rejects.texts(each, "ID R"))
 
 
-def _filled(asked: Node, known: Node, names: str) -> dict[str, Value]:
+def _echoed(requested: Node, fallback: Node, names: str) -> dict[str, Value]:
     return {
-        name: text if text and (name not in _VALID or text in _VALID[name]) else known.text(name)
-        for name, text in rejects.texts(asked, names).items()
+        name: text if text and (name not in _VALID or text in _VALID[name]) else fallback.text(name)
+        for name, text in rejects.texts(requested, names).items()
     }
 
 
-def _number(asked: Node, known: Node, name: str) -> Value:
-    number = rejects.readable(asked.decimal, name)
-    return known.text(name) if number is None else number
+def _number(requested: Node, fallback: Node, name: str) -> Value:
+    number = rejects.readable(requested.decimal, name)
+    return fallback.text(name) if number is None else number

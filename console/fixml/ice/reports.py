@@ -52,7 +52,7 @@ _ACTIONS = {
     EventType.REJECTED: (TransTyp.UPDATE, RptTyp.REJECT),
     EventType.CANCELLED: (TransTyp.CANCEL, RptTyp.SUBMIT),
 }
-_EXPLAINED = (EventType.REJECTED, EventType.CHALLENGED, EventType.ASSIGNED, EventType.RECEIVED)
+_EVENTS_WITH_NOTE = (EventType.REJECTED, EventType.CHALLENGED, EventType.ASSIGNED, EventType.RECEIVED)
 
 
 def write_side(event: SideEvent, envelope: Envelope) -> Element:
@@ -117,7 +117,7 @@ def write_execution(event: ExecutionEvent, envelope: Envelope) -> Element:
 
 
 def write_residual(amounts: Amounts, quantity: int | None, currency: str | None) -> list[Element]:
-    """By the contract."""
+    """ICE states a residual per lot, where the books keep the side's total."""
     if AmountType.RESIDUAL not in amounts or not quantity:
         return []
     each = rounded(Fraction(amounts[AmountType.RESIDUAL]) / quantity, PRICE_PLACES)
@@ -128,6 +128,7 @@ def _attributes(
     event_type: EventType, subject: Side | Execution, trade: Trade, envelope: Envelope, reason: str = ""
 ) -> dict[str, Value]:
     transaction, report = action = _ACTIONS[event_type]
+    price_status = PxSubTyp.PRELIMINARY if trade.preliminary else PxSubTyp.FINAL
     return {
         "RptID": envelope.report_number,
         "RptRefID": envelope.reference,
@@ -146,10 +147,8 @@ def _attributes(
         "CopyMsgInd": "Y",
         "LastQty": subject.quantity,
         "PxTyp": None if trade.price_type == PriceType.PER_UNIT else codes.PRICE_TYPE(trade.price_type),
-        "PxSubTyp": (PxSubTyp.PRELIMINARY if trade.preliminary else PxSubTyp.FINAL)
-        if trade.type == TradeType.TAS
-        else None,
-        "Txt": subject.note or None if event_type in _EXPLAINED else None,
+        "PxSubTyp": price_status if trade.type == TradeType.TAS else None,
+        "Txt": subject.note if subject.note and event_type in _EVENTS_WITH_NOTE else None,
     }
 
 
@@ -178,7 +177,8 @@ def _report_side(
     **attributes: Value,
 ) -> Element:
     reported = side.reported if isinstance(side, Side) else side
-    aggressor = reported.aggressor if reported else isinstance(side, Side) and side.role == Role.EXECUTING
+    is_executing = isinstance(side, Side) and side.role == Role.EXECUTING
+    aggressor = reported.aggressor if reported else is_executing
     source = codes.DEVICE(trade.channel)
     if trade.handling == Handling.CONFIRMED:
         source = Source.SYSTEM if trade.venue == Venue.EX_PIT else Source.ENGINE

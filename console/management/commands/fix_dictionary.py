@@ -6,7 +6,7 @@ from console.fix.dictionary import dictionary
 
 
 class Command(BaseCommand):
-    help = "IdempotencyKeys the data dictionary that a QuickFIX client needs for the gateway's messages."
+    help = "Prints the data dictionary that a QuickFIX client needs for the gateway's messages."
 
     def handle(self, *args: Any, **options: Any) -> None:
         self.stdout.write(dictionary())

@@ -1,4 +1,4 @@
-"""A bond report that is written as FIXML, in one sentence and in plain words. Any of its values may be wrong."""
+"""Summarises and explains a bond report that is written as FIXML. It is unchecked input, so any value may be wrong."""
 
 from collections.abc import Iterator
 
@@ -10,25 +10,24 @@ from console.fixml import glossary
 from console.fixml.elements import Parsed
 from console.fixml.glossary import Line, Section
 from console.fixml.nodes import Node
-from console.fixml.summaries import Route, grouped, with_terms
+from console.fixml.summaries import Route, with_commas, with_terms
 
 _HOUSE = "TRACE"
-_NEWS: dict[str | None, str] = {
+_EVENTS: dict[str | None, str] = {
     Event.REPORTED: "that a bond trade is reported",
     Event.ALLEGED: "that another firm has reported a bond trade with it",
     Event.CANCELLED: "that a bond report is cancelled",
     Event.CORRECTED: "that a bond report is corrected",
     Event.REVERSED: "that a bond report is reversed",
 }
-_WISHES: dict[tuple[str | None, str | None], str] = {
+_REQUESTS: dict[tuple[str | None, str | None], str] = {
     (TransType.NEW, ReportType.SUBMIT): "record a bond trade",
     (TransType.REPLACE, ReportType.CORRECTION): "correct a bond report",
     (TransType.CANCEL, ReportType.CANCEL): "reverse a bond report",
 }
 _VERBS: dict[str | None, str] = {SideCode.BUY: "buys", SideCode.SELL: "sells"}
-# Fields that only TRACE has.
-_OWN = (Tag.ControlDate, Tag.ExecutionTime, Tag.TradingMarketIndicator)
-# An attribute's field, by its element where several have one name.
+_TRACE_ONLY_FIELDS = (Tag.ControlDate, Tag.ExecutionTime, Tag.TradingMarketIndicator)
+# The FIX field of each FIXML attribute. Where several share a name, `Element.Name` tells them apart.
 _FIELDS = {tag.fixml or tag.name: tag for tag in Tag if tag.label and tag not in GROUPS} | {
     "Instrmt.ID": Tag.SecurityID,
     "Instrmt.Src": Tag.SecurityIDSource,
@@ -38,19 +37,25 @@ _TITLES = {tag.fixml: tag.label for tag in GROUPS} | {"Instrmt": "Bond"}
 
 
 def is_about_a_bond(message: Node, route: Route) -> bool:
-    marked = COMP_ID in route or message.text("MsgEvtSrc") in _NEWS or any(message.text(tag.name) for tag in _OWN)
-    return marked and message.element.tag in ("TrdCaptRpt", "TrdCaptRptAck")
+    is_trace = (
+        COMP_ID in route
+        or message.text("MsgEvtSrc") in _EVENTS
+        or any(message.text(tag.name) for tag in _TRACE_ONLY_FIELDS)
+    )
+    return is_trace and message.element.tag in ("TrdCaptRpt", "TrdCaptRptAck")
 
 
 def sentence(message: Node, route: Route) -> str:
     if message.text("TrdRptStat") == Only.Status.REJECTED:
         return route.refuses(message, _HOUSE)
-    news, from_house = _NEWS.get(message.text("MsgEvtSrc")), route.is_from_house((COMP_ID,))
-    if from_house or (news and from_house is None):
-        said = route.tells(news or "of a bond trade", _HOUSE)
+    event, from_house = _EVENTS.get(message.text("MsgEvtSrc")), route.is_from_house((COMP_ID,))
+    if from_house or (event and from_house is None):
+        summary = route.tells(event or "of a bond trade", _HOUSE)
+    elif request := _request(message):
+        summary = route.asks(request, _HOUSE)
     else:
-        said = route.asks(wish, _HOUSE) if (wish := _wish(message)) else route.carries("Bond report")
-    return with_terms(said, _terms(message))
+        summary = route.neutral("Bond report")
+    return with_terms(summary, _terms(message))
 
 
 def explain(part: Parsed) -> Iterator[Section]:
@@ -60,12 +65,12 @@ def explain(part: Parsed) -> Iterator[Section]:
         yield from explain(child)
 
 
-def _wish(message: Node) -> str | None:
+def _request(message: Node) -> str | None:
     """A cancel and a reversal have the same codes. A cancel has one side."""
     action = message.text("TransTyp"), message.text("RptTyp")
     if action == (TransType.CANCEL, ReportType.CANCEL) and len(message.all("RptSide")) == 1:
         return "cancel a bond report"
-    return _WISHES.get(action)
+    return _REQUESTS.get(action)
 
 
 def _terms(message: Node) -> str:
@@ -76,9 +81,11 @@ def _terms(message: Node) -> str:
         number = message.text("TrdID")
         return " ".join(filter(None, (number and f"Report {number}", bond)))[:100]
     reporters = ((side.party(PartyRole.REPORTER).text("ID"), _VERBS.get(side.text("Side"))) for side in sides)
-    deed = next((f"{firm} {verb}" for firm, verb in reporters if firm and verb), None)
+    who = next((f"{firm} {verb}" for firm, verb in reporters if firm and verb), None)
     price = message.text("LastPx")
-    return " ".join(filter(None, (deed, grouped(message.text("LastQty") or ""), bond, price and f"at {price}")))[:100]
+    return " ".join(filter(None, (who, with_commas(message.text("LastQty") or ""), bond, price and f"at {price}")))[
+        :100
+    ]
 
 
 def _line(part: Parsed, name: str, value: str) -> Line:
