@@ -6,6 +6,6 @@ class ConsoleConfig(AppConfig):
     name = "console"
 
     def ready(self) -> None:
-        from console.engine import settlement_prices  # It needs the models, which are only now loaded.
+        from console.engine import settlement_prices  # Imported here, since it needs the models to be loaded.
 
         post_save.connect(settlement_prices.on_save, "reference.SettlementPrice")

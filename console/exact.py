@@ -14,7 +14,7 @@ PRICE_LIMIT = 10**9
 MONEY_LIMIT = 10**12
 QUANTITY_LIMIT = 10**12
 CENT = Decimal(1).scaleb(-MONEY_PLACES)
-_ROOMY = Context(prec=100, rounding=ROUND_HALF_UP)
+_HIGH_PRECISION = Context(prec=100, rounding=ROUND_HALF_UP)
 
 
 def plain(value: Decimal) -> str:
@@ -30,18 +30,18 @@ def places_of(value: Decimal) -> int:
 
 
 def rounded(value: Fraction, places: int = MONEY_PLACES) -> Decimal:
-    """Half up, which for a negative value is away from zero."""
+    """Rounds half away from zero."""
     units = int(abs(value) * 10**places + Fraction(1, 2))
     return Decimal(f"{-units if value < 0 else units}e-{places}")
 
 
 def times(value: Decimal, factor: Decimal | int) -> Decimal:
-    """With all its digits, of which the usual context keeps 28. It is never minus zero."""
-    return _ROOMY.plus(_ROOMY.multiply(value, factor))
+    """The exact product, which Decimal's default context would round to 28 digits. It is never minus zero."""
+    return _HIGH_PRECISION.plus(_HIGH_PRECISION.multiply(value, factor))
 
 
 def to_the_cent(value: Decimal) -> Decimal:
-    return _ROOMY.quantize(value, CENT)
+    return _HIGH_PRECISION.quantize(value, CENT)
 
 
 def is_price(value: Decimal) -> bool:

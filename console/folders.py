@@ -7,7 +7,7 @@ import tempfile
 from pathlib import Path
 
 _PACKAGE = Path(__file__).resolve().parent
-# One folder down, or Django would find each template a second time, as the app's own.
+# A wheel has them in a subfolder. Directly in the package, Django would find each template twice.
 _PACKED = _PACKAGE / "assets"
 _INSTALLED = _PACKED.is_dir()
 
@@ -27,7 +27,7 @@ def data_folder() -> Path:
 def secret_key(folder: Path) -> str:
     path = folder / "secret-key"
     if not path.exists():
-        # Linked into place whole, so that two processes starting at once agree on one key.
+        # Written first and then linked into place, so that two processes starting at once agree on one key.
         with tempfile.NamedTemporaryFile("w", dir=folder) as draft, contextlib.suppress(FileExistsError):
             draft.write(secrets.token_urlsafe(50))
             draft.flush()

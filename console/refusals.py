@@ -1,4 +1,4 @@
-"""How the house says no."""
+"""The exception that refuses a request, and the fields that a refusal can be about."""
 
 from collections.abc import Iterator, Sized
 from contextlib import contextmanager
@@ -59,19 +59,20 @@ class Field(StrEnum):
 
 
 class Refused(Exception):
-    """A request that changes nothing. The text says what is wrong and what would be right."""
+    """Refuses a request, which then changes nothing. The text says what is wrong and what would be right."""
 
     def __init__(self, field: Field, text: str) -> None:
         super().__init__(text)
         self.field, self.text = field, text
-        # Which of several like parts it is about: the “buyer”, or the “leg” in row 2.
+        # The part of the request that it is about, such as "buyer", or "leg" with its row counted from 0.
         self.part: str | None = None
         self.row: int | None = None
 
     def __str__(self) -> str:
         if self.part is None:
             return self.text
-        return f"{self.part.capitalize()}{'' if self.row is None else f' {self.row + 1}'}: {self.text}"
+        place = self.part if self.row is None else f"{self.part} {self.row + 1}"
+        return f"{place.capitalize()}: {self.text}"
 
 
 class Forbidden(Refused):
@@ -80,11 +81,12 @@ class Forbidden(Refused):
 
 @contextmanager
 def in_row(part: str, row: int | None = None, of: Sized | None = None) -> Iterator[None]:
-    """Says of a refusal inside which part it is about, unless that is the only one."""
+    """Labels a refusal raised in the block with its part and row. The label is left out if `of` has only one item."""
     try:
         yield
     except Refused as refusal:
-        refusal.part, refusal.row = part if of is None or len(of) > 1 else None, row
+        refusal.part = part if of is None or len(of) > 1 else None
+        refusal.row = row
         raise
 
 

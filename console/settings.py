@@ -11,8 +11,8 @@ DEBUG = os.environ.get("CONSOLE_DEBUG") == "1"
 _HOSTS = os.environ.get("CONSOLE_HOSTS", "").replace(",", " ").split()
 ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *_HOSTS]
 
-IDLE_MINUTES = environment.count("CONSOLE_IDLE_MINUTES", 30)
-REQUESTS_A_SECOND = environment.count("CONSOLE_RATE_LIMIT", 1_000)
+IDLE_MINUTES = environment.positive_int("CONSOLE_IDLE_MINUTES", 30)
+REQUESTS_PER_SECOND = environment.positive_int("CONSOLE_RATE_LIMIT", 1_000)
 
 # The server takes a request's scheme and address from this proxy's headers, and drops anyone else's.
 TLS_PROXY = environment.address("CONSOLE_TLS_PROXY")

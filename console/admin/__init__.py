@@ -1,4 +1,4 @@
-"""Django's admin, for the house operator."""
+"""Django's admin, for the *operator*: the superuser who runs the houses, and belongs to no firm."""
 
 from console.admin import audit, bonds, books, firms, houses, keys, markets, users
 from console.admin.site import site

@@ -81,7 +81,7 @@ class EntryAdmin(ReadOnly):
     readonly_fields = ["time", "text"]
 
     def text(self, entry: Entry) -> str:
-        """FIX's separator cannot be seen."""
+        """The body, with FIX's invisible separator shown as a bar."""
         return entry.body.replace("\x01", " | ")
 
     def time(self, entry: Entry) -> str:

@@ -1,4 +1,4 @@
-"""What every page of the admin does: an old form undoes nothing, and each change goes into the audit trail."""
+"""The mixin of every admin page: an outdated form undoes nothing, and each change goes into the audit trail."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -17,23 +17,23 @@ from console.security import audit
 from console.security.edits import EditForm, differences
 
 
-class Editing(admin.ModelAdmin):
+class AuditedAdmin(admin.ModelAdmin):
     def get_form(self, request: HttpRequest, obj: Any = None, change: bool = False, **kwargs: Any) -> Any:
-        return _guarded(super().get_form(request, obj, change=change, **kwargs))
+        return _as_edit_form(super().get_form(request, obj, change=change, **kwargs))
 
     def get_changelist_form(self, request: HttpRequest, **kwargs: Any) -> Any:
-        return _guarded(super().get_changelist_form(request, **kwargs))
+        return _as_edit_form(super().get_changelist_form(request, **kwargs))
 
     def get_formsets_with_inlines(self, request: HttpRequest, obj: Any = None) -> Iterator[Any]:
         for formset, inline in super().get_formsets_with_inlines(request, obj):
-            yield type(formset.__name__, (_Rows, formset), {"form": _guarded(formset.form)}), inline
+            yield type(formset.__name__, (_RefuseRemovedRows, formset), {"form": _as_edit_form(formset.form)}), inline
 
     def changeform_view(self, request: HttpRequest, object_id: str | None = None, *args: Any, **kwargs: Any) -> Any:
-        record = request.method == "POST" and object_id and self.get_object(request, unquote(object_id))
+        record = self.get_object(request, unquote(object_id)) if request.method == "POST" and object_id else None
         if not (record and self.has_change_permission(request, record)):
             return super().changeform_view(request, object_id, *args, **kwargs)
         with transaction.atomic():
-            # The whole row is saved, so nobody may change it after it is read.
+            # Lock the row. The admin saves all its columns, and would overwrite a change made after it was read.
             list(self.model.objects.select_for_update(no_key=True).filter(pk=record.pk).order_by())
             return super().changeform_view(request, object_id, *args, **kwargs)
 
@@ -45,10 +45,10 @@ class Editing(admin.ModelAdmin):
         return " ".join(filter(None, [own, *rows])) or "Nothing changed."
 
     def log_addition(self, request: HttpRequest, obj: Any, message: Any) -> LogEntry:
-        return _noted(request, obj, super().log_addition(request, obj, message))
+        return _audited(request, obj, super().log_addition(request, obj, message))
 
     def log_change(self, request: HttpRequest, obj: Any, message: Any) -> LogEntry:
-        return _noted(request, obj, super().log_change(request, obj, message))
+        return _audited(request, obj, super().log_change(request, obj, message))
 
     def log_deletions(self, request: HttpRequest, queryset: Any) -> Any:
         for record in queryset:
@@ -56,7 +56,7 @@ class Editing(admin.ModelAdmin):
         return super().log_deletions(request, queryset)
 
 
-class _Rows(forms.BaseInlineFormSet):
+class _RefuseRemovedRows(forms.BaseInlineFormSet):
     def clean(self) -> None:
         if any(form.instance.pk is None for form in self.initial_forms):
             raise forms.ValidationError(
@@ -66,11 +66,11 @@ class _Rows(forms.BaseInlineFormSet):
         super().clean()
 
 
-def _guarded(form: type[forms.ModelForm]) -> Any:
-    guarded: Any = type(form.__name__, (EditForm, form), {})
-    # Django would make them anew, without what the page's own `get_form` did to them.
-    guarded.base_fields = form.base_fields
-    return guarded
+def _as_edit_form(form: type[forms.ModelForm]) -> Any:
+    edit_form: Any = type(form.__name__, (EditForm, form), {})
+    # Subclassing rebuilds the fields, which would lose what the page's own `get_form` did to them.
+    edit_form.base_fields = form.base_fields
+    return edit_form
 
 
 def _changes(formset: Any) -> Iterator[str]:
@@ -82,6 +82,6 @@ def _changes(formset: Any) -> Iterator[str]:
     yield from (f"Deleted {kind} {record}." for record in formset.deleted_objects)
 
 
-def _noted(request: HttpRequest, record: Model, entry: LogEntry) -> LogEntry:
+def _audited(request: HttpRequest, record: Model, entry: LogEntry) -> LogEntry:
     audit.note_change(request, record, entry.get_change_message())
     return entry

@@ -41,55 +41,56 @@ class MemberForm(forms.ModelForm):
         for name in ("exchanges", "acts_for"):
             if house and (foreign := [each for each in self.cleaned_data.get(name, ()) if each.house != house]):
                 self.add_error(name, f"{foreign[0]} does not belong to {house}.")
-        trades = self.cleaned_data.get("role") == Member.Role.MEMBER and house and house.exchanges.exists()
-        if trades and "exchanges" in self.cleaned_data and not self.cleaned_data["exchanges"]:
+        needs_exchanges = self.cleaned_data.get("role") == Member.Role.MEMBER and house and house.exchanges.exists()
+        if needs_exchanges and "exchanges" in self.cleaned_data and not self.cleaned_data["exchanges"]:
             self.add_error("exchanges", "Tick at least one, or the member can book nothing.")
 
 
-class DistinctRows(forms.BaseInlineFormSet):
-    """Each row is checked against what is stored, and here against the others, as its record spells it."""
+class DistinctCodesFormSet(forms.BaseInlineFormSet):
+    """Refuses two rows whose codes are the same once normalised. A model's `clean` sees only stored rows."""
 
     def kept_forms(self) -> list[Any]:
         filled = (form for form in self.forms if form.is_valid() and form.cleaned_data)
         return [form for form in filled if not form.cleaned_data["DELETE"]]
 
-    def refuse_twins(self, key: Callable[[Any], object]) -> None:
+    def refuse_duplicates(self, key: Callable[[Any], object]) -> None:
         first: dict[object, Any] = {}
-        # Rows that keep their codes come first, since those that are stored alike may stay so.
+        # Only a new or renamed row is refused, so that duplicates stored by an earlier release stay editable.
         for form in sorted(self.kept_forms(), key=_is_renamed):
-            if (twin := first.setdefault(key(form.instance), form)) is not form and _is_renamed(form):
-                typed = f"“{twin['code'].data}” and “{form['code'].data}”"
-                form.add_error("code", f"{typed} are the same {self.model._meta.verbose_name}, {twin.instance}.")
+            duplicate = first.setdefault(key(form.instance), form)
+            if duplicate is not form and _is_renamed(form):
+                typed = f"“{duplicate['code'].data}” and “{form['code'].data}”"
+                form.add_error("code", f"{typed} are the same {self.model._meta.verbose_name}, {duplicate.instance}.")
 
 
 def _is_renamed(form: forms.ModelForm) -> bool:
     return not {"house", "code"}.isdisjoint(form.changed_data)
 
 
-class MemberRows(DistinctRows):
+class MemberFormSet(DistinctCodesFormSet):
     def clean(self) -> None:
-        self.refuse_twins(lambda member: (member.house_id, member.code))
+        self.refuse_duplicates(lambda member: (member.house_id, member.code))
         super().clean()
-        leaving = [form.instance for form in self.initial_forms if form.cleaned_data.get("DELETE")]
-        if causes := _still_clearing(leaving):
+        deleted = [form.instance for form in self.initial_forms if form.cleaned_data.get("DELETE")]
+        if causes := _why_not_deletable(deleted):
             raise forms.ValidationError(causes)
 
 
-def _still_clearing(leaving: Collection[Member]) -> list[str]:
-    pairs = ((member, client) for member in leaving for client in member.clears_for() if client not in leaving)
+def _why_not_deletable(deleted: Collection[Member]) -> list[str]:
+    pairs = ((member, client) for member in deleted for client in member.clears_for() if client not in deleted)
     return [f"{member} clears for {client}. Give that another clearing member first." for member, client in pairs]
 
 
-class AccountRows(DistinctRows):
+class AccountFormSet(DistinctCodesFormSet):
     def clean(self) -> None:
-        self.refuse_twins(lambda account: account.code.casefold())
+        self.refuse_duplicates(lambda account: account.code.casefold())
         super().clean()
 
 
 class MemberInline(admin.StackedInline):
     model = Member
     form = MemberForm
-    formset = MemberRows
+    formset = MemberFormSet
     fields = [("house", "code", "role"), "exchanges", "clearing_member"]
     show_change_link = True
 
@@ -118,7 +119,7 @@ class FirmAdmin(admin.ModelAdmin):
 
 class AccountInline(admin.TabularInline):
     model = Account
-    formset = AccountRows
+    formset = AccountFormSet
     extra = 1
 
 
@@ -134,7 +135,7 @@ class MemberAdmin(admin.ModelAdmin):
 
     def get_deleted_objects(self, objs: Any, request: HttpRequest) -> Any:
         *found, protected = super().get_deleted_objects(objs, request)
-        return *found, [*protected, *_still_clearing(objs)]
+        return *found, [*protected, *_why_not_deletable(objs)]
 
     @admin.display(description="Live API keys")
     def api_keys(self, member: Member) -> str:

@@ -42,7 +42,9 @@ class HouseForm(forms.ModelForm):
             self.add_error("business_date", f"{cause} If you do mean {day}, tick “Even if closed”.")
 
 
-class ShownDay(forms.Form):
+class EndOfDayForm(forms.Form):
+    """Carries the day that the page showed, so that a second click does not end the next day too."""
+
     day = forms.DateField()
 
 
@@ -61,7 +63,7 @@ class HouseAdmin(ChangeOnly):
         return [path("<code>/end-of-day/", view, name="end_of_day"), *super().get_urls()]
 
     def change_view(self, request: HttpRequest, object_id: str, *args: Any, **kwargs: Any) -> HttpResponse:
-        # The lock comes before the admin's own transaction, as for every other writer, or each would await the other.
+        # Take the house's lock before the admin locks the row. Every other writer does, and the reverse could deadlock.
         saving = request.method == "POST" and self.get_object(request, object_id)
         with locked(object_id) if saving else nullcontext():
             return super().change_view(request, object_id, *args, **kwargs)
@@ -76,19 +78,19 @@ class HouseAdmin(ChangeOnly):
             self.message_user(request, text, messages.WARNING)
 
     def end_of_day_view(self, request: HttpRequest, code: str) -> HttpResponse:
-        house, shown = get_object_or_404(House, code=code), ShownDay(request.POST)
+        house, form = get_object_or_404(House, code=code), EndOfDayForm(request.POST)
         try:
-            if not shown.is_valid():
+            if not form.is_valid():
                 page = {
                     "title": f"End the business day at {house}",
                     "opts": self.opts,
                     "report": preview_end_of_day(code),
                 }
                 return render(request, "admin/end_of_day.html", self.admin_site.each_context(request) | page)
-            day = shown.cleaned_data["day"]
+            day = form.cleaned_data["day"]
             if report := end_day(code, day):
                 self.log_change(request, house, str(report))
-                counts = (f"{label}: {len(things):,}." for label, things in report.steps.items() if things)
+                counts = (f"{label}: {len(items):,}." for label, items in report.steps.items() if items)
                 self.message_user(request, " ".join([str(report), *counts]))
             else:
                 self.message_user(request, f"{house} has closed {day} already. Nothing was done.", messages.WARNING)

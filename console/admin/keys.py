@@ -41,7 +41,7 @@ class ApiKeyAdmin(admin.ModelAdmin):
         obj.save()
 
     def response_add(self, request: HttpRequest, obj: ApiKey, post_url_continue: str | None = None) -> HttpResponse:
-        # Shown in this one answer: a redirect would have to keep the secret in a cookie or the database.
+        # Render the secret at once: a redirect would have to keep it in a cookie or the database.
         context = {**site.each_context(request), "title": "New API key", "key": obj}
         return TemplateResponse(request, "admin/new_key.html", {**context, "secret": request.META["console.new_key"]})
 

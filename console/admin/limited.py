@@ -1,4 +1,4 @@
-"""Pages on which the operator may do less than Django offers."""
+"""Base classes for admin pages that allow less than Django's."""
 
 from typing import Any
 

@@ -1,3 +1,5 @@
+"""The admin site: who may enter it, and the sections of its index."""
+
 from typing import Any
 
 from django.contrib import admin, messages
@@ -6,7 +8,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse
 
-from console.admin.editing import Editing
+from console.admin.editing import AuditedAdmin
 
 # The index, in the order in which an operator needs things.
 _SECTIONS = {
@@ -28,10 +30,10 @@ class OperatorSite(admin.AdminSite):
         return bool(request.user.is_active and request.user.is_superuser)
 
     def register(self, model_or_iterable: Any, admin_class: Any = None, **options: Any) -> None:
-        super().register(model_or_iterable, type(admin_class.__name__, (Editing, admin_class), {}), **options)
+        super().register(model_or_iterable, type(admin_class.__name__, (AuditedAdmin, admin_class), {}), **options)
 
     def login(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
-        """There is one login page, with the lockout and the codes."""
+        """Redirects to the console's own login page, which has the lockout and the one-time codes."""
         if request.user.is_authenticated and not self.has_permission(request):
             messages.warning(request, f"The admin is for operators, and you are logged in as {request.user}.")
             return redirect("queue")

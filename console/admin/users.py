@@ -17,7 +17,7 @@ from console.security import codes, lockout, sessions
 _NEVER_DELETED = "Users are never deleted, since the history names them. Untick “Active” to stop one."
 
 
-class _OneJob(forms.ModelForm):
+class _FirmOrOperatorForm(forms.ModelForm):
     """A user works for a firm or is an operator; being both would show a firm the others' data."""
 
     def clean(self) -> None:
@@ -33,11 +33,11 @@ def _operator_box(*, disabled: bool = False) -> forms.BooleanField:
     )
 
 
-class NewUserForm(_OneJob, AdminUserCreationForm):
+class NewUserForm(_FirmOrOperatorForm, AdminUserCreationForm):
     is_superuser = _operator_box()
 
 
-class UserForm(_OneJob, UserChangeForm):
+class UserForm(_FirmOrOperatorForm, UserChangeForm):
     is_superuser = _operator_box()
 
     class Meta:
@@ -72,7 +72,7 @@ class UserAdmin(DjangoUserAdmin):
 
     def save_model(self, request: HttpRequest, obj: User, form: Any, change: bool) -> None:
         super().save_model(request, obj, form, change)
-        sessions.end_if_stopped(obj)
+        sessions.end_if_inactive(obj)
 
     @admin.display(description="Role", ordering="role")
     def job(self, user: User) -> str:

@@ -10,16 +10,16 @@ from django.conf import settings
 BURST_SECONDS = 30
 
 _lock = threading.Lock()
-# When each key's requests so far would have ended, had they come at just the allowed rate.
-_paid_until: dict[str, float] = {}
+# A leaky bucket: for each key, when its requests so far would have ended at exactly the allowed rate.
+_empty_at: dict[str, float] = {}
 
 
 def seconds_to_wait(key: str) -> int:
-    """0 if the request may go ahead, and then it is counted."""
+    """Returns 0, and counts the request, if it may go ahead now."""
     with _lock:
         now = time.monotonic()
-        until = max(_paid_until.get(key, now), now) + 1 / settings.REQUESTS_A_SECOND
+        until = max(_empty_at.get(key, now), now) + 1 / settings.REQUESTS_PER_SECOND
         if (early := until - now - BURST_SECONDS) > 0:
             return math.ceil(early)
-        _paid_until[key] = until
+        _empty_at[key] = until
         return 0

@@ -20,10 +20,10 @@ from console.journal import feeds
 from console.reference.models import ApiKey, House
 from console.storage import database
 
-USUAL_PAGE = 1_000
-LARGEST_PAGE = 20_000
-LONGEST_WAIT_SECONDS = 30
-_REPLAY = {"from", "to", "date"}
+DEFAULT_PAGE_SIZE = 1_000
+MAX_PAGE_SIZE = 20_000
+MAX_WAIT_SECONDS = 30
+_REPLAY_PARAMETERS = {"from", "to", "date"}
 
 log = logging.getLogger(__name__)
 
@@ -72,7 +72,7 @@ def _key_of(request: HttpRequest) -> ApiKey:
 def _serve(request: HttpRequest) -> HttpResponse:
     key = _key_of(request)
     if seconds := rates.seconds_to_wait(key.digest):
-        text = f"A key may send {settings.REQUESTS_A_SECOND:,} requests a second. Wait, or send messages in a Batch."
+        text = f"A key may send {settings.REQUESTS_PER_SECOND:,} requests a second. Wait, or send messages in a Batch."
         return _rejection(429, text, headers={"Retry-After": str(seconds)})
     key.note_use()
     if key.member.house_id not in DIALECTS:
@@ -82,7 +82,8 @@ def _serve(request: HttpRequest) -> HttpResponse:
     if request.method == "POST":
         return _batch(_answers(request, key), key.member.house_id)
     if request.method == "GET":
-        return _batch(_replay(request, key) if _REPLAY & set(request.GET) else _feed(request, key), key.member.house_id)
+        read = _replay if _REPLAY_PARAMETERS & set(request.GET) else _feed
+        return _batch(read(request, key), key.member.house_id)
     return _rejection(405, "POST a document, or GET the feed.", headers={"Allow": "GET, POST"})
 
 
@@ -92,8 +93,8 @@ def _answers(request: HttpRequest, key: ApiKey) -> list[str]:
         raise TooLarge(f"A document may have at most {MAX_BYTES // 2**20} MB.")
     token = request.headers.get("Idempotency-Key", "").strip()
     requests = (
-        dialect_of(key.member).read(message, key.member, token and f"{token} {place}")
-        for place, message in enumerate(documents.split(content))
+        dialect_of(key.member).read(message, key.member, f"{token} {index}" if token else "")
+        for index, message in enumerate(documents.split(content))
     )
     outcomes = execute(requests, Actor(key.member, Channel.API, key.prefix))
     return [entry.body for outcome in outcomes for entry in outcome.answer]
@@ -101,13 +102,13 @@ def _answers(request: HttpRequest, key: ApiKey) -> list[str]:
 
 def _feed(request: HttpRequest, key: ApiKey) -> list[str]:
     after = _query(request, "after", r"[0-9]{1,18}", "a message number, or 0 for the start") or 0
-    limit = _query(request, "limit", r"0*[1-9][0-9]{0,17}", "a whole number above 0") or USUAL_PAGE
+    limit = _query(request, "limit", r"0*[1-9][0-9]{0,17}", "a whole number above 0") or DEFAULT_PAGE_SIZE
     wait = _query(request, "wait", r"[0-9]{1,18}(\.[0-9]+)?", "a number of seconds") or 0
     bodies = feeds.messages_after(
-        key.member, int(after), min(int(limit), LARGEST_PAGE), min(float(wait), LONGEST_WAIT_SECONDS)
+        key.member, int(after), min(int(limit), MAX_PAGE_SIZE), min(float(wait), MAX_WAIT_SECONDS)
     )
     if wait:
-        _key_of(request)  # It may have been revoked meanwhile.
+        _key_of(request)  # Raises if the key was revoked during the wait.
     return bodies
 
 
@@ -121,7 +122,7 @@ def _replay(request: HttpRequest, key: ApiKey) -> list[str]:
         day = date.fromisoformat(request.GET.get("date", "").strip() or str(key.member.house.business_date))
     except ValueError:
         raise _BadQuery("“date” must be a business date, like 2016-05-11.") from None
-    return feeds.reports_between(key.member, day, int(first or 1), int(last or 10**18), LARGEST_PAGE)
+    return feeds.reports_between(key.member, day, int(first or 1), int(last or 10**18), MAX_PAGE_SIZE)
 
 
 def _query(request: HttpRequest, name: str, pattern: str, expected: str) -> str:
@@ -142,6 +143,6 @@ def _batch(
 def _rejection(
     status: int, text: str, reason: BizRejRsn = BizRejRsn.OTHER, headers: dict[str, str] | None = None
 ) -> HttpResponse:
-    # The parser's complaint may quote what it choked on.
-    printable = "".join(letter if letter.isprintable() else " " for letter in text)
+    # The text may quote bad input, with characters that XML cannot hold.
+    printable = "".join(character if character.isprintable() else " " for character in text)
     return _batch([element("BizMsgRej", BizRejRsn=reason, Txt=printable)], status=status, headers=headers)

@@ -1,1 +1,1 @@
-"""A sample day to try the console on."""
+"""A sample day to try the console on. `day.fill` is the script."""

@@ -86,13 +86,13 @@ def report_bonds() -> None:
     oak.corrects(rail, quantity=Decimal(550_000))
     birch.cancels(twice)
     _minutes_ago(house, 34)
-    _less_usual(alder, oak)
+    _special_cases(alder, oak)
     _minutes_ago(house, 8)
     birch.reports(birch.deal("buy 250000 RVRM.GA at 98.75", "ALDR", minutes_ago=65))
     oak.reports(oak.deal("sell 1000000 HBRP.GB at 103.3", "ALDR"))
 
 
-def _less_usual(alder: Dealer, oak: Dealer) -> None:
+def _special_cases(alder: Dealer, oak: Dealer) -> None:
     agency = alder.deal("buy 25000 GRNR.GA at 94.25", "C")
     own = replace(agency.own, capacity=Capacity.AGENT, commission=Decimal("62.5"), note="PENSION")
     alder.reports(replace(agency, sides=(own, agency.contra)))
@@ -113,7 +113,7 @@ def _go_to(house: House, day: date) -> None:
 
 
 def _minutes_ago(house: House, minutes: int) -> None:
-    """But not before today began."""
+    """Sets the house's clock back by that much, but not to before midnight."""
     present = offset_of(house)
     now = timezone.localtime(timezone.now() + present, house.zone)
     since_midnight = now - now.replace(hour=0, minute=0, second=0)

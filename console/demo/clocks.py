@@ -12,11 +12,12 @@ def sample_day(house: House) -> date:
 
 
 def offset_of(house: House) -> timedelta:
-    """What its clock needs to show the present on the sample day."""
+    """The clock offset with which the house shows the present time of day on the sample day."""
     now = timezone.localtime(timezone=house.zone)
     return datetime.combine(sample_day(house), now.timetz()).astimezone(UTC) - now
 
 
 def minutes_ago(minutes: int) -> None:
+    """Sets every house's clock, so that what the script does next happened that long ago."""
     for house in House.objects.all():
         House.objects.filter(pk=house.pk).update(clock_offset=offset_of(house) - timedelta(minutes=minutes))

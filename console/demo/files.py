@@ -2,7 +2,7 @@
 
 from io import BytesIO
 
-from console.demo.desks import Desk, contract
+from console.demo.members import DemoMember, contract
 from console.uploads import steps
 from console.uploads.reading import read
 
@@ -27,6 +27,6 @@ def upload_files() -> None:
 
 
 def _upload(name: str, *lines: str) -> None:
-    upload, rows = read(BytesIO("\n".join([_HEADER, *lines]).encode()), name, Desk("010").member, "alder-clerk")
+    upload, rows = read(BytesIO("\n".join([_HEADER, *lines]).encode()), name, DemoMember("010").member, "alder-clerk")
     steps.check(upload, rows)
     steps.keep(upload, rows)

@@ -37,7 +37,7 @@ def api_key(code: str) -> str:
 
 
 def _secret(name: str) -> str:
-    """Follows from the installation's secret key, so that each run can print it and none need store it."""
+    """Derived from the installation's secret key, so that every run can print it without storing it."""
     return salted_hmac("demo", name, algorithm="sha256").hexdigest()
 
 

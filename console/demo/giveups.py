@@ -6,38 +6,48 @@ from console.clearing import commands
 from console.clearing.choices import Direction, GiveUpMark, TradeType
 from console.clearing.commands import Booking, Claim, Mark, Reject, Share, SideReport, SpreadName, Terms
 from console.clearing.models import Allocation
-from console.demo.desks import Desk, contract
+from console.demo.members import DemoMember, contract
 from console.reference.instruments import ContractName
 from console.reference.models import Spread
 
 
-class Floor:
-    """The platform, and the firms that it reports for."""
+class GiveUpScript:
+    """The platform and the firms that it reports for, with the steps that they take during the day."""
 
     def __init__(self) -> None:
-        self.hazel, self.cedar, self.fir = Desk("HAZEL"), Desk("560", "cedar-clerk"), Desk("020")
-        self.alder, self.birch, self.elm = Desk("010", "alder-clerk"), Desk("995", "birch-clerk"), Desk("800")
+        self.hazel, self.cedar, self.fir = DemoMember("HAZEL"), DemoMember("560", "cedar-clerk"), DemoMember("020")
+        self.alder, self.birch, self.elm = (
+            DemoMember("010", "alder-clerk"),
+            DemoMember("995", "birch-clerk"),
+            DemoMember("800"),
+        )
         self._reported = 0
 
     def reports(
-        self, kind: TradeType, deal: str, name: ContractName, desk: Desk, account: str, spread: SpreadName | None = None
+        self,
+        kind: TradeType,
+        deal: str,
+        name: ContractName,
+        firm: DemoMember,
+        account: str,
+        spread: SpreadName | None = None,
     ) -> str:
-        """A trade like `buy 22 at 61.35` against Fir. Returns the desk's ID for it."""
+        """A trade like `buy 22 at 61.35` against Fir. Returns the firm's ID for it."""
         way, quantity, _, price = deal.split()
         self._reported += 1
-        order = f"{desk.member.firm.name[0]}{7000 + self._reported}"
+        order = f"{firm.member.firm.name[0]}{7000 + self._reported}"
         sides = (
-            SideReport(Direction(way), desk.member.code, Booking(account, order_id=order)),
+            SideReport(Direction(way), firm.member.code, Booking(account, order_id=order)),
             SideReport(Direction(way).opposite, self.fir.member.code, Booking("F-ENERGY")),
         )
         terms = Terms(name, kind, quantity=int(quantity), price=Decimal(price))
         self.hazel.does(commands.ReportExecution(f"HZ-{5000 + self._reported}", terms, spread, sides=sides))
-        return str(desk.member.sides.latest("pk").number)
+        return str(firm.member.sides.latest("pk").number)
 
     def fill(self, deal: str, symbol: str) -> str:
         return self.reports(TradeType.REGULAR, deal, contract(symbol), self.cedar, "C-ORDERS")
 
-    def gives_up(self, deal: str, symbol: str, to: Desk, account: str | None) -> Allocation:
+    def gives_up(self, deal: str, symbol: str, to: DemoMember, account: str | None) -> Allocation:
         share = Share(to.member.code, int(deal.split()[1]), Booking(account))
         self.cedar.does(Mark(self.fill(deal, symbol), give_up=GiveUpMark.DIRECTED, shares=(share,)))
         return Allocation.objects.latest("pk")
@@ -48,24 +58,24 @@ class Floor:
         return str(self.cedar.member.groups.latest("pk").number)
 
     def answers(
-        self, desk: Desk, kind: type[commands.OnAllocations], allocation: Allocation, note: str | None = None
+        self, firm: DemoMember, kind: type[commands.OnAllocations], allocation: Allocation, note: str | None = None
     ) -> None:
-        number = allocation.number if desk is self.cedar else allocation.claiming_number
-        desk.does(kind(shares=(Share(allocation_id=str(number)),), note=note))
+        number = allocation.number if firm is self.cedar else allocation.claiming_number
+        firm.does(kind(shares=(Share(allocation_id=str(number)),), note=note))
 
-    def settled(self) -> None:
+    def finished(self) -> None:
         crude = self.gives_up("buy 17 at 61.35", "CL", self.birch, "B-HOUSE")
         self.answers(self.birch, commands.ClaimAllocations, crude)
         onward = Share(allocation_id=str(crude.claiming_number)), Share("800", 7, Booking("E-PRIME"))
         self.birch.does(commands.SubAllocate(shares=onward))
         self.answers(self.elm, commands.ClaimAllocations, Allocation.objects.latest("pk"))
         euros = self.gives_up("sell 12 at 1.1785", "6E", self.alder, "A-PENSION")
-        for desk, kind in (
+        for firm, kind in (
             (self.alder, commands.ClaimAllocations),
             (self.alder, commands.AskReversal),
             (self.cedar, commands.AcceptReversal),
         ):
-            self.answers(desk, kind, euros)
+            self.answers(firm, kind, euros)
         self.answers(
             self.cedar, commands.CancelAllocations, self.gives_up("buy 9 at 10.7225", "ZS", self.birch, "B-GRAIN")
         )

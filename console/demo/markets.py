@@ -6,7 +6,7 @@ from decimal import Decimal
 from console.reference.dates import months_after
 from console.reference.models import Contract, House, Product, ProductType, SettlementPrice, Spread
 
-# A future's nearest month, and how many ticks each later one adds.
+# For each future, the price of its nearest month, and how many ticks each later month adds.
 _SETTLEMENTS = {
     "ES": ("6858.25", 220),
     "MES": ("6858.25", 220),

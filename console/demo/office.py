@@ -1,17 +1,22 @@
-"""The demo's rules, schemes and approvals."""
+"""The demo's claim rules, schemes and approvals."""
 
 from contextlib import suppress
 
 from console.demo.clocks import minutes_ago
-from console.demo.desks import Desk, contract
+from console.demo.members import DemoMember, contract
 from console.office.approvals import Held
 from console.office.models import ClaimRule, Scheme
 from console.reference.models import Product
 
 
 def set_up_offices() -> None:
-    """Last, so that the rest of the day is left for clerks to answer."""
-    alder, birch, cedar, fir = Desk("010", "alder-second-clerk"), Desk("995"), Desk("560"), Desk("020")
+    """Runs last, so that the claim rules do not answer the day's earlier items, which are left for the clerks."""
+    alder, birch, cedar, fir = (
+        DemoMember("010", "alder-second-clerk"),
+        DemoMember("995"),
+        DemoMember("560"),
+        DemoMember("020"),
+    )
     rules = (
         ClaimRule(name="Large ones for a clerk", fewest_lots=500, answer=ClaimRule.Answer.LEAVE, is_on=True),
         ClaimRule(

@@ -6,12 +6,16 @@ from decimal import Decimal
 from console.clearing.choices import Direction, GiveUpMark, Job, Reason, TradeType
 from console.clearing.commands import Booking, Claim, Mark, Person, Reject, ReportExecution, Share, SideReport, Terms
 from console.demo.clocks import minutes_ago
-from console.demo.desks import Desk, contract
+from console.demo.members import DemoMember, contract
 
 
 def trade_softs() -> None:
-    engine, alder, birch = Desk("HAZEL", house="ICE"), Desk("090", "alder-clerk", "ICE"), Desk("132", house="ICE")
-    cedar = Desk("092", "cedar-clerk", "ICE")
+    engine, alder, birch = (
+        DemoMember("HAZEL", house="ICE"),
+        DemoMember("090", "alder-clerk", "ICE"),
+        DemoMember("132", house="ICE"),
+    )
+    cedar = DemoMember("092", "cedar-clerk", "ICE")
 
     def fill(kind: TradeType, lots: int, symbol: str, price: str) -> str:
         count = engine.member.executions.count()

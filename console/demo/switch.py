@@ -16,7 +16,7 @@ from console.reference.models import User
 from console.screens.access import ONE_CLICK
 from console.screens.logins.views import destination
 from console.security.audit import address_of
-from console.security.sessions import let_in
+from console.security.sessions import log_in
 
 
 def context(request: HttpRequest) -> dict[str, object]:
@@ -28,7 +28,7 @@ def switch(request: HttpRequest) -> HttpResponse:
     name = request.POST.get("user", "")
     if name not in firms.usernames():
         raise Http404
-    let_in(request, get_object_or_404(_offered(request), username=name), "with the demo's one click")
+    log_in(request, get_object_or_404(_offered(request), username=name), "with the demo's one click")
     request.session[ONE_CLICK] = True
     return redirect(destination(request))
 

@@ -1,4 +1,4 @@
-"""The day before the sample day, all of it settled. It leaves opening positions, and give-ups to time."""
+"""The day before the sample day, with nothing left open. It gives opening positions, and give-ups with timings."""
 
 from datetime import time
 from itertools import cycle
@@ -6,7 +6,7 @@ from itertools import cycle
 from console.clearing.choices import GiveUpMark
 from console.clearing.commands import Booking, ClaimAllocations, Mark, Share
 from console.clearing.models import Allocation
-from console.demo.giveups import Floor
+from console.demo.giveups import GiveUpScript
 from console.engine.business_day import set_business_date
 from console.engine.end_of_day import end_day
 from console.reference.models import House
@@ -28,23 +28,25 @@ _FILLS = [
 ]
 
 
-def trade_yesterday(floor: Floor) -> None:
+def trade_yesterday(give_ups: GiveUpScript) -> None:
     house = House.objects.get(code="CME")
     today, yesterday = house.business_date, house.business_days_ago(1)
 
     def at(minute: int) -> None:
         set_business_date(house.code, yesterday, time(*divmod(minute, 60)))
 
-    carriers = cycle([(floor.birch, "B-FUND"), (floor.alder, "A-PENSION"), (floor.elm, "E-PRIME")])
+    carriers = cycle([(give_ups.birch, "B-FUND"), (give_ups.alder, "A-PENSION"), (give_ups.elm, "E-PRIME")])
     minute = 7 * 60 + 30
-    for (deal, symbol, allocating, claiming), (desk, account) in zip(_FILLS, carriers, strict=False):
+    for (deal, symbol, allocating, claiming), (firm, account) in zip(_FILLS, carriers, strict=False):
         at(minute)
-        fill = floor.fill(deal, symbol)
-        at(minute := minute + allocating)
-        share = Share(desk.member.code, int(deal.split()[1]), Booking(account))
-        floor.cedar.does(Mark(fill, give_up=GiveUpMark.DIRECTED, shares=(share,)))
-        at(minute := minute + claiming)
-        floor.answers(desk, ClaimAllocations, Allocation.objects.latest("pk"))
+        fill = give_ups.fill(deal, symbol)
+        minute += allocating
+        at(minute)
+        share = Share(firm.member.code, int(deal.split()[1]), Booking(account))
+        give_ups.cedar.does(Mark(fill, give_up=GiveUpMark.DIRECTED, shares=(share,)))
+        minute += claiming
+        at(minute)
+        give_ups.answers(firm, ClaimAllocations, Allocation.objects.latest("pk"))
     at(19 * 60)
     end_day(house.code, yesterday)
     set_business_date(house.code, today)

@@ -8,11 +8,11 @@ from console.fix.gateway import Gateway
 from console.management.serving import Address, listen
 from console.trace import pipeline
 
-USUAL_ADDRESS = "127.0.0.1:9880"
+DEFAULT_ADDRESS = "127.0.0.1:9880"
 
 
 class FixServer:
-    """Takes its port when made."""
+    """Binds its port as it is created, so that the address can be printed before it runs."""
 
     def __init__(self, address: Address) -> None:
         listener = listen(address)

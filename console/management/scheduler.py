@@ -11,14 +11,14 @@ from console.engine.end_of_day import end_day_if_due, is_due
 from console.reference.models import House
 from console.storage import database
 
-LOOK_EVERY_SECONDS = 10
+POLL_SECONDS = 10
 
 log = logging.getLogger(__name__)
 
 
 def end_due_days() -> None:
     """Each day commits by itself, and one house's failure does not hold up another."""
-    # Looking first spares the lock, on all but one round of the day.
+    # Check without the lock first, since on all but one poll of the day nothing is due.
     for house in filter(is_due, House.objects.all()):
         try:
             while report := end_day_if_due(house.code):
@@ -30,10 +30,10 @@ def end_due_days() -> None:
 
 @contextmanager
 def running() -> Iterator[None]:
-    # Before the first request, which must not be booked to a day that should have ended.
-    _round()
+    # Poll once before serving, so that no request is booked to a day that should have ended.
+    _poll()
     stop = threading.Event()
-    thread = threading.Thread(target=keep_looking, args=[stop], name="scheduler", daemon=True)
+    thread = threading.Thread(target=poll_until, args=[stop], name="scheduler", daemon=True)
     thread.start()
     try:
         yield
@@ -42,12 +42,12 @@ def running() -> Iterator[None]:
         thread.join()
 
 
-def keep_looking(stop: threading.Event) -> None:
-    while not stop.wait(LOOK_EVERY_SECONDS):
-        _round()
+def poll_until(stop: threading.Event) -> None:
+    while not stop.wait(POLL_SECONDS):
+        _poll()
 
 
-def _round() -> None:
+def _poll() -> None:
     try:
         end_due_days()
     except Exception:

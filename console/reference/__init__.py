@@ -1,1 +1,1 @@
-"""What the operator keeps: houses, firms and their people, products and contracts."""
+"""Reference data, which the operator keeps: houses, firms and their people, products and contracts."""

@@ -1,6 +1,6 @@
 """Finds members, accounts and instruments by the names that requests use.
 
-A catalogue remembers what it has found, so it lives no longer than one transaction.
+A catalogue caches what it finds, so it must not outlive its transaction.
 """
 
 from dataclasses import replace
@@ -21,8 +21,8 @@ _OF_PERIOD = Prepared(
 _EXPIRING = Prepared(
     lambda house, code, day: _CONTRACTS.filter(product__exchange__house=house, product__code=code, expires=day)
 )
-# Where a code is shared, a name without a type means the plainest product that it fits.
-_PLAINNESS = {ProductType.OPTION: 1, ProductType.COMBO_OPTION: 2}
+# Where products share a code, a name without a type means the lowest rank that fits. A future's rank is 0.
+_TYPE_RANKS = {ProductType.OPTION: 1, ProductType.COMBO_OPTION: 2}
 
 
 class Catalogue:
@@ -42,15 +42,19 @@ class Catalogue:
         return set(agent.acts_for.all())
 
     def instrument(self, name: ContractName, changing: Instrument | None = None) -> Instrument:
-        """The instrument so named. What the name leaves out is taken from the one that it is `changing`."""
+        """The instrument with this name. In an update, the parts left out come from `changing`, the old instrument."""
         coupon = name.coupon
         if changing:
             name = _completed(name, changing.name)
         product = needed(name.product, Field.CONTRACT, "The contract needs its product code.")
         when = name.expires or needed(name.period, Field.CONTRACT, "The contract needs its month, like 201609.")
         is_option = name.is_option or name.put_call is not None or name.strike is not None
-        kinds = (name.type,) if name.type else OPTION_TYPES if is_option else tuple(ProductType)
-        contract = self.contract(name.exchange and name.exchange[:40], product[:40], kinds, when)
+        kinds: tuple[ProductType, ...] = OPTION_TYPES if is_option else tuple(ProductType)
+        if name.type:
+            kinds = (name.type,)
+        # Cut short, since a refusal quotes them.
+        exchange = name.exchange[:40] if name.exchange else name.exchange
+        contract = self.contract(exchange, product[:40], kinds, when)
         if contract.coupon is not None and coupon not in (None, contract.coupon):
             raise Refused(Field.CONTRACT, f"{contract.ticker}'s coupon is {plain(contract.coupon)}.")
         if not contract.product.is_option:
@@ -64,7 +68,7 @@ class Catalogue:
         return Instrument(contract, put_call, strike)
 
     def _contract(self, exchange: str | None, code: str, kinds: tuple[ProductType, ...], when: str | date) -> Contract:
-        """By its period, or by the day on which it expires."""
+        """`when` is the contract's period, or the day on which it expires."""
         found = [
             contract
             for contract in (_EXPIRING if isinstance(when, date) else _OF_PERIOD).all(self.house.pk, code, when)
@@ -76,8 +80,8 @@ class Catalogue:
         if not found:
             missing = f"Product not found for id Ex-{exchange or ''} CC-{code} period-{when}!"
             raise Refused(Field.CONTRACT, f"{missing} {self._what_is_listed(code)}")
-        plainest = min(map(_plainness, found))
-        found = [contract for contract in found if _plainness(contract) == plainest]
+        best_rank = min(map(_rank, found))
+        found = [contract for contract in found if _rank(contract) == best_rank]
         if len({contract.product_id for contract in found}) > 1:
             raise Refused(Field.CONTRACT, f"Several exchanges list {code}: name one.")
         if len(found) > 1:
@@ -93,8 +97,8 @@ class Catalogue:
         return " ".join(hints) or f"No product has the clearing code {code}."
 
 
-def _plainness(contract: Contract) -> int:
-    return _PLAINNESS.get(ProductType(contract.product.type), 0)
+def _rank(contract: Contract) -> int:
+    return _TYPE_RANKS.get(ProductType(contract.product.type), 0)
 
 
 def _completed(name: ContractName, known: ContractName) -> ContractName:

@@ -23,6 +23,7 @@ class Query:
     words: list[str]
     put_call: PutCall | None = None
     strike: Decimal | None = None
+    # Whether the strike is written as in a ticker, where C1125 may mean 1.125.
     scaled: bool = False
 
     def instrument(self, contract: Contract) -> Instrument:
@@ -30,11 +31,12 @@ class Query:
         if strike is not None and self.scaled:
             product, is_whole = contract.product, strike == int(strike)
             strike /= product.strike_scale or 1
-            strike = uncut(strike, product) if is_whole else strike
+            if is_whole:
+                strike = untruncated_strike(strike, product)
         return Instrument(contract, self.put_call, strike)
 
 
-def uncut(strike: Decimal, product: Product) -> Decimal:
+def untruncated_strike(strike: Decimal, product: Product) -> Decimal:
     """A ticker has room for only so many digits: with a step of 0.125, the 99.37 of C9937 stands for 99.375."""
     if not (step := product.strike_step):
         return strike
@@ -42,13 +44,13 @@ def uncut(strike: Decimal, product: Product) -> Decimal:
     return Decimal(plain(listed)) if 0 < abs(listed - strike) * (product.strike_scale or 1) < 1 else strike
 
 
-def suggest(text: str, house: House, *, expired_too: bool = False) -> list[Instrument]:
+def suggest(text: str, house: House, *, include_expired: bool = False) -> list[Instrument]:
     """What the text could mean, futures first and then by expiry. An option may still lack its strike."""
     query = parse(text)
     if not query.words:
         return []
     listed = Contract.objects.filter(product__exchange__house=house)
-    if not expired_too:
+    if not include_expired:
         listed = listed.filter(expires__gte=house.business_date)
     contracts = [
         contract
@@ -56,8 +58,8 @@ def suggest(text: str, house: House, *, expired_too: bool = False) -> list[Instr
         if contract.product.is_option or not query.put_call
     ]
     exact = [contract for contract in contracts if [contract.ticker.lower()] == query.words]
-    whole = [contract for contract in contracts if set(query.words) <= _keywords(contract)]
-    found = exact or whole or [contract for contract in contracts if _begins(contract, query.words)]
+    by_whole_words = [contract for contract in contracts if set(query.words) <= _keywords(contract)]
+    found = exact or by_whole_words or [contract for contract in contracts if _matches_prefixes(contract, query.words)]
     return [query.instrument(contract) for contract in sorted(found, key=lambda c: c.product.is_option)]
 
 
@@ -67,7 +69,7 @@ def find(text: str, house: House) -> Instrument:
     if not found:
         raise Unreadable(f"No live contract fits “{text}”. Try a ticker, or a name and a month.")
     found = [each for each in found if not each.product.is_option] or found
-    # “E-mini S&P 500” is also found in “Micro E-mini S&P 500”; a name typed in full means itself.
+    # “E-mini S&P 500” is also found in “Micro E-mini S&P 500”; a name typed in full wins.
     found = [each for each in found if _named_in_full(each, text)] or found
     first = found[0]
     if any((each.product, each.contract.month) != (first.product, first.contract.month) for each in found):
@@ -104,7 +106,7 @@ def _keywords(contract: Contract) -> set[str]:
     return {word.lower() for word in (*names, *dates, *tickers)}
 
 
-def _begins(contract: Contract, words: list[str]) -> bool:
+def _matches_prefixes(contract: Contract, words: list[str]) -> bool:
     keywords = _keywords(contract)
     return all(any(keyword.startswith(word) for keyword in keywords) for word in words)
 

@@ -26,9 +26,9 @@ class ContractName:
     put_call: PutCall | None = None
     strike: Decimal | None = None
     coupon: Decimal | None = None
-    # It overrules the period, since many contracts expire in the month before their own.
+    # If given, this overrides the period: many contracts expire in the month before their own.
     expires: date | None = None
-    # In place of a type, where the request says “option” and not which kind.
+    # Set in place of `type` where the request says “option”, and not which kind of option.
     is_option: bool | None = None
 
     def stated(self) -> dict[str, object]:

@@ -31,12 +31,13 @@ def quote(price: Decimal, product: Product) -> str:
 
 
 def read_price(text: str, product: Product, read_number: Callable[[str], Decimal] = parsing.number) -> Decimal:
-    """Reads the market's way or a true decimal."""
+    """Reads a price in the market's own notation, or as a decimal."""
     bare = parsing.normalized(text)
     if (written_out := _WRITTEN_OUT.fullmatch(bare)) and product.quoted_in != Quoting.DECIMAL:
-        sign, whole, over, under = written_out.groups()
-        if int(over) < int(under):
-            price = (int(whole) + Decimal(over) / int(under)) / (100 if product.quoted_in == Quoting.EIGHTHS else 1)
+        sign, whole, numerator, denominator = written_out.groups()
+        if int(numerator) < int(denominator):
+            price = int(whole) + Decimal(numerator) / int(denominator)
+            price /= 100 if product.quoted_in == Quoting.EIGHTHS else 1
             return -price if sign else price
     found = _FRACTION.fullmatch(bare)
     swiss = product.quoted_in == Quoting.DECIMAL and _SWISS_THOUSANDS.fullmatch(bare)

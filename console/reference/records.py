@@ -12,7 +12,7 @@ from console.reference.tables import Row
 
 M = TypeVar("M", bound=models.Model)
 # Other spellings of a choice, besides its value and its label.
-_ALSO: dict[str, Mapping[str, str]] = {
+_ALIASES: dict[str, Mapping[str, str]] = {
     "origin": {"1": "customer", "c": "customer", "2": "house", "h": "house"},
     "type": {"opt": ProductType.OPTION},
 }
@@ -31,9 +31,10 @@ def existing_or_new(model: type[M], **key: object) -> M:
 
 
 def saved(row: Row, record: M, columns: str = "", *, later: Collection[str] = (), blame: str = "") -> M:
-    """Saves the record with the row's columns. One that the file lacks keeps its value.
+    """Sets the named columns from the row, validates the record and saves it.
 
-    The columns that are set `later`, when all rows are in, are judged then.
+    A column that the file lacks keeps its value. Errors in the `later` columns are ignored, since those are set once
+    all rows are in. `blame` names the column at which to report any error.
     """
     for column in columns.split():
         if column in row:
@@ -60,7 +61,7 @@ def value_of(row: Row, field: Any) -> object:
         return field.get_default()
     if field.choices:
         spellings = {str(word).lower(): value for value, label in field.choices for word in (value, label)}
-        spellings.update(_ALSO.get(field.name, {}))
+        spellings.update(_ALIASES.get(field.name, {}))
         if text.lower() not in spellings:
             allowed = ", ".join(str(value) for value, _ in field.choices)
             raise row.fault(field.name, f"“{text}” is none of {allowed}.")

@@ -21,7 +21,7 @@ def address_of(request: HttpRequest) -> str:
 
 
 def note(request: HttpRequest, kind: Kind, user: User | None, text: str) -> None:
-    """A name that is no user's is not kept: it may be a password, typed in the wrong box."""
+    """An unknown user name is not stored: it may be a password, typed in the wrong box."""
     by, firm = (user.username, user.firm) if user else ("Unknown name", None)
     AuditEntry.objects.create(kind=kind, firm=firm, by=by, address=address_of(request), text=text)
 
@@ -43,7 +43,7 @@ def note_command(command: str, what: str, record: Model | None = None) -> None:
 
 @contextmanager
 def noting_changes(command: str) -> Iterator[None]:
-    """One transaction, after which each record that it changed has an entry with the old and the new values."""
+    """Runs the block in a transaction, and audits each existing record that it changes, with old and new values."""
     before: dict[Model, dict[str, str]] = {}
     added: list[Model] = []
 
@@ -84,6 +84,6 @@ def _about(record: Model, what: str) -> str:
 
 
 def _firm_of(record: Model | None) -> Firm | None:
-    # A claim rule for all of a firm's members names none.
+    # The member may be None, as in a claim rule for all of a firm's members. The record then has the firm itself.
     owner = getattr(record, "member", None) or record
     return owner if isinstance(owner, Firm) else getattr(owner, "firm", None)

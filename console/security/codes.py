@@ -11,8 +11,8 @@ new_secret = pyotp.random_base32
 
 
 def qr_code(user: User, secret: str) -> SafeString:
-    address = pyotp.TOTP(secret).provisioning_uri(user.username, issuer_name="Clearing Console")
-    return SafeString(segno.make(address).svg_inline(light="#fff", omitsize=True))
+    uri = pyotp.TOTP(secret).provisioning_uri(user.username, issuer_name="Clearing Console")
+    return SafeString(segno.make(uri).svg_inline(light="#fff", omitsize=True))
 
 
 def accepts(user: User, typed: str) -> bool:
@@ -25,23 +25,23 @@ def accepts(user: User, typed: str) -> bool:
 
 
 def turn_on(user: User, secret: str, typed: str) -> bool:
-    """Only if the app has shown that it holds the secret."""
+    """Turns codes on only if `typed` is right, which proves that the user's app has the secret."""
     if step := _step_of(typed, secret):
-        _keep(user, secret, step)
+        _save(user, secret, step)
     return bool(step)
 
 
 def turn_off(user: User) -> None:
-    _keep(user, "", 0)
+    _save(user, "", 0)
 
 
-def _keep(user: User, secret: str, step: int) -> None:
+def _save(user: User, secret: str, step: int) -> None:
     user.code_secret, user.code_step = secret, step
     user.save(update_fields=["code_secret", "code_step"])
 
 
 def _step_of(typed: str, secret: str) -> int | None:
-    """The half minute that a code belongs to. The phone's clock may be one off."""
-    app, code = pyotp.TOTP(secret), "".join(typed.split())
-    now = app.timecode(timezone.now())
-    return next((s for s in (now + 1, now, now - 1) if pyotp.utils.strings_equal(code, app.generate_otp(s))), None)
+    """The 30-second time step in which this code is right. The phone's clock may be one step off."""
+    totp, code = pyotp.TOTP(secret), "".join(typed.split())
+    now = totp.timecode(timezone.now())
+    return next((s for s in (now + 1, now, now - 1) if pyotp.utils.strings_equal(code, totp.generate_otp(s))), None)

@@ -1,6 +1,6 @@
 """Locks a name after wrong passwords or codes, in the same way whether or not it is a user's.
 
-It is locked first only at the address that they came from, so that a stranger cannot easily shut its owner out.
+At first the name is locked only for the address that failed, so that a stranger cannot easily shut its owner out.
 """
 
 import math
@@ -32,14 +32,14 @@ class Locked(Exception):
 
 
 def attempt(request: HttpRequest, name: str, secret: str, is_right: Callable[[], object]) -> bool:
-    """Tries a password or a code. Raises Locked instead, or after the failure that locks the name."""
+    """Tries a password or a code. Raises Locked if the name is locked already, or if this failure locks it."""
     address, user = audit.address_of(request), User.objects.select_related("firm").filter(username=name).first()
-    # A name that is nobody's may be a password. The colon is in no user's name.
+    # An unknown name may be a password, so only its hash is stored. The colon keeps it apart from real user names.
     name = name if user else f":{salted_hmac('lockout', name, algorithm='sha256').hexdigest()}"
-    # Counted as wrong until shown right, so that many guesses at once get no more tries than one after another.
-    own = _count(name, address)
+    # Count the failure first and take it back if right, so that parallel guesses get no extra tries.
+    failures = _count_failure(name, address)
     if is_right():
-        own.filter(count__gt=0).update(count=F("count") - 1)
+        failures.filter(count__gt=0).update(count=F("count") - 1)
         return True
     audit.note(request, Kind.FAILURE, user, f"The {secret} was not accepted.")
     if minutes := _minutes_locked(name, address):
@@ -49,12 +49,12 @@ def attempt(request: HttpRequest, name: str, secret: str, is_right: Callable[[],
 
 
 def forget(request: HttpRequest, user: User) -> None:
-    """Only after a whole login: a right password must not buy more tries at the code."""
+    """Call this only after a complete login: a right password must not buy more tries at the code."""
     Failures.objects.filter(name=user.username, address=audit.address_of(request)).delete()
 
 
 def locked_names() -> set[str]:
-    """At any address."""
+    """The names that are locked for at least one address."""
     names = _recent().values("name").annotate(most=Max("count"), total=Sum("count"))
     locked = names.filter(Q(most__gte=MAX_FROM_ONE_ADDRESS) | Q(total__gte=MAX_FROM_ALL_ADDRESSES))
     return {each["name"] for each in locked}
@@ -64,22 +64,22 @@ def unlock(user: User) -> None:
     Failures.objects.filter(name=user.username).delete()
 
 
-def _count(name: str, address: str) -> QuerySet[Failures]:
+def _count_failure(name: str, address: str) -> QuerySet[Failures]:
     now = timezone.now()
     Failures.objects.filter(forgotten_at__lte=now).delete()
     with transaction.atomic():
-        # Guesses from several addresses take turns too.
+        # Lock the user's row, so that guesses from different addresses are also counted one at a time.
         User.objects.select_for_update(no_key=True).filter(username=name).first()
-        own, _ = Failures.objects.select_for_update().get_or_create(name=name, address=address)
+        failures, _ = Failures.objects.select_for_update().get_or_create(name=name, address=address)
         if minutes := _minutes_locked(name, address):
             raise Locked(minutes)
-        own.count, own.forgotten_at = own.count + 1, now + timedelta(minutes=MINUTES_LOCKED)
-        own.save()
-    return Failures.objects.filter(pk=own.pk)
+        failures.count, failures.forgotten_at = failures.count + 1, now + timedelta(minutes=MINUTES_LOCKED)
+        failures.save()
+    return Failures.objects.filter(pk=failures.pk)
 
 
 def _minutes_locked(name: str, address: str) -> int:
-    """Until enough failures are forgotten. 0 if it is not locked."""
+    """The minutes until enough failures expire, or 0 if the name is not locked."""
     total = 0
     for each in _recent().filter(name=name).order_by("-forgotten_at"):
         total += each.count

@@ -21,7 +21,7 @@ class AuditQuerySet(models.QuerySet["AuditEntry"]):
 
 
 class AuditEntry(models.Model):
-    """It names people and things in words, so that it outlasts them. What happens to the books is in the journal."""
+    """Names people and records as text, so that the entry outlasts them."""
 
     at = models.DateTimeField("time, UTC", default=timezone.now)
     kind = models.CharField(max_length=12, choices=Kind)

@@ -10,9 +10,11 @@ POLICY = (
 )
 
 
-def content_policy(respond: Callable[[HttpRequest], HttpResponseBase]) -> Callable[[HttpRequest], HttpResponseBase]:
+def content_policy(
+    get_response: Callable[[HttpRequest], HttpResponseBase],
+) -> Callable[[HttpRequest], HttpResponseBase]:
     def middleware(request: HttpRequest) -> HttpResponseBase:
-        response = respond(request)
+        response = get_response(request)
         response["Content-Security-Policy"] = POLICY
         return response
 

@@ -1,4 +1,4 @@
-"""A login's start and end."""
+"""Logging in and out, and the idle timeout."""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -15,12 +15,12 @@ from console.reference.models import User
 from console.security import audit, lockout
 from console.security.models import Kind
 
-# The elements that send requests by themselves.
-_AUTOMATIC = {"poll", "progress"}
+# The IDs of the elements that poll by themselves. Their requests do not count as activity.
+_AUTOMATIC_TRIGGERS = {"poll", "progress"}
 _SECONDS_BETWEEN_WRITES = 30
 
 
-def let_in(request: HttpRequest, user: User, how: str) -> None:
+def log_in(request: HttpRequest, user: User, how: str) -> None:
     request.session.clear_expired()
     auth.login(request, user)
     request.session["active_at"] = _now()
@@ -28,39 +28,41 @@ def let_in(request: HttpRequest, user: User, how: str) -> None:
     audit.note(request, Kind.LOGIN, user, f"Logged in {how}.")
 
 
-def let_out(request: HttpRequest, why: str = "Logged out.") -> None:
+def log_out(request: HttpRequest, why: str = "Logged out.") -> None:
     if request.user.is_authenticated:
         audit.note(request, Kind.LOGOUT, request.user, why)
     auth.logout(request)
 
 
-def end_if_stopped(user: User) -> None:
-    """Otherwise the user's logins would work again once the user may log in."""
-    for session in () if user.is_active else Session.objects.all():
+def end_if_inactive(user: User) -> None:
+    """Deletes an inactive user's sessions. They would otherwise work again once the user is made active."""
+    if user.is_active:
+        return
+    for session in Session.objects.all():
         if session.get_decoded().get(auth.SESSION_KEY) == str(user.pk):
             session.delete()
 
 
-def idle_timeout(respond: Callable[[HttpRequest], HttpResponseBase]) -> Callable[[HttpRequest], HttpResponseBase]:
+def idle_timeout(get_response: Callable[[HttpRequest], HttpResponseBase]) -> Callable[[HttpRequest], HttpResponseBase]:
     def middleware(request: HttpRequest) -> HttpResponseBase:
-        # A program has no cookie, and costs no more than this test.
+        # Test the cookie first, so that an API request, which has none, costs no query.
         if request.session.session_key and auth.SESSION_KEY in request.session:
-            _watch(request)
-        return respond(request)
+            _check_activity(request)
+        return get_response(request)
 
     return middleware
 
 
-def _watch(request: HttpRequest) -> None:
+def _check_activity(request: HttpRequest) -> None:
     now = _now()
     active_at = request.session.get("active_at", 0)
     if active_at and now - active_at > settings.IDLE_MINUTES * 60:
         why = f"Logged out after {settings.IDLE_MINUTES} minute{pluralize(settings.IDLE_MINUTES)} without activity."
-        let_out(request, why)
+        log_out(request, why)
         messages.info(request, why)
-    elif now - active_at >= _SECONDS_BETWEEN_WRITES and request.headers.get("HX-Trigger") not in _AUTOMATIC:
+    elif now - active_at >= _SECONDS_BETWEEN_WRITES and request.headers.get("HX-Trigger") not in _AUTOMATIC_TRIGGERS:
         request.session["active_at"] = now
-        # Saved here, so that a database that refuses writes can still be read.
+        # Save here and ignore a failure, so that the screens still work on a database that refuses writes.
         with suppress(UpdateError):
             request.session.save()
         request.session.modified = False

@@ -1,4 +1,8 @@
-"""Checks that nothing stored has been lost or altered. Each check yields the faults that it finds, as sentences."""
+"""Checks that nothing stored has been lost or altered.
+
+Each check is a function that yields the faults it finds, as sentences. All run on one snapshot and write nothing, so
+they can run while the console is in use.
+"""
 
 from itertools import chain
 

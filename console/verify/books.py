@@ -17,7 +17,7 @@ from console.reference.models import Contract, House, Member
 _POSTINGS, _LOTS = Posting.objects.all(), Sum("quantity")
 _BOOKED_IN = "member", "account", "origin"
 _CLAIMED = Q(state__in=(AllocationState.CLAIMED, AllocationState.REVERSING))
-# Each kind of ID, with the way to the member that knows it.
+# Each kind of ID: its model, its field, and the lookup of the member that knows it.
 _IDS: list[tuple[Any, str, str]] = [
     (Side, "number", "member"),
     (Execution, "number", "member"),
@@ -43,12 +43,12 @@ def only_cleared_sides_hold_positions() -> Iterator[str]:
 
 
 def only_claimed_allocations_move_positions() -> Iterator[str]:
-    # Inside one account the two ends cancel out.
+    # An allocation into the group's own account moves nothing: its two sides cancel out.
     moves = _CLAIMED & ~Q(**{column: F(f"group__{column}") for column in _BOOKED_IN})
-    for holder, sign in ("", 1), ("group__", -1):
+    for prefix, sign in ("", 1), ("group__", -1):
         allocations: QuerySet[Any] = Allocation.objects.annotate(
             due=_lots_if(moves, "group__direction") * sign,
-            posted=_sum(_POSTINGS, "allocation", _lots_booked_as(holder)),
+            posted=_sum(_POSTINGS, "allocation", _lots_booked_as(prefix)),
         )
         for each in allocations.exclude(posted=F("due"))[:1]:
             yield f"{each} is {each.state} and should move {each.due:+,}, but its postings add up to {each.posted:+,}."
@@ -88,8 +88,8 @@ def no_id_will_be_given_again() -> Iterator[str]:
 def books_and_journal_name_the_same_things() -> Iterator[str]:
     unknown = Entry.objects.filter(format=Entry.Format.FIXML, subject__isnull=False)
     for model, number, member in _IDS:
-        told = Entry.objects.filter(subject=OuterRef(number), house=OuterRef(f"{member}__house"))
-        for each in model.objects.filter(~Exists(told), **{f"{number}__isnull": False})[:1]:
+        mentions = Entry.objects.filter(subject=OuterRef(number), house=OuterRef(f"{member}__house"))
+        for each in model.objects.filter(~Exists(mentions), **{f"{number}__isnull": False})[:1]:
             yield f"{each} is in the books, but no message tells of it."
         kept = model.objects.filter(**{number: OuterRef("subject"), f"{member}__house": OuterRef("house")})
         unknown = unknown.filter(~Exists(kept))
@@ -98,20 +98,20 @@ def books_and_journal_name_the_same_things() -> Iterator[str]:
 
 
 def closing_positions_are_the_sums_of_postings() -> Iterator[str]:
-    """Day by day, so that it holds no more than the positions that were open at one time."""
+    """Adds up day by day, so that only the positions open on one day are in memory."""
     for house in House.objects.all():
         postings, since = Posting.objects.filter(positions.held_at(house)), date.min
-        held: Counter[tuple[Any, ...]] = Counter()
+        running: Counter[tuple[Any, ...]] = Counter()
         for day in house.closed_days.order_by("date"):
-            held.update(_by_holding(postings.filter(business_date__gt=since, business_date__lte=day.date)))
-            held, since = Counter({key: lots for key, lots in held.items() if lots}), day.date
+            running.update(_by_holding(postings.filter(business_date__gt=since, business_date__lte=day.date)))
+            running, since = Counter({key: lots for key, lots in running.items() if lots}), day.date
             kept = _by_holding(day.positions.all())
-            for key in (key for key in (*held, *kept) if held[key] != kept[key]):
+            for key in (key for key in (*running, *kept) if running[key] != kept[key]):
                 member, account, _, contract, *_ = key
                 holder = Member.objects.get(pk=member) if member else house
                 yield (
                     f"{holder} closed {day.date} with {kept[key]:+,} {Contract.objects.get(pk=contract)} "
-                    f"in {account}, but its postings add up to {held[key]:+,}."
+                    f"in {account}, but its postings add up to {running[key]:+,}."
                 )
 
 
@@ -121,18 +121,18 @@ def _by_holding(holdings: QuerySet[Any]) -> Counter[tuple[Any, ...]]:
 
 
 def _sum(rows: QuerySet[Any], owner: str, total: Sum = _LOTS) -> Coalesce:
-    """Over those of the rows that belong to the outer query's row."""
+    """A subquery that sums the rows whose `owner` field points to the outer query's row."""
     sums = rows.filter(**{owner: OuterRef("pk")}).values(owner).annotate(sum=total).values("sum")
     return Coalesce(Subquery(sums), 0, output_field=BigIntegerField())
 
 
-def _lots_booked_as(holder: str) -> Sum:
-    """Sifted in the sum, or SQLite would read all the member's postings for each row."""
-    return Sum("quantity", filter=Q(**{column: OuterRef(holder + column) for column in _BOOKED_IN}))
+def _lots_booked_as(prefix: str) -> Sum:
+    """Sums the postings in the outer row's account. As a WHERE clause, SQLite would read all the member's postings."""
+    return Sum("quantity", filter=Q(**{column: OuterRef(prefix + column) for column in _BOOKED_IN}))
 
 
-def _lots_if(holds: Q, direction: str) -> Case:
-    signed = (When(holds & Q(**{direction: way}), then=F("quantity") * way.sign) for way in Direction)
+def _lots_if(condition: Q, direction: str) -> Case:
+    signed = (When(condition & Q(**{direction: way}), then=F("quantity") * way.sign) for way in Direction)
     return Case(*signed, default=0, output_field=BigIntegerField())
 
 

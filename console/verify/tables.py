@@ -1,4 +1,4 @@
-"""What PostgreSQL sees to by itself. Any program can edit a SQLite file, with its foreign keys switched off."""
+"""Checks for SQLite only. Any program can edit its file with foreign keys switched off, which PostgreSQL prevents."""
 
 from collections.abc import Iterator
 

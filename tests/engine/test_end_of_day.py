@@ -246,6 +246,6 @@ def test_one_houses_failure_is_logged_and_holds_up_no_other(at, monkeypatch, cap
 def test_the_scheduler_outlives_a_failure_and_closes_its_connection(monkeypatch, caplog):
     monkeypatch.setattr(scheduler, "end_due_days", Mock(side_effect=[OSError("The disk is gone."), None]))
     monkeypatch.setattr(scheduler, "connection", Mock())
-    scheduler.keep_looking(Mock(threading.Event, wait=Mock(side_effect=[False, False, True])))
+    scheduler.poll_until(Mock(threading.Event, wait=Mock(side_effect=[False, False, True])))
     assert (scheduler.end_due_days.call_count, scheduler.connection.close.call_count) == (2, 2)
     assert "The disk is gone" in caplog.text

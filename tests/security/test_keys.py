@@ -23,7 +23,7 @@ def test_a_key_shows_its_last_use_to_the_minute(alder, operator, clock):
 def test_a_key_over_its_rate_waits_and_no_other(alder, birch, settings, monkeypatch):
     time = SimpleNamespace(monotonic=lambda: 0)
     monkeypatch.setattr(rates, "time", time)
-    settings.REQUESTS_A_SECOND, before = 1, books()
+    settings.REQUESTS_PER_SECOND, before = 1, books()
     for _ in range(rates.BURST_SECONDS):
         assert alder.api.get("/api/v1/fixml").status_code == 200
     answer = alder.post(tag("FIXML", transfer()))

@@ -104,7 +104,7 @@ django.setup()
 from console import cli
 from console.api import views
 from console.journal import feeds
-feeds._LOOK_EVERY_SECONDS = views.LONGEST_WAIT_SECONDS = 1000
+feeds._LOOK_EVERY_SECONDS = views.MAX_WAIT_SECONDS = 1000
 cli.main()
 """
 

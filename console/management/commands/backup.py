@@ -10,7 +10,7 @@ from console.storage import backup, database
 
 class Command(ConsoleCommand):
     help = "Copies the embedded database to a new file, also while it is in use."
-    # The time for a backup is before an upgrade's “migrate”.
+    # A backup must work before an upgrade's “migrate”.
     needs_migrated = False
 
     def add_arguments(self, parser: CommandParser) -> None:

@@ -9,7 +9,7 @@ from console.demo import firms
 from console.demo.day import fill
 from console.demo.models import Demo, is_demo
 from console.management.base import ConsoleCommand
-from console.management.gateway import USUAL_ADDRESS, FixServer
+from console.management.gateway import DEFAULT_ADDRESS, FixServer
 from console.management.serving import Address, Server, add_bind
 from console.reference.models import House
 from console.storage import database
@@ -22,7 +22,7 @@ class Command(ConsoleCommand):
 
     def add_arguments(self, parser: CommandParser) -> None:
         add_bind(parser)
-        parser.add_argument("--fix-bind", type=Address.parse, default=USUAL_ADDRESS, metavar="HOST:PORT")
+        parser.add_argument("--fix-bind", type=Address.parse, default=DEFAULT_ADDRESS, metavar="HOST:PORT")
         parser.add_argument("--fresh", action="store_true", help="throw away an earlier demo and start again")
 
     def handle(self, *args: Any, **options: Any) -> None:
@@ -47,12 +47,12 @@ class Command(ConsoleCommand):
             server.run()
 
 
-def _fix_server(usual: Address) -> FixServer:
-    """On any free port if that one is taken, as it is by another demo."""
+def _fix_server(preferred: Address) -> FixServer:
+    """Falls back to any free port if the preferred one is taken, for example by another demo."""
     try:
-        return FixServer(usual)
+        return FixServer(preferred)
     except CommandError:
-        return FixServer(usual._replace(port=0))
+        return FixServer(preferred._replace(port=0))
 
 
 def _remove_database() -> None:

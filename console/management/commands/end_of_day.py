@@ -23,6 +23,6 @@ class Command(ConsoleCommand):
             return
         audit.note_command("end_of_day", str(report), house)
         self.stdout.write(str(report))
-        for label, things in report.steps.items():
-            if things:
-                self.stdout.write("\n  ".join([f"{label}: {len(things):,}", *things]))
+        for label, items in report.steps.items():
+            if items:
+                self.stdout.write("\n  ".join([f"{label}: {len(items):,}", *items]))

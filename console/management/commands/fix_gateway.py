@@ -6,7 +6,7 @@ from django.core.management.base import CommandParser
 
 from console.management import scheduler
 from console.management.base import ConsoleCommand
-from console.management.gateway import USUAL_ADDRESS, FixServer
+from console.management.gateway import DEFAULT_ADDRESS, FixServer
 from console.management.serving import add_bind
 
 
@@ -14,7 +14,7 @@ class Command(ConsoleCommand):
     help = "Accepts TRACE's FIX 4.4 sessions."
 
     def add_arguments(self, parser: CommandParser) -> None:
-        add_bind(parser, USUAL_ADDRESS)
+        add_bind(parser, DEFAULT_ADDRESS)
 
     def handle(self, *args: Any, **options: Any) -> None:
         server, stop = FixServer(options["bind"]), threading.Event()

@@ -37,7 +37,7 @@ class Command(ConsoleCommand):
 def _holidays() -> Iterator[str]:
     for house in House.objects.all():
         if years := sorted({holiday.date.year for holiday in load_market_holidays(house)}):
-            span = f"{years[0]} to {years[-1]}" if years[1:] else years[0]
+            span = f"{years[0]} to {years[-1]}" if len(years) > 1 else years[0]
             audit.note_command("setup", f"Loaded the US market's holidays for {span}.", house)
             yield f"Loaded the US market's holidays at {house}, for {span}."
 
@@ -69,10 +69,11 @@ def _operator(name: str) -> str:
         raise CommandError(f"--operator {name}: {error.messages[0]}") from None
     operator.save()
     audit.note_command("setup", "Added as operator.", operator)
-    return f"Made the operator: {name}" + (_doubt(chosen) if chosen else f"\nPassword, shown this once: {password}")
+    remark = _weak_password_warning(chosen) if chosen else f"\nPassword, shown this once: {password}"
+    return f"Made the operator: {name}{remark}"
 
 
-def _doubt(password: str) -> str:
+def _weak_password_warning(password: str) -> str:
     try:
         validate_password(password)
     except ValidationError as error:

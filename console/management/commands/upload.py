@@ -40,17 +40,17 @@ class Command(ConsoleCommand):
             raise CommandError(f"{path} cannot be opened: {error.strerror}.") from None
         if earlier := upload.earlier():
             when = f"{earlier.at.astimezone(member.house.zone):%Y-%m-%d %H:%M} {member.house.zone_name}"
-            self._tell(f"Warning: the same file was already uploaded, as {earlier} by {earlier.user} at {when}.")
+            self._to_stderr(f"Warning: the same file was already uploaded, as {earlier} by {earlier.user} at {when}.")
             if not (options["dry_run"] or options["again"]):
                 if earlier.state != Upload.State.BOOKING:
                     raise CommandError("Nothing was booked. To book it a second time, add --again.")
-                self._tell("Its booking was interrupted, and is now continued.")
+                self._to_stderr("Its booking was interrupted, and is now continued.")
                 return self._book(earlier)
         self._check(upload, rows)
         overlap = overlap_of(upload, rows)
         for row in rows:
             if (other := overlap.rows.get(row.number)) and other != earlier:
-                self._tell(f"Note: {row}: The same row was booked today from {other}.")
+                self._to_stderr(f"Note: {row}: The same row was booked today from {other}.")
         if options["dry_run"]:
             return self._print(upload, rows)
         steps.keep(upload, rows)
@@ -63,13 +63,13 @@ class Command(ConsoleCommand):
     def _check(self, upload: Upload, rows: list[Row]) -> None:
         steps.check(upload, rows)
         for note in upload.notes:
-            self._tell(f"Note: {note}")
+            self._to_stderr(f"Note: {note}")
         if wrong := [row for row in rows if row.faults]:
-            self._tell_faults(wrong)
+            self._report_faults(wrong)
             raise CommandError(f"{upload} has wrong rows: {len(wrong):,} of {upload.size:,}. Nothing was booked.")
         for row in rows:
             if row.caution:
-                self._tell(f"Note: {row}: {row.caution}")
+                self._to_stderr(f"Note: {row}: {row.caution}")
 
     def _print(self, upload: Upload, rows: list[Row]) -> None:
         if isinstance(sys.stdout, io.TextIOWrapper):
@@ -82,20 +82,20 @@ class Command(ConsoleCommand):
             steps.book_next(upload)
             if self.stderr.isatty():
                 left = upload.rows.filter(state=Row.State.READY).count()
-                self._tell(f"{upload.size - left:,} of {upload.size:,}", ending="\r")
+                self._to_stderr(f"{upload.size - left:,} of {upload.size:,}", ending="\r")
         counts = Counter(upload.rows.values_list("state", flat=True))
         results = ", ".join(f"{count:,} {Row.State(state).label.lower()}" for state, count in counts.items())
         self.stdout.write(f"{upload.kind[0].upper()}{upload.kind[1:]} for {upload.member}: {results}.")
         if counts[Row.State.REFUSED]:
-            self._tell_faults(upload.rows.filter(state=Row.State.REFUSED))
+            self._report_faults(upload.rows.filter(state=Row.State.REFUSED))
             raise CommandError(f"{upload.status}: these rows were refused after the check.")
 
-    def _tell_faults(self, rows: Iterable[Row]) -> None:
+    def _report_faults(self, rows: Iterable[Row]) -> None:
         for row in rows:
             for cell, cause in row.causes():
-                self._tell(f"{row}{cell and f', cell {cell}'}: {cause}")
+                self._to_stderr(f"{row}, cell {cell}: {cause}" if cell else f"{row}: {cause}")
 
-    def _tell(self, text: str, ending: str = "\n") -> None:
+    def _to_stderr(self, text: str, ending: str = "\n") -> None:
         self.stderr.write(text, style_func=str, ending=ending)
 
 

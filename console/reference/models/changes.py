@@ -1,4 +1,4 @@
-"""Compares a record with what is stored. Rules look only at what changes, so that old data stays editable."""
+"""Compares a record with its stored row. Validation checks only the fields that change, so old data stays editable."""
 
 from typing import TypeVar
 
@@ -13,10 +13,10 @@ def as_stored(record: M) -> M | None:
 
 
 def changed(record: M, stored: M | None, *names: str) -> list[str]:
-    """All of them, for a new record."""
+    """Which of the named fields differ from the stored row. For a new record, all of them do."""
     return [name for name in names if not stored or record.serializable_value(name) != stored.serializable_value(name)]
 
 
-def staying(stored: models.Model, name: str, because: str) -> ValidationError:
+def cannot_change(stored: models.Model, name: str, because: str) -> ValidationError:
     label = stored._meta.get_field(name).verbose_name  # type: ignore[union-attr]
     return ValidationError({name: f"{stored} {because}, so its {label} stays {getattr(stored, name)}."})

@@ -6,7 +6,7 @@ from django.core.exceptions import ValidationError
 from django.db import models
 from django.utils.crypto import salted_hmac
 
-from console.reference.models.changes import as_stored, changed, staying
+from console.reference.models.changes import as_stored, cannot_change, changed
 from console.reference.models.houses import CodeField, Exchange, House
 from console.storage.sql import Prepared
 
@@ -114,7 +114,7 @@ class Member(models.Model):
         self.code = self.full_code(self.code)
         self.clearing_member = self.full_code(self.clearing_member)
         if stored := as_stored(self):
-            self._refuse_to_strand(stored)
+            self._refuse_unsafe_changes(stored)
         if not self.house_id:
             return
         if self.house_id == "TRACE" and changed(self, stored, "house", "code"):
@@ -125,14 +125,14 @@ class Member(models.Model):
                 text = f"{self.house} has no clearing member {self.clearing_member}. Add that member first."
                 raise ValidationError({"clearing_member": text})
 
-    def _refuse_to_strand(self, stored: "Member") -> None:
-        # Its messages name it by these, and its books would go to another firm with it.
+    def _refuse_unsafe_changes(self, stored: "Member") -> None:
+        # Stored messages name the member by house and code. A new firm would be given the old one's books.
         if (names := changed(self, stored, "firm", "house", "code")) and stored.journal.exists():
-            raise staying(stored, names[0], "has messages")
+            raise cannot_change(stored, names[0], "has messages")
         if changed(self, stored, "role") and stored.has_trades():
-            raise staying(stored, "role", "has trades")
+            raise cannot_change(stored, "role", "has trades")
         if (names := changed(self, stored, "house", "code")) and (client := stored.clears_for().first()):
-            raise staying(stored, names[0], f"clears for {client}")
+            raise cannot_change(stored, names[0], f"clears for {client}")
 
     def _require_mpid(self) -> None:
         if len(self.code) > MPID_LENGTH:
@@ -142,7 +142,7 @@ class Member(models.Model):
             raise ValidationError({"code": "At TRACE, C stands for a customer."})
 
     def has_trades(self) -> bool:
-        """Its own, or those that it reported for others. A refused request does not count."""
+        """Whether it has trades of its own, or has reported any for others. A refused request does not count."""
         booked = self.house.journal.filter(subject__isnull=False, refusal="")
         return booked.filter(models.Q(member=self) | models.Q(sender=self)).exists()
 
@@ -164,9 +164,9 @@ class Member(models.Model):
         return self.clearing_member or self.code
 
     def find_account(self, typed: str) -> "Account | None":
-        """The account in its list with this code, in any capitals."""
+        """The member's account with this code, ignoring case."""
         alike = _ACCOUNTS.all(self.pk, typed.casefold())
-        # A list from version 1 may hold codes that differ only in their capitals. Those must be typed exactly.
+        # A list from version 1 may hold codes that differ only in case. Those must be typed exactly.
         return alike[0] if len(alike) == 1 else next((each for each in alike if each.code == typed), None)
 
     @cached_property
@@ -187,13 +187,13 @@ class User(AbstractUser):
         max_length=16, choices=Role, default=Role.CLERK, help_text="A viewer can look and download, not act."
     )
     code_secret = models.CharField(max_length=32, default="", editable=False)
-    # The half minute of the last one-time code that was accepted.
+    # The TOTP time step of the last one-time code that was accepted, so that no code works twice.
     code_step = models.PositiveBigIntegerField(default=0, editable=False)
 
     def get_session_auth_hash(self) -> str:
         """Turning codes on or off ends the user's other logins, as a new password does."""
-        usual = super().get_session_auth_hash()
-        return salted_hmac(usual, self.code_secret, algorithm="sha256").hexdigest() if self.has_codes else usual
+        default = super().get_session_auth_hash()
+        return salted_hmac(default, self.code_secret, algorithm="sha256").hexdigest() if self.has_codes else default
 
     @property
     def has_codes(self) -> bool:
@@ -213,7 +213,7 @@ class User(AbstractUser):
 
 
 class FoldedCodeField(_CharField):
-    """The row's code without its capitals. SQLite's own comparison ignores only those of ASCII."""
+    """The row's code, case-folded on saving. SQLite's own case-insensitive comparison works only for ASCII."""
 
     def pre_save(self, model_instance: models.Model, add: bool) -> str:
         folded: str = model_instance.serializable_value("code").casefold()
@@ -224,7 +224,7 @@ class FoldedCodeField(_CharField):
 class Account(models.Model):
     member = models.ForeignKey(Member, models.CASCADE, related_name="accounts")
     code = models.CharField(max_length=ACCOUNT_LENGTH, validators=[printable])
-    # Folding turns one letter into as many as three.
+    # Case folding can turn one character into three.
     folded_code = FoldedCodeField(max_length=3 * ACCOUNT_LENGTH, blank=True, editable=False)
     name = models.CharField(max_length=80, blank=True)
     origin = models.CharField(max_length=8, choices=Origin, default=Origin.CUSTOMER)
@@ -240,13 +240,13 @@ class Account(models.Model):
 
     def clean(self) -> None:
         alike = Account.objects.filter(member=self.member_id, folded_code=self.code.casefold()).exclude(pk=self.pk)
-        if (twin := alike.first()) and changed(self, as_stored(self), "member", "code"):
-            spelled = "" if twin.code == self.code else f", as {twin}"
+        if (duplicate := alike.first()) and changed(self, as_stored(self), "member", "code"):
+            spelled = "" if duplicate.code == self.code else f", as {duplicate}"
             raise ValidationError({"code": f"{self.member} has this account already{spelled}."})
 
 
 class Trader(models.Model):
-    """Only needed where a trade that a firm challenges should go to the member that guarantees its trader."""
+    """A trader's badge and guarantor. A trade that a firm challenges goes to the member that guarantees its trader."""
 
     badge = models.CharField(max_length=32, validators=[printable], help_text="As trades name the executing trader.")
     guarantor = models.ForeignKey(Member, models.CASCADE, related_name="traders")

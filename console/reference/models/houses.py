@@ -8,7 +8,7 @@ from django.db import models
 from django.utils import timezone
 
 from console.reference.dates import BusinessDays
-from console.reference.models.changes import as_stored, changed, staying
+from console.reference.models.changes import as_stored, cannot_change, changed
 from console.storage.sql import Prepared
 
 if TYPE_CHECKING:
@@ -16,12 +16,12 @@ if TYPE_CHECKING:
 else:
     _CharField = models.CharField
 
-LONGEST_CLAIM_WINDOW = 250
+MAX_CLAIM_WINDOW = 250
 _HOLIDAYS = Prepared(lambda house: Holiday.objects.filter(house=house).order_by().values_list("date"))
 
 
 class CodeField(_CharField):
-    """A short name that goes into messages and addresses. Kept in capitals."""
+    """A short code that goes into messages and URLs. It is stored in upper case."""
 
     default_validators = [RegexValidator(r"\A[A-Z0-9][A-Z0-9_.-]*\Z", "Use letters and digits, without spaces.")]
 
@@ -40,7 +40,7 @@ class House(models.Model):
     cut_off = models.TimeField("cut-off", default=time(19), help_text="The local time at which the business day ends.")
     claim_window = models.PositiveSmallIntegerField(
         default=3,
-        validators=[MaxValueValidator(LONGEST_CLAIM_WINDOW)],
+        validators=[MaxValueValidator(MAX_CLAIM_WINDOW)],
         help_text="Business days after the allegation. What is unclaimed at the end of the last is cancelled.",
     )
     closes_by_itself = models.BooleanField(
@@ -113,4 +113,4 @@ class Exchange(models.Model):
         stored = as_stored(self)
         names = changed(self, stored, "house", "code")
         if stored and names and any(product.has_trades() for product in stored.products.all()):
-            raise staying(stored, names[0], "has trades")
+            raise cannot_change(stored, names[0], "has trades")

@@ -1,4 +1,4 @@
-"""What a member's programs log in with."""
+"""The API keys with which a member's programs authenticate."""
 
 import hashlib
 import secrets
@@ -46,7 +46,7 @@ class ApiKey(models.Model):
         return _KEY.first(cls._digest(secret))
 
     def note_use(self) -> None:
-        """At most once a minute, so that a request costs no write."""
+        """Updates `used_at` at most once a minute, so that most requests write nothing."""
         now = timezone.now()
         if self.used_at is None or now - self.used_at >= timedelta(minutes=1):
             # A feed can still be read from a database that refuses writes.

@@ -9,7 +9,7 @@ from django.db import models
 
 from console.exact import MoneyField, PriceField
 from console.reference.dates import Expiry
-from console.reference.models.changes import as_stored, changed, staying
+from console.reference.models.changes import as_stored, cannot_change, changed
 from console.reference.models.firms import printable
 from console.reference.models.houses import CodeField, Exchange
 from console.storage.sql import Prepared
@@ -89,9 +89,9 @@ class Product(models.Model):
         if len(self.cfi) != 6:
             raise ValidationError({"cfi": "A CFI code has six letters."})
         stored = as_stored(self)
-        # Money that is booked was worked out with these.
+        # Amounts in the books were computed from the multiplier and the currency.
         if stored and (names := changed(self, stored, "multiplier", "currency")) and stored.has_trades():
-            raise staying(stored, names[0], "has trades")
+            raise cannot_change(stored, names[0], "has trades")
         if self.exchange_id and changed(self, stored, "exchange", "type", "symbol"):
             self._require_own_ticker()
         if self.is_option and not (self.underlying and self.underlying.type == ProductType.FUTURE):
@@ -101,14 +101,14 @@ class Product(models.Model):
             raise ValidationError({"fungible_with": "Only two different futures can be fungible."})
 
     def _require_own_ticker(self) -> None:
-        """An option may share a future's, since its strike tells them apart."""
+        """An option may have the same ticker as a future, since its strike tells them apart."""
         alike = Product.objects.filter(exchange__house=self.exchange.house_id, symbol=self.symbol).exclude(pk=self.pk)
         for other in alike:
             if other.is_option == self.is_option:
                 raise ValidationError({"symbol": f"{other.name} at {other.exchange} has this ticker already."})
 
     def has_trades(self) -> bool:
-        # By name, since the books import this module.
+        # The model is looked up by name, since `clearing` imports this module.
         return bool(apps.get_model("clearing", "Trade").objects.filter(contract__product=self).exists())
 
     @property
@@ -120,7 +120,7 @@ class Product(models.Model):
         return self.type == ProductType.SWAP
 
     def expiry_of(self, first: date) -> date:
-        """By its rule and its house's holidays, for the month that starts on `first`."""
+        """The expiry of the month that starts on `first`, by the product's expiry rule and its house's holidays."""
         return Expiry(self.expiry).of(first, self.exchange.house.business_days)
 
 
@@ -172,7 +172,7 @@ class Contract(models.Model):
         return self.symbol or f"{self.product.symbol}{MONTH_LETTERS[self.month - 1]}{self.year % 10}"
 
     def settlement_price(self, day: date) -> Decimal | None:
-        """The latest on that day. A house set back to before all its prices takes the nearest."""
+        """The latest price up to that day. If all are later, as in a house whose date was set back, the earliest."""
         known = _LATEST.first(self.pk, day) or _EARLIEST.first(self.pk)
         return known.price if known else None
 

@@ -8,7 +8,7 @@ from console.reference.listing import list_next_months
 from console.reference.loading import load_folder
 from console.reference.models import Holiday, House, Product
 
-# Enough of every cycle to reach more than a year ahead.
+# Listed beyond one full cycle of a product's months, to reach more than a year ahead.
 _EXTRA_MONTHS = 2
 _YEARS_AHEAD = 10
 
@@ -20,9 +20,9 @@ def load_starter_catalogue() -> None:
 
 
 def load_market_holidays(house: House) -> list[Holiday]:
-    """From last year on. A year in which the house has any of them is as its operator wants it, and is left alone."""
+    """Adds holidays from last year on. A year that has any of them already is left as the operator has edited it."""
     this_year, stored = house.calendar_date().year, set(house.holidays.values_list("date", flat=True))
-    # The stock exchange's, since CME's own list lacks the days on which it trades a few hours and clears nothing.
+    # NYSE's calendar, since CME's lacks the days on which it trades for a few hours and clears nothing.
     years = (financial_holidays("XNYS", years=year) for year in range(this_year - 1, this_year + _YEARS_AHEAD + 1))
     return Holiday.objects.bulk_create(
         Holiday(house=house, date=day, name=name)

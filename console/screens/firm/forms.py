@@ -81,7 +81,7 @@ class UserForm(EditForm, forms.ModelForm):
             user.set_password(password)
         # The user or the operator may have changed the rest meanwhile.
         user.save(update_fields=["password" if name == "new_password" else name for name in self.changed_data])
-        sessions.end_if_stopped(user)
+        sessions.end_if_inactive(user)
         return user
 
 

@@ -58,7 +58,7 @@ class TradeFilters(QueueFilters, WithWaiting, SearchedToday):
         found = Q(account__icontains=text) | Q(order_id__icontains=text) | Q(trade__execution_id=text)
         if number := number_in(text):
             found |= Q(trade__number=number)
-        instruments = [each for house in self.houses for each in finder.suggest(text, house, expired_too=True)]
+        instruments = [each for house in self.houses for each in finder.suggest(text, house, include_expired=True)]
         if not instruments:
             return found
         first = instruments[0]

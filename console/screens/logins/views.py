@@ -16,7 +16,7 @@ from console.reference.models import User
 from console.screens.access import FirmRequest, for_user, posted
 from console.screens.logins.forms import CodeForm, FirstCodeForm, LoginForm, PasswordForm
 from console.security import audit, codes
-from console.security.sessions import let_in, let_out
+from console.security.sessions import log_in, log_out
 
 SECONDS_FOR_THE_CODE = 300
 
@@ -28,9 +28,9 @@ def login(request: HttpRequest) -> HttpResponse:
     if not (form.is_valid() and form.user):
         return render(request, "logins/login.html", {"form": form, "next": destination(request)})
     if not form.user.has_codes:
-        let_in(request, form.user, "with a password")
+        log_in(request, form.user, "with a password")
         return redirect(destination(request))
-    let_out(request)
+    log_out(request)
     request.session["awaited"] = form.user.pk, form.user.get_session_auth_hash(), timezone.now().timestamp()
     return redirect(reverse("login-code", query={"next": destination(request)}))
 
@@ -43,13 +43,13 @@ def login_code(request: HttpRequest) -> HttpResponse:
     if not form.is_valid():
         return render(request, "logins/code.html", {"form": form})
     del request.session["awaited"]
-    let_in(request, user, "with a password and a one-time code")
+    log_in(request, user, "with a password and a one-time code")
     return redirect(destination(request))
 
 
 @require_POST
 def logout(request: HttpRequest) -> HttpResponse:
-    let_out(request)
+    log_out(request)
     return redirect("login")
 
 

@@ -17,7 +17,7 @@ from console.screens import exports
 from console.screens.access import FirmRequest, clearing_members, for_clerk, for_firm, is_htmx, posted
 from console.screens.office.trials import Trial
 from console.security import audit
-from console.security.edits import OVERTAKEN, EditForm, differences
+from console.security.edits import CONFLICT, EditForm, differences
 from console.tabular.sheets import Sheet
 
 
@@ -136,7 +136,7 @@ def _own(request: FirmRequest, pk: int | None) -> ClaimRule:
 def _trial(request: FirmRequest, form: RuleForm) -> Trial | None:
     """A rule can be tried before it has a name."""
     faults = (error for name, errors in form.errors.as_data().items() if name != "name" for error in errors)
-    return None if any(error.code != OVERTAKEN for error in faults) else Trial(request, form.instance)
+    return None if any(error.code != CONFLICT for error in faults) else Trial(request, form.instance)
 
 
 def _standing(rule: ClaimRule) -> str:

@@ -19,9 +19,9 @@ def contract(symbol: str, put_call: PutCall | None = None, strike: str = "") -> 
     return Instrument(chosen, put_call, Decimal(strike) if strike else None).name
 
 
-class Desk:
+class DemoMember:
     def __init__(self, code: str, user: str = "", house: str = "CME") -> None:
-        """With a user, the desk works on screen; without, by API."""
+        """With a user, its requests count as made on screen, and without one as made by API."""
         self.member = Member.objects.get(house=house, code=code)
         self.actor = Actor(self.member, Channel.SCREEN if user else Channel.API, user or "demo")
 
@@ -30,7 +30,7 @@ class Desk:
         return str(perform(command, self.actor)[0].subject)
 
     def transfer(
-        self, deal: str, name: ContractName, account: str, to: "Desk", claiming: str | None = None, **amounts: str
+        self, deal: str, name: ContractName, account: str, to: "DemoMember", claiming: str | None = None, **amounts: str
     ) -> Submit:
         """A transfer for a deal like `sell 46 at 4285.3`."""
         direction, quantity, _, price = deal.split()
@@ -47,5 +47,5 @@ class Desk:
         return Submit(terms, Booking(account, order_id=order, reason=Reason.CLERICAL_ERROR), Booking(claiming))
 
     def side_of(self, trade_id: str) -> str:
-        """This desk's ID for a trade that another knows by `trade_id`."""
+        """This member's ID for a trade that another member knows by `trade_id`."""
         return str(Side.objects.get(member=self.member, trade__sides__number=trade_id).number)
