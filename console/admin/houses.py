@@ -14,7 +14,7 @@ from console.admin.limited import ChangeOnly
 from console.admin.site import site
 from console.engine.business_day import require_possible, set_business_date, why_closed
 from console.engine.end_of_day import end_day, preview_end_of_day
-from console.engine.pipeline import locked
+from console.engine.unit_of_work import locked
 from console.reference.models import Holiday, House
 from console.refusals import Refused
 

@@ -1,11 +1,8 @@
 """What a rule is given besides its command: who acts, and the house's books at one moment."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from datetime import date, datetime
-from functools import cached_property
-from typing import Any
+from typing import Any, Protocol
 
 from django.db.models import Model, QuerySet
 
@@ -15,7 +12,6 @@ from console.clearing.events import AllocationEvent, Event, EventType, SideEvent
 from console.clearing.models import (
     Allocation,
     AllocationSide,
-    Counter,
     Execution,
     Group,
     Posting,
@@ -27,22 +23,20 @@ from console.clearing.profiles import PROFILES, Profile
 from console.reference.catalogue import Catalogue
 from console.reference.models import Account, House, Member, User
 from console.refusals import Field, Forbidden, Refused, needed
-from console.storage import sql
-
-_COUNTER = sql.Prepared(lambda house: Counter.objects.filter(house=house))
+from console.storage.writes import PendingWrites
 
 
 @dataclass(frozen=True)
 class Actor:
     sender: Member
     channel: Channel
-    # A user's or a rule's name, or the start of an API key.
+    # A user's or a claim rule's name, or the start of an API key.
     name: str
     # Set when the sender reports for another member.
     principal: Member | None = None
     # The second clerk, where one has agreed.
     approver: str = ""
-    # In a trial that will be undone. It waits for no approval, and learns nothing of other firms' rules.
+    # A dry run waits for no approval, and learns nothing of other firms' accounts and claim rules.
     is_dry_run: bool = False
 
     @classmethod
@@ -73,16 +67,29 @@ class Actor:
 
     def signature_for(self, member: Member) -> str:
         """How a member's messages name this actor. A user's name stays inside the firm."""
-        if self.channel == Channel.API:
+        if self.channel.is_program:
             return "API"
         return self.name if member.firm_id == self.sender.firm_id else "UI"
 
 
+class Writer(Protocol):
+    """What the books need of the engine's unit of work."""
+
+    writes: PendingWrites
+
+    def next_id(self) -> int: ...
+
+
 class Books:
-    def __init__(self, house: House, now: datetime, dry_run_by: Member | None = None) -> None:
+    """Without a writer they can only be read, as for a preview."""
+
+    def __init__(
+        self, house: House, now: datetime, writer: Writer | None = None, dry_run_by: Member | None = None
+    ) -> None:
         self.house, self.now, self._dry_run_by = house, now, dry_run_by
         self.catalogue = Catalogue(house)
-        self._ids_taken = 0
+        if writer:
+            self._writer = writer
 
     @property
     def business_date(self) -> date:
@@ -100,33 +107,11 @@ class Books:
         return None if self.hides(member) else self.catalogue.account(member, typed)
 
     def next_id(self) -> int:
-        self._ids_taken += 1
-        return self._counter.last_id + self._ids_taken
-
-    @cached_property
-    def _counter(self) -> Counter:
-        return _COUNTER.first(self.house.pk) or Counter(house=self.house)
-
-    @contextmanager
-    def attempt(self) -> Iterator[None]:
-        """A refusal inside leaves the books as they were."""
-        taken = self._ids_taken
-        try:
-            with sql.undone_by(Refused):
-                yield
-        except Refused:
-            self._ids_taken = taken
-            raise
-
-    def close(self) -> None:
-        if self._ids_taken:
-            self._counter.last_id += self._ids_taken
-            sql.store(self._counter)
+        return self._writer.next_id()
 
     def save(self, *rows: Model) -> None:
-        """Hands new or changed rows to the unit of work, which writes them. A new row gets its key at once."""
-        for row in rows:
-            sql.store(row)
+        """Hands new or changed rows to the unit of work. They have their keys at once, and later queries find them."""
+        self._writer.writes.save(*rows)
 
     def save_version(self, subject: Side | Execution | Group | Allocation) -> None:
         """Saves a change that outdates the pages which show the subject."""
@@ -135,7 +120,7 @@ class Books:
 
     def update_all(self, rows: QuerySet[Any], **values: object) -> None:
         """Has the unit of work change rows that are too many to load."""
-        rows.update(**values)
+        self._writer.writes.update_all(rows, **values)
 
     def emit(self, side: Side, event_type: EventType) -> SideEvent:
         """Saves a new version of the side, and returns the event that reports it."""

@@ -105,6 +105,11 @@ class Channel(models.TextChoices):
     HOUSE = "house", "by the house"
 
     @property
+    def is_program(self) -> bool:
+        """A program gets its refusals as messages, and its answers quote its request's ID."""
+        return self in (Channel.API, Channel.FIX)
+
+    @property
     def outward(self) -> "Channel":
         """As messages name it. To them, all that a firm does in the console is done on screen."""
         return Channel.SCREEN if self in (Channel.UPLOAD, Channel.RULE) else self

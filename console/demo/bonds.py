@@ -16,9 +16,9 @@ from console.fix.codes import Capacity, Market, PartyRole, Source
 from console.fix.models import HOUSE
 from console.reference.models import House, Member
 from console.trace.commands import BondName, Cancel, Correct, Party, Rejected, Reverse, Side, Submit, Target, Terms
+from console.trace.handler import perform
 from console.trace.hours import Day
 from console.trace.models import Settings
-from console.trace.pipeline import perform
 
 Reported = tuple[Terms, Target]
 

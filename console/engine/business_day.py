@@ -5,7 +5,7 @@ from datetime import date, datetime, time, timedelta
 from django.utils import timezone
 
 from console.clearing import positions
-from console.engine.pipeline import locked
+from console.engine.unit_of_work import locked
 from console.reference.models import House
 from console.refusals import Field, Refused
 

@@ -13,7 +13,8 @@ from console.clearing.events import AnyEvent, EventType
 from console.clearing.models import AllocationSide, Execution, Group, Posting, Side
 from console.clearing.profiles import PROFILES
 from console.engine.business_day import require_possible, set_clock
-from console.engine.pipeline import as_house, locked
+from console.engine.pipeline import as_house
+from console.engine.unit_of_work import locked, unit_of_work
 from console.reference.models import House
 from console.refusals import Field, Refused
 
@@ -63,7 +64,8 @@ def _close(house: House) -> Report:
     report = Report(house.code, house.business_date, house.next_business_date(), {})
     require_possible(house, report.opened)
     positions.forget_from(house, report.closed)
-    as_house(house, lambda books: _take_steps(books, report))
+    with unit_of_work(house.code) as unit:
+        as_house(unit, lambda books: _take_steps(books, report))
     house.business_date = report.opened
     # A house that closes by itself follows its clock, which moved on would be past the next cut-off too.
     if house.clock_offset and not house.closes_by_itself:
@@ -79,7 +81,7 @@ def _take_steps(books: Books, report: Report) -> Iterator[AnyEvent]:
         lines: dict[object, str] = {}
         for change in step.work(books):
             if isinstance(change, Posting):
-                lines[change] = _position(change)
+                lines[id(change)] = _position(change)
             elif isinstance(change, Side):
                 lines.setdefault(*_described(change))
             else:

@@ -2,7 +2,8 @@
 
 from console.clearing.books import Actor
 from console.clearing.choices import Channel
-from console.engine.pipeline import locked, perform_together
+from console.engine.pipeline import perform_together
+from console.engine.unit_of_work import locked
 from console.office import steps
 from console.office.models import Approval
 from console.reference.models import House, User

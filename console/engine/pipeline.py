@@ -1,59 +1,89 @@
-"""The one path. Every screen and the API hand their requests to `execute`, and nothing else changes the books."""
+"""The one path. Every request, for futures or for bonds, goes through `handle`, and nothing else changes the books."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 from hashlib import sha256
 from itertools import islice
-
-from django.db import transaction
+from typing import Protocol, TypeVar
 
 from console.clearing.books import Actor, Books
 from console.clearing.commands import Command, OnGroup, OnSide
 from console.clearing.events import JOINING, AnyEvent
-from console.engine.handler import Outcome, handle, send
+from console.engine.futures import FuturesHandler, Outbox
+from console.engine.outcomes import Outcome
+from console.engine.reactions import ClaimRules
+from console.engine.unit_of_work import UnitOfWork, unit_of_work
 from console.fixml.dialects import dialect_of
-from console.fixml.requests import IdempotencyKeys, Request
+from console.fixml.requests import Request
 from console.journal.models import Entry
-from console.journal.writing import Journal
 from console.office import approvals
 from console.office.effects import Effect, require_effects
-from console.reference.models import House
+from console.office.models import Approval
 from console.refusals import Field, Refused, needed
-from console.storage.database import turn_to_write
-from console.storage.sql import Prepared
 
 # A long batch commits in parts of this size, and other firms' requests get in between them.
-REQUESTS_A_COMMIT = 200
+REQUESTS_PER_COMMIT = 200
 
-# Without the key, so that others can still add rows that refer to the house.
-_LOCKED_HOUSE = Prepared(lambda code: House.objects.select_for_update(no_key=True).filter(code=code))
+R = TypeVar("R", contravariant=True)
+E = TypeVar("E")
 
 
-@contextmanager
-def locked(house_code: str) -> Iterator[House]:
-    """One transaction with the house's write lock, and the house as it is under that lock."""
-    with turn_to_write(house_code), transaction.atomic():
-        [house] = _LOCKED_HOUSE.all(house_code)
-        yield house
+class Handler(Protocol[R, E]):
+    """The steps that differ between futures (`FuturesHandler`) and bonds (`trace.handler.BondHandler`)."""
+
+    unit: UnitOfWork
+
+    def first_answer(self, request: R) -> list[Entry]:
+        """What the request was answered before, if it is a repeat."""
+
+    def apply(self, request: R) -> E:
+        """Runs its rule, which returns events or raises `Refused`."""
+
+    def report(self, request: R, events: E) -> Outcome:
+        """Journals the request, and a message for each event."""
+
+    def refuse(self, request: R, refusal: Refused) -> list[Entry]:
+        """Journals the request with its refusal, and the message that tells a program of it."""
+
+
+def handle(request: R, handler: Handler[R, E]) -> Outcome:
+    try:
+        if answer := handler.first_answer(request):
+            return Outcome(answer)
+        with handler.unit.attempt(Refused):
+            events = handler.apply(request)
+    except Refused as refusal:
+        return Outcome(handler.refuse(request, refusal), refusal)
+    return handler.report(request, events)
 
 
 def execute(requests: Iterable[Request], actor: Actor) -> Iterator[Outcome]:
     """Requests succeed or fail one by one, in order. An outcome is on disk before it is yielded."""
     unread = iter(requests)
-    while part := [(request, request.idempotency_keys()) for request in islice(unread, REQUESTS_A_COMMIT)]:
-        with locked(actor.sender.house_id) as house:
-            if (allowed := approvals.size_allowed(actor)) is None:
-                outcomes = handle(part, actor, house)
-            else:
-                outcomes = [_handle_vetted(each, actor, house, allowed) for each in part]
+    # Each part is read, and its keys are hashed, before the lock is taken.
+    while part := list(islice(unread, REQUESTS_PER_COMMIT)):
+        keys = [key for request in part for key in request.idempotency_keys if key]
+        with unit_of_work(actor.sender.house_id) as unit:
+            run = _Run(unit, actor, keys)
+            outcomes = [run.one(request) for request in part]
         yield from outcomes
 
 
+def dry_run(requests: Sequence[Request], actor: Actor) -> list[Outcome]:
+    """What `execute` would answer now. Each request sees those before it, and nobody else sees any.
+
+    The house is locked throughout, so try together only what depends on each other, or a few hundred at most.
+    """
+    keys = [key for request in requests for key in request.idempotency_keys if key]
+    with unit_of_work(actor.sender.house_id, is_dry_run=True) as unit:
+        run = _Run(unit, replace(actor, is_dry_run=True), keys)
+        return [run.one(request) for request in requests]
+
+
 def perform(command: Command, actor: Actor, token: str = "") -> list[Entry]:
-    """Executes a command that did not arrive as FIXML. Raises Refused or Held."""
-    [outcome] = execute([dialect_of(actor.member).draft(command, actor.member, token)], actor)
+    """Executes a command that did not arrive as FIXML. Raises its refusal, or that it awaits approval."""
+    [outcome] = execute([_drafted(command, actor, token)], actor)
     return outcome.or_raise()
 
 
@@ -64,85 +94,104 @@ def perform_together(
 
     With `shown`, they are refused unless they have those effects.
     """
-    with locked(actor.sender.house_id) as house:
-        work = partial(_all_or_none, steps, actor, house, token, shown)
-        if (allowed := approvals.size_allowed(actor)) is None:
-            outcome = work()
-        else:
-            fingerprint = token and sha256(ascii((token, steps)).encode()).hexdigest()
-            outcome = _vetted(work, steps, fingerprint, actor, house, allowed)
+    with unit_of_work(actor.sender.house_id) as unit:
+        outcome = _Run(unit, actor).together(steps, token, shown)
     return outcome.or_raise()
 
 
-def as_house(house: House, work: Callable[[Books], Iterable[AnyEvent]]) -> list[AnyEvent]:
-    """What the house does unasked, and tells its members of. The caller holds its lock."""
-    books = Books(house, house.now())
-    journal, events = Journal(house, books.now, None), []
-    for event in work(books):
-        send(journal, event, event.subject.member)
-        events.append(event)
-    books.close()
-    journal.flush()
-    return events
+def as_house(unit: UnitOfWork, work: Callable[[Books], Iterable[AnyEvent]]) -> None:
+    """Does what the house does unasked, and tells its members."""
+    outbox = Outbox(unit, None)
+    for event in work(Books(unit.house, unit.now, unit)):
+        outbox.send(event, event.subject.member)
 
 
-def _handle_vetted(asked: tuple[Request, IdempotencyKeys], actor: Actor, house: House, allowed: int) -> Outcome:
-    request, keys = asked
-    steps = [] if isinstance(request.command, Refused) else [request.command]
-    return _vetted(lambda: handle([asked], actor, house)[0], steps, keys.by_id or keys.by_token, actor, house, allowed)
+class _TooLarge(Exception):
+    def __init__(self, approval: Approval) -> None:
+        self.approval = approval
 
 
-def _vetted(
-    work: Callable[[], Outcome], steps: Sequence[Command], fingerprint: str, actor: Actor, house: House, allowed: int
-) -> Outcome:
-    """Does the work, which alone tells its size and whether the house takes it. What is too large is undone."""
-    if earlier := approvals.asked_before(actor, fingerprint):
-        return Outcome([], approval=earlier)
-    with transaction.atomic():
-        outcome = work()
-        if approvals.lots_moved(outcome.events) <= allowed:
-            return outcome
-        approval = approvals.draw_up(steps, outcome.events, actor, house, fingerprint)
-        transaction.set_rollback(True)
-    try:
-        return Outcome([], approval=approvals.keep(approval, steps))
-    except Refused as refusal:
-        return _journal_refusal(steps[0], refusal, actor, house)
+class _Run:
+    """One actor's futures requests in one unit of work, with other firms' reactions and the second clerk's limit."""
+
+    def __init__(self, unit: UnitOfWork, actor: Actor, keys: Sequence[str] = ()) -> None:
+        self.unit, self.actor = unit, actor
+        self.handler = FuturesHandler(unit, actor)
+        if len(keys) > 1:
+            self.handler.receipts.look_up_together(keys)
+        self.claim_rules = ClaimRules()
+        self.handler_of = cache(partial(FuturesHandler, unit))
+        self.lots_allowed = approvals.size_allowed(actor)
+
+    def one(self, request: Request) -> Outcome:
+        steps = [] if isinstance(request.command, Refused) else [request.command]
+        keys = request.idempotency_keys
+        return self._within_limit(partial(self._with_reactions, request), steps, keys.by_id or keys.by_token)
+
+    def together(self, steps: Sequence[Command], token: str, shown: Sequence[Effect] | None) -> Outcome:
+        fingerprint = sha256(ascii((token, steps)).encode()).hexdigest() if token else ""
+        return self._within_limit(partial(self._all_or_none, steps, token, shown), steps, fingerprint)
+
+    def _with_reactions(self, request: Request) -> Outcome:
+        outcome = handle(request, self.handler)
+        # A dry run leaves no trace, so it must learn nothing of another firm's claim rules.
+        if not self.actor.is_dry_run:
+            for command, claim_rule in self.claim_rules.answers(outcome.all_events):
+                handle(_drafted(command, claim_rule), self.handler_of(claim_rule))
+        return outcome
+
+    def _within_limit(self, work: Callable[[], Outcome], steps: Sequence[Command], fingerprint: str) -> Outcome:
+        """Only doing the work tells how many lots it moves. If too many, it is undone and kept for a second clerk."""
+        if self.lots_allowed is None:
+            return work()
+        if earlier := approvals.asked_before(self.actor, fingerprint):
+            return Outcome([], approval=earlier)
+        try:
+            with self.unit.attempt(_TooLarge):
+                outcome = work()
+                if approvals.lots_moved(outcome.events) > self.lots_allowed:
+                    raise _TooLarge(approvals.draw_up(steps, outcome.events, self.actor, self.unit.house, fingerprint))
+        except _TooLarge as undone:
+            return self._kept_for_approval(undone.approval, steps)
+        return outcome
+
+    def _kept_for_approval(self, approval: Approval, steps: Sequence[Command]) -> Outcome:
+        try:
+            return Outcome([], approval=approvals.keep(approval, steps))
+        except Refused as refusal:
+            return self._refused(steps[0], refusal)
+
+    def _all_or_none(self, steps: Sequence[Command], token: str, shown: Sequence[Effect] | None) -> Outcome:
+        done, step = Outcome([]), steps[0]
+        try:
+            with self.unit.attempt(Refused):
+                for place, step in enumerate(steps):
+                    self._take_step(step, done, f"{token} {place}" if token else "")
+                if shown is not None:
+                    require_effects(shown, done.events)
+        except Refused as refusal:
+            return self._refused(step, refusal)
+        return done
+
+    def _take_step(self, step: Command, done: Outcome, token: str) -> None:
+        """Adds to what is `done`, or raises the refusal."""
+        if isinstance(step, OnGroup) and not step.group_id:
+            joined = next((str(each.subject) for each in reversed(done.answer) if each.event_type in JOINING), None)
+            step = replace(step, group_id=needed(joined, Field.AVERAGE_ID, "An average needs an ID to become a group."))
+        outcome = self._with_reactions(_drafted(step, self.actor, token))
+        if outcome.refusal and outcome.refusal.row is None and isinstance(step, OnSide):
+            outcome.refusal.part = f"trade {step.trade_id}"
+        answer = outcome.or_raise()
+        # A repeat has no events. A click is a repeat in all its steps, or in none.
+        if done.answer and bool(done.events) != bool(outcome.events):
+            raise Refused(Field.ACTION, "This page was sent before, so nothing more was done. Start a new one.")
+        done.answer.extend(answer)
+        done.events.extend(outcome.events)
+
+    def _refused(self, step: Command, refusal: Refused) -> Outcome:
+        """Journals a refusal after the work was undone, and its journal entries with it."""
+        return Outcome(self.handler.refuse(_drafted(step, self.actor), refusal), refusal)
 
 
-def _all_or_none(
-    steps: Sequence[Command], actor: Actor, house: House, token: str, shown: Sequence[Effect] | None
-) -> Outcome:
-    done, step = Outcome([]), steps[0]
-    try:
-        with transaction.atomic():
-            for place, step in enumerate(steps):
-                _take_step(step, done, actor, house, token and f"{token} {place}")
-            if shown is not None:
-                require_effects(shown, done.events)
-    except Refused as refusal:
-        return _journal_refusal(step, refusal, actor, house)
-    return done
-
-
-def _take_step(step: Command, done: Outcome, actor: Actor, house: House, token: str) -> None:
-    """Adds to what is `done`, or raises the refusal."""
-    if isinstance(step, OnGroup) and not step.group_id:
-        joined = next((str(each.subject) for each in reversed(done.answer) if each.event_type in JOINING), None)
-        step = replace(step, group_id=needed(joined, Field.AVERAGE_ID, "An average needs an ID to become a group."))
-    request = dialect_of(actor.member).draft(step, actor.member, token)
-    [outcome] = handle([(request, request.idempotency_keys())], actor, house)
-    if outcome.refusal and outcome.refusal.row is None and isinstance(step, OnSide):
-        outcome.refusal.part = f"trade {step.trade_id}"
-    answer = outcome.or_raise()
-    # A repeat is answered without events.
-    if done.answer and bool(done.events) != bool(outcome.events):
-        raise Refused(Field.ACTION, "This page was sent before, so nothing more was done. Start a new one.")
-    done.answer.extend(answer)
-    done.events.extend(outcome.events)
-
-
-def _journal_refusal(step: Command, refusal: Refused, actor: Actor, house: House) -> Outcome:
-    """Once the work has been undone, and its entries in the journal with it."""
-    request = replace(dialect_of(actor.member).draft(step, actor.member, ""), command=refusal)
-    return handle([(request, IdempotencyKeys())], actor, house)[0]
+def _drafted(command: Command, actor: Actor, token: str = "") -> Request:
+    return dialect_of(actor.member).draft(command, actor.member, token)

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 from django.utils import timezone
 
-from console.engine.pipeline import locked
+from console.engine.unit_of_work import locked
 from console.fix.fields import Tag
 from console.fix.frames import Frame, Framer, MessageTooLong
 from console.fix.models import HOUSE, LEASE, FixSession, Sequence

@@ -4,7 +4,7 @@ from collections import defaultdict
 
 from django.utils import timezone
 
-from console.engine.pipeline import locked
+from console.engine.unit_of_work import locked
 from console.fix.codes import MsgType
 from console.fix.fields import Tag
 from console.fix.frames import MAX_MESSAGE_BYTES, Frame

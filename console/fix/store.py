@@ -16,12 +16,17 @@ _COPIES = sql.Prepared(lambda session: FixSession.objects.filter(copy_of=session
 _WAITING = sql.Prepared(lambda session, today: waiting(today).filter(session=session).order_by("pk")[:PAGE])
 
 
+def outbound(sessions: Iterable[FixSession], message: Pairs, today: date) -> Iterator[Outbound]:
+    """A message for some sessions and their drop copies, unsaved. It goes out when each is next logged on today."""
+    for session in sessions:
+        yield Outbound(session=session, business_date=today, body=encode(message))
+        for copy in _COPIES.all(session.pk):
+            copied = [*message, *pairs_of((Tag.CopyMsgIndicator, True))]
+            yield Outbound(session=copy, business_date=today, body=encode(copied))
+
+
 def post(sessions: Iterable[FixSession], message: Pairs, today: date) -> None:
-    """Leaves a message for some sessions and their drop copies. It goes out when each is next logged on today."""
-    copied = [*message, *pairs_of((Tag.CopyMsgIndicator, True))]
-    for original in sessions:
-        left = (original, message), *((copy, copied) for copy in _COPIES.all(original.pk))
-        sql.insert([Outbound(session=session, business_date=today, body=encode(pairs)) for session, pairs in left])
+    Outbound.objects.bulk_create(outbound(sessions, message, today))
 
 
 def waiting(today: date) -> QuerySet[Outbound]:
@@ -61,7 +66,8 @@ class Store:
         messages = _WAITING.all(self.session.pk, self.today)
         for message in messages:
             message.number, message.sent_at = self.take_number(), now
-            sql.store(message)
+        table = sql.table_of(Outbound)
+        table.update([table.values(message) for message in messages])
         return messages
 
     def sent(self, first: int, last: int) -> Iterator[Outbound]:

@@ -2,6 +2,7 @@
 
 import hashlib
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 from console.clearing.commands import Command, ReportExecution
@@ -23,6 +24,7 @@ class Request:
     # A form's token or an Idempotency-Key. The same request with the same token is always a repeat.
     token: str = ""
 
+    @cached_property
     def idempotency_keys(self) -> "IdempotencyKeys":
         # A platform's execution ID names its trade, so the same report twice is a repeat.
         is_named = bool(self.reference) or (isinstance(self.command, ReportExecution) and not self.token)

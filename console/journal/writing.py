@@ -1,8 +1,7 @@
 """Appends to a house's journal. The caller holds the house's lock."""
 
-import operator
 from datetime import datetime
-from functools import cache
+from typing import Any
 
 from console.clearing.books import Actor
 from console.clearing.choices import Channel
@@ -10,8 +9,9 @@ from console.journal.models import Entry
 from console.reference.models import House, Member
 from console.storage import notices, sql
 from console.storage.models import Head
+from console.storage.writes import PendingWrites
 
-_HEAD = sql.Prepared(
+_LAST_ENTRY = sql.Prepared(
     lambda house: Entry.objects.filter(house=house).order_by("-position").values_list("position", "digest")[:1]
 )
 _LAST_NUMBER = sql.Prepared(
@@ -27,60 +27,64 @@ _LAST_REPORT = sql.Prepared(
 
 
 def last_position(house: House) -> int:
-    position: int = (_HEAD.row(house.pk) or (0,))[0]
+    position: int = (_LAST_ENTRY.row(house.pk) or (0,))[0]
     return position
 
 
 class Journal:
-    """Collects entries, so that a batch's are inserted together."""
+    """Numbers and chains one transaction's entries."""
 
-    def __init__(self, house: House, now: datetime, actor: Actor | None) -> None:
-        """Without an actor, the house itself acts."""
-        self._house, self._now, self.actor = house, now, actor
-        self.position, self._digest = _HEAD.row(house.pk) or (0, "")
-        self._written_digest = self._digest
+    def __init__(self, house: House, now: datetime, writes: PendingWrites) -> None:
+        self._house, self._now, self._writes = house, now, writes
+        self.rewind()
+        self._opening_digest = self._digest
+        self._member_ids: set[int] = set()
+
+    def rewind(self) -> None:
+        """Goes on from the last entry that stands, after later ones were undone."""
+        self.position, self._digest = _LAST_ENTRY.row(self._house.pk) or (0, "")
         self._numbers: dict[tuple[int, str], int] = {}
         self._report_numbers: dict[int, int] = {}
-        self._unwritten: list[Entry] = []
-        self.once = cache(operator.call)
+
+    def next_number(self, member: Member, direction: Entry.Direction) -> int:
+        key = member.pk, direction
+        if key not in self._numbers:
+            [self._numbers[key]] = _LAST_NUMBER.row(*key) or (0,)
+        return self._numbers[key] + 1
 
     def next_report_number(self, member: Member) -> int:
         if member.pk not in self._report_numbers:
             [self._report_numbers[member.pk]] = _LAST_REPORT.row(member.pk, self._house.business_date) or (0,)
         return self._report_numbers[member.pk] + 1
 
-    def blank(self, member: Member, direction: Entry.Direction) -> Entry:
-        """The next entry, numbered but empty, since a message's body holds its own number."""
-        key = member.pk, direction
-        if key not in self._numbers:
-            [self._numbers[key]] = _LAST_NUMBER.row(*key) or (0,)
-        return sql.new(
+    def append(self, member: Member, direction: Entry.Direction, actor: Actor | None, **fields: Any) -> Entry:
+        """Without an actor, the house itself caused the entry."""
+        entry = sql.new(
             Entry,
             house_id=self._house.pk,
             position=self.position + 1,
             member=member,
             direction=direction,
-            number=self._numbers[key] + 1,
-            sender_id=self.actor.sender.pk if self.actor else None,
-            channel=self.actor.channel if self.actor else Channel.HOUSE,
-            actor=self.actor.credit if self.actor else self._house.code,
+            number=self.next_number(member, direction),
+            sender_id=actor.sender.pk if actor else None,
+            channel=actor.channel if actor else Channel.HOUSE,
+            actor=actor.credit if actor else self._house.code,
             at=self._now,
             business_date=self._house.business_date,
+            **fields,
         )
-
-    def append(self, entry: Entry) -> Entry:
-        self._digest = entry.digest = entry.digest_after(self._digest)
-        self.position = entry.position
-        self._numbers[entry.member_id, entry.direction] = entry.number
+        entry.digest = entry.digest_after(self._digest)
+        self._writes.save(entry)
+        self.position, self._digest = entry.position, entry.digest
+        self._numbers[member.pk, direction] = entry.number
         if entry.report_number:
-            self._report_numbers[entry.member_id] = entry.report_number
-        self._unwritten.append(entry)
+            self._report_numbers[member.pk] = entry.report_number
+        self._member_ids.add(member.pk)
         return entry
 
-    def flush(self) -> None:
-        if not self._unwritten:
-            return
-        sql.insert(self._unwritten)
-        Head.advance(self._house.pk, self.position, self._digest, after=self._written_digest)
-        notices.send({entry.member_id for entry in self._unwritten})
-        self._unwritten, self._written_digest = [], self._digest
+    def close(self) -> None:
+        """Notes where the journal now ends, and wakes the feeds that wait for these members."""
+        if self._digest != self._opening_digest:
+            head = Head(house_id=self._house.pk, position=self.position, digest=self._digest)
+            head.advance(after=self._opening_digest)
+            notices.send(self._member_ids)

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 
 from console.fix.gateway import Gateway
 from console.management.serving import Address, listen
-from console.trace import pipeline
+from console.trace import handler
 
 DEFAULT_ADDRESS = "127.0.0.1:9880"
 
@@ -17,7 +17,7 @@ class FixServer:
     def __init__(self, address: Address) -> None:
         listener = listen(address)
         self.address = f"{address.url_host}:{listener.getsockname()[1]}"
-        self.gateway = Gateway(listener, pipeline.receive)
+        self.gateway = Gateway(listener, handler.receive)
 
     @contextmanager
     def in_background(self) -> Iterator[None]:

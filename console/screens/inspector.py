@@ -11,7 +11,7 @@ from lxml import etree
 
 from console.clearing.books import Actor
 from console.clearing.choices import Channel
-from console.engine.dry_run import dry_run
+from console.engine.pipeline import dry_run
 from console.fix import summaries as bond_summaries
 from console.fixml import documents, glossary, summaries
 from console.fixml.dialects import DIALECTS, dialect_of

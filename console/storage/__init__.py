@@ -1,6 +1,7 @@
 """What differs between SQLite and PostgreSQL, and the hand-made SQL. Nothing here knows of clearing.
 
 - `database`, `choice` and `notices`: connections, the writers' turns, and waking the feeds that wait.
-- `sql`: the statements that every request repeats, compiled once. `query_hints`: conditions that follow an index.
+- `sql`: the statements that every request repeats, compiled once. `writes`: rows that wait to be written together.
+- `query_hints`: conditions that follow an index.
 - `backup` and `moving` copy a whole database.
 """

@@ -1,13 +1,8 @@
 from django.conf import settings
-from django.db import connection, models
+from django.db import models
 
 from console.storage.database import IS_EMBEDDED
-
-_ADVANCE = """
-    INSERT INTO storage_head (house_id, position, digest) VALUES (%s, %s, %s)
-    ON CONFLICT (house_id) DO UPDATE SET position = excluded.position, digest = excluded.digest
-    WHERE storage_head.digest = %s
-"""
+from console.storage.sql import table_of
 
 
 class Head(models.Model):
@@ -20,11 +15,9 @@ class Head(models.Model):
     def __str__(self) -> str:
         return f"{self.house_id} {self.position}"
 
-    @staticmethod
-    def advance(house_code: str, position: int, digest: str, *, after: str) -> None:
-        """Only from where it stands, so that later entries never cover up a loss."""
-        with connection.cursor() as cursor:
-            cursor.execute(_ADVANCE, [house_code, position, digest, after])
+    def advance(self, *, after: str) -> None:
+        """Saves it only if the stored head has the digest `after`, so that later entries never cover up a loss."""
+        table_of(Head).upsert_if(self, "digest", after)
 
 
 class Secret(models.Model):

@@ -10,7 +10,7 @@ from typing import Any
 import psycopg
 from django.db import connection, transaction
 
-from console.storage import database
+from console.storage import database, sql
 
 _CHANNEL = "console_news"
 
@@ -28,10 +28,7 @@ def send(members: Collection[int]) -> None:
     if database.IS_EMBEDDED:
         transaction.on_commit(partial(_wake, *members))
     else:
-        with connection.cursor() as cursor:
-            cursor.execute(
-                "SELECT pg_notify(%s, each::text) FROM unnest(%s::bigint[]) AS each", [_CHANNEL, list(members)]
-            )
+        sql.notify(_CHANNEL, members)
 
 
 @contextmanager

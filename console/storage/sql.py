@@ -1,30 +1,33 @@
-"""Statements that are compiled once.
+"""The hand-made SQL of a request. It all goes through Django's cursor, so tests that count queries see it.
 
-Django takes longer to build a simple query than the database takes to run it. Only what every request
-repeats comes through here; everything else uses the ORM as usual.
+Django takes longer to build a simple query than the database takes to run it, and a batch through the plain ORM costs
+2.4 times the processor time. So what every request repeats is compiled once, here. Everything else uses the ORM.
 """
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Collection, Iterator, Sequence
 from functools import cache, cached_property, lru_cache, partial
 from inspect import signature
-from itertools import chain
+from itertools import count
 from operator import itemgetter
 from typing import Any, Generic, TypeVar
 
-from django.db import DEFAULT_DB_ALIAS, connection, connections, models
+from django.db import DEFAULT_DB_ALIAS, connection, models
 from django.db.models import Model, QuerySet
 from django.db.models.base import ModelState
 from django.db.models.query import get_related_populators  # type: ignore[attr-defined]
 
 M = TypeVar("M", bound=Model)
-_ROWS_A_STATEMENT = 50
+# A row as the database driver takes it: its columns in the model's order, and then its key, if it has one.
+Values = list[Any]
+
 # The drivers take these fields' values as they are.
 _PLAIN = (models.CharField, models.TextField, models.IntegerField, models.BooleanField, models.ForeignKey)
+# Keys are fetched from PostgreSQL this many at first, and twice as many each time after that.
+_FIRST_KEYS = 4
 
 
 class _Slot(models.Expression):
-    """Stands for the argument in one place."""
+    """A placeholder for one of a prepared query's arguments."""
 
     def __init__(self, place: int) -> None:
         super().__init__(models.Field())
@@ -35,7 +38,11 @@ class _Slot(models.Expression):
 
 
 class Prepared(Generic[M]):
-    """A query by a function of plain values: text, whole numbers, dates and keys."""
+    """A query that is compiled at its first use. Its arguments are plain values: text, whole numbers, dates and keys.
+
+    >>> member = Prepared(lambda code: Member.objects.filter(code=code))
+    >>> member.first("010")
+    """
 
     def __init__(self, query: Callable[..., QuerySet[M, Any]]) -> None:
         self._query = query
@@ -87,102 +94,102 @@ class _Compiled:
 
 
 def new(model: type[M], **fields: Any) -> M:
-    """As `model(**fields)`, for a model whose defaults are constants."""
-    row, table = model.__new__(model), _table(model)
+    """A quicker `model(**fields)`, for a model whose defaults are constants."""
+    row, table = model.__new__(model), table_of(model)
     row._state = state = ModelState()
     for name, key_name in table.links:
         if (linked := fields.pop(name, None)) is not None:
             state.fields_cache[name], fields[key_name] = linked, linked.pk
+    if not fields.keys() <= table.defaults.keys():
+        raise TypeError(f"{model.__name__} has no field {min(fields.keys() - table.defaults.keys())}.")
     vars(row).update(table.defaults, **fields)
     return row
 
 
-def store(row: Model) -> None:
-    """As `save`, without signals."""
-    if row.pk is None:
-        insert([row])
-    elif row._state.adding:
-        row.save()
-    else:
-        table = _table(type(row))
-        _run(table.update, [*table.values(row), row.pk])
+def notify(channel: str, payloads: Collection[int]) -> None:
+    """PostgreSQL delivers these to its listeners when the transaction commits."""
+    _execute("SELECT pg_notify(%s, each::text) FROM unnest(%s::bigint[]) AS each", [[channel, list(payloads)]])
 
 
-def insert(rows: Sequence[Model]) -> None:
-    """As `bulk_create`, for a model whose key the database gives."""
-    for start in range(0, len(rows), _ROWS_A_STATEMENT):
-        part, table = rows[start : start + _ROWS_A_STATEMENT], _table(type(rows[0]))
-        done = _run(table.insert(len(part)), list(chain.from_iterable(map(table.values, part))))
-        for row, key in zip(part, table.keys(done, len(part)), strict=True):
-            row.pk, row._state.adding, row._state.db = key, False, DEFAULT_DB_ALIAS
+class Table:
+    """Writes one model's rows."""
 
-
-@contextmanager
-def undone_by(fault: type[Exception]) -> Iterator[None]:
-    """Inside a transaction, this fault undoes only the block. Any other must end the transaction."""
-    _run("SAVEPOINT attempt")
-    try:
-        yield
-    except fault:
-        _run("ROLLBACK TO attempt")
-        _run("RELEASE attempt")
-        raise
-    _run("RELEASE attempt")
-
-
-def _run(statement: str, values: Sequence[object] = ()) -> Any:
-    """Straight to the driver, in the transaction that the caller has opened."""
-    database = connections[DEFAULT_DB_ALIAS]
-    with database.wrap_database_errors:
-        return database.connection.execute(statement, values)
-
-
-class _Table:
     def __init__(self, model: type[Model]) -> None:
-        quoted, fields = connection.ops.quote_name, [f for f in model._meta.concrete_fields if not f.primary_key]
-        self._name, self._key = quoted(model._meta.db_table), quoted(model._meta.pk.column or "")
-        self._columns = [quoted(field.column or "") for field in fields]
-        # With one name it would give no tuple, so it always gets another.
-        self._read = itemgetter(*(field.attname for field in fields), "_state")
+        meta, quoted = model._meta, connection.ops.quote_name
+        fields = [field for field in meta.concrete_fields if not field.primary_key]
+        self.name, self._key_column = quoted(meta.db_table), meta.pk.column or ""
+        self.defaults = {field.attname: field.get_default() for field in meta.concrete_fields}
+        self.links = [(field.name, field.attname) for field in meta.concrete_fields if field.is_relation]
+        # Rows that nothing can link to, such as postings, leave their keys to the database.
+        is_linked_to = any(each.auto_created and not each.concrete for each in meta.get_fields(include_hidden=True))
+        self.needs_keys = is_linked_to or meta.auto_field is None
+
+        self._read = itemgetter(*(field.attname for field in fields), meta.pk.attname)
         self._converters = [
             (place, _converter(field)) for place, field in enumerate(fields) if not isinstance(field, _PLAIN)
         ]
-        self.links = [(field.name, field.attname) for field in fields if field.is_relation]
-        # SQLite takes a third longer with RETURNING, and its one writer gets keys without gaps.
-        self._returns = connection.vendor != "sqlite"
-        self._mark = mark = "%s" if self._returns else "?"
-        self.defaults = {field.attname: field.get_default() for field in model._meta.concrete_fields}
-        self.insert = cache(self._insert)
-        changes = ", ".join(f"{column} = {mark}" for column in self._columns)
-        self.update = f"UPDATE {self._name} SET {changes} WHERE {self._key} = {mark}"
+        columns, key = [quoted(field.column or "") for field in fields], quoted(self._key_column)
+        inserted = [*columns, key] if self.needs_keys else columns
+        self._insert = f"INSERT INTO {self.name} ({', '.join(inserted)}) VALUES ({', '.join(['%s'] * len(inserted))})"
+        changes = ", ".join(f"{column} = %s" for column in columns)
+        self._update = f"UPDATE {self.name} SET {changes} WHERE {key} = %s"
+        self._upsert = f"{self._insert} ON CONFLICT ({key}) DO UPDATE SET {changes}"
 
-    def _insert(self, count: int) -> str:
-        rows = ", ".join([f"({', '.join([self._mark] * len(self._columns))})"] * count)
-        ending = f" RETURNING {self._key}" if self._returns else ""
-        return f"INSERT INTO {self._name} ({', '.join(self._columns)}) VALUES {rows}{ending}"
-
-    def keys(self, done: Any, count: int) -> Iterable[int]:
-        """They rise with the rows, in whatever order they are returned."""
-        if self._returns:
-            return sorted(key for (key,) in done)
-        return range(done.lastrowid - count + 1, done.lastrowid + 1)
-
-    def values(self, row: Model) -> list[Any]:
+    def values(self, row: Model) -> Values:
         own, linked = vars(row), row._state.fields_cache
         for name, key_name in self.links:
-            # It may have been linked to a row that had no key yet.
+            # The linked row may have had no key yet when it was assigned.
             if own[key_name] is None and linked.get(name) is not None:
                 own[key_name] = linked[name].pk
-        values = list(self._read(own)[:-1])
+                if own[key_name] is None:
+                    raise ValueError(f"{type(row).__name__}.{name} must be saved first.")
+        values = list(self._read(own))
         for place, convert in self._converters:
             if values[place] is not None:
                 values[place] = convert(values[place])
-        return values
+        return values if values[-1] is not None else values[:-1]
+
+    def insert(self, rows: Sequence[Values]) -> None:
+        _execute(self._insert, rows)
+
+    def update(self, rows: Sequence[Values]) -> None:
+        _execute(self._update, rows)
+
+    def upsert_if(self, row: Model, column: str, expected: object) -> None:
+        """Inserts the row. If its key is taken, replaces that row, but only while the column has the expected value."""
+        values, guarded = self.values(row), connection.ops.quote_name(column)
+        _execute(f"{self._upsert} WHERE {self.name}.{guarded} = %s", [[*values, *values[:-1], expected]])
+
+    def free_keys(self) -> Iterator[int]:
+        """Rising keys for new rows, good until the transaction ends."""
+        if connection.vendor == "sqlite":
+            # SQLite has one writer at a time, so nobody else can take them.
+            [last] = _column(f"SELECT coalesce(max({self._key_column}), 0) FROM {self.name}")
+            yield from count(last + 1)
+        else:
+            statement = "SELECT nextval(pg_get_serial_sequence(%s, %s)) FROM generate_series(1, %s)"
+            for doublings in count():
+                yield from _column(statement, self.name, self._key_column, _FIRST_KEYS << doublings)
+
+
+table_of = cache(Table)
+
+
+def _execute(statement: str, rows: Sequence[Values]) -> None:
+    with connection.cursor() as cursor:
+        if len(rows) == 1:
+            cursor.execute(statement, rows[0])
+        elif rows:
+            cursor.executemany(statement, rows)
+
+
+def _column(statement: str, *values: Any) -> list[Any]:
+    with connection.cursor() as cursor:
+        cursor.execute(statement, values)
+        return [value for (value,) in cursor.fetchall()]
 
 
 def _converter(field: models.Field) -> Callable[[Any], Any]:
     convert = partial(field.get_db_prep_save, connection=connection)
+    # A batch repeats its dates and prices. JSON values cannot be hashed.
     return convert if isinstance(field, models.JSONField) else lru_cache(maxsize=256, typed=True)(convert)
-
-
-_table = cache(_Table)

@@ -7,16 +7,17 @@ from typing import TypeVar
 
 from console.clearing.choices import Direction
 from console.fix.codes import Capacity, Market, PartyRole, Reject, Source
+from console.refusals import Field, Refused
 
 T = TypeVar("T")
 CUSTOMER = "C"
 
 
-class Rejected(Exception):
+class Rejected(Refused):
     """Refuses a request. A program is sent `code`. A clerk is shown the text, beside the input that `about` names."""
 
     def __init__(self, code: Reject, about: str, text: str) -> None:
-        super().__init__(f"{text} ({code})")
+        super().__init__(Field.MESSAGE, f"{text} ({code})")
         self.code, self.about = code, about
 
 

@@ -31,8 +31,8 @@ class Day:
     settings: Settings
 
     @classmethod
-    def at(cls, house: House) -> "Day":
-        return cls(house, house.now(), Settings.current())
+    def at(cls, house: House, clock: datetime | None = None) -> "Day":
+        return cls(house, clock or house.now(), Settings.current())
 
     @property
     def today(self) -> date:

@@ -9,6 +9,7 @@ from console.clearing.choices import Direction
 from console.fix.codes import Event, PartyRole, Reject, Source
 from console.reference.models import Member
 from console.storage import sql
+from console.storage.writes import PendingWrites
 from console.trace import parties, terms
 from console.trace.commands import Cancel, Command, Correct, Rejected, Reverse, Side, Submit, Target, Terms, needed
 from console.trace.hours import Day
@@ -25,41 +26,45 @@ class Notice:
     earlier: Part | None = None
 
 
-def apply(command: Command, sender: Member, day: Day) -> list[Notice]:
+def apply(command: Command, sender: Member, day: Day, writes: PendingWrites) -> list[Notice]:
     day.require_open()
     parties.require_text(command.client_id, ID_LENGTH, Reject.ENTRY, "client_id", "A reference")
     if not isinstance(command, Submit):
         parties.require_text(command.target.client_id, ID_LENGTH, Reject.ENTRY, "", "The earlier reference")
     if isinstance(command, Cancel):
-        return _cancel(command, sender, day)
+        return _cancel(command, sender, day, writes)
     parties.require_two_sides(command.terms)
     if isinstance(command, Correct):
-        return _correct(command, sender, day)
-    return _reverse(command, sender, day) if isinstance(command, Reverse) else _submit(command, sender, day)
+        return _correct(command, sender, day, writes)
+    return (
+        _reverse(command, sender, day, writes)
+        if isinstance(command, Reverse)
+        else _submit(command, sender, day, writes)
+    )
 
 
 def digest_of(request: object) -> str:
     return hashlib.sha256(repr(request).encode()).hexdigest()
 
 
-def _submit(command: Submit, sender: Member, day: Day) -> list[Notice]:
+def _submit(command: Submit, sender: Member, day: Day, writes: PendingWrites) -> list[Notice]:
     report, contra = _drawn_up(command, sender, day)
     terms.require_reportable(report.bond)
     terms.check_range(report, day)
     report.modifier = day.modifier(report.executed_at, day.now, command.terms.market)
-    parts = _book(report, contra, State.STANDING, [])
+    parts = _enter(report, contra, State.STANDING, [], writes)
     return [Notice(Event.ALLEGED if part.is_alleged else Event.REPORTED, part) for part in parts]
 
 
-def _cancel(command: Cancel, sender: Member, day: Day) -> list[Notice]:
+def _cancel(command: Cancel, sender: Member, day: Day, writes: PendingWrites) -> list[Notice]:
     report, parts = _standing(command.target, command.side, sender, day)
     if terms.bond_named(command.bond) != report.bond:
         code = Reject.CUSIP if command.bond.source == Source.CUSIP else Reject.SYMBOL
         raise Rejected(code, "bond", f"Report {report} is of {report.bond}, and not of the bond named.")
-    return [Notice(Event.CANCELLED, _move(part, State.CANCELLED, day)) for part in parts]
+    return [Notice(Event.CANCELLED, _move(part, State.CANCELLED, day, writes)) for part in parts]
 
 
-def _correct(command: Correct, sender: Member, day: Day) -> list[Notice]:
+def _correct(command: Correct, sender: Member, day: Day, writes: PendingWrites) -> list[Notice]:
     if not (command.target.control_number or command.target.reporter) and command.target.client_id:
         raise Rejected(Reject.NO_REPORTER, "", "A correction by the earlier reference must name the earlier reporter.")
     old, old_parts = _standing(command.target, command.terms.own, sender, day)
@@ -74,14 +79,15 @@ def _correct(command: Correct, sender: Member, day: Day) -> list[Notice]:
     report.first_reported_at, report.as_of = old.first_reported_at, old.as_of
     report.modifier = day.modifier(report.executed_at, old.first_reported_at, command.terms.market)
     notices = []
-    for part in _book(report, contra, State.STANDING, old_parts):
-        earlier = _same_seat(part, old_parts)
+    for part in _enter(report, contra, State.STANDING, old_parts, writes):
+        earlier = _same_role(part, old_parts)
         notices.append(Notice(Event.CORRECTED if earlier else Event.ALLEGED, part, earlier))
     for part in old_parts:
-        # A contra that is no longer one hears only that its trade is gone.
+        # A firm that is no longer the contra is only told that its trade is cancelled.
         stays = any(notice.earlier == part for notice in notices)
-        _move(part, State.CORRECTED if stays else State.CANCELLED, day)
-        notices += [] if stays else [Notice(Event.CANCELLED, part)]
+        _move(part, State.CORRECTED if stays else State.CANCELLED, day, writes)
+        if not stays:
+            notices.append(Notice(Event.CANCELLED, part))
     return notices
 
 
@@ -97,7 +103,7 @@ def _require_correctable(old: Report, new: Terms, day: Day) -> None:
         raise Rejected(Reject.TRADE_DATE, "trade_date", f"This trade date {allowed}. Cancel, and report again.")
 
 
-def _reverse(command: Reverse, sender: Member, day: Day) -> list[Notice]:
+def _reverse(command: Reverse, sender: Member, day: Day, writes: PendingWrites) -> list[Notice]:
     control_date = needed(command.target.control_date, Reject.DATE, "", "The earlier control date is needed.")
     if control_date >= oldest_in_window(day.house):
         text = f"A report of the last {WINDOW_BUSINESS_DAYS} business days is cancelled, and not reversed."
@@ -108,16 +114,16 @@ def _reverse(command: Reverse, sender: Member, day: Day) -> list[Notice]:
     if command.terms.trade_date > control_date:
         raise Rejected(Reject.TRADE_DATE, "trade_date", "The trade date cannot be after the earlier control date.")
     report, contra = _drawn_up(command, sender, day)
-    # The original decides nothing. But where it is here, its firms should see that it no longer stands.
+    # A reversal needs no original. If the original is stored, its firms should see that it no longer stands.
     same = {"member": report.member, "control_date": control_date, "number": number, "bond": report.bond}
     old_parts = list(Part.objects.filter(report__in=Report.objects.filter(**same), state=State.STANDING))
     if command.was_shown and not old_parts:
         raise Rejected(Reject.ALREADY_CANCELLED, "", "This report no longer stands, so nothing was done.")
     report.modifier = old_parts[0].report.modifier if old_parts else ""
-    parts = _book(report, contra, State.REVERSAL, old_parts)
+    parts = _enter(report, contra, State.REVERSAL, old_parts, writes)
     for part in parts:
-        if earlier := _same_seat(part, old_parts):
-            _move(earlier, State.REVERSED, day)
+        if earlier := _same_role(part, old_parts):
+            _move(earlier, State.REVERSED, day, writes)
     return [Notice(Event.REVERSED, part) for part in parts]
 
 
@@ -194,28 +200,32 @@ def _number(target: Target) -> int | None:
     return int(text) if re.fullmatch(r"[0-9]{1,10}", text) else None
 
 
-def _book(report: Report, contra: Member | None, state: State, old_parts: list[Part]) -> list[Part]:
+def _enter(
+    report: Report, contra: Member | None, state: State, old_parts: list[Part], writes: PendingWrites
+) -> list[Part]:
     [last] = _LAST_NUMBER.row() or (SERIES,)
     report.number = last + 1
-    sql.insert([report])
+    writes.save(report)
     bureaus = {report.sender, *(part.member for part in old_parts if part.role == Role.BUREAU)} - {report.member}
-    seats = [(report.member, Role.REPORTER), *((bureau, Role.BUREAU) for bureau in bureaus)]
+    roles = [(report.member, Role.REPORTER), *((bureau, Role.BUREAU) for bureau in bureaus)]
+    if contra:
+        roles.append((contra, Role.CONTRA))
     parts = []
-    for member, role in [*seats, *([(contra, Role.CONTRA)] if contra else [])]:
+    for member, role in roles:
         part = Part(report=report, member=member, role=role, state=state, business_date=report.control_date)
-        part.number = report.number + SERIES * part.is_alleged
+        part.number = report.number + SERIES if part.is_alleged else report.number
         part.direction = Direction(report.direction).opposite if part.is_alleged else report.direction
-        part.first_number = earlier.first_number if (earlier := _same_seat(part, old_parts)) else part.number
+        part.first_number = earlier.first_number if (earlier := _same_role(part, old_parts)) else part.number
         parts.append(part)
-    sql.insert(parts)
+    writes.save(*parts)
     return parts
 
 
-def _same_seat(part: Part, others: list[Part]) -> Part | None:
+def _same_role(part: Part, others: list[Part]) -> Part | None:
     return next((other for other in others if (other.member_id, other.role) == (part.member_id, part.role)), None)
 
 
-def _move(part: Part, state: State, day: Day) -> Part:
+def _move(part: Part, state: State, day: Day, writes: PendingWrites) -> Part:
     part.state, part.business_date = state, day.today
-    part.save(update_fields=["state", "business_date"])
+    writes.save(part)
     return part

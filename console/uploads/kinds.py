@@ -38,7 +38,7 @@ _ALWAYS_READ = ("ticker", "contract", "year", "type", "sender")
 _TRAITS = {
     "auto_accept": "auto_accept",
     **dict.fromkeys(("trader", "entering_trader"), "names_traders"),
-    **dict.fromkeys(("average_price", "rounded_price", "average_id"), "pass_through"),
+    **dict.fromkeys(("average_price", "rounded_price", "average_id"), "pass_through_fields"),
 }
 
 

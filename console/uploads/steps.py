@@ -13,9 +13,9 @@ from console.clearing.choices import Direction
 from console.clearing.commands import ReportExecution, Submit
 from console.clearing.trades.cautions import cautions
 from console.clearing.trades.terms import make_deal
-from console.engine.dry_run import dry_run
-from console.engine.handler import Outcome
-from console.engine.pipeline import REQUESTS_A_COMMIT, execute, locked
+from console.engine.outcomes import Outcome
+from console.engine.pipeline import REQUESTS_PER_COMMIT, dry_run, execute
+from console.engine.unit_of_work import locked
 from console.fixml.requests import Request
 from console.journal.writing import last_position
 from console.office import approvals
@@ -57,7 +57,7 @@ def check(upload: Upload, rows: list[Row]) -> None:
 def check_next(upload: Upload) -> None:
     """Tries the next part of a saved upload."""
     unchecked = upload.rows.filter(state=Row.State.UNCHECKED)
-    part = next(_parts(unchecked.order_by("chain", "number").iterator(REQUESTS_A_COMMIT)), [])
+    part = next(_parts(unchecked.order_by("chain", "number").iterator(REQUESTS_PER_COMMIT)), [])
     _try(upload, part)
     with locked(upload.member.house_id):
         # Another window may have checked these rows meanwhile, and even booked them.
@@ -93,7 +93,7 @@ def confirm(upload: Upload, user: str, *, again: bool, overlap: int = 0) -> None
 def book_next(upload: Upload) -> None:
     """Books the next part. The rows' results are committed with the books, so it can be continued after a crash."""
     ready = upload.rows.filter(state=Row.State.READY)
-    part = list(ready[:REQUESTS_A_COMMIT])
+    part = list(ready[:REQUESTS_PER_COMMIT])
     requests = [row.request() for row in part]
     with locked(upload.member.house_id) as house:
         upload.refresh_from_db(fields=["state"])
@@ -115,7 +115,7 @@ def _parts(rows: Iterable[Row]) -> Iterator[list[Row]]:
     part: list[Row] = []
     for _, chain in groupby(rows, lambda row: row.chain or row.number):
         part += chain
-        if len(part) >= REQUESTS_A_COMMIT:
+        if len(part) >= REQUESTS_PER_COMMIT:
             yield part
             part = []
     if part:
@@ -150,7 +150,7 @@ def _record(part: list[Row], outcomes: Iterable[Outcome], head: int) -> None:
     for row, outcome in zip(part, outcomes, strict=True):
         if outcome.refusal:
             row.state, row.faults = Row.State.REFUSED, [(_column(row, outcome.refusal), str(outcome.refusal))]
-        elif outcome.held:
+        elif outcome.awaits_approval:
             row.state = Row.State.HELD
         else:
             first = outcome.answer[0]

@@ -66,7 +66,7 @@ def test_a_bad_document_is_refused_whole(alder, body, status, cause):
 
 
 def test_the_messages_of_a_batch_succeed_or_fail_one_by_one(alder, birch, monkeypatch):
-    monkeypatch.setattr(pipeline, "REQUESTS_A_COMMIT", 3)
+    monkeypatch.setattr(pipeline, "REQUESTS_PER_COMMIT", 3)
     answer = alder.sends(transfer(sell=1), transfer(sell=2, reason=None), tag("Quote", ID="Q"), transfer(sell=4))
     assert [(each.kind, bool(each.refusal)) for each in answer] == [
         *(("TrdCaptRptAck", False), ("TrdCaptRptAck", True), ("BizMsgRej", True), ("TrdCaptRptAck", False))
@@ -103,7 +103,7 @@ def test_a_failed_write_leaves_nothing_half_done(alder, monkeypatch):
         raise OperationalError("disk full")
 
     before = books()
-    monkeypatch.setattr(Journal, "flush", fail)
+    monkeypatch.setattr(Journal, "close", fail)
     assert rejection(alder.post(tag("FIXML", transfer())))[0] == 503
     assert books() == before
 

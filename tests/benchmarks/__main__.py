@@ -10,9 +10,7 @@ from tests.benchmarks.rig import Rig
 _PARTS = api.throughput, api.long_batch, api.crowd, api.writers, screens.screens, screens.files, uploads.uploads
 PARTS = {part.__name__: part for part in _PARTS}
 
-parser = argparse.ArgumentParser(
-    "make bench", description="IdempotencyKeys each figure and its target. A miss gives status 1."
-)
+parser = argparse.ArgumentParser("make bench", description="Prints each figure and its target. A miss gives status 1.")
 parser.add_argument("parts", nargs="*", metavar="PART", help=f"all, unless some are named: {', '.join(PARTS)}")
 parser.add_argument("--keep", type=Path, metavar="FOLDER", help="keeps the million trades there for the next run")
 asked = parser.parse_args()

@@ -80,7 +80,7 @@ class Documents(Target):
         with suppress(BadDocument):
             for message in documents.split(data):
                 for sender in self.senders:
-                    dialect_of(sender).read(message, sender, "").idempotency_keys()
+                    assert len(dialect_of(sender).read(message, sender, "").idempotency_keys) == 2
                 assert Explained(message.text).sentence
 
 

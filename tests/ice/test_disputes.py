@@ -6,7 +6,8 @@ import pytest
 
 from console.clearing.trades import challenges
 from console.engine.business_day import set_business_date
-from console.engine.pipeline import as_house, locked
+from console.engine.pipeline import as_house
+from console.engine.unit_of_work import unit_of_work
 from console.reference.models import Trader
 from console.refusals import Refused
 from tests.ice import xml
@@ -16,8 +17,8 @@ from tests.xml import HOUSE
 
 
 def settle_challenges():
-    with locked("ICE") as house:
-        as_house(house, challenges.resolve)
+    with unit_of_work("ICE") as unit:
+        as_house(unit, challenges.resolve)
 
 
 def test_a_trade_goes_out_of_clearing_and_back_under_one_id(trade, juniper):

@@ -1,4 +1,5 @@
 import pytest
+from django.db import IntegrityError, connection, transaction
 
 from console.journal.models import Entry
 from tests.xml import transfer
@@ -19,3 +20,22 @@ def test_an_entry_cannot_be_saved_again(alder):
     alder.transfers()
     with pytest.raises(TypeError, match="append-only"):
         Entry.objects.first().save()
+
+
+@pytest.mark.parametrize("tamper", [lambda entries: entries.update(body=""), lambda entries: entries.delete()])
+def test_the_database_refuses_to_change_or_delete_an_entry(alder, tamper):
+    """The test database has had every migration, and one that rebuilt the table would have lost the triggers."""
+    alder.transfers()
+    before = list(Entry.objects.order_by("pk").values())
+    with pytest.raises(IntegrityError, match="append-only"), transaction.atomic():
+        tamper(Entry.objects.filter(position=2))
+    assert list(Entry.objects.order_by("pk").values()) == before
+
+
+@pytest.mark.only("postgresql")
+def test_the_database_refuses_to_truncate_the_journal(alder):
+    alder.transfers()
+    with connection.cursor() as cursor:
+        cursor.execute("SET CONSTRAINTS ALL IMMEDIATE")
+        with pytest.raises(IntegrityError, match="append-only"), transaction.atomic():
+            cursor.execute("TRUNCATE journal_entry")

@@ -12,10 +12,12 @@ from console.engine.end_of_day import preview_end_of_day
 from console.journal import feeds
 from console.journal.writing import Journal
 from console.reference.models import House, Member
+from console.storage.writes import PendingWrites
 from tests import xml
 from tests.benchmarks import history
 from tests.benchmarks.day import Day
 from tests.desks import Desk
+from tests.journal.tampering import unguard_journal
 from tests.trace.conftest import Peer, move_to
 from tests.trace.wire import report
 
@@ -93,7 +95,7 @@ def days_work(alder, birch, hazel):
         "an instruction without a group ID": partial(alder.does, allocate),
         "a fill": partial(hazel.does, xml.execution(ExecID="NEW")),
         "its cancellation": partial(hazel.does, xml.amendment("10", ExecID="NEW")),
-        "a report number": lambda: Journal(house, house.now(), None).next_report_number(alder.member),
+        "a report number": lambda: Journal(house, house.now(), PendingWrites()).next_report_number(alder.member),
         "a replay": partial(feeds.reports_between, alder.member, house.business_date, 1, 9, 9),
         "the end of the day": partial(preview_end_of_day, "CME"),
     }
@@ -146,6 +148,7 @@ def test_pairing_bond_reports_does_not_read_the_history(db):
 def test_a_days_first_report_is_numbered_without_reading_the_journal(alder, birch, cedar, elm, hazel):
     enter_a_day(alder, birch, cedar, elm, platform=hazel)
     history.repeat_day(7)
+    unguard_journal()
     with connection.cursor() as cursor:
         # As at ICE, and with more days stored than the statistics list, so that a new day is expected to be full.
         cursor.execute("UPDATE journal_entry SET report_number = number")
@@ -154,6 +157,6 @@ def test_a_days_first_report_is_numbered_without_reading_the_journal(alder, birc
         cursor.execute("ANALYZE journal_entry")
     house = House.objects.get(code="CME")
     house.business_date = house.next_business_date()
-    journal, member = Journal(house, house.now(), None), alder.member
+    journal, member = Journal(house, house.now(), PendingWrites()), alder.member
     assert steps(partial(journal.next_report_number, member)) == 0
     assert journal.next_report_number(member) == 1

@@ -41,6 +41,7 @@ def test_a_source_with_a_fault_leaves_the_target_empty_for_another_try(source):
     source.sql(f"UPDATE reference_firm SET name = '{'x' * 81}' WHERE id = 1")
     assert "reference_firm, line 1, column name" in target.run("move_to_postgresql").stderr
     source.sql("UPDATE reference_firm SET name = 'x' WHERE id = 1")
+    source.sql("DROP TRIGGER entry_never_changed")
     source.sql("UPDATE journal_entry SET body = body || ' ' WHERE id = 1")
     refused = target.run("move_to_postgresql")
     assert (refused.returncode, "Nothing was moved. Entry 1 of CME's journal" in refused.stderr) == (1, True)

@@ -8,7 +8,7 @@ from console.fix.models import FixSession
 from console.fix.session import Session, State
 from console.fix.store import Store
 from console.reference.models import House
-from console.trace import pipeline
+from console.trace import handler
 from console.trace.models import Part, Report
 from tests.desks import Desk
 from tests.trace.wire import addressed, frame, split
@@ -26,7 +26,7 @@ class Peer:
 
     def connects(self):
         self.store, self.framer = Store(FixSession.objects.get(comp_id=self.comp_id), today()), Framer()
-        self.session = Session(self.store, pipeline.receive, lambda: self.now, self.heartbeat)
+        self.session = Session(self.store, handler.receive, lambda: self.now, self.heartbeat)
         return self
 
     def logs_on(self):

@@ -15,7 +15,7 @@ from console.fix.gateway import Gateway
 from console.fix.models import FixSession, Outbound, Sequence
 from console.fix.store import Store
 from console.reference.models import House
-from console.trace import pipeline
+from console.trace import handler
 from console.trace.models import Report
 from tests.trace.conftest import LOGON, today
 from tests.trace.wire import addressed, frame, report, split
@@ -74,7 +74,7 @@ def open_gateway(db):
     def opened(**limits):
         listener = socket.create_server(("127.0.0.1", 0))
         listener.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, 4096)
-        gateways.append(gateway := Gateway(listener, pipeline.receive, Limits(**{"seconds_to_log_on": 120, **limits})))
+        gateways.append(gateway := Gateway(listener, handler.receive, Limits(**{"seconds_to_log_on": 120, **limits})))
 
         def connect(*who):
             clients.append(Client(gateway, listener.getsockname()[1], *who))

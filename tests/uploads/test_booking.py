@@ -15,7 +15,7 @@ from tests.uploads.files import SUGAR, as_csv, dry_run, run, table, uploaded
 
 @pytest.fixture
 def _short_parts(monkeypatch):
-    monkeypatch.setattr(steps, "REQUESTS_A_COMMIT", 2)
+    monkeypatch.setattr(steps, "REQUESTS_PER_COMMIT", 2)
 
 
 def allocations(group, *shares):

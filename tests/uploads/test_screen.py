@@ -103,7 +103,7 @@ def test_a_file_of_which_nothing_was_booked_can_be_uploaded_afresh(alder):
 
 
 def test_a_long_file_shows_progress_and_can_be_continued(alder, monkeypatch):
-    monkeypatch.setattr(steps, "REQUESTS_A_COMMIT", 2)
+    monkeypatch.setattr(steps, "REQUESTS_PER_COMMIT", 2)
     page = uploads(alder, table({}, {}, {}))
     assert "Checking: 2 of 3 rows" in page.text()
     page = page.press("Continue").press("Book 3 rows for CME 010")

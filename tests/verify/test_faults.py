@@ -12,6 +12,7 @@ from console.storage.models import Head
 from console.trace.models import Part, Report
 from console.verify import first_fault
 from tests import xml
+from tests.journal.tampering import unguard_journal
 from tests.positions.days import end
 from tests.starts import opened
 from tests.trace.conftest import Peer, move_to
@@ -34,6 +35,7 @@ def _two_days(alder, birch, cedar, maple, engine):
     oak.does(report("571=ONE"))
     oak.does(report("571=TWO"))
     assert first_fault() is None
+    unguard_journal()
 
 
 def first(rows):

@@ -8,7 +8,7 @@ from console.screens.bonds.items import price_text
 from console.screens.bonds.ticket import BondTicket
 from console.screens.display import grouped, long_date, money
 from console.screens.viewer import FixViewer
-from console.trace import pipeline
+from console.trace import handler
 from console.trace.commands import Command, Submit
 from console.trace.hours import moment_of
 from console.trace.models import principal_amount
@@ -40,7 +40,7 @@ class BondPreview:
     @property
     def viewer(self) -> FixViewer | None:
         return (
-            FixViewer(pipeline.draft(self.commands[-1], self.ticket.acting, self.ticket.day)) if self.commands else None
+            FixViewer(handler.draft(self.commands[-1], self.ticket.acting, self.ticket.day)) if self.commands else None
         )
 
     def _hints(self) -> Iterator[tuple[str, tuple[str, str]]]:

@@ -27,8 +27,8 @@ from console.screens.downloads import download
 from console.screens.frame import live
 from console.screens.panels.views import back
 from console.trace.commands import Cancel, Command, Correct, Party, Rejected, Reverse, Side, Submit, Target
+from console.trace.handler import perform
 from console.trace.models import State, UsedId
-from console.trace.pipeline import perform
 
 
 @for_firm

@@ -8,8 +8,9 @@ from console.clearing import subjects
 from console.clearing.books import Actor
 from console.clearing.commands import Allocate
 from console.clearing.models import Subject
-from console.engine.handler import Outcome
-from console.engine.pipeline import REQUESTS_A_COMMIT, execute, locked
+from console.engine.outcomes import Outcome
+from console.engine.pipeline import REQUESTS_PER_COMMIT, execute
+from console.engine.unit_of_work import locked
 from console.fixml.dialects import dialect_of
 from console.fixml.requests import Request
 from console.office.models import BulkAction, BulkItem
@@ -30,7 +31,7 @@ def run(request: FirmRequest, action: BulkAction, typed: Inputs) -> None:
         while to_do.exists():
             with locked(member.house_id):
                 part = _Part(request, action, member, typed)
-                part.run(list(to_do[:REQUESTS_A_COMMIT]))
+                part.run(list(to_do[:REQUESTS_PER_COMMIT]))
 
 
 class _Part:
@@ -75,7 +76,7 @@ class _Part:
         return dialect_of(self.member).draft(command, self.member, "")
 
     def _settle(self, numbers: list[int], outcome: Outcome) -> None:
-        result = Result.REFUSED if outcome.refusal else Result.HELD if outcome.held else Result.DONE
+        result = Result.REFUSED if outcome.refusal else Result.HELD if outcome.awaits_approval else Result.DONE
         if outcome.refusal and outcome.refusal.field == Field.VERSION:
             result = Result.CHANGED
         self._settled[result, str(outcome.refusal or "")] += numbers

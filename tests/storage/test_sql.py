@@ -1,9 +1,8 @@
 import pytest
-from django.db import transaction
+from django.db import connection
 
 from console.clearing.models import Side, Trade
-from console.reference.models import Account, Member
-from console.refusals import Field, Refused
+from console.reference.models import Member
 from console.storage import sql
 
 CODED = sql.Prepared(lambda house, code: Member.objects.filter(house=house, code=code))
@@ -34,35 +33,32 @@ def test_a_new_row_is_as_django_would_make_it(db):
         assert made == usual
 
 
-def test_a_row_is_stored_as_django_would_store_it(alder):
+def test_a_new_row_refuses_an_unknown_field():
+    with pytest.raises(TypeError, match="Side has no field quantiy"):
+        sql.new(Side, quantiy=3)
+
+
+def test_a_row_is_written_as_django_would_write_it(alder):
     alder.transfers(at="-0.000000001", amounts={"CRES": "-0.01"}, order="%s ? \N{EURO SIGN}")
     for model in Side, Trade:
-        stored = list(model.objects.order_by("pk").values())
+        stored, table = list(model.objects.order_by("pk").values()), sql.table_of(model)
         for row in model.objects.all():
             row.save()
-            sql.store(row)
+            table.update([table.values(row)])
         assert list(model.objects.order_by("pk").values()) == stored
-    assert (
-        Side.objects.filter(waiting_since=Side.objects.first().waiting_since, order_id="%s ? \N{EURO SIGN}").count()
-        == 2
-    )
+    since = Side.objects.first().waiting_since
+    assert Side.objects.filter(waiting_since=since, order_id="%s ? \N{EURO SIGN}").count() == 2
 
 
-def test_many_rows_get_their_own_keys(alder):
-    accounts = [Account(member=alder.member, code=f"A{n}") for n in range(120)]
-    sql.insert(accounts)
-    assert {each.pk: each.code for each in accounts}.items() <= dict(Account.objects.values_list("pk", "code")).items()
+@pytest.mark.only("sqlite")
+def test_django_counts_every_statement_of_a_request(alder, birch):
+    def count(execute, statement, values, many, context):
+        counted.append(len(values) if many else 1)
+        return execute(statement, values, many, context)
 
-
-def test_a_refusal_undoes_only_its_block(alder):
-    def refused():
-        with sql.undone_by(Refused):
-            alder.member.accounts.create(code="UNDONE")
-            raise Refused(Field.ACCOUNT, "No.")
-
-    with transaction.atomic():
-        with sql.undone_by(Refused):
-            alder.member.accounts.create(code="KEPT")
-        with pytest.raises(Refused):
-            refused()
-    assert list(Account.objects.filter(code__in=["KEPT", "UNDONE"]).values_list("code", flat=True)) == ["KEPT"]
+    counted, traced = [], []
+    with connection.execute_wrapper(count):
+        connection.connection.set_trace_callback(traced.append)
+        birch.claims(alder.transfers())
+        connection.connection.set_trace_callback(None)
+    assert sum(counted) == len([each for each in traced if "PRAGMA" not in each]) > 20

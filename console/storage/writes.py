@@ -1,0 +1,128 @@
+"""Rows that wait to be written, so that a batch takes a few statements a table and not several a row."""
+
+from collections.abc import Callable, Collection, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from functools import cache
+from typing import Any
+
+from django.db import DEFAULT_DB_ALIAS, connection, transaction
+from django.db.models import Model, QuerySet
+
+from console.storage.sql import Table, Values, table_of
+
+
+@dataclass
+class _Rows:
+    """One table's, by key. A row that is saved twice is written once."""
+
+    new: dict[object, Values] = field(default_factory=dict)
+    changed: dict[object, Values] = field(default_factory=dict)
+
+    def put(self, key: object, values: Values, *, is_new: bool) -> None:
+        (self.new if is_new or key in self.new else self.changed)[key] = values
+
+    def absorb(self, later: "_Rows") -> None:
+        self.new.update(later.new)
+        for key, values in later.changed.items():
+            self.put(key, values, is_new=False)
+
+
+@dataclass
+class _Level:
+    """The transaction itself, or one attempt inside it."""
+
+    rows: dict[Table, _Rows] = field(default_factory=dict)
+    # Set once the attempt has had to write. Until then, forgetting its rows is enough to undo it.
+    savepoint: str | None = None
+
+
+class PendingWrites:
+    """To its user, a saved row is as good as written: it has its key, and any query of its table finds it."""
+
+    def __init__(self) -> None:
+        self._levels = [_Level()]
+        self._free_keys = cache(Table.free_keys)
+        self._is_writing = False
+
+    def save(self, *rows: Model) -> None:
+        """Takes each row's values as they are now."""
+        for row in rows:
+            table, is_new = table_of(type(row)), row.pk is None or row._state.adding
+            if row.pk is None and table.needs_keys:
+                row.pk = next(self._free_keys(table))
+            elif row.pk is None and not row._state.adding:
+                raise ValueError(f"This {type(row).__name__} was saved without a key, so it cannot be saved again.")
+            row._state.adding, row._state.db = False, DEFAULT_DB_ALIAS
+            self._rows_of(table).put(object() if row.pk is None else row.pk, table.values(row), is_new=is_new)
+
+    def update_all(self, rows: QuerySet[Any], **values: object) -> None:
+        self.flush()
+        with self._writing():
+            rows.update(**values)
+
+    @contextmanager
+    def attempt(self, *undone_by: type[Exception]) -> Iterator[None]:
+        """One of these exceptions undoes what the block saved. Any other must end the transaction."""
+        self._levels.append(level := _Level())
+        try:
+            yield
+        except undone_by:
+            if level.savepoint:
+                transaction.savepoint_rollback(level.savepoint)
+                transaction.savepoint_commit(level.savepoint)
+            raise
+        finally:
+            self._levels.pop()
+        if level.savepoint:
+            transaction.savepoint_commit(level.savepoint)
+        for table, rows in level.rows.items():
+            self._rows_of(table).absorb(rows)
+
+    @contextmanager
+    def visible_to_queries(self) -> Iterator[None]:
+        with connection.execute_wrapper(self._before_statement):
+            yield
+
+    def flush(self) -> None:
+        """Writes every row. The order of the tables is free, since foreign keys are checked at the commit."""
+        for depth, level in enumerate(self._levels):
+            if depth and not level.savepoint:
+                with self._writing():
+                    level.savepoint = transaction.savepoint()
+            self._write(level, list(level.rows))
+
+    def _before_statement(self, execute: Callable[..., Any], statement: str, *arguments: Any) -> Any:
+        if not self._is_writing:
+            transaction_level, *attempts = self._levels
+            if attempts and statement.startswith(("INSERT", "UPDATE", "DELETE")):
+                raise RuntimeError(f"A rule must hand its rows to the books, and not write: {statement[:60]}")
+            if any(table.name in statement for attempt in attempts for table in attempt.rows):
+                self.flush()
+            else:
+                # No attempt's rows are needed, so no savepoint is either.
+                self._write(transaction_level, [table for table in transaction_level.rows if table.name in statement])
+        return execute(statement, *arguments)
+
+    def _rows_of(self, table: Table) -> _Rows:
+        pending = self._levels[-1].rows
+        if table not in pending:
+            pending[table] = _Rows()
+        return pending[table]
+
+    def _write(self, level: _Level, tables: Collection[Table]) -> None:
+        for table in tables:
+            rows = level.rows.pop(table)
+            with self._writing():
+                if rows.new:
+                    table.insert(list(rows.new.values()))
+                if rows.changed:
+                    table.update(list(rows.changed.values()))
+
+    @contextmanager
+    def _writing(self) -> Iterator[None]:
+        self._is_writing = True
+        try:
+            yield
+        finally:
+            self._is_writing = False
