@@ -70,7 +70,7 @@ TEMPLATES = [
                 "django.template.context_processors.request",
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
-                "console.screens.frame.context",
+                "console.screens.layout.context",
                 "console.demo.switch.context",
             ],
             "builtins": ["console.screens.display", "console.screens.bulk.tags"],

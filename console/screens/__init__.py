@@ -1,1 +1,1 @@
-"""The clerk's screens."""
+"""The screens of a firm's users. They read input and show results, and have no rule."""

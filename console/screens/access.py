@@ -34,19 +34,19 @@ def is_htmx(request: HttpRequest) -> bool:
 
 
 def posted(request: HttpRequest) -> QueryDict | None:
-    """What binds a form. An empty POST does too."""
+    """The data to bind a form to. Unlike `request.POST or None`, an empty POST binds it too."""
     return request.POST if request.method == "POST" else None
 
 
 def for_user(view: View) -> View:
-    """A firm's user or the operator."""
+    """Requires a login, as a firm's user or as the operator."""
 
     @wraps(view)
     def guarded(request: FirmRequest, **arguments: Any) -> HttpResponseBase:
         if not request.user.is_authenticated:
-            return _away(request, "login")
+            return _redirect_and_return(request, "login")
         if request.user.lacks_codes and not request.session.get(ONE_CLICK):
-            return _away(request, "codes")
+            return _redirect_and_return(request, "codes")
         response = view(request, **arguments)
         if not response.has_header("Cache-Control"):
             add_never_cache_headers(response)
@@ -67,8 +67,8 @@ def for_firm(view: View) -> View:
     return for_user(guarded)
 
 
-def _away(request: HttpRequest, page: str) -> HttpResponseBase:
-    """To a page that leads back here. A fragment must not be swapped for it."""
+def _redirect_and_return(request: HttpRequest, page: str) -> HttpResponseBase:
+    """Redirects to a page that leads back here. An htmx request reloads instead, or it would swap that page in."""
     return HttpResponseClientRefresh() if is_htmx(request) else redirect_to_login(request.get_full_path(), page)
 
 

@@ -17,7 +17,7 @@ register = template.Library()
 
 PRELIMINARY = "Preliminary, until the day's settlement"
 
-# What a poll adds to the page's address, which no link may keep.
+# A poll adds these to the page's address, and links must not keep them.
 _POLL_PARAMETERS = ("stamp", "shown")
 
 
@@ -56,7 +56,7 @@ def quoted(price: Decimal, product: Product) -> str:
 
 @register.filter
 def quoted_fully(price: Decimal, product: Product) -> str:
-    """With the decimal that the arithmetic is done in, where the market quotes otherwise."""
+    """The market's quote, followed by its decimal value if the market quotes in fractions."""
     shown = quote(price, product)
     return shown if product.quoted_in == Quoting.DECIMAL else f"{shown} = {grouped(price)}"
 
@@ -78,7 +78,7 @@ def duration(taken: timedelta) -> str:
 
 @register.filter
 def clock(moment: datetime, house: House) -> str:
-    """The house's time, with the day unless that is its today."""
+    """The time in the house's zone, with the date unless that is today."""
     local = moment.astimezone(house.zone)
     day = "" if local.date() == house.now().date() else f"{local.day} {local:%b} "
     return f"{day}{local:%H:%M} {house.zone_name}"

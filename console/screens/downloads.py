@@ -1,6 +1,6 @@
 """FIXML to download: one message, a selection, a trade's, or all that a filter shows. Always the stored bytes.
 
-A FIX message comes as its equivalent. With `as=fix` the FIX messages come alone, as they are.
+A FIX message is converted to FIXML. With `as=fix`, only the FIX messages are downloaded, unconverted.
 """
 
 from collections.abc import Iterator
@@ -20,7 +20,7 @@ from console.screens.access import FirmRequest, for_firm
 from console.screens.exports import in_order
 from console.screens.items import ROUTES
 from console.screens.lists.filters import MessageFilters
-from console.screens.owned import own
+from console.screens.lookups import own
 from console.screens.viewer import as_fixml
 
 
@@ -45,10 +45,9 @@ def of_subject(request: FirmRequest, house: str, number: int, kind: type[Subject
     subject = own(request, house, number, kind)
     parts = subject.allocations.values_list("number", flat=True) if isinstance(subject, Group) else []
     about = Entry.objects.filter(subject__in=[number, *parts]).values_list("pk", "member", "direction")
-    # Sifted here, since the database would rather read the member's whole feed.
+    # Filtered in Python. Given the member, the database would read the member's whole feed.
     keys = [key for key, member, way in about if (member, way) == (subject.member.pk, Entry.Direction.OUT)]
-    told = Entry.objects.filter(pk__in=keys)
-    return download(request, told, f"{house} {ROUTES[kind]} {number}")
+    return download(request, Entry.objects.filter(pk__in=keys), f"{house} {ROUTES[kind]} {number}")
 
 
 @for_firm

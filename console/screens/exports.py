@@ -13,7 +13,7 @@ from console.tabular import sheets
 from console.tabular.sheets import Sheet
 
 M = TypeVar("M", bound=Model)
-ROWS_A_QUERY = 500
+ROWS_PER_QUERY = 500
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
 
@@ -22,7 +22,7 @@ def is_asked(request: HttpRequest) -> bool:
 
 
 def in_order(rows: QuerySet[M]) -> QuerySet[M]:
-    """Oldest first. Found by their keys, so that the database never holds them all to sort them."""
+    """The rows, oldest first. They are read along the primary key, so that the database need not sort them."""
     return rows.model._default_manager.filter(among("pk", rows)).order_by("pk")
 
 

@@ -14,7 +14,7 @@ log = logging.getLogger(__name__)
 
 
 def server_error(request: HttpRequest) -> HttpResponse:
-    """Its pages are drawn without the request, whose user would be looked up in the database."""
+    """Renders without the request, since looking up its user needs the database, which may be down."""
     fault = sys.exception()
     if isinstance(fault, database.OUTAGES):
         database.reconnect()

@@ -1,4 +1,4 @@
-"""What all the clerk's forms share. Forms only read: the rules judge."""
+"""What all the clerk's forms share. A form only parses its inputs: the rules check them."""
 
 import secrets
 from collections.abc import Callable, Iterator, Sequence
@@ -20,7 +20,7 @@ FROM_ACCOUNT = "As the account"
 
 
 @contextmanager
-def reading() -> Iterator[None]:
+def as_validation_error() -> Iterator[None]:
     try:
         yield
     except parsing.Unreadable as error:
@@ -35,11 +35,11 @@ class Text(forms.CharField):
         super().__init__(label=label, required=required, widget=widget, empty_value=None, validators=[printable])
 
     def to_python(self, value: Any) -> Any:
-        return super().to_python(value and " ".join(str(value).split()))
+        return super().to_python(" ".join(str(value).split()) if value else value)
 
 
-class Spelled(Text):
-    """A value in any of the ways that people write it."""
+class ParsedText(Text):
+    """A text that `read` parses, so that a value can be typed in any of the ways that people write it."""
 
     def __init__(self, label: str, read: Callable[[str], object], **options: Any) -> None:
         super().__init__(label, **options)
@@ -47,7 +47,7 @@ class Spelled(Text):
 
     def clean(self, value: Any) -> Any:
         text = super().clean(value)
-        with reading():
+        with as_validation_error():
             return None if text is None else self.read(text)
 
 
@@ -100,7 +100,7 @@ class FirmField(Text):
 
 
 class RowForm(forms.Form):
-    # The inputs for what the rules call by another name.
+    # Maps the field that a refusal names to this form's input, where the two names differ.
     aliases: dict[str, str] = {}
 
     def __init__(self, data: Any = None, initial: dict[str, Any] | None = None, **options: Any) -> None:
@@ -116,11 +116,12 @@ class RowForm(forms.Form):
                 field.members = members
 
     def show_as_now(self, origin: str | None, cti: int | None, prefix: str = "", *, stays: bool = True) -> None:
-        """Names the present origin and CTI in the blank choices. Selected, they would overrule a new account's own.
+        """Shows the present origin and CTI as the labels of the blank choices.
 
-        `stays` is whether they stay when an unknown account is typed.
+        They are not preselected, since they would then override those of a newly typed account. `stays` is whether the
+        present values are kept when an unknown account is typed.
         """
-        for name, present in ("origin", origin and Origin(origin).label), ("cti", cti):
+        for name, present in ("origin", Origin(origin).label if origin else None), ("cti", cti):
             if present:
                 field: Any = self.fields[prefix + name]
                 field.choices = [("", f"{present} (now)"), *field.choices[1:]]
@@ -143,7 +144,7 @@ class RowForm(forms.Form):
         self.add_error(name if shown else None, refusal.text)
 
     def clean(self) -> None:
-        # In a request, what is left out keeps its value: emptying an input would silently do nothing.
+        # A command keeps the old value of what it leaves out, so an emptied input would silently change nothing.
         for name in {"order_id", "claiming_account"} & set(self.data) & set(self.cleaned_data):
             if self.initial.get(name) and not self.cleaned_data[name] and "opposite_firm" not in self.changed_data:
                 self.add_error(name, f"This can be changed, but not removed. It is {self.initial[name]}.")

@@ -14,7 +14,7 @@ from console.exact import plain
 from console.office.models import Scheme
 from console.reference.models import Member
 from console.refusals import Field, Refused
-from console.screens.forms import FirmField, RowForm, Spelled, Text, cti_field, origin_field
+from console.screens.forms import FirmField, ParsedText, RowForm, Text, cti_field, origin_field
 from console.tabular import parsing
 
 MAX_ROWS = 500
@@ -54,50 +54,54 @@ class ShareRow(RowForm):
 
     firm = FirmField("Firm", required=True)
     account = Text("Account")
-    size = Spelled("Lots or %", _size, required=True)
+    size = ParsedText("Lots or %", _size, required=True)
     origin = origin_field()
     cti = cti_field()
 
-    # What the size comes to.
+    # The size in lots, which the grid works out.
     lots: int | None = None
 
-    def __init__(self, *args: Any, firms: list[Member], usual: Member | None, badges: bool, **kwargs: Any) -> None:
+    def __init__(
+        self, *args: Any, firms: list[Member], default_firm: Member | None, with_trader: bool, **kwargs: Any
+    ) -> None:
         super().__init__(*args, **kwargs)
         self.offer_firms(firms)
-        self.usual = usual
-        if badges:
+        self.default_firm = default_firm
+        if with_trader:
             self.fields["entering_trader"] = Text("Entering trader", placeholder="For CTI 3")
-        if usual:
+        if default_firm:
             self.fields["firm"].required = False
             self.fields["firm"].widget.attrs["placeholder"] = "Ours"
             self.fields["account"].widget.attrs["list"] = "accounts"
 
     def clean_firm(self) -> Member | None:
-        return self.cleaned_data["firm"] or self.usual
+        return self.cleaned_data["firm"] or self.default_firm
 
 
 class ShareGrid:
-    """Percentages are of the lots that are `free`: of one thing, or of each of several.
+    """`free` is the lots to share out, or in a bulk action a list of each item's lots. Percentages are of those.
 
-    A row without a firm is for the `usual` one, if there is one.
+    A row without a firm is for `default_firm`, if there is one.
     """
 
-    def __init__(self, member: Member, free: int | list[int], data: Any = None, usual: Member | None = None) -> None:
+    def __init__(
+        self, member: Member, free: int | list[int], data: Any = None, default_firm: Member | None = None
+    ) -> None:
         self._wholes = [free] if isinstance(free, int) else free
         self.free, self.house, self.firms = sum(self._wholes), member.house_id, FirmField.members_of(member.house_id)
-        self.usual, self.schemes = usual, Scheme.objects.filter(firm=member.firm_id)
+        self.default_firm, self.schemes = default_firm, Scheme.objects.filter(firm=member.firm_id)
         factory = forms.formset_factory(
             ShareRow, extra=3, max_num=MAX_ROWS, validate_max=True, absolute_max=MAX_ROWS + 1
         )
-        # A row that the firm keeps is booked at once, so it needs all that its CTI does.
-        self.badges = usual is not None and profile_of(member).names_traders
-        options = {"firms": self.firms, "usual": usual, "badges": self.badges}
+        # A row that the firm keeps is booked at once, so it must be able to name the entering trader that CTI 3 needs.
+        self.with_trader = default_firm is not None and profile_of(member).names_traders
+        options = {"firms": self.firms, "default_firm": default_firm, "with_trader": self.with_trader}
         self.formset = factory(data, prefix="shares", form_kwargs=options)
         self.valid = data is not None and self._size_rows()
 
     @cached_property
     def rows(self) -> list[ShareRow]:
-        """Those that something was typed in."""
+        """The rows that are not blank."""
         return [row for row in self.formset if row.has_changed()] if self.formset.is_bound else []
 
     @property
@@ -110,11 +114,10 @@ class ShareGrid:
 
     @property
     def over(self) -> str:
-        """Why the sizes cannot stand, as they are typed."""
-        if cause := next(
-            (str(row.errors["size"][0]) for row in self.rows if row.lots is not None and "size" in row.errors), ""
-        ):
-            return cause
+        """What is wrong with the sizes as they are typed, if anything."""
+        for row in self.rows:
+            if row.lots is not None and "size" in row.errors:
+                return str(row.errors["size"][0])
         return f"{-self.left:,} more than the {self.free:,} free" if self.left < 0 else ""
 
     @property
@@ -123,7 +126,7 @@ class ShareGrid:
 
     @property
     def fault(self) -> str:
-        """The first thing that keeps its rows from being a scheme."""
+        """The first error that keeps the rows from being saved as a scheme."""
         for place, row in enumerate(self.rows, 1):
             for name, errors in row.errors.items():
                 return f"Row {place}, {row.fields[name].label}: {errors[0]}"
@@ -136,7 +139,7 @@ class ShareGrid:
         return [[each["firm"].code, *(str(each[name] or "") for name in _AFTER_FIRM)] for each in typed]
 
     def shares_of(self, whole: int) -> tuple[Share, ...]:
-        """For one of several. A small one may have nothing for some rows."""
+        """The shares of one item in a bulk action. Rows that come to no lots of it are left out."""
         sized = zip(self.shares, _lots([row.cleaned_data["size"] for row in self.rows], whole), strict=True)
         if shares := tuple(replace(share, quantity=lots) for share, lots in sized if lots):
             return shares

@@ -24,7 +24,7 @@ from console.screens.access import FirmRequest, for_firm, posted
 from console.screens.viewer import Viewer
 from console.uploads.messages import documents_in, messages_in
 
-# A trial holds the house's lock, and nobody reads more than this on one page.
+# A dry run takes the house's lock, and nobody reads more than this on one page.
 MAX_MESSAGES = 50
 MAX_CHARACTERS = 200_000
 
@@ -39,7 +39,7 @@ class Pasted:
 
 
 class Explained:
-    """A message that is in no journal, so that only its own words say which way it went."""
+    """A pasted message, or a dry run's answer. It is in no journal, so only its header says who sent it."""
 
     def __init__(self, body: str, batch_sender: str = "", batch_target: str = "") -> None:
         self.body, self.node = body, Node(parsed(body))
@@ -69,7 +69,7 @@ class Inspected:
 
 
 class InspectorForm(forms.Form):
-    # Its spaces are kept, so that a fault's line is the line in the box.
+    # Not stripped, so that the line number in an error matches the line in the box.
     fixml = forms.CharField(
         label="FIXML", strip=False, widget=forms.Textarea({"spellcheck": "false", "autofocus": True})
     )
@@ -77,7 +77,8 @@ class InspectorForm(forms.Form):
 
     def __init__(self, request: FirmRequest) -> None:
         super().__init__(posted(request), label_suffix="")
-        self.senders = request.firm.members.filter(house__in=DIALECTS if request.user.may_act else ())
+        members = request.firm.members.filter(house__in=DIALECTS)
+        self.senders = members if request.user.may_act else members.none()
         field: Any = self.fields["member"]
         field.queryset = self.senders
 
@@ -85,7 +86,7 @@ class InspectorForm(forms.Form):
         text = self.cleaned_data["fixml"].removeprefix("\N{ZERO WIDTH NO-BREAK SPACE}")
         if len(text) > MAX_CHARACTERS:
             raise forms.ValidationError(f"Paste up to {MAX_CHARACTERS:,} characters at a time.")
-        # Pasted text is characters already, whatever encoding it declares.
+        # Pasted text is decoded already, so drop its encoding declaration, keeping the line count.
         bare = _DECLARATION.sub(lambda found: "\n" * found[0].count("\n"), text)
         # A message copied from a log or a feed comes without its root.
         is_rootless = bare.lstrip().startswith("<") and not re.search(r"<(\w+:)?FIXML\b|<!DOCTYPE", bare, re.IGNORECASE)

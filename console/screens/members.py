@@ -1,4 +1,4 @@
-"""The filter that reports share, which are worked out member by member."""
+"""The member filter of the Positions and Timeliness screens, which compute their rows member by member."""
 
 from typing import Any
 
@@ -20,7 +20,7 @@ class MemberFilter(forms.Form):
             del self.fields["member"]
 
     def members_asked(self) -> list[Member]:
-        """None while any filter cannot be read, since dropping it would show what it was meant to hide."""
+        """Empty if any filter is invalid, since ignoring that filter would show what it was meant to hide."""
         if not self.is_valid():
             return []
         return [member for member in self.members if self.cleaned_data.get("member", "") in ("", str(member.pk))]

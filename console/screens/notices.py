@@ -28,7 +28,7 @@ def warn_if_unknown(request: HttpRequest, member: Member, account: str | None) -
 
 
 def warn_if_unlisted(request: HttpRequest, booked: Side | Allocation) -> None:
-    """Says so where the account, or its origin, is not as the firm's list has it."""
+    """Warns if the account is not in the firm's list, or is booked with another origin than the list has."""
     known, origin = booked.member.find_account(booked.account), booked.get_origin_display()
     if booked.account and not known:
         text = f"{booked.account} is not in your list of accounts at {booked.member}, and is booked as {origin}."

@@ -25,7 +25,7 @@ class Column:
 
 
 class Sorting:
-    """By the column that the address names, or else by the first, newest first."""
+    """Sorts by the column that the address names, or else by the first column, descending."""
 
     def __init__(self, request: FirmRequest, columns: list[Column]) -> None:
         asked = request.GET.get("sort", f"-{columns[0].key}")

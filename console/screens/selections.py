@@ -13,7 +13,7 @@ from console.clearing.profiles import profile_of
 from console.refusals import Refused
 from console.screens.access import FirmRequest
 from console.screens.items import Item, item_of
-from console.screens.owned import all_named_by, house_of
+from console.screens.lookups import all_named_by, house_of
 
 
 class Selection:
@@ -43,7 +43,7 @@ class Selection:
 
     @cached_property
     def misfits(self) -> dict[Side, str]:
-        """Those that cannot be in the first one's group, and why."""
+        """The fills that cannot be in one group with the first, each with the reason."""
         markable = [side for side in self.sides if side not in self.unmarkable]
         causes = {side: membership.misfit(side, markable[0], averaged=self.averaged) for side in markable}
         return {side: f"Does not fit with {markable[0].number}: {cause}." for side, cause in causes.items() if cause}
@@ -58,7 +58,7 @@ class Selection:
 
     @cached_property
     def namesake(self) -> Group | None:
-        """The average that has this ID already."""
+        """The group that has this average-price ID already."""
         return membership.group_for(self.fitting[0], self.average_id) if self.fitting and self.average_id else None
 
     @property

@@ -59,7 +59,7 @@ class FixViewer:
 
     @property
     def with_bars(self) -> str:
-        """As people paste FIX to each other."""
+        """The message with “|” for its separator, as people paste FIX to each other."""
         return self.body.replace("\x01", "|")
 
 

@@ -1,4 +1,4 @@
-// A blank origin or CTI is left to the account. While an account is typed, the blank choice says what that comes to.
+// A blank origin or CTI means the account's own. As an account is typed, the blank choice's label shows that value.
 
 document.addEventListener("input", ({ target }) => {
   if (!target.name?.endsWith("account")) return;

@@ -1,4 +1,4 @@
-// Dialogs, copying, menus, and the small comforts of forms.
+// Dialogs, copy buttons, menus, the theme, and the focus and errors of forms.
 
 document.addEventListener("click", async ({ target }) => {
   const opener = target.closest("[data-opens]");
@@ -35,12 +35,12 @@ document.addEventListener("input", ({ target }) => {
   target.removeAttribute("aria-invalid");
 });
 
-function settle(part) {
+function initialise(part) {
   for (const tab of part.querySelectorAll(`[name=view][value=${view}]`)) tab.checked = true;
   part.querySelector("dialog[data-reopen]:not([open])")?.showModal();
   part.querySelector("[aria-invalid=true]")?.focus();
 }
 
-document.addEventListener("htmx:load", ({ target }) => target !== document.body && settle(target));
+document.addEventListener("htmx:load", ({ target }) => target !== document.body && initialise(target));
 document.querySelector(":is(.ticket, .confirmation) input:not([type=hidden], :disabled), .confirmation button.go")?.focus();
-settle(document);
+initialise(document);

@@ -13,7 +13,7 @@ function fill(input, text) {
   const typed = text.toLowerCase();
   const fits = (option) => option.value && (option.value === typed || option.text.toLowerCase().startsWith(typed));
   const option = typed ? [...input.options].find(fits) : input.options[0];
-  // What fits no choice is kept as one, so that the server refuses it by name.
+  // A text that matches no option is added as one, so that the server can quote it in its error.
   if (!option) input.add(new Option(text, text));
   input.value = option ? option.value : text;
 }
@@ -65,7 +65,7 @@ document.addEventListener("paste", (event) => {
   const rows = lines.map((line) => line.split("\t").map((value) => value.trim().replace(/^"(.*)"$/, "$1")));
   const titles = rows[0].map(columnTitled);
   const isNumber = (value = "") => /^[\d.,]+ ?%?$/.test(value);
-  // Under titles that are not known, a header still shows by its words above a column of sizes.
+  // With unknown titles, a first row is still a header if it has only words, and the next row has a number.
   const wordsAboveSizes = rows[0].length > 1 && rows[0].every((value) => value && !/\d/.test(value)) && rows[1]?.some(isNumber);
   const hasHeader = !rows[0].some(isNumber) && (titles.some(Boolean) || (wordsAboveSizes && !namesFirm(rows[0][0])));
   if (hasHeader) rows.shift();
@@ -76,7 +76,7 @@ document.addEventListener("paste", (event) => {
     row ??= addRow(grid);
     for (const error of row.querySelectorAll(".errorlist")) error.remove();
     let inputs = [...row.querySelectorAll("input, select")].slice(cell.cellIndex);
-    // Two columns from the firm on are a firm and its size.
+    // Two columns pasted at the firm are a firm and a size, without an account.
     if (values.length === 2 && inputs[0].name.endsWith("firm")) inputs = [inputs[0], inputs[2]];
     // Where the header names the firm and the size, the columns may come in any order.
     if (hasHeader && titles.includes("firm") && titles.includes("size")) {

@@ -1,4 +1,4 @@
-// Another house has other contracts, firms and inputs, so its ticket is drawn anew. What was typed goes along.
+// Another house has other contracts, firms and inputs, so its ticket is loaded afresh, keeping what was typed.
 
 const ticket = document.getElementById("ticket");
 const inputsNamed = (name) => [...ticket.elements].filter((input) => input.name === name);
@@ -18,8 +18,8 @@ function entryOf(input) {
     name: input.name,
     value: input.value,
     firm: firm?.text,
-    // A list's first choice is the house's usual one, which nobody misses.
-    isUsual: input.selectedIndex === 0 && input.options[0].defaultSelected,
+    // A select's first option is the house's default, so losing it needs no notice.
+    isDefault: input.selectedIndex === 0 && input.options[0].defaultSelected,
     label: input.labels[0]?.textContent.trim() ?? input.name,
     shown: input.selectedOptions?.[0].text ?? firm?.text ?? (input.checked ? "" : input.value),
   };
@@ -33,7 +33,7 @@ function addRowsFor(name) {
   for (let added = 0; added < missing; added++) total.closest("[data-grid]").querySelector("[data-add-row]").click();
 }
 
-/** False where this house has no such input, choice or firm. */
+/** Puts a typed value back. Returns false if this house has no such input, choice or firm. */
 function restore({ name, value, firm }) {
   addRowsFor(name);
   const [input, ...others] = inputsNamed(name);
@@ -59,7 +59,7 @@ ticket.addEventListener("change", ({ target }) => {
 const carried = JSON.parse(sessionStorage.ticket ?? "{}");
 sessionStorage.removeItem("ticket");
 if (carried.address === location.href) {
-  const lost = carried.entries.filter((entry) => !restore(entry) && !entry.isUsual);
+  const lost = carried.entries.filter((entry) => !restore(entry) && !entry.isDefault);
   const named = lost.map(({ label, shown }) => (shown ? `${label} “${shown}”` : label));
   const notice = document.getElementById("not-carried");
   notice.textContent = `${ticket.dataset.atHouse} has no place for: ${named.join(", ")}. The rest is as you typed it.`;

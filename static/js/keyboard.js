@@ -11,7 +11,7 @@ function move(step) {
 const ANSWERS = ["c", "r"];
 
 function press(key) {
-  // An answer goes to the selection if there is one, and otherwise to what is open.
+  // A claim or reject goes to the selection if there is one, and otherwise to what is open.
   const selection = ANSWERS.includes(key) ? document.querySelector("#selection:not([hidden])") : null;
   const offers = (each) => each.dataset.key === key && !each.closest("[hidden]");
   const control = [...(selection ?? document).querySelectorAll("[data-key]")].find(offers);
@@ -35,7 +35,7 @@ document.addEventListener("keydown", (event) => {
   if (event.target.closest("#ticket") && !(event.key === "Escape" && event.target.closest(".confirmation"))) return;
 
   if (event.key === "j" || event.key === "k") move(event.key === "j" ? 1 : -1);
-  // On a tick, Enter would send the selection's form by its first button.
+  // On a row's checkbox, Enter would send the selection's form by its first button.
   else if (event.key === "Enter" && event.target.matches("[form=selection], #everything")) {
     event.target.closest("[data-row]")?.querySelector("a").click();
   } else if (event.key === "x") event.target.closest("[data-row]")?.querySelector("[type=checkbox]")?.click();

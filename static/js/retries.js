@@ -1,13 +1,13 @@
-// A request that got no answer is sent again as it was. An action's token makes that a repeat, if it had arrived.
+// Resends a request that got no answer. If an action did arrive the first time, its token makes the second a repeat.
 
 const PAUSE = 1500;
 const offline = document.getElementById("offline");
 const trying = offline.textContent;
-// The one request that waits to be sent again, and whether an action was given up.
+// The one request that waits to be sent again, its timer, and whether an action was abandoned.
 let waiting, timer, lost;
 
 const isAction = ({ verb, elt }) => verb === "post" && !elt.hidden;
-// What a page asks by itself, such as a poll or a ticket's preview, never takes an action's place.
+// An automatic request, such as a poll or a ticket's preview, never replaces an action that waits to be resent.
 const yields = (request) => waiting && request !== waiting && request.elt.hidden && isAction(waiting);
 
 function show(down) {
@@ -21,7 +21,7 @@ function resend() {
     [lost, waiting] = [isAction(waiting), null];
     return show(false);
   }
-  // Its failure is heard of as an event.
+  // A failure is handled by the listeners below.
   htmx.ajax(verb, path, { source: elt, event: new CustomEvent("resend"), values: formData }).catch(() => {});
 }
 
@@ -32,7 +32,7 @@ document.addEventListener("htmx:configRequest", (event) => {
     request.errors = [];
     waiting = request;
   } else if (request.elt.id === "poll") {
-    // Its news could replace the form that waits.
+    // Skip the poll, since its answer could replace the form that waits.
     if (waiting) event.preventDefault();
   } else if (!yields(request)) {
     // The clerk has moved on, and what waited must not be done behind their back.

@@ -16,8 +16,8 @@ const left = JSON.parse(sessionStorage.selection ?? "{}");
 const resumed = bar && left.list === list ? left : {};
 if (bar || !left.confirming) sessionStorage.removeItem("selection");
 if (everything) everything.checked = Boolean(resumed.everything);
-// The rows that are ticked, or with everything selected, those that are not. Each is kept as it was last seen.
-const singled = new Map(resumed.ticks);
+// The rows that differ from the rest: ticked, or with everything selected, unticked. Each has its data as last seen.
+const exceptions = new Map(resumed.ticks);
 const isAll = () => Boolean(everything?.checked);
 const seen = (box) => ({ ...box.dataset, name: box.name, page });
 
@@ -25,18 +25,18 @@ function write(selector, text) {
   for (const each of bar.querySelectorAll(selector)) each.textContent = text;
 }
 
-/** A tick goes when its row has left its page, or can no longer be ticked. */
+/** Unticks a row that has left its page, or can no longer be ticked. */
 function dropStaleTicks() {
   const rows = new Map([...document.querySelectorAll("[data-row]")].map((row) => [row.dataset.row, row]));
   const isOnlyPage = !document.querySelector(".pages");
-  for (const [key, tick] of singled) {
+  for (const [key, tick] of exceptions) {
     const box = rows.get(key)?.querySelector("[type=checkbox]");
-    if (box) singled.set(key, seen(box));
-    else if (rows.has(key) || tick.page === page || isOnlyPage) singled.delete(key);
+    if (box) exceptions.set(key, seen(box));
+    else if (rows.has(key) || tick.page === page || isOnlyPage) exceptions.delete(key);
   }
 }
 
-/** Gives the form what its checkboxes cannot: the ticks of other pages, or the exceptions. */
+/** Adds hidden inputs for what the checkboxes cannot send: other pages' ticks, or the rows left out of everything. */
 function carry(ticks) {
   for (const input of bar.querySelectorAll(".carried")) input.remove();
   for (const [value, tick] of ticks) {
@@ -48,15 +48,15 @@ function carry(ticks) {
 function redraw() {
   if (!bar) return;
   if (!isAll()) dropStaleTicks();
-  for (const box of boxes()) box.checked = singled.has(box.value) !== isAll();
+  for (const box of boxes()) box.checked = exceptions.has(box.value) !== isAll();
   const all = document.getElementById("select-all");
   const here = boxes().filter((box) => box.checked);
-  const elsewhere = isAll() ? [] : [...singled].filter(([, tick]) => tick.page !== page);
-  const chosen = isAll() ? here.map(seen) : [...singled.values()];
+  const elsewhere = isAll() ? [] : [...exceptions].filter(([, tick]) => tick.page !== page);
+  const chosen = isAll() ? here.map(seen) : [...exceptions.values()];
   const matching = Number(all?.dataset.matching ?? 0);
-  const count = isAll() ? matching - singled.size : chosen.length;
+  const count = isAll() ? matching - exceptions.size : chosen.length;
   const lots = isAll() ? 0 : chosen.reduce((sum, tick) => sum + Number(tick.lots ?? 0), 0);
-  carry(isAll() ? singled : elsewhere);
+  carry(isAll() ? exceptions : elsewhere);
   bar.hidden = count <= 0 && here.length === 0;
   if (all) all.checked = here.length > 0 && here.length === boxes().length;
   const away = elsewhere.length ? `, ${grouped(elsewhere.length)} on other pages` : "";
@@ -75,8 +75,8 @@ function redraw() {
 
 function select(changed, on) {
   for (const box of changed) {
-    if (on === isAll()) singled.delete(box.value);
-    else singled.set(box.value, seen(box));
+    if (on === isAll()) exceptions.delete(box.value);
+    else exceptions.set(box.value, seen(box));
   }
   redraw();
   document.getElementById("selected-fills")?.dispatchEvent(new Event("selected"));
@@ -85,7 +85,7 @@ function select(changed, on) {
 /** Forgets the other pages, and selects this one or nothing. */
 function startOver(on, { andTheRest = false } = {}) {
   if (everything) everything.checked = andTheRest;
-  singled.clear();
+  exceptions.clear();
   select(boxes(), on);
   return true;
 }
@@ -116,7 +116,7 @@ document.addEventListener("change", ({ target }) => {
   else select(boxes(), target.checked);
 });
 
-// The form by which the page is left, if it acts.
+// The form that was posted, if that is how the page is being left.
 let posted;
 
 document.addEventListener("submit", ({ target, defaultPrevented }) => {
@@ -128,11 +128,11 @@ document.addEventListener("submit", ({ target, defaultPrevented }) => {
 addEventListener("pagehide", () => {
   const confirming = Boolean(everything) && posted === bar;
   if (!bar || bar.hidden || (posted && !confirming)) return;
-  sessionStorage.selection = JSON.stringify({ list, confirming, everything: isAll(), ticks: [...singled] });
+  sessionStorage.selection = JSON.stringify({ list, confirming, everything: isAll(), ticks: [...exceptions] });
 });
 
 document.addEventListener("htmx:afterSwap", redraw);
 document.addEventListener("htmx:afterSettle", redraw);
-// After the browser has put back its own idea of what was ticked.
+// On Back, the browser restores the checkboxes itself, so redraw after it has.
 addEventListener("pageshow", () => (bar && !bar.hidden ? select([]) : redraw()));
 redraw();

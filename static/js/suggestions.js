@@ -37,7 +37,10 @@ for (const combo of document.querySelectorAll("[data-suggest]")) {
       input.setAttribute("aria-activedescendant", next.id);
     } else if (event.key === "Enter") pick(active() ?? options[0]);
     else if (event.key === "Escape") show(false);
-    else return event.key === "Tab" && active() && pick(active());
+    else {
+      if (event.key === "Tab" && active()) pick(active());
+      return;
+    }
     event.preventDefault();
   });
 

@@ -14,7 +14,7 @@ from console.screens.bonds.filters import BondFilters
 from console.screens.bonds.items import BondItem, items_of
 from console.screens.bonds.panel import opened_panel
 from console.screens.bonds.references import reference_of
-from console.screens.frame import live
+from console.screens.layout import live
 from console.screens.paging import Column, Sorting, page_of
 from console.tabular.sheets import Cell, Sheet
 from console.trace.models import Part, Role, State
@@ -63,8 +63,8 @@ def bonds(request: FirmRequest) -> HttpResponseBase:
 
 def _rows(parts: QuerySet[Part]) -> Iterator[list[Cell]]:
     unread = parts.iterator()
-    while some := list(islice(unread, exports.ROWS_A_QUERY)):
-        yield from map(_cells, items_of(some))
+    while chunk := list(islice(unread, exports.ROWS_PER_QUERY)):
+        yield from map(_cells, items_of(chunk))
 
 
 def _cells(item: BondItem) -> list[Cell]:

@@ -16,7 +16,7 @@ from console.screens.lists.filtering import (
 from console.trace import models as trace
 from console.trace.pairing import own_sides
 
-# No index tells an allege that waits from one that is answered, so the search for them has limits.
+# Whether an allege is answered is computed, not stored, so the search for those that wait is limited.
 WAITING_BUSINESS_DAYS, MAX_WAITING = 5, 10_000
 
 

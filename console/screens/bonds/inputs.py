@@ -1,4 +1,4 @@
-"""What a clerk types for a bond report, and would have typed for one that exists."""
+"""Parses what a clerk types on the bond ticket, and fills the ticket from an existing report."""
 
 import re
 from datetime import time
@@ -24,13 +24,13 @@ def number(text: str) -> Decimal:
 
 
 def bond_price(text: str) -> Decimal:
-    """Also as dealers quote it: 98 3/4."""
+    """A decimal, or a fraction as dealers quote it: 98 3/4."""
     if not (found := re.fullmatch(r"([0-9]{1,4})[ -]+([0-9]{1,2})/(2|4|8|16|32|64)", text)):
         return number(text)
-    whole, parts, of = map(Decimal, found.groups())
-    if parts >= of:
-        raise parsing.Unreadable(f"{parts}/{of} is a whole point or more.")
-    return Decimal(plain(whole + parts / of))
+    whole, numerator, denominator = map(Decimal, found.groups())
+    if numerator >= denominator:
+        raise parsing.Unreadable(f"{numerator}/{denominator} is a whole point or more.")
+    return Decimal(plain(whole + numerator / denominator))
 
 
 def face_amount(text: str) -> Decimal:
@@ -44,7 +44,9 @@ def clock_time(text: str) -> time:
     found = re.fullmatch(r"([0-9]{1,2})[:.]?([0-5][0-9])(?:[:.]?([0-5][0-9]))? ?(?:([ap])\.?m?\.?)?", text.lower())
     if not found or int(found[1]) > (12 if found[4] else 23):
         raise parsing.Unreadable(f"“{text}” is not a time. Write it like 14:05 or 14:05:30.")
-    hour = int(found[1]) % 12 + 12 * (found[4] == "p") if found[4] else int(found[1])
+    hour = int(found[1])
+    if found[4]:
+        hour = hour % 12 + (12 if found[4] == "p" else 0)
     return time(hour, int(found[2]), int(found[3] or 0))
 
 
@@ -61,13 +63,12 @@ class ContraField(FirmField):
 def inputs_of(terms: Terms, house: House) -> dict[str, Any]:
     """What a clerk would have typed for these terms."""
     own, contra = terms.own, terms.contra
-    executed = terms.executed and moment_of(house, terms.trade_date, terms.executed)
+    executed = moment_of(house, terms.trade_date, terms.executed) if terms.executed else None
     same = ("quantity", "price", "trade_date", "settles", "market", "locked_in", "contra_id", "special_price", "memo")
     typed = {name: getattr(terms, name) for name in (*same, "override", "weighted_average", "position_transfer")}
     for prefix, side in ("", own), ("contra_", contra):
-        typed[f"{prefix}give_up"], typed[f"{prefix}clearing"] = map(
-            side.code_of, (PartyRole.GIVE_UP, PartyRole.CLEARING)
-        )
+        typed[f"{prefix}give_up"] = side.code_of(PartyRole.GIVE_UP)
+        typed[f"{prefix}clearing"] = side.code_of(PartyRole.CLEARING)
         typed |= {f"{prefix}{name}": getattr(side, name) for name in ("branch", "capacity", "commission")}
     return typed | {
         "bond": terms.bond.text,

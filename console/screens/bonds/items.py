@@ -51,9 +51,15 @@ class BondItem:
     @property
     def kind(self) -> str:
         report = self.report
-        dealt = "Locked-in" if report.locked_in else "Customer" if report.contra == CUSTOMER else "Interdealer"
-        given_up = report.trader != report.member.code and not report.locked_in
-        return ", ".join([dealt, *["give-up"] * given_up, *["as-of"] * report.as_of])
+        if report.locked_in:
+            words = ["Locked-in"]
+        else:
+            words = ["Customer" if report.contra == CUSTOMER else "Interdealer"]
+            if report.trader != report.member.code:
+                words.append("give-up")
+        if report.as_of:
+            words.append("as-of")
+        return ", ".join(words)
 
     @property
     def status(self) -> tuple[str, str]:

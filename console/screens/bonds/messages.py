@@ -8,6 +8,7 @@ from django.urls import reverse
 from console.fix.codes import Event, PartyRole, SideCode
 from console.fix.fields import Tag
 from console.fix.messages import Block, parse_stored
+from console.fixml.summaries import with_commas
 from console.journal.models import Entry
 from console.screens.viewer import FixViewer
 from console.trace.commands import Submit
@@ -37,17 +38,18 @@ class FixRow:
 
     @property
     def about(self) -> str:
-        """Only what the message itself says, and from the reporter's side."""
+        """The trade as the message itself gives it, from the reporter's side."""
         message = self.message
         bond = next((name[Tag.SecurityAltID] for name in message.group(Tag.NoSecurityAltID)), message[Tag.SecurityID])
         if len(message.group(Tag.NoSides)) != 2:
             # The answer to a cancel names no bond.
             return bond[:100] or f"Report {message[Tag.TradeID]}"[:100]
-        quantity = message[Tag.LastQty]
-        face = f"{int(quantity):,}" if quantity.isdecimal() and len(quantity) < 20 else quantity
-        return " ".join(filter(None, (self._deed(), face, bond, "at", message[Tag.LastPx] or "no price")))[:100]
+        face = with_commas(message[Tag.LastQty])
+        return " ".join(filter(None, (self._reporter_and_verb(), face, bond, "at", message[Tag.LastPx] or "no price")))[
+            :100
+        ]
 
-    def _deed(self) -> str:
+    def _reporter_and_verb(self) -> str:
         verbs = {SideCode.BUY.value: "buys", SideCode.SELL.value: "sells"}
         for side in self.message.group(Tag.NoSides):
             for party in side.group(Tag.NoPartyIDs):

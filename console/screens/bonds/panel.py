@@ -16,7 +16,7 @@ from console.screens.bonds.items import BondItem, firm_text, items_of, price_tex
 from console.screens.bonds.references import reference_of
 from console.screens.display import grouped, long_date, money
 from console.screens.forms import CommandForm
-from console.screens.frame import is_poll
+from console.screens.layout import is_poll
 from console.screens.panels.history import LONGEST_HISTORY, Step, changes
 from console.screens.viewer import FixViewer
 from console.trace.commands import BondName, Side, Terms
@@ -46,18 +46,19 @@ class BondPanel:
 
     @cached_property
     def entries(self) -> list[Entry]:
-        # Sifted and sorted here, so that the database finds them by their subject whatever its statistics say.
+        # Filtered by member and sorted in Python, so that the database can only use the index by subject.
         about = Entry.objects.filter(house=HOUSE, subject__in=[part.number for part in self.chain])
         own = (entry for entry in about.select_related("sender") if entry.member_id == self.part.member_id)
         return sorted(own, key=lambda entry: entry.position)
 
     @property
     def version(self) -> str:
-        return f"{self.part.state}-{len(self.chain)}-{self.item.own_side or (self.near_miss and self.near_miss.part)}"
+        near_miss = self.near_miss.part if self.near_miss else None
+        return f"{self.part.state}-{len(self.chain)}-{self.item.own_side or near_miss}"
 
     @cached_property
     def near_miss(self) -> BondItem | None:
-        """The own report to correct, if it was meant for this allege."""
+        """The member's own report that nearly matches this allege, and so may need correcting."""
         found = near_miss(self.part) if self.part.is_standing_allege and not self.item.own_side else None
         return BondItem(found) if found else None
 
@@ -66,28 +67,30 @@ class BondPanel:
         return is_poll(self.request) and self.request.GET.get("shown", self.version) != self.version
 
     @property
-    def stands(self) -> bool:
+    def may_act_on(self) -> bool:
         return self.request.user.may_act and self.part.state == State.STANDING
 
     @property
     def may_change(self) -> bool:
-        return self.stands and not self.part.is_alleged
+        return self.may_act_on and not self.part.is_alleged
 
     @property
     def is_old(self) -> bool:
         return self.report.control_date < oldest_in_window(self.house)
 
     @cached_property
-    def told(self) -> Terms:
+    def reported_terms(self) -> Terms:
         first = next(each for each in self.entries if each.subject == self.part.number and not each.is_request)
-        # The operator may have mended the CUSIP since.
+        # Use the bond's present CUSIP, since the operator may have corrected it.
         return replace(read_terms(parse_stored(first.body)), bond=BondName(self.report.bond.cusip, Source.CUSIP))
 
     @property
     def terms(self) -> Iterator[tuple[str, str]]:
         yield "Kind", self.item.kind
         yield "Principal amount", money(principal_amount(self.report.quantity, self.report.price), "USD")
-        yield from ((name[0].upper() + name[1:], value) for name, value in self._facts(self.told).items() if value)
+        yield from (
+            (name[0].upper() + name[1:], value) for name, value in self._facts(self.reported_terms).items() if value
+        )
         if self.report.modifier:
             yield "Timing", f"{self.report.get_modifier_display()} ({self.report.modifier})"
         yield "Control date", long_date(self.report.control_date)
@@ -96,11 +99,12 @@ class BondPanel:
 
     @property
     def links(self) -> Iterator[tuple[str, BondItem]]:
-        place = self.chain.index(self.part)
-        for part in self.chain[:place][-1:]:
-            yield "Reverses" if self.part.state == State.REVERSAL else "Corrects", BondItem(part)
-        for part in self.chain[place + 1 :][:1]:
-            yield "Reversed by" if part.state == State.REVERSAL else "Corrected by", BondItem(part)
+        index = self.chain.index(self.part)
+        if index > 0:
+            yield "Reverses" if self.part.state == State.REVERSAL else "Corrects", BondItem(self.chain[index - 1])
+        if index + 1 < len(self.chain):
+            later = self.chain[index + 1]
+            yield "Reversed by" if later.state == State.REVERSAL else "Corrected by", BondItem(later)
 
     @cached_property
     def steps(self) -> list[Step]:
@@ -141,7 +145,7 @@ class BondPanel:
         return {"face amount": grouped(terms.quantity), "price": price, **self._facts(terms)}
 
     def _facts(self, terms: Terms) -> dict[str, str]:
-        executed = terms.executed and moment_of(self.house, terms.trade_date, terms.executed)
+        executed = moment_of(self.house, terms.trade_date, terms.executed) if terms.executed else None
         flags = {
             "weighted average": terms.weighted_average,
             "position transfer": terms.position_transfer,

@@ -14,12 +14,12 @@ from console.trace.hours import moment_of
 from console.trace.models import principal_amount
 
 # A later settlement is possible, but more often the date was left as it was when the trade date was moved.
-USUAL_DAYS_TO_SETTLE = 7
+WARN_ABOVE_DAYS_TO_SETTLE = 7
 
 
 class BondPreview:
     def __init__(self, ticket: BondTicket, commands: Sequence[Command]) -> None:
-        """There are commands once every input can be read."""
+        """`commands` is empty until every input is valid."""
         self.ticket, self.typed, self.commands = ticket, dict(ticket.cleaned_data), commands
         found = ticket.suggestions() if ticket.data.get("bond") else []
         self.bond = found[0] if len(found) == 1 else None
@@ -60,13 +60,15 @@ class BondPreview:
             yield "trade_date", ("", "Reported as-of")
         if day and (settles := self.typed.get("settles")):
             days = (settles - day).days
-            is_far = days > USUAL_DAYS_TO_SETTLE
-            yield "settles", ("warning", f"{days:,} days after the trade") if is_far else ("", long_date(settles))
+            if days > WARN_ABOVE_DAYS_TO_SETTLE:
+                yield "settles", ("warning", f"{days:,} days after the trade")
+            else:
+                yield "settles", ("", long_date(settles))
         if modifier := self._modifier():
             yield "executed", ("warning", f"Will be marked {Modifier(modifier).label.lower()}")
 
     def _modifier(self) -> str:
-        """Only of a new report: a correction is judged by when the trade was first reported."""
+        """The timing modifier that a new report would get. A correction's depends on the trade's first report."""
         day, last = self.ticket.day, self.commands[-1] if self.commands else None
         if not (isinstance(last, Submit) and last.terms.executed and last.terms.trade_date <= day.today):
             return ""

@@ -8,7 +8,7 @@ from console.trace.models import Part
 
 
 def made_up_id(token: str, *content: object) -> str:
-    """The same for both clicks of a double click, and so booked once."""
+    """Derived from the form's token, so that both clicks of a double click get the same ID and count once."""
     return f"UI{hashlib.sha256(repr((token or secrets.token_hex(), content)).encode()).hexdigest()[:12].upper()}"
 
 
@@ -17,7 +17,7 @@ def is_made_up(client_id: str) -> bool:
 
 
 def reference_of(part: Part) -> str:
-    """The last one that the firm gave the trade up to this report, or else the ID of its first report."""
+    """The latest reference that the firm itself gave the trade, as of this report, or else its first report's ID."""
     if part.is_alleged:
         return ""
     if part.number == part.first_number or not is_made_up(part.report.client_id):

@@ -1,4 +1,4 @@
-"""The ticket of a bond report. It only reads: the rules judge."""
+"""The ticket of a bond report. It only parses its inputs: TRACE's rules check them."""
 
 from dataclasses import replace
 from datetime import UTC, date, datetime
@@ -13,7 +13,7 @@ from console.fix.models import HOUSE
 from console.reference.models import Member
 from console.screens.bonds.inputs import ContraField, bond_price, clock_time, face_amount, flag, number
 from console.screens.bonds.references import made_up_id
-from console.screens.forms import CommandForm, FirmField, Spelled, Text, choice, reading
+from console.screens.forms import CommandForm, FirmField, ParsedText, Text, as_validation_error, choice
 from console.tabular import parsing
 from console.trace import cusips
 from console.trace.commands import CUSTOMER, BondName, Party, Rejected, Side, Terms
@@ -21,7 +21,7 @@ from console.trace.hours import Day
 from console.trace.models import Bond
 from console.trace.terms import FIRST_YEAR
 
-SUGGESTIONS = 8
+MAX_SUGGESTIONS = 8
 
 
 class BondTicket(CommandForm):
@@ -36,8 +36,8 @@ class BondTicket(CommandForm):
     client = FirmField("Reporting for", required=True)
     bond = Text("Bond", required=True, list="bonds", placeholder="CUSIP, symbol or name")
     direction = choice("Side", Direction.choices, Direction, required=True, widget=forms.RadioSelect)
-    quantity = Spelled("Face amount", face_amount, required=True, placeholder="250,000 or 250K")
-    price = Spelled("Price", bond_price, required=True, placeholder="98.75 or 98 3/4")
+    quantity = ParsedText("Face amount", face_amount, required=True, placeholder="250,000 or 250K")
+    price = ParsedText("Price", bond_price, required=True, placeholder="98.75 or 98 3/4")
     override = flag("Override: this price is right")
     # The price that the override was offered for.
     questioned = forms.DecimalField(widget=forms.HiddenInput, required=False)
@@ -45,9 +45,9 @@ class BondTicket(CommandForm):
     like = forms.CharField(widget=forms.HiddenInput, required=False)
     contra = ContraField("Contra", required=True)
     capacity = choice("Capacity", Capacity.choices, Capacity)
-    commission = Spelled("Commission", number, inputmode="decimal", placeholder="Dollars")
+    commission = ParsedText("Commission", number, inputmode="decimal", placeholder="Dollars")
     trade_date = Text("Trade date", required=True)
-    executed = Spelled("Executed at", clock_time, required=True)
+    executed = ParsedText("Executed at", clock_time, required=True)
     settles = Text("Settlement date", required=True)
     market = choice("Market", [(each.value, f"{each.label} ({each})") for each in Market], Market)
     special_price = flag("Special price")
@@ -64,7 +64,7 @@ class BondTicket(CommandForm):
     locked_in = flag("Locked in: we report both sides")
     contra_give_up = FirmField("Contra's give-up firm")
     contra_capacity = choice("Contra's capacity", Capacity.choices, Capacity)
-    contra_commission = Spelled("Contra's commission", number, inputmode="decimal", placeholder="Dollars")
+    contra_commission = ParsedText("Contra's commission", number, inputmode="decimal", placeholder="Dollars")
     contra_clearing = Text("Contra's clearing number")
     contra_branch = Text("Contra's branch")
     contra_id = Text("Contra's reference")
@@ -95,7 +95,7 @@ class BondTicket(CommandForm):
         return self._date("settles")
 
     def _date(self, name: str) -> date:
-        with reading():
+        with as_validation_error():
             day = parsing.day(self.cleaned_data[name], self.acting.firm.day_first)
         if not FIRST_YEAR <= day.year < date.max.year:
             raise forms.ValidationError(f"The year {day.year} cannot be right.")
@@ -105,10 +105,10 @@ class BondTicket(CommandForm):
         text = str(self["bond"].value() or "").strip()[:80].replace("\0", "")
         exact = Bond.objects.filter(Q(cusip=text.upper()) | Q(symbol=text.upper()))
         alike = Q(cusip__startswith=text.upper()) | Q(symbol__istartswith=text) | Q(name__icontains=text)
-        return list(exact[:1] or Bond.objects.filter(alike, reportable=True)[:SUGGESTIONS])
+        return list(exact[:1] or Bond.objects.filter(alike, reportable=True)[:MAX_SUGGESTIONS])
 
     def clean_bond(self) -> BondName:
-        """What names no bond goes to the rules as it is, for the refusal that fits."""
+        """A text that matches no bond is passed on as it is, so that the rules refuse it with the right code."""
         text, found = self.cleaned_data["bond"], self.suggestions()
         if len(found) > 1:
             raise forms.ValidationError(f"“{text}” could be {found[0]} or {found[1]}.")
@@ -131,7 +131,7 @@ class BondTicket(CommandForm):
         reporter = typed.get("client") or self.acting
         own = self._side("", PartyRole.REPORTER, reporter.code, typed["direction"]).sent_by(self.acting.code)
         code, direction = getattr(typed["contra"], "code", CUSTOMER), typed["direction"].opposite
-        # Its other inputs are out of sight unless the trade is locked in.
+        # The contra's other inputs are hidden, and ignored, unless the trade is locked in.
         bare = Side(direction, (Party(PartyRole.CONTRA, code),))
         contra = self._side("contra_", PartyRole.CONTRA, code, direction) if locked_in else bare
         executed = datetime.combine(typed["trade_date"], typed["executed"], self.day.house.zone).astimezone(UTC)
@@ -159,12 +159,14 @@ class BondTicket(CommandForm):
             self.cleaned_data[prefix + name] for name in ("give_up", "clearing", "branch", "capacity", "commission")
         )
         parties = [Party(role, code, (branch,) if branch else ())]
-        parties += [Party(PartyRole.GIVE_UP, give_up.code)] if give_up else []
-        parties += [Party(PartyRole.CLEARING, clearing)] if clearing else []
+        if give_up:
+            parties.append(Party(PartyRole.GIVE_UP, give_up.code))
+        if clearing:
+            parties.append(Party(PartyRole.CLEARING, clearing))
         return Side(direction, tuple(parties), capacity, commission)
 
     def reference(self, used: str = "") -> str:
-        """The request's ID. The reference of the report that it corrects has been `used` as one."""
+        """The request's ID: the typed reference, unless that is empty or was `used` by the report being corrected."""
         typed: str | None = self.cleaned_data["client_id"]
         return typed if typed and typed != used else made_up_id(self.cleaned_data["token"], self.terms())
 

@@ -24,7 +24,7 @@ from console.screens.bonds.preview import BondPreview
 from console.screens.bonds.references import is_made_up, made_up_id, reference_of
 from console.screens.bonds.ticket import BondTicket
 from console.screens.downloads import download
-from console.screens.frame import live
+from console.screens.layout import live
 from console.screens.panels.views import back
 from console.trace.commands import Cancel, Command, Correct, Party, Rejected, Reverse, Side, Submit, Target
 from console.trace.handler import perform
@@ -39,8 +39,8 @@ def detail(request: FirmRequest, number: int) -> HttpResponse:
 
 @for_firm
 def history(request: FirmRequest, number: int) -> HttpResponseBase:
-    told = [entry.pk for entry in _own(request, number).entries if not entry.is_request]
-    return download(request, Entry.objects.filter(pk__in=told), f"TRACE report {number}")
+    messages_to_us = [entry.pk for entry in _own(request, number).entries if not entry.is_request]
+    return download(request, Entry.objects.filter(pk__in=messages_to_us), f"TRACE report {number}")
 
 
 @for_clerk
@@ -84,11 +84,11 @@ def correct(request: FirmRequest, number: int) -> HttpResponse:
 
     button = "Reverse and report again" if panel.is_old else "Send correction"
     page = {"title": "Correct a bond report", "button": button, "done": "Corrected. It is now", "source": panel}
-    initial = inputs_of(panel.told, panel.house) | {"bond": panel.report.bond.symbol}
+    initial = inputs_of(panel.reported_terms, panel.house) | {"bond": panel.report.bond.symbol}
     initial["client_id"] = "" if is_made_up(reference) else reference
     # What replaces an old report is a new one, whose price must be refused before it can be overridden.
     keeps_override = panel.report.overridden and not panel.is_old
-    initial |= {"override": keeps_override, "questioned": panel.told.price if keeps_override else None}
+    initial |= {"override": keeps_override, "questioned": panel.reported_terms.price if keeps_override else None}
     return _ticket(request, [panel.part.member], initial, page, commands)
 
 
@@ -104,9 +104,9 @@ def _ticket(
     context = {**page, "form": ticket, "preview": BondPreview(ticket, commands) if ticket.is_bound else None}
     if ticket.is_bound and is_htmx(request):
         return render(request, "bonds/live.html", context)
-    if commands and (overtaken := _overtaken(request, ticket)):
+    if commands and (answered := _answered_allege(request, ticket)):
         ticket.redraw_with(like="")
-        return render(request, "bonds/ticket.html", {**context, "overtaken": overtaken})
+        return render(request, "bonds/ticket.html", {**context, "answered": answered})
     try:
         answers = perform(commands, Actor.on_screen(request.user, ticket.acting)) if commands else []
     except Rejected as refusal:
@@ -118,19 +118,19 @@ def _ticket(
     if made.part.state == State.STANDING:
         messages.success(request, _notice(page["done"], made))
     else:
-        said = f"Nothing new was reported. This page was sent before, and its report has been {made.part.state}:"
-        messages.warning(request, _notice(said, made))
+        text = f"Nothing new was reported. This page was sent before, and its report has been {made.part.state}:"
+        messages.warning(request, _notice(text, made))
     if "another" in request.POST:
         return redirect(f"{request.path}?{urlencode({name: request.POST.get(name, '') for name in ticket.kept})}")
     return redirect(made.item.address)
 
 
-def _overtaken(request: FirmRequest, ticket: BondTicket) -> BondPanel | None:
+def _answered_allege(request: FirmRequest, ticket: BondTicket) -> BondPanel | None:
     """The allege that the ticket was filled from, if it no longer needs this report."""
     alleged = panel_of(request, number_in(ticket.cleaned_data["like"]) or 0)
-    if not alleged or (alleged.stands and not alleged.item.own_side):
+    if not alleged or (alleged.may_act_on and not alleged.item.own_side):
         return None
-    # The first click of a double click is what answered it.
+    # If this same request answered it, this is the second click of a double click, and goes through as a repeat.
     used = UsedId.objects.filter(sender=ticket.acting, client_id=ticket.reference(), business_date=ticket.day.today)
     return None if used.exists() else alleged
 
@@ -146,21 +146,21 @@ def _target(panel: BondPanel) -> Target:
 
 
 def _cancel(panel: BondPanel, token: str) -> Cancel:
-    terms, reference = panel.told, made_up_id(token, Cancel, panel.part.number)
+    terms, reference = panel.reported_terms, made_up_id(token, Cancel, panel.part.number)
     side = Side(terms.own.direction, (Party(PartyRole.REPORTER, panel.report.member.code),))
-    deal = terms.quantity, panel.report.price, terms.trade_date
-    return Cancel(reference, _target(panel), terms.bond, side.sent_by(panel.part.member.code), *deal)
+    amounts = terms.quantity, panel.report.price, terms.trade_date
+    return Cancel(reference, _target(panel), terms.bond, side.sent_by(panel.part.member.code), *amounts)
 
 
 def _reversal(panel: BondPanel, token: str) -> Reverse:
-    terms, reference = panel.told, made_up_id(token, Reverse, panel.part.number)
+    terms, reference = panel.reported_terms, made_up_id(token, Reverse, panel.part.number)
     sides = terms.own.sent_by(panel.part.member.code), terms.contra
     return Reverse(reference, replace(terms, as_of=True, sides=sides, prepared=None), _target(panel), was_shown=True)
 
 
 def _our_side_of(alleged: BondPanel) -> dict[str, Any]:
     """Each dealer reports its own side of a trade."""
-    theirs = inputs_of(alleged.told, alleged.house)
+    theirs = inputs_of(alleged.reported_terms, alleged.house)
     shared = ("quantity", "price", "trade_date", "executed", "settles", "market", "special_price", "memo")
     return {name: theirs[name] for name in (*shared, "weighted_average", "position_transfer")} | {
         "like": alleged.part.number if alleged.part.is_alleged else "",

@@ -18,7 +18,7 @@ from console.office.models import BulkAction, BulkItem
 from console.screens.access import FirmRequest, require_clerk
 from console.screens.bulk.verbs import VERBS, Verb
 from console.screens.items import Item, item_of
-from console.screens.owned import all_named_by, house_of
+from console.screens.lookups import all_named_by, house_of
 
 MAX_ITEMS = 5_000
 # They travel in the ticket's address, which Django limits to 16,384 characters.

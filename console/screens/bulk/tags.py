@@ -5,7 +5,7 @@ from django import template
 from console.screens.access import FirmRequest
 from console.screens.bulk.verbs import VERBS, verbs_for
 from console.screens.items import Item
-from console.screens.owned import house_of
+from console.screens.lookups import house_of
 
 register = template.Library()
 

@@ -1,4 +1,4 @@
-"""Every change is made under the firm's lock, and noted in the audit trail."""
+"""The decorator of the administrator's views, and the audit entry of each change."""
 
 from functools import wraps
 
@@ -20,7 +20,7 @@ def for_administrator(view: View) -> View:
         if request.method != "POST":
             return view(request)
         with transaction.atomic():
-            # So that two administrators cannot each remove the other.
+            # Lock the firm, so that two administrators cannot each remove the other.
             request.firm = Firm.objects.select_for_update().get(pk=request.firm.pk)
             return view(request)
 

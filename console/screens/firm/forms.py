@@ -19,13 +19,12 @@ _PASSWORD_HINT = "At least 8 characters, not all digits, and not a common passwo
 _ROLE_HINT = "A viewer looks and downloads, a clerk also acts, and a firm administrator also has these screens."
 
 
-def people_of(firm: Firm) -> QuerySet[User]:
-    # Setting an operator's password would be as good as making one.
+def users_of(firm: Firm) -> QuerySet[User]:
+    # Never an operator: an administrator who could set an operator's password could become one.
     return firm.users.filter(is_superuser=False, is_staff=False).order_by("username")
 
 
-def holders_of(firm: Firm) -> QuerySet[Member]:
-    """The members that have accounts."""
+def members_with_accounts(firm: Firm) -> QuerySet[Member]:
     return firm.members.filter(house__in=DIALECTS, role=Member.Role.MEMBER)
 
 
@@ -71,7 +70,7 @@ class UserForm(EditForm, forms.ModelForm):
     def clean(self) -> None:
         super().clean()
         stays = self.cleaned_data.get("is_active") and self.cleaned_data.get("role") == User.Role.ADMINISTRATOR
-        others = people_of(self.firm).filter(role=User.Role.ADMINISTRATOR, is_active=True).exclude(pk=self.instance.pk)
+        others = users_of(self.firm).filter(role=User.Role.ADMINISTRATOR, is_active=True).exclude(pk=self.instance.pk)
         if not (stays or others.exists()):
             raise forms.ValidationError("This is the firm's last administrator. Make another one first.")
 
@@ -79,7 +78,7 @@ class UserForm(EditForm, forms.ModelForm):
         user = self.instance
         if password := self.cleaned_data["new_password"]:
             user.set_password(password)
-        # The user or the operator may have changed the rest meanwhile.
+        # Save only the changed fields, since the user or the operator may have changed others meanwhile.
         user.save(update_fields=["password" if name == "new_password" else name for name in self.changed_data])
         sessions.end_if_inactive(user)
         return user
@@ -93,21 +92,21 @@ class _AccountInputs(forms.ModelForm):
 
     def __init__(self, firm: Firm, data: Any = None, instance: Account | None = None) -> None:
         super().__init__(data, instance=instance)
-        _offer(self.fields["member"], holders_of(firm))
-        # Trades name an account by these, and would not follow a change.
+        _offer(self.fields["member"], members_with_accounts(firm))
+        # Trades store the member and the code as they are, so these cannot change.
         self.fields["member"].disabled = self.fields["code"].disabled = instance is not None
 
 
 class AccountForm(EditForm, _AccountInputs):
-    """Two classes, so that EditForm finds the inputs as they are shown."""
+    """A separate class, so that EditForm runs after `_AccountInputs` has disabled its fields."""
 
 
-class AccountRulesForm(EditForm, forms.Form):
-    """Which members take known accounts only, and where a house that needs one finds each member's default."""
+class AccountSettingsForm(EditForm, forms.Form):
+    """Which members take known accounts only, and each member's default account at a house that uses one."""
 
     def __init__(self, members: QuerySet[Member], data: Any = None) -> None:
         self.with_default = {f"default_{each.pk}": each for each in members if profile_of(each).default_accounts}
-        # Before EditForm starts, which reads them.
+        # The fields must exist before EditForm's __init__, which reads them.
         self.base_fields = {  # type: ignore[misc]
             "known": forms.MultipleChoiceField(
                 label="Known accounts only",

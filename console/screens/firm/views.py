@@ -18,13 +18,13 @@ from console.screens.access import FirmRequest, posted
 from console.screens.firm.changes import for_administrator, log
 from console.screens.firm.forms import (
     AccountForm,
-    AccountRulesForm,
+    AccountSettingsForm,
     KeyForm,
     NewUserForm,
     SettingsForm,
     UserForm,
-    holders_of,
-    people_of,
+    members_with_accounts,
+    users_of,
 )
 from console.screens.paging import page_of
 from console.security import codes, lockout
@@ -39,14 +39,14 @@ M = TypeVar("M", bound=Model)
 class Editor:
     template: str
     form: forms.BaseForm
-    # None for one that is being added.
+    # None while a new record is being added.
     record: Model | None = None
     secret: str = ""
 
 
 @for_administrator
 def users(request: FirmRequest) -> HttpResponseBase:
-    people = people_of(request.firm)
+    people = users_of(request.firm)
     if exports.is_asked(request):
         rows = (
             [each.username, each.get_role_display(), _yes(each.is_active), _yes(each.has_codes), each.last_login]
@@ -56,7 +56,7 @@ def users(request: FirmRequest) -> HttpResponseBase:
         return exports.download(request, Sheet("Users", titles, rows))
     user, data = _opened(request, people), posted(request)
     if user and {"unlock", "reset"} & set(request.POST):
-        _let_back_in(request, user)
+        _unlock_or_reset_codes(request, user)
         return redirect("firm-users")
     form = UserForm(request.firm, data, user) if user else NewUserForm(request.firm, data)
     if _is_open(request, user) and form.is_valid():
@@ -70,7 +70,7 @@ def users(request: FirmRequest) -> HttpResponseBase:
     )
 
 
-def _let_back_in(request: FirmRequest, user: User) -> None:
+def _unlock_or_reset_codes(request: FirmRequest, user: User) -> None:
     if "unlock" in request.POST:
         lockout.unlock(user)
         log(request, user, "Unlocked.")
@@ -81,18 +81,18 @@ def _let_back_in(request: FirmRequest, user: User) -> None:
 
 @for_administrator
 def accounts(request: FirmRequest) -> HttpResponseBase:
-    members = holders_of(request.firm)
+    members = members_with_accounts(request.firm)
     listed = Account.objects.filter(member__in=members).select_related("member")
     text = _searched(request)
     found = listed.filter(Q(code__icontains=text) | Q(name__icontains=text))
     if exports.is_asked(request):
         rows = ((str(each.member), each.code, each.name, each.get_origin_display(), each.cti) for each in found)
         return exports.download(request, Sheet("Accounts", ["Member", "Account", "Name", "Origin", "CTI"], rows))
-    account, applies = _opened(request, listed), "limit" in request.POST
-    form = AccountForm(request.firm, None if applies else posted(request), account)
-    rules = AccountRulesForm(members, request.POST if applies else None)
-    if rules.is_valid():
-        _apply(request, rules, members)
+    account, is_applying = _opened(request, listed), "limit" in request.POST
+    form = AccountForm(request.firm, None if is_applying else posted(request), account)
+    account_settings = AccountSettingsForm(members, request.POST if is_applying else None)
+    if account_settings.is_valid():
+        _apply(request, account_settings, members)
     elif account and "remove" in request.POST:
         log(request, account, f"Removed from the list of {account.member}.")
         account.delete()
@@ -100,21 +100,21 @@ def accounts(request: FirmRequest) -> HttpResponseBase:
         _save(request, form, f"Added to the list of {form.instance.member}.")
     else:
         editor = Editor("firm/account.html", form, account)
-        return _page(request, "firm/accounts.html", found, editor, members=members, rules=rules)
+        return _page(request, "firm/accounts.html", found, editor, members=members, account_settings=account_settings)
     return redirect("firm-accounts")
 
 
-def _apply(request: FirmRequest, rules: AccountRulesForm, members: QuerySet[Member]) -> None:
+def _apply(request: FirmRequest, account_settings: AccountSettingsForm, members: QuerySet[Member]) -> None:
     for member in members:
-        if (wanted := str(member.pk) in rules.cleaned_data["known"]) != member.known_accounts_only:
+        if (wanted := str(member.pk) in account_settings.cleaned_data["known"]) != member.known_accounts_only:
             member.known_accounts_only = wanted
             member.save(update_fields=["known_accounts_only"])
             log(request, member, "Takes known accounts only." if wanted else "Takes any account.")
-    for name, member in rules.with_default.items():
-        if name in rules.changed_data:
-            member.default_account = rules.cleaned_data[name]
+    for name, member in account_settings.with_default.items():
+        if name in account_settings.changed_data:
+            member.default_account = account_settings.cleaned_data[name]
             member.save(update_fields=["default_account"])
-            log(request, member, difference(rules[name]))
+            log(request, member, difference(account_settings[name]))
 
 
 @for_administrator
@@ -135,7 +135,7 @@ def keys(request: FirmRequest) -> HttpResponseBase:
             log(request, key, f"Revoked for {key.member}.")
         return redirect("firm-keys")
     if not key and _is_open(request, key) and form.is_valid():
-        # Shown in this one answer: a redirect would have to keep the secret in a cookie or the database.
+        # Render the secret at once: a redirect would have to keep it in a cookie or the database.
         key, secret = form.instance, form.instance.issue()
         log(request, form.instance, f"Made for {form.instance.member}.")
     return _page(request, "firm/keys.html", listed, Editor("firm/key.html", form, key, secret))
@@ -187,7 +187,7 @@ def _page(request: FirmRequest, template: str, records: QuerySet[Any], editor: E
     is_open = _is_open(request, editor.record)
     if editor.form.is_bound and not is_open:
         messages.warning(request, "That is not in the list, so nothing was changed.")
-    return render(request, template, {"page": page_of(records, request), "panel": is_open and editor, **more})
+    return render(request, template, {"page": page_of(records, request), "panel": editor if is_open else None, **more})
 
 
 def _yes(flag: bool) -> str:

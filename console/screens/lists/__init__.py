@@ -1,1 +1,1 @@
-"""The screens that list things."""
+"""The screens that list things: the work queue, trades, give-ups, groups, reported trades and messages."""

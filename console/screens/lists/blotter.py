@@ -4,15 +4,15 @@ from django.http import HttpResponseBase
 from django.shortcuts import render
 
 from console.screens.access import FirmRequest, for_firm
-from console.screens.frame import live
+from console.screens.layout import live
 from console.screens.lists import rows
 from console.screens.lists.filters import TradeFilters
-from console.screens.lists.tables import instead_of_page
+from console.screens.lists.tables import bulk_action_or_export
 from console.screens.paging import Column, Sorting, page_of
 from console.screens.panels.views import opened_panel
 
 COLUMNS = [
-    # Each house counts by itself, so the order of entry stands in for the ID.
+    # Each house has its own series of IDs, so this sorts by the order of entry.
     Column("id", "ID", ("pk",)),
     Column("date", "Trade date", ("trade__trade_date",), "spare"),
     Column("kind", "Kind", ("trade__type",), "spare"),
@@ -34,7 +34,7 @@ def trades(request: FirmRequest) -> HttpResponseBase:
     shown = filters.applied_to(sides)
     sorting = Sorting(request, COLUMNS)
     keys = shown.keys(*sorting.order)
-    if answer := instead_of_page(request, "Trades", shown.items(keys)):
+    if answer := bulk_action_or_export(request, "Trades", shown.items(keys)):
         return answer
     page = page_of(keys, request)
     context = {

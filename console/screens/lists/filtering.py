@@ -59,14 +59,13 @@ class ByDay(Filters):
 
     day = _DayFilter(label="Business day", method="on_day")
     named_days = {"today": "Today", "all": "All days"}
-    usual_day, day_searched = "today", "all"
+    default_day, default_day_of_search = "today", "all"
 
     def __init__(self, request: FirmRequest) -> None:
         super().__init__(request)
         self.data = request.GET.copy()
-        day = self.data["day"] = request.GET.get("day") or (
-            self.day_searched if request.GET.get("q") else self.usual_day
-        )
+        default = self.default_day_of_search if request.GET.get("q") else self.default_day
+        day = self.data["day"] = request.GET.get("day") or default
         days = {house.business_days_ago(back) for house in self.houses for back in range(1, DAYS_OFFERED + 1)}
         earlier = sorted(days, reverse=True)[:DAYS_OFFERED]
         choices = {
@@ -98,11 +97,11 @@ class WithWaiting(ByDay):
         "waiting": "Waiting from earlier days",
         "all": "All days",
     }
-    # The condition of the partial index that holds what waits.
+    # Selects the rows that wait. It must be the condition of their partial index, or that is not used.
     is_open: Q
 
     def waiting(self, rows: QuerySet[Any]) -> QuerySet[Any]:
-        """Those of earlier days."""
+        """The rows of earlier days that still wait."""
         return rows.filter(self.is_open).exclude(self.today())
 
     def on_day(self, rows: QuerySet[Any], name: str, day: str) -> QuerySet[Any]:
@@ -121,22 +120,22 @@ def search_box(placeholder: str) -> django_filters.CharFilter:
 
 
 def spellings(text: str) -> set[str]:
-    """An index finds only exact text."""
+    """The text as typed, in upper case and in lower case, since an index finds only exact text."""
     return {text, text.upper(), text.lower()}
 
 
 class SearchedToday(ByDay):
     """For lists too long to read through. A search reads today's rows, and finds a whole ID on any day by its index."""
 
-    day_searched = "today"
-    # The IDs, in the words of the note above the rows.
+    default_day_of_search = "today"
+    # What the note above the rows calls the IDs, such as “execution ID”.
     ids: str
 
     def containing(self, text: str) -> Q:
         raise NotImplementedError
 
     def named(self, text: str) -> QuerySet[Any]:
-        """These may be any firm's, since they only choose among the firm's own rows."""
+        """The rows that have this ID. They may include other firms', since they only narrow the firm's own rows."""
         raise NotImplementedError
 
     @property

@@ -70,8 +70,8 @@ class TradeFilters(QueueFilters, WithWaiting, SearchedToday):
 
 
 class GiveUpFilters(QueueFilters, WithWaiting):
-    usual_day, is_open = "current", OPEN_ALLOCATION
-    # The view picks the rows by this one, since what is given and what is taken are two queries.
+    default_day, is_open = "current", OPEN_ALLOCATION
+    # The view applies this filter itself, since give-ups in and out are two queries.
     way = django_filters.ChoiceFilter(
         label="In or out",
         choices=[("in", "Given to us"), ("out", "Given by us")],
@@ -82,7 +82,7 @@ class GiveUpFilters(QueueFilters, WithWaiting):
 
 
 class GroupFilters(QueueFilters, WithWaiting):
-    usual_day = "current"
+    default_day = "current"
     state = django_filters.ChoiceFilter(label="Status", choices=GroupState.choices, empty_label="Any status")
 
     def __init__(self, request: FirmRequest) -> None:
@@ -90,7 +90,7 @@ class GroupFilters(QueueFilters, WithWaiting):
         del self.filters["firm"]
 
     def waiting(self, rows: QuerySet[Any]) -> QuerySet[Any]:
-        """To be allocated, or for the answer to an allocation."""
+        """The groups of earlier days that have lots to allocate, or an allocation that is not answered."""
         free = Group.objects.of(self.request.firm).filter(UNALLOCATED_GROUP)
         unanswered = Allocation.objects.given_by(self.request.firm).filter(OPEN_ALLOCATION)
         return rows.filter(among("pk", free) | among("pk", unanswered, "group")).exclude(self.today())

@@ -18,8 +18,8 @@ from console.journal.models import Entry
 from console.screens import exports
 from console.screens.access import FirmRequest, for_firm
 from console.screens.bonds.messages import FixRow
-from console.screens.frame import live
 from console.screens.items import address_of
+from console.screens.layout import live
 from console.screens.lists.filters import MessageFilters
 from console.screens.paging import page_of
 from console.screens.viewer import Viewer
@@ -63,7 +63,7 @@ class MessageRow:
 
     @cached_property
     def address(self) -> str | None:
-        """Of what the message is about, where that is the member's own."""
+        """The address of what the message is about, if that is the member's own."""
         subject = subjects.find([self.entry.member], self.entry.subject or 0)
         return address_of(subject) if subject else None
 
@@ -88,11 +88,11 @@ def messages(request: FirmRequest) -> HttpResponseBase:
     filters = MessageFilters(request)
     shown = filters.narrow(entries)
     if exports.is_asked(request):
-        every = exports.in_order(shown).reverse().select_related("member__house").iterator(exports.ROWS_A_QUERY)
+        every = exports.in_order(shown).reverse().select_related("member__house").iterator(exports.ROWS_PER_QUERY)
         return exports.download(request, Sheet("Messages", TITLES, map(_cells, every)))
     page = page_of(shown.order_by(ORDER_OF_ENTRY.desc()), request)
     opened = entries.filter(pk=number_in(request.GET.get("open", "")) or 0).first()
-    context = {"filters": filters, "page": page, "rows": map(row_of, page), "panel": opened and row_of(opened)}
+    context = {"filters": filters, "page": page, "rows": map(row_of, page), "panel": row_of(opened) if opened else None}
     return render(request, "messages.html", context)
 
 

@@ -10,10 +10,10 @@ from django.shortcuts import redirect, render
 from console.office.models import Approval
 from console.reference.models import Firm, Member
 from console.screens.access import FirmRequest, for_firm, has_only_bonds
-from console.screens.frame import live
+from console.screens.layout import live
 from console.screens.lists.filters import QueueFilters
 from console.screens.lists.rows import Merged, totals
-from console.screens.lists.tables import instead_of_page
+from console.screens.lists.tables import bulk_action_or_export
 from console.screens.lists.tabs import LATE_AFTER, TABS, TO_CLAIM, Tab, by_kind, open_rows
 from console.screens.paging import page_of
 from console.screens.panels.views import opened_panel
@@ -40,14 +40,14 @@ def queue(request: FirmRequest) -> HttpResponseBase:
     tab = next((tab for tab in TABS if tab.key == asked), TO_CLAIM)
     filters = QueueFilters(request)
     shown = [filters.applied_to(kind) for kind in tab.rows(request.firm)]
-    if answer := instead_of_page(request, tab.title, Merged(*shown)):
+    if answer := bulk_action_or_export(request, tab.title, Merged(*shown)):
         return answer
     page = page_of(Merged(*shown), request)
     nows = {member.pk: member.house.now() for member in request.members}
     tiles = _tiles(request.firm, nows)
     context = {
         "tiles": tiles,
-        # Spares the frame counting them again.
+        # Overrides the layout's count, to save its query.
         "waiting": sum(tile.count for tile in tiles if tile.tab.needs_us),
         "tab": tab,
         "filters": filters,
@@ -73,13 +73,13 @@ def _unapproved(request: FirmRequest) -> list[str]:
 
 
 def _tiles(firm: Firm, nows: dict[int, datetime]) -> list[Tile]:
-    """Each member's things age by its own house's clock."""
+    """`nows` has each member's time, since each house has its own clock."""
     tiles, late = {tab.key: Tile(tab) for tab in TABS}, Q(pk=None)
     for member, now in nows.items():
         late |= Q(own=member, waiting_since__lt=now - LATE_AFTER)
-    for kind, held in by_kind(TABS).items():
+    for kind, conditions in by_kind(TABS).items():
         rows = open_rows(kind, firm)
-        tab = Case(*(When(which, then=Value(key)) for key, which in held.items()))
+        tab = Case(*(When(which, then=Value(key)) for key, which in conditions.items()))
         sums = rows.query.values_list(tab, F("own")).annotate(
             count=Count("pk"), lots=rows.sum_of_lots(), late=Count("pk", filter=late), since=Min("waiting_since")
         )

@@ -15,22 +15,22 @@ from console.clearing.models.common import members_of
 from console.clearing.models.giveups import OPEN_ALLOCATION, UNALLOCATED_GROUP
 from console.clearing.models.trades import OPEN_EXECUTION, OPEN_SIDE
 from console.reference.models import Contract, Firm, ProductType
-from console.screens.exports import ROWS_A_QUERY
+from console.screens.exports import ROWS_PER_QUERY
 from console.screens.items import Item, item_of
 
-_HOLD_NOTHING = (State.CANCELLED, State.CHALLENGED, State.SPLIT, State.ASSIGNED, AllocationState.REVERSED)
+_NOT_IN_TOTALS = (State.CANCELLED, State.CHALLENGED, State.SPLIT, State.ASSIGNED, AllocationState.REVERSED)
 _NOBODY = Value(None, BigIntegerField())
 
 
 @dataclass(frozen=True)
 class Rows:
-    # Picks and sorts them. It knows each row's `own` and `other` members, and its `way`.
+    # For filtering and sorting. It has the aliases `own` and `other` for the members, and `way` for buy or sell.
     query: QuerySet[Any]
-    # Reads those that are shown, with all that an item needs.
-    whole: QuerySet[Any]
-    # Those that may be in the work queue, which have an index of their own.
+    # Loads the rows that are shown, with the related rows that an Item needs.
+    full_query: QuerySet[Any]
+    # Selects the rows that may be in the work queue. It is the condition of their partial index.
     is_open: Q
-    # The way to its contract, which is joined only where it is needed.
+    # The lookup of a row's contract, which is joined only where it is needed.
     contract: str = "contract"
     lots: Any = "quantity"
     subject: Callable[[Any], Subject] = lambda row: row
@@ -43,14 +43,14 @@ class Rows:
         return joined
 
     def keys(self, *order: str | OrderBy) -> QuerySet[Any]:
-        """The database sorts these far faster than whole rows, and in far less memory."""
+        """The sorted primary keys. The database sorts those much faster than whole rows, and in less memory."""
         return self.query.order_by(*order).values_list("pk", flat=True)
 
     def items(self, keys: Iterable[int]) -> Iterator[Item]:
-        """In the keys' order, and in constant memory."""
+        """Loads the items in the keys' order, a chunk at a time."""
         unread = keys.iterator() if isinstance(keys, QuerySet) else iter(keys)
-        while part := list(islice(unread, ROWS_A_QUERY)):
-            found = self.whole.in_bulk(part)
+        while part := list(islice(unread, ROWS_PER_QUERY)):
+            found = self.full_query.in_bulk(part)
             yield from (item_of(self.subject(found[key])) for key in part)
 
     def sum_of_lots(self, only: Q | None = None) -> Sum:
@@ -60,34 +60,36 @@ class Rows:
 
     def totals(self) -> dict[str, int]:
         sums = {way: self.sum_of_lots(Q(way=way)) for way in Direction.values}
-        return self.query.exclude(state__in=_HOLD_NOTHING).aggregate(**sums)
+        return self.query.exclude(state__in=_NOT_IN_TOTALS).aggregate(**sums)
 
 
-def _aligned(query: QuerySet[Any], **columns: Any) -> QuerySet[Any]:
-    aligned: QuerySet[Any] = query.alias(**{"own": F("member"), "way": F("direction"), **columns})
-    return aligned
+def _with_common_columns(query: QuerySet[Any], **columns: Any) -> QuerySet[Any]:
+    aliased: QuerySet[Any] = query.alias(**{"own": F("member"), "way": F("direction"), **columns})
+    return aliased
 
 
 def sides(firm: Firm) -> Rows:
-    query = _aligned(Side.objects.of(firm), other=F("opposite"))
+    query = _with_common_columns(Side.objects.of(firm), other=F("opposite"))
     return Rows(query, Side.objects.in_full().with_lots_offset(), OPEN_SIDE, "trade__contract")
 
 
 def groups(firm: Firm) -> Rows:
-    query = _aligned(Group.objects.of(firm), other=_NOBODY)
+    query = _with_common_columns(Group.objects.of(firm), other=_NOBODY)
     return Rows(query, Group.objects.in_full(), UNALLOCATED_GROUP, lots=F("quantity") - F("allocated"))
 
 
 def given(firm: Firm) -> Rows:
-    return _ends(Allocation.objects.given_by(firm), Role.EXECUTING, own=F("group__member"), other=F("member"))
+    return _allocation_sides(
+        Allocation.objects.given_by(firm), Role.EXECUTING, own=F("group__member"), other=F("member")
+    )
 
 
 def taken(firm: Firm) -> Rows:
-    return _ends(Allocation.objects.given_to(firm), Role.CLAIMING, other=F("group__member"))
+    return _allocation_sides(Allocation.objects.given_to(firm), Role.CLAIMING, other=F("group__member"))
 
 
-def _ends(query: QuerySet[Allocation], role: Role, **members: F) -> Rows:
-    query = _aligned(query, way=F("group__direction"), **members)
+def _allocation_sides(query: QuerySet[Allocation], role: Role, **members: F) -> Rows:
+    query = _with_common_columns(query, way=F("group__direction"), **members)
     return Rows(
         query,
         Allocation.objects.in_full(),
@@ -99,10 +101,10 @@ def _ends(query: QuerySet[Allocation], role: Role, **members: F) -> Rows:
 
 def executions(firm: Firm) -> Rows:
     reported = Execution.objects.filter(member__in=members_of(firm))
-    whole = Execution.objects.select_related("member", "spread", "contract__product").prefetch_related(
+    full_query = Execution.objects.select_related("member", "spread", "contract__product").prefetch_related(
         "reported_sides__member__firm", "reported_sides__sides__trade__contract__product"
     )
-    return Rows(_aligned(reported, other=_NOBODY, way=Value("")), whole, OPEN_EXECUTION)
+    return Rows(_with_common_columns(reported, other=_NOBODY, way=Value("")), full_query, OPEN_EXECUTION)
 
 
 def totals(*kinds: Rows) -> dict[str, int]:
@@ -124,12 +126,15 @@ class Merged:
 
     def __getitem__(self, page: slice) -> list[Item]:
         heads = [
-            (since, place, key)
-            for place, rows in enumerate(self.kinds)
+            (since, index, key)
+            for index, rows in enumerate(self.kinds)
             for since, key in rows.keys(*self._order).values_list("waiting_since", "pk")[: page.stop]
         ]
         shown = sorted(heads, key=itemgetter(0), reverse=self.newest_first)[page]
-        items = (rows.items([key for _, of, key in shown if of == place]) for place, rows in enumerate(self.kinds))
+        items = (
+            rows.items([key for _, kind_index, key in shown if kind_index == index])
+            for index, rows in enumerate(self.kinds)
+        )
         return list(self._merged(items))
 
     @property

@@ -1,15 +1,20 @@
-"""What a list's address gives besides its page: a file of all its rows, or a bulk action on them."""
+"""What a list's address answers with: its page, a file of all its rows, or the start of a bulk action on them."""
 
 from collections.abc import Iterable
 
 from django.http import HttpResponseBase
+from django.shortcuts import render
 
 from console.clearing.models import AllocationSide, Execution, Group, Side
 from console.screens import exports
 from console.screens.access import FirmRequest
 from console.screens.bulk import choosing
 from console.screens.items import Item
-from console.screens.owned import house_of
+from console.screens.lists.filtering import WithWaiting
+from console.screens.lists.rows import Merged, Rows, totals
+from console.screens.lookups import house_of
+from console.screens.paging import page_of
+from console.screens.panels.views import opened_panel
 from console.tabular.sheets import Cell, Sheet
 
 TITLES = (
@@ -18,7 +23,31 @@ TITLES = (
 )
 
 
-def instead_of_page(request: FirmRequest, name: str, items: Iterable[Item]) -> HttpResponseBase | None:
+def render_list(
+    request: FirmRequest,
+    title: str,
+    template: str,
+    filters: WithWaiting,
+    kinds: list[Rows],
+    shown: list[Rows],
+    *,
+    with_totals: bool = False,
+) -> HttpResponseBase:
+    """A list, newest first. `kinds` are the firm's rows before filtering, and `shown` after."""
+    listed = Merged(*shown, newest_first=True)
+    if response := bulk_action_or_export(request, title, listed):
+        return response
+    context = {
+        "filters": filters,
+        "totals": totals(*shown) if with_totals else None,
+        "left_out": filters.left_out(*(kind.query for kind in kinds)),
+        "page": page_of(listed, request),
+        "panel": opened_panel(request),
+    }
+    return render(request, template, context)
+
+
+def bulk_action_or_export(request: FirmRequest, name: str, items: Iterable[Item]) -> HttpResponseBase | None:
     if choosing.is_asked(request):
         return choosing.begin(request, items)
     if exports.is_asked(request):
@@ -37,10 +66,10 @@ def cells(request: FirmRequest, item: Item) -> list[Cell]:
         item.status[0],
         item.since.astimezone(house.zone),
     ]
-    return shown + _particulars(subject)
+    return shown + _trade_cells(subject)
 
 
-def _particulars(subject: Side | AllocationSide | Group | Execution) -> list[Cell]:
+def _trade_cells(subject: Side | AllocationSide | Group | Execution) -> list[Cell]:
     if isinstance(subject, Side):
         trade, other = subject.trade, subject.opposite.code if subject.opposite else ""
         cash: list[Cell] = [subject.residual, trade.contract.product.currency]

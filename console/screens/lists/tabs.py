@@ -25,12 +25,12 @@ class Tab:
     key: str
     title: str
     when_empty: str
-    # Which open rows of each kind. No row is in two tabs.
-    holds: dict[Kind, Q]
+    # For each kind of row, which of the open ones belong here. No row is in two tabs.
+    conditions: dict[Kind, Q]
     needs_us: bool = True
 
     def rows(self, firm: Firm) -> list[Rows]:
-        return [open_rows(kind, firm).where(which) for kind, which in self.holds.items()]
+        return [open_rows(kind, firm).where(which) for kind, which in self.conditions.items()]
 
 
 _OURS = Q(role=Role.EXECUTING)
@@ -96,22 +96,22 @@ def open_rows(kind: Kind, firm: Firm) -> Rows:
 
 
 def by_kind(tabs: list[Tab]) -> dict[Kind, dict[str, Q]]:
-    """What each tab holds of each kind, so that one query a kind counts them all."""
-    kinds = {kind: None for tab in tabs for kind in tab.holds}
-    return {kind: {tab.key: tab.holds[kind] for tab in tabs if kind in tab.holds} for kind in kinds}
+    """For each kind of row, each tab's condition, so that one query per kind counts all the tabs."""
+    kinds = {kind: None for tab in tabs for kind in tab.conditions}
+    return {kind: {tab.key: tab.conditions[kind] for tab in tabs if kind in tab.conditions} for kind in kinds}
 
 
 def _counts(firm: Firm) -> QuerySet[Any]:
     counted = Func("pk", function="COUNT", output_field=IntegerField())
     first, *others = (
-        open_rows(kind, firm).query.filter(reduce(or_, held.values())).values_list(counted)
-        for kind, held in by_kind([tab for tab in TABS if tab.needs_us]).items()
+        open_rows(kind, firm).query.filter(reduce(or_, conditions.values())).values_list(counted)
+        for kind, conditions in by_kind([tab for tab in TABS if tab.needs_us]).items()
     )
     counts: QuerySet[Any] = first.union(*others, all=True)
     return counts
 
 
-# Every screen asks this.
+# Prepared, since every screen shows this count.
 _COUNTS = Prepared(_counts)
 
 

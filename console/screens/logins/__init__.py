@@ -1,1 +1,1 @@
-"""Logging in and out, for firms and the operator alike, and what users keep of their own login."""
+"""Logging in and out, for firms and the operator alike, and the pages for a user's own password and codes."""

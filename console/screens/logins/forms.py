@@ -12,22 +12,22 @@ from console.screens.access import posted
 from console.security import codes, lockout
 
 
-def _require(request: HttpRequest, name: str, secret: str, is_right: Callable[[], object], otherwise: str) -> None:
+def _require(request: HttpRequest, name: str, secret: str, is_right: Callable[[], object], error: str) -> None:
     """A wrong answer counts towards the lockout."""
     try:
         if not lockout.attempt(request, name, secret, is_right):
-            raise forms.ValidationError(otherwise)
+            raise forms.ValidationError(error)
     except lockout.Locked as locked:
         raise forms.ValidationError(str(locked)) from None
 
 
-class _Guarded(forms.Form):
+class _LockoutForm(forms.Form):
     def __init__(self, request: HttpRequest, user: User | None = None) -> None:
         super().__init__(posted(request))
         self.request, self.user = request, user
 
 
-class LoginForm(_Guarded):
+class LoginForm(_LockoutForm):
     username = UsernameField(label="User name", max_length=150, widget=forms.TextInput({"autofocus": True}))
     password = forms.CharField(strip=False, widget=forms.PasswordInput({"autocomplete": "current-password"}))
 
@@ -46,7 +46,7 @@ def _code_field() -> forms.CharField:
     return forms.CharField(max_length=12, widget=forms.TextInput(box), help_text="The six digits that your app shows.")
 
 
-class CodeForm(_Guarded):
+class CodeForm(_LockoutForm):
     code = _code_field()
 
     def clean_code(self) -> None:
@@ -72,7 +72,7 @@ class PasswordForm(PasswordChangeForm):
         return typed
 
     def save(self, commit: bool = True) -> Any:
-        # The rest of the row was read before two slow hashes, and an administrator may have changed it since.
+        # Save only the password. Hashing is slow, and an administrator may have changed the row meanwhile.
         user = super().save(commit=False)
         user.save(update_fields=["password"])
         return user

@@ -18,7 +18,7 @@ from console.screens.logins.forms import CodeForm, FirstCodeForm, LoginForm, Pas
 from console.security import audit, codes
 from console.security.sessions import log_in, log_out
 
-SECONDS_FOR_THE_CODE = 300
+CODE_TIMEOUT_SECONDS = 300
 
 
 @never_cache
@@ -37,7 +37,7 @@ def login(request: HttpRequest) -> HttpResponse:
 
 @never_cache
 def login_code(request: HttpRequest) -> HttpResponse:
-    if (user := _awaited(request)) is None:
+    if (user := _user_awaiting_code(request)) is None:
         return redirect(reverse("login", query={"next": destination(request)}))
     form = CodeForm(request, user)
     if not form.is_valid():
@@ -55,7 +55,7 @@ def logout(request: HttpRequest) -> HttpResponse:
 
 @never_cache
 def session(request: HttpRequest) -> HttpResponse:
-    """An open page asks whether its login has ended."""
+    """Tells an open page, through idle.js, whether its login has ended."""
     return HttpResponse(status=204) if request.user.is_authenticated else redirect("login")
 
 
@@ -80,11 +80,11 @@ def destination(request: HttpRequest) -> str:
     return asked if is_ours else reverse("queue")
 
 
-def _awaited(request: HttpRequest) -> User | None:
-    """Whose password was right a moment ago, and still is."""
+def _user_awaiting_code(request: HttpRequest) -> User | None:
+    """The user who gave the right password a moment ago, unless the password has changed since."""
     pk, proof, since = request.session.get("awaited", (None, "", 0))
     user = User.objects.filter(pk=pk, is_active=True).first()
-    is_fresh = timezone.now().timestamp() - since < SECONDS_FOR_THE_CODE
+    is_fresh = timezone.now().timestamp() - since < CODE_TIMEOUT_SECONDS
     return user if user and is_fresh and user.get_session_auth_hash() == proof else None
 
 
@@ -110,7 +110,7 @@ def _turning_off(request: FirmRequest) -> HttpResponse:
 
 
 def _changed(request: HttpRequest, user: User, what: str) -> HttpResponse:
-    """The change ends the user's other logins, and this one goes on."""
+    """Audits a change of password or codes. It ends the user's other logins, and keeps this one."""
     update_session_auth_hash(request, user)
     audit.note_change(request, user, what)
     messages.success(request, what)

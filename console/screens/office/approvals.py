@@ -19,8 +19,8 @@ from console.office.models import Approval
 from console.refusals import Refused
 from console.screens import exports
 from console.screens.access import FirmRequest, for_clerk, for_firm
-from console.screens.frame import live
 from console.screens.items import Status, address_of
+from console.screens.layout import live
 from console.screens.lists.filters import ApprovalFilters
 from console.screens.paging import page_of
 from console.screens.viewer import Viewer

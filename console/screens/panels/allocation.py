@@ -15,7 +15,7 @@ from console.fixml.nodes import Node
 from console.journal.models import Entry
 from console.reference.catalogue import Catalogue
 from console.screens.display import PRELIMINARY, amount_line, grouped, long_date
-from console.screens.forms import AccountInputs, FirmField, Spelled, Text, cti_field, origin_field
+from console.screens.forms import AccountInputs, FirmField, ParsedText, Text, cti_field, origin_field
 from console.screens.panels.base import Button, Panel, PanelForm
 from console.screens.panels.history import changes, quoted_note
 from console.tabular import parsing
@@ -57,7 +57,7 @@ class ChangeForm(PanelForm):
     aliases = {"share_account": "account", "share_firm": "firm", "share_quantity": "quantity"}
 
     firm = FirmField("To firm")
-    quantity = Spelled("Quantity", parsing.whole_number)
+    quantity = ParsedText("Quantity", parsing.whole_number)
     account = Text("Their account")
     origin = origin_field("Their origin")
     cti = cti_field("Their CTI")

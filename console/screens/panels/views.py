@@ -14,10 +14,10 @@ from console.clearing.models import AllocationSide, Execution, Group, Side, Subj
 from console.engine.pipeline import perform
 from console.refusals import Field, Refused
 from console.screens.access import FirmRequest, for_clerk, for_firm, is_htmx
-from console.screens.frame import is_poll, live
 from console.screens.items import address_of
+from console.screens.layout import is_poll, live
+from console.screens.lookups import named_by, own
 from console.screens.notices import announce
-from console.screens.owned import named_by, own
 from console.screens.panels.allocation import AllocationPanel
 from console.screens.panels.base import Panel
 from console.screens.panels.execution import ExecutionPanel

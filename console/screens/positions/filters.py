@@ -32,7 +32,7 @@ class PositionFilters(MemberFilter):
 
     def __init__(self, request: FirmRequest) -> None:
         data = request.GET.copy()
-        # The other lists' words for their days.
+        # “today” and “all” are days in the other lists' addresses. Here both mean today.
         data["day"] = "" if data.get("day") in ("today", "all") else data.get("day", "")
         super().__init__(data, clearing_members(request))
         houses = {member.house for member in self.members}
@@ -56,14 +56,14 @@ class PositionFilters(MemberFilter):
         return [(member, day) for member, day in days if day <= member.house.business_date]
 
     def rows(self) -> list[Row]:
-        held = (each for member, day in self.days() for each in positions.of_member(member, day))
-        return [Row(each) for each in held if self._fits(each)]
+        position = (each for member, day in self.days() for each in positions.of_member(member, day))
+        return [Row(each) for each in position if self._fits(each)]
 
-    def _fits(self, held: Position) -> bool:
-        asked, instrument = self.cleaned_data, held.instrument
-        text = f"{held.account} {instrument} {instrument.description}".casefold() if asked["q"] else ""
+    def _fits(self, position: Position) -> bool:
+        asked, instrument = self.cleaned_data, position.instrument
+        text = f"{position.account} {instrument} {instrument.description}".casefold() if asked["q"] else ""
         return (
             asked["product"] in (None, instrument.product)
-            and {"moved": held.has_moved, "open": held.net != 0}.get(asked["show"], True)
+            and {"moved": position.has_moved, "open": position.net != 0}.get(asked["show"], True)
             and all(word in text for word in asked["q"].casefold().split())
         )

@@ -10,12 +10,12 @@ from django.db.models import QuerySet
 
 from console.clearing.models import Movement, Posting, Side
 from console.clearing.positions import Position
-from console.screens.exports import ROWS_A_QUERY
+from console.screens.exports import ROWS_PER_QUERY
 from console.screens.items import Item, item_of
 from console.tabular.sheets import Cell, Sheet
 
 OPENING, NET, RESIDUALS = "opening", "net", "residuals"
-# By the name that each has in an address.
+# Each figure's title, by its name in the address.
 FIGURES: dict[str, str] = {OPENING: "Opening", **dict(Movement.choices), NET: "Net", RESIDUALS: "Residuals"}
 
 
@@ -25,17 +25,17 @@ class Row:
 
     @property
     def key(self) -> str:
-        held, instrument = self.position, self.position.instrument
+        position, instrument = self.position, self.position.instrument
         series = instrument.contract.pk, instrument.put_call, instrument.strike
-        parts = held.member and held.member.pk, *series, held.origin, held.account
+        parts = position.member.pk if position.member else None, *series, position.origin, position.account
         return quote("_".join(str(part) for part in parts if part is not None), safe="")
 
     @cached_property
     def figures(self) -> dict[str, int | Decimal]:
-        """Clerks count what was sold upwards. Every other number of lots is positive when it adds to a long."""
-        held = self.position
-        moved = {each.value: held.moved[each] * (-1 if each == Movement.SOLD else 1) for each in Movement}
-        return {OPENING: held.opening, **moved, NET: held.net, RESIDUALS: held.residual}
+        """Lots sold are shown as a positive number. Every other number of lots is positive when it adds to a long."""
+        position = self.position
+        moved = {each.value: position.moved[each] * (-1 if each == Movement.SOLD else 1) for each in Movement}
+        return {OPENING: position.opening, **moved, NET: position.net, RESIDUALS: position.residual}
 
     def postings_behind(self, figure: str) -> QuerySet[Posting]:
         day = self.position.day
@@ -68,26 +68,28 @@ def with_causes(postings: QuerySet[Posting]) -> QuerySet[Posting]:
     return postings.select_related("member", "contract__product", *related)
 
 
-HELD_IN = ["Business day", "Member", "Account", "Origin", "Contract"]
+POSITION_TITLES = ["Business day", "Member", "Account", "Origin", "Contract"]
 
 
-def held_in(held: Position | Posting) -> list[Cell]:
-    day = held.day if isinstance(held, Position) else held.business_date
-    return [day, str(held.member), held.account, held.origin.capitalize(), str(held.instrument)]
+def position_cells(position: Position | Posting) -> list[Cell]:
+    day = position.day if isinstance(position, Position) else position.business_date
+    return [day, str(position.member), position.account, position.origin.capitalize(), str(position.instrument)]
 
 
 def positions_sheet(rows: Iterable[Row]) -> Sheet:
-    cells = ([*held_in(row.position), *row.figures.values(), row.position.instrument.product.currency] for row in rows)
-    return Sheet("Positions", [*HELD_IN, *FIGURES.values(), "Currency"], cells)
+    cells = (
+        [*position_cells(row.position), *row.figures.values(), row.position.instrument.product.currency] for row in rows
+    )
+    return Sheet("Positions", [*POSITION_TITLES, *FIGURES.values(), "Currency"], cells)
 
 
 def postings_sheet(name: str, postings: QuerySet[Posting]) -> Sheet:
     titles = "Counts as", "Change", "Residual", "ID", "Kind", "With", "Side", "Quantity", "Price", "Status now"
-    return Sheet(name, [*HELD_IN, *titles], map(list, map(_cells, postings.iterator(ROWS_A_QUERY))))
+    return Sheet(name, [*POSITION_TITLES, *titles], map(list, map(_cells, postings.iterator(ROWS_PER_QUERY))))
 
 
 def _cells(posting: Posting) -> Iterator[Cell]:
-    yield from (*held_in(posting), posting.get_movement_display(), posting.quantity, posting.residual)
+    yield from (*position_cells(posting), posting.get_movement_display(), posting.quantity, posting.residual)
     if cause := posting.cause:
         item, price = item_of(cause), cause.trade.price if isinstance(cause, Side) else cause.allocation.rounded_price
         yield from (str(cause.number), item.kind, item.opposite, item.direction.capitalize(), item.quantity)

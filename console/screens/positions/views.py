@@ -9,12 +9,12 @@ from console.clearing.choices import Direction
 from console.clearing.models import Movement, Posting
 from console.screens import exports
 from console.screens.access import FirmRequest, for_firm
-from console.screens.frame import live
+from console.screens.layout import live
 from console.screens.paging import page_of
 from console.screens.positions.filters import PositionFilters
 from console.screens.positions.rows import FIGURES, NET, OPENING, Line, Row, positions_sheet, postings_sheet
 
-LINES_A_PAGE = 50
+LINES_PER_PAGE = 50
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ class FigurePanel:
         return self.row.postings_behind(self.figure)
 
     def page(self) -> Page:
-        page: Page = Paginator(self.postings, LINES_A_PAGE).get_page(self.page_asked)
+        page: Page = Paginator(self.postings, LINES_PER_PAGE).get_page(self.page_asked)
         page.object_list = [Line.of(posting) for posting in page.object_list]
         return page
 
@@ -73,5 +73,5 @@ def _opened(request: FirmRequest, rows: list[Row]) -> FigurePanel | None:
     row = next((row for row in rows if row.key == key), None) if key else None
     if row is None:
         return None
-    usual = NET if row.position.has_moved else OPENING
-    return FigurePanel(row, figure if figure in FIGURES else usual, request.GET.get("lines"))
+    default = NET if row.position.has_moved else OPENING
+    return FigurePanel(row, figure if figure in FIGURES else default, request.GET.get("lines"))

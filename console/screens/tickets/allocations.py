@@ -14,8 +14,8 @@ from console.refusals import Field, Refused
 from console.screens.access import FirmRequest, for_clerk, is_htmx, posted
 from console.screens.grids import ShareGrid
 from console.screens.items import address_of, item_of
+from console.screens.lookups import own
 from console.screens.notices import announce
-from console.screens.owned import own
 from console.screens.panels.base import PanelForm
 from console.screens.panels.group import GroupPanel
 from console.screens.tickets.views import turned_away

@@ -31,13 +31,13 @@ from console.reference.quotes import quote, read_price
 from console.refusals import Refused
 from console.screens.forms import (
     FirmField,
+    ParsedText,
     RowForm,
-    Spelled,
     Text,
+    as_validation_error,
     choice,
     cti_field,
     origin_field,
-    reading,
 )
 from console.screens.tickets.forms import Ticket
 from console.tabular import parsing
@@ -68,7 +68,7 @@ class SideRow(RowForm):
 class LegRow(RowForm):
     contract = Text("Contract", required=True)
     direction = choice("Buyer's side", Direction.choices, Direction, blank="Choose", required=True)
-    quantity = Spelled("Quantity", parsing.whole_number, required=True)
+    quantity = ParsedText("Quantity", parsing.whole_number, required=True)
     price = Text("Price", required=True)
 
     def __init__(self, *args: Any, house: House, **kwargs: Any) -> None:
@@ -80,12 +80,12 @@ class LegRow(RowForm):
         return any(field.data for field in self)
 
     def clean_contract(self) -> Instrument:
-        with reading():
+        with as_validation_error():
             return finder.find(self.cleaned_data["contract"], self.house)
 
     def clean_price(self) -> Decimal | None:
         instrument = self.cleaned_data.get("contract")
-        with reading():
+        with as_validation_error():
             return read_price(self.cleaned_data["price"], instrument.product) if instrument else None
 
 
@@ -148,7 +148,7 @@ class ExecutionTicket(Ticket):
     def clean_price(self) -> Decimal | None:
         if not (self.is_spread and self.cleaned_data["price"]):
             return super().clean_price()
-        with reading():
+        with as_validation_error():
             return parsing.number(self.cleaned_data["price"])
 
     def show(self, refusal: Refused) -> None:

@@ -24,10 +24,10 @@ from console.reference.quotes import read_price
 from console.screens.forms import (
     AccountInputs,
     CommandForm,
-    Spelled,
+    ParsedText,
     Text,
+    as_validation_error,
     choice,
-    reading,
     trader_fields,
 )
 from console.tabular import parsing
@@ -61,7 +61,7 @@ class Ticket(CommandForm):
 
     member = forms.ChoiceField(label="Our member", required=False)
     contract = Text("Contract", required=True, placeholder="ESH7, gold feb or 6EH7 C1175", role="combobox")
-    quantity = Spelled("Quantity", parsing.whole_number, required=True, inputmode="numeric")
+    quantity = ParsedText("Quantity", parsing.whole_number, required=True, inputmode="numeric")
     price = Text("Price")
     trade_date = forms.DateField(
         label="Trade date", required=False, widget=forms.DateInput({"type": "date"}, "%Y-%m-%d")
@@ -135,7 +135,7 @@ class Ticket(CommandForm):
         text = self.cleaned_data["contract"]
         if isinstance(self.opened, Side) and text == str(self.opened.trade.instrument):
             return self.opened.trade.instrument
-        with reading():
+        with as_validation_error():
             return finder.find(text, self.house)
 
     def clean_price(self) -> Decimal | None:
@@ -144,7 +144,7 @@ class Ticket(CommandForm):
             return None
         if text is None:
             raise forms.ValidationError("This is needed.")
-        with reading():
+        with as_validation_error():
             return read_price(text, self.instrument.product) if self.instrument else None
 
     def terms(self) -> Terms:

@@ -27,8 +27,8 @@ from console.screens.access import FirmRequest, clearing_members, for_clerk, is_
 from console.screens.forms import CommandForm, Text
 from console.screens.grids import ShareGrid
 from console.screens.items import address_of, item_of
+from console.screens.lookups import own
 from console.screens.notices import announce
-from console.screens.owned import own
 from console.screens.panels.trade import TradePanel
 from console.screens.selections import Selection
 from console.storage.query_hints import among

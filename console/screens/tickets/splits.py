@@ -16,8 +16,8 @@ from console.refusals import Field, Refused
 from console.screens.access import FirmRequest, for_clerk, is_htmx, posted
 from console.screens.grids import ShareGrid
 from console.screens.items import address_of, item_of
+from console.screens.lookups import own
 from console.screens.notices import what_was_given
-from console.screens.owned import own
 from console.screens.panels.base import PanelForm
 from console.screens.panels.trade import TradePanel
 from console.screens.tickets.views import turned_away
@@ -30,7 +30,7 @@ def split(request: FirmRequest, house: str, number: int) -> HttpResponse:
         return away
     data = posted(request)
     form = PanelForm(data, {"version": side.version})
-    grid = ShareGrid(side.member, side.quantity, data, usual=side.member)
+    grid = ShareGrid(side.member, side.quantity, data, default_firm=side.member)
     if data and is_htmx(request):
         return render(request, "giveups/live.html", {"grid": grid})
     if form.is_valid() and grid.valid:

@@ -19,7 +19,7 @@ from console.journal.models import Entry
 from console.reference.models import Member
 from console.reference.quotes import quote
 from console.refusals import Refused
-from console.screens.forms import FirmField, Spelled, Text, choice, cti_field, origin_field, reason_field
+from console.screens.forms import FirmField, ParsedText, Text, choice, cti_field, origin_field, reason_field
 from console.screens.grids import ShareGrid
 from console.screens.tickets.forms import SideTicket
 from console.tabular import parsing
@@ -32,8 +32,8 @@ class TransferTicket(SideTicket):
 
     price_type = choice("Price type", PriceType.choices, PriceType)
     opposite_firm = FirmField("To firm", required=True)
-    residual = Spelled("Cash residual", parsing.number, placeholder="Negative if you pay")
-    upfront = Spelled("Upfront payment", parsing.number, placeholder="Worked out if empty")
+    residual = ParsedText("Cash residual", parsing.number, placeholder="Negative if you pay")
+    upfront = ParsedText("Upfront payment", parsing.number, placeholder="Worked out if empty")
     claiming_account = Text("Their account", placeholder="Optional")
     claiming_origin = origin_field("Their origin")
     claiming_cti = cti_field("Their CTI")
@@ -109,8 +109,8 @@ class NewTransferTicket(TransferTicket):
             self.add_extras("if-adjusting", original_id=Text("Original trade ID", placeholder="Optional"))
             self.add_extras(
                 "if-averaged",
-                average_price=Spelled("Average price", parsing.number, placeholder="As the price"),
-                rounded_price=Spelled("Rounded price", parsing.number, placeholder="Optional"),
+                average_price=ParsedText("Average price", parsing.number, placeholder="As the price"),
+                rounded_price=ParsedText("Rounded price", parsing.number, placeholder="Optional"),
                 average_id=Text("Average-price ID", placeholder="Optional"),
             )
         if self.profile.several_receivers:

@@ -17,8 +17,8 @@ from console.reference import finder
 from console.refusals import Field, Refused
 from console.screens.access import FirmRequest, clearing_members, for_clerk, is_htmx, posted
 from console.screens.items import address_of, item_of
+from console.screens.lookups import own
 from console.screens.notices import announce, warn_if_unlisted
-from console.screens.owned import own
 from console.screens.panels.views import panel_of
 from console.screens.tickets.forms import Ticket
 from console.screens.tickets.preview import Preview

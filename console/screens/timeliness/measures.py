@@ -27,20 +27,20 @@ class Measure:
     stage: Stage
     counterparty: int
     taken: timedelta
-    # Late without a claim: it waits still, was refused late, or has lapsed.
+    # Late and not claimed: it is still waiting, was refused late, or has lapsed.
     overdue: bool = False
 
 
 def measures(member: Member, days: int) -> Iterator[Measure]:
-    """Of the give-ups allocated in the last business days, but for those kept inside the member."""
-    told = member.journal.filter(business_date__gte=member.house.business_days_ago(days - 1))
-    allocated, now = told.filter(event_type=EventType.ALLOCATED), member.house.now()
-    offers = _offers(told)
+    """Times the give-ups allocated in the last `days` business days, except those to the member itself."""
+    entries = member.journal.filter(business_date__gte=member.house.business_days_ago(days - 1))
+    allocated, now = entries.filter(event_type=EventType.ALLOCATED), member.house.now()
+    offers = _offers(entries)
     between_members = Allocation.objects.exclude(member=F("group__member"))
 
     taken = between_members.filter(among("claiming_number", allocated, "subject"), member=member)
     for number, other in taken.values_list("claiming_number", "group__member"):
-        # One made since the journal was read has just come.
+        # An allocation made since the journal was read has no offer yet, and is skipped.
         if offer := offers.get(number):
             yield from offer.to_claim(Stage.WE_CLAIM, other, now)
 
@@ -63,12 +63,12 @@ class _Offer:
     offered: datetime
     claimed: datetime | None = None
     refused: datetime | None = None
-    # Cancelled by the house at the end of a day, or by the firm that gave it up.
+    # `lapsed` is a cancel by the house at the end of a day, and `withdrawn` one by the firm that gave it up.
     lapsed: datetime | None = None
     withdrawn: datetime | None = None
 
     def to_claim(self, stage: Stage, other: int, now: datetime) -> Iterator[Measure]:
-        """The claiming firm cannot shed a late one by refusing it, or by letting it lapse."""
+        """The time to the claim. A late give-up still counts as late if it is then refused, or lapses."""
         taken = (self.claimed or self.refused or self.lapsed or now) - self.offered
         if self.claimed:
             yield Measure(stage, other, taken)
@@ -79,10 +79,10 @@ class _Offer:
             yield Measure(stage, other, taken, overdue=True)
 
 
-def _offers(told: QuerySet[Entry]) -> dict[int | None, _Offer]:
-    """By the member's own ID for the give-up."""
+def _offers(entries: QuerySet[Entry]) -> dict[int | None, _Offer]:
+    """Each give-up's times, by the member's own ID for it."""
     offers: dict[int | None, _Offer] = {}
-    steps = told.filter(
+    steps = entries.filter(
         event_type__in=(
             EventType.ALLOCATED,
             EventType.UPDATED,
@@ -111,7 +111,7 @@ def _offers(told: QuerySet[Entry]) -> dict[int | None, _Offer]:
 
 
 def _fill_times(given: QuerySet[Allocation]) -> dict[int | None, datetime]:
-    """By ID, when each fill was made. An average's fills go by their group's ID, so that its last one counts."""
+    """When each fill was made, by its ID. For an average it is the last fill's time, by the group's ID."""
     fills = Side.objects.filter(group__in=given.values("group")).order_by("trade__executed_at")
     rows = fills.values_list("number", "group__number", "group__averaged", "trade__executed_at")
     return {group if averaged else number: at for number, group, averaged, at in rows}

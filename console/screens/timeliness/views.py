@@ -19,7 +19,7 @@ from console.screens.members import MemberFilter
 from console.screens.timeliness.measures import Measure, Stage, measures
 from console.tabular.sheets import Cell, Sheet
 
-USUAL_DAYS = 5
+DEFAULT_DAYS = 5
 # Each band's name, and the longest time in it.
 BANDS = {
     "Up to 10 min": timedelta(minutes=10),
@@ -34,17 +34,17 @@ FIRST_LATE_BAND = list(BANDS.values()).index(LATE_AFTER) + 1
 class Times:
     title: str
     taken: list[timedelta] = field(default_factory=list)
-    # The band of each, by its place.
-    places: list[int] = field(default_factory=list)
+    # For each time in `taken`, the index of its band.
+    band_indexes: list[int] = field(default_factory=list)
     # How many are late and unclaimed.
     overdue: int = 0
 
     def add(self, measure: Measure) -> None:
-        # A clock that was set back, or a platform's that runs fast, gives less than no time.
+        # A clock that was set back, or a platform's that runs fast, can give a negative time.
         self.taken.append(max(measure.taken, timedelta()))
-        # One that lapsed is late, however soon its day ended.
-        quickest = FIRST_LATE_BAND if measure.overdue else 0
-        self.places.append(bisect_left(list(BANDS.values()), measure.taken, lo=quickest))
+        # A give-up that lapsed is late, however soon its day ended.
+        first_band = FIRST_LATE_BAND if measure.overdue else 0
+        self.band_indexes.append(bisect_left(list(BANDS.values()), measure.taken, lo=first_band))
         self.overdue += measure.overdue
 
     @property
@@ -57,18 +57,20 @@ class Times:
 
     @property
     def in_time(self) -> int:
-        return sum(place < FIRST_LATE_BAND for place in self.places)
+        return sum(index < FIRST_LATE_BAND for index in self.band_indexes)
 
     @property
     def percent(self) -> int:
-        """Cut down, so that 100 means all."""
+        """Rounded down, so that 100 means all."""
         return 100 * self.in_time // len(self.taken)
 
     @property
     def bands(self) -> Iterator[tuple[str, int, int]]:
         """Each band's name, how many are quicker, and how many are in it."""
-        places = self.places
-        return ((name, sum(p < place for p in places), places.count(place)) for place, name in enumerate(BANDS))
+        band_indexes = self.band_indexes
+        return (
+            (name, sum(p < index for p in band_indexes), band_indexes.count(index)) for index, name in enumerate(BANDS)
+        )
 
 
 class TimelinessFilters(MemberFilter):
@@ -76,13 +78,13 @@ class TimelinessFilters(MemberFilter):
         label="Period",
         required=False,
         coerce=int,
-        choices=[(1, "Today"), ("", f"Last {USUAL_DAYS} business days"), (20, "Last 20 business days")],
+        choices=[(1, "Today"), ("", f"Last {DEFAULT_DAYS} business days"), (20, "Last 20 business days")],
     )
     field_order = ["days"]
 
     def measures(self) -> list[Measure]:
         members = self.members_asked()
-        return [each for member in members for each in measures(member, self.cleaned_data["days"] or USUAL_DAYS)]
+        return [each for member in members for each in measures(member, self.cleaned_data["days"] or DEFAULT_DAYS)]
 
 
 def by_counterparty(found: list[Measure]) -> dict[str, list[Times]]:

@@ -1,4 +1,4 @@
-"""What surrounds every screen: the clocks, the queue's count, and the live refresh."""
+"""The context of layout.html, which surrounds every screen, and the decorator by which a page refreshes itself."""
 
 from collections.abc import Callable
 from functools import wraps
@@ -19,24 +19,27 @@ from console.screens.lists.tabs import count_waiting
 def context(request: HttpRequest) -> dict[str, object]:
     if not hasattr(request, "firm"):
         return {}
-    visit = cast(FirmRequest, request)
-    houses = {member.house_id: member.house for member in visit.members}
+    firm_request = cast(FirmRequest, request)
+    houses = {member.house_id: member.house for member in firm_request.members}
     polling = is_poll(request)
     # Houses that agree on the day and the time share one clock.
     clocks = {(house.business_date, f"{house.now():%H:%M %Z}"): house for house in reversed(houses.values())}
     return {
         "clocks": list(reversed(clocks.values())),
-        "waiting": lambda: count_waiting(visit.firm),
-        "to_approve": Approval.objects.of(visit.firm).waiting().exclude(asked_by=visit.user.username).count,
-        "saved_filters": visit.user.saved_filters.filter(
+        "waiting": lambda: count_waiting(firm_request.firm),
+        "to_approve": Approval.objects.of(firm_request.firm)
+        .waiting()
+        .exclude(asked_by=firm_request.user.username)
+        .count,
+        "saved_filters": firm_request.user.saved_filters.filter(
             screen=request.resolver_match and request.resolver_match.url_name
         ),
-        "clears": clearing_members(visit),
-        "converts": any(profile_of(member).fungible for member in clearing_members(visit)),
+        "clearing_members": clearing_members(firm_request),
+        "has_fungibles": any(profile_of(member).fungible for member in clearing_members(firm_request)),
         "several_houses": len(houses) > 1,
-        "reports": clearing_members(visit, Member.Role.PLATFORM),
-        "bonds": bond_members(visit),
-        "only_bonds": has_only_bonds(visit),
+        "platform_members": clearing_members(firm_request, Member.Role.PLATFORM),
+        "bond_members": bond_members(firm_request),
+        "only_bonds": has_only_bonds(firm_request),
         "stamp": getattr(request, "stamp", ""),
         "polling": polling,
         # A poll gets the whole page, and htmx takes from it the parts that carry this.
@@ -49,7 +52,7 @@ def is_poll(request: HttpRequest) -> bool:
 
 
 def live(view: Callable[..., HttpResponseBase]) -> Callable[..., HttpResponseBase]:
-    """Lets the page refresh itself. A poll is answered only when the firm has news, or the minute has turned."""
+    """Lets the page refresh itself. A poll gets 204 unless the firm's feeds, its approvals or the minute changed."""
 
     @wraps(view)
     def refreshed(request: FirmRequest, **arguments: Any) -> HttpResponseBase:
@@ -57,7 +60,7 @@ def live(view: Callable[..., HttpResponseBase]) -> Callable[..., HttpResponseBas
             member.journal.filter(direction="out").order_by("-number").values_list("number", flat=True).first()
             for member in request.members
         )
-        # An approval that is asked for or declined leaves no message.
+        # Approvals are in the stamp too, since asking for one or declining it writes no message.
         approvals = Approval.objects.of(request.firm).waiting().aggregate(count=Count("pk"), last=Max("pk"))
         stamp = "-".join([f"{timezone.now():%H%M}", *map(str, (*latest, *approvals.values()))])
         if is_poll(request) and request.GET.get("stamp") == stamp:

@@ -1,4 +1,4 @@
-"""Finds what an address or a ticked row names, among the firm's own things and nowhere else."""
+"""Looks up what an address or a ticked row names, among the firm's own things only."""
 
 import re
 from typing import TypeVar
@@ -37,7 +37,7 @@ def all_named_by(request: FirmRequest, keys: list[str]) -> list[Subject]:
 
 
 def house_of(request: FirmRequest, own: Subject) -> House:
-    """Without a query."""
+    """The subject's house, taken from the request's members so that it costs no query."""
     return next(member.house for member in request.members if member.house_id == own.member.house_id)
 
 
