@@ -5,7 +5,8 @@ else
 PYTHON ?= python3
 BIN := .venv/bin
 endif
-PYTEST := $(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile --cache-clear
+# Files go in their own order. xdist would leave those with few tests for last, and they are the slowest.
+PYTEST := $(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder --cache-clear
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
 # Each notes that a file of requirements is installed.

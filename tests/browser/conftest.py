@@ -1,5 +1,5 @@
 import pytest
-from axe_playwright_python.sync_playwright import Axe
+from axe_playwright_python.base import AXE_SCRIPT
 from playwright.sync_api import Error, expect, sync_playwright
 
 from tests.browser import chromium
@@ -49,6 +49,8 @@ def log_in(browser, demo):
 
 
 def assert_accessible(page):
-    violations = Axe().run(page).response["violations"]
+    page.evaluate(AXE_SCRIPT)
+    # Only the violations leave the browser: the whole report is slow to copy.
+    violations = page.evaluate("axe.run({resultTypes: ['violations']}).then(report => report.violations)")
     serious = [each for each in violations if each["impact"] in ("serious", "critical")]
     assert [(each["id"], each["nodes"][0]["html"]) for each in serious] == [], page.url

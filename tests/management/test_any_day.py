@@ -4,7 +4,8 @@ import sys
 
 import pytest
 
-from tests.processes import ROOT, Console
+from tests.processes import ROOT
+from tests.starts import migrated
 
 ON_ANOTHER_DAY = """
 import runpy, sys
@@ -17,7 +18,11 @@ runpy.run_path(sys.argv.pop(1), run_name="__main__")
 
 
 def console_at(moment, folder):
-    return Console(folder, (sys.executable, "-c", ON_ANOTHER_DAY, moment, ROOT / "manage.py"))
+    console = migrated(folder)
+    # As migrating on that day would have left it.
+    console.sql(f"UPDATE reference_house SET business_date = '{moment[:10]}'")
+    console.command = sys.executable, "-c", ON_ANOTHER_DAY, moment, ROOT / "manage.py"
+    return console
 
 
 def test_setup_on_a_holiday_opens_the_next_business_day_and_lists_around_holidays(tmp_path):

@@ -37,5 +37,5 @@ def test_a_commit_does_not_depend_on_the_databases_defaults(db, question, answer
 @pytest.mark.only("sqlite", "linux")
 def test_the_embedded_database_is_private_in_a_folder_that_is_not(tmp_path):
     tmp_path.chmod(0o755)
-    Console(tmp_path).does("migrate")
+    Console(tmp_path).does("migrate", "sessions")
     assert {stat.S_IMODE(each.stat().st_mode) for each in tmp_path.iterdir()} == {0o600}
