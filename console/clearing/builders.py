@@ -1,64 +1,65 @@
 """Commands about something that is in the books. They quote its terms, as a program would."""
 
-from dataclasses import replace
+from collections.abc import Callable
+from dataclasses import fields, replace
 from fractions import Fraction
 from typing import Any, TypeVar
 
-from console.clearing import commands
+from console.clearing import actions
 from console.clearing.actions import what_is_left
 from console.clearing.choices import AmountType, GiveUpMark, PriceType, Purpose, Reason, TradeType
-from console.clearing.commands import Booking, Command, Mark, OnAllocations, OnSide, Share, Submit, Terms
+from console.clearing.commands import Assign, Booking, Command, Mark, OnSide, Share, Submit, Terms, split_or_mark
 from console.clearing.models import AllocationSide, Amounts, Group, Side, Subject
 from console.clearing.profiles import profile_of
 from console.clearing.trades.amounts import share_of
 from console.clearing.trades.terms import Deal
+from console.clearing.workflow import Action
 from console.exact import rounded, times
 from console.reference.models import Cti, Origin
 from console.refusals import Field, Refused
 
 C = TypeVar("C", bound=OnSide)
-# The version that a screen showed, which is what proves that the terms were seen.
+# The version that a screen showed. The rule refuses the command if its subject has changed since.
 Seen = int | None
 
 
-def of_side(kind: type[C], side: Side, seen: Seen, **fields: Any) -> C:
-    return kind(str(side.number), Deal.of(side).as_terms(), seen, **fields)
+def command_for(
+    action: Action, subject: Subject, seen: Seen, booking: Booking | None = None, note: str | None = None
+) -> Command:
+    """The action's command, with whichever of the booking and the note it has a place for."""
+    make: Callable[..., Command] = action.command
+    booking = booking or Booking()
+    if isinstance(subject, Side):
+        typed = {"booking": booking, "note": note}
+        stated = {each.name: typed[each.name] for each in fields(action.command) if each.name in typed}
+        return make(str(subject.number), Deal.of(subject).as_terms(), seen, **stated)
+    if isinstance(subject, AllocationSide):
+        share = Share(None, subject.allocation.quantity, booking, allocation_id=str(subject.number))
+        return make(shares=(share,), note=note, seen_version=seen)
+    if isinstance(subject, Group):
+        return make(str(subject.number), seen_version=seen)
+    return make(subject.execution_id, Terms(trade_date=subject.legs[0].trade.trade_date), seen_version=seen)
 
 
-def of_allocation_side(
-    kind: type[OnAllocations],
-    allocation_side: AllocationSide,
-    seen: Seen,
-    booking: Booking | None = None,
-    note: str | None = None,
-) -> OnAllocations:
-    share = Share(
-        None, allocation_side.allocation.quantity, booking or Booking(), allocation_id=str(allocation_side.number)
-    )
-    return kind(shares=(share,), note=note, seen_version=seen)
+def of_side(kind: type[C], side: Side, seen: Seen, **stated: Any) -> C:
+    return kind(str(side.number), Deal.of(side).as_terms(), seen, **stated)
 
 
 def claim(subject: Side | AllocationSide, seen: Seen, booking: Booking) -> Command:
-    if isinstance(subject, AllocationSide):
-        return of_allocation_side(commands.ClaimAllocations, subject, seen, booking)
-    return of_side(commands.Claim, subject, seen, booking=booking)
+    return command_for(actions.CLAIM if isinstance(subject, Side) else actions.CLAIM_ALLOCATION, subject, seen, booking)
 
 
 def reject(subject: Side | AllocationSide, seen: Seen, note: str | None) -> Command:
-    if isinstance(subject, AllocationSide):
-        return of_allocation_side(commands.RefuseAllocations, subject, seen, note=note)
-    return of_side(commands.Reject, subject, seen, note=note)
+    action = actions.REJECT if isinstance(subject, Side) else actions.REFUSE_ALLOCATION
+    return command_for(action, subject, seen, note=note)
 
 
-def cancel(subject: Subject, seen: Seen) -> Command:
-    if isinstance(subject, Side):
-        return of_side(commands.Cancel, subject, seen)
-    if isinstance(subject, AllocationSide):
-        return of_allocation_side(commands.CancelAllocations, subject, seen)
-    if isinstance(subject, Group):
-        return commands.CancelGroup(str(subject.number), seen_version=seen)
-    terms = Terms(trade_date=subject.legs[0].trade.trade_date)
-    return commands.CancelExecution(subject.execution_id, terms, seen_version=seen)
+def assign(side: Side, seen: Seen, firm: str | None, booking: Booking) -> Assign:
+    return of_side(Assign, side, seen, firm=firm, booking=booking)
+
+
+def split(side: Side, seen: Seen, seen_lots: int | None, shares: tuple[Share, ...]) -> Mark:
+    return split_or_mark(of_side(Mark, side, seen, give_up=GiveUpMark.DIRECTED, shares=shares, seen_lots=seen_lots))
 
 
 def give_up(side: Side, seen: Seen, seen_lots: int | None, shares: tuple[Share, ...] = ()) -> Mark:

@@ -4,7 +4,7 @@ from contextlib import suppress
 
 from console.demo.clocks import minutes_ago
 from console.demo.members import DemoMember, contract
-from console.office.approvals import Held
+from console.office.approvals import ApprovalNeeded
 from console.office.models import ClaimRule, Scheme
 from console.reference.models import Product
 
@@ -39,5 +39,5 @@ def set_up_offices() -> None:
 
     alder.member.firm.approval_above = 2_000
     alder.member.firm.save()
-    with suppress(Held):
+    with suppress(ApprovalNeeded):
         alder.does(alder.transfer("sell 2500 at 112.53125", contract("ZN"), "A-PENSION", birch, "B-RATES"))

@@ -3,8 +3,18 @@
 from dataclasses import replace
 from decimal import Decimal
 
-from console.clearing.choices import Direction, GiveUpMark, Job, Reason, TradeType
-from console.clearing.commands import Booking, Claim, Mark, Person, Reject, ReportExecution, Share, SideReport, Terms
+from console.clearing.choices import Direction, Job, Reason, TradeType
+from console.clearing.commands import (
+    Booking,
+    Claim,
+    Person,
+    Reject,
+    ReportExecution,
+    Share,
+    SideReport,
+    Split,
+    Terms,
+)
 from console.demo.clocks import minutes_ago
 from console.demo.members import DemoMember, contract
 
@@ -35,7 +45,7 @@ def trade_softs() -> None:
 
     minutes_ago(28)
     shares = Share("092", 60, Booking("C-ROASTER")), Share("132", 40, Booking("B-SOFTS"))
-    cedar.does(Mark(fill(TradeType.REGULAR, 100, "KC", "342.5"), give_up=GiveUpMark.DIRECTED, shares=shares))
+    cedar.does(Split(fill(TradeType.REGULAR, 100, "KC", "342.5"), shares=shares))
     minutes_ago(24)
     cedar.does(Reject(fill(TradeType.REGULAR, 15, "CC", "5950"), note="Not our trader's order."))
     fill(TradeType.TAS, 30, "SB", "15.05")

@@ -18,9 +18,7 @@ def approve(approval: Approval, user: User) -> None:
             raise Forbidden(Field.SENDER, "You asked for this, so another clerk must approve it.")
         actor = Actor(approval.member, Channel(approval.channel), approval.asked_by, approval.principal, user.username)
         try:
-            approval.subject = perform_together(steps.restored(approval.steps), actor, shown=approval.effects)[
-                0
-            ].subject
+            approval.subject = perform_together(steps.of(approval), actor, shown=approval.effects)[0].subject
         except Refused as refusal:
             moved_on = refusal.field == Field.VERSION
             cause = "It changed while it waited for approval, so nothing was done." if moved_on else str(refusal)

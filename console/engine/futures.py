@@ -63,7 +63,7 @@ class FuturesHandler:
     def _keep_receipts(self, request: Request, outcome: Outcome) -> None:
         assert not isinstance(request.command, Refused)
         keys, span = request.idempotency_keys, (outcome.answer[0].position, self.unit.journal.position)
-        target = None if dispatch.creates(request.command) else outcome.events[0].subject
+        target = None if request.command.creates else outcome.events[0].subject
         if keys.by_id:
             self.receipts.keep(keys.by_id, *span, target)
         # A receipt by ID lapses when its target changes. Without a target it never does, and is enough.

@@ -28,5 +28,5 @@ class Outcome:
         if self.refusal:
             raise self.refusal
         if self.approval:
-            raise approvals.Held(self.approval)
+            raise approvals.ApprovalNeeded(self.approval)
         return self.answer

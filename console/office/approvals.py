@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from console.clearing import commands, dispatch, subjects
+from console.clearing import actions, commands, subjects
 from console.clearing.books import Actor
 from console.clearing.choices import Channel, Purpose
 from console.clearing.commands import Command
@@ -15,28 +15,8 @@ from console.office.models import Approval
 from console.reference.models import Firm, House
 from console.refusals import Field, Refused
 
-_NAMES: dict[type, str] = {
-    commands.Submit: "Send",
-    commands.Update: "Change",
-    commands.ClaimAllocations: "Claim",
-    commands.RefuseAllocations: "Refuse",
-    commands.ChangeAllocations: "Change",
-    commands.CancelAllocations: "Cancel",
-    commands.SubAllocate: "Sub-allocate",
-    commands.AskReversal: "Ask to reverse",
-}
-# One command can mean several things, and its first news says which.
-_BY_EVENT_TYPE = {
-    EventType.CHALLENGED: "Challenge",
-    EventType.CONFIRMED: "Accept",
-    EventType.RESTORED: "Accept",
-    EventType.SPLIT: "Split",
-    EventType.UNMARKED: "Unmark",
-    EventType.UPDATED: "Change",
-}
 
-
-class Held(Exception):
+class ApprovalNeeded(Exception):
     """Nothing has been done yet: a second clerk must approve it."""
 
     def __init__(self, approval: Approval) -> None:
@@ -89,7 +69,7 @@ def keep(approval: Approval, steps: Sequence[Command]) -> Approval:
     earlier = Approval.objects.waiting().filter(member=approval.member, subject=approval.subject)
     if not subjects.find([approval.principal or approval.member], approval.subject or 0):
         approval.subject = None
-    elif (_offset_by(steps) or not any(map(dispatch.creates, steps))) and earlier.exists():
+    elif (_offset_by(steps) or not any(step.creates for step in steps)) and earlier.exists():
         raise Refused(Field.ACTION, "An earlier request about this waits for approval. Decide or withdraw that first.")
     note_what_is_replaced(approval.effects, approval.principal or approval.member)
     approval.save()
@@ -97,19 +77,28 @@ def keep(approval: Approval, steps: Sequence[Command]) -> Approval:
 
 
 def _title(steps: Sequence[Command], first: Event) -> str:
+    """One command can mean several actions, and its first event says which."""
     last, side = steps[-1], first.subject
-    if first.type in _BY_EVENT_TYPE:
-        return _BY_EVENT_TYPE[first.type]
+    if action := actions.action_behind(first.type):
+        return action.label
     if isinstance(side, Side) and first.type == EventType.MARKED:
-        allocates = isinstance(last, commands.Allocate) or (isinstance(last, commands.Mark) and last.shares)
-        return "Give up" if allocates else "Average" if side.averaged else "Mark"
-    if isinstance(side, Side) and side.trade.purpose and isinstance(last, commands.Submit):
-        if side.trade.purpose == Purpose.REVERSE:
-            return "Reverse"
-        return "Correct account" if side.opposite == side.member else "Transfer"
-    if isinstance(side, Side) and side.offset_of and isinstance(last, commands.Claim):
+        if isinstance(last, commands.Allocate | commands.Mark) and last.shares:
+            return "Give up"
+        return (actions.AVERAGE if side.averaged else actions.MARK).label
+    if isinstance(side, Side) and isinstance(last, commands.Submit):
+        return _title_of_transfer(side)
+    if isinstance(side, Side) and isinstance(last, commands.Claim) and side.offset_of:
         return "Claim a reversal"
-    return _NAMES.get(type(last)) or commands.name_of(type(last))
+    action = actions.action_of(last)
+    return action.label if action else commands.name_of(type(last))
+
+
+def _title_of_transfer(side: Side) -> str:
+    if not side.trade.purpose:
+        return "Send"
+    if side.trade.purpose == Purpose.REVERSE:
+        return actions.REVERSE.label
+    return (actions.CORRECT_ACCOUNT if side.opposite == side.member else actions.TRANSFER).label
 
 
 def _offset_by(steps: Sequence[Command]) -> int | None:

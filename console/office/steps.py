@@ -8,7 +8,9 @@ from typing import Any
 from cattrs.preconf.json import make_converter
 
 from console.clearing import commands
-from console.clearing.commands import Command
+from console.clearing.commands import Command, Mark, split_or_mark
+from console.clearing.profiles import profile_of
+from console.office.models import Approval
 
 # As version 1 stored them.
 _FORMER_NAMES = {"particulars": "pass_through"}
@@ -21,6 +23,14 @@ _converter.register_unstructure_hook(date, date.isoformat)
 
 def stored(steps: Sequence[Command]) -> list[Any]:
     return [[type(step).__name__, _converter.unstructure(step)] for step in steps]
+
+
+def of(approval: Approval) -> list[Command]:
+    steps = restored(approval.steps)
+    if not profile_of(approval.member).disputes:
+        return steps
+    # Version 1 stored a split as a mark.
+    return [split_or_mark(step) if isinstance(step, Mark) else step for step in steps]
 
 
 def restored(steps: list[Any]) -> list[Command]:

@@ -15,7 +15,7 @@ from django_htmx.http import HttpResponseClientRedirect, HttpResponseClientRefre
 
 from console.fix.models import HOUSE as TRACE
 from console.fixml.dialects import DIALECTS
-from console.office.approvals import Held
+from console.office.approvals import ApprovalNeeded
 from console.reference.models import Firm, Member, User
 
 View = Callable[..., HttpResponseBase]
@@ -83,7 +83,7 @@ def for_clerk(view: View) -> View:
         require_clerk(request)
         try:
             return view(request, **arguments)
-        except Held as held:
+        except ApprovalNeeded as held:
             messages.warning(request, "Nothing is done yet: at this size a second clerk must approve it.")
             address = f"{reverse('approvals')}?open={held.approval.pk}"
             return HttpResponseClientRedirect(address) if is_htmx(request) else redirect(address)

@@ -4,13 +4,12 @@ from collections import Counter
 from decimal import Decimal
 from functools import cached_property
 
-from console.clearing.actions import Action, require
+from console.clearing import giving_up
 from console.clearing.choices import Direction, GroupState, State
 from console.clearing.giveups import membership
 from console.clearing.giveups.averages import Average, residual_for
 from console.clearing.models import Group, Side
 from console.clearing.profiles import profile_of
-from console.refusals import Refused
 from console.screens.access import FirmRequest
 from console.screens.items import Item, item_of
 from console.screens.lookups import all_named_by, house_of
@@ -24,7 +23,7 @@ class Selection:
 
     @property
     def lots(self) -> int:
-        return sum(side.lots_left or side.lots_marked for side in self.sides)
+        return giving_up.lots_of(self.sides)
 
     @property
     def preliminary(self) -> bool:
@@ -39,14 +38,13 @@ class Selection:
 
     @cached_property
     def unmarkable(self) -> dict[Side, str]:
-        return {side: cause for side in self.sides if (cause := self._why_unmarkable(side))}
+        causes = {side: giving_up.why_unmarkable(side, house_of(self._request, side)) for side in self.sides}
+        return {side: cause for side, cause in causes.items() if cause}
 
     @cached_property
     def misfits(self) -> dict[Side, str]:
         """The fills that cannot be in one group with the first, each with the reason."""
-        markable = [side for side in self.sides if side not in self.unmarkable]
-        causes = {side: membership.misfit(side, markable[0], averaged=self.averaged) for side in markable}
-        return {side: f"Does not fit with {markable[0].number}: {cause}." for side, cause in causes.items() if cause}
+        return giving_up.misfits([side for side in self.sides if side not in self.unmarkable], averaged=self.averaged)
 
     @property
     def faults(self) -> list[tuple[Item, str]]:
@@ -79,10 +77,3 @@ class Selection:
         assert self.average is not None
         average, profile = self.average, profile_of(self.sides[0].member)
         return sum((residual_for(lots, average.residual, average.quantity, profile) for lots in shares), Decimal(0))
-
-    def _why_unmarkable(self, side: Side) -> str | None:
-        try:
-            require(Action.MARK, side, house_of(self._request, side))
-        except Refused as refusal:
-            return refusal.text
-        return f"It is in group {side.group.number} already." if side.group else None

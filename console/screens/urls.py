@@ -1,7 +1,8 @@
 from django.urls import URLPattern, URLResolver, include, path
 
-from console.clearing.actions import Action
+from console.clearing import actions
 from console.clearing.models import AllocationSide, Execution, Group, Side
+from console.clearing.workflow import Action
 from console.screens import downloads
 from console.screens.bulk import views as bulk
 from console.screens.inspector import inspector
@@ -23,17 +24,16 @@ def pages_of(prefix: str, kind: type, *more: URLPattern) -> URLResolver:
     """One thing's page, its download and the verbs of its buttons."""
     name, named = ROUTES[kind], {"kind": kind}
     verbs = (
-        path(f"{verb}/", panels.act, {**named, "verb": verb}, name=f"{name}-{verb}")
-        for verb in panels.PANELS[kind].done
+        path(f"{verb}/", panels.act, {"action": action}, name=f"{name}-{verb}")
+        for verb, action in actions.posted_verbs(kind).items()
     )
     own = [path("", panels.detail, named, name=name), path("fixml", downloads.of_subject, named, name=f"{name}-fixml")]
     return path(f"{prefix}/<slug:house>/<int:number>/", include([*own, *verbs, *more]))
 
 
-def ticket(verb: str, kind: type, form: type, action: Action) -> URLPattern:
-    return path(
-        f"{verb}/", tickets.opened, {"kind": kind, "ticket": form, "action": action}, name=f"{ROUTES[kind]}-{verb}"
-    )
+def ticket(action: Action, form: type) -> URLPattern:
+    name = f"{ROUTES[action.on]}-{action.verb}"
+    return path(f"{action.verb}/", tickets.opened, {"action": action, "ticket": form}, name=name)
 
 
 urlpatterns = [
@@ -44,10 +44,10 @@ urlpatterns = [
     pages_of(
         "trades",
         Side,
-        ticket("change", Side, transfers.ChangeTicket, Action.CHANGE_TERMS),
-        ticket("transfer", Side, offsets.OffsetTicket, Action.OFFSET),
-        ticket("reverse", Side, offsets.ReverseTicket, Action.REVERSE),
-        ticket("correct-account", Side, offsets.CorrectAccountTicket, Action.OFFSET),
+        ticket(actions.CHANGE_TERMS, transfers.ChangeTicket),
+        ticket(actions.TRANSFER, offsets.OffsetTicket),
+        ticket(actions.REVERSE, offsets.ReverseTicket),
+        ticket(actions.CORRECT_ACCOUNT, offsets.CorrectAccountTicket),
         path("split/", splits.split, name="trade-split"),
     ),
     path("give-ups/", give_ups, name="give-ups"),
@@ -55,7 +55,7 @@ urlpatterns = [
     path("groups/", groups, name="groups"),
     pages_of("groups", Group, path("allocate/", allocations.allocate, name="group-allocate")),
     path("reported/", executions, name="executions"),
-    pages_of("reported", Execution, ticket("correct", Execution, CorrectionTicket, Action.CHANGE_TERMS)),
+    pages_of("reported", Execution, ticket(actions.CORRECT_EXECUTION, CorrectionTicket)),
     path("new/trade/", tickets.new, {"kind": transfers.TradeTicket}, name="new-trade"),
     path("new/transfer/", tickets.new, {"kind": transfers.NewTransferTicket}, name="new-transfer"),
     path("new/give-up/", giveups.new, name="new-give-up"),

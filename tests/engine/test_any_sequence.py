@@ -292,7 +292,7 @@ def play(machine, firms, platform, examples):
 
 def test_any_sequence_at_cme(cedar, birch, alder, hazel, accepted):
     play(Days, [cedar, birch, alder], hazel, 12)
-    assert set(dispatch.RULES) - set(accepted) == {commands.Assign}
+    assert set(dispatch.RULES) - set(accepted) == {commands.Assign, commands.Split}
 
 
 def test_any_sequence_past_an_expiry(cedar, birch, alder, hazel, monkeypatch):

@@ -1,17 +1,18 @@
-"""Allocations, from the offer to the claim. A pending, refused or claimed one holds its lots of the group."""
+"""Allocations, from the offer to the claim. A pending, refused or claimed one reserves its lots of the group."""
 
 from copy import copy
 from dataclasses import replace
 from decimal import Decimal
 
-from console.clearing.actions import Action
+from console.clearing import actions
 from console.clearing.books import Actor, Books
 from console.clearing.choices import AllocationState, Direction, Role, lots_left
 from console.clearing.commands import CancelAllocations, ChangeAllocations, ClaimAllocations, RefuseAllocations, Share
 from console.clearing.events import AllocationEvent, Event, EventType
 from console.clearing.giveups.averages import residual_for
-from console.clearing.giveups.instructions import allocation_sides_named
+from console.clearing.giveups.instructions import allocations_named
 from console.clearing.models import ID_LENGTH, Allocation, AllocationSide, Group, Movement, Side, long_id
+from console.clearing.rules import rule_for
 from console.clearing.texts import checked_note, checked_text
 from console.clearing.trades.accounts import (
     book_account,
@@ -30,7 +31,7 @@ from console.refusals import Field, Refused, in_row
 
 def offer(group: Group, shares: tuple[Share, ...], books: Books, directed_by: Side | None = None) -> list[Event]:
     require_shares(shares)
-    original_id = directed_by.secondary_id if directed_by else _first_fill(group)
+    original_id = directed_by.secondary_id if directed_by else _first_fill_id(group)
     events: list[Event] = []
     for row, share in enumerate(shares):
         with in_row("allocation", row, of=shares):
@@ -38,70 +39,68 @@ def offer(group: Group, shares: tuple[Share, ...], books: Books, directed_by: Si
             allocation.directed_by = directed_by
             allocation.match_id = long_id(books.business_date, books.next_id())
             allocation.price, allocation.rounded_price = group.price, group.rounded_price
-            _address(allocation, named_member(share.firm, books, Field.SHARE_FIRM), share.exchange, books)
+            _assign_firm(allocation, named_member(share.firm, books, Field.SHARE_FIRM), share.exchange, books)
             _fill_in(allocation, share, checked_quantity(share.quantity, Field.SHARE_QUANTITY), books)
             events += _allege(allocation, EventType.ALLOCATED, EventType.ALLOCATED, books)
     return events
 
 
+@rule_for(ChangeAllocations)
 def change(command: ChangeAllocations, actor: Actor, books: Books) -> list[Event]:
     if len(command.shares) > 1:
         _shrink_first(replace(command, quantity=None), actor, books)
     events: list[Event] = []
-    for allocation_side, share in allocation_sides_named(Action.CHANGE_TERMS, command, actor, books):
-        allocation = allocation_side.allocation
+    for ours, share in allocations_named(actions.CHANGE_ALLOCATION, command, actor, books):
+        allocation = ours.allocation
         member = named_member(share.firm or allocation.member.code, books, Field.SHARE_FIRM)
         stays = member == allocation.member and (not share.exchange or _is_named(allocation.exchange, share.exchange))
-        replaced = [] if stays else [_replace_firm(allocation, member, share.exchange, books)]
+        to_old_firm = [] if stays else [_replace_firm(allocation, member, share.exchange, books)]
         quantity = allocation.quantity if share.quantity is None else share.quantity
         _fill_in(allocation, share, checked_quantity(quantity, Field.SHARE_QUANTITY), books)
-        ours, theirs = _allege(
-            allocation, EventType.UPDATED, EventType.ALLOCATED if replaced else EventType.UPDATED, books
-        )
-        events += [ours, *replaced, theirs]
+        alleged_as = EventType.UPDATED if stays else EventType.ALLOCATED
+        to_us, to_them = _allege(allocation, EventType.UPDATED, alleged_as, books)
+        events += [to_us, *to_old_firm, to_them]
     return events
 
 
+@rule_for(CancelAllocations)
 def cancel(command: CancelAllocations, actor: Actor, books: Books) -> list[Event]:
-    return [
-        event
-        for allocation_side, _ in allocation_sides_named(Action.CANCEL, command, actor, books)
-        for event in withdraw(allocation_side, books)
-    ]
+    events: list[Event] = []
+    for ours, _ in allocations_named(actions.CANCEL_ALLOCATION, command, actor, books):
+        events += withdraw(ours, books)
+    return events
 
 
+@rule_for(ClaimAllocations)
 def claim(command: ClaimAllocations, actor: Actor, books: Books) -> list[Event]:
     events: list[Event] = []
-    for allocation_side, share in allocation_sides_named(Action.CLAIM, command, actor, books):
-        recognise_alleged(allocation_side.allocation, books)
-        book_account(
-            allocation_side.allocation,
-            without_listed(allocation_side.allocation, share.booking, books),
-            books,
-            Field.SHARE_ACCOUNT,
-        )
-        _take_up(allocation_side.allocation, books)
-        events += books.emit_both(allocation_side, EventType.CLAIMED)
+    for ours, share in allocations_named(actions.CLAIM_ALLOCATION, command, actor, books):
+        allocation = ours.allocation
+        recognise_alleged(allocation, books)
+        book_account(allocation, without_listed(allocation, share.booking, books), books, Field.SHARE_ACCOUNT)
+        _take_up(allocation, books)
+        events += books.emit_both(ours, EventType.CLAIMED)
     return events
 
 
+@rule_for(RefuseAllocations)
 def refuse(command: RefuseAllocations, actor: Actor, books: Books) -> list[Event]:
     events: list[Event] = []
-    for allocation_side, _ in allocation_sides_named(Action.REFUSE, command, actor, books):
-        books.move(allocation_side.allocation, AllocationState.REFUSED, checked_note(command.note))
-        events += books.emit_both(allocation_side, EventType.REFUSED)
+    for ours, _ in allocations_named(actions.REFUSE_ALLOCATION, command, actor, books):
+        books.move(ours.allocation, AllocationState.REFUSED, checked_note(command.note))
+        events += books.emit_both(ours, EventType.REFUSED)
     return events
 
 
-def withdraw(allocation_side: AllocationSide, books: Books) -> list[Event]:
-    books.move(allocation_side.allocation, AllocationState.CANCELLED)
-    hold(allocation_side.allocation.group, -allocation_side.allocation.quantity, books)
-    return books.emit_both(allocation_side, EventType.CANCELLED)
+def withdraw(ours: AllocationSide, books: Books) -> list[Event]:
+    books.move(ours.allocation, AllocationState.CANCELLED)
+    reserve(ours.allocation.group, -ours.allocation.quantity, books)
+    return books.emit_both(ours, EventType.CANCELLED)
 
 
-def hold(group: Group, lots: int, books: Books) -> None:
+def reserve(group: Group, lots: int, books: Books) -> None:
     """Takes lots from the group's free quantity, or gives them back."""
-    if lots > group.free:
+    if not group.can_spare(lots):
         raise Refused(Field.SHARE_QUANTITY, f"The group has {lots_left(group.free)} to allocate.")
     if not group.free:
         group.waiting_since = books.now
@@ -128,23 +127,21 @@ def post_both(allocation: Allocation, lots: int, residual: Decimal, books: Books
 
 def _shrink_first(command: ChangeAllocations, actor: Actor, books: Books) -> None:
     """So that lots can move from one allocation to another, in whatever order the two are named."""
-    for allocation_side, share in allocation_sides_named(Action.CHANGE_TERMS, command, actor, books):
-        allocation = allocation_side.allocation
+    for ours, share in allocations_named(actions.CHANGE_ALLOCATION, command, actor, books):
+        allocation = ours.allocation
         if share.quantity and 0 < share.quantity < allocation.quantity:
-            hold(allocation.group, share.quantity - allocation.quantity, books)
+            reserve(allocation.group, share.quantity - allocation.quantity, books)
             allocation.quantity = share.quantity
             books.save(allocation)
 
 
-def _first_fill(group: Group) -> str:
-    return (
-        AllocationSide(group.source, Role.CLAIMING).secondary_id
-        if group.source
-        else group.sides.earliest("pk").secondary_id
-    )
+def _first_fill_id(group: Group) -> str:
+    if group.source:
+        return AllocationSide(group.source, Role.CLAIMING).secondary_id
+    return group.sides.earliest("pk").secondary_id
 
 
-def _address(allocation: Allocation, member: Member, exchange: str | None, books: Books) -> None:
+def _assign_firm(allocation: Allocation, member: Member, exchange: str | None, books: Books) -> None:
     allocation.exchange = _exchange_for(member, allocation.group.instrument, exchange)
     allocation.member, allocation.claiming_number = member, books.next_id()
 
@@ -174,7 +171,7 @@ def _is_named(exchange: Exchange, name: str) -> bool:
 
 def _fill_in(allocation: Allocation, share: Share, quantity: int, books: Books) -> None:
     group = allocation.group
-    hold(group, quantity - allocation.quantity, books)
+    reserve(group, quantity - allocation.quantity, books)
     allocation.quantity = quantity
     allocation.residual = residual_for(quantity, group.residual, group.quantity, books.profile)
     reference = checked_text(share.reference, Field.SHARE, "allocation's own ID", ID_LENGTH)
@@ -186,14 +183,15 @@ def _fill_in(allocation: Allocation, share: Share, quantity: int, books: Books) 
     allocation.proposed_cti = proposal.cti
 
 
-def _allege(allocation: Allocation, ours: EventType, theirs: EventType, books: Books) -> list[Event]:
+def _allege(allocation: Allocation, to_us: EventType, to_them: EventType, books: Books) -> list[Event]:
+    """One to the member's own account is claimed at once."""
     books.move(allocation, AllocationState.PENDING)
     books.save_version(allocation)
     if allocation.member == allocation.group.member:
         _take_up(allocation, books)
         books.save_version(allocation)
-    allocation_side = AllocationSide(allocation, Role.EXECUTING)
-    return [AllocationEvent(ours, allocation_side), AllocationEvent(theirs, allocation_side.other)]
+    ours = AllocationSide(allocation, Role.EXECUTING)
+    return [AllocationEvent(to_us, ours), AllocationEvent(to_them, ours.other)]
 
 
 def _take_up(allocation: Allocation, books: Books) -> None:
@@ -207,11 +205,11 @@ def _take_up(allocation: Allocation, books: Books) -> None:
 
 def _replace_firm(allocation: Allocation, member: Member, exchange: str | None, books: Books) -> Event:
     """The old firm keeps a cancelled copy, and the new one learns nothing of the old one's booking."""
-    as_told = copy(allocation)
-    as_told.pk = as_told.number = None
-    books.move(as_told, AllocationState.CANCELLED)
-    books.save_version(as_told)
+    old_copy = copy(allocation)
+    old_copy.pk = old_copy.number = None
+    books.move(old_copy, AllocationState.CANCELLED)
+    books.save_version(old_copy)
     allocation.account, allocation.origin, allocation.cti = "", Origin.CUSTOMER, Cti.CUSTOMER
     allocation.proposed_account, allocation.proposed_origin, allocation.proposed_cti = "", "", None
-    _address(allocation, member, exchange, books)
-    return AllocationEvent(EventType.CANCELLED, AllocationSide(as_told, Role.CLAIMING))
+    _assign_firm(allocation, member, exchange, books)
+    return AllocationEvent(EventType.CANCELLED, AllocationSide(old_copy, Role.CLAIMING))

@@ -2,7 +2,7 @@
 
 from django.db.models import F
 
-from console.clearing.actions import Action
+from console.clearing import actions
 from console.clearing.books import Actor, Books
 from console.clearing.choices import UNCLAIMED, GiveUpMark, GroupState, Role
 from console.clearing.commands import Allocate, CancelGroup, CompleteGroup, OnGroup, ReopenGroup
@@ -10,29 +10,35 @@ from console.clearing.events import Event, EventType, GroupEvent
 from console.clearing.giveups.allocations import offer, withdraw
 from console.clearing.giveups.instructions import group_named, require_total
 from console.clearing.models import AllocationSide, Group
+from console.clearing.rules import rule_for
+from console.clearing.workflow import Action
 from console.refusals import Field, Refused
 
 
+@rule_for(Allocate)
 def allocate(command: Allocate, actor: Actor, books: Books) -> list[Event]:
-    events = offer(group_named(Action.ALLOCATE, command, actor, books), command.shares, books)
+    events = offer(group_named(actions.ALLOCATE, command, actor, books), command.shares, books)
     require_total(command, sum(share.quantity or 0 for share in command.shares))
     return events
 
 
+@rule_for(CompleteGroup)
 def complete(command: CompleteGroup, actor: Actor, books: Books) -> list[Event]:
-    group = _whole_group(Action.COMPLETE, command, actor, books)
+    group = _whole_group(actions.COMPLETE_GROUP, command, actor, books)
     if group.sides.filter(trade__preliminary=True).exists():
         raise Refused(Field.ACTION, "A trade in this group has a preliminary price. Wait for the settlement price.")
-    return [_moved(group, GroupState.COMPLETE, EventType.COMPLETED, books)]
+    return [_move(group, GroupState.COMPLETE, EventType.COMPLETED, books)]
 
 
+@rule_for(ReopenGroup)
 def reopen(command: ReopenGroup, actor: Actor, books: Books) -> list[Event]:
-    group = _whole_group(Action.REOPEN, command, actor, books)
-    return [_moved(group, GroupState.OPEN, EventType.REOPENED, books)]
+    group = _whole_group(actions.REOPEN_GROUP, command, actor, books)
+    return [_move(group, GroupState.OPEN, EventType.REOPENED, books)]
 
 
+@rule_for(CancelGroup)
 def cancel(command: CancelGroup, actor: Actor, books: Books) -> list[Event]:
-    return dissolve(_whole_group(Action.CANCEL, command, actor, books), books)
+    return dissolve(_whole_group(actions.CANCEL_GROUP, command, actor, books), books)
 
 
 def dissolve(group: Group, books: Books) -> list[Event]:
@@ -42,7 +48,7 @@ def dissolve(group: Group, books: Books) -> list[Event]:
         group.sides.all(), group=None, lots_marked=0, mark=GiveUpMark.OFF, averaged=False, version=F("version") + 1
     )
     lost, group.quantity, group.fills = group.quantity, 0, {}
-    return [_moved(group, GroupState.CANCELLED, EventType.CANCELLED, books, -lost), *reports]
+    return [_move(group, GroupState.CANCELLED, EventType.CANCELLED, books, -lost), *reports]
 
 
 def _whole_group(action: Action, command: OnGroup, actor: Actor, books: Books) -> Group:
@@ -51,7 +57,7 @@ def _whole_group(action: Action, command: OnGroup, actor: Actor, books: Books) -
     return group
 
 
-def _moved(group: Group, state: GroupState, event_type: EventType, books: Books, change: int = 0) -> GroupEvent:
+def _move(group: Group, state: GroupState, event_type: EventType, books: Books, change: int = 0) -> GroupEvent:
     books.move(group, state)
     books.save_version(group)
     return GroupEvent(event_type, group, change)

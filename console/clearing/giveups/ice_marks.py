@@ -1,72 +1,90 @@
-"""Marks at a house that keeps the two apart. A trade can be flagged for averaging before it has a group."""
+"""Marks at a house where a trade is for give-up or for average price, never both.
+
+A trade can be flagged for averaging before it has a group.
+"""
 
 from dataclasses import replace
+from typing import NamedTuple
 
-from console.clearing.actions import Action, require
+from console.clearing import actions
 from console.clearing.books import Actor, Books, require_lots_seen, require_version
-from console.clearing.choices import UNCLAIMED, GiveUpMark, Role, State, TradeType
+from console.clearing.choices import GiveUpMark, Role, State, TradeType
 from console.clearing.commands import Booking, Mark, Share, sized
 from console.clearing.events import Event, EventType, SideEvent, made_by
-from console.clearing.giveups import membership, splits
+from console.clearing.giveups import membership
 from console.clearing.giveups.allocations import offer, withdraw
-from console.clearing.models import Allocation, AllocationSide, Side
+from console.clearing.models import AllocationSide, Side
 from console.clearing.texts import checked_text
 from console.clearing.trades import challenges, one_sided
 from console.clearing.trades.agreement import require_agreement
-from console.clearing.trades.bookings import book_own
+from console.clearing.trades.bookings import book_own, book_share
 from console.clearing.trades.terms import named_member, require_shares
 from console.refusals import Field, Refused
+
+
+class Marks(NamedTuple):
+    give_up: str
+    averaged: bool
+    average_id: str
 
 
 def mark(command: Mark, actor: Actor, books: Books) -> list[Event]:
     side = books.own_side(actor, command.trade_id)
     if side.state == State.CHALLENGED and command.give_up:
-        # To give a trade up or split it is to accept it.
-        require_version(side, command.seen_version)
-        restored = challenges.accept(side, Booking(), actor, books)
-        return [*restored, *mark(replace(command, seen_version=None), actor, books)]
-    give_up, averaged, average_id = wanted = _wanted(command, side, books)
-    unchanged = wanted == (side.mark, side.averaged, side.average_id) and not command.shares
-    # On a transfer, the average-price fields describe it, and mark nothing.
-    if unchanged or (side.trade.type == TradeType.TRANSFER and not give_up):
+        accepted = accept_first(command, side, actor, books)
+        return [*accepted, *mark(replace(command, seen_version=None), actor, books)]
+    wanted = marks_wanted(command, side, books)
+    is_unchanged = wanted == Marks(side.mark, side.averaged, side.average_id) and not command.shares
+    # On a transfer, the average-price fields only describe it.
+    if is_unchanged or (side.trade.type == TradeType.TRANSFER and not wanted.give_up):
         return one_sided.update(command, actor, books)
-    actor.require_member("mark trades")
-    require_version(side, command.seen_version)
-    require(Action.MARK if command.turns_on or command.average_id else Action.UNMARK, side, books.house)
-    require_lots_seen(side, command.seen_lots)
-    require_agreement(command.terms, side)
-    if (give_up and (averaged or side.averaged)) or (averaged and side.mark):
-        raise Refused(Field.MARK, "A trade is marked for give-up or for average price. Take the one off first.")
-    shares = _shares(command, side)
-    if len(shares) > 1:
-        return splits.split(side, shares, command.booking, actor, books)
+    require_markable(command, wanted, side, actor, books)
+    shares = checked_shares(command, side)
+    assert len(shares) <= 1, "Several shares make a Split."
     if shares and named_member(shares[0].firm, books, Field.SHARE_FIRM) == side.member:
-        require(Action.REBOOK, side, books.house)
-        splits.book_part(side, shares[0], actor, books)
+        # Directed to its own firm, the trade only changes its account.
+        actions.REBOOK.require(side, books.house)
+        book_share(side, shares[0], actor, books)
         return [books.emit(side, EventType.UPDATED)]
 
-    withdrawn = [] if give_up else _withdraw_directed(side, books)
-    events = _regroup(side, average_id or ("" if give_up else None), command, actor, books)
-    side.mark, side.averaged = give_up, averaged
+    withdrawn = [] if wanted.give_up else _withdraw_directed(side, books)
+    events = _rebook_between_groups(side, wanted, command, actor, books)
+    side.mark, side.averaged = wanted.give_up, wanted.averaged
     books.save_version(side)
     if shares and side.group:
         events += offer(side.group, shares, books, side)
-    return [
-        SideEvent(EventType.MARKED if give_up or averaged else EventType.UNMARKED, side, made_by(events)),
-        *events,
-        *withdrawn,
-    ]
+    event_type = EventType.MARKED if wanted.give_up or wanted.averaged else EventType.UNMARKED
+    return [SideEvent(event_type, side, made_by(events)), *events, *withdrawn]
 
 
-def _wanted(command: Mark, side: Side, books: Books) -> tuple[str, bool, str]:
-    """What is left out keeps its value. An empty ID leaves the group, and the flag going off does too."""
+def accept_first(command: Mark, challenged: Side, actor: Actor, books: Books) -> list[Event]:
+    """A firm that gives up or splits a trade which it has challenged withdraws the challenge."""
+    require_version(challenged, command.seen_version)
+    return challenges.accept(challenged, Booking(), actor, books)
+
+
+def marks_wanted(command: Mark, side: Side, books: Books) -> Marks:
+    """What is left out keeps its value. An empty ID takes the trade out of its average, as switching that off does."""
     stated = checked_text(command.average_id, Field.AVERAGE_ID, "average-price ID", books.profile.average_id_length)
+    give_up = side.mark if command.give_up is None else command.give_up
     averaged = (bool(stated) or side.averaged) if command.average is None else command.average
     average_id = side.average_id if command.average_id is None else stated
-    return side.mark if command.give_up is None else command.give_up, averaged, average_id if averaged else ""
+    return Marks(give_up, averaged, average_id if averaged else "")
 
 
-def _shares(command: Mark, side: Side) -> tuple[Share, ...]:
+def require_markable(command: Mark, wanted: Marks, side: Side, actor: Actor, books: Books) -> None:
+    actor.require_member("mark trades")
+    require_version(side, command.seen_version)
+    action = actions.MARK if command.turns_on or command.average_id else actions.UNMARK
+    action.require(side, books.house)
+    require_lots_seen(side, command.seen_lots)
+    require_agreement(command.terms, side)
+    if (wanted.give_up and (wanted.averaged or side.averaged)) or (wanted.averaged and side.mark):
+        raise Refused(Field.MARK, "A trade is marked for give-up or for average price. Take the one off first.")
+
+
+def checked_shares(command: Mark, side: Side) -> tuple[Share, ...]:
+    """Only a directed mark has shares, and they take all of the trade."""
     lots = side.lots_marked or side.lots_left
     shares = sized(command.shares, lots)
     if command.give_up != GiveUpMark.DIRECTED:
@@ -81,27 +99,21 @@ def _shares(command: Mark, side: Side) -> tuple[Share, ...]:
     return shares
 
 
-def directed_allocation(side: Side) -> Allocation | None:
-    """The give-up that the side's own mark made, while it is unclaimed. Taking the mark off cancels it."""
-    if side.group is None or side.mark != GiveUpMark.DIRECTED:
-        return None
-    return side.group.allocations.filter(directed_by=side, state__in=UNCLAIMED).first()
-
-
 def _withdraw_directed(side: Side, books: Books) -> list[Event]:
-    allocation = directed_allocation(side)
+    allocation = side.directed_allocation
     return withdraw(AllocationSide(allocation, Role.EXECUTING), books) if allocation else []
 
 
-def _regroup(side: Side, average_id: str | None, command: Mark, actor: Actor, books: Books) -> list[Event]:
-    """Into the group with that ID, or with None, out of any. In between, the trade may be rebooked."""
+def _rebook_between_groups(side: Side, wanted: Marks, command: Mark, actor: Actor, books: Books) -> list[Event]:
+    """Leaves the old group, takes the command's booking, and joins the new one. A grouped side cannot be rebooked."""
+    needs_group = bool(wanted.give_up or wanted.average_id)
     alerts: list[Event] = []
-    if side.group and side.group.average_id != average_id:
+    if side.group and not (needs_group and side.group.average_id == wanted.average_id):
         alerts.append(membership.leave(side, side.group, books))
-    booked = side.booked
+    before = side.booked
     book_own(side, command.booking, actor, books)
-    if side.booked != booked:
-        require(Action.REBOOK, side, books.house)
-    if side.group is None and average_id is not None:
-        alerts.append(membership.join(side, average_id, books, command.seen_group_version))
+    if side.booked != before:
+        actions.REBOOK.require(side, books.house)
+    if needs_group and side.group is None:
+        alerts.append(membership.join(side, wanted.average_id, books, command.seen_group_version))
     return alerts

@@ -1,23 +1,29 @@
-"""Finds what an instruction is about, and holds the terms that it quotes against that."""
+"""Finds what an instruction is about, and checks the terms that it quotes."""
 
 from collections.abc import Iterator
 from decimal import Decimal
 
 from django.db.models import Q
 
-from console.clearing.actions import Action, require
+from console.clearing import actions
 from console.clearing.books import Actor, Books, require_version
 from console.clearing.commands import GroupTerms, Instruction, OnAllocations, OnGroup, Share
 from console.clearing.models import AllocationSide, Group, number_in
 from console.clearing.subjects import find_group
 from console.clearing.trades.agreement import require_booking, require_same, require_same_account
 from console.clearing.trades.terms import require_lots, require_shares
+from console.clearing.workflow import Action
 from console.exact import is_price
 from console.reference.models import Member
 from console.refusals import Field, Refused, in_row, needed
 
-# With these, an account may be a new one. With the others it is a quote.
-_BOOKING = (Action.CHANGE_TERMS, Action.CLAIM, Action.REFUSE, Action.SUB_ALLOCATE)
+# With any other action, an account that the instruction states must be the allocation's present one.
+_MAY_NAME_ANY_ACCOUNT = (
+    actions.CHANGE_ALLOCATION,
+    actions.CLAIM_ALLOCATION,
+    actions.REFUSE_ALLOCATION,
+    actions.SUB_ALLOCATE,
+)
 
 
 def group_named(action: Action, command: OnGroup, actor: Actor, books: Books) -> Group:
@@ -29,11 +35,11 @@ def group_named(action: Action, command: OnGroup, actor: Actor, books: Books) ->
     else:
         group = _only_fit(command.terms, actor.member)
     require_version(group, command.seen_version)
-    require(action, group, books.house)
+    action.require(group, books.house)
     return group
 
 
-def allocation_sides_named(
+def allocations_named(
     action: Action, command: OnAllocations, actor: Actor, books: Books
 ) -> Iterator[tuple[AllocationSide, Share]]:
     """Each is read after the one before has been dealt with, so that two of one group see each other's effect."""
@@ -42,14 +48,13 @@ def allocation_sides_named(
     total = 0
     for row, share in enumerate(command.shares):
         with in_row("allocation", row, of=command.shares):
-            allocation_side = books.own_allocation_side(
-                actor, needed(share.allocation_id, Field.ALLOCATION_ID, "The allocation's ID is needed.")
-            )
-            require_version(allocation_side, command.seen_version)
-            require(action, allocation_side, books.house)
-            _require_allocation(action, command, share, allocation_side)
-        yield allocation_side, share
-        total += allocation_side.allocation.quantity
+            allocation_id = needed(share.allocation_id, Field.ALLOCATION_ID, "The allocation's ID is needed.")
+            ours = books.own_allocation_side(actor, allocation_id)
+            require_version(ours, command.seen_version)
+            action.require(ours, books.house)
+            _require_allocation(action, command, share, ours)
+        yield ours, share
+        total += ours.allocation.quantity
     require_total(command, total)
 
 
@@ -58,27 +63,23 @@ def require_total(command: Instruction, total: int) -> None:
         raise Refused(Field.QUANTITY, f"The instruction is about {total:,} lots, not {command.quantity:,}.")
 
 
-def _require_allocation(action: Action, command: OnAllocations, share: Share, allocation_side: AllocationSide) -> None:
-    allocation = allocation_side.allocation
-    _require_terms(
-        command.terms, allocation.group, allocation.price, allocation.rounded_price, told_all=allocation_side.gives
-    )
-    if allocation_side.gives and command.group_id:
+def _require_allocation(action: Action, command: OnAllocations, share: Share, ours: AllocationSide) -> None:
+    allocation = ours.allocation
+    _require_terms(command.terms, allocation.group, allocation.price, allocation.rounded_price, is_ours=ours.gives)
+    if ours.gives and command.group_id:
         require_same(Field.GROUP_ID, "allocation's group", command.group_id, str(allocation.group.number))
-    if action != Action.CHANGE_TERMS:
+    if action is not actions.CHANGE_ALLOCATION:
         require_same(Field.SHARE_QUANTITY, "allocation's quantity", share.quantity, allocation.quantity)
         firm = share.firm and Member.full_code(share.firm)
         require_same(Field.SHARE_FIRM, "allocation's claiming firm", firm, allocation.member.code)
         if len(command.shares) == 1:
-            require_same(
-                Field.RESIDUAL, "allocation's residual, for you,", command.terms.residual, allocation_side.residual
-            )
-    if action not in _BOOKING and (account := allocation_side.claiming_account.account):
+            require_same(Field.RESIDUAL, "allocation's residual, for you,", command.terms.residual, ours.residual)
+    if action not in _MAY_NAME_ANY_ACCOUNT and (account := ours.claiming_account.account):
         require_same_account(Field.SHARE_ACCOUNT, "allocation's account", share.booking.account, account)
 
 
-def _require_terms(terms: GroupTerms, group: Group, price: Decimal, rounded: Decimal, *, told_all: bool = True) -> None:
-    """A refusal quotes the right value, so only what the sender has been told is checked."""
+def _require_terms(terms: GroupTerms, group: Group, price: Decimal, rounded: Decimal, *, is_ours: bool = True) -> None:
+    """A refusal quotes the right value, so the average-price ID is checked only for the group's own firm."""
     if not terms.contract.fits(group.instrument):
         raise Refused(Field.CONTRACT, f"This give-up's contract is {group.instrument}.")
     require_lots(terms.quantity_in_units, group.instrument)
@@ -93,7 +94,7 @@ def _require_terms(terms: GroupTerms, group: Group, price: Decimal, rounded: Dec
     require_same(Field.SENDER, "give-up's executing firm", firm, group.member.code)
     # An average gathers many orders, and any of them may be quoted.
     require_booking(terms.booking, group, "give-up", with_order=not group.averaged)
-    if told_all:
+    if is_ours:
         require_same(Field.AVERAGE_ID, "group's average-price ID", terms.average_id, group.average_id)
 
 
@@ -107,7 +108,7 @@ def _only_fit(terms: GroupTerms, member: Member) -> Group:
         candidates = candidates.filter(Q(price=terms.price) | Q(rounded_price=terms.price))
     fits = [group for group in candidates if _fits(terms, group)]
     if len(fits) > 1 and terms.venue:
-        # Many systems send one venue with everything, so it only chooses.
+        # Many systems send one venue with everything, so it only breaks a tie.
         fits = [group for group in fits if group.venue == terms.venue] or fits
     if len(fits) != 1:
         count = f"{len(fits):,} of your groups fit" if fits else "None of your groups fits"

@@ -1,6 +1,6 @@
 """Marks a cleared trade for give-up or average price, and unmarks it."""
 
-from console.clearing.actions import Action, side_for
+from console.clearing import actions
 from console.clearing.books import Actor, Books, require_lots_seen
 from console.clearing.choices import GiveUpMark
 from console.clearing.commands import Mark, sized
@@ -8,34 +8,37 @@ from console.clearing.events import Event, EventType, SideEvent, made_by
 from console.clearing.giveups import ice_marks, membership
 from console.clearing.giveups.allocations import offer
 from console.clearing.models import Side
+from console.clearing.rules import rule_for
 from console.clearing.texts import checked_text
 from console.clearing.trades import one_sided
 from console.clearing.trades.agreement import require_agreement, require_booking
 from console.refusals import Field, Refused, needed
 
 
+@rule_for(Mark)
 def mark(command: Mark, actor: Actor, books: Books) -> list[Event]:
     if books.profile.exclusive_marks:
         return ice_marks.mark(command, actor, books)
     turns_on = command.turns_on
     if not (turns_on or _turns_off(command, books.own_side(actor, command.trade_id))):
-        # Some systems send “not marked” with every update.
+        # Some systems send `AllocInd="0"` with every update. On a trade that is not marked, it changes no mark.
         return one_sided.update(command, actor, books)
     actor.require_member("mark trades")
-    side = side_for(Action.MARK if turns_on else Action.UNMARK, command, actor, books)
+    side = actions.side_for(actions.MARK if turns_on else actions.UNMARK, command, actor, books)
     require_lots_seen(side, command.seen_lots)
     require_agreement(command.terms, side)
     require_booking(command.booking, side, "trade", "Change that while the trade is unmarked.")
-    average_id = _average_id(command, side, books) if turns_on else None
+    average_id = _average_id(command, side, books) if turns_on else ""
     if command.shares and command.give_up == GiveUpMark.UNDIRECTED and not average_id:
         raise Refused(
             Field.MARK, "This mark names a firm but does not direct the trade to it. Direct it, or name none."
         )
     given = side.lots_given
-    alerts = _regroup(side, average_id, command, books)
+    alerts = _enter_group(side, average_id, command, books) if turns_on else _leave_group(side, books)
+    # A mark for average price alone leaves the trade marked for give-up, but to no firm in particular.
     kept = GiveUpMark.UNDIRECTED if turns_on and side.mark and command.give_up is None else GiveUpMark.OFF
-    side.mark, side.changed_by, side.taken_over = command.give_up or kept, actor.signature_for(side.member), True
-    side.averaged = bool(average_id)
+    side.mark, side.averaged = command.give_up or kept, bool(average_id)
+    side.changed_by, side.taken_over = actor.signature_for(side.member), True
     books.save_version(side)
     reports = _give_up(command, side, side.lots_marked - given, books) if side.mark == GiveUpMark.DIRECTED else []
     return [SideEvent(EventType.MARKED if turns_on else EventType.UNMARKED, side, made_by(reports)), *alerts, *reports]
@@ -56,19 +59,16 @@ def _average_id(command: Mark, side: Side, books: Books) -> str:
     return needed(stated or side.average_id, Field.AVERAGE_ID, "An average-price mark needs the ID of its group.")
 
 
-def _regroup(side: Side, average_id: str | None, command: Mark, books: Books) -> list[Event]:
-    """Into the group with that ID, or with None, out of any."""
-    group = side.group
-    if group and group.average_id == average_id:
+def _enter_group(side: Side, average_id: str, command: Mark, books: Books) -> list[Event]:
+    if side.group and side.group.average_id == average_id:
         if command.give_up != GiveUpMark.DIRECTED:
-            raise Refused(Field.MARK, f"This trade is in group {group.number} already.")
+            raise Refused(Field.MARK, f"This trade is in group {side.group.number} already.")
         return []
-    alerts: list[Event] = [membership.leave(side, group, books)] if group else []
-    return (
-        alerts
-        if average_id is None
-        else [*alerts, membership.join(side, average_id, books, command.seen_group_version)]
-    )
+    return [*_leave_group(side, books), membership.join(side, average_id, books, command.seen_group_version)]
+
+
+def _leave_group(side: Side, books: Books) -> list[Event]:
+    return [membership.leave(side, side.group, books)] if side.group else []
 
 
 def _give_up(command: Mark, side: Side, left: int, books: Books) -> list[Event]:

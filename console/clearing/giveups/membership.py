@@ -87,7 +87,7 @@ def join(side: Side, average_id: str, books: Books, seen_version: int | None = N
 
 def leave(side: Side, group: Group, books: Books) -> GroupEvent:
     lots = side.lots_marked
-    if group.free < lots:
+    if not group.can_spare(lots):
         text = f"Group {group.number} needs this trade: its allocations have {lots_left(group.free)} free."
         raise Refused(Field.MARK, text)
     if group.averaged and group.state == GroupState.COMPLETE:

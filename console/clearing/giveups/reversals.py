@@ -1,56 +1,62 @@
 """Undoing a claimed allocation takes both firms: either may ask, and the other answers."""
 
-from console.clearing.actions import Action
+from console.clearing import actions
 from console.clearing.books import Actor, Books
 from console.clearing.choices import AllocationState
 from console.clearing.commands import AcceptReversal, AskReversal, OnAllocations, RefuseReversal, WithdrawReversal
 from console.clearing.events import Event, EventType
-from console.clearing.giveups.allocations import hold, post
+from console.clearing.giveups.allocations import post, reserve
 from console.clearing.giveups.groups import dissolve
-from console.clearing.giveups.instructions import allocation_sides_named
+from console.clearing.giveups.instructions import allocations_named
+from console.clearing.rules import rule_for
 from console.clearing.texts import checked_note
+from console.clearing.workflow import Action
 from console.refusals import Field, Refused
 
 
+@rule_for(AskReversal)
 def ask(command: AskReversal, actor: Actor, books: Books) -> list[Event]:
     events: list[Event] = []
-    for allocation_side, _ in allocation_sides_named(Action.ASK_REVERSAL, command, actor, books):
-        # Not in the workflow's table: a missing button would tell the executing firm what its messages have not.
-        if allocation_side.allocation.is_passed_on:
-            who = "The claiming firm" if allocation_side.gives else "You"
+    for ours, _ in allocations_named(actions.ASK_REVERSAL, command, actor, books):
+        # Not the action's obstacle, which would hide the executing firm's button and so reveal the sub-allocation.
+        if ours.allocation.is_passed_on:
+            who = "The claiming firm" if ours.gives else "You"
             raise Refused(Field.ACTION, f"This give-up is sub-allocated. {who} must cancel or reverse that first.")
-        allocation_side.allocation.reversal_asked_by = allocation_side.role
-        books.move(allocation_side.allocation, AllocationState.REVERSING, checked_note(command.note))
-        events += books.emit_both(allocation_side, EventType.REVERSAL_ASKED)
+        ours.allocation.reversal_asked_by = ours.role
+        books.move(ours.allocation, AllocationState.REVERSING, checked_note(command.note))
+        events += books.emit_both(ours, EventType.REVERSAL_ASKED)
     return events
 
 
+@rule_for(AcceptReversal)
 def accept(command: AcceptReversal, actor: Actor, books: Books) -> list[Event]:
     events: list[Event] = []
-    for allocation_side, _ in allocation_sides_named(Action.ACCEPT_REVERSAL, command, actor, books):
-        allocation = allocation_side.allocation
+    for ours, _ in allocations_named(actions.ACCEPT_REVERSAL, command, actor, books):
+        allocation = ours.allocation
         post(allocation, -allocation.quantity, books)
-        hold(allocation.group, -allocation.quantity, books)
+        reserve(allocation.group, -allocation.quantity, books)
         books.move(allocation, AllocationState.REVERSED)
-        events += books.emit_both(allocation_side, EventType.REVERSED)
-        if idle := allocation.onward_group:
-            events += dissolve(idle, books)
+        events += books.emit_both(ours, EventType.REVERSED)
+        if onward := allocation.onward_group:
+            events += dissolve(onward, books)
     return events
 
 
+@rule_for(RefuseReversal)
 def refuse(command: RefuseReversal, actor: Actor, books: Books) -> list[Event]:
-    return _claimed_again(Action.REFUSE_REVERSAL, EventType.REVERSAL_REFUSED, command, actor, books)
+    return _keep_claimed(actions.REFUSE_REVERSAL, EventType.REVERSAL_REFUSED, command, actor, books)
 
 
+@rule_for(WithdrawReversal)
 def withdraw(command: WithdrawReversal, actor: Actor, books: Books) -> list[Event]:
-    return _claimed_again(Action.WITHDRAW_REVERSAL, EventType.REVERSAL_WITHDRAWN, command, actor, books)
+    return _keep_claimed(actions.WITHDRAW_REVERSAL, EventType.REVERSAL_WITHDRAWN, command, actor, books)
 
 
-def _claimed_again(
+def _keep_claimed(
     action: Action, event_type: EventType, command: OnAllocations, actor: Actor, books: Books
 ) -> list[Event]:
     events: list[Event] = []
-    for allocation_side, _ in allocation_sides_named(action, command, actor, books):
-        books.move(allocation_side.allocation, AllocationState.CLAIMED, checked_note(command.note))
-        events += books.emit_both(allocation_side, event_type)
+    for ours, _ in allocations_named(action, command, actor, books):
+        books.move(ours.allocation, AllocationState.CLAIMED, checked_note(command.note))
+        events += books.emit_both(ours, event_type)
     return events

@@ -2,14 +2,15 @@
 
 from dataclasses import replace
 
-from console.clearing.actions import Action
+from console.clearing import actions
 from console.clearing.books import Actor, Books
 from console.clearing.choices import GroupState
 from console.clearing.commands import Booking, SubAllocate
 from console.clearing.events import Event, EventType, GroupEvent
 from console.clearing.giveups.allocations import offer
-from console.clearing.giveups.instructions import allocation_sides_named, require_total
+from console.clearing.giveups.instructions import allocations_named, require_total
 from console.clearing.models import Allocation, Group
+from console.clearing.rules import rule_for
 from console.refusals import Field, Refused
 
 _INHERITED = (
@@ -18,20 +19,22 @@ _INHERITED = (
 )
 
 
+@rule_for(SubAllocate)
 def sub_allocate(command: SubAllocate, actor: Actor, books: Books) -> list[Event]:
     terms, shares = command.terms, command.shares[1:]
     # The claiming firm may already call itself the executing firm, which it is about to be.
     if terms.executing_firm == actor.member.code:
         terms = replace(terms, executing_firm=None, booking=Booking())
     naming = replace(command, shares=command.shares[:1], terms=terms, quantity=None)
-    [(allocation_side, _)] = allocation_sides_named(Action.SUB_ALLOCATE, naming, actor, books)
-    if command.quantity != allocation_side.allocation.quantity:
-        require_total(command, sum(share.quantity or 0 for share in shares) or allocation_side.allocation.quantity)
+    [(ours, _)] = allocations_named(actions.SUB_ALLOCATE, naming, actor, books)
+    claimed = ours.allocation
+    if command.quantity != claimed.quantity:
+        require_total(command, sum(share.quantity or 0 for share in shares) or claimed.quantity)
     events: list[Event] = []
-    group = allocation_side.allocation.onward_group
+    group = claimed.onward_group
     if group is None:
-        group = _open(allocation_side.allocation, books)
-        events.append(GroupEvent(EventType.OPENED, group, group.quantity, allocation_side))
+        group = _open(claimed, books)
+        events.append(GroupEvent(EventType.OPENED, group, group.quantity, ours))
     elif not shares:
         raise Refused(Field.ALLOCATION_ID, f"This allocation is in your group {group.number} already.")
     return events + (offer(group, shares, books) if shares else [])

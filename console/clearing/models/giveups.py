@@ -95,6 +95,9 @@ class Group(InInstrument, Booked, Tracked):
     def __str__(self) -> str:
         return f"{self.member} group {self.number}"
 
+    def can_spare(self, lots: int) -> bool:
+        return lots <= self.free
+
     @property
     def free(self) -> int:
         return self.quantity - self.allocated

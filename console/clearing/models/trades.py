@@ -1,12 +1,13 @@
 """Trades and their sides, and the platforms' reports that make some of them."""
 
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from django.db import models
 from django.db.models.functions import Coalesce
 
 from console.clearing.choices import (
+    UNCLAIMED,
     AmountType,
     Channel,
     Direction,
@@ -37,6 +38,9 @@ from console.exact import MoneyField, PriceField
 from console.reference.models import Contract, Cti, Firm, Member, Origin, Spread
 from console.reference.models.firms import ACCOUNT_LENGTH
 from console.storage.sql import Prepared
+
+if TYPE_CHECKING:
+    from console.clearing.models.giveups import Allocation
 
 # What a firm has yet to answer, or the house to resolve. A query that says so reads no history.
 OPEN_EXECUTION = in_state(State.UNMATCHED, State.REJECTED)
@@ -301,6 +305,12 @@ class Side(Booked, Tracked):
         """The side that counts its lots: itself, unless it gives them back to another."""
         return (self.offset_of and self.offset_of.offset_of) or self
 
+    @cached_property
+    def is_offset(self) -> bool:
+        """Also by an adjustment from another account, which takes none of its lots."""
+        adjustments = Side.objects.live().filter(trade__original=self, role=Role.EXECUTING)
+        return bool(self.lots_offset) or adjustments.exclude(direction=self.direction).exists()
+
     @property
     def is_pinned(self) -> bool:
         """Whether it must stay in its account, because an offset and its original cancel out only there."""
@@ -312,6 +322,20 @@ class Side(Booked, Tracked):
         if self.group is None or self.mark != GiveUpMark.DIRECTED:
             return 0
         return sum(self.group.allocations.live().filter(directed_by=self).values_list("quantity", flat=True))
+
+    @property
+    def directed_allocation(self) -> "Allocation | None":
+        """The give-up that its own mark made, while that is unclaimed."""
+        if self.group is None or self.mark != GiveUpMark.DIRECTED:
+            return None
+        return self.group.allocations.filter(directed_by=self, state__in=UNCLAIMED).first()
+
+    @property
+    def legs_in_step(self) -> list["Side"]:
+        """The other legs of its spread that are in its state. A part of a split leg stands alone."""
+        if not (self.trade.leg and self.reported) or self.parent_id:
+            return []
+        return [leg for leg in self.reported.legs if leg != self and leg.state == self.state]
 
     @property
     def people(self) -> list[list[str]]:

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from console.clearing.books import Books
 from console.clearing.commands import Booking
-from console.clearing.models import Allocation, Side
+from console.clearing.models import Allocation, AllocationSide, Side, Subject
 from console.clearing.profiles import profile_of
 from console.clearing.texts import checked_text
 from console.reference.models import Cti, Member, Origin
@@ -24,6 +24,17 @@ def default_account(member: Member) -> str:
 
 def is_in_default_account(booked: Side | Allocation) -> bool:
     return profile_of(booked.member).default_accounts and booked.account == default_account(booked.member)
+
+
+def lacks_account(subject: Subject) -> bool:
+    if isinstance(subject, Side):
+        return not subject.account or is_in_default_account(subject)
+    return isinstance(subject, AllocationSide) and not subject.allocation.account
+
+
+def is_claimed_into_fixed_account(subject: Subject) -> bool:
+    """A reversal goes into the account that has its lots, and its claim may name no other."""
+    return isinstance(subject, Side) and subject.offset_of_id is not None
 
 
 def book_account(booked: Side | Allocation, booking: Booking, books: Books, field: Field = Field.ACCOUNT) -> None:

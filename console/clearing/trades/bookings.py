@@ -4,13 +4,14 @@ from dataclasses import replace
 
 from console.clearing.books import Actor, Books
 from console.clearing.choices import Job, Role, State, TradeType
-from console.clearing.commands import Booking
+from console.clearing.commands import Booking, Share
 from console.clearing.models import ID_LENGTH, Booked, Side
+from console.clearing.profiles import profile_of
 from console.clearing.texts import checked_text
 from console.clearing.trades.accounts import book_account, proposal_in, require_account, revised, without_listed
 from console.reference.models import Cti
 from console.reference.models.firms import ACCOUNT_LENGTH
-from console.refusals import Field, Refused
+from console.refusals import Field, Refused, needed
 
 FIXED_ONCE_MATCHED = "After the match only the account, origin, CTI and reason can change."
 
@@ -66,6 +67,20 @@ def book_own(side: Side, booking: Booking, actor: Actor, books: Books) -> None:
         require_account(side, books)
     if before and is_moved:
         books.save(before, books.posting(side, side.signed_quantity))
+
+
+def book_share(side: Side, share: Share, actor: Actor, books: Books) -> None:
+    """Books a share that the firm keeps for itself."""
+    account = needed(share.booking.account, Field.SHARE_ACCOUNT, "A part that you keep needs its account.")
+    if not (books.known_account(side.member, account) or (share.booking.origin and share.booking.cti)):
+        raise Refused(Field.SHARE_ACCOUNT, f"{account[:40]} is not in your list, so give its origin and CTI too.")
+    book_own(side, share.booking, actor, books)
+
+
+def may_change_reason(side: Side) -> bool:
+    """Whether `book` would take another reason for a transfer that has one."""
+    profile = profile_of(side.member)
+    return side.reason in profile.reasons and not profile.pass_through_fields
 
 
 def why_pinned(side: Side) -> str:

@@ -17,7 +17,7 @@ def accept(side: Side, booking: Booking, actor: Actor, books: Books) -> list[Eve
     side.confirmed = True
     if side.state == State.MATCHED:
         return [books.emit(side, EventType.CONFIRMED)]
-    return [event for leg in _legs_alike(side) for event in _restore(leg, books)]
+    return [event for leg in _with_other_legs(side) for event in _restore(leg, books)]
 
 
 def challenge(side: Side, note: str, books: Books) -> list[Event]:
@@ -25,7 +25,7 @@ def challenge(side: Side, note: str, books: Books) -> list[Event]:
     if any(leg.state in (State.SPLIT, State.ASSIGNED) for leg in legs):
         raise Refused(Field.ACTION, "A spread is challenged whole, and a leg of this one has been split or assigned.")
     events: list[Event] = []
-    for leg in _legs_alike(side):
+    for leg in _with_other_legs(side):
         require_free(leg)
         unclear(leg, State.CHALLENGED, books, note)
         suspend(leg, books)
@@ -59,7 +59,6 @@ def _restore(side: Side, books: Books) -> list[Event]:
     return clear(books, (side, EventType.RESTORED))
 
 
-def _legs_alike(side: Side) -> list[Side]:
+def _with_other_legs(side: Side) -> list[Side]:
     """A spread's legs clear together or not at all. The one that was named comes first."""
-    others = side.reported.legs if side.reported and side.parent_id is None else []
-    return [side, *(leg for leg in others if leg != side and leg.state == side.state)]
+    return [side, *side.legs_in_step]

@@ -7,6 +7,7 @@ from console.clearing.books import Actor, Books
 from console.clearing.choices import Handling, Reason, Role, TradeType
 from console.clearing.commands import EnterFungible
 from console.clearing.events import Event, EventType
+from console.clearing.rules import rule_for
 from console.clearing.trades.accounts import require_account
 from console.clearing.trades.bookings import book_own
 from console.clearing.trades.sides import clear, new_side, new_trade, post_to_house
@@ -18,6 +19,7 @@ from console.refusals import Field, Refused, needed
 CONVERSION_ACCOUNT = "CONVERSION"
 
 
+@rule_for(EnterFungible)
 def enter_fungible(command: EnterFungible, actor: Actor, books: Books) -> list[Event]:
     events = []
     for deal in offset_and_onset(command, books):

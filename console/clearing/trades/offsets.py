@@ -3,7 +3,8 @@
 Aimed back at the same firm it is a reversal, and then that firm's side takes lots from its own trade too.
 """
 
-from console.clearing.actions import OFFSET_STANDS, ONLY_REVERSED, Action, require, what_is_left
+from console.clearing import actions
+from console.clearing.actions import OFFSET_STANDS, ONLY_REVERSED, what_is_left
 from console.clearing.books import Books
 from console.clearing.choices import Job, Purpose, Role, State, TradeType
 from console.clearing.commands import Booking
@@ -11,10 +12,11 @@ from console.clearing.models import Side
 from console.clearing.trades.accounts import is_same_account
 from console.clearing.trades.agreement import require_same, require_same_account
 from console.clearing.trades.terms import Deal
+from console.clearing.workflow import Action
 from console.reference.models import Cti, House, Member
 from console.refusals import Field, Refused
 
-_ACTIONS: dict[str, Action] = {Purpose.PASS_ON: Action.OFFSET, Purpose.REVERSE: Action.REVERSE, "": Action.ADJUST}
+_ACTIONS: dict[str, Action] = {Purpose.PASS_ON: actions.TRANSFER, Purpose.REVERSE: actions.REVERSE, "": actions.ADJUST}
 
 
 def purpose_of(original: Side, member: Member, proposal: Booking, stated: str | None) -> Purpose:
@@ -31,7 +33,7 @@ def purpose_of(original: Side, member: Member, proposal: Booking, stated: str | 
 def require_offset(deal: Deal, original: Side, purpose: str, house: House, taken: int = 0) -> None:
     """`taken` is what the transfer took before it was changed. Without a purpose, it is an adjustment of any size."""
     if not taken:
-        require(_ACTIONS[purpose], original, house, Field.ORIGINAL_ID)
+        _ACTIONS[purpose].require(original, house, Field.ORIGINAL_ID)
     elif purpose == Purpose.PASS_ON and original.offset_of_id:
         raise Refused(Field.OPPOSITE_FIRM, ONLY_REVERSED)
     if deal.trade_type != TradeType.TRANSFER:
@@ -48,14 +50,8 @@ def require_offset(deal: Deal, original: Side, purpose: str, house: House, taken
         raise Refused(Field.QUANTITY, most if taken else what_is_left(original))
 
 
-def is_offset(side: Side) -> bool:
-    """Also by an adjustment from another account, which takes none of its lots."""
-    adjustments = Side.objects.live().filter(trade__original=side, role=Role.EXECUTING)
-    return bool(side.lots_offset) or adjustments.exclude(direction=side.direction).exists()
-
-
 def require_no_offsets(side: Side) -> None:
-    if is_offset(side):
+    if side.is_offset:
         raise Refused(Field.ACTION, OFFSET_STANDS)
 
 

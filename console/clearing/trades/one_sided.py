@@ -2,12 +2,13 @@
 
 from dataclasses import replace
 
-from console.clearing.actions import Action, allowed, side_for
+from console.clearing import actions
 from console.clearing.books import Actor, Books, require_version
 from console.clearing.choices import Handling, Reason, Role, State, TradeType
 from console.clearing.commands import Booking, Cancel, Claim, Reject, Submit, Update, sized
 from console.clearing.events import Event, EventType
 from console.clearing.models import ID_LENGTH, Side
+from console.clearing.rules import rule_for
 from console.clearing.texts import checked_note, checked_text
 from console.clearing.trades import acceptance, challenges, declines, offsets, pass_through
 from console.clearing.trades.accounts import (
@@ -32,6 +33,7 @@ from console.reference.models import Member
 from console.refusals import Field, Refused, in_row
 
 
+@rule_for(Submit)
 def submit(command: Submit, actor: Actor, books: Books) -> list[Event]:
     receivers = command.receivers
     if not receivers:
@@ -105,8 +107,9 @@ def _book_executing(side: Side, booking: Booking, actor: Actor, books: Books) ->
         side.offset_of, side.gives_back = original.holder, bool(original.holder.offset_of_id)
 
 
+@rule_for(Claim)
 def claim(command: Claim, actor: Actor, books: Books) -> list[Event]:
-    side = side_for(Action.CLAIM, command, actor, books)
+    side = actions.side_for(actions.CLAIM, command, actor, books)
     require_agreement(command.terms, side)
     if side.state in (State.MATCHED, State.CHALLENGED):
         if side.trade.type != TradeType.TRANSFER:
@@ -131,8 +134,9 @@ def claim(command: Claim, actor: Actor, books: Books) -> list[Event]:
     return clear(books, (side, EventType.CLAIMED), (executing, EventType.MATCHED))
 
 
+@rule_for(Reject)
 def reject(command: Reject, actor: Actor, books: Books) -> list[Event]:
-    side = side_for(Action.REJECT, command, actor, books)
+    side = actions.side_for(actions.REJECT, command, actor, books)
     require_agreement(command.terms, side)
     note = checked_note(command.note)
     if side.state == State.MATCHED:
@@ -143,21 +147,22 @@ def reject(command: Reject, actor: Actor, books: Books) -> list[Event]:
     return _move_both(side, State.REJECTED, EventType.REJECTED, actor, books, note)
 
 
+@rule_for(Cancel)
 def cancel(command: Cancel, actor: Actor, books: Books) -> list[Event]:
-    side = side_for(Action.CANCEL, command, actor, books)
+    side = actions.side_for(actions.CANCEL, command, actor, books)
     require_agreement(command.terms, side)
     if side.state == State.MATCHED:
         return declines.cancel(side, books)
     return _move_both(side, State.CANCELLED, EventType.CANCELLED, actor, books)
 
 
+@rule_for(Update)
 def update(command: Update, actor: Actor, books: Books) -> list[Event]:
-    side = side_for(Action.REBOOK, command, actor, books)
-    actions, booking = allowed(side, books.house), command.booking
-    complete = booking.account and booking.origin and booking.cti
-    if books.profile.booking_claims and complete and Action.CLAIM in actions and side.state != State.MATCHED:
+    side = actions.side_for(actions.REBOOK, command, actor, books)
+    booking = command.booking
+    if booking.account and booking.origin and booking.cti and actions.is_claimed_by_booking(side, books.house):
         return claim(Claim(command.trade_id, command.terms, booking=booking), actor, books)
-    if Action.CHANGE_TERMS in actions:
+    if actions.CHANGE_TERMS.is_allowed(side, books.house):
         return _change_terms(command, side, actor, books)
     if side.state == State.MATCHED:
         fixed = FIXED_ONCE_MATCHED

@@ -4,7 +4,7 @@ from operator import attrgetter
 
 from django.db.models import QuerySet
 
-from console.clearing.actions import Action, require
+from console.clearing import actions
 from console.clearing.books import Actor, Books, require_version
 from console.clearing.choices import Direction, Handling, Role, State, TradeType, Venue
 from console.clearing.commands import (
@@ -17,6 +17,7 @@ from console.clearing.commands import (
 )
 from console.clearing.events import Event, EventType, ExecutionEvent
 from console.clearing.models import ID_LENGTH, Execution, ReportedSide, Side, Trade
+from console.clearing.rules import rule_for
 from console.clearing.texts import checked_text
 from console.clearing.trades import pass_through
 from console.clearing.trades.accounts import book_account, is_same_account, require_account, without_listed
@@ -25,6 +26,7 @@ from console.clearing.trades.bookings import book_order, book_own
 from console.clearing.trades.legs import Package, make_package
 from console.clearing.trades.sides import cancellation, clear, new_side, new_trade, unclear, withdraw
 from console.clearing.trades.terms import Deal, named_member, require_membership
+from console.clearing.workflow import Action
 from console.reference.models import Member
 from console.reference.models.firms import ACCOUNT_LENGTH
 from console.refusals import Field, Forbidden, Refused, in_row, needed
@@ -38,6 +40,7 @@ _REPORTED = sql.Prepared(
 )
 
 
+@rule_for(ReportExecution)
 def report(command: ReportExecution, actor: Actor, books: Books) -> list[Event]:
     platform, execution_id = _platform(actor), _execution_id(command)
     if _REPORTED.row(platform.pk, execution_id, books.business_date):
@@ -63,8 +66,9 @@ def report(command: ReportExecution, actor: Actor, books: Books) -> list[Event]:
     ]
 
 
+@rule_for(CorrectExecution)
 def correct(command: CorrectExecution, actor: Actor, books: Books) -> list[Event]:
-    execution = _own(Action.CHANGE_TERMS, command, actor, books)
+    execution = _own(actions.CORRECT_EXECUTION, command, actor, books)
     if _sides_of(execution).filter(state__in=(State.CHALLENGED, State.SPLIT, State.ASSIGNED)).exists():
         raise Refused(
             Field.ACTION, "A firm has challenged, split or assigned this trade. Cancel it, and report another."
@@ -99,8 +103,9 @@ def correct(command: CorrectExecution, actor: Actor, books: Books) -> list[Event
     return [ExecutionEvent(EventType.CORRECTED, execution), *events]
 
 
+@rule_for(CancelExecution)
 def cancel(command: CancelExecution, actor: Actor, books: Books) -> list[Event]:
-    execution = _own(Action.CANCEL, command, actor, books)
+    execution = _own(actions.CANCEL_EXECUTION, command, actor, books)
     terms, first = command.terms, execution.legs[0].trade
     if not execution.is_spread and not terms.contract.fits(first.instrument):
         raise Refused(Field.CONTRACT, f"This trade's contract is {first.instrument}.")
@@ -147,7 +152,7 @@ def _own(action: Action, command: FromPlatform, actor: Actor, books: Books) -> E
     found = named.filter(entered_on=command.terms.trade_date or books.business_date).first() or named.first()
     execution = needed(found, Field.EXECUTION_ID, "You have reported no trade with this ID.")
     require_version(execution, command.seen_version)
-    require(action, execution, books.house)
+    action.require(execution, books.house)
     if Side.objects.filter(reported__execution=execution, group__isnull=False).exists():
         raise Refused(Field.ACTION, "A firm has this trade in a group, and must unmark it first.")
     if Side.objects.live().filter(trade__original__reported__execution=execution, role=Role.EXECUTING).exists():

@@ -2,11 +2,9 @@
 
 from console.clearing.choices import Handling
 from console.clearing.commands import (
-    Assign,
     Booking,
     Claim,
     Command,
-    EnterFungible,
     FromPlatform,
     Instruction,
     Mark,
@@ -28,7 +26,7 @@ from console.reference.models import Member
 
 
 def draft(command: Command, member: Member, token: str = "") -> Request:
-    if isinstance(command, Assign | EnterFungible):
+    if not command.has_message:
         return Request(command, None, token=token)
     header = element("Hdr", SID=member.code, TID=HOUSE)
     if isinstance(command, Instruction):
@@ -36,6 +34,7 @@ def draft(command: Command, member: Member, token: str = "") -> Request:
     elif isinstance(command, FromPlatform):
         message = drafts.write_execution(command, header)
     else:
+        assert isinstance(command, Submit | OnSide)
         message = _one_side(command, header, member)
     return Request(command, parsed(message), message, token=token)
 

@@ -1,11 +1,9 @@
 """Writes a command as the request that a program would send for it."""
 
 from console.clearing.commands import (
-    Assign,
     Booking,
     Claim,
     Command,
-    EnterFungible,
     FromPlatform,
     Instruction,
     Mark,
@@ -27,7 +25,7 @@ from console.reference.models import Member
 
 
 def draft(command: Command, member: Member, token: str = "") -> Request:
-    if isinstance(command, Assign | EnterFungible):
+    if not command.has_message:
         return Request(command, None, token=token)
     header = element("Hdr", SID=member.code, TID=HOUSE)
     if isinstance(command, Instruction):
@@ -35,6 +33,7 @@ def draft(command: Command, member: Member, token: str = "") -> Request:
     elif isinstance(command, FromPlatform):
         message = drafts.write_execution(command, header, **_types(command))
     else:
+        assert isinstance(command, Submit | OnSide)
         message = _one_side(command, header, member)
     return Request(command, parsed(message), message, token=token)
 

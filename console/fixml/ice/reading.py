@@ -15,6 +15,7 @@ from console.clearing.commands import (
     Submit,
     Terms,
     Update,
+    split_or_mark,
 )
 from console.fixml import parts, reading
 from console.fixml.allocations.instructions import read_instruction, read_shares
@@ -96,7 +97,7 @@ def _trade_report(message: Node, sender: Member) -> Command:
     if mark.give_up is None and terms.trade_type != TradeType.TRANSFER and read_shares(side, message):
         raise Refused(Field.MARK, "To give up or split by these Allocs, send AllocInd 2 with them.")
     if (mark.give_up, mark.average, mark.average_id) != (None, None, None):
-        return replace(mark, terms=terms, booking=booking)
+        return split_or_mark(replace(mark, terms=terms, booking=booking))
     if kind is Submit:
         raise Refused(Field.TRADE_ID, "A new trade has no ID yet. To change one, send TransTyp 2.")
     return Update(trade_id, terms, booking=booking)

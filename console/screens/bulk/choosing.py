@@ -65,7 +65,7 @@ def _fixed(request: FirmRequest, action: BulkAction, verb: Verb, items: list[Ite
     first_house, listed = None, {item.key for item in items}
     for item in items:
         subject, house = item.subject, house_of(request, item.subject)
-        if not (cause := verb.obstacle(subject, house)):
+        if not (cause := verb.why_not_offered(subject, house)):
             first_house = first_house or house
             if verb.is_for_one_house and house != first_house:
                 cause = f"The others are at {first_house}, where firms have other codes. Do those at {house} apart."

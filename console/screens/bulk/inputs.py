@@ -6,9 +6,9 @@ from typing import Any
 from django import forms
 
 from console.clearing.commands import Booking, Share
-from console.clearing.models import AllocationSide, Side, Subject
+from console.clearing.models import AllocationSide, Side
 from console.clearing.profiles import profile_of
-from console.clearing.trades.accounts import is_in_default_account
+from console.clearing.trades.accounts import is_claimed_into_fixed_account, lacks_account
 from console.reference.models import Member
 from console.screens.forms import (
     AccountInputs,
@@ -52,7 +52,7 @@ class Inputs(AccountInputs):
             self.grid = ShareGrid(member, lots, data, member if "own_grid" in names else None)
 
     def _ask_for_missing_accounts(self, items: list[Item]) -> None:
-        self.unbooked = sum(map(_lacks_account, (item.subject for item in items)))
+        self.unbooked = sum(map(lacks_account, (item.subject for item in items)))
         # A posted tick stands, though the items that lacked an account may have got one since.
         if self.unbooked in (0, len(items)) and not self.data.get("only_missing"):
             del self.fields["only_missing"]
@@ -85,21 +85,11 @@ class Inputs(AccountInputs):
     def theirs(self) -> Booking:
         return Booking(self.cleaned_data["their_account"])
 
-    @property
-    def reason_given(self) -> str | None:
-        return self.cleaned_data.get("note")
-
     def booking_for(self, subject: Side | AllocationSide) -> Booking:
-        is_reversal = isinstance(subject, Side) and subject.offset_of_id
-        keeps_account = is_reversal or (self.cleaned_data.get("only_missing") and not _lacks_account(subject))
-        return Booking() if keeps_account else self.booking()
+        """For a claim. An empty one claims it as it was alleged."""
+        is_spared = self.cleaned_data.get("only_missing") and not lacks_account(subject)
+        return Booking() if is_spared or is_claimed_into_fixed_account(subject) else self.booking()
 
     def shares(self, free: int) -> tuple[Share, ...]:
         assert self.grid is not None
         return self.grid.shares_of(free)
-
-
-def _lacks_account(subject: Subject) -> bool:
-    if isinstance(subject, Side):
-        return not subject.account or is_in_default_account(subject)
-    return isinstance(subject, AllocationSide) and not subject.allocation.account

@@ -1,100 +1,83 @@
-"""What can be done to many items at once, and the command that each verb makes for one of them."""
+"""The buttons of the bulk bar. Each takes one declared action on every item, and adds only its words and inputs."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from console.clearing import builders, commands
-from console.clearing.actions import DISPUTES, Action, allowed, require
-from console.clearing.choices import State
-from console.clearing.commands import Command, Share
+from console.clearing import actions, builders
+from console.clearing.commands import Allocate, Command, Share
 from console.clearing.models import AllocationSide, Execution, Group, Side, Subject
-from console.clearing.profiles import profile_of
+from console.clearing.trades.accounts import is_claimed_into_fixed_account
+from console.clearing.workflow import Action
 from console.reference.models import House
-from console.refusals import Refused
 from console.screens.bulk.inputs import GRIDS, Inputs
 from console.screens.items import Item
 
 _NOUNS = {Side: "trade", AllocationSide: "give-up", Group: "group", Execution: "reported trade"}
 
 
-@dataclass(frozen=True)
+@dataclass
 class Verb:
-    name: str
-    label: str
+    # One for each kind of item that it is for. The first gives the verb its name and label, unless it has its own.
+    actions: list[Action]
     # The confirmation's title, for a count of items.
     title: str
-    # The workflow's action for each kind of thing that it is for.
-    actions: Mapping[type, Action]
-    command: Callable[[Any, Inputs], Command]
     effect: str = ""
     # A trailing ! marks an input that is needed.
     inputs: tuple[str, ...] = ()
-    # Why it is not for a thing, though the workflow allows it.
-    unless: Callable[[Any, set[Action]], str] = lambda *_: ""
+    # Makes an item's command, where that needs more than a booking and a note.
+    build: Callable[[Any, Inputs], Command] | None = None
+    name: str = ""
+    label: str = ""
     key: str = ""
     # On the bar itself, and not under More.
     is_usual: bool = False
+
+    def __post_init__(self) -> None:
+        first = self.actions[0]
+        self.name, self.label = self.name or first.verb, self.label or first.label
+        if first.takes_note:
+            self.inputs += ("note",)
+        self._by_kind = {action.on: action for action in self.actions}
 
     @property
     def is_for_one_house(self) -> bool:
         """Firms have other codes at another house."""
         return bool({"to_firm", "to_firm!", *GRIDS} & set(self.inputs))
 
-    def obstacle(self, subject: Subject, house: House) -> str:
-        if (action := self.actions.get(type(subject))) is None:
-            return f"This is not done to a {_NOUNS[type(subject)]}."
-        if action in DISPUTES and not profile_of(subject.member).disputes:
-            return f"This is not done at {house}."
-        try:
-            require(action, subject, house)
-        except Refused as refusal:
-            return refusal.text
-        return self.unless(subject, allowed(subject, house))
+    def is_offered(self, subject: Subject, house: House) -> bool:
+        action = self._by_kind.get(type(subject))
+        return action is not None and action.is_offered(subject, house)
+
+    def why_not_offered(self, subject: Subject, house: House) -> str:
+        action = self._by_kind.get(type(subject))
+        return action.why_not_offered(subject, house) if action else f"This is not done to a {_NOUNS[type(subject)]}."
+
+    def command(self, subject: Subject, typed: Inputs) -> Command:
+        if self.build:
+            return self.build(subject, typed)
+        action = self._by_kind[type(subject)]
+        return builders.command_for(action, subject, subject.version, typed.booking(), typed.cleaned_data.get("note"))
 
     def quantity_of(self, item: Item) -> int:
         """How much of it the verb would act on."""
-        subject, action = item.subject, self.actions.get(type(item.subject))
-        if isinstance(subject, Group) and action == Action.ALLOCATE:
-            return subject.free
-        if isinstance(subject, Side) and action in (Action.MARK, Action.OFFSET, Action.REVERSE):
-            return subject.lots_left
-        if isinstance(subject, Side) and action == Action.UNMARK and subject.lots_marked:
-            return subject.lots_marked
-        return item.quantity
+        action = self._by_kind.get(type(item.subject))
+        return action.lots(item.subject) if action and action.lots else item.quantity
 
     def remark(self, subject: Subject) -> str:
-        if isinstance(subject, Side) and subject.offset_of_id and self.actions[Side] == Action.CLAIM:
+        if isinstance(subject, Side) and actions.CLAIM in self.actions and is_claimed_into_fixed_account(subject):
             return f"A reversal: it goes into {subject.account}, whatever account you type."
         return ""
 
     def other_legs(self, subject: Subject) -> list[Side]:
         """Those of a spread that the verb acts on too, whether they are ticked or not."""
-        if not (isinstance(subject, Side) and subject.trade.leg and subject.reported and not subject.parent_id):
-            return []
-        if subject.state == State.MATCHED and self.actions[Side] != Action.CHALLENGE:
-            return []
-        return [leg for leg in subject.reported.legs if leg != subject and leg.state == subject.state]
+        if isinstance(subject, Side) and actions.takes_every_leg(self._by_kind[Side], subject):
+            return subject.legs_in_step
+        return []
 
 
 def verbs_for(subject: Subject, house: House) -> Iterator[Verb]:
-    actions = allowed(subject, house)
-    return (v for v in VERBS.values() if v.actions.get(type(subject)) in actions and not v.unless(subject, actions))
-
-
-def _grouped(side: Side, actions: set[Action]) -> str:
-    return f"It is in group {side.group.number}." if side.group else ""
-
-
-def _stays(side: Side, actions: set[Action]) -> str:
-    if Action.CLAIM in actions and side.state != State.MATCHED and profile_of(side.member).booking_claims:
-        return "It gets its account when you accept it."
-    return "A transfer ties it to its account." if side.is_pinned else _grouped(side, actions)
-
-
-def _still_open(side: Side, actions: set[Action]) -> str:
-    can_change = Action.REBOOK in actions and not _stays(side, actions)
-    return "Its edits are still open: use Change account." if can_change else ""
+    return (verb for verb in VERBS.values() if verb.is_offered(subject, house))
 
 
 def _give_up(side: Side, typed: Inputs) -> Command:
@@ -102,213 +85,121 @@ def _give_up(side: Side, typed: Inputs) -> Command:
     return builders.give_up(side, side.version, side.lots_left, shares)
 
 
-def _reversal(kind: type[commands.OnAllocations]) -> Callable[[AllocationSide, Inputs], Command]:
-    return lambda allocation_side, typed: builders.of_allocation_side(
-        kind, allocation_side, allocation_side.version, note=typed.reason_given
-    )
-
-
 _ACCOUNT = ("account!", "origin", "cti")
 _VERBS = (
     Verb(
-        "claim",
-        "Claim",
+        [actions.CLAIM, actions.CLAIM_ALLOCATION],
         "Claim {}",
-        {Side: Action.CLAIM, AllocationSide: Action.CLAIM},
-        lambda subject, typed: builders.claim(subject, subject.version, typed.booking_for(subject)),
         inputs=("account", "origin", "cti", "only_missing"),
+        build=lambda subject, typed: builders.claim(subject, subject.version, typed.booking_for(subject)),
         key="c",
         is_usual=True,
     ),
     Verb(
-        "reject",
-        "Reject",
+        [actions.REJECT, actions.REFUSE_ALLOCATION],
         "Reject {}",
-        {Side: Action.REJECT, AllocationSide: Action.REFUSE},
-        lambda subject, typed: builders.reject(subject, subject.version, typed.reason_given),
         "You can still claim them later.",
-        ("note",),
         key="r",
         is_usual=True,
     ),
     Verb(
-        "accept-reversal",
-        "Accept reversal",
+        [actions.ACCEPT_REVERSAL],
         "Accept the reversal of {}",
-        {AllocationSide: Action.ACCEPT_REVERSAL},
-        _reversal(commands.AcceptReversal),
         "Each position goes back to the firm that gave it up.",
         key="c",
         is_usual=True,
     ),
+    Verb([actions.REFUSE_REVERSAL], "Refuse the reversal of {}", "They stay claimed.", key="r", is_usual=True),
     Verb(
-        "refuse-reversal",
-        "Refuse reversal",
-        "Refuse the reversal of {}",
-        {AllocationSide: Action.REFUSE_REVERSAL},
-        _reversal(commands.RefuseReversal),
-        "They stay claimed.",
-        ("note",),
-        key="r",
-        is_usual=True,
-    ),
-    Verb(
-        "allocate",
-        "Allocate",
+        [actions.ALLOCATE],
         "Allocate {}",
-        {Group: Action.ALLOCATE},
-        lambda group, typed: commands.Allocate(str(group.number), typed.shares(group.free), seen_version=group.version),
         "Each group is allocated by these rows. A percentage is of that group's free lots.",
         ("grid",),
-        lambda group, _: "" if group.free else "It has nothing left to allocate.",
+        lambda group, typed: Allocate(str(group.number), typed.shares(group.free), seen_version=group.version),
         is_usual=True,
     ),
     Verb(
-        "complete",
-        "Complete",
+        [actions.COMPLETE_GROUP],
         "Complete {}",
-        {Group: Action.COMPLETE},
-        lambda group, _: commands.CompleteGroup(str(group.number), seen_version=group.version),
         "No more fills will join them, and they can be allocated.",
         is_usual=True,
     ),
+    Verb([actions.REBOOK], "Change the account of {}", inputs=_ACCOUNT, name="change-account", is_usual=True),
     Verb(
-        "change-account",
-        "Change account",
-        "Change the account of {}",
-        {Side: Action.REBOOK},
-        lambda side, typed: builders.of_side(commands.Update, side, side.version, booking=typed.booking()),
-        inputs=_ACCOUNT,
-        unless=_stays,
-        is_usual=True,
-    ),
-    Verb(
-        "correct-account",
-        "Correct account",
+        [actions.CORRECT_ACCOUNT],
         "Correct the account of {}",
-        {Side: Action.OFFSET},
-        lambda side, typed: builders.correct_account(side, typed.booking()),
         "A transfer inside your firm moves what is left of each, with its residual. It matches at once.",
         _ACCOUNT,
-        _still_open,
+        lambda side, typed: builders.correct_account(side, typed.booking()),
         is_usual=True,
     ),
     Verb(
-        "cancel",
-        "Cancel",
+        [actions.CANCEL, actions.CANCEL_ALLOCATION, actions.CANCEL_GROUP, actions.CANCEL_EXECUTION],
         "Cancel {}",
-        dict.fromkeys(_NOUNS, Action.CANCEL),
-        lambda subject, _: builders.cancel(subject, subject.version),
         "This cannot be undone.",
         is_usual=True,
     ),
     Verb(
-        "mark",
-        "Mark each for give-up",
+        [actions.MARK],
         "Mark {} for give-up",
-        {Side: Action.MARK},
-        _give_up,
         "Name a firm to give each up whole, at its own price. Without one, they gather in groups to allocate later.",
         ("to_firm", "their_account"),
-        _grouped,
+        _give_up,
+        name="mark",
+        label="Mark each for give-up",
     ),
     Verb(
-        "average",
-        "Mark each for average price",
+        [actions.MARK],
         "Mark {} for average price",
-        {Side: Action.MARK},
-        lambda side, typed: builders.average(side, side.version, side.lots_left, typed.cleaned_data["average_id"]),
         "Fills of one contract, side, trade date and account make one group under this ID.",
         ("average_id!",),
-        _grouped,
+        lambda side, typed: builders.average(side, side.version, side.lots_left, typed.cleaned_data["average_id"]),
+        name="average",
+        label="Mark each for average price",
     ),
     Verb(
-        "unmark",
-        "Unmark",
+        [actions.UNMARK],
         "Unmark {}",
-        {Side: Action.UNMARK},
-        lambda side, _: builders.unmark(side, side.version),
         "They leave their groups. At ICE, a give-up that a trade's own mark made is cancelled.",
+        build=lambda side, _: builders.unmark(side, side.version),
     ),
     Verb(
-        "transfer",
-        "Transfer",
+        [actions.TRANSFER],
         "Transfer {}",
-        {Side: Action.OFFSET},
-        lambda side, typed: builders.transfer_on(side, typed.firm or "", typed.theirs, typed.cleaned_data["reason"]),
         "What is left of each moves at its own price, once the other firm claims it.",
         ("to_firm!", "their_account", "reason"),
+        lambda side, typed: builders.transfer_on(side, typed.firm or "", typed.theirs, typed.cleaned_data["reason"]),
     ),
     Verb(
-        "reverse",
-        "Reverse by transfer",
+        [actions.REVERSE],
         "Reverse {}",
-        {Side: Action.REVERSE},
-        lambda side, _: builders.reverse(side),
         "A transfer takes what is left of each back to the firm that it was made with, once that firm claims it.",
+        build=lambda side, _: builders.reverse(side),
+        label="Reverse by transfer",
     ),
+    Verb([actions.CONFIRM], "Accept {}", name="accept", label="Accept cleared"),
     Verb(
-        "accept",
-        "Accept cleared",
-        "Accept {}",
-        {Side: Action.CONFIRM},
-        lambda side, typed: builders.claim(side, side.version, typed.booking()),
-        unless=lambda side, _: "You have accepted it already." if side.confirmed else "",
-    ),
-    Verb(
-        "challenge",
-        "Challenge",
+        [actions.CHALLENGE],
         "Challenge {}",
-        {Side: Action.CHALLENGE},
-        lambda side, typed: builders.reject(side, side.version, typed.reason_given),
         "They leave your books. At the end of the day each goes to its trader's guarantor, or back to you.",
-        ("note",),
-        _grouped,
+        name="challenge",
     ),
     Verb(
-        "split",
-        "Split",
+        [actions.SPLIT],
         "Split {}",
-        {Side: Action.SPLIT},
-        lambda side, typed: builders.give_up(side, side.version, side.lots_left, typed.shares(side.quantity)),
         "Each trade is split by these rows, which must add up to all of it.",
         ("own_grid",),
-        _grouped,
+        lambda side, typed: builders.split(side, side.version, side.lots_left, typed.shares(side.quantity)),
     ),
     Verb(
-        "assign",
-        "Assign",
+        [actions.ASSIGN],
         "Assign {}",
-        {Side: Action.ASSIGN},
-        lambda side, typed: builders.of_side(
-            commands.Assign, side, side.version, firm=typed.firm, booking=typed.theirs
-        ),
         "They clear at the other firm at once, and you cannot take them back.",
         ("to_firm!", "their_account!"),
-        _grouped,
+        lambda side, typed: builders.assign(side, side.version, typed.firm, typed.theirs),
     ),
-    Verb(
-        "ask-reversal",
-        "Ask to reverse",
-        "Ask to reverse {}",
-        {AllocationSide: Action.ASK_REVERSAL},
-        _reversal(commands.AskReversal),
-        "Each position goes back once the other firm agrees.",
-        ("note",),
-    ),
-    Verb(
-        "withdraw-reversal",
-        "Withdraw reversal",
-        "Withdraw the reversal of {}",
-        {AllocationSide: Action.WITHDRAW_REVERSAL},
-        _reversal(commands.WithdrawReversal),
-    ),
-    Verb(
-        "reopen",
-        "Reopen",
-        "Reopen {}",
-        {Group: Action.REOPEN},
-        lambda group, _: commands.ReopenGroup(str(group.number), seen_version=group.version),
-    ),
+    Verb([actions.ASK_REVERSAL], "Ask to reverse {}", "Each position goes back once the other firm agrees."),
+    Verb([actions.WITHDRAW_REVERSAL], "Withdraw the reversal of {}"),
+    Verb([actions.REOPEN_GROUP], "Reopen {}"),
 )
 VERBS = {verb.name: verb for verb in _VERBS}

@@ -72,10 +72,8 @@ class ApprovalRow:
     @cached_property
     def viewer(self) -> Viewer | None:
         """The request, where it is a single one that FIXML can express."""
-        (command, *others), member = (
-            steps.restored(self.approval.steps),
-            self.approval.principal or self.approval.member,
-        )
+        command, *others = steps.of(self.approval)
+        member = self.approval.principal or self.approval.member
         text = "" if others else dialect_of(member).draft(command, member, "").text
         return Viewer(text, member.house_id) if text else None
 

@@ -3,12 +3,12 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
-from console.clearing import builders, commands
-from console.clearing.actions import Action
+from console.clearing import actions, commands
 from console.clearing.choices import AllocationState
 from console.clearing.commands import Booking, Command, Share
 from console.clearing.events import EventType
 from console.clearing.models import AllocationSide, Subject
+from console.clearing.workflow import Action
 from console.fixml.allocations.codes import Stat
 from console.fixml.allocations.instructions import read_shares
 from console.fixml.nodes import Node
@@ -20,17 +20,7 @@ from console.screens.panels.base import Button, Panel, PanelForm
 from console.screens.panels.history import changes, quoted_note
 from console.tabular import parsing
 
-_INSTRUCTIONS: dict[str, tuple[type[commands.OnAllocations], str]] = {
-    "claim": (commands.ClaimAllocations, "Claimed"),
-    "refuse": (commands.RefuseAllocations, "Refused"),
-    "change": (commands.ChangeAllocations, "Sent again"),
-    "cancel": (commands.CancelAllocations, "Cancelled"),
-    "ask-reversal": (commands.AskReversal, "Asked to reverse"),
-    "accept-reversal": (commands.AcceptReversal, "Reversed"),
-    "refuse-reversal": (commands.RefuseReversal, "Refused to reverse"),
-    "withdraw-reversal": (commands.WithdrawReversal, "Withdrew the reversal of"),
-}
-_SENTENCES = {
+SENTENCES = {
     EventType.ALLOCATED: "{giver} gave up {quantity} to {to}",
     EventType.UPDATED: "{giver} {changes}",
     EventType.CANCELLED: "{giver} cancelled it",
@@ -47,10 +37,10 @@ _SENTENCES = {
 class ClaimForm(AccountInputs, PanelForm):
     aliases = {"share_account": "account"}
 
-    def __init__(self, allocation_side: AllocationSide, data: Any) -> None:
-        super().__init__(data, {"version": allocation_side.version, "account": allocation_side.allocation.account})
-        self.acting = allocation_side.member
-        self.show_as_alleged(allocation_side.allocation)
+    def __init__(self, ours: AllocationSide, data: Any) -> None:
+        super().__init__(data, {"version": ours.version, "account": ours.allocation.account})
+        self.acting = ours.member
+        self.show_as_alleged(ours.allocation)
 
 
 class ChangeForm(PanelForm):
@@ -62,15 +52,15 @@ class ChangeForm(PanelForm):
     origin = origin_field("Their origin")
     cti = cti_field("Their CTI")
 
-    def __init__(self, allocation_side: AllocationSide, data: Any) -> None:
-        allocation = allocation_side.allocation
-        initial = {"version": allocation_side.version, "firm": allocation.member.code, "quantity": allocation.quantity}
+    def __init__(self, ours: AllocationSide, data: Any) -> None:
+        allocation = ours.allocation
+        initial = {"version": ours.version, "firm": allocation.member.code, "quantity": allocation.quantity}
         super().__init__(data, initial | {"account": allocation.proposed_account})
         self.show_as_now(allocation.proposed_origin, allocation.proposed_cti, stays=False)
-        self.offer_firms(FirmField.members_of(allocation_side.member.house_id))
+        self.offer_firms(FirmField.members_of(ours.member.house_id))
 
     def booking(self) -> Booking:
-        # The account that the form opened with is the old firm's.
+        # The account that the form opened with must not reach another firm.
         firm = self.cleaned_data.get("firm")
         is_stale = firm and firm.code != self.initial["firm"] and "account" not in self.changed_data
         return replace(super().booking(), account=None) if is_stale else super().booking()
@@ -78,77 +68,45 @@ class ChangeForm(PanelForm):
 
 class AllocationPanel(Panel[AllocationSide]):
     noun = "give-up"
-    done = {verb: word for verb, (_, word) in _INSTRUCTIONS.items()}
     claim_inputs = ("account", "origin", "cti")
 
     def make_form(self) -> ChangeForm | ClaimForm:
         return (ChangeForm if self.subject.gives else ClaimForm)(self.subject, self.data)
 
-    def command(self, verb: str) -> Command:
-        typed, allocation_side, booking = self.form.cleaned_data, self.subject, self.form.booking()
-        if verb != "change":
-            return builders.of_allocation_side(
-                _INSTRUCTIONS[verb][0], allocation_side, typed["version"], booking, typed["note"]
-            )
-        firm = typed.get("firm")
-        share = Share(firm and firm.code, typed.get("quantity"), booking, allocation_id=str(allocation_side.number))
+    def command(self, action: Action) -> Command:
+        if action is not actions.CHANGE_ALLOCATION:
+            return super().command(action)
+        typed = self.form.cleaned_data
+        firm = typed["firm"].code if typed.get("firm") else None
+        share = Share(firm, typed.get("quantity"), self.form.booking(), allocation_id=str(self.subject.number))
         return commands.ChangeAllocations(shares=(share,), note=typed["note"], seen_version=typed["version"])
 
-    def offered(self) -> Iterator[Button]:
-        item, allocation_side = self.item, self.subject
-        what = f"{item.headline}, {'to' if allocation_side.gives else 'from'} {item.opposite}."
-        undoes = f"{what} The position goes back to {'you' if allocation_side.gives else 'them'}"
-        yield Button("Claim", "claim", Action.CLAIM, style="go grow", key="c")
-        yield Button(
-            "Refuse", "refuse", Action.REFUSE, f"{what} You can still claim it later.", ("note",), "Refuse it", key="r"
-        )
+    def worded_buttons(self) -> Iterator[Button]:
+        item, gives = self.item, self.subject.gives
+        what = f"{item.headline}, {'to' if gives else 'from'} {item.opposite}."
+        yield Button(actions.CLAIM_ALLOCATION, style="go grow", key="c")
+        yield Button(actions.REFUSE_ALLOCATION, f"{what} You can still claim it later.", "Refuse it", key="r")
         inputs = ("firm", "quantity", "account", "origin", "cti")
-        yield Button("Change", "change", Action.CHANGE_TERMS, what, inputs, "Save changes", style="go grow")
-        yield Button("Cancel give-up", "cancel", Action.CANCEL, f"{what} Its lots are free again.", confirm="Cancel it")
-        if not allocation_side.gives and not allocation_side.allocation.onward_group:
-            yield Button("Sub-allocate", "sub-allocate", Action.SUB_ALLOCATE, leads_to=f"{item.address}sub-allocate/")
-        if allocation_side.gives or not allocation_side.allocation.is_passed_on:
-            yield Button(
-                "Reverse",
-                "ask-reversal",
-                Action.ASK_REVERSAL,
-                f"{undoes}, once they agree.",
-                ("note",),
-                "Ask to reverse",
-            )
-        yield Button(
-            "Accept reversal",
-            "accept-reversal",
-            Action.ACCEPT_REVERSAL,
-            f"{undoes}.",
-            confirm="Reverse it",
-            style="go grow",
-            key="c",
-        )
-        yield Button(
-            "Refuse reversal",
-            "refuse-reversal",
-            Action.REFUSE_REVERSAL,
-            f"{what} It stays claimed.",
-            ("note",),
-            "Refuse it",
-            key="r",
-        )
-        yield Button("Withdraw reversal", "withdraw-reversal", Action.WITHDRAW_REVERSAL)
+        yield Button(actions.CHANGE_ALLOCATION, what, "Save changes", inputs, style="go grow")
+        yield Button(actions.CANCEL_ALLOCATION, f"{what} Its lots are free again.", "Cancel it", label="Cancel give-up")
+        undoes = f"{what} The position goes back to {'you' if gives else 'them'}"
+        yield Button(actions.ASK_REVERSAL, f"{undoes}, once they agree.", "Ask to reverse", label="Reverse")
+        yield Button(actions.ACCEPT_REVERSAL, f"{undoes}.", "Reverse it", style="go grow", key="c")
+        yield Button(actions.REFUSE_REVERSAL, f"{what} It stays claimed.", "Refuse it", key="r")
 
     @cached_property
     def _catalogue(self) -> Catalogue:
         return Catalogue(self.subject.member.house)
 
     def sentence(self, entry: Entry, message: Node, earlier: Node | None) -> str:
-        allocation_side, facts = self.subject, _facts(message)
-        other = self._catalogue.member(facts["firm"]) if allocation_side.gives else allocation_side.other.member
+        ours, facts = self.subject, _facts(message)
+        other = self._catalogue.member(facts["firm"]) if ours.gives else ours.other.member
         them = other.firm.short_name if other else facts["firm"]
-        text = _SENTENCES[EventType(entry.event_type)].format(
-            giver="You" if allocation_side.gives else them,
-            taker=them if allocation_side.gives else "You",
-            to=them if allocation_side.gives else "you",
-            actor=them if other and entry.sender_id == other.pk != allocation_side.member.pk else "You",
+        text = SENTENCES[EventType(entry.event_type)].format(
+            giver="You" if ours.gives else them,
+            taker=them if ours.gives else "You",
+            to=them if ours.gives else "you",
+            actor=them if other and entry.sender_id == other.pk != ours.member.pk else "You",
             changes=changes(_facts(earlier) if earlier else {}, facts, "offered it again"),
             note=quoted_note(message),
             **facts,
@@ -170,26 +128,26 @@ class AllocationPanel(Panel[AllocationSide]):
 
     @property
     def terms(self) -> Iterator[tuple[str, str]]:
-        allocation_side, allocation, group = self.subject, self.subject.allocation, self.subject.allocation.group
-        yield "To" if allocation_side.gives else "From", allocation_side.other.member.name
+        ours, allocation, group = self.subject, self.subject.allocation, self.subject.allocation.group
+        yield "To" if ours.gives else "From", ours.other.member.name
         if len(self.request.members) > 1:
-            yield "Our member", str(allocation_side.member)
+            yield "Our member", str(ours.member)
         if allocation.crosses_exchanges:
             yield "Cross-exchange", f"{group.exchange.clearing_org} to {allocation.exchange.clearing_org}"
         if group.preliminary:
             yield "Price", PRELIMINARY
         if group.averaged:
             yield "True average", grouped(allocation.price)
-        if allocation_side.residual:
-            yield amount_line("Residual", allocation_side.residual, group.contract.product.currency)
+        if ours.residual:
+            yield amount_line("Residual", ours.residual, group.contract.product.currency)
         yield "Trade date", long_date(group.trade_date)
         yield "Executing account", group.account
-        if allocation_side.gives and not allocation.claimed_on:
+        if ours.gives and not allocation.claimed_on:
             cti = allocation.proposed_cti and f"CTI {allocation.proposed_cti}"
             proposal = allocation.proposed_account, allocation.get_proposed_origin_display(), cti
             if any(proposal):
                 yield "Their account, as proposed", " · ".join(str(part) for part in proposal if part)
-        elif allocation.account and Action.CLAIM not in self.actions:
+        elif allocation.account and not self.can_claim:
             yield "Claiming account", f"{allocation.account} · {allocation.get_origin_display()} · CTI {allocation.cti}"
         if group.order_id:
             yield "Order", group.order_id

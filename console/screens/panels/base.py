@@ -1,19 +1,21 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, ClassVar, Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 from django import forms
 
-from console.clearing.actions import Action, allowed
+from console.clearing import actions, builders
 from console.clearing.choices import Channel
 from console.clearing.commands import Command
 from console.clearing.events import EventType
 from console.clearing.models import AllocationSide, Execution, Group, Side, Subject
+from console.clearing.workflow import Action
 from console.fixml.elements import parsed
 from console.fixml.nodes import Node
 from console.journal.models import Entry
 from console.office.models import Approval
+from console.reference.models import House
 from console.screens.access import FirmRequest
 from console.screens.forms import CommandForm, Text
 from console.screens.items import Item, item_of
@@ -27,20 +29,25 @@ _LAPSED: dict[str, str] = {
 }
 
 
-@dataclass(frozen=True)
+@dataclass
 class Button:
-    """Sends its verb at once, or after a question, or leads to the page of that name."""
+    """How a panel words an action. It posts the action at once, or after a question, or opens its ticket."""
 
-    label: str
-    verb: str
     action: Action
-    # The dialog's text, its inputs and its own button.
+    # The dialog's text, its own button and its inputs.
     question: str = ""
-    inputs: tuple[str, ...] = ()
     confirm: str = ""
+    inputs: tuple[str, ...] = ()
+    label: str = ""
+    # The ticket's address, where that is not the action's own.
     leads_to: str = ""
     style: str = ""
     key: str = ""
+
+    def __post_init__(self) -> None:
+        self.label = self.label or self.action.label
+        if self.action.takes_note:
+            self.inputs += ("note",)
 
 
 class PanelForm(CommandForm):
@@ -51,8 +58,6 @@ class PanelForm(CommandForm):
 class Panel(Generic[S]):
     template = "panels/panel.html"
     noun: str
-    # The verbs that its buttons send, each with the word that announces it.
-    done: ClassVar[dict[str, str]]
     # The inputs beside the Claim button.
     claim_inputs: tuple[str, ...] = ()
 
@@ -64,13 +69,15 @@ class Panel(Generic[S]):
     def make_form(self) -> CommandForm:
         return PanelForm(self.data, {"version": self.subject.version})
 
-    def command(self, verb: str) -> Command:
-        raise NotImplementedError
+    def command(self, action: Action) -> Command:
+        typed = self.form.cleaned_data
+        return builders.command_for(action, self.subject, typed["version"], self.form.booking(), typed["note"])
 
-    def announcement(self, verb: str) -> str:
-        return self.done[verb]
+    def announcement(self, action: Action) -> str:
+        return action.announcement
 
-    def offered(self) -> Iterator[Button]:
+    def worded_buttons(self) -> Iterator[Button]:
+        """Only words and looks. Whether a button shows is its action's affair, and one left out here is plain."""
         raise NotImplementedError
 
     def sentence(self, entry: Entry, message: Node, earlier: Node | None) -> str:
@@ -88,13 +95,31 @@ class Panel(Generic[S]):
     def form(self) -> CommandForm:
         return self.make_form()
 
+    @property
+    def house(self) -> House:
+        return self.subject.member.house
+
+    def allows(self, action: Action) -> bool:
+        return (
+            self.request.user.may_act
+            and action.on is type(self.subject)
+            and action.is_allowed(self.subject, self.house)
+        )
+
     @cached_property
-    def actions(self) -> set[Action]:
-        return allowed(self.subject, self.subject.member.house) if self.request.user.may_act else set()
+    def can_claim(self) -> bool:
+        return self.allows(actions.CLAIM) or self.allows(actions.CLAIM_ALLOCATION)
 
     @cached_property
     def buttons(self) -> list[Button]:
-        return [button for button in self.offered() if button.action in self.actions] if self.actions else []
+        if not self.request.user.may_act:
+            return []
+        shown = (each for each in actions.actions_on(type(self.subject)) if each.has_button(self.subject, self.house))
+        worded = {button.action: button for button in self.worded_buttons()}
+        return [worded.get(action) or self._plain_button(action) for action in shown]
+
+    def _plain_button(self, action: Action) -> Button:
+        return Button(action, f"{self.item.headline}.", f"{action.label} it") if action.takes_note else Button(action)
 
     @cached_property
     def steps(self) -> list[Step]:
@@ -123,7 +148,7 @@ class Panel(Generic[S]):
     @property
     def redraws(self) -> bool:
         """Whether a poll replaces the panel. Terms never change by themselves under a button that agrees to them."""
-        return self.seen is not None and not self.actions & {Action.CLAIM, Action.ALLOCATE}
+        return self.seen is not None and not (self.can_claim or self.allows(actions.ALLOCATE))
 
     @cached_property
     def message(self) -> Entry:

@@ -1,8 +1,6 @@
 from collections.abc import Iterator
 
-from console.clearing import builders
-from console.clearing.actions import Action
-from console.clearing.commands import Command
+from console.clearing import actions
 from console.clearing.events import EventType
 from console.clearing.models import Execution
 from console.fixml.codes import Party
@@ -13,7 +11,7 @@ from console.screens.items import item_of
 from console.screens.panels.base import Button, Panel
 from console.screens.panels.history import changes, quoted_note
 
-_SENTENCES = {
+SENTENCES = {
     EventType.SUBMITTED: "You reported it",
     EventType.CORRECTED: "You {changes}",
     EventType.MATCHED: "Both firms accepted it, and it cleared",
@@ -25,24 +23,19 @@ _SENTENCES = {
 
 
 class ExecutionPanel(Panel[Execution]):
-    done = {"cancel": "Cancelled"}
-
     @property
     def title(self) -> str:
         return f"{self.subject.member.house_id} execution {self.subject.execution_id}"
 
-    def command(self, verb: str) -> Command:
-        return builders.cancel(self.subject, self.form.cleaned_data["version"])
-
-    def offered(self) -> Iterator[Button]:
+    def worded_buttons(self) -> Iterator[Button]:
         item = self.item
-        yield Button("Correct", "correct", Action.CHANGE_TERMS, leads_to=f"{item.address}correct/", style="go grow")
+        yield Button(actions.CORRECT_EXECUTION, label="Correct", style="go grow")
         effect = f"{item.headline}, bought by {item.opposite}. Both firms lose it, and this cannot be undone."
-        yield Button("Cancel trade", "cancel", Action.CANCEL, effect, confirm="Cancel it")
+        yield Button(actions.CANCEL_EXECUTION, effect, "Cancel it", label="Cancel trade")
 
     def sentence(self, entry: Entry, message: Node, earlier: Node | None) -> str:
         changed = changes(_facts(earlier) if earlier else {}, _facts(message))
-        return _SENTENCES[EventType(entry.event_type)].format(changes=changed, note=quoted_note(message))
+        return SENTENCES[EventType(entry.event_type)].format(changes=changed, note=quoted_note(message))
 
     @property
     def description(self) -> str:

@@ -2,10 +2,8 @@ from collections.abc import Iterator
 from decimal import Decimal
 from functools import cached_property
 
-from console.clearing import commands
-from console.clearing.actions import Action
+from console.clearing import actions
 from console.clearing.choices import AllocationState, Direction, Role
-from console.clearing.commands import Command
 from console.clearing.events import EventType
 from console.clearing.giveups.averages import Average
 from console.clearing.models import AllocationSide, Group, Subject
@@ -19,12 +17,7 @@ from console.screens.items import Item, item_of
 from console.screens.panels.base import Button, Panel
 
 FILLS_SHOWN = 50
-_INSTRUCTIONS: dict[str, tuple[type[commands.OnGroup], str]] = {
-    "complete": (commands.CompleteGroup, "Completed"),
-    "reopen": (commands.ReopenGroup, "Reopened"),
-    "cancel": (commands.CancelGroup, "Cancelled"),
-}
-_SENTENCES = {
+SENTENCES = {
     EventType.OPENED: "Opened with {lots} at {price}",
     EventType.GREW: "{lots} at {price} joined, making {total}",
     EventType.SHRANK: "{lots} at {price} left, leaving {total}",
@@ -37,16 +30,11 @@ _SENTENCES = {
 
 class GroupPanel(Panel[Group]):
     template, noun = "panels/group.html", "group"
-    done = {verb: word for verb, (_, word) in _INSTRUCTIONS.items()}
 
-    def command(self, verb: str) -> Command:
-        return _INSTRUCTIONS[verb][0](str(self.subject.number), seen_version=self.form.cleaned_data["version"])
-
-    def offered(self) -> Iterator[Button]:
-        yield Button("Complete", "complete", Action.COMPLETE, style="go grow")
-        yield Button("Reopen", "reopen", Action.REOPEN)
+    def worded_buttons(self) -> Iterator[Button]:
+        yield Button(actions.COMPLETE_GROUP, style="go grow")
         effect = f"{self.item.headline}. Its unclaimed allocations are cancelled, and its trades unmarked."
-        yield Button("Cancel group", "cancel", Action.CANCEL, effect, confirm="Cancel it")
+        yield Button(actions.CANCEL_GROUP, effect, "Cancel it")
 
     def sentence(self, entry: Entry, message: Node, earlier: Node | None) -> str:
         fill = message.first("AllExc")
@@ -54,15 +42,13 @@ class GroupPanel(Panel[Group]):
             return "You cancelled it"
         lots, total = (f"{int(text or 0):,}" for text in (fill.text("LastQty"), message.text("GrpQty")))
         price = price_text(Decimal(fill.text("LastPx") or 0), self.subject.price_type, self.subject.contract.product)
-        return _SENTENCES[EventType(entry.event_type)].format(lots=lots, price=price, total=total)
+        return SENTENCES[EventType(entry.event_type)].format(lots=lots, price=price, total=total)
 
     @cached_property
     def grid(self) -> ShareGrid | None:
-        return (
-            ShareGrid(self.subject.member, self.subject.free)
-            if Action.ALLOCATE in self.actions and self.subject.free
-            else None
-        )
+        if self.request.user.may_act and actions.ALLOCATE.is_offered(self.subject, self.house):
+            return ShareGrid(self.subject.member, self.subject.free)
+        return None
 
     @property
     def note(self) -> str:

@@ -4,15 +4,14 @@ from typing import Any
 
 from django import forms
 
-from console.clearing import builders
-from console.clearing.actions import Action
-from console.clearing.choices import Handling, Job, PriceType, Purpose, Role, State, TradeType
-from console.clearing.commands import Assign, Booking, Command, Update
+from console.clearing import actions, builders
+from console.clearing.choices import Handling, Job, PriceType, Purpose, Role, State
+from console.clearing.commands import Booking, Command
 from console.clearing.events import EventType
-from console.clearing.giveups.ice_marks import directed_allocation
 from console.clearing.models import Side, Subject
 from console.clearing.profiles import Profile, profile_of
-from console.clearing.trades.offsets import is_offset
+from console.clearing.trades.bookings import may_change_reason
+from console.clearing.workflow import Action
 from console.exact import plain
 from console.fixml.nodes import Node
 from console.journal.models import Entry
@@ -48,19 +47,9 @@ class TradeForm(AccountInputs, PanelForm):
 
 
 class TradePanel(Panel[Side]):
-    done = {
-        "claim": "Claimed",
-        "reject": "Rejected",
-        "save": "Saved",
-        "cancel": "Cancelled",
-        "unmark": "Unmarked",
-        "average": "Marked",
-        "assign": "Assigned",
-    }
-
     @property
     def claim_inputs(self) -> tuple[str, ...]:  # type: ignore[override]
-        return "account", "order_id", "origin", "cti", *(["entering_trader"] * self.profile.names_traders)
+        return "account", "order_id", "origin", "cti", *self._trader_inputs
 
     @property
     def noun(self) -> str:  # type: ignore[override]
@@ -69,108 +58,90 @@ class TradePanel(Panel[Side]):
     def make_form(self) -> TradeForm:
         return TradeForm(self.subject, self.data)
 
-    def command(self, verb: str) -> Command:
-        side, typed, booking = self.subject, self.form.cleaned_data, self.form.booking()
-        seen, firm = typed["version"], typed["firm"] and typed["firm"].code
-        commands: dict[str, Command] = {
-            "claim": builders.claim(side, seen, booking),
-            "save": builders.of_side(Update, side, seen, booking=booking),
-            "reject": builders.reject(side, seen, typed["note"]),
-            "cancel": builders.cancel(side, seen),
-            "unmark": builders.unmark(side, seen),
-            "average": builders.average(side, seen, typed["left"], typed["average_id"] or ""),
-            "assign": builders.of_side(Assign, side, seen, firm=firm, booking=Booking(typed["their_account"])),
-        }
-        return commands[verb]
+    def command(self, action: Action) -> Command:
+        side, typed = self.subject, self.form.cleaned_data
+        if action is actions.UNMARK:
+            return builders.unmark(side, typed["version"])
+        if action is actions.AVERAGE:
+            return builders.average(side, typed["version"], typed["left"], typed["average_id"] or "")
+        if action is actions.ASSIGN:
+            firm = typed["firm"].code if typed["firm"] else None
+            return builders.assign(side, typed["version"], firm, Booking(typed["their_account"]))
+        return super().command(action)
 
-    def announcement(self, verb: str) -> str:
-        side, done = self.subject, self.done[verb]
-        if verb == "claim" and (side.reported_id or self.profile.disputes):
+    def announcement(self, action: Action) -> str:
+        side, done = self.subject, action.announcement
+        if action is actions.CLAIM and self._says_accept:
             done = "Accepted"
-        elif verb == "reject" and self.profile.disputes:
-            done = "Challenged" if side.state == State.MATCHED and side.trade.type != TradeType.TRANSFER else "Declined"
-        whole = side.trade.leg and (side.state != State.MATCHED or verb == "reject")
-        return f"{done} every leg, with" if whole else done
+        elif action is actions.REJECT and self.profile.disputes:
+            action = actions.CHALLENGE if actions.CHALLENGE.is_for(side) else action
+            done = action.announcement if action is actions.CHALLENGE else "Declined"
+        return f"{done} every leg, with" if side.trade.leg and actions.takes_every_leg(action, side) else done
 
     @property
     def note(self) -> str:
         side = self.subject
-        if not side.note and side.offset_of and Action.CLAIM in self.actions and side.state != State.MATCHED:
-            return (
-                f"This reverses your trade {side.offset_of.number}, and takes the lots from the account that has them."
-            )
         if not side.note:
-            held = side.trade.leg and Action.CLAIM in self.actions
-            return "This is one leg of a spread. Your answer and account go for every leg." if held else ""
+            return self._about_claim() if self.can_claim else ""
         if side.state == State.CHALLENGED:
             return f"Challenged: “{side.note}”"
         if side.state == State.ASSIGNED or side.parent_id:
             return side.note
         return f"{'Declined' if self.profile.disputes else 'Rejected'}: “{side.note}”"
 
-    def offered(self) -> Iterator[Button]:
+    def _about_claim(self) -> str:
+        side = self.subject
+        if side.offset_of and side.state != State.MATCHED:
+            return (
+                f"This reverses your trade {side.offset_of.number}, and takes the lots from the account that has them."
+            )
+        return "This is one leg of a spread. Your answer and account go for every leg." if side.trade.leg else ""
+
+    def worded_buttons(self) -> Iterator[Button]:
         side, item = self.subject, self.item
         what = f"{item.headline}, with {item.opposite}" + (", and the spread's other legs." if side.trade.leg else ".")
-        claim = "Accept" if side.reported_id or self.profile.disputes else "Claim"
+        yield Button(actions.CLAIM, label="Accept" if self._says_accept else "Claim", style="go grow", key="c")
         reject = "Decline" if self.profile.disputes else "Reject"
         after = (
             "It stands until they cancel it, today." if side.state == State.MATCHED else "You can still take it later."
         )
-        yield Button(claim, "claim", Action.CLAIM, style="go grow", key="c")
-        yield Button(reject, "reject", Action.REJECT, f"{what} {after}", ("note",), f"{reject} it", key="r")
-        yield Button("Change", "change", Action.CHANGE_TERMS, leads_to=f"{item.address}change/", style="go grow")
-        yield Button("Cancel trade", "cancel", Action.CANCEL, f"{what} This cannot be undone.", confirm="Cancel it")
-        again = side.state == State.CHALLENGED
-        if not side.confirmed:
-            yield Button(
-                "Accept again" if again else "Accept", "claim", Action.CONFIRM, style="go grow" * again, key="c"
-            )
-        if Action.CLAIM not in self.actions:
-            yield from self._marks()
-        elif not (self.profile.booking_claims or side.offset_of_id):
-            yield Button("Save only", "save", Action.REBOOK)
-        if not side.group:
-            yield from self._moves(what)
-        yield from self._offsets()
+        yield Button(actions.REJECT, f"{what} {after}", f"{reject} it", label=reject, key="r")
+        yield Button(actions.CHANGE_TERMS, style="go grow")
+        yield Button(actions.CANCEL, f"{what} This cannot be undone.", "Cancel it", label="Cancel trade")
+        if side.state == State.CHALLENGED:
+            yield Button(actions.CONFIRM, label="Accept again", style="go grow", key="c")
+        else:
+            yield Button(actions.CONFIRM, key="c")
 
-    def _marks(self) -> Iterator[Button]:
-        side, item = self.subject, self.item
-        if not (side.group or side.averaged or (side.trade.type == TradeType.TRANSFER and self.profile.disputes)):
-            yield Button("Give up", "give-up", Action.MARK, leads_to=f"/new/give-up/?trade={item.key}")
-        if self.profile.exclusive_marks and not side.mark:
-            flags = f"{item.headline}. With an ID it joins that group; without one it is only flagged."
-            yield Button("Average", "average", Action.MARK, flags, ("average_id",), "Mark it")
-        leaves = f"{item.headline} leaves group {side.group.number}." if side.group else f"{item.headline}."
-        if directed := self.profile.exclusive_marks and directed_allocation(side):
-            leaves += f" Its give-up to {directed.member.name} is cancelled."
-        if not side.group or directed or side.group.free >= side.lots_marked:
-            yield Button("Unmark", "unmark", Action.UNMARK, leaves, confirm="Unmark it")
+        yield Button(actions.MARK, label="Give up", leads_to=f"/new/give-up/?trade={item.key}")
+        flags = f"{item.headline}. With an ID it joins that group; without one it is only flagged."
+        yield Button(actions.AVERAGE, flags, "Mark it", ("average_id",))
+        yield Button(actions.UNMARK, self._about_unmarking(), "Unmark it")
 
-    def _moves(self, what: str) -> Iterator[Button]:
-        side, item = self.subject, self.item
-        if not self.actions & {Action.CHANGE_TERMS, Action.CLAIM}:
-            reason = ["reason"] if side.reason in self.profile.reasons and not self.profile.pass_through_fields else []
-            others = ("cti", *reason, *(["entering_trader"] * self.profile.names_traders))
-            label, inputs = (
-                ("Change CTI", others) if side.is_pinned else ("Change account", ("account", "origin", *others))
-            )
-            yield Button(label, "save", Action.REBOOK, f"{item.headline}. The other firm is not told.", inputs, "Save")
-        if Action.SPLIT not in self.actions or is_offset(side):
-            return
-        yield Button("Split", "split", Action.SPLIT, leads_to=f"{item.address}split/")
+        unseen = f"{item.headline}. The other firm is not told."
+        inputs = ("cti", *(["reason"] if may_change_reason(side) else []), *self._trader_inputs)
+        yield Button(actions.REBOOK, unseen, "Save", ("account", "origin", *inputs))
+        yield Button(actions.CHANGE_CTI, unseen, "Save", inputs)
+
         moves = f"{item.headline}. It clears at their firm at once, and you cannot take it back."
-        yield Button("Assign", "assign", Action.ASSIGN, moves, ("firm", "their_account"), "Assign it")
-        leaves = (
-            f"{what} It leaves your books. At the end of the day it goes to its trader's guarantor, or back to you."
-        )
-        yield Button("Challenge", "reject", Action.CHALLENGE, leaves, ("note",), "Challenge it", key="r")
+        yield Button(actions.ASSIGN, moves, "Assign it", ("firm", "their_account"))
+        leaves = "It leaves your books. At the end of the day it goes to its trader's guarantor, or back to you."
+        yield Button(actions.CHALLENGE, f"{what} {leaves}", "Challenge it", key="r")
 
-    def _offsets(self) -> Iterator[Button]:
-        address = self.item.address
-        if Action.REBOOK not in self.actions or self.subject.is_pinned or self.subject.group:
-            yield Button("Correct account", "correct-account", Action.OFFSET, leads_to=f"{address}correct-account/")
-        yield Button("Transfer", "transfer", Action.OFFSET, leads_to=f"{address}transfer/")
-        yield Button("Reverse", "reverse", Action.REVERSE, leads_to=f"{address}reverse/")
+    def _about_unmarking(self) -> str:
+        side, headline = self.subject, self.item.headline
+        leaves = f"{headline} leaves group {side.group.number}." if side.group else f"{headline}."
+        if directed := actions.cancelled_by_unmarking(side):
+            return f"{leaves} Its give-up to {directed.member.name} is cancelled."
+        return leaves
+
+    @property
+    def _says_accept(self) -> bool:
+        return bool(self.subject.reported_id) or self.profile.disputes
+
+    @property
+    def _trader_inputs(self) -> tuple[str, ...]:
+        return ("entering_trader",) if self.profile.names_traders else ()
 
     @property
     def profile(self) -> Profile:
@@ -224,13 +195,12 @@ class TradePanel(Panel[Side]):
             yield "Price as a decimal", plain(trade.price)
         yield from (amount_line(kind.label, amount, product.currency) for kind, amount in side.amounts.items())
         yield "Trade date", long_date(trade.trade_date)
-        in_form = Action.CLAIM in self.actions
+        booked = f"{side.account} · {side.get_origin_display()} · CTI {side.cti}" if side.account else ""
+        # While it can be claimed, the claim's inputs show the account and the order.
         others = {
-            "Account": ""
-            if in_form or not side.account
-            else f"{side.account} · {side.get_origin_display()} · CTI {side.cti}",
+            "Account": "" if self.can_claim else booked,
             "Their account, as proposed": side.claiming_account,
-            "Order": "" if in_form else side.order_id,
+            "Order": "" if self.can_claim else side.order_id,
             "Price": PRELIMINARY if trade.preliminary else "",
             "Original trade's kind" if side.reason else "Traded as": trade.get_second_type_display(),
             "Broker's fee": "Charged" if trade.billed else "",

@@ -1,5 +1,6 @@
 """Puts a firm's trade reports into sentences."""
 
+from console.clearing import actions
 from console.clearing.choices import AmountType, Role
 from console.clearing.events import EventType
 from console.clearing.models import Side
@@ -13,7 +14,7 @@ from console.reference.models import Product
 from console.screens.display import money, price_text
 from console.screens.panels.history import changes, quoted_note
 
-_SENTENCES = {
+_OWN_SENTENCES = {
     EventType.SUBMITTED: "You sent the {kind} to {receiver}",
     EventType.ALLEGED: "{author} alleged the {kind} to you",
     EventType.UPDATED: "You {changes}",
@@ -26,19 +27,19 @@ _SENTENCES = {
     EventType.OPPOSED: "{them} rejected it{note}",
     EventType.CANCELLED: "{author} cancelled it",
     EventType.BROKEN: "{author} cancelled it",
-    EventType.CONFIRMED: "You accepted it",
-    EventType.CHALLENGED: "You challenged it{note}",
     EventType.RESTORED: "It cleared again into {account}",
-    EventType.SPLIT: "You split it",
-    EventType.ASSIGNED: "You assigned it",
     EventType.RECEIVED: "It came into {account} {origin}",
     EventType.PRICED: "Its price turned final, at {price}",
     EventType.MARKED: "You marked it for {purpose}",
-    EventType.UNMARKED: "You unmarked it",
 }
+# Any other event type that an action declares reads as in “You challenged it”.
+SENTENCES = {
+    event_type: f"You {action.participle} it{'{note}' if action.takes_note else ''}"
+    for action in actions.actions_on(Side)
+    for event_type in action.events
+} | _OWN_SENTENCES
 
-
-# What changed, where this firm's own terms show nothing.
+# For a change that leaves this firm's own terms as they were.
 _UNSEEN = {EventType.CORRECTED: "corrected another part of the trade", EventType.TERMS_CHANGED: "sent it again"}
 
 
@@ -47,7 +48,7 @@ def sentence(side: Side, event_type: EventType, message: Node, earlier: Node | N
     facts = facts_of(message, catalogue, product)
     opposite = catalogue.member(facts["opposite firm"])
     them = opposite.firm.short_name if opposite else facts["opposite firm"]
-    text = _SENTENCES[event_type].format(
+    text = SENTENCES[event_type].format(
         kind=side.trade.kind,
         them=them,
         receiver="another of your accounts" if opposite == side.member else them,

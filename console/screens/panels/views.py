@@ -9,8 +9,10 @@ from django.utils.http import url_has_allowed_host_and_scheme
 from django.views.decorators.http import require_POST
 from django_htmx.http import HttpResponseClientRedirect
 
+from console.clearing import actions
 from console.clearing.books import Actor
 from console.clearing.models import AllocationSide, Execution, Group, Side, Subject
+from console.clearing.workflow import Action
 from console.engine.pipeline import perform
 from console.refusals import Field, Refused
 from console.screens.access import FirmRequest, for_clerk, for_firm, is_htmx
@@ -50,24 +52,27 @@ def detail(request: FirmRequest, house: str, number: int, kind: type[Subject]) -
 
 @for_clerk
 @require_POST
-def act(request: FirmRequest, house: str, number: int, kind: type[Subject], verb: str) -> HttpResponse:
+def act(request: FirmRequest, house: str, number: int, action: Action) -> HttpResponse:
+    kind = action.on
     panel = panel_of(request, own(request, house, number, kind), request.POST)
-    form, context = panel.form, {"panel": panel, "failed": verb}
+    form, context = panel.form, {"panel": panel, "failed": action.verb}
     if not form.is_valid():
         return render(request, "detail.html", context)
     try:
-        perform(panel.command(verb), Actor.on_screen(request.user, panel.subject.member), form.cleaned_data["token"])
+        perform(panel.command(action), Actor.on_screen(request.user, panel.subject.member), form.cleaned_data["token"])
     except Refused as refusal:
         if refusal.field == Field.VERSION:
             context = {"panel": _outdated(request, own(request, house, number, kind), panel), "stopped": refusal.text}
         else:
             form.show(refusal)
         return render(request, "detail.html", context)
-    announce(request, panel.announcement(verb), own(request, house, number, kind), booked=verb in ("claim", "save"))
+    booked = action in (actions.CLAIM, actions.CLAIM_ALLOCATION, actions.REBOOK)
+    announce(request, panel.announcement(action), own(request, house, number, kind), booked=booked)
     return back(request, address_of(panel.subject))
 
 
 def _as_shown(request: FirmRequest, subject: Subject) -> Panel[Any]:
+    """A poll says which version its page shows, so that the panel can list what has happened since."""
     shown = request.GET.get("shown", "")
     outdated = is_poll(request) and re.fullmatch(r"[0-9]{1,9}", shown) and int(shown) != subject.version
     return panel_of(request, subject, seen=int(shown) if outdated else None)

@@ -5,7 +5,7 @@ from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
 
-from console.clearing.actions import Action
+from console.clearing import actions
 from console.clearing.books import Actor
 from console.clearing.commands import Allocate, Share, SubAllocate
 from console.clearing.models import AllocationSide, Group
@@ -49,14 +49,12 @@ def allocate(request: FirmRequest, house: str, number: int) -> HttpResponse:
 
 @for_clerk
 def sub_allocate(request: FirmRequest, house: str, number: int) -> HttpResponse:
-    allocation_side = own(request, house, number, AllocationSide)
-    if away := turned_away(request, Action.SUB_ALLOCATE, allocation_side):
+    claimed = own(request, house, number, AllocationSide)
+    if away := turned_away(request, actions.SUB_ALLOCATE, claimed):
         return away
     data = posted(request)
-    form, grid = (
-        PanelForm(data, {"version": allocation_side.version}),
-        ShareGrid(allocation_side.member, allocation_side.allocation.quantity, data),
-    )
+    form = PanelForm(data, {"version": claimed.version})
+    grid = ShareGrid(claimed.member, claimed.allocation.quantity, data)
     if data and is_htmx(request):
         return render(request, "giveups/live.html", {"grid": grid})
     if form.is_valid() and grid.valid:
@@ -64,12 +62,12 @@ def sub_allocate(request: FirmRequest, house: str, number: int) -> HttpResponse:
             shares=(Share(allocation_id=str(number)), *grid.shares), seen_version=form.cleaned_data["version"]
         )
         try:
-            perform(command, Actor.on_screen(request.user, allocation_side.member), form.cleaned_data["token"])
+            perform(command, Actor.on_screen(request.user, claimed.member), form.cleaned_data["token"])
         except Refused as refusal:
             if not grid.show(refusal):
                 form.show(refusal)
         else:
-            group = allocation_side.allocation.onward_group or allocation_side
+            group = claimed.allocation.onward_group or claimed
             announce(request, "Sub-allocated from group", group)
             return redirect(address_of(group))
-    return render(request, "giveups/sub_allocate.html", {"form": form, "grid": grid, "item": item_of(allocation_side)})
+    return render(request, "giveups/sub_allocate.html", {"form": form, "grid": grid, "item": item_of(claimed)})

@@ -4,11 +4,8 @@ from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 
-from console.clearing import builders, subjects
-from console.clearing.actions import Action
+from console.clearing import actions, builders, subjects
 from console.clearing.books import Actor
-from console.clearing.choices import GiveUpMark
-from console.clearing.commands import Mark
 from console.clearing.models import AllocationSide, Side
 from console.engine.pipeline import perform
 from console.journal.models import Entry
@@ -26,7 +23,7 @@ from console.screens.tickets.views import turned_away
 @for_clerk
 def split(request: FirmRequest, house: str, number: int) -> HttpResponse:
     side = own(request, house, number, Side)
-    if away := turned_away(request, Action.SPLIT, side):
+    if away := turned_away(request, actions.SPLIT, side):
         return away
     data = posted(request)
     form = PanelForm(data, {"version": side.version})
@@ -35,7 +32,7 @@ def split(request: FirmRequest, house: str, number: int) -> HttpResponse:
         return render(request, "giveups/live.html", {"grid": grid})
     if form.is_valid() and grid.valid:
         seen = form.cleaned_data["version"]
-        command = builders.of_side(Mark, side, seen, give_up=GiveUpMark.DIRECTED, shares=grid.shares)
+        command = builders.split(side, seen, None, grid.shares)
         try:
             answer = perform(command, Actor.on_screen(request.user, side.member), form.cleaned_data["token"])
         except Refused as refusal:
@@ -52,9 +49,9 @@ def split(request: FirmRequest, house: str, number: int) -> HttpResponse:
 
 
 def _what_happened(side: Side, answer: list[Entry]) -> str:
-    told = subjects.find_all(side.member, [entry.subject for entry in answer if entry.subject]).values()
-    parts = [each for each in told if isinstance(each, Side) and each.parent_id == side.pk]
-    given = [what_was_given(each) for each in told if isinstance(each, AllocationSide)]
+    reported = subjects.find_all(side.member, [entry.subject for entry in answer if entry.subject]).values()
+    parts = [each for each in reported if isinstance(each, Side) and each.parent_id == side.pk]
+    given = [what_was_given(each) for each in reported if isinstance(each, AllocationSide)]
     if parts:
         return " ".join([f"Split {side.number} into {len(parts):,} trades.", *given])
     side.refresh_from_db()

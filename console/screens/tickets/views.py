@@ -1,3 +1,5 @@
+"""Shows a ticket and its live preview, and sends its command."""
+
 from typing import Any
 
 from django.contrib import messages
@@ -7,11 +9,12 @@ from django.utils.crypto import salted_hmac
 from django.utils.http import urlencode
 from django.views.decorators.cache import cache_control
 
-from console.clearing.actions import Action, allowed, require
+from console.clearing import actions
 from console.clearing.books import Actor
 from console.clearing.choices import Role
 from console.clearing.events import EventType
-from console.clearing.models import Execution, Side, Subject
+from console.clearing.models import Side, Subject
+from console.clearing.workflow import Action
 from console.engine.pipeline import perform
 from console.reference import finder
 from console.refusals import Field, Refused
@@ -37,10 +40,8 @@ def new(request: FirmRequest, kind: type[Ticket]) -> HttpResponse:
 
 
 @for_clerk
-def opened(
-    request: FirmRequest, house: str, number: int, kind: type[Side | Execution], ticket: Any, action: Action
-) -> HttpResponse:
-    subject = own(request, house, number, kind)
+def opened(request: FirmRequest, house: str, number: int, action: Action, ticket: Any) -> HttpResponse:
+    subject = own(request, house, number, action.on)
     return turned_away(request, action, subject) or _ticket(request, ticket(subject, posted(request)))
 
 
@@ -58,11 +59,8 @@ def contracts(request: FirmRequest) -> HttpResponse:
 
 def turned_away(request: FirmRequest, action: Action, subject: Subject) -> HttpResponse | None:
     """No page is drawn for what cannot be done. A page that is sent back is for the rules to judge."""
-    try:
-        if request.method != "POST":
-            require(action, subject, subject.member.house)
-    except Refused as refusal:
-        messages.warning(request, refusal.text)
+    if request.method != "POST" and (refusal := action.why_refused(subject, subject.member.house)):
+        messages.warning(request, refusal)
         return redirect(address_of(subject))
     return None
 
@@ -108,7 +106,7 @@ def _outdated(request: FirmRequest, ticket: Ticket, opened: Subject, context: di
     """Says what has changed. If the change can still be made, it keeps what was typed, to be sent again."""
     subject = own(request, opened.member.house_id, opened.number, ticket.makes)
     panel = panel_of(request, subject, seen=ticket.cleaned_data["version"])
-    if Action.CHANGE_TERMS not in allowed(subject, ticket.house):
+    if not (panel.allows(actions.CHANGE_TERMS) or panel.allows(actions.CORRECT_EXECUTION)):
         return render(request, "detail.html", {"panel": panel, "stopped": context["stopped"]})
     ticket.data = {**request.POST.dict(), "version": subject.version}
     return render(request, ticket.template, {**context, "missed": panel.missed})
