@@ -29,4 +29,4 @@ def upload_files() -> None:
 def _upload(name: str, *lines: str) -> None:
     upload, rows = read(BytesIO("\n".join([_HEADER, *lines]).encode()), name, DemoMember("010").member, "alder-clerk")
     steps.check(upload, rows)
-    steps.keep(upload, rows)
+    steps.store(upload, rows)

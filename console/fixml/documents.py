@@ -1,6 +1,5 @@
 """Splits a FIXML document into its messages, and wraps messages into a document."""
 
-import codecs
 import io
 import re
 from collections.abc import Iterable, Iterator, Mapping
@@ -10,14 +9,18 @@ from lxml import etree
 
 from console.fixml import limits
 from console.fixml.elements import Parsed, local_name, text_of
-from console.fixml.limits import BadDocument, TooDeep, TooLarge
-from console.tabular.metering import Metered
-from console.tabular.pages import wide_encoding
+from console.fixml.limits import BadDocument, TooLarge
+from console.tabular.encoding import WIDE_ENCODINGS, encoding_of
+from console.tabular.markup import BoundedReader
 
+_STARTS_WITH_TAG = re.compile(r"[\s\ufeff]*+<")
 _DECLARED_ENCODING = re.compile(rb"""(<\?xml[^>]{0,40}?)\sencoding=["'][\w-]*["']""")
 # .NET declares UTF-16 for any string, and then sends it as UTF-8.
-_FALSELY_UTF16 = re.compile(rb"""<\?xml[^>]*encoding=["']utf-?16""", re.IGNORECASE)
-_LEADING_SPACE = re.compile(rb"\s++(?=<\?xml)")
+_DECLARES_UTF16 = re.compile(rb"""<\?xml[^>]*encoding=["']utf-?16""", re.IGNORECASE)
+# XML allows no space before its declaration, but a template often leaves some.
+_BEFORE_DECLARATION = re.compile(rb"(?:\xef\xbb\xbf)?\s*+(?=<\?xml)")
+# The shortest tag or entity has four characters, so more markup than this cannot fit into a message.
+_MAX_MESSAGE_MARKUP = limits.MAX_MESSAGE_CHARACTERS // 4
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,100 +33,113 @@ class Message:
     batch_target: str = ""
 
 
-def split(content: bytes, skipped_lines: int = 0) -> list[Message]:
+def split(content: bytes) -> list[Message]:
     """Reads the whole document first, so that one which breaks off books nothing."""
-    content = narrowed(content)
-    require_room(content, skipped_lines)
-    return _parse(content, skipped_lines)
+    return Splitter().split(transcode_wide(content))
 
 
-def narrowed(content: bytes) -> bytes:
-    """UTF-16 and UTF-32 as UTF-8, so that tags can be found as bytes."""
-    if encoding := wide_encoding(content):
+def transcode_wide(content: bytes) -> bytes:
+    """Turns UTF-16 and UTF-32 into UTF-8. Other documents stay as they are, for lxml to decode as they declare."""
+    encoding = encoding_of(content)
+    text = content.decode(encoding) if encoding in WIDE_ENCODINGS else ""
+    # The encoding is a guess, and UTF-8 that was taken for UTF-16 has no tag at its start.
+    if _STARTS_WITH_TAG.match(text):
+        return _DECLARED_ENCODING.sub(rb"\1", text.encode())
+    return content
+
+
+class Splitter:
+    """Splits the documents of one file in turn. Its lines, messages and elements are counted across all of them."""
+
+    def __init__(self) -> None:
+        self._lines_before = self._message_count = self._element_count = 0
+
+    def split(self, content: bytes) -> list[Message]:
+        if skipped := _BEFORE_DECLARATION.match(content):
+            self._lines_before += skipped[0].count(b"\n")
+            content = content[skipped.end() :]
+        too_long = TooLarge(limits.TOO_MANY_CHARACTERS.capitalize())
+        source = BoundedReader(io.BytesIO(content), _MAX_MESSAGE_MARKUP, too_long)
+        events = etree.iterparse(
+            source,
+            events=("start", "end"),
+            encoding="utf-8" if _DECLARES_UTF16.match(content) else None,
+            resolve_entities=False,
+            no_network=True,
+            remove_comments=True,
+            remove_pis=True,
+            remove_blank_text=True,
+        )
         try:
-            return _DECLARED_ENCODING.sub(rb"\1", content.decode(encoding).encode())
-        except UnicodeError:
-            cause = f"It starts as {encoding.upper()}, and is damaged or cut off"
-            raise BadDocument(f"Line 1: this is not XML. {cause}.") from None
-    return content.removeprefix(codecs.BOM_UTF8)
+            messages = list(self._messages(events, source))
+        except etree.XMLSyntaxError as error:
+            self._raise_first_logged(events)
+            raise self._not_xml(error.lineno, error.msg or "It cannot be parsed") from None
+        self._raise_first_logged(events)
+        self._lines_before += content.count(b"\n")
+        return messages
+
+    def _messages(self, events: Iterable[tuple[str, Parsed]], source: BoundedReader) -> Iterator[Message]:
+        depth = elements_in_message = 0
+        # A message is a child of the root, or of a Batch there.
+        message_depth, sender, target, is_empty = 2, "", "", True
+        for event, element in events:
+            if event == "start":
+                depth += 1
+                if depth == 1 and (fault := _root_fault(element)):
+                    raise BadDocument(self._located(element, fault))
+                if depth == 2:
+                    message_depth = 3 if local_name(element) == "Batch" else 2
+                    sender = target = ""
+                    is_empty = is_empty and local_name(element) == "Hdr"
+                elements_in_message = elements_in_message + 1 if depth > message_depth else 1
+                self._count_element(element, depth, elements_in_message)
+                continue
+            if depth == message_depth:
+                if local_name(element) == "Hdr":
+                    sender, target = element.get("SID", "").strip(), element.get("TID", "").strip()
+                else:
+                    yield Message(self._message_text(element), sender, self._line(element.sourceline), target)
+                    source.reset()
+                element.clear()
+            elif depth == 1 and is_empty:
+                raise BadDocument(self._located(element, "FIXML holds neither a message nor a Batch."))
+            depth -= 1
+
+    def _count_element(self, element: Parsed, depth: int, elements_in_message: int) -> None:
+        self._element_count += 1
+        if depth > limits.MAX_LEVELS:
+            raise BadDocument(self._located(element, limits.TOO_MANY_LEVELS))
+        if elements_in_message > limits.MAX_MESSAGE_ELEMENTS:
+            raise TooLarge(self._located(element, limits.TOO_MANY_ELEMENTS))
+        if self._element_count > limits.MAX_ELEMENTS:
+            raise TooLarge(limits.TOO_MANY_ELEMENTS.capitalize())
+
+    def _message_text(self, element: Parsed) -> str:
+        self._message_count += 1
+        if self._message_count > limits.MAX_MESSAGES:
+            raise TooLarge(limits.TOO_MANY_MESSAGES.capitalize())
+        text = text_of(element)
+        if len(text) > limits.MAX_MESSAGE_CHARACTERS:
+            raise TooLarge(self._located(element, limits.TOO_MANY_CHARACTERS))
+        return text
+
+    def _raise_first_logged(self, events: etree.iterparse) -> None:
+        """lxml logs some errors and reads on, so the one to mend is the first in its log."""
+        if errors := list(events.error_log.filter_from_errors()):
+            raise self._not_xml(errors[0].line, errors[0].message) from None
+
+    def _not_xml(self, line: int | None, cause: str) -> BadDocument:
+        return BadDocument(f"Line {self._line(line)}: this is not XML. {cause.strip()[:200]}.")
+
+    def _located(self, element: Parsed, cause: str) -> str:
+        return f"Line {self._line(element.sourceline)}: {cause}"
+
+    def _line(self, in_document: int | None) -> int:
+        return self._lines_before + (in_document or 1)
 
 
-def require_room(content: bytes, skipped_lines: int = 0) -> None:
-    """Parsing 32 MB takes seconds, so the parser is first shown what a skim finds doubtful."""
-    if doubtful := limits.skim(content):
-        try:
-            _parse(doubtful[0], skipped_lines + doubtful[1])
-        except (TooDeep, TooLarge):
-            raise
-        except BadDocument:
-            pass  # The cut may have caused it. A fault of the whole is named when the whole is read.
-
-
-def _parse(content: bytes, skipped_lines: int) -> list[Message]:
-    if space := _LEADING_SPACE.match(content):
-        content, skipped_lines = content[space.end() :], skipped_lines + space[0].count(b"\n")
-    most_marks = limits.MAX_MESSAGE_CHARACTERS // 4
-    source = Metered(io.BytesIO(content), most_marks, lambda: TooLarge(limits.TOO_LONG.capitalize()))
-    events = etree.iterparse(
-        source,
-        events=("start", "end"),
-        encoding="utf-8" if _FALSELY_UTF16.match(content) else None,
-        resolve_entities=False,
-        no_network=True,
-        remove_comments=True,
-        remove_pis=True,
-        remove_blank_text=True,
-    )
-    try:
-        messages, line, cause = list(_messages(events, source, skipped_lines)), 0, ""
-    except etree.XMLSyntaxError as error:
-        messages, line, cause = [], error.lineno or 1, error.msg or "It cannot be parsed"
-    # The parser notes some faults and reads on, and the first in its log is the one to mend.
-    for fault in list(events.error_log.filter_from_errors())[:1]:
-        line, cause = fault.line, fault.message
-    if cause:
-        raise BadDocument(f"Line {max(line, 1) + skipped_lines}: this is not XML. {cause.strip()[:200]}.")
-    return messages
-
-
-def _messages(events: Iterable[tuple[str, Parsed]], source: Metered, skipped_lines: int) -> Iterator[Message]:
-    def at(element: Parsed, cause: str) -> str:
-        return f"Line {(element.sourceline or 1) + skipped_lines}: {cause}"
-
-    depth = elements = messages = first_element = 0
-    message_depth, sender, target, batched = 2, "", "", False
-    for event, element in events:
-        if event == "start":
-            depth, elements = depth + 1, elements + 1
-            if depth == 1 and (fault := _fault_of_root(element)):
-                raise BadDocument(at(element, fault))
-            if depth == 2:
-                message_depth, sender, target = (3 if local_name(element) == "Batch" else 2), "", ""
-                batched |= message_depth == 3
-            if depth <= message_depth:
-                first_element = elements
-            if depth > limits.MAX_LEVELS:
-                raise TooDeep(at(element, limits.TOO_DEEP))
-            if elements - first_element >= limits.MAX_MESSAGE_ELEMENTS or elements > limits.MAX_ELEMENTS:
-                raise TooLarge(at(element, limits.TOO_RICH))
-            continue
-        if depth == message_depth:
-            if local_name(element) == "Hdr":
-                sender, target = element.get("SID", "").strip(), element.get("TID", "").strip()
-            elif (messages := messages + 1) > limits.MAX_MESSAGES:
-                raise TooLarge(at(element, limits.TOO_MANY))
-            elif len(text := text_of(element)) > limits.MAX_MESSAGE_CHARACTERS:
-                raise TooLarge(at(element, limits.TOO_LONG))
-            else:
-                source.marks = 0
-                yield Message(text, sender, (element.sourceline or 1) + skipped_lines, target)
-            element.clear()
-        elif depth == 1 and not (messages or batched):
-            raise BadDocument(at(element, "FIXML holds neither a message nor a Batch."))
-        depth -= 1
-
-
-def _fault_of_root(root: Parsed) -> str | None:
+def _root_fault(root: Parsed) -> str | None:
     if root.getroottree().docinfo.doctype:
         return "a DOCTYPE is not allowed."
     if local_name(root) != "FIXML":

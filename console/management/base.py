@@ -10,7 +10,7 @@ from console.reference.models import House
 from console.refusals import Refused
 from console.storage import database
 from console.tabular import parsing
-from console.tabular.pages import BadFile
+from console.tabular.raw import BadFile
 
 NOT_READY = "The database is not ready. Run “setup” for a new one, or “migrate” after an upgrade."
 

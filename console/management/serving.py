@@ -2,9 +2,7 @@
 
 import argparse
 import contextlib
-import ctypes
 import gc
-import platform
 import signal
 import socket
 import sys
@@ -21,9 +19,6 @@ from console.journal.feeds import MAX_WAITERS
 from console.management import scheduler
 from console.storage import database, notices
 from console.storage.models import Secret
-
-# glibc's number for the setting.
-_M_ARENA_MAX = -8
 
 
 class Address(NamedTuple):
@@ -53,12 +48,6 @@ def listen(address: Address) -> socket.socket:
         raise CommandError(f"Cannot listen on {address.url_host}:{address.port}: {error.strerror}.") from None
 
 
-def share_one_heap() -> None:
-    """glibc would give threads heaps of their own, and each would keep the memory of the longest batch that it met."""
-    if platform.libc_ver()[0] == "glibc":
-        ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)
-
-
 class Server:
     """Takes its port when made, so that a busy one is reported before any other work."""
 
@@ -69,10 +58,9 @@ class Server:
 
     def run(self) -> None:
         signal.signal(signal.SIGTERM, lambda *_: sys.exit())
-        share_one_heap()
         request_finished.connect(database.forget_pages)
         Secret.share()
-        # A batch makes objects by the hundred thousand, and few of them in cycles.
+        # A batch makes very many objects and few cycles, so the garbage collector need not run as often.
         gc.set_threshold(20_000)
         with contextlib.suppress(KeyboardInterrupt), scheduler.running(), notices.listening():
             waitress.serve(
@@ -81,9 +69,9 @@ class Server:
                 # Each waiting feed holds a thread; the rest serve everyone else.
                 threads=MAX_WAITERS + 32,
                 connection_limit=500,
-                # Above the API's own limit, so that a document just past that gets its reason in FIXML.
+                # Above the API's own limit, so that the API can refuse a long document in FIXML.
                 max_request_body_size=4 * MAX_BYTES,
-                # The usual 8 KB a read would take most of a second for the largest upload.
+                # At the default of 8 KB, receiving the largest upload takes most of a second.
                 recv_bytes=2**18,
                 ident="Clearing Console",
                 trusted_proxy=settings.TLS_PROXY or None,

@@ -22,7 +22,7 @@ from console.reference.models import (
 )
 from console.reference.records import existing_or_new, one, saved, value_of
 from console.reference.tables import Row, Table
-from console.tabular.pages import BadFile
+from console.tabular.raw import BadFile
 
 _LINKED_FUTURES = ("underlying", "fungible_with")
 
@@ -36,19 +36,20 @@ def load_folder(folder: Path, files: Mapping[str, "File"] | None = None) -> list
     paths = {path.name.lower(): path for path in sorted(folder.iterdir()) if path.suffix.lower() == ".csv"}
     if not paths:
         raise BadFile(f"{folder} holds none of {', '.join(files)}.")
-    report = [f"{name}: {_load(paths[name], file)} rows loaded" for name, file in files.items() if name in paths]
+    report = [f"{name}: {_load_file(paths[name], file)} rows loaded" for name, file in files.items() if name in paths]
     return report + [f"{name}: skipped, nothing here uses it" for name in paths if name not in files]
 
 
 @dataclass(frozen=True)
 class File:
+    # The columns that identify a record, which every file must have.
     key: tuple[str, ...]
     load: Callable[[Row], models.Model]
     # Runs after all rows are in, since a row may name one further down.
     link: Callable[[Row, Any], None] | None = None
 
 
-def _load(path: Path, file: File) -> int:
+def _load_file(path: Path, file: File) -> int:
     loaded: dict[models.Model, Row] = {}
     for row in Table(path, file.key).rows:
         record = file.load(row)
@@ -79,9 +80,9 @@ def _link_member(row: Row, member: Member) -> None:
     saved(row, member, "clearing_member")
     if "exchanges" in row:
         exchanges = member.house.exchanges
-        member.exchanges.set(one(row, "exchanges", exchanges, code=code) for code in _codes(row["exchanges"]))
+        member.exchanges.set(one(row, "exchanges", exchanges, code=code) for code in _split_codes(row["exchanges"]))
     if "acts_for" in row:
-        codes = map(Member.full_code, _codes(row["acts_for"]))
+        codes = map(Member.full_code, _split_codes(row["acts_for"]))
         member.acts_for.set(one(row, "acts_for", member.house.members, code=code) for code in codes)
 
 
@@ -143,5 +144,5 @@ def _type(row: Row) -> Any:
     return value_of(row, Product._meta.get_field("type"))
 
 
-def _codes(text: str) -> Iterator[str]:
+def _split_codes(text: str) -> Iterator[str]:
     return filter(None, re.split(r"[\s,;]+", text.upper()))

@@ -22,7 +22,7 @@ from console.fixml.nodes import Node
 from console.reference.models import Member
 from console.screens.access import FirmRequest, for_firm, posted
 from console.screens.viewer import Viewer
-from console.uploads.messages import documents_in, messages_in
+from console.uploads.fixml_files import read_messages, split_documents
 
 # A dry run takes the house's lock, and nobody reads more than this on one page.
 MAX_MESSAGES = 50
@@ -92,14 +92,14 @@ class InspectorForm(forms.Form):
         is_rootless = bare.lstrip().startswith("<") and not re.search(r"<(\w+:)?FIXML\b|<!DOCTYPE", bare, re.IGNORECASE)
         content = (f"<FIXML>{bare}</FIXML>" if is_rootless else bare).encode()
         try:
-            messages = list(messages_in(content)) or documents.split(content)
+            messages = list(read_messages(content)) or documents.split(content)
         except BadDocument as fault:
             raise forms.ValidationError(_with_line(str(fault), text)) from None
         if not 0 < len(messages) <= MAX_MESSAGES:
             raise forms.ValidationError(f"This holds {len(messages):,} messages. Paste 1 to {MAX_MESSAGES}.")
         root = {
             name: value
-            for name, value in etree.fromstring(next(documents_in(content))).items()
+            for name, value in etree.fromstring(next(split_documents(content))).items()
             if not name.startswith("{")
         }
         return Pasted(next(glossary.explain(parsed(element("FIXML", **root)))).lines, messages)

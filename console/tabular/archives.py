@@ -2,59 +2,80 @@
 
 import io
 import re
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from itertools import islice
 from typing import IO, Any
-from zipfile import ZipFile
+from zipfile import BadZipFile, ZipFile
 
-from openpyxl.xml.constants import REL_NS, SHEET_MAIN_NS
+from openpyxl.xml.constants import ARC_WORKBOOK, REL_NS, SHEET_MAIN_NS
 
 from console.tabular import limits
+from console.tabular.markup import count_markup
 from console.tabular.parsing import Unreadable
 
-TOO_RICH = "it has a row, or text or formatting, too large to read. Save it as CSV."
-_MAX_TAGS_IN_SHEETS = 12_000_000
-# Beyond this, it takes too long to learn whether the rows over the limit are only titles and totals.
-_MAX_TAGS_IN_LONG_SHEET = 1_600_000
-_MAX_TAGS_IN_OTHER_PART = 1_500_000
+DAMAGED = "the workbook is damaged or cut off. Open it in Excel and save it again."
+TOO_COMPLEX = "it has a row, or text or formatting, too large to read. Save it as CSV."
+_MAX_TAGS_IN_ALL_SHEETS = 12_000_000
+_MAX_MARKUP_IN_OTHER_PART = 1_500_000
+# A sheet with more tags takes too long to parse just to be refused, so its titles and totals count as rows.
+_TAGS_IN_LARGE_SHEET = 1_600_000
 # The end of a row that has a value, which formatted empty cells may follow.
-_FILLED_ROW = re.compile(rb"</c>(?:<c [^<>]*/>)*+</row>")
-# Excel's “Strict Open XML” has other names for the same things.
-_STRICT = {
+_END_OF_FILLED_ROW = re.compile(rb"</c>(?:<c [^<>]*/>)*+</row>")
+# Excel's “Strict Open XML” has other namespaces for the same elements.
+_STRICT_NAMESPACES = {
     b"http://purl.oclc.org/ooxml/spreadsheetml/main": SHEET_MAIN_NS.encode(),
     b"http://purl.oclc.org/ooxml/officeDocument/relationships": REL_NS.encode(),
 }
+# zipfile raises KeyError for a missing part, and RuntimeError for a password or an unknown compression.
+_ZIP_ERRORS = (BadZipFile, zlib.error, EOFError, KeyError, OSError, OverflowError, RuntimeError, ValueError)
+
+
+@contextmanager
+def damaged_if(*errors: type[Exception]) -> Iterator[None]:
+    """Goes around a library's call and nothing else, so that a bug of ours is not reported as a damaged file."""
+    try:
+        yield
+    except Unreadable:
+        raise
+    except errors:
+        raise Unreadable(DAMAGED) from None
 
 
 class Archive(ZipFile):
     def __init__(self, content: bytes) -> None:
-        super().__init__(io.BytesIO(content))
+        with damaged_if(*_ZIP_ERRORS):
+            super().__init__(io.BytesIO(content))
         self._tags_in_sheets = 0
-        limits.require_size(sum(part.file_size for part in self.infolist()))
-        if "xl/workbook.xml" not in self.namelist():
+        limits.check_size(sum(part.file_size for part in self.infolist()))
+        if ARC_WORKBOOK not in self.namelist():
             raise Unreadable("it is an archive or a document, but no XLSX workbook. Save it as XLSX or CSV.")
 
     def open(self, name: Any, *args: Any, **kwargs: Any) -> IO[bytes]:
+        """openpyxl reads every part but the sheets through this."""
         xml = self._xml(name)
-        if sum(map(xml.count, b"<=&")) > _MAX_TAGS_IN_OTHER_PART:
-            raise Unreadable(TOO_RICH)
+        if count_markup(xml) > _MAX_MARKUP_IN_OTHER_PART:
+            raise Unreadable(TOO_COMPLEX)
         return io.BytesIO(xml)
 
     def open_sheet(self, name: str) -> IO[bytes]:
         xml = self._xml(name)
         tags = xml.count(b"<")
-        most_rows = limits.MAX_ROWS + 1 if tags > _MAX_TAGS_IN_LONG_SHEET else limits.MAX_LINES
-        if any(islice(_FILLED_ROW.finditer(xml), most_rows, None)):
-            raise limits.TooLong
+        max_rows = limits.MAX_ROWS + 1 if tags > _TAGS_IN_LARGE_SHEET else limits.MAX_LINES
+        if any(islice(_END_OF_FILLED_ROW.finditer(xml), max_rows, None)):
+            raise limits.TooManyRows
         self._tags_in_sheets += tags
-        if self._tags_in_sheets > _MAX_TAGS_IN_SHEETS:
+        if self._tags_in_sheets > _MAX_TAGS_IN_ALL_SHEETS:
             raise Unreadable("it has too many cells. Delete the columns and sheets that are not needed.")
         return io.BytesIO(xml)
 
     def _xml(self, name: str) -> bytes:
-        with super().open(name) as part:
+        with damaged_if(*_ZIP_ERRORS), super().open(name) as part:
             xml = part.read(limits.MAX_BYTES)
+        # No real workbook has one, and its entities could expand past every limit.
         if any("!DOCTYPE".encode(encoding) in xml for encoding in ("ascii", "utf-16-le")):
-            raise ValueError("No workbook declares entities.")
-        for strict, usual in _STRICT.items():
+            raise Unreadable(DAMAGED)
+        for strict, usual in _STRICT_NAMESPACES.items():
             xml = xml.replace(strict, usual, 1_000)
         return xml

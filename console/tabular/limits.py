@@ -10,11 +10,11 @@ MAX_LINES = MAX_ROWS + 1_000
 ROWS_IN_EXCEL = 2**20
 
 
-class TooLong(Unreadable):
+class TooManyRows(Unreadable):
     def __init__(self) -> None:
         super().__init__(f"it has more than {MAX_ROWS:,} rows. Split it into several files.")
 
 
-def require_size(size: int) -> None:
+def check_size(size: int) -> None:
     if size > MAX_BYTES:
         raise Unreadable(f"it holds more than {MAX_BYTES // 2**20} MB, unpacked. Split it into several files.")

@@ -9,12 +9,14 @@ from decimal import Decimal
 
 MONTH_LETTERS = "FGHJKMNQUVXZ"
 MONTH_NAMES = [name.lower() for name in calendar.month_name[1:]]
-_WORD_PROCESSED = str.maketrans(
+_TYPOGRAPHIC_TO_PLAIN = str.maketrans(
     dict.fromkeys("\u2010\u2011\u2013\u2212", "-") | dict.fromkeys("\u2018\u2019\u2032", "'")
 )
-_NO_LETTERS = re.compile(r"[\W_]+")
-_EXCELS_DAY_ZERO = date(1899, 12, 30)
-_DAY_ZERO_ON_OLD_MACS = date(1904, 1, 1)
+_NOT_ALPHANUMERIC = re.compile(r"[\W_]+")
+# Like 46 or 1285.3. Three decimals are missing here, since 1.285 could be in thousands.
+_PLAIN_NUMBER = re.compile(r"[0-9]{1,20}(\.([0-9]{1,2}|[0-9]{4,15}))?")
+_EXCEL_EPOCH = date(1899, 12, 30)
+_EXCEL_EPOCH_1904 = date(1904, 1, 1)
 
 
 class Unreadable(ValueError):
@@ -23,16 +25,20 @@ class Unreadable(ValueError):
 
 def normalized(text: str) -> str:
     """With the plain digits, letters, dashes and apostrophes of a keyboard."""
-    return text.strip() if text.isascii() else unicodedata.normalize("NFKC", text).translate(_WORD_PROCESSED).strip()
+    if not text.isascii():
+        text = unicodedata.normalize("NFKC", text).translate(_TYPOGRAPHIC_TO_PLAIN)
+    return text.strip()
 
 
-def keyword(text: str) -> str:
-    """What is left of a word when case, spaces and punctuation do not count."""
-    return text.lower() if text.isascii() and text.isalnum() else _NO_LETTERS.sub("", normalized(text).lower())
+def lookup_key(text: str) -> str:
+    """Without case, spaces and punctuation: `Acct. No` gives `acctno`."""
+    if text.isascii() and text.isalnum():
+        return text.lower()
+    return _NOT_ALPHANUMERIC.sub("", normalized(text).lower())
 
 
 def decimal_mark(texts: Iterable[str]) -> str | None:
-    """The decimal mark that some numbers give away, if any does."""
+    """The decimal mark of the first number that can have only one. `1,285` could have either."""
     for text in map(normalized, texts):
         marks = re.findall(r"[.,]", text)
         if len(set(marks)) == 2:
@@ -45,7 +51,9 @@ def decimal_mark(texts: Iterable[str]) -> str | None:
 
 
 def number(text: str, mark: str | None = None) -> Decimal:
-    """Reads `1,285.30`, `1 285,3`, `.5` and `(37.63)`. `mark` decides `1,285`; by default a point."""
+    """Reads `1,285.30`, `1 285,3`, `.5` and `(37.63)`. `mark` is the decimal mark for `1,285`: by default a point."""
+    if _PLAIN_NUMBER.fullmatch(text):
+        return Decimal(text)
     bare = re.sub(r"^USD|USD$|\$", "", normalized(text))
     # Between digits, a space or an apostrophe can only set off thousands: 129 19 is no number.
     bare = re.sub(r"(?<=\d)[\s'](?=\d{3}(?!\d))|(?<![\d\s])\s+|\s+(?![\d\s])", "", bare[:80].strip())
@@ -76,7 +84,8 @@ def month_number(word: str) -> int | None:
 
 _CLOCK = r"(?:\d\d?[:h]\d\d(?::\d\d(?:[.,:]\d+)?)?|(?<=[ T])\d\d?\.\d\d\.\d\d)"
 _ZONE = r"(?: ?[AP]\.?M\.?)?(?: ?\(?(?:Z|UTC|GMT|[A-Z]{1,3}T|[A-Z]+/[A-Z_]+)\)?)?(?: ?[+-]\d\d?(?::?\d\d)?)?"
-_BESIDE_A_DATE = re.compile(
+# What may stand beside a date: a weekday, an ordinal's ending, or a time.
+_DATE_EXTRAS = re.compile(
     r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*|(?<=\d)(st|nd|rd|th)\b"
     rf"|(?<=\d)(?:[ T,;:_@-]{{1,3}}| at ){_CLOCK}{_ZONE}$|^{_CLOCK}{_ZONE},? "
     # Without colons, a time is known only after a date with all its digits.
@@ -86,14 +95,14 @@ _BESIDE_A_DATE = re.compile(
 
 
 def date_parts(text: str) -> list[str]:
-    bare = _BESIDE_A_DATE.sub("", normalized(text)).removesuffix(".0")
+    bare = _DATE_EXTRAS.sub("", normalized(text)).removesuffix(".0")
     if re.fullmatch(r"\d{8}", bare):
         return [bare[:4], bare[4:6], bare[6:]]
     return re.findall(r"\d{1,9}|[^\W\d]+", bare)
 
 
 def day_comes_first(texts: Iterable[str]) -> bool | None:
-    """The order of day and month that some dates give away, if any does."""
+    """By the first date that can have only one order, such as 28/4/2016. None if there is no such date."""
     for parts in map(date_parts, texts):
         if len(parts) == 3 and all(part.isdecimal() for part in parts) and len(parts[0]) <= 2:
             first, second = int(parts[0]), int(parts[1])
@@ -130,24 +139,35 @@ def is_day(text: str) -> bool:
 def excel_day(text: str, *, from_1904: bool = False) -> date | None:
     """The date that a spreadsheet shows as 42501 once its cell has lost its format."""
     found = re.fullmatch(r"([3-7][0-9]{4})([.,][0-9]+)?", text)
-    return (_DAY_ZERO_ON_OLD_MACS if from_1904 else _EXCELS_DAY_ZERO) + timedelta(int(found[1])) if found else None
+    epoch = _EXCEL_EPOCH_1904 if from_1904 else _EXCEL_EPOCH
+    return epoch + timedelta(int(found[1])) if found else None
 
 
 def period(text: str, this_year: int) -> str:
-    """Reads `201609`, `2016-09`, `9/16`, `Sep16` and `U6` as 201609. A lone digit is a year from the last one on."""
+    """Reads `201609`, `2016-09`, `9/16`, `Sep16` and `U6` as 201609. A one-digit year is last year or later."""
     bare = normalized(text).upper()
     # As a number, it may have been given a thousands mark or decimals. FIXML gives it the day 00.
     if digits := re.fullmatch(r"((?:19|20)\d)[,. ]?(\d)(\d\d)(?:[.,]0+|00)?", bare):
         bare = f"{digits[1]}{digits[2]} {digits[3]}"
     parts = re.findall(r"[0-9]+|[^\W0-9_]+", bare)
     readings = set()
-    for month, year in (parts, parts[::-1]) if len(parts) == 2 else ():
-        letter = MONTH_LETTERS.find(month) + 1 if len(month) == 1 else 0
-        number = int(month) if re.fullmatch("[0-9]{1,2}", month) else letter or month_number(month)
-        if letter and re.fullmatch("[0-9]", year):
-            year = str(this_year - 1 + (int(year) - this_year + 1) % 10)
-        if number and number <= 12 and re.fullmatch("(20)?[1-9][0-9]", year):
-            readings.add(f"20{year[-2:]}{number:02}")
+    if len(parts) == 2:
+        for month, year in parts, parts[::-1]:
+            if reading := _year_and_month(month, year, this_year):
+                readings.add(reading)
     if len(readings) != 1:
         raise Unreadable(f"“{text}” is not a month and year. Write it like Sep16, U6 or 201609.")
     return readings.pop()
+
+
+def _year_and_month(month: str, year: str, this_year: int) -> str | None:
+    if len(month) == 1 and month in MONTH_LETTERS:
+        number: int | None = MONTH_LETTERS.index(month) + 1
+        if re.fullmatch("[0-9]", year):
+            last_year = this_year - 1
+            year = str(last_year + (int(year) - last_year) % 10)
+    else:
+        number = int(month) if re.fullmatch("[0-9]{1,2}", month) else month_number(month)
+    if number and number <= 12 and re.fullmatch("(20)?[1-9][0-9]", year):
+        return f"20{year[-2:]}{number:02}"
+    return None

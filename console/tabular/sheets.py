@@ -17,9 +17,10 @@ from console.exact import plain
 # A time is written as its own zone shows it.
 Cell = str | int | Decimal | date | datetime | None
 
-_STARTS_A_FORMULA = ("=", "+", "-", "@", "\t", "\r")
+_FORMULA_PREFIXES = ("=", "+", "-", "@", "\t", "\r")
 _DIGITS_IN_EXCEL = 15
-_ROWS_IN_EXCEL = 2**20 - 1
+# Below the row of titles.
+_ROWS_PER_WORKSHEET = 2**20 - 1
 
 
 @dataclass(frozen=True)
@@ -27,8 +28,8 @@ class Sheet:
     name: str
     titles: Sequence[str]
     rows: Iterable[Sequence[Cell]]
-    # Its columns are formatted as text, so that Excel keeps 010 and Sep16 as they are typed.
-    to_fill_in: bool = False
+    # A template's columns are formatted as text, so that Excel keeps 010 and Sep16 as they are typed.
+    is_template: bool = False
 
 
 def csv_lines(sheet: Sheet) -> Iterator[str]:
@@ -39,55 +40,64 @@ def csv_lines(sheet: Sheet) -> Iterator[str]:
 
 
 def write_xlsx(file: IO[bytes], *sheets: Sheet) -> None:
-    with Workbook(file, {"constant_memory": True, "remove_timezone": True}) as book:
+    with Workbook(file, {"constant_memory": True, "remove_timezone": True}) as workbook:
         formats = {
-            str: book.add_format({"num_format": "@"}),
-            date: book.add_format({"num_format": "yyyy-mm-dd"}),
-            datetime: book.add_format({"num_format": "yyyy-mm-dd hh:mm:ss"}),
+            str: workbook.add_format({"num_format": "@"}),
+            date: workbook.add_format({"num_format": "yyyy-mm-dd"}),
+            datetime: workbook.add_format({"num_format": "yyyy-mm-dd hh:mm:ss"}),
         }
         for sheet in sheets:
-            page = _page(book, sheet.name, sheet.titles, formats[str] if sheet.to_fill_in else None)
+            worksheet = _add_worksheet(workbook, sheet.name, sheet.titles, formats[str] if sheet.is_template else None)
             for count, row in enumerate(sheet.rows):
-                full_pages, line = divmod(count, _ROWS_IN_EXCEL)
-                if full_pages and not line:
-                    page = _page(book, f"{sheet.name[:26]} {full_pages + 1}", sheet.titles)
+                full_worksheets, line = divmod(count, _ROWS_PER_WORKSHEET)
+                if full_worksheets and not line:
+                    worksheet = _add_worksheet(workbook, f"{sheet.name[:26]} {full_worksheets + 1}", sheet.titles)
                 for column, cell in enumerate(row):
-                    _write(page, line + 1, column, cell, formats)
+                    _write(worksheet, line + 1, column, cell, formats)
 
 
 class _Echo:
+    """A file that returns what is written to it, so that `csv.writer` gives one line at a time."""
+
     def write(self, line: str) -> str:
         return line
 
 
 def _csv_text(cell: Cell) -> str:
     if isinstance(cell, str):
-        return f"'{cell}" if cell.lstrip(" ").startswith(_STARTS_A_FORMULA) else cell
+        return f"'{cell}" if cell.lstrip(" ").startswith(_FORMULA_PREFIXES) else cell
     if isinstance(cell, datetime):
         return f"{cell:%Y-%m-%d %H:%M:%S}"
-    return "" if cell is None else plain(cell) if isinstance(cell, Decimal) else str(cell)
+    if isinstance(cell, Decimal):
+        return plain(cell)
+    return "" if cell is None else str(cell)
 
 
-def _page(book: Workbook, name: str, titles: Sequence[str], style: Format | None = None) -> Worksheet:
-    page, bold = book.add_worksheet(name[:31]), book.add_format({"bold": True})
-    page.freeze_panes(1, 0)
+def _add_worksheet(workbook: Workbook, name: str, titles: Sequence[str], style: Format | None = None) -> Worksheet:
+    worksheet = workbook.add_worksheet(name[:31])
+    bold = workbook.add_format({"bold": True})
+    worksheet.freeze_panes(1, 0)
     for column, title in enumerate(titles):
-        page.set_column(column, column, max(len(title) + 2, 18), style)
-        page.write_string(0, column, title, bold)
-    return page
+        worksheet.set_column(column, column, max(len(title) + 2, 18), style)
+        worksheet.write_string(0, column, title, bold)
+    return worksheet
 
 
-def _write(page: Worksheet, line: int, column: int, cell: Cell, formats: dict[type, Format]) -> None:
+def _write(worksheet: Worksheet, line: int, column: int, cell: Cell, formats: dict[type, Format]) -> None:
     if cell is None or cell == "":
         return
     if isinstance(cell, date):
-        page.write_datetime(line, column, cell, formats[datetime if isinstance(cell, datetime) else date])
+        worksheet.write_datetime(line, column, cell, formats[datetime if isinstance(cell, datetime) else date])
     elif isinstance(cell, str):
-        page.write_string(line, column, _literal(cell), formats[str])
-    elif len((digits := plain(Decimal(cell))).replace(".", "").strip("-0")) > _DIGITS_IN_EXCEL:
-        page.write_string(line, column, digits, formats[str])
+        worksheet.write_string(line, column, _literal(cell), formats[str])
+    elif _significant_digits(cell) > _DIGITS_IN_EXCEL:
+        worksheet.write_string(line, column, plain(Decimal(cell)), formats[str])
     else:
-        page.write_number(line, column, Decimal(digits))
+        worksheet.write_number(line, column, Decimal(plain(Decimal(cell))))
+
+
+def _significant_digits(number: int | Decimal) -> int:
+    return len(plain(Decimal(number)).replace(".", "").strip("-0"))
 
 
 def _literal(text: str) -> str:

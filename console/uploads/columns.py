@@ -1,19 +1,25 @@
-"""The columns that a file may have, and the usual wordings of their titles."""
+"""The columns that a file may have, and the titles that they go by."""
 
 import re
 from dataclasses import dataclass
+from typing import NamedTuple
 
-from console.tabular.parsing import keyword
-from console.uploads.wording import parted
+from console.tabular.parsing import lookup_key
+from console.uploads.text import split_brackets
 
 
 @dataclass(frozen=True)
 class Column:
     title: str
-    holds: str
-    # Other titles that mean the same. A loose one counts only where no other column has a better claim.
-    usual: str = ""
-    loose: str = ""
+    help_text: str
+    # Other titles for it, separated by commas. A weak one counts only where the file has no better title for it.
+    aliases: str = ""
+    weak_aliases: str = ""
+
+
+class TitleMatch(NamedTuple):
+    column: str
+    is_weak: bool
 
 
 COLUMNS = {
@@ -118,36 +124,33 @@ COLUMNS = {
     "group_id": Column("Group", "The group's ID, as on the Groups screen", "grp, grp id"),
     "reference": Column("Reference", "Your own ID for the allocation", "ref, allocation id, alloc id, ind alloc id"),
 }
-for _party in "Buyer", "Seller":
-    _doing = f"{_party[:-2]}ing"
-    COLUMNS[_party.lower()] = Column(_party, "The firm's number or name", f"{_party} firm, {_doing} firm")
-    for _name in "account", "origin", "cti", "order_id":
-        _title = COLUMNS[_name].title
+for _party, _verb in ("Buyer", "buy"), ("Seller", "sell"):
+    COLUMNS[_party.lower()] = Column(_party, "The firm's number or name", f"{_party} firm, {_verb}ing firm")
+    for _name, _title in {"account": "account", "origin": "origin", "cti": "CTI", "order_id": "order ID"}.items():
         COLUMNS[f"{_party.lower()}_{_name}"] = Column(
-            f"{_party} {_title if _title.isupper() else _title[0].lower() + _title[1:]}",
-            f"The {_party.lower()}'s",
-            f"{_party[:-2]} {_name}, {_doing} {_name}",
+            f"{_party} {_title}", f"The {_party.lower()}'s", f"{_verb} {_name}, {_verb}ing {_name}"
         )
 
 # Each can name the product, or the whole contract.
-NAMING = ("product", "ticker", "contract")
+PRODUCT_COLUMNS = ("product", "ticker", "contract")
 
-# For each wording, its column and whether it is loose.
-_WORDINGS = {
-    keyword(wording): (name, loose)
+_BY_TITLE = {
+    lookup_key(title): TitleMatch(name, is_weak)
     for name, column in COLUMNS.items()
-    for loose, wordings in ((True, column.loose), (False, f"{name}, {column.title}, {column.usual}"))
-    for wording in wordings.split(",")
-    if wording.strip()
+    for is_weak, titles in ((True, column.weak_aliases), (False, f"{name}, {column.title}, {column.aliases}"))
+    for title in titles.split(",")
+    if title.strip()
 }
-_NEEDLESS_ENDING = re.compile(r"(id|code|number|num|no|name)$")
+_TITLE_SUFFIX = re.compile(r"(id|code|number|num|no|name)$")
+# “Account name” is no account, but these can be given by name.
+_KNOWN_BY_NAME = ("product", "opposite_firm", "exchange")
 
 
-def column_titled(title: str) -> tuple[str, bool] | None:
-    """The column that a title means, and whether only loosely. `Qty (lots)` and `Account No.` are known too."""
-    word = keyword(parted(title)[0])
-    shortened = _WORDINGS.get(_NEEDLESS_ENDING.sub("", word))
-    if shortened and word.endswith("name"):
-        # “Account name” is no account, but a firm or a product can be known by its name.
-        return (shortened[0], True) if shortened[0] in ("product", "opposite_firm", "exchange") else None
-    return _WORDINGS.get(word) or shortened
+def match_title(title: str) -> TitleMatch | None:
+    """Brackets and a suffix do not count, so `Qty (lots)` and `Account No.` match too."""
+    outside_brackets, _ = split_brackets(title)
+    key = lookup_key(outside_brackets)
+    without_suffix = _BY_TITLE.get(_TITLE_SUFFIX.sub("", key))
+    if without_suffix and key.endswith("name"):
+        return TitleMatch(without_suffix.column, is_weak=True) if without_suffix.column in _KNOWN_BY_NAME else None
+    return _BY_TITLE.get(key) or without_suffix

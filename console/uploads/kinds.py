@@ -18,57 +18,63 @@ from console.clearing.commands import (
     Submit,
     Terms,
 )
-from console.clearing.profiles import profile_of
+from console.clearing.profiles import Profile, profile_of
 from console.reference.instruments import ContractName, Instrument
 from console.reference.models import Member
-from console.tabular.parsing import keyword, normalized
-from console.uploads import words
-from console.uploads.cells import RowReader
-from console.uploads.columns import NAMING
-from console.uploads.names import Directory
-from console.uploads.wording import words_in
+from console.tabular.parsing import lookup_key, normalized
+from console.uploads import synonyms
+from console.uploads.columns import PRODUCT_COLUMNS
+from console.uploads.lookups import Lookups
+from console.uploads.rows import RowReader
+from console.uploads.text import split_words
 
 _CONTRACT = ("exchange", "product", "period", "put_call", "strike")
 _BOOKING = ("account", "origin", "cti")
-_THEIRS = tuple(f"claiming_{name}" for name in _BOOKING)
+_CLAIMING = tuple(f"claiming_{name}" for name in _BOOKING)
 _TERMS = ("trade_date", *_CONTRACT, "direction", "quantity", "price")
 # Other ways to name the contract, and the firm whose file it is.
 _ALWAYS_READ = ("ticker", "contract", "year", "type", "sender")
-# The columns that a house has only with that trait of its profile.
-_TRAITS = {
-    "auto_accept": "auto_accept",
-    **dict.fromkeys(("trader", "entering_trader"), "names_traders"),
-    **dict.fromkeys(("average_price", "rounded_price", "average_id"), "pass_through_fields"),
-}
 
 
 @dataclass(frozen=True)
 class Kind:
     name: str
-    command: Callable[[RowReader, Directory], Command]
-    needed: tuple[str, ...]
-    # Those of the template, and those that are read besides.
-    usual: tuple[str, ...]
-    rare: tuple[str, ...] = ()
+    make_command: Callable[[RowReader, Lookups], Command]
+    required: tuple[str, ...]
+    # The template's columns, and others that are read if a file has them.
+    template: tuple[str, ...]
+    optional: tuple[str, ...] = ()
 
-    def offered(self, member: Member) -> list[str]:
-        profile = profile_of(member)
-        return [name for name in (*self.usual, *self.rare) if name not in _TRAITS or getattr(profile, _TRAITS[name])]
+    def offered_columns(self, member: Member) -> list[str]:
+        unsupported = _unsupported_columns(profile_of(member))
+        return [name for name in (*self.template, *self.optional) if name not in unsupported]
 
-    def lacking(self, columns: Collection[str]) -> list[str]:
-        named = {*columns, "product"} if any(name in columns for name in NAMING) else columns
-        return [name for name in self.needed if name not in named]
+    def readable_columns(self, member: Member) -> list[str]:
+        return [*self.offered_columns(member), *_ALWAYS_READ]
 
-    def columns(self, member: Member) -> list[str]:
-        return [*self.offered(member), *_ALWAYS_READ]
+    def missing(self, columns: Collection[str]) -> list[str]:
+        """The required columns that are not among these. A ticker or a contract stands in for the product."""
+        present = {"product" if name in PRODUCT_COLUMNS else name for name in columns}
+        return [name for name in self.required if name not in present]
 
 
-def _transfer_or_trade(row: RowReader, directory: Directory) -> Submit:
-    profile = profile_of(directory.member)
-    reason = row.word("reason", words.REASONS, f"one of {', '.join(sorted(profile.reasons))}")
-    # Among trades, an empty type is more likely forgotten than meant as a transfer.
-    among_trades = "trade_type" in row.notation.table.places and not row["reason"]
-    terms, instrument = _terms(row, directory, None if among_trades else TradeType.TRANSFER)
+def _unsupported_columns(profile: Profile) -> list[str]:
+    unsupported = []
+    if not profile.auto_accept:
+        unsupported += ["auto_accept"]
+    if not profile.names_traders:
+        unsupported += ["trader", "entering_trader"]
+    if not profile.pass_through_fields:
+        unsupported += ["average_price", "rounded_price", "average_id"]
+    return unsupported
+
+
+def _transfer_or_trade(row: RowReader, lookups: Lookups) -> Submit:
+    profile = profile_of(lookups.member)
+    reason = row.choice("reason", synonyms.REASONS, f"one of {lookups.reason_codes}")
+    # In a file of trades, an empty type was probably forgotten, unless the row has a transfer's reason.
+    among_trades = "trade_type" in row.notation.table.indexes and not row["reason"]
+    terms, instrument = _terms(row, lookups, None if among_trades else TradeType.TRANSFER)
     residual, upfront = row.number("residual"), row.number("upfront")
     if residual and profile.pass_through_fields:
         residual *= terms.quantity or 0
@@ -79,53 +85,60 @@ def _transfer_or_trade(row: RowReader, directory: Directory) -> Submit:
             terms,
             amounts=amounts,
             currency=instrument.product.currency if instrument and amounts else None,
-            opposite_firm=row.code("opposite_firm", directory.firm),
+            opposite_firm=row.code("opposite_firm", lookups.firm),
         ),
         replace(
             _booking(row),
-            account=directory.account(row.text("account")),
+            account=lookups.account(row.text("account")),
             reason=reason if terms.trade_type == TradeType.TRANSFER else None,
             trader=row.text("trader"),
             entering_trader=row.text("entering_trader"),
         ),
         _booking(row, "claiming_"),
-        auto_accept=bool(row.word("auto_accept", words.YES_OR_NO, "yes or no")),
+        auto_accept=bool(row.choice("auto_accept", synonyms.YES_OR_NO, "yes or no")),
         execution_id=row.text("execution_id"),
         original_id=row.code("original_id", str),
-        pass_through=_average(row, instrument, terms.price) if reason == Reason.AVERAGE_PRICE else PassThrough(),
+        pass_through=_average_price_fields(row, instrument, terms.price)
+        if reason == Reason.AVERAGE_PRICE
+        else PassThrough(),
     )
 
 
-def _two_sided_trade(row: RowReader, directory: Directory) -> ReportExecution:
-    sides = (SideReport(way, row.code(f"{way}er", directory.firm), _booking(row, f"{way}er_")) for way in Direction)
-    return ReportExecution(row.text("execution_id"), _terms(row, directory, None)[0], sides=tuple(sides))
+def _two_sided_trade(row: RowReader, lookups: Lookups) -> ReportExecution:
+    sides = (SideReport(side, row.code(f"{side}er", lookups.firm), _booking(row, f"{side}er_")) for side in Direction)
+    return ReportExecution(row.text("execution_id"), _terms(row, lookups, None)[0], sides=tuple(sides))
 
 
-def _allocation(row: RowReader, directory: Directory) -> Allocate:
-    """Any terms that the row quotes must be the group's."""
-    terms, _ = _terms(row, directory, TradeType.REGULAR)
+def _allocation(row: RowReader, lookups: Lookups) -> Allocate:
+    """The terms that a row quotes are passed on, for the rule to compare with the group's."""
+    terms, _ = _terms(row, lookups, TradeType.REGULAR)
     booking = _booking(row, "claiming_")
     # The only account that an allocation has is the other firm's, unless its title says otherwise.
-    if "claiming_account" not in row.places and not {"our", "from"}.intersection(words_in(row.title("account"))):
-        plain = _booking(row)
-        booking = Booking(plain.account, booking.origin or plain.origin, booking.cti or plain.cti, plain.order_id)
-    share = Share(row.code("opposite_firm", directory.firm), terms.quantity, booking, row.text("reference"))
+    if "claiming_account" not in row.indexes and not {"our", "from"}.intersection(split_words(row.title("account"))):
+        unprefixed = _booking(row)
+        booking = Booking(
+            unprefixed.account, booking.origin or unprefixed.origin, booking.cti or unprefixed.cti, unprefixed.order_id
+        )
+    share = Share(row.code("opposite_firm", lookups.firm), terms.quantity, booking, row.text("reference"))
     quoted = GroupTerms(terms.contract, terms.direction, terms.trade_date, terms.price)
     return Allocate(row.code("group_id", str), (share,), quoted)
 
 
-def _terms(row: RowReader, directory: Directory, usual_type: TradeType | None) -> tuple[Terms, Instrument | None]:
-    types = ", ".join(each.label for each in profile_of(directory.member).trade_types)
-    kind = row.word("type", words.TYPES, f"future, option, put, call, or one of {types}")
-    trade_type = row.word("trade_type", words.TRADE_TYPES, f"one of {types}")
-    instrument = directory.instrument(row, None if isinstance(kind, TradeType) else kind)
-    cabinet = keyword(row["price"]) in words.CABINET
-    if trade_type and isinstance(kind, TradeType) and kind != trade_type:
-        row.faults["type"] = "The row gives two different trade types."
-    direction = row.word("direction", words.DIRECTIONS, "buy or sell")
+def _terms(row: RowReader, lookups: Lookups, default_type: TradeType | None) -> tuple[Terms, Instrument | None]:
+    trade_types = lookups.trade_type_names
+    # A column called just “Type” may hold the trade's type or the instrument's.
+    any_type = row.choice("type", synonyms.TYPES, f"future, option, put, call, or one of {trade_types}")
+    trade_type = row.choice("trade_type", synonyms.TRADE_TYPES, f"one of {trade_types}")
+    instrument = lookups.instrument(row, None if isinstance(any_type, TradeType) else any_type)
+    if isinstance(any_type, TradeType):
+        if trade_type and trade_type != any_type:
+            row.faults["type"] = "The row gives two different trade types."
+        trade_type = trade_type or any_type
+    cabinet = lookup_key(row["price"]) in synonyms.CABINET
+    direction = row.choice("direction", synonyms.DIRECTIONS, "buy or sell")
     terms = Terms(
         instrument.name if instrument else ContractName(),
-        trade_type or (kind if isinstance(kind, TradeType) else usual_type),
+        trade_type or default_type,
         direction,
         row.read("quantity", lambda text: row.notation.lots(text, direction)),
         None if cabinet else _price(row, "price", instrument),
@@ -145,13 +158,13 @@ def _price(row: RowReader, name: str, instrument: Instrument | None) -> Decimal 
 def _booking(row: RowReader, prefix: str = "") -> Booking:
     return Booking(
         row.text(f"{prefix}account"),
-        row.word(f"{prefix}origin", words.ORIGINS, "customer or house"),
-        row.word(f"{prefix}cti", words.CTIS, "1, 2, 3 or 4"),
+        row.choice(f"{prefix}origin", synonyms.ORIGINS, "customer or house"),
+        row.choice(f"{prefix}cti", synonyms.CTIS, "1, 2, 3 or 4"),
         row.text(f"{prefix}order_id"),
     )
 
 
-def _average(row: RowReader, instrument: Instrument | None, price: Decimal | None) -> PassThrough:
+def _average_price_fields(row: RowReader, instrument: Instrument | None, price: Decimal | None) -> PassThrough:
     average = _price(row, "average_price", instrument)
     return PassThrough(
         average_price=price if average is None else average,
@@ -160,27 +173,27 @@ def _average(row: RowReader, instrument: Instrument | None, price: Decimal | Non
     )
 
 
-_ONE_SIDED = ("product", "direction", "quantity", "price", "account", "opposite_firm")
-_EXTRAS = (*_THEIRS, "residual", "upfront", "auto_accept", "execution_id", "trader", "entering_trader")
+_ONE_SIDED_REQUIRED = ("product", "direction", "quantity", "price", "account", "opposite_firm")
+_EXTRAS = (*_CLAIMING, "residual", "upfront", "auto_accept", "execution_id", "trader", "entering_trader")
 TRANSFERS = Kind(
     "transfers",
     _transfer_or_trade,
-    _ONE_SIDED,
+    _ONE_SIDED_REQUIRED,
     (*_TERMS, *_BOOKING, "reason", "opposite_firm", "order_id"),
     (*_EXTRAS, "original_id", "average_price", "rounded_price", "average_id"),
 )
 TRADES = Kind(
     "trades",
     _transfer_or_trade,
-    _ONE_SIDED,
+    _ONE_SIDED_REQUIRED,
     ("trade_type", *_TERMS, *_BOOKING, "opposite_firm", "order_id"),
-    ("reason", *TRANSFERS.rare),
+    ("reason", *TRANSFERS.optional),
 )
 ALLOCATIONS = Kind(
     "allocations",
     _allocation,
     ("group_id", "opposite_firm", "quantity"),
-    ("group_id", "opposite_firm", "quantity", *_THEIRS, "reference"),
+    ("group_id", "opposite_firm", "quantity", *_CLAIMING, "reference"),
     (*_BOOKING, *(name for name in _TERMS if name != "quantity")),
 )
 TWO_SIDED = Kind(
@@ -189,7 +202,7 @@ TWO_SIDED = Kind(
     ("execution_id", "product", "quantity", "price", "buyer", "seller"),
     (
         *("execution_id", "trade_type", *(name for name in _TERMS if name != "direction")),
-        *(f"{way}er{name}" for way in Direction for name in ("", "_account", "_origin", "_cti", "_order_id")),
+        *(f"{side}er{name}" for side in Direction for name in ("", "_account", "_origin", "_cti", "_order_id")),
     ),
 )
 
@@ -198,7 +211,7 @@ def kinds_for(member: Member) -> tuple[Kind, ...]:
     return (TWO_SIDED,) if member.role == Member.Role.PLATFORM else (TRANSFERS, TRADES, ALLOCATIONS)
 
 
-def kind_with(columns: Collection[str], member: Member) -> Kind:
+def kind_of_table(columns: Collection[str], member: Member) -> Kind:
     if member.role == Member.Role.PLATFORM:
         return TWO_SIDED
     if "trade_type" in columns:

@@ -1,4 +1,4 @@
-"""A file that has been read, and its rows as the requests that they make. What is booked is what is stored here."""
+"""A file that has been read, and its rows, each stored as the FIXML request that will be booked."""
 
 import secrets
 from datetime import timedelta
@@ -15,8 +15,8 @@ from console.fixml.requests import Request
 from console.reference.models import Member
 
 FIXML = "FIXML messages"
-# Booking takes a step every second or so, for as long as somebody asks for the next.
-_SILENCE = timedelta(seconds=20)
+# An open page asks for the next batch every second or so. After this long without one, it has been closed.
+_INTERRUPTED_AFTER = timedelta(seconds=20)
 
 
 def _new_token() -> str:
@@ -56,30 +56,30 @@ class Upload(models.Model):
 
     @property
     def is_interrupted(self) -> bool:
-        return self.state == self.State.BOOKING and timezone.now() - self.stepped_at > _SILENCE
+        return self.state == self.State.BOOKING and timezone.now() - self.stepped_at > _INTERRUPTED_AFTER
 
     @property
     def is_outdated(self) -> bool:
-        """Dates and months were read, and the rows tried, on a business day that has ended."""
+        """It was read and checked on a business day that has ended."""
         unconfirmed = self.state in (self.State.CHECKING, self.State.READY)
         return unconfirmed and self.business_date != self.member.house.business_date
 
     @cached_property
     def results(self) -> set[str]:
-        """What became of its rows, once booking is over."""
-        states = (Row.State.BOOKED, Row.State.HELD, Row.State.REPEATED, Row.State.REFUSED)
+        """The states that its rows ended in."""
+        states = (Row.State.BOOKED, Row.State.AWAITING_APPROVAL, Row.State.REPEATED, Row.State.REFUSED)
         return {state for state in states if self.rows.filter(state=state).exists()}
 
     @property
     def status(self) -> str:
-        return self._verdict[0]
+        return self._status_and_tone[0]
 
     @property
     def tone(self) -> str:
-        return self._verdict[1]
+        return self._status_and_tone[1]
 
     @property
-    def _verdict(self) -> tuple[str, str]:
+    def _status_and_tone(self) -> tuple[str, str]:
         if self.is_interrupted:
             return "Interrupted", "bad"
         if self.is_outdated:
@@ -91,15 +91,15 @@ class Upload(models.Model):
         tone = "bad" if Row.State.REFUSED in self.results else "attention"
         if Row.State.BOOKED in self.results:
             return "Partly booked", tone
-        if Row.State.HELD in self.results:
+        if Row.State.AWAITING_APPROVAL in self.results:
             return "Sent for approval" if len(self.results) == 1 else "Partly sent for approval", tone
         return "Nothing booked", tone
 
     def earlier(self) -> "Upload | None":
-        """The last time that the same requests were confirmed, unless all were then refused."""
+        """The last confirmed upload of the same requests, unless all its rows were refused."""
         confirmed = self.member.uploads.filter(digest=self.digest, state__in=self.CONFIRMED).exclude(pk=self.pk)
-        stood = (*Row.SENT, Row.State.REPEATED)
-        return next((each for each in confirmed.order_by("-pk") if each.rows.filter(state__in=stood).exists()), None)
+        accepted = (*Row.SENT, Row.State.REPEATED)
+        return next((each for each in confirmed.order_by("-pk") if each.rows.filter(state__in=accepted).exists()), None)
 
 
 class Row(models.Model):
@@ -108,12 +108,12 @@ class Row(models.Model):
         WRONG = "wrong"
         READY = "ready"
         BOOKED = "booked"
-        HELD = "held", "Sent for approval"
+        AWAITING_APPROVAL = "held", "Sent for approval"
         REPEATED = "repeated", "Sent before"
         REFUSED = "refused"
 
-    # Of a confirmed upload's rows, those that are booked or yet to be.
-    SENT = (State.READY, State.BOOKED, State.HELD)
+    # In a confirmed upload, the rows that are booked or still will be.
+    SENT = (State.READY, State.BOOKED, State.AWAITING_APPROVAL)
 
     upload = models.ForeignKey(Upload, models.CASCADE, related_name="rows", db_index=False)
     number = models.PositiveIntegerField(help_text="As a spreadsheet shows it, or its place among the messages.")
@@ -136,14 +136,16 @@ class Row(models.Model):
         return f"Row {self.number}" if self.line is None else f"Message {self.number}, line {self.line}"
 
     def request(self) -> Request:
-        """Its token makes a second try at this row a repeat, and no other row."""
+        """The token makes a second try at this row a repeat, while two equal rows both book."""
         member, message = self.upload.member, Message(self.fixml, self.batch_sender)
         return dialect_of(member).read(message, member, f"{self.upload.token} {self.number}")
 
     def causes(self) -> list[tuple[str, str]]:
         """Each fault's cell, such as `I5 (Price)`, if it has one, and its cause."""
-        columns = self.upload.columns
-        return [
-            ("{1}{0} ({2})".format(self.number, *columns[name]) if name in columns else "", cause)
-            for name, cause in self.faults
-        ]
+        return [(self._cell(column), cause) for column, cause in self.faults]
+
+    def _cell(self, column: str) -> str:
+        if column not in self.upload.columns:
+            return ""
+        letter, title = self.upload.columns[column]
+        return f"{letter}{self.number} ({title})"

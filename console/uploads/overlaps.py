@@ -1,5 +1,6 @@
-"""Finds rows that another upload has booked today. A spreadsheet that grows is another file each time."""
+"""Finds rows that another upload has booked today, as when a clerk adds to a spreadsheet and uploads it again."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -10,7 +11,7 @@ from console.uploads.models import Row, Upload
 class Overlap:
     # The number of each such row, and the upload that booked it last.
     rows: dict[int, Upload]
-    # How often they were booked in all. It grows with any further booking, and so tells that a warning is out of date.
+    # How often they were booked in all. A preview posts this back, so that a later booking is noticed.
     bookings: int
 
     @property
@@ -18,22 +19,28 @@ class Overlap:
         return sorted(set(self.rows.values()), key=lambda each: each.pk)
 
 
-def overlap_of(upload: Upload, rows: Iterable[Row] | None = None) -> Overlap:
+def find_overlap(upload: Upload, rows: Iterable[Row] | None = None) -> Overlap:
     """The rows of a booking that is under way count as booked. Without `rows`, the upload's stored ones are meant."""
     confirmed = upload.member.uploads.filter(business_date=upload.business_date, state__in=Upload.CONFIRMED)
     others = {each.pk: each for each in confirmed if each.pk != upload.pk}
     if not others:
         return Overlap({}, 0)
-    # A row without a date books the same as one with the business date.
-    today = f' TrdDt="{upload.business_date}"'
-    numbers: dict[str, list[int]] = {}
+    business_date = f' TrdDt="{upload.business_date}"'
+
+    def undated(fixml: str) -> str:
+        """A row without a date books the same as one with the business date."""
+        return fixml.replace(business_date, "")
+
+    numbers: dict[str, list[int]] = defaultdict(list)
     own = upload.rows.values_list("number", "fixml") if rows is None else ((row.number, row.fixml) for row in rows)
     for number, fixml in own:
-        numbers.setdefault(fixml.replace(today, ""), []).append(number)
+        numbers[undated(fixml)].append(number)
     sent = Row.objects.filter(upload__in=others, state__in=Row.SENT).order_by().values_list("upload", "fixml")
-    latest: dict[str, int] = {}
+    last_upload: dict[str, int] = {}
     bookings = 0
-    for pk, fixml in sent.iterator():
-        if (request := fixml.replace(today, "")) in numbers:
-            latest[request], bookings = max(pk, latest.get(request, 0)), bookings + 1
-    return Overlap(dict(sorted((n, others[pk]) for request, pk in latest.items() for n in numbers[request])), bookings)
+    for upload_id, fixml in sent.iterator():
+        if (request := undated(fixml)) in numbers:
+            last_upload[request] = max(upload_id, last_upload.get(request, 0))
+            bookings += 1
+    booked = {number: others[upload_id] for request, upload_id in last_upload.items() for number in numbers[request]}
+    return Overlap(dict(sorted(booked.items())), bookings)

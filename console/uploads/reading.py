@@ -1,8 +1,7 @@
-"""Reads a file into an upload and its rows, none of them saved. What a file is, its content tells, not its name."""
+"""Reads a file into an upload and its rows, none of them saved."""
 
 import hashlib
 import io
-import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from pathlib import PureWindowsPath
@@ -10,38 +9,30 @@ from typing import IO
 
 from xlsxwriter.utility import xl_col_to_name
 
-from console.clearing import commands
+from console.clearing.commands import Command, Submit
 from console.fixml.dialects import dialect_of
 from console.fixml.limits import BadDocument
 from console.reference.models import Member
+from console.refusals import Refused
 from console.tabular import limits, parsing
-from console.tabular.pages import BadFile, Page, text_pages, wide_encoding
 from console.tabular.parsing import Unreadable
-from console.tabular.workbooks import sheets_in
-from console.uploads import cells
-from console.uploads.columns import COLUMNS, NAMING
-from console.uploads.doubts import Doubts, require_plain_titles
-from console.uploads.kinds import Kind, kind_with
-from console.uploads.messages import is_xml, messages_in
+from console.tabular.raw import BadFile, RawTable
+from console.uploads import formats
+from console.uploads.columns import COLUMNS, PRODUCT_COLUMNS
+from console.uploads.dependencies import set_chains
+from console.uploads.fixml_files import read_messages
+from console.uploads.kinds import kind_of_table
+from console.uploads.lookups import Lookups
 from console.uploads.models import FIXML, Row, Upload
-from console.uploads.names import Directory
-from console.uploads.tables import Table, table_in
+from console.uploads.notation import Notation, long_date
+from console.uploads.rows import RowReader
+from console.uploads.tables import find_table
+from console.uploads.validators import RowValidator, validate_titles
 
-_OTHER_FILES = {
-    b"\xd0\xcf\x11\xe0": "an old Excel file (.xls), or a workbook with a password",
-    b"%PDF": "a PDF",
-    b"\x1f\x8b": "packed with gzip",
-}
-_LOOK_ALIKES = {
-    rb"<(\w+:)?Workbook\b": "an XML spreadsheet of Excel 2003",
-    rb"<(!doctype html|html|head|meta|style|body|div|table)\b|^MIME-Version": "a web page (HTML)",
-}
-# Space and byte-order marks, in any encoding.
-_EMPTY = re.compile(rb"[\s\0\xef\xbb\xbf\xfe\xff]*+")
-_NAMED_IN_A_NOTE = 8
+_MAX_LISTED = 8
 
-# A row with its command, if it has one.
-_Read = tuple[Row, object]
+# A row with its command. A table's wrong row has None, and a message that cannot be read has its refusal.
+_ReadRow = tuple[Row, Command | Refused | None]
 
 
 def read(file: IO[bytes], name: str, member: Member, user: str) -> tuple[Upload, list[Row]]:
@@ -49,16 +40,15 @@ def read(file: IO[bytes], name: str, member: Member, user: str) -> tuple[Upload,
     house = member.house
     upload = Upload(member=member, user=user, name=name, business_date=house.business_date, at=house.now())
     try:
-        content = _content(file)
-        _refuse_look_alikes(content)
-        found = list(_messages(content, upload) if is_xml(content) else _table(_pages(content), upload))
-        if not found:
+        read_rows = _read_rows(_content(file), upload)
+        if not read_rows:
             raise Unreadable(f"it holds no {upload.kind}.")
     except (Unreadable, BadDocument) as cause:
         raise BadFile(f"{name} cannot be read: {cause}") from None
-    rows = [row for row, _ in found]
-    _chain(found)
-    _note_accounts(upload, (command for _, command in found))
+    rows = [row for row, _ in read_rows]
+    commands = [command for _, command in read_rows]
+    set_chains(rows, commands)
+    _note_unknown_accounts(upload, commands)
     upload.size = len(rows)
     upload.digest = hashlib.sha256("\n".join(sorted(row.fixml for row in rows)).encode()).hexdigest()
     return upload, rows
@@ -66,153 +56,136 @@ def read(file: IO[bytes], name: str, member: Member, user: str) -> tuple[Upload,
 
 def _content(file: IO[bytes]) -> bytes:
     if file.seekable():
-        limits.require_size(file.seek(0, io.SEEK_END))
+        limits.check_size(file.seek(0, io.SEEK_END))
         file.seek(0)
     content = file.read(limits.MAX_BYTES + 1)
-    limits.require_size(len(content))
+    limits.check_size(len(content))
     return content
 
 
-def _refuse_look_alikes(content: bytes) -> None:
-    """Many systems export these under the name .xls, because Excel opens them."""
-    start = content[:8_000].replace(b"\0", b"").lstrip(b"\t\n\r \xef\xbb\xbf\xfe\xff")
-    if start.startswith((b"<", b"MIME-Version")) and b"FIXML" not in start:
-        for sign, what in _LOOK_ALIKES.items():
-            if re.search(sign, start, re.IGNORECASE):
-                raise Unreadable(f"it is {what}, whatever its name. Open it in Excel, and save it as XLSX or CSV.")
+def _read_rows(content: bytes, upload: Upload) -> list[_ReadRow]:
+    formats.refuse_false_workbook(content)
+    if formats.is_xml(content):
+        return list(_read_fixml(content, upload))
+    return _TableReader(formats.raw_tables_in(content), upload).read()
 
 
-def _messages(content: bytes, upload: Upload) -> Iterator[_Read]:
+def _read_fixml(content: bytes, upload: Upload) -> Iterator[_ReadRow]:
     upload.kind = FIXML
-    for number, message in enumerate(list(messages_in(content)), 1):
+    for number, message in enumerate(read_messages(content), 1):
         row = Row(
             upload=upload, number=number, line=message.line, fixml=message.text, batch_sender=message.batch_sender
         )
         yield row, row.request().command
 
 
-def _pages(content: bytes) -> Iterable[Page]:
-    if content.startswith(b"PK\3\4"):
-        return sheets_in(content)
-    for start, what in _OTHER_FILES.items():
-        if content.startswith(start):
-            raise Unreadable(f"it is {what}. Save it as a plain XLSX or CSV file.")
-    if not wide_encoding(content) and sum(byte < 8 for byte in content[:200].rstrip(b"\0")) > 10:
-        raise Unreadable("it is not CSV, XLSX or FIXML.")
-    if _EMPTY.fullmatch(content):
-        raise Unreadable("it is empty.")
-    if any(end in content and content.count(end) > limits.ROWS_IN_EXCEL for end in (b"\n", b"\r")):
-        raise limits.TooLong
-    # What no encoding explains matters only in a column that is read, and is refused there.
-    return text_pages(content, "replace")
+class _TableReader:
+    """Reads a CSV file or a workbook, and notes on the upload how it did so."""
+
+    def __init__(self, raw_tables: Iterable[RawTable], upload: Upload) -> None:
+        self.upload, self.member = upload, upload.member
+        self.table = find_table(raw_tables, self._has_required_columns)
+        self.kind = kind_of_table(self.table.matched_columns, self.member)
+        self.table.read(self.kind.readable_columns(self.member))
+        self._require_columns()
+        validate_titles(self.table, self.kind)
+        self.notation, self.lookups = Notation(self.table, self.member), Lookups(self.member)
+        self.validator = RowValidator(self.table, self.kind, self.lookups)
+        self._refuse_unread_trade_date()
+        # Where each column's fault is shown. Without a column “Product”, its faults go to the ticker or the contract.
+        self.fault_indexes = dict(self.table.indexes)
+        if products := [index for name, index in self.table.indexes.items() if name in PRODUCT_COLUMNS]:
+            self.fault_indexes.setdefault("product", products[-1])
+
+    def read(self) -> list[_ReadRow]:
+        self.upload.kind, self.upload.notes = self.kind.name, list(self._notes())
+        self.upload.columns = {
+            name: (xl_col_to_name(index), self.table.titles[index]) for name, index in self.fault_indexes.items()
+        }
+        return [self._read_row(number, cells) for number, cells in self.table.rows]
+
+    def _has_required_columns(self, columns: set[str]) -> bool:
+        return not kind_of_table(columns, self.member).missing(columns)
+
+    def _require_columns(self) -> None:
+        table = self.table
+        if missing := self.kind.missing(table.matched_columns):
+            titles = ", ".join(f"“{COLUMNS[name].title}”" for name in missing)
+            unknown = [table.label(index) for index, title in table.unmatched_titles.items() if title]
+            hint = f" Columns that are not understood: {_short_list(unknown)}." if unknown else ""
+            raise Unreadable(f"for {self.kind.name}, the header in row {table.header_row} lacks {titles}.{hint}")
+
+    def _refuse_unread_trade_date(self) -> None:
+        """Otherwise a trade date under an unknown title would silently be replaced by the business date."""
+        if "trade_date" not in self.kind.template or "trade_date" in self.table.indexes:
+            return
+        for index, cells in self.table.unread.items():
+            holds_dates = parsing.is_day(next(filter(None, cells)))
+            is_expiry = self.validator.conflicts.columns.get(index) == "period"
+            if holds_dates and not is_expiry and not self._are_all_today(cells):
+                raise Unreadable(
+                    f"the column {self.table.label(index)} holds dates, and none is “Trade date”. "
+                    "Rename it, or add that one."
+                )
+
+    def _are_all_today(self, cells: Iterable[str]) -> bool:
+        with suppress(Unreadable):
+            dates = (parsing.day(cell, self.notation.firm_day_first) for cell in cells if parsing.is_day(cell))
+            return all(day == self.notation.today for day in dates)
+        return False
+
+    def _notes(self) -> Iterator[str]:
+        table = self.table
+        if table.raw.sheet:
+            yield f"The sheet “{table.raw.sheet}” is read."
+        if note := self.notation.date_order_note():
+            yield note
+        if "trade_date" in self.kind.template and len(table.column("trade_date")) < len(table.rows):
+            yield f"Rows without a trade date get the business date, {long_date(self.notation.today)}."
+        if table.unread:
+            yield f"Columns that are not read: {_short_list([table.label(index) for index in table.unread])}."
+        if table.skipped_rows:
+            yield f"Rows left out as totals or remarks: {_short_list(table.skipped_rows)}."
+
+    def _read_row(self, number: int, cells: list[str]) -> _ReadRow:
+        if cause := self.table.row_fault(number, cells):
+            return self._wrong_row(number, cells, [("", cause)]), None
+        reader = RowReader(self.notation, cells)
+        command = self._command(reader)
+        for index, cause in self.validator.faults(reader, None if reader.faults else command):
+            reader.faults.setdefault(self._name_for_fault(index), cause)
+        if reader.faults:
+            left_to_right = sorted(reader.faults.items(), key=lambda fault: self.fault_indexes.get(fault[0], 0))
+            return self._wrong_row(number, cells, left_to_right), None
+        fixml = dialect_of(self.member).draft(command, self.member, "").text
+        return Row(upload=self.upload, number=number, fixml=fixml), command
+
+    def _command(self, row: RowReader) -> Command:
+        filled = [name for name in (*self.kind.required, *PRODUCT_COLUMNS) if row[name]]
+        row.faults |= dict.fromkeys(self.kind.missing(filled), "This is needed.")
+        if row.code("sender", self.lookups.firm) not in (None, self.member.code):
+            row.faults["sender"] = f"This row is from {row['sender']}, and the upload is for {self.member}."
+        return self.kind.make_command(row, self.lookups)
+
+    def _name_for_fault(self, index: int) -> str:
+        """A fault names its column, so a validator's column gets a name in `Upload.columns` too."""
+        name = f"column {index}"
+        self.fault_indexes[name] = index
+        self.upload.columns[name] = (xl_col_to_name(index), self.table.title(index)[:60] or "no title")
+        return name
+
+    def _wrong_row(self, number: int, cells: list[str], faults: list[tuple[str, str]]) -> Row:
+        typed = " · ".join(filter(None, cells))[:300]
+        return Row(upload=self.upload, number=number, state=Row.State.WRONG, typed=typed, faults=faults)
 
 
-def _table(pages: Iterable[Page], upload: Upload) -> Iterator[_Read]:
-    member = upload.member
-    table = table_in(pages, lambda each: not kind_with(each.named, member).lacking(each.named))
-    kind = kind_with(table.named, member)
-    table.read(kind.columns(member))
-    _require_columns(table, kind)
-    require_plain_titles(table, kind)
-    # A fault of the product is told at whichever cell names it.
-    naming = [("product", place) for name, place in table.places.items() if name in NAMING]
-    places = dict(naming) | table.places
-    notation, directory = cells.Notation(table, member), Directory(member)
-    doubts = Doubts(table, kind, directory)
-    _require_trade_date(table, kind, notation, doubts)
-    upload.kind, upload.notes = kind.name, list(_notes(table, kind, notation))
-    upload.columns = {name: (xl_col_to_name(place), table.titles[place]) for name, place in places.items()}
-    for number, line in table.rows:
-        reader, row = cells.RowReader(notation, line), Row(upload=upload, number=number)
-        flaw = table.flaw(number, line)
-        command = None if flaw else _command(kind, reader, directory)
-        for place, cause in () if flaw else doubts.about(reader, line, None if reader.faults else command):
-            name = f"column {place}"
-            reader.faults.setdefault(name, cause)
-            places[name], upload.columns[name] = place, (xl_col_to_name(place), table.title(place)[:60] or "no title")
-        if command is None or reader.faults:
-            row.state, row.typed = Row.State.WRONG, " · ".join(filter(None, line))[:300]
-            row.faults = [("", flaw)] if flaw else sorted(reader.faults.items(), key=lambda f: places.get(f[0], 0))
-            yield row, None
-        else:
-            row.fixml = dialect_of(member).draft(command, member, "").text
-            yield row, command
+def _note_unknown_accounts(upload: Upload, commands: Iterable[object]) -> None:
+    """Only the member's own accounts are looked up, since another firm's list is private."""
+    codes = {each.booking.account for each in commands if isinstance(each, Submit) and each.booking.account}
+    if unknown := sorted(code for code in codes if not upload.member.find_account(code)):
+        upload.notes.append(f"Not in your list of accounts: {_short_list([code[:40] for code in unknown])}.")
 
 
-def _require_columns(table: Table, kind: Kind) -> None:
-    if lacking := [f"“{COLUMNS[name].title}”" for name in kind.lacking(table.named)]:
-        claims = table.claims
-        unknown = [table.called(place) for place, title in enumerate(table.titles) if title and place not in claims]
-        hint = f" Columns that are not understood: {_some(unknown)}." if unknown else ""
-        raise Unreadable(f"for {kind.name}, the header in row {table.header_row} lacks {', '.join(lacking)}.{hint}")
-
-
-def _require_trade_date(table: Table, kind: Kind, notation: cells.Notation, doubts: Doubts) -> None:
-    """Without this, a trade date under an unknown title would quietly give way to the business date."""
-    if "trade_date" not in kind.usual or "trade_date" in table.places:
-        return
-    for place, found in table.unread.items():
-        if parsing.is_day(next(filter(None, found))) and doubts.rivals.places.get(place) != "period":
-            days = (parsing.day(cell, notation.usual_order) for cell in found if parsing.is_day(cell))
-            with suppress(Unreadable):
-                if all(day == notation.today for day in days):
-                    continue
-            column = table.called(place)
-            raise Unreadable(f"the column {column} holds dates, and none is “Trade date”. Rename it, or add that one.")
-
-
-def _command(kind: Kind, row: cells.RowReader, directory: Directory) -> commands.Command:
-    filled = [name for name in (*kind.needed, *NAMING) if row[name]]
-    row.faults |= dict.fromkeys(kind.lacking(filled), "This is needed.")
-    if row.code("sender", directory.firm) not in (None, directory.member.code):
-        row.faults["sender"] = f"This row is from {row['sender']}, and the upload is for {directory.member}."
-    return kind.command(row, directory)
-
-
-def _notes(table: Table, kind: Kind, notation: cells.Notation) -> Iterator[str]:
-    if table.page.sheet:
-        yield f"The sheet “{table.page.sheet}” is read."
-    if about_dates := notation.about_dates():
-        yield about_dates
-    if "trade_date" in kind.usual and len(table.column("trade_date")) < len(table.rows):
-        yield f"Rows without a trade date get the business date, {cells.spelled(notation.today)}."
-    if ignored := list(map(table.called, table.unread)):
-        yield f"Columns that are not read: {_some(ignored)}."
-    if table.left_out:
-        yield f"Rows left out as totals or remarks: {_some(table.left_out)}."
-
-
-def _note_accounts(upload: Upload, found: Iterable[object]) -> None:
-    """Only the member's own list is asked: what another firm has in its list is not for this one to learn."""
-    named = {each.booking.account for each in found if isinstance(each, commands.Submit) and each.booking.account}
-    if unknown := sorted(code for code in named if not upload.member.find_account(code)):
-        upload.notes.append(f"Not in your list of accounts: {_some([each[:40] for each in unknown])}.")
-
-
-def _some(things: Sequence[object]) -> str:
-    more = len(things) - _NAMED_IN_A_NOTE
-    return ", ".join(map(str, things[:_NAMED_IN_A_NOTE])) + (f" and {more:,} more" if more > 0 else "")
-
-
-def _chain(found: list[_Read]) -> None:
-    """Links the rows that must be tried together. If any row's reach is unknown, all that depend on something are."""
-    reaches = [_reach(command) for _, command in found]
-    unknown = None in reaches
-    for (row, _), reach in zip(found, reaches, strict=True):
-        row.chain = "all" if reach is None or (reach and unknown) else reach[:80]
-
-
-def _reach(command: object) -> str | None:
-    """The ID of the one thing that a command depends on and changes. Empty if there is none, None if it is unknown."""
-    match command:
-        case commands.Submit():
-            return command.original_id or ""
-        case commands.Claim() | commands.Reject() | commands.Cancel():
-            return command.trade_id
-        case commands.FromPlatform():
-            return command.execution_id
-        case commands.OnGroup():
-            return command.group_id and command.group_id.lstrip("0")
-        case commands.ClaimAllocations(shares=[share]) | commands.RefuseAllocations(shares=[share]):
-            return share.allocation_id
-    return None if isinstance(command, commands.Command) else ""
+def _short_list(items: Sequence[object]) -> str:
+    listed = ", ".join(map(str, items[:_MAX_LISTED]))
+    return f"{listed} and {len(items) - _MAX_LISTED:,} more" if len(items) > _MAX_LISTED else listed

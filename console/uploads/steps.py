@@ -21,7 +21,7 @@ from console.journal.writing import last_position
 from console.office import approvals
 from console.refusals import Field, Refused
 from console.uploads.models import Row, Upload
-from console.uploads.overlaps import overlap_of
+from console.uploads.overlaps import find_overlap
 
 UNBOOKED_KEPT = timedelta(days=7)
 # The columns that a refusal may be about, where they are not called as its field is.
@@ -37,7 +37,7 @@ _COLUMNS = {
 }
 
 
-def keep(upload: Upload, rows: list[Row]) -> None:
+def store(upload: Upload, rows: list[Row]) -> None:
     """Saves an upload, and forgets the member's old ones that were never confirmed."""
     unbooked = upload.member.uploads.exclude(state__in=Upload.CONFIRMED)
     unbooked.filter(stepped_at__lt=timezone.now() - UNBOOKED_KEPT).delete()
@@ -84,7 +84,7 @@ def confirm(upload: Upload, user: str, *, again: bool, overlap: int = 0) -> None
             raise Refused(Field.ACTION, "Only a file that was found right on this business day can be booked.")
         if upload.earlier() and not again:
             raise Refused(Field.ACTION, "This file has been booked before. Say that you mean to book it again.")
-        if overlap_of(upload).bookings > overlap:
+        if find_overlap(upload).bookings > overlap:
             raise Refused(Field.ACTION, "Nothing was booked: some of these rows were booked from another upload today.")
         upload.state, upload.user, upload.at = Upload.State.BOOKING, user, house.now()
         upload.save()
@@ -151,7 +151,7 @@ def _record(part: list[Row], outcomes: Iterable[Outcome], head: int) -> None:
         if outcome.refusal:
             row.state, row.faults = Row.State.REFUSED, [(_column(row, outcome.refusal), str(outcome.refusal))]
         elif outcome.awaits_approval:
-            row.state = Row.State.HELD
+            row.state = Row.State.AWAITING_APPROVAL
         else:
             first = outcome.answer[0]
             row.state, row.subject = Row.State.BOOKED if first.position > head else Row.State.REPEATED, first.subject

@@ -10,193 +10,236 @@ from itertools import islice
 from xlsxwriter.utility import xl_col_to_name
 
 from console.tabular import limits
-from console.tabular.pages import LINES_ABOVE_HEADER, Line, Page
-from console.tabular.parsing import Unreadable, keyword
-from console.tabular.workbooks import Struck
-from console.uploads.columns import COLUMNS, column_titled
+from console.tabular.cells import StruckCell
+from console.tabular.parsing import Unreadable, lookup_key
+from console.tabular.raw import MAX_LINES_ABOVE_HEADER, Line, RawTable
+from console.uploads.columns import COLUMNS, TitleMatch, match_title
 
-_FEWEST_TITLES = 3
+_MIN_TITLES = 3
 _MAX_COLUMNS = 1_000
 _TOTAL = re.compile(r"(grand |sub-? ?)?totals?\b.*|sum:?|.* total:?", re.IGNORECASE)
+# A sentence without separators, or a word like END.
 _FOOTER = re.compile(r"(?=.*[a-z]{3})(?=.* )[^;|,]*|\W*(end|eof)\W*", re.IGNORECASE)
-_FIRM = re.compile(r"firm|member|broker|party|fcm", re.IGNORECASE)
+_FIRM_TITLE = re.compile(r"firm|member|broker|party|fcm", re.IGNORECASE)
 _UNITS = {"", "lots", "contracts", "usd", "points", "text", "number", "date", "yyyymm", "yyyymmdd"}
+_ESCAPED_TEXT = re.compile(r"""="(.*)"|'([0-9]+|[-=+@].*)""")
+_UNQUOTED_THOUSANDS = re.compile(r",\d{1,3},\d{3}\b")
+
+
+def cell_at(cells: list[str], index: int) -> str:
+    """A row may be shorter than the header."""
+    return cells[index] if index < len(cells) else ""
+
+
+def unescaped(cell: str) -> str:
+    """`="010"` and `'010` are the ways to make a spreadsheet keep 010 as text."""
+    found = _ESCAPED_TEXT.fullmatch(cell)
+    return (found[1] or found[2] or "").strip() if found else cell
 
 
 @dataclass
 class Table:
-    page: Page
+    raw: RawTable
     header_row: int
     titles: list[str]
-    # The place of each column that is read.
-    places: dict[str, int] = field(default_factory=dict)
+    # The lines above the header.
+    headings: list[str]
+    # `read` fills in the rest. This is the index of each column that is read, by its name in COLUMNS.
+    indexes: dict[str, int] = field(default_factory=dict)
     rows: list[Line] = field(default_factory=list)
-    # The rows that are totals or remarks.
-    left_out: list[int] = field(default_factory=list)
-    # The lines above the header, and those together with the lines left out.
-    headings: list[str] = field(default_factory=list)
+    # The numbers and the texts of the lines that are totals or remarks.
+    skipped_rows: list[int] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
 
-    @property
-    def claims(self) -> dict[int, tuple[str, bool]]:
-        return {place: claim for place, title in enumerate(self.titles) if (claim := column_titled(title))}
+    @cached_property
+    def matches(self) -> dict[int, TitleMatch]:
+        return {index: match for index, title in enumerate(self.titles) if (match := match_title(title))}
 
     @property
-    def named(self) -> set[str]:
-        return {name for name, _ in self.claims.values()}
+    def matched_columns(self) -> set[str]:
+        return {match.column for match in self.matches.values()}
+
+    @property
+    def unmatched_titles(self) -> dict[int, str]:
+        return {index: title for index, title in enumerate(self.titles) if index not in self.matches}
 
     @cached_property
-    def unread(self) -> dict[int, dict[str, None]]:
-        """The columns that hold something and are not read, each with its different cells in order."""
+    def unread(self) -> dict[int, list[str]]:
+        """The columns that hold something and are not read, each with its distinct cells in order."""
         width = min(max((len(cells) for _, cells in self.rows), default=0), _MAX_COLUMNS)
-        found = (
-            (place, dict.fromkeys(cells[place] if place < len(cells) else "" for _, cells in self.rows))
-            for place in range(width)
-            if place not in self.places.values()
-        )
-        return {place: cells for place, cells in found if any(cells)}
+        unread = {}
+        for index in range(width):
+            if index not in self.indexes.values():
+                distinct = list(dict.fromkeys(cell_at(cells, index) for _, cells in self.rows))
+                if any(distinct):
+                    unread[index] = distinct
+        return unread
 
-    def title(self, place: int) -> str:
-        return self.titles[place] if place < len(self.titles) else ""
+    def title(self, index: int) -> str:
+        return cell_at(self.titles, index)
 
     def title_of(self, name: str) -> str:
-        return self.titles[self.places[name]] if name in self.places else ""
+        return self.cell(self.titles, name)
 
-    def called(self, place: int) -> str:
-        title = self.title(place)[:40]
-        return f"{xl_col_to_name(place)} ({f'“{title}”' if title else 'no title'})"
+    def label(self, index: int) -> str:
+        """Like `E (“Qty”)`."""
+        letter, title = xl_col_to_name(index), self.title(index)[:40]
+        return f"{letter} (“{title}”)" if title else f"{letter} (no title)"
 
     def cell(self, cells: list[str], name: str) -> str:
-        place = self.places.get(name, len(cells))
-        return cells[place] if place < len(cells) else ""
+        return cell_at(cells, self.indexes[name]) if name in self.indexes else ""
 
     def column(self, name: str) -> list[str]:
-        return [cell for _, cells in self.rows if (cell := self.cell(cells, name))] if name in self.places else []
+        """Without its empty cells."""
+        if name not in self.indexes:
+            return []
+        return [cell for _, cells in self.rows if (cell := self.cell(cells, name))]
 
-    def read(self, wanted: Iterable[str]) -> None:
-        """Picks out the wanted columns, and the rows that are instructions."""
-        lines = list(islice(self.page.lines, limits.MAX_LINES))
+    def read(self, columns: Iterable[str]) -> None:
+        """Finds those of the columns that the header has, and sorts the lines below it into rows and remarks."""
+        lines = list(islice(self.raw.lines, limits.MAX_LINES))
         if len(lines) == limits.MAX_LINES:
-            raise limits.TooLong
-        lines = [line for line in lines if not self._repeats_header(line[1])]
-        for name in wanted:
-            self._place(name, lines)
-        last = max((number for number, cells in lines if sum(map(bool, cells)) > 1), default=0)
+            raise limits.TooManyRows
+        lines = [(number, cells) for number, cells in lines if not self._repeats_header(cells)]
+        for name in columns:
+            self._find_column(name, lines)
+        last_row = next((number for number, cells in reversed(lines) if sum(map(bool, cells)) > 1), 0)
         for number, cells in lines:
-            if self._is_remark(cells, below=number > last) or self._is_total(cells, below=number > last):
-                self.left_out.append(number)
+            is_below = number > last_row
+            if self._is_remark(cells, is_below) or self._is_total(cells, is_below):
+                self.skipped_rows.append(number)
                 self.remarks.append(_joined(cells))
             else:
                 self.rows.append((number, cells))
         if len(self.rows) > limits.MAX_ROWS:
-            raise limits.TooLong
+            raise limits.TooManyRows
 
-    def flaw(self, number: int, cells: list[str]) -> str | None:
-        """Why a row's cells cannot be trusted to be what they seem."""
-        separator, width = self.page.separator, max(place for place, title in enumerate(self.titles) if title) + 1
-        if number in self.page.hidden_rows:
+    def row_fault(self, number: int, cells: list[str]) -> str | None:
+        """Why the whole row cannot be trusted, whatever its cells say."""
+        return self._csv_fault(cells) if self.raw.separator else self._workbook_fault(number, cells)
+
+    def _workbook_fault(self, number: int, cells: list[str]) -> str | None:
+        if number in self.raw.hidden_rows:
             return "This row is hidden or filtered out. Show it if it is to be booked, and delete it if not."
-        if not separator:
-            telling = (next(filter(None, cells)), *(self.cell(cells, name) for name in self.places))
-            if any(isinstance(cell, Struck) for cell in telling):
-                return "This row is struck out, wholly or in part. Delete what is not to be booked."
-            return None
-        if separator != " " and any(cell.count(separator) >= max(width - 1, _FEWEST_TITLES) for cell in cells):
+        first = next(filter(None, cells))
+        if any(isinstance(cell, StruckCell) for cell in (first, *(self.cell(cells, name) for name in self.indexes))):
+            return "This row is struck out, wholly or in part. Delete what is not to be booked."
+        return None
+
+    def _csv_fault(self, cells: list[str]) -> str | None:
+        separator = self.raw.separator
+        separators_in_a_row = max(self._width - 1, _MIN_TITLES)
+        if separator != " " and any(cell.count(separator) >= separators_in_a_row for cell in cells):
             return "One cell holds a whole row. Is a quotation mark missing, or one too many?"
-        split = len(cells) > len(self.titles) and separator == "," and re.search(r",\d{1,3},\d{3}\b", ",".join(cells))
-        if any(cells[width:]) or (split and len(cells) > min(len(each) for _, each in self.rows[:100])):
+        if any(cells[self._width :]) or self._has_split_number(cells):
             return f"There are more cells than the header has columns. A cell with “{separator}” needs quotation marks."
         return None
 
-    def _place(self, name: str, lines: list[Line]) -> None:
-        claims = self.claims
-        claimants = {place: loose for place, (column, loose) in claims.items() if column == name}
-        if not claimants:
-            unknown = {keyword(title): title for place, title in enumerate(self.titles) if place not in claims}
-            for alike in get_close_matches(keyword(COLUMNS[name].title), unknown, 1, cutoff=0.88):
-                raise Unreadable(f"is the column “{unknown[alike]}” meant as “{COLUMNS[name].title}”? Rename it.")
+    @cached_property
+    def _width(self) -> int:
+        return max(index for index, title in enumerate(self.titles) if title) + 1
+
+    def _has_split_number(self, cells: list[str]) -> bool:
+        """1,285 without quotation marks makes a row longer than the others, even where its last cell is empty."""
+        if self.raw.separator != "," or len(cells) <= len(self.titles):
+            return False
+        shortest = min(len(each) for _, each in self.rows[:100])
+        return len(cells) > shortest and bool(_UNQUOTED_THOUSANDS.search(",".join(cells)))
+
+    def _find_column(self, name: str, lines: list[Line]) -> None:
+        title = COLUMNS[name].title
+        candidates = {index: match for index, match in self.matches.items() if match.column == name}
+        if not candidates:
+            self._refuse_misspelling(title)
             return
-        first, *others = (place for place, loose in claimants.items() if loose == min(claimants.values()))
+        strong = [index for index, match in candidates.items() if not match.is_weak]
+        first, *others = strong or candidates
         for other in others:
             if any(cells[first : first + 1] != cells[other : other + 1] for _, cells in lines):
-                both = f"{self.called(first)} and {self.called(other)}"
-                raise Unreadable(f"the columns {both} could both be “{COLUMNS[name].title}”. Rename or delete one.")
-        if name == "opposite_firm" and claimants[first]:
+                both = f"{self.label(first)} and {self.label(other)}"
+                raise Unreadable(f"the columns {both} could both be “{title}”. Rename or delete one.")
+        if name == "opposite_firm" and not strong:
             # “Firm” beside “Contra FCM” is more likely the sender's own.
-            for other in (
-                place for place, title in enumerate(self.titles) if place not in claims and _FIRM.search(title)
-            ):
-                both = f"{self.called(first)} or {self.called(other)}"
-                raise Unreadable(f"either column {both} could name the other firm. Call that one “To firm”.")
-        self.places[name] = first
+            for other, other_title in self.unmatched_titles.items():
+                if _FIRM_TITLE.search(other_title):
+                    both = f"{self.label(first)} or {self.label(other)}"
+                    raise Unreadable(f"either column {both} could name the other firm. Call that one “To firm”.")
+        self.indexes[name] = first
+
+    def _refuse_misspelling(self, title: str) -> None:
+        unknown = {lookup_key(each): each for each in self.unmatched_titles.values()}
+        if alike := get_close_matches(lookup_key(title), unknown, 1, cutoff=0.88):
+            raise Unreadable(f"is the column “{unknown[alike[0]]}” meant as “{title}”? Rename it.")
 
     def _repeats_header(self, cells: list[str]) -> bool:
-        alike = (keyword(cell) == keyword(title) for cell, title in zip(cells, self.titles, strict=False))
-        return all(alike) and sum(map(bool, cells)) >= _FEWEST_TITLES
+        alike = (lookup_key(cell) == lookup_key(title) for cell, title in zip(cells, self.titles, strict=False))
+        return all(alike) and sum(map(bool, cells)) >= _MIN_TITLES
 
-    def _is_remark(self, cells: list[str], *, below: bool) -> bool:
+    def _is_remark(self, cells: list[str], is_below: bool) -> bool:
         """A comment, a line of units, or a sentence below the table."""
         first, *others = filter(None, cells)
         if first.startswith(("# ", "```")) and self.cell(cells, "quantity") in ("", first):
             return True
-        # A row that was pasted into one cell is a sentence too, but with more numbers.
-        if below and not others and _FOOTER.fullmatch(first) and len(re.findall(r"\S*\d\S*", first[:200])) < 4:
+        # A row that was pasted into one cell looks like a sentence too, but has more numbers.
+        if is_below and not others and _FOOTER.fullmatch(first) and len(re.findall(r"\S*\d\S*", first[:200])) < 4:
             return True
-        read = cells if len(cells) == 1 else (self.cell(cells, name) for name in self.places)
-        return all(keyword(cell) in _UNITS for cell in read)
+        read_cells = cells if len(cells) == 1 else (self.cell(cells, name) for name in self.indexes)
+        return all(lookup_key(cell) in _UNITS for cell in read_cells)
 
-    def _is_total(self, cells: list[str], *, below: bool) -> bool:
-        """Its label and sums, or just the sum of the quantities."""
+    def _is_total(self, cells: list[str], is_below: bool) -> bool:
+        """A label like “Total” with numbers, or just the sum of the quantities."""
         first, *others = filter(None, cells)
-        if below and not others and first == self.cell(cells, "quantity"):
-            quantities = [keyword(cell) for cell in [first, *self.column("quantity")]]
-            whole = len(quantities) > 2 and all(re.fullmatch("[0-9]{1,15}", each) for each in quantities)
-            return whole and int(quantities[0]) == sum(map(int, quantities[1:]))
+        if is_below and not others and first == self.cell(cells, "quantity"):
+            total, *quantities = (lookup_key(cell) for cell in [first, *self.column("quantity")])
+            are_whole = all(re.fullmatch("[0-9]{1,15}", each) for each in (total, *quantities))
+            return len(quantities) > 1 and are_whole and int(total) == sum(map(int, quantities))
         if not _TOTAL.fullmatch(first) or any(letter.isalpha() for cell in others for letter in cell):
             return False
-        # An allocation may be all numbers, but for an account or a firm called Total.
+        # An allocation to an account called Total may look the same, but has a group.
         return not self.cell(cells, "group_id").isdecimal()
 
 
-def table_in(pages: Iterable[Page], is_complete: Callable[[Table], bool]) -> Table:
-    """The one table that has all it needs. Without one, the first, so that what it lacks can be named."""
+def find_table(raw_tables: Iterable[RawTable], is_complete: Callable[[set[str]], bool]) -> Table:
+    """The one table whose columns are complete. Failing that the first, so that what it lacks can be named."""
     tables: list[Table] = []
-    for table in filter(None, map(_headed, pages)):
+    for table in filter(None, map(_find_header, raw_tables)):
         tables.append(table)
-        if table.page.separator:
+        # In CSV, the first separator that gives a header is the right one.
+        if table.raw.separator:
             break
     if not tables:
         raise Unreadable(
             "no row names the columns. It needs a header like the template's, with Product, Quantity and so on."
         )
-    tables = list(filter(is_complete, tables)) or tables[:1]
+    tables = [table for table in tables if is_complete(table.matched_columns)] or tables[:1]
     if len(tables) > 1:
-        tables = list(_filled(tables)) or tables[:1]
+        tables = list(_not_empty(tables)) or tables[:1]
     if len(tables) > 1:
-        sheets = " and ".join(f"“{table.page.sheet}”" for table in tables[:2])
+        sheets = " and ".join(f"“{table.raw.sheet}”" for table in tables[:2])
         raise Unreadable(f"the sheets {sheets} both hold a table. Upload each by itself, or hide the others.")
     return tables[0]
 
 
-def _joined(cells: list[str]) -> str:
-    return " ".join(filter(None, cells[:50]))[:300]
+def _find_header(raw: RawTable) -> Table | None:
+    """A line above the header may name columns too, like `Account: 123`, so one that names the quantity wins."""
+    first_candidate = None
+    headings: list[str] = []
+    for number, cells in islice(raw.lines, MAX_LINES_ABOVE_HEADER):
+        table = Table(raw, number, cells[:_MAX_COLUMNS], headings.copy())
+        headings.append(_joined(cells))
+        if len(table.matched_columns) >= _MIN_TITLES:
+            if "quantity" in table.matched_columns:
+                return table
+            first_candidate = first_candidate or table
+    return first_candidate
 
 
-def _filled(tables: list[Table]) -> Iterator[Table]:
+def _not_empty(tables: list[Table]) -> Iterator[Table]:
     for table in tables:
-        if lines := list(table.page.lines):
-            table.page = replace(table.page, lines=iter(lines))
+        if lines := list(table.raw.lines):
+            table.raw = replace(table.raw, lines=iter(lines))
             yield table
 
 
-def _headed(page: Page) -> Table | None:
-    """Lines above the header may name a few columns too, such as `Account: 123`, but hardly the quantity."""
-    nearest, above = None, list[str]()
-    for number, cells in islice(page.lines, LINES_ABOVE_HEADER):
-        table = Table(page, number, cells[:_MAX_COLUMNS], headings=[*above], remarks=[*above])
-        above.append(_joined(cells))
-        if len(named := table.named) >= _FEWEST_TITLES:
-            if "quantity" in named:
-                return table
-            nearest = nearest or table
-    return nearest
+def _joined(cells: list[str]) -> str:
+    return " ".join(filter(None, cells[:50]))[:300]

@@ -12,16 +12,16 @@ from console.uploads.columns import COLUMNS
 from console.uploads.kinds import Kind
 
 
-def blank(kind: Kind, member: Member) -> Sheet:
+def template_sheet(kind: Kind, member: Member) -> Sheet:
     example = _example(member)
-    titles = [COLUMNS[name].title for name in kind.usual]
-    return Sheet(kind.name.capitalize(), titles, [[example.get(name) for name in kind.usual]], to_fill_in=True)
+    titles = [COLUMNS[name].title for name in kind.template]
+    return Sheet(kind.name.capitalize(), titles, [[example.get(name) for name in kind.template]], is_template=True)
 
 
-def guide(kind: Kind, member: Member) -> Sheet:
+def help_sheet(kind: Kind, member: Member) -> Sheet:
     rows = [
-        (COLUMNS[name].title, "Needed" if name in kind.needed else "", COLUMNS[name].holds)
-        for name in kind.offered(member)
+        (COLUMNS[name].title, "Needed" if name in kind.required else "", COLUMNS[name].help_text)
+        for name in kind.offered_columns(member)
     ]
     return Sheet("Columns", ("Column", "Needed", "What it holds"), rows)
 

@@ -34,11 +34,11 @@ from console.screens.bonds import inputs
 from console.screens.inspector import Explained
 from console.screens.lists.messages import row_of
 from console.tabular import parsing
-from console.tabular.pages import BadFile
+from console.tabular.raw import BadFile
 from console.trace import reading as bond_reading
 from console.trace.commands import Rejected
 from console.uploads import reading, steps
-from console.uploads.messages import messages_in
+from console.uploads.fixml_files import read_messages
 from tests.fuzz import mutations, samples
 from tests.trace import wire
 from tests.trace.conftest import Peer
@@ -76,7 +76,7 @@ class Documents(Target):
 
     def __call__(self, data):
         with suppress(BadDocument, parsing.Unreadable):
-            list(messages_in(data))
+            list(read_messages(data))
         with suppress(BadDocument):
             for message in documents.split(data):
                 for sender in self.senders:

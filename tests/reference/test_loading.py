@@ -39,6 +39,17 @@ def test_a_file_reads_as_people_save_it(load, content):
     assert (contract.expires, contract.settlement_price(date(2016, 5, 11))) == (date(2016, 12, 28), Decimal("1290.5"))
 
 
+@pytest.mark.parametrize("encoding", ["utf-8", "cp1252", "utf-16-le"])
+def test_a_name_keeps_its_accents(load, encoding):
+    load(members="house,code,firm\nCME,123,Société Müller".encode(encoding))
+    assert Member.objects.get(code="123").firm.name == "Société Müller"
+
+
+def test_a_file_in_an_unknown_encoding_is_refused(load):
+    with pytest.raises(CommandError, match="row 2: a character cannot be read"):
+        load(members="house,code,firm\nCME,123,Müller".encode("cp850"))
+
+
 def test_loading_again_updates_and_keeps_earlier_prices(load):
     set_business_date("CME", date(2016, 5, 12))
     load(contracts=f"{CONTRACTS}COMEX,GC,FUT,201608,2016-08-29,1300", members="house,code,exchanges\nCME,10,CBT")

@@ -53,7 +53,7 @@ def test_a_number_with_more_digits_than_excel_keeps_is_written_as_text():
 
 
 def test_rows_past_the_end_of_a_page_go_on_to_another(monkeypatch):
-    monkeypatch.setattr(sheets, "_ROWS_IN_EXCEL", 2)
+    monkeypatch.setattr(sheets, "_ROWS_PER_WORKSHEET", 2)
     book = as_xlsx([1], [2], [3])
     assert {page.title: [row[0] for row in page.values] for page in book} == {
         "Trades": ["Title", 1, 2],

@@ -99,7 +99,7 @@ def uploaded(desk, content, name="file.csv"):
     """Checked, and waiting to be confirmed."""
     upload, rows = read(io.BytesIO(_bytes(content)), name, desk.member, "clerk")
     steps.check(upload, rows)
-    steps.keep(upload, rows)
+    steps.store(upload, rows)
     return upload
 
 

@@ -1,12 +1,14 @@
 """Files as people and programs save them."""
 
 import codecs
+import io
 import re
 from datetime import date
 
 import pytest
 
-from console.tabular import limits
+from console.tabular import limits, workbooks
+from console.uploads.reading import read
 from tests import xml
 from tests.uploads.files import as_csv, dry_run, grid, repacked, table, workbook
 
@@ -25,6 +27,7 @@ SAME = {
     **{name: CLEAN.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252")},
     **{f"separator {each!r}": as_csv(LINES, each) for each in ";\t| "},
     "sep line": "sep=!\r\n" + as_csv(LINES, "!"),
+    "begun in UTF-8 and continued in cp1252": codecs.BOM_UTF8 + CLEAN.encode("cp1252"),
     "old Mac lines": CLEAN.replace("\r\n", "\r"),
     "titles": as_csv([["Transfers"], ["Date:", "today", "Firm:", "010", "Account:", "all"], [], *LINES]),
     "other wordings": as_csv([TITLES, FIRST, SECOND]),
@@ -62,6 +65,45 @@ def test_a_file_as_it_was_saved_reads_as_the_clean_one(alder, name):
     assert result.out == dry_run(alder, CLEAN).out
 
 
+@pytest.mark.parametrize("encoding", ["utf-8", "cp1252", "utf-16", "utf-16-le", "utf-16-be"])
+def test_one_odd_character_in_a_small_file_does_not_mislead_the_choice_of_encoding(alder, encoding):
+    for account in "É", "€5", "“A”", "O\u2019NEIL", "ÅÄÖ", "A\xa0B":
+        # Only an even number of bytes can be taken for UTF-16.
+        for padding in "", " ":
+            content = (",,,,,,,,\r\n" + table(account=account) + padding).encode(encoding)
+            [row] = read(io.BytesIO(content), "file", alder.member, "clerk")[1]
+            assert row.request().command.booking.account == account.replace("\xa0", " ")
+
+
+def test_bytes_of_an_unknown_encoding_matter_only_in_a_column_that_is_read(alder):
+    assert dry_run(alder, table(note="Müller").encode("cp850")).message["LastQty"] == "46"
+    assert "all of them printable" in dry_run(alder, table(account="Müller").encode("cp850")).refusal
+
+
+def test_a_bug_of_ours_is_not_reported_as_a_damaged_workbook(alder, monkeypatch):
+    monkeypatch.setattr(workbooks, "_as_text", None)
+    with pytest.raises(TypeError):
+        dry_run(alder, workbook(TYPED))
+
+
+@pytest.mark.parametrize(
+    ("part", "old", "new"),
+    [
+        ("worksheets/", b"</row>", b"</wor>"),
+        ("worksheets/", b'<row r="2"', b'<row r="two"'),
+        ("worksheets/", b"<v>46", b"<v>lots"),
+        ("worksheets/", b"<v>46", b"<v>" + b"9" * 400),
+        ("worksheets/", b"</sheetData>", b'</sheetData><mergeCell ref="A2:?"/>'),
+        ("sharedStrings", b"<si>", b"<si><r><rPr><sz val='big'/></rPr><t>x</t></r>"),
+        ("styles", b'fontId="0"', b'fontId=""'),
+        ("workbook.xml.rels", b"sheet1.xml", b"gone.xml"),
+    ],
+    ids=range(8),
+)
+def test_a_damaged_part_is_reported_as_that(alder, part, old, new):
+    assert "damaged" in dry_run(alder, repacked(workbook(TYPED), lambda xml: xml.replace(old, new), part)).refusal
+
+
 def test_what_is_not_read_is_said(alder):
     assert "Columns that are not read: J (“Date”), K (“Account name”)." in dry_run(alder, SAME["unknown columns"]).told
     assert "Rows left out as totals or remarks: 3, 5, 6." in dry_run(alder, SAME["totals"]).told
@@ -90,6 +132,7 @@ REFUSED = {
     "an old Excel file": b"\xd0\xcf\x11\xe0" + bytes(500),
     "it is a PDF": b"%PDF-1.7",
     "it is not CSV, XLSX or FIXML": bytes(range(8)) * 5 + b"\xff" * 300,
+    "or it is damaged or cut off": CLEAN.encode("utf-16")[:-5],
     "damaged or cut off": workbook(TYPED)[:-300],
     "sheets “Monday” and “Data” both hold a table": workbook(TYPED, Monday=LINES),
     "Row 3: This row is hidden": workbook(TYPED, lambda _, sheet: sheet.set_row(2, options={"hidden": True})),

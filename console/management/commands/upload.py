@@ -13,9 +13,9 @@ from console.management.base import ConsoleCommand, house_named
 from console.reference.models import Member
 from console.refusals import Refused
 from console.uploads import steps
-from console.uploads.messages import as_understood
+from console.uploads.fixml_files import as_understood
 from console.uploads.models import FIXML, Row, Upload
-from console.uploads.overlaps import overlap_of
+from console.uploads.overlaps import find_overlap
 from console.uploads.reading import read
 
 USER = "upload"
@@ -47,13 +47,13 @@ class Command(ConsoleCommand):
                 self._to_stderr("Its booking was interrupted, and is now continued.")
                 return self._book(earlier)
         self._check(upload, rows)
-        overlap = overlap_of(upload, rows)
+        overlap = find_overlap(upload, rows)
         for row in rows:
             if (other := overlap.rows.get(row.number)) and other != earlier:
                 self._to_stderr(f"Note: {row}: The same row was booked today from {other}.")
         if options["dry_run"]:
             return self._print(upload, rows)
-        steps.keep(upload, rows)
+        steps.store(upload, rows)
         try:
             steps.confirm(upload, USER, again=options["again"], overlap=overlap.bookings)
         except Refused as refusal:

@@ -1,4 +1,4 @@
-"""A row of an upload in words. They come from its stored request, so they say what will be booked."""
+"""Describes an upload's rows for its preview. A line is made from the stored request, so it shows what is booked."""
 
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
@@ -31,7 +31,7 @@ _TITLES = (
 
 
 @dataclass
-class Line:
+class PreviewLine:
     row: Row
     caution: str
     kind: str = ""
@@ -61,64 +61,72 @@ class Line:
         ]
 
 
-def sheet_of(upload: Upload, rows: Iterable[Row], overlap: Overlap) -> Sheet:
-    return Sheet(f"Upload {upload.pk}", _TITLES, (line.cells for line in lines_of(upload, rows, overlap)))
+def preview_sheet(upload: Upload, rows: Iterable[Row], overlap: Overlap) -> Sheet:
+    return Sheet(f"Upload {upload.pk}", _TITLES, (line.cells for line in preview_lines(upload, rows, overlap)))
 
 
-def lines_of(upload: Upload, rows: Iterable[Row], overlap: Overlap) -> Iterator[Line]:
-    return map(_Describer(upload, overlap).line, rows)
+def preview_lines(upload: Upload, rows: Iterable[Row], overlap: Overlap) -> Iterator[PreviewLine]:
+    return map(_LineBuilder(upload, overlap).line, rows)
 
 
-class _Describer:
+class _LineBuilder:
     def __init__(self, upload: Upload, overlap: Overlap) -> None:
         self.upload, self.overlap, self.catalogue = upload, overlap, Catalogue(upload.member.house)
         self.group = cache(self._group)
 
-    def line(self, row: Row) -> Line:
+    def line(self, row: Row) -> PreviewLine:
         other = self.overlap.rows.get(row.number)
         caution = f"{row.caution} The same row was booked today from {other}.".strip() if other else row.caution
-        line, command = Line(row, caution), row.request().command if row.fixml else None
+        line = PreviewLine(row, caution)
+        command = row.request().command if row.fixml else None
         if command is None or isinstance(command, Refused):
             return line
         line.kind = commands.name_of(type(command))
         if isinstance(command, commands.Instruction):
-            self._instruction(line, command)
+            self._add_instruction(line, command)
             return line
         terms = command.terms
-        self._terms(line, terms)
+        self._add_terms(line, terms)
         if isinstance(command, commands.Submit | commands.ReportExecution):
             line.kind = terms.trade_type.label if terms.trade_type else "Trade"
             line.trade_date = line.trade_date or self.upload.business_date
         if isinstance(command, commands.FromPlatform):
             line.firm = " from ".join(self._firm(side.firm) for side in sorted(command.sides, key=_buyer_first))
-            line.details += [f"execution {command.execution_id}"]
+            line.details.append(f"execution {command.execution_id}")
             line.details += [
-                f"{side.direction}er's {each}" for side in command.sides for each in _account(side.booking)
+                f"{side.direction}er's {each}" for side in command.sides for each in _account_details(side.booking)
             ]
         if isinstance(command, commands.OnSide):
             line.details.append(f"trade {command.trade_id}")
         if isinstance(command, commands.Submit | commands.Update | commands.Claim):
             line.account = command.booking.account or ""
-            line.details += _rest_of(command.booking)
+            line.details += _booking_details(command.booking)
         if isinstance(command, commands.Submit):
-            self._shares(line, command.receivers or (Share(terms.opposite_firm, booking=command.claiming),))
-            line.details += ["auto-accept"] * command.auto_accept
+            self._add_shares(line, command.receivers or (Share(terms.opposite_firm, booking=command.claiming),))
+            if command.auto_accept:
+                line.details.append("auto-accept")
         return line
 
-    def _instruction(self, line: Line, command: commands.Instruction) -> None:
-        quoted, lots = command.terms, sum(share.quantity or 0 for share in command.shares) or command.quantity
+    def _add_instruction(self, line: PreviewLine, command: commands.Instruction) -> None:
+        """With the group's terms if it is found, and otherwise with those that the row quotes."""
+        quoted = command.terms
+        lots = sum(share.quantity or 0 for share in command.shares) or command.quantity
         terms = Terms(quoted.contract, None, quoted.direction, lots, quoted.price, trade_date=quoted.trade_date)
         if group := self.group(command.group_id or ""):
-            way, price = Direction(group.direction), group.rounded_price
-            terms = Terms(group.instrument.name, None, way, lots, price, PriceType(group.price_type), group.trade_date)
+            direction, price = Direction(group.direction), group.rounded_price
+            terms = Terms(
+                group.instrument.name, None, direction, lots, price, PriceType(group.price_type), group.trade_date
+            )
             line.account = group.account
-        self._terms(line, terms)
-        line.details += [f"group {command.group_id}"] if command.group_id else []
-        self._shares(line, command.shares)
+        self._add_terms(line, terms)
+        if command.group_id:
+            line.details.append(f"group {command.group_id}")
+        self._add_shares(line, command.shares)
 
-    def _terms(self, line: Line, terms: Terms) -> None:
+    def _add_terms(self, line: PreviewLine, terms: Terms) -> None:
         line.trade_date, line.direction, line.quantity = terms.trade_date, terms.direction or "", terms.quantity
-        line.price, line.quoted = terms.price, "" if terms.price is None else plain(terms.price)
+        line.price = terms.price
+        line.quoted = "" if terms.price is None else plain(terms.price)
         line.firm = self._firm(terms.opposite_firm)
         line.details += [f"{kind.label.lower()} {plain(amount)}" for kind, amount in terms.amounts.items()]
         if not (instrument := self._instrument(terms.contract)):
@@ -128,12 +136,13 @@ class _Describer:
         if terms.price_type == PriceType.FIXED_CABINET or (terms.price is not None and is_price(terms.price)):
             line.quoted = price_text(terms.price or Decimal(0), terms.price_type or "", instrument.product)
 
-    def _shares(self, line: Line, shares: tuple[Share, ...]) -> None:
+    def _add_shares(self, line: PreviewLine, shares: tuple[Share, ...]) -> None:
         line.firm = ", ".join(self._firm(share.firm) for share in shares if share.firm) or line.firm
         for share in shares:
-            line.details += [f"allocation {share.allocation_id}"] if share.allocation_id else []
+            if share.allocation_id:
+                line.details.append(f"allocation {share.allocation_id}")
             whose = "" if share.allocation_id else "their "
-            line.details += [f"{whose}{each}" for each in _account(share.booking)]
+            line.details += [f"{whose}{each}" for each in _account_details(share.booking)]
 
     def _instrument(self, name: ContractName) -> Instrument | None:
         with suppress(Refused):
@@ -152,10 +161,10 @@ def _buyer_first(side: commands.SideReport) -> bool:
     return side.direction != Direction.BUY
 
 
-def _account(booking: Booking) -> list[str]:
-    return [" ".join(["account", booking.account, *_rest_of(booking)])] if booking.account else []
+def _account_details(booking: Booking) -> list[str]:
+    return [" ".join(["account", booking.account, *_booking_details(booking)])] if booking.account else []
 
 
-def _rest_of(booking: Booking) -> list[str]:
+def _booking_details(booking: Booking) -> list[str]:
     labelled = {"": booking.origin, "CTI ": booking.cti, "reason ": booking.reason, "order ": booking.order_id}
     return [f"{label}{value}" for label, value in labelled.items() if value]

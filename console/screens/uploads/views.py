@@ -18,18 +18,18 @@ from console.refusals import Refused
 from console.screens import exports
 from console.screens.access import FirmRequest, for_clerk, is_htmx
 from console.screens.items import address_of
-from console.screens.uploads.lines import lines_of, sheet_of
-from console.tabular.pages import BadFile
+from console.screens.uploads.lines import preview_lines, preview_sheet
+from console.tabular.raw import BadFile
 from console.tabular.sheets import Sheet
 from console.uploads import steps, templates
 from console.uploads.kinds import kinds_for
 from console.uploads.models import Row, Upload
-from console.uploads.overlaps import Overlap, overlap_of
+from console.uploads.overlaps import Overlap, find_overlap
 from console.uploads.reading import read
 
-RECENT = 30
-ROWS_A_PAGE = 100
-_SHOWN = {
+MAX_RECENT_UPLOADS = 30
+ROWS_PER_PAGE = 100
+_ROW_FILTERS = {
     "all": Q(),
     "wrong": Q(state__in=(Row.State.WRONG, Row.State.REFUSED)),
     "doubtful": ~Q(caution=""),
@@ -63,9 +63,9 @@ def uploads(request: FirmRequest) -> HttpResponseBase:
     members = _members(request)
     if not members:
         return render(request, "tickets/no_member.html", {"title": "Upload a file"})
-    recent = _own(request).order_by("-pk")[:RECENT]
+    recent = _firm_uploads(request).order_by("-pk")[:MAX_RECENT_UPLOADS]
     if exports.is_asked(request):
-        return exports.download(request, _listed(recent))
+        return exports.download(request, _recent_sheet(recent))
     form = FileForm(members, request.POST, request.FILES) if request.method == "POST" else FileForm(members)
     if form.is_valid():
         file, member = form.cleaned_data["file"], form.members[form.cleaned_data["member"]]
@@ -74,7 +74,7 @@ def uploads(request: FirmRequest) -> HttpResponseBase:
         except BadFile as fault:
             form.add_error("file", str(fault))
         else:
-            steps.keep(upload, rows)
+            steps.store(upload, rows)
             steps.check_next(upload)
             return redirect("upload", upload.pk)
     offered = [(member, kinds_for(member)) for member in members]
@@ -83,33 +83,35 @@ def uploads(request: FirmRequest) -> HttpResponseBase:
 
 @for_clerk
 def template(request: FirmRequest) -> HttpResponseBase:
+    if not exports.is_asked(request):
+        return redirect("uploads")
     asked = request.GET.get("member"), request.GET.get("kind")
-    for member in _members(request) if exports.is_asked(request) else ():
+    for member in _members(request):
         for kind in kinds_for(member):
             if (str(member.pk), kind.name) == asked:
-                sheet = templates.blank(kind, member)
+                sheet = templates.template_sheet(kind, member)
                 if request.GET["export"] == "csv":
                     return exports.download(request, sheet)
-                return exports.workbook(slugify(sheet.name), sheet, templates.guide(kind, member))
+                return exports.workbook(slugify(sheet.name), sheet, templates.help_sheet(kind, member))
     return redirect("uploads")
 
 
 @for_clerk
 def preview(request: FirmRequest, upload: int) -> HttpResponseBase:
-    found = get_object_or_404(_own(request), pk=upload)
+    found = get_object_or_404(_firm_uploads(request), pk=upload)
     shown = request.GET.get("rows", "wrong" if found.state == Upload.State.WRONG else "all")
-    overlap = overlap_of(found) if found.state == Upload.State.READY else Overlap({}, 0)
-    filters = _SHOWN | {"doubtful": _SHOWN["doubtful"] | Q(number__in=list(overlap.rows))}
+    overlap = find_overlap(found) if found.state == Upload.State.READY else Overlap({}, 0)
+    filters = _ROW_FILTERS | {"doubtful": _ROW_FILTERS["doubtful"] | Q(number__in=list(overlap.rows))}
     rows = found.rows.filter(filters.get(shown, Q()))
     if exports.is_asked(request):
-        return exports.download(request, sheet_of(found, rows.iterator(), overlap))
-    page = Paginator(rows, ROWS_A_PAGE).get_page(request.GET.get("page"))
+        return exports.download(request, preview_sheet(found, rows.iterator(), overlap))
+    page = Paginator(rows, ROWS_PER_PAGE).get_page(request.GET.get("page"))
     context = {
         **_progress(found),
         **found.rows.aggregate(**{name: Count("pk", filter=filters[name]) for name in ("wrong", "doubtful")}),
         "shown": shown,
         "page": page,
-        "lines": list(lines_of(found, page, overlap)),
+        "lines": list(preview_lines(found, page, overlap)),
         "overlap": overlap,
         "earlier": found.earlier() if found.state == Upload.State.READY else None,
         "form": FileForm(_members(request), chosen=found.member_id),
@@ -120,12 +122,12 @@ def preview(request: FirmRequest, upload: int) -> HttpResponseBase:
 @for_clerk
 @require_POST
 def confirm(request: FirmRequest, upload: int) -> HttpResponseBase:
-    found = get_object_or_404(_own(request), pk=upload)
+    found = get_object_or_404(_firm_uploads(request), pk=upload)
     form = ConfirmForm(request.POST)
     again = form.is_valid() and form.cleaned_data["again"]
-    known = form.cleaned_data["overlap"] if again else 0
+    known_bookings = form.cleaned_data["overlap"] if again else 0
     try:
-        steps.confirm(found, request.user.username, again=again, overlap=known or 0)
+        steps.confirm(found, request.user.username, again=again, overlap=known_bookings or 0)
     except Refused as refusal:
         messages.warning(request, refusal.text)
     else:
@@ -136,8 +138,8 @@ def confirm(request: FirmRequest, upload: int) -> HttpResponseBase:
 @for_clerk
 @require_POST
 def step(request: FirmRequest, upload: int) -> HttpResponseBase:
-    """Checks or books the next part. While there is more, the answer asks for the one after."""
-    found = get_object_or_404(_own(request), pk=upload)
+    """Checks or books the next batch. While more remains, the answer is a progress bar that posts here again."""
+    found = get_object_or_404(_firm_uploads(request), pk=upload)
     state = found.state
     if state == Upload.State.CHECKING:
         steps.check_next(found)
@@ -152,8 +154,8 @@ def step(request: FirmRequest, upload: int) -> HttpResponseBase:
 
 @for_clerk
 def result(request: FirmRequest, upload: int, row: int) -> HttpResponseBase:
-    """Leads to what a row made or changed, whichever kind of thing that is."""
-    found = get_object_or_404(Row, upload__in=_own(request).filter(pk=upload), number=row)
+    """Redirects to the trade, group or allocation that a row made or changed."""
+    found = get_object_or_404(Row, upload__in=_firm_uploads(request).filter(pk=upload), number=row)
     if subject := subjects.find([found.upload.member], found.subject or 0):
         return redirect(address_of(subject))
     return redirect("messages")
@@ -163,17 +165,17 @@ def _members(request: FirmRequest) -> list[Member]:
     return [member for member in request.members if member.house_id in DIALECTS]
 
 
-def _own(request: FirmRequest) -> QuerySet[Upload]:
+def _firm_uploads(request: FirmRequest) -> QuerySet[Upload]:
     return Upload.objects.filter(member__in=request.members).select_related("member__house")
 
 
 def _progress(upload: Upload) -> dict[str, object]:
     counts = Counter(dict(upload.rows.order_by().values_list("state").annotate(Count("pk"))))
-    to_do = counts[Row.State.UNCHECKED if upload.state == Upload.State.CHECKING else Row.State.READY]
-    return {"upload": upload, "counts": counts, "done": upload.size - to_do}
+    remaining = counts[Row.State.UNCHECKED if upload.state == Upload.State.CHECKING else Row.State.READY]
+    return {"upload": upload, "counts": counts, "done": upload.size - remaining}
 
 
-def _listed(recent: QuerySet[Upload]) -> Sheet:
+def _recent_sheet(recent: QuerySet[Upload]) -> Sheet:
     rows = [
         (
             each.at.astimezone(each.member.house.zone),

@@ -1,0 +1,48 @@
+"""Reads CSV in any usual encoding, with any usual separator."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from typing import TextIO
+
+from console.tabular.cells import clean_cell
+from console.tabular.parsing import Unreadable
+from console.tabular.raw import Line, RawTable
+
+_MAX_LINE_CHARACTERS = 1_000_000
+_SEPARATORS = ",;\t|~^: "
+# Excel's way to name the separator: a first line like `sep=;`.
+_SEP_LINE = re.compile(r'\ufeff?"?sep=(\S|\t)"?\W*?\n', re.IGNORECASE)
+
+
+def read_csv(content: bytes, encoding: str) -> Iterator[RawTable]:
+    """The text as each separator would split it. Only the header can tell which is right."""
+    declared = _SEP_LINE.match(open_text(content, encoding).read(200))
+    first_choice = declared[1].strip('"') if declared else ""
+    for separator in first_choice + _SEPARATORS:
+        yield RawTable(_lines(open_text(content, encoding), separator), separator)
+
+
+def open_text(content: bytes, encoding: str) -> TextIO:
+    """Decodes as it is read, so that only as much of a long file is decoded as is needed."""
+    return io.TextIOWrapper(io.BytesIO(content), encoding)
+
+
+def _lines(text: TextIO, separator: str) -> Iterator[Line]:
+    reader = csv.reader(_bounded_lines(text), delimiter=separator, skipinitialspace=separator != " ")
+    number = 0
+    try:
+        for number, line in enumerate(reader, 1):
+            if any(line) and any(cells := [clean_cell(cell) for cell in line]):
+                yield number, cells
+    except csv.Error:
+        raise Unreadable(f"row {number + 1} has an endless cell. Is a closing quotation mark missing?") from None
+
+
+def _bounded_lines(text: TextIO) -> Iterator[str]:
+    while line := text.readline(_MAX_LINE_CHARACTERS + 1):
+        if len(line) > _MAX_LINE_CHARACTERS:
+            raise Unreadable(f"a line has more than {_MAX_LINE_CHARACTERS:,} characters.")
+        # Left in place, a byte-order mark would hide the quotation mark that opens the first cell.
+        yield line.removeprefix("\ufeff")
