@@ -16,11 +16,8 @@ class GiveUpScript:
 
     def __init__(self) -> None:
         self.hazel, self.cedar, self.fir = DemoMember("HAZEL"), DemoMember("560", "cedar-clerk"), DemoMember("020")
-        self.alder, self.birch, self.elm = (
-            DemoMember("010", "alder-clerk"),
-            DemoMember("995", "birch-clerk"),
-            DemoMember("800"),
-        )
+        self.alder, self.birch = DemoMember("010", "alder-clerk"), DemoMember("995", "birch-clerk")
+        self.elm = DemoMember("800")
         self._reported = 0
 
     def reports(
@@ -28,21 +25,21 @@ class GiveUpScript:
         kind: TradeType,
         deal: str,
         name: ContractName,
-        firm: DemoMember,
+        party: DemoMember,
         account: str,
         spread: SpreadName | None = None,
     ) -> str:
         """A trade like `buy 22 at 61.35` against Fir. Returns the firm's ID for it."""
         way, quantity, _, price = deal.split()
         self._reported += 1
-        order = f"{firm.member.firm.name[0]}{7000 + self._reported}"
+        order = f"{party.member.firm.name[0]}{7000 + self._reported}"
         sides = (
-            SideReport(Direction(way), firm.member.code, Booking(account, order_id=order)),
+            SideReport(Direction(way), party.member.code, Booking(account, order_id=order)),
             SideReport(Direction(way).opposite, self.fir.member.code, Booking("F-ENERGY")),
         )
         terms = Terms(name, kind, quantity=int(quantity), price=Decimal(price))
         self.hazel.does(commands.ReportExecution(f"HZ-{5000 + self._reported}", terms, spread, sides=sides))
-        return str(firm.member.sides.latest("pk").number)
+        return str(party.member.sides.latest("pk").number)
 
     def fill(self, deal: str, symbol: str) -> str:
         return self.reports(TradeType.REGULAR, deal, contract(symbol), self.cedar, "C-ORDERS")
@@ -58,10 +55,10 @@ class GiveUpScript:
         return str(self.cedar.member.groups.latest("pk").number)
 
     def answers(
-        self, firm: DemoMember, kind: type[commands.OnAllocations], allocation: Allocation, note: str | None = None
+        self, party: DemoMember, kind: type[commands.OnAllocations], allocation: Allocation, note: str | None = None
     ) -> None:
-        number = allocation.number if firm is self.cedar else allocation.claiming_number
-        firm.does(kind(shares=(Share(allocation_id=str(number)),), note=note))
+        number = allocation.number if party is self.cedar else allocation.claiming_number
+        party.does(kind(shares=(Share(allocation_id=str(number)),), note=note))
 
     def finished(self) -> None:
         crude = self.gives_up("buy 17 at 61.35", "CL", self.birch, "B-HOUSE")
@@ -70,12 +67,12 @@ class GiveUpScript:
         self.birch.does(commands.SubAllocate(shares=onward))
         self.answers(self.elm, commands.ClaimAllocations, Allocation.objects.latest("pk"))
         euros = self.gives_up("sell 12 at 1.1785", "6E", self.alder, "A-PENSION")
-        for firm, kind in (
+        for party, kind in (
             (self.alder, commands.ClaimAllocations),
             (self.alder, commands.AskReversal),
             (self.cedar, commands.AcceptReversal),
         ):
-            self.answers(firm, kind, euros)
+            self.answers(party, kind, euros)
         self.answers(
             self.cedar, commands.CancelAllocations, self.gives_up("buy 9 at 10.7225", "ZS", self.birch, "B-GRAIN")
         )

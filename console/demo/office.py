@@ -11,12 +11,8 @@ from console.reference.models import Product
 
 def set_up_offices() -> None:
     """Runs last, so that the claim rules do not answer the day's earlier items, which are left for the clerks."""
-    alder, birch, cedar, fir = (
-        DemoMember("010", "alder-second-clerk"),
-        DemoMember("995"),
-        DemoMember("560"),
-        DemoMember("020"),
-    )
+    alder = DemoMember("010", "alder-second-clerk")
+    birch, cedar, fir = DemoMember("995"), DemoMember("560"), DemoMember("020")
     rules = (
         ClaimRule(name="Large ones for a clerk", fewest_lots=500, answer=ClaimRule.Answer.LEAVE, is_on=True),
         ClaimRule(

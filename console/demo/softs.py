@@ -20,15 +20,11 @@ from console.demo.members import DemoMember, contract
 
 
 def trade_softs() -> None:
-    engine, alder, birch = (
-        DemoMember("HAZEL", house="ICE"),
-        DemoMember("090", "alder-clerk", "ICE"),
-        DemoMember("132", house="ICE"),
-    )
-    cedar = DemoMember("092", "cedar-clerk", "ICE")
+    platform, birch = DemoMember("HAZEL", house="ICE"), DemoMember("132", house="ICE")
+    alder, cedar = DemoMember("090", "alder-clerk", "ICE"), DemoMember("092", "cedar-clerk", "ICE")
 
     def fill(kind: TradeType, lots: int, symbol: str, price: str) -> str:
-        count = engine.member.executions.count()
+        count = platform.member.executions.count()
         sides = (
             SideReport(
                 Direction.BUY,
@@ -40,7 +36,7 @@ def trade_softs() -> None:
             SideReport(Direction.SELL, "090", Booking("A-SOFTS", order_id=f"A{8501 + count}")),
         )
         terms = Terms(contract(symbol), kind, quantity=lots, price=Decimal(price))
-        engine.does(ReportExecution(f"HZ-{9001 + count}", terms, sides=sides))
+        platform.does(ReportExecution(f"HZ-{9001 + count}", terms, sides=sides))
         return str(cedar.member.sides.latest("pk").number)
 
     minutes_ago(28)

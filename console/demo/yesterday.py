@@ -37,16 +37,16 @@ def trade_yesterday(give_ups: GiveUpScript) -> None:
 
     carriers = cycle([(give_ups.birch, "B-FUND"), (give_ups.alder, "A-PENSION"), (give_ups.elm, "E-PRIME")])
     minute = 7 * 60 + 30
-    for (deal, symbol, allocating, claiming), (firm, account) in zip(_FILLS, carriers, strict=False):
+    for (deal, symbol, allocating, claiming), (party, account) in zip(_FILLS, carriers, strict=False):
         at(minute)
         fill = give_ups.fill(deal, symbol)
         minute += allocating
         at(minute)
-        share = Share(firm.member.code, int(deal.split()[1]), Booking(account))
+        share = Share(party.member.code, int(deal.split()[1]), Booking(account))
         give_ups.cedar.does(Mark(fill, give_up=GiveUpMark.DIRECTED, shares=(share,)))
         minute += claiming
         at(minute)
-        give_ups.answers(firm, ClaimAllocations, Allocation.objects.latest("pk"))
+        give_ups.answers(party, ClaimAllocations, Allocation.objects.latest("pk"))
     at(19 * 60)
     end_day(house.code, yesterday)
     set_business_date(house.code, today)

@@ -10,7 +10,7 @@ from console.fixml import glossary
 from console.fixml.elements import Parsed
 from console.fixml.glossary import Line, Section
 from console.fixml.nodes import Node
-from console.fixml.summaries import Route, with_commas, with_terms
+from console.fixml.summaries import Route, phrase, with_commas, with_terms
 
 _HOUSE = "TRACE"
 _EVENTS: dict[str | None, str] = {
@@ -79,13 +79,11 @@ def _terms(message: Node) -> str:
     if len(sides) != 2:
         # The answer to a cancel may have fixed values in place of the trade's.
         number = message.text("TrdID")
-        return " ".join(filter(None, (number and f"Report {number}", bond)))[:100]
+        return phrase(f"Report {number}" if number else None, bond)
     reporters = ((side.party(PartyRole.REPORTER).text("ID"), _VERBS.get(side.text("Side"))) for side in sides)
     who = next((f"{firm} {verb}" for firm, verb in reporters if firm and verb), None)
     price = message.text("LastPx")
-    return " ".join(filter(None, (who, with_commas(message.text("LastQty") or ""), bond, price and f"at {price}")))[
-        :100
-    ]
+    return phrase(who, with_commas(message.text("LastQty") or ""), bond, f"at {price}" if price else None)
 
 
 def _line(part: Parsed, name: str, value: str) -> Line:

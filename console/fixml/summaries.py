@@ -116,7 +116,12 @@ def terms_of(message: Node) -> str:
     contract = instrument.text("Sym") or " ".join(filter(None, (*map(instrument.text, ("ID", "MMY")), *option)))
     price = message.text("LastPx") or message.text("AvgPx")
     shown = "cabinet" if message.text("PxTyp") == codes.PRICE_TYPE(PriceType.FIXED_CABINET) else price
-    return " ".join(filter(None, (way, with_commas(quantity or ""), contract, price and f"at {shown}")))[:100]
+    return phrase(way, with_commas(quantity or ""), contract, f"at {shown}" if price else None)
+
+
+def phrase(*words: str | None) -> str:
+    """Joins the words that are present. It is cut short, since they come from unchecked input."""
+    return " ".join(filter(None, words))[:100]
 
 
 def with_commas(quantity: str) -> str:
@@ -147,9 +152,9 @@ def _position(report: Node) -> str:
     totals = [f"{way.lower()} {lots}" for way in ("Long", "Short") if (lots := closing.text(way)) not in (None, "0")]
     account = report.party(Party.POSITION_ACCOUNT)
     origin = codes.ORIGIN.words(account.first("Sub", Typ=codes.Sub.ORIGIN).text("ID") or "")
-    where = " ".join(filter(None, (account.text("ID"), origin and origin.lower())))
+    where = " ".join(filter(None, (account.text("ID"), (origin or "").lower())))
     size = (" and ".join(totals) or "flat").capitalize() if closing else None
-    return " ".join(filter(None, (size, report.first("Instrmt").text("Sym"), where and f"in {where}")))
+    return " ".join(filter(None, (size, report.first("Instrmt").text("Sym"), f"in {where}" if where else None)))
 
 
 def _kind_of_trade(report: Node) -> str:

@@ -1,9 +1,5 @@
 """The FIX gateway behind `fix_gateway` and `demo`."""
 
-import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
-
 from console.fix.gateway import Gateway
 from console.management.serving import Address, listen
 from console.trace import handler
@@ -18,14 +14,3 @@ class FixServer:
         listener = listen(address)
         self.address = f"{address.url_host}:{listener.getsockname()[1]}"
         self.gateway = Gateway(listener, handler.receive)
-
-    @contextmanager
-    def in_background(self) -> Iterator[None]:
-        stop = threading.Event()
-        thread = threading.Thread(target=self.gateway.run, args=[stop], name="gateway", daemon=True)
-        thread.start()
-        try:
-            yield
-        finally:
-            stop.set()
-            thread.join()

@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from django.db import connection
 
 from console.engine.end_of_day import end_day_if_due, is_due
+from console.management.threads import in_background
 from console.reference.models import House
 from console.storage import database
 
@@ -32,14 +33,8 @@ def end_due_days() -> None:
 def running() -> Iterator[None]:
     # Poll once before serving, so that no request is booked to a day that should have ended.
     _poll()
-    stop = threading.Event()
-    thread = threading.Thread(target=poll_until, args=[stop], name="scheduler", daemon=True)
-    thread.start()
-    try:
+    with in_background("scheduler", poll_until):
         yield
-    finally:
-        stop.set()
-        thread.join()
 
 
 def poll_until(stop: threading.Event) -> None:

@@ -83,9 +83,9 @@ def for_clerk(view: View) -> View:
         require_clerk(request)
         try:
             return view(request, **arguments)
-        except ApprovalNeeded as held:
+        except ApprovalNeeded as needed:
             messages.warning(request, "Nothing is done yet: at this size a second clerk must approve it.")
-            address = f"{reverse('approvals')}?open={held.approval.pk}"
+            address = f"{reverse('approvals')}?open={needed.approval.pk}"
             return HttpResponseClientRedirect(address) if is_htmx(request) else redirect(address)
 
     return for_firm(guarded)

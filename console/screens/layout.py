@@ -22,17 +22,15 @@ def context(request: HttpRequest) -> dict[str, object]:
     firm_request = cast(FirmRequest, request)
     houses = {member.house_id: member.house for member in firm_request.members}
     polling = is_poll(request)
+    to_approve = Approval.objects.of(firm_request.firm).waiting().exclude(asked_by=firm_request.user.username)
     # Houses that agree on the day and the time share one clock.
     clocks = {(house.business_date, f"{house.now():%H:%M %Z}"): house for house in reversed(houses.values())}
     return {
         "clocks": list(reversed(clocks.values())),
         "waiting": lambda: count_waiting(firm_request.firm),
-        "to_approve": Approval.objects.of(firm_request.firm)
-        .waiting()
-        .exclude(asked_by=firm_request.user.username)
-        .count,
+        "to_approve": to_approve.count,
         "saved_filters": firm_request.user.saved_filters.filter(
-            screen=request.resolver_match and request.resolver_match.url_name
+            screen=request.resolver_match.url_name if request.resolver_match else None
         ),
         "clearing_members": clearing_members(firm_request),
         "has_fungibles": any(profile_of(member).fungible for member in clearing_members(firm_request)),

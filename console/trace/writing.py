@@ -83,12 +83,8 @@ def _reference(notice: Notice) -> str | None:
 def _cancelled(part: Part, command: Command, day: Day) -> Pairs:
     report = part.report
     source = command if isinstance(command, Cancel) else report
-    quantity, price, trade_date, direction = (
-        source.quantity,
-        source.price,
-        source.trade_date,
-        Direction(report.direction),
-    )
+    quantity, price, trade_date = source.quantity, source.price, source.trade_date
+    direction = Direction(report.direction)
     # The cancel of an earlier day's report carries fixed values in place of the trade's.
     if report.control_date < day.today:
         quantity, price, trade_date, direction = 0, Decimal(0), day.today, Direction.BUY

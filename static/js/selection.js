@@ -17,7 +17,7 @@ const resumed = bar && left.list === list ? left : {};
 if (bar || !left.confirming) sessionStorage.removeItem("selection");
 if (everything) everything.checked = Boolean(resumed.everything);
 // The rows that differ from the rest: ticked, or with everything selected, unticked. Each has its data as last seen.
-const exceptions = new Map(resumed.ticks);
+const toggled = new Map(resumed.ticks);
 const isAll = () => Boolean(everything?.checked);
 const seen = (box) => ({ ...box.dataset, name: box.name, page });
 
@@ -29,10 +29,10 @@ function write(selector, text) {
 function dropStaleTicks() {
   const rows = new Map([...document.querySelectorAll("[data-row]")].map((row) => [row.dataset.row, row]));
   const isOnlyPage = !document.querySelector(".pages");
-  for (const [key, tick] of exceptions) {
+  for (const [key, tick] of toggled) {
     const box = rows.get(key)?.querySelector("[type=checkbox]");
-    if (box) exceptions.set(key, seen(box));
-    else if (rows.has(key) || tick.page === page || isOnlyPage) exceptions.delete(key);
+    if (box) toggled.set(key, seen(box));
+    else if (rows.has(key) || tick.page === page || isOnlyPage) toggled.delete(key);
   }
 }
 
@@ -48,15 +48,15 @@ function carry(ticks) {
 function redraw() {
   if (!bar) return;
   if (!isAll()) dropStaleTicks();
-  for (const box of boxes()) box.checked = exceptions.has(box.value) !== isAll();
+  for (const box of boxes()) box.checked = toggled.has(box.value) !== isAll();
   const all = document.getElementById("select-all");
   const here = boxes().filter((box) => box.checked);
-  const elsewhere = isAll() ? [] : [...exceptions].filter(([, tick]) => tick.page !== page);
-  const chosen = isAll() ? here.map(seen) : [...exceptions.values()];
+  const elsewhere = isAll() ? [] : [...toggled].filter(([, tick]) => tick.page !== page);
+  const chosen = isAll() ? here.map(seen) : [...toggled.values()];
   const matching = Number(all?.dataset.matching ?? 0);
-  const count = isAll() ? matching - exceptions.size : chosen.length;
+  const count = isAll() ? matching - toggled.size : chosen.length;
   const lots = isAll() ? 0 : chosen.reduce((sum, tick) => sum + Number(tick.lots ?? 0), 0);
-  carry(isAll() ? exceptions : elsewhere);
+  carry(isAll() ? toggled : elsewhere);
   bar.hidden = count <= 0 && here.length === 0;
   if (all) all.checked = here.length > 0 && here.length === boxes().length;
   const away = elsewhere.length ? `, ${grouped(elsewhere.length)} on other pages` : "";
@@ -75,8 +75,8 @@ function redraw() {
 
 function select(changed, on) {
   for (const box of changed) {
-    if (on === isAll()) exceptions.delete(box.value);
-    else exceptions.set(box.value, seen(box));
+    if (on === isAll()) toggled.delete(box.value);
+    else toggled.set(box.value, seen(box));
   }
   redraw();
   document.getElementById("selected-fills")?.dispatchEvent(new Event("selected"));
@@ -85,7 +85,7 @@ function select(changed, on) {
 /** Forgets the other pages, and selects this one or nothing. */
 function startOver(on, { andTheRest = false } = {}) {
   if (everything) everything.checked = andTheRest;
-  exceptions.clear();
+  toggled.clear();
   select(boxes(), on);
   return true;
 }
@@ -128,7 +128,7 @@ document.addEventListener("submit", ({ target, defaultPrevented }) => {
 addEventListener("pagehide", () => {
   const confirming = Boolean(everything) && posted === bar;
   if (!bar || bar.hidden || (posted && !confirming)) return;
-  sessionStorage.selection = JSON.stringify({ list, confirming, everything: isAll(), ticks: [...exceptions] });
+  sessionStorage.selection = JSON.stringify({ list, confirming, everything: isAll(), ticks: [...toggled] });
 });
 
 document.addEventListener("htmx:afterSwap", redraw);

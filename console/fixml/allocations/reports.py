@@ -76,9 +76,9 @@ def write_report(
     else:
         purpose = AllocRptTyp.GIVE_UP if allocation_side.gives else AllocRptTyp.TAKE_UP
     kind = PostTrdTyp.AVERAGE_PRICE if group.averaged else PostTrdTyp.GIVE_UP
-    residual = (
-        share_of(allocation_side.residual, 1, allocation.quantity) if residual_per_lot else allocation_side.residual
-    )
+    residual = allocation_side.residual
+    if residual_per_lot:
+        residual = share_of(residual, 1, allocation.quantity)
     amounts = {AmountType.RESIDUAL: residual} if residual else {}
     return element(
         "AllocRpt",

@@ -66,6 +66,7 @@ def write_side(event: SideEvent, envelope: Envelope) -> Element:
         proposed = side.claiming_account, side.claiming_origin, side.claiming_cti
         shares = [_share(exchange, side.opposite, side.quantity, *proposed)]
     original = side.parent if side.parent and side.parent.member_id == side.member_id else trade.original
+    offset_or_onset = TrdSubTyp.OFFSET if side.role == Role.EXECUTING else TrdSubTyp.ONSET
     average_id = side.average_id or trade.average_id or None
     return element(
         "TrdCaptRpt",
@@ -86,7 +87,7 @@ def write_side(event: SideEvent, envelope: Envelope) -> Element:
         **_attributes(event.type, side, trade, envelope, side.reason),
         LastPx=trade.price,
         MLegRptTyp=MLegRptTyp.LEG if trade.leg else None,
-        TrdSubTyp=(TrdSubTyp.OFFSET if side.role == Role.EXECUTING else TrdSubTyp.ONSET) if is_transfer else None,
+        TrdSubTyp=offset_or_onset if is_transfer else None,
         TrnsfrRsn=side.reason or None,
         OrigTrdID=original.number if original else None,
         AvgPxInd=AvgPxInd.ON if side.averaged or side.reason == Reason.AVERAGE_PRICE else None,

@@ -11,6 +11,7 @@ from console.demo.models import Demo, is_demo
 from console.management.base import ConsoleCommand
 from console.management.gateway import DEFAULT_ADDRESS, FixServer
 from console.management.serving import Address, Server, add_bind
+from console.management.threads import in_background
 from console.reference.models import House
 from console.storage import database
 from console.storage.models import Secret
@@ -43,7 +44,7 @@ class Command(ConsoleCommand):
         fix = _fix_server(options["fix_bind"])
         self.stdout.write(_welcome(server.url, fix.address))
         self.stdout.flush()
-        with fix.in_background():
+        with in_background("gateway", fix.gateway.run):
             server.run()
 
 

@@ -8,7 +8,7 @@ from django.urls import reverse
 from console.fix.codes import Event, PartyRole, SideCode
 from console.fix.fields import Tag
 from console.fix.messages import Block, parse_stored
-from console.fixml.summaries import with_commas
+from console.fixml.summaries import phrase, with_commas
 from console.journal.models import Entry
 from console.screens.viewer import FixViewer
 from console.trace.commands import Submit
@@ -43,11 +43,9 @@ class FixRow:
         bond = next((name[Tag.SecurityAltID] for name in message.group(Tag.NoSecurityAltID)), message[Tag.SecurityID])
         if len(message.group(Tag.NoSides)) != 2:
             # The answer to a cancel names no bond.
-            return bond[:100] or f"Report {message[Tag.TradeID]}"[:100]
+            return phrase(bond or f"Report {message[Tag.TradeID]}")
         face = with_commas(message[Tag.LastQty])
-        return " ".join(filter(None, (self._reporter_and_verb(), face, bond, "at", message[Tag.LastPx] or "no price")))[
-            :100
-        ]
+        return phrase(self._reporter_and_verb(), face, bond, "at", message[Tag.LastPx] or "no price")
 
     def _reporter_and_verb(self) -> str:
         verbs = {SideCode.BUY.value: "buys", SideCode.SELL.value: "sells"}

@@ -67,12 +67,12 @@ class BondPanel:
         return is_poll(self.request) and self.request.GET.get("shown", self.version) != self.version
 
     @property
-    def may_act_on(self) -> bool:
+    def is_actionable(self) -> bool:
         return self.request.user.may_act and self.part.state == State.STANDING
 
     @property
     def may_change(self) -> bool:
-        return self.may_act_on and not self.part.is_alleged
+        return self.is_actionable and not self.part.is_alleged
 
     @property
     def is_old(self) -> bool:
@@ -88,9 +88,9 @@ class BondPanel:
     def terms(self) -> Iterator[tuple[str, str]]:
         yield "Kind", self.item.kind
         yield "Principal amount", money(principal_amount(self.report.quantity, self.report.price), "USD")
-        yield from (
-            (name[0].upper() + name[1:], value) for name, value in self._facts(self.reported_terms).items() if value
-        )
+        for name, value in self._facts(self.reported_terms).items():
+            if value:
+                yield name[0].upper() + name[1:], value
         if self.report.modifier:
             yield "Timing", f"{self.report.get_modifier_display()} ({self.report.modifier})"
         yield "Control date", long_date(self.report.control_date)

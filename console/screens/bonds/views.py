@@ -128,7 +128,7 @@ def _ticket(
 def _answered_allege(request: FirmRequest, ticket: BondTicket) -> BondPanel | None:
     """The allege that the ticket was filled from, if it no longer needs this report."""
     alleged = panel_of(request, number_in(ticket.cleaned_data["like"]) or 0)
-    if not alleged or (alleged.may_act_on and not alleged.item.own_side):
+    if not alleged or (alleged.is_actionable and not alleged.item.own_side):
         return None
     # If this same request answered it, this is the second click of a double click, and goes through as a repeat.
     used = UsedId.objects.filter(sender=ticket.acting, client_id=ticket.reference(), business_date=ticket.day.today)

@@ -56,8 +56,8 @@ class PositionFilters(MemberFilter):
         return [(member, day) for member, day in days if day <= member.house.business_date]
 
     def rows(self) -> list[Row]:
-        position = (each for member, day in self.days() for each in positions.of_member(member, day))
-        return [Row(each) for each in position if self._fits(each)]
+        every = (position for member, day in self.days() for position in positions.of_member(member, day))
+        return [Row(position) for position in every if self._fits(position)]
 
     def _fits(self, position: Position) -> bool:
         asked, instrument = self.cleaned_data, position.instrument

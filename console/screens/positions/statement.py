@@ -51,10 +51,5 @@ def _amounts(postings: QuerySet[Posting]) -> Iterator[list[Cell]]:
         amounts = {kind: sign * amount for kind, amount in side.amounts.items()} if side else {}
         for kind, amount in {**amounts, AmountType.RESIDUAL: posting.residual}.items():
             if amount and cause:
-                yield [
-                    *position_cells(posting),
-                    str(cause.number),
-                    str(kind.label),
-                    amount,
-                    posting.contract.product.currency,
-                ]
+                currency = posting.contract.product.currency
+                yield [*position_cells(posting), str(cause.number), str(kind.label), amount, currency]

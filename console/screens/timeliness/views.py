@@ -67,10 +67,8 @@ class Times:
     @property
     def bands(self) -> Iterator[tuple[str, int, int]]:
         """Each band's name, how many are quicker, and how many are in it."""
-        band_indexes = self.band_indexes
-        return (
-            (name, sum(p < index for p in band_indexes), band_indexes.count(index)) for index, name in enumerate(BANDS)
-        )
+        for index, name in enumerate(BANDS):
+            yield name, sum(each < index for each in self.band_indexes), self.band_indexes.count(index)
 
 
 class TimelinessFilters(MemberFilter):
