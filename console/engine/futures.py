@@ -21,11 +21,11 @@ from console.refusals import Refused
 class FuturesHandler:
     """Handles one actor's requests within one unit of work."""
 
-    def __init__(self, unit: UnitOfWork, actor: Actor) -> None:
+    def __init__(self, unit: UnitOfWork, actor: Actor, *, with_fixml: bool = True) -> None:
         self.unit, self.actor = unit, actor
         self.books = Books(unit.house, unit.now, unit, actor.sender if actor.is_dry_run else None)
         self.receipts = Receipts(unit.house, actor.sender, unit.writes)
-        self._outbox = Outbox(unit, actor)
+        self._outbox = Outbox(unit, actor, with_fixml=with_fixml)
 
     def first_answer(self, request: Request) -> list[Entry]:
         keys = request.idempotency_keys
@@ -74,8 +74,8 @@ class FuturesHandler:
 class Outbox:
     """Writes messages in their recipient's dialect, and journals them. Without an actor, the house sends unasked."""
 
-    def __init__(self, unit: UnitOfWork, actor: Actor | None) -> None:
-        self._unit, self._actor = unit, actor
+    def __init__(self, unit: UnitOfWork, actor: Actor | None, *, with_fixml: bool = True) -> None:
+        self._unit, self._actor, self._with_fixml = unit, actor, with_fixml
         self._channel = actor.channel.outward if actor else Channel.HOUSE
         self._once = cache(operator.call)
 
@@ -83,7 +83,7 @@ class Outbox:
         self, event: AnyEvent, recipient: Member, answered: Request | None = None, *, is_first: bool = False
     ) -> Entry:
         envelope, subject = self._envelope(recipient, answered, is_first=is_first), event.subject
-        body = dialect_of(recipient).write_event(event, envelope)
+        body = dialect_of(recipient).write_event(event, envelope) if self._with_fixml else ""
         return self._journal(envelope, body, subject=subject.number, version=subject.version, event_type=event.type)
 
     def send_refusal(self, request: Request, refusal: Refused, recipient: Member) -> Entry:

@@ -70,14 +70,15 @@ def execute(requests: Iterable[Request], actor: Actor) -> Iterator[Outcome]:
         yield from outcomes
 
 
-def dry_run(requests: Sequence[Request], actor: Actor) -> list[Outcome]:
+def dry_run(requests: Sequence[Request], actor: Actor, *, with_fixml: bool = True) -> list[Outcome]:
     """What `execute` would answer now. Each request sees those before it, and nobody else sees any.
 
     The house is locked throughout, so try together only what depends on each other, or a few hundred at most.
+    Without FIXML, which is a third of the work, the answers' bodies are empty.
     """
     keys = [key for request in requests for key in request.idempotency_keys if key]
     with unit_of_work(actor.sender.house_id, is_dry_run=True) as unit:
-        run = _Run(unit, replace(actor, is_dry_run=True), keys)
+        run = _Run(unit, replace(actor, is_dry_run=True), keys, with_fixml=with_fixml)
         return [run.one(request) for request in requests]
 
 
@@ -114,9 +115,9 @@ class _TooLarge(Exception):
 class _Run:
     """One actor's futures requests in one unit of work, with other firms' reactions and the second clerk's limit."""
 
-    def __init__(self, unit: UnitOfWork, actor: Actor, keys: Sequence[str] = ()) -> None:
+    def __init__(self, unit: UnitOfWork, actor: Actor, keys: Sequence[str] = (), *, with_fixml: bool = True) -> None:
         self.unit, self.actor = unit, actor
-        self.handler = FuturesHandler(unit, actor)
+        self.handler = FuturesHandler(unit, actor, with_fixml=with_fixml)
         if len(keys) > 1:
             self.handler.receipts.look_up_together(keys)
         self.claim_rules = ClaimRules()

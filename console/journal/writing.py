@@ -49,7 +49,9 @@ class Journal:
     def next_number(self, member: Member, direction: Entry.Direction) -> int:
         key = member.pk, direction
         if key not in self._numbers:
-            [self._numbers[key]] = _LAST_NUMBER.row(*key) or (0,)
+            # None of these entries waits to be written, or its number would be known.
+            with self._writes.unwatched():
+                [self._numbers[key]] = _LAST_NUMBER.row(*key) or (0,)
         return self._numbers[key] + 1
 
     def next_report_number(self, member: Member) -> int:

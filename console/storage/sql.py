@@ -8,7 +8,7 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from functools import cache, cached_property, lru_cache, partial
 from inspect import signature
 from itertools import count
-from operator import itemgetter
+from operator import attrgetter, itemgetter
 from typing import Any, Generic, TypeVar
 
 from django.db import DEFAULT_DB_ALIAS, connection, models
@@ -24,6 +24,8 @@ Values = list[Any]
 _PLAIN = (models.CharField, models.TextField, models.IntegerField, models.BooleanField, models.ForeignKey)
 # Keys are fetched from PostgreSQL this many at first, and twice as many each time after that.
 _FIRST_KEYS = 4
+# PostgreSQL's COPY costs an extra round trip, and far less for each row than INSERT.
+_FEWEST_TO_COPY = 3
 
 
 class _Slot(models.Expression):
@@ -55,10 +57,7 @@ class Prepared(Generic[M]):
 
     def rows(self, *values: Any) -> list[tuple[Any, ...]]:
         """For a `values_list` of plain values."""
-        compiled = self._compiled
-        with connection.cursor() as cursor:
-            cursor.execute(compiled.sql, [values[v.place] if isinstance(v, _Slot) else v for v in compiled.parameters])
-            return list(cursor.fetchall())
+        return self._compiled.rows(values)
 
     def row(self, *values: object) -> tuple[Any, ...] | None:
         return next(iter(self.rows(*values)), None)
@@ -68,13 +67,37 @@ class Prepared(Generic[M]):
         return _Compiled(self._query(*map(_Slot, range(len(signature(self._query).parameters)))))
 
 
+class PreparedFilter(Generic[M]):
+    """As `query().filter(**fields)` for exact values of any type. It is compiled once for each set of fields."""
+
+    def __init__(self, query: Callable[[], QuerySet[M]]) -> None:
+        self._query = query
+        self._compiled = cache(self._compile)
+
+    def first(self, **fields: Any) -> M | None:
+        stated = {name: value for name, value in fields.items() if value is not None}
+        compiled, converters = self._compiled(tuple(stated), frozenset(fields.keys() - stated.keys()))
+        values = [convert(value) for convert, value in zip(converters, stated.values(), strict=True)]
+        return next(iter(compiled.models(compiled.rows(values))), None)
+
+    def _compile(self, names: tuple[str, ...], nulls: frozenset[str]) -> tuple["_Compiled", list[Callable[[Any], Any]]]:
+        query = self._query().filter(**{name: _Slot(place) for place, name in enumerate(names)}, **dict.fromkeys(nulls))
+        fields = {field.name: field for field in query.model._meta.concrete_fields}
+        return _Compiled(query), [attrgetter("pk") if fields[n].is_relation else _converter(fields[n]) for n in names]
+
+
 class _Compiled:
     """Keeps what Django works out afresh each time that it runs a query."""
 
     def __init__(self, query: QuerySet[Any]) -> None:
         self._compiler = compiler = query.query.get_compiler(DEFAULT_DB_ALIAS)
-        self.sql, self.parameters = compiler.as_sql()
+        self._sql, self._parameters = compiler.as_sql()
         self._model = query.model
+
+    def rows(self, values: Sequence[Any]) -> list[tuple[Any, ...]]:
+        with connection.cursor() as cursor:
+            cursor.execute(self._sql, [values[v.place] if isinstance(v, _Slot) else v for v in self._parameters])
+            return list(cursor.fetchall())
 
     def models(self, rows: list[Any]) -> list[Any]:
         converters, names, links = self._reading
@@ -131,6 +154,7 @@ class Table:
         columns, key = [quoted(field.column or "") for field in fields], quoted(self._key_column)
         inserted = [*columns, key] if self.needs_keys else columns
         self._insert = f"INSERT INTO {self.name} ({', '.join(inserted)}) VALUES ({', '.join(['%s'] * len(inserted))})"
+        self._copy = f"COPY {self.name} ({', '.join(inserted)}) FROM STDIN"
         changes = ", ".join(f"{column} = %s" for column in columns)
         self._update = f"UPDATE {self.name} SET {changes} WHERE {key} = %s"
         self._upsert = f"{self._insert} ON CONFLICT ({key}) DO UPDATE SET {changes}"
@@ -150,7 +174,12 @@ class Table:
         return values if values[-1] is not None else values[:-1]
 
     def insert(self, rows: Sequence[Values]) -> None:
-        _execute(self._insert, rows)
+        if connection.vendor == "sqlite" or len(rows) < _FEWEST_TO_COPY:
+            _execute(self._insert, rows)
+            return
+        with connection.cursor() as cursor, connection.wrap_database_errors, cursor.copy(self._copy) as copy:
+            for row in rows:
+                copy.write_row(row)
 
     def update(self, rows: Sequence[Values]) -> None:
         _execute(self._update, rows)

@@ -43,7 +43,7 @@ class PendingWrites:
     def __init__(self) -> None:
         self._levels = [_Level()]
         self._free_keys = cache(Table.free_keys)
-        self._is_writing = False
+        self._is_unwatched = False
 
     def save(self, *rows: Model) -> None:
         """Takes each row's values as they are now."""
@@ -58,7 +58,7 @@ class PendingWrites:
 
     def update_all(self, rows: QuerySet[Any], **values: object) -> None:
         self.flush()
-        with self._writing():
+        with self.unwatched():
             rows.update(**values)
 
     @contextmanager
@@ -84,16 +84,25 @@ class PendingWrites:
         with connection.execute_wrapper(self._before_statement):
             yield
 
+    @contextmanager
+    def unwatched(self) -> Iterator[None]:
+        """For statements that no waiting row can affect. Nothing is written before them."""
+        self._is_unwatched = True
+        try:
+            yield
+        finally:
+            self._is_unwatched = False
+
     def flush(self) -> None:
         """Writes every row. The order of the tables is free, since foreign keys are checked at the commit."""
         for depth, level in enumerate(self._levels):
             if depth and not level.savepoint:
-                with self._writing():
+                with self.unwatched():
                     level.savepoint = transaction.savepoint()
             self._write(level, list(level.rows))
 
     def _before_statement(self, execute: Callable[..., Any], statement: str, *arguments: Any) -> Any:
-        if not self._is_writing:
+        if not self._is_unwatched:
             transaction_level, *attempts = self._levels
             if attempts and statement.startswith(("INSERT", "UPDATE", "DELETE")):
                 raise RuntimeError(f"A rule must hand its rows to the books, and not write: {statement[:60]}")
@@ -113,16 +122,8 @@ class PendingWrites:
     def _write(self, level: _Level, tables: Collection[Table]) -> None:
         for table in tables:
             rows = level.rows.pop(table)
-            with self._writing():
+            with self.unwatched():
                 if rows.new:
                     table.insert(list(rows.new.values()))
                 if rows.changed:
                     table.update(list(rows.changed.values()))
-
-    @contextmanager
-    def _writing(self) -> Iterator[None]:
-        self._is_writing = True
-        try:
-            yield
-        finally:
-            self._is_writing = False

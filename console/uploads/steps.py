@@ -125,7 +125,7 @@ def _parts(rows: Iterable[Row]) -> Iterator[list[Row]]:
 def _try(upload: Upload, part: list[Row]) -> None:
     requests, house = [row.request() for row in part], upload.member.house
     head, books = last_position(house), Books(house, house.now())
-    outcomes, allowed = dry_run(requests, upload.actor), approvals.size_allowed(upload.actor)
+    outcomes, allowed = dry_run(requests, upload.actor, with_fixml=False), approvals.size_allowed(upload.actor)
     _record(part, outcomes, head)
     for row, request, outcome in zip(part, requests, outcomes, strict=True):
         if row.state == Row.State.REPEATED:

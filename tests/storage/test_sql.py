@@ -1,7 +1,7 @@
 import pytest
 from django.db import connection
 
-from console.clearing.models import Side, Trade
+from console.clearing.models import Group, Side, Trade
 from console.reference.models import Member
 from console.storage import sql
 
@@ -62,3 +62,12 @@ def test_django_counts_every_statement_of_a_request(alder, birch):
         birch.claims(alder.transfers())
         connection.connection.set_trace_callback(None)
     assert sum(counted) == len([each for each in traced if "PRAGMA" not in each]) > 20
+
+
+def test_a_prepared_filter_finds_what_django_finds(cedar):
+    cedar.marks(cedar.fills(buy=10))
+    group, found = Group.objects.get(), sql.PreparedFilter(Group.objects.all)
+    fields = {"member": group.member, "price": group.price, "trade_date": group.trade_date, "strike": None}
+    assert found.first(**fields) == group
+    for other in {"price": group.price + 1}, {"strike": group.price}, {"price": None}:
+        assert found.first(**fields | other) is None

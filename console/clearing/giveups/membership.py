@@ -14,6 +14,7 @@ from console.clearing.models import Group, Side
 from console.clearing.models.giveups import GroupQuerySet
 from console.exact import QUANTITY_LIMIT, is_money, is_price, plain
 from console.refusals import Field, Refused
+from console.storage.sql import PreparedFilter
 
 # What the trades of one group have in common, by the group's columns.
 _AVERAGED = {
@@ -35,6 +36,7 @@ _GIVEN_UP = {
     "cti": "CTI",
     "order_id": "order",
 }
+_LIVE_GROUP = PreparedFilter(lambda: Group.objects.in_full().live().order_by("pk"))
 
 
 def misfit(side: Side, first: Side, *, averaged: bool) -> str | None:
@@ -48,14 +50,18 @@ def misfit(side: Side, first: Side, *, averaged: bool) -> str | None:
 
 def groups_like(side: Side, average_id: str) -> GroupQuerySet:
     """Those that gather trades like this one, cancelled or not: average-price groups, if there is an ID."""
-    traits = _traits(side)
-    common = {column: traits[column] for column in (_AVERAGED if average_id else _GIVEN_UP)}
-    return Group.objects.in_full().filter(source=None, average_id=average_id, **common)
+    return Group.objects.in_full().filter(**_shared_with_group(side, average_id))
 
 
 def group_for(side: Side, average_id: str) -> Group | None:
     """The one that the side would join."""
-    return groups_like(side, average_id).live().first()
+    return _LIVE_GROUP.first(**_shared_with_group(side, average_id))
+
+
+def _shared_with_group(side: Side, average_id: str) -> dict[str, Any]:
+    traits = _traits(side)
+    common = {column: traits[column] for column in (_AVERAGED if average_id else _GIVEN_UP)}
+    return {**common, "average_id": average_id, "source": None}
 
 
 def join(side: Side, average_id: str, books: Books, seen_version: int | None = None) -> GroupEvent:
