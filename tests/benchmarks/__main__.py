@@ -7,7 +7,16 @@ from tempfile import mkdtemp
 from tests.benchmarks import api, screens, uploads
 from tests.benchmarks.rig import Rig
 
-_PARTS = api.throughput, api.long_batch, api.crowd, api.writers, screens.screens, screens.files, uploads.uploads
+_PARTS = (
+    api.throughput,
+    api.marks,
+    api.long_batch,
+    api.crowd,
+    api.writers,
+    screens.screens,
+    screens.files,
+    uploads.uploads,
+)
 PARTS = {part.__name__: part for part in _PARTS}
 
 parser = argparse.ArgumentParser("make bench", description="Prints each figure and its target. A miss gives status 1.")

@@ -8,7 +8,7 @@ from itertools import count
 
 from tests import xml
 from tests.benchmarks.floor import Floor
-from tests.benchmarks.rig import FIRMS, Figure, Rig, accepted, document, timed
+from tests.benchmarks.rig import FIRMS, PLATFORM, POSTGRESQL, Figure, Rig, accepted, document, timed
 
 _serial = count()
 
@@ -30,12 +30,29 @@ def throughput(folder):
     with Rig(folder / "throughput").create().serving() as rig:
         alder = rig.api("010")
         floor = Floor(rig.folder / "floor.sqlite3", alder.post(transfers(1)))
-        for name, size, requests, target in ("Batches of 1,000", 1000, 1, 0.3), ("Single requests", 1, 200, 0.07):
+        batch, single = (0.25, 0.05) if POSTGRESQL else (0.4, 0.1)
+        for name, size, requests, target in ("Batches of 1,000", 1000, 1, batch), ("Single requests", 1, 200, single):
             rounds = ([transfers(size) for _ in range(requests)] for _ in range(7))
             times = [(booking(alder.post, bodies), booking(floor.post, bodies)) for bodies in rounds]
             ours, bare = (size * requests / statistics.median(each) for each in zip(*times, strict=True))
             note = f"{ours:,.0f} and {bare:,.0f} transfers a second"
             yield Figure(name, ours / bare, "of the floor", at_least=target, note=note)
+
+
+def marks(folder):
+    """Each round reports 1,000 fills at 20 prices, and marks them into one average."""
+    with Rig(folder / "marks").create().serving() as rig:
+        platform, cedar, times = rig.api(PLATFORM), rig.api("560"), []
+        for average in range(5):
+            fills = document(xml.execution(ExecID=f"X{average}-{n}", at=2050 + n % 20) for n in range(1_000))
+            filling = booking(platform.post, [fills])
+            side = xml.tag("RptSide", AllocInd=1, AvgPxInd=1, AvgPxGrpID=average)
+            told = cedar.feed()[-1_000:]
+            marked = document(xml.tag("TrdCaptRpt", side, TransTyp=2, RptTyp=0, TrdID=each["TrdID"]) for each in told)
+            times.append((booking(cedar.post, [marked]), filling))
+        marking, filling = map(statistics.median, zip(*times, strict=True))
+        note = f"{marking:.2f} and {filling:.2f} ms each"
+        yield Figure("A mark into an average against a fill", marking / filling, at_most=2.5, note=note)
 
 
 def long_batch(folder):

@@ -22,7 +22,7 @@ FIRMS = ["010", "995", "560", "800"]
 PLATFORM = "TPTY"
 # Unlike manage.py, this takes the benchmark's settings.
 _MANAGE = sys.executable, "-m", "django"
-_POSTGRESQL = os.environ.get("DATABASE_URL", "").strip()
+POSTGRESQL = os.environ.get("DATABASE_URL", "").strip()
 
 
 @dataclass(frozen=True)
@@ -97,10 +97,10 @@ class Link:
 
 
 def _in_postgresql(statement):
-    if _POSTGRESQL:
+    if POSTGRESQL:
         import psycopg
 
-        with psycopg.connect(_POSTGRESQL, autocommit=True) as server:
+        with psycopg.connect(POSTGRESQL, autocommit=True) as server:
             server.execute(statement)
 
 
@@ -113,7 +113,7 @@ class Rig:
             "PYTHONPATH": str(ROOT),
             "CONSOLE_DATA_DIR": str(folder),
             "DJANGO_SETTINGS_MODULE": "tests.benchmarks.settings",
-            "DATABASE_URL": _POSTGRESQL and urlsplit(_POSTGRESQL)._replace(path=f"/{self._database}").geturl(),
+            "DATABASE_URL": POSTGRESQL and urlsplit(POSTGRESQL)._replace(path=f"/{self._database}").geturl(),
         }
 
     def create(self, like=None):
