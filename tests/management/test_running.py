@@ -44,11 +44,11 @@ def test_the_readmes_example_works_and_the_demo_keeps_it_unless_fresh(tmp_path):
     console, lengths = filled(tmp_path), []
     for flags in [], [], ["--fresh"]:
         with console.serving("demo", *flags) as (printed, url):
-            lengths.append(len(messages_in(fetch(f"{url}/api/v1/fixml", exports(printed)["ALDER"]))))
+            lengths.append(len(messages_in(fetch(f"{url}/api/v1/fixml", exports(printed)["BIRCH"]))))
             environment = {**os.environ, **exports(printed), "no_proxy": "127.0.0.1"}
             shown = subprocess.check_output(["sh", "-ec", example.removeprefix("sh")], env=environment, text=True)
-            assert re.search(r'<TrdCaptRptAck [^>]*RptTyp="2"[^>]*MtchStat="0"', shown)
-    assert lengths[1] - lengths[0] == 2
+            assert re.search(r'<AllocRpt [^>]*Stat="9"[^>]*Qty="146"', shown)
+    assert lengths[1] - lengths[0] == 1
     assert lengths[2] == lengths[0]
 
 
