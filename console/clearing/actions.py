@@ -12,7 +12,7 @@ from console.clearing.choices import AllocationState, GroupState, Role, State
 from console.clearing.events import EventType
 from console.clearing.models import Allocation, AllocationSide, Execution, Group, Side, Subject
 from console.clearing.profiles import profile_of
-from console.clearing.workflow import Action, Workflow, may, workflow_of
+from console.clearing.workflow import Action, Workflow, may, nothing, workflow_of
 from console.reference.models import House
 
 # For marking a trade, from its trade date, and for reversing an allocation, from its claim.
@@ -159,7 +159,7 @@ AVERAGE = replace(
     verb="average",
     has_ticket=False,
     # A trade that is in one average can be moved to another.
-    unless=lambda side, house: "",
+    unless=nothing,
     on_panel=lambda side, house: profile_of(side.member).exclusive_marks and not side.mark,
 )
 UNMARK = Action(
@@ -214,7 +214,7 @@ CHANGE_CTI = replace(
     unless=_in_group,
     on_panel=lambda side, house: _has_no_form(side, house) and side.is_pinned,
 )
-SAVE_UNCLAIMED = replace(REBOOK, label="Save only", unless=_in_group, on_panel=_can_save_unclaimed)
+SAVE_UNCLAIMED = replace(REBOOK, label="Save only", unless=nothing, on_panel=_can_save_unclaimed)
 
 
 # A side: disputes, on the day that it clears.

@@ -11,10 +11,10 @@ from console.clearing.choices import AmountType, GiveUpMark, PriceType, Purpose,
 from console.clearing.commands import Assign, Booking, Command, Mark, OnSide, Share, Submit, Terms, split_or_mark
 from console.clearing.models import AllocationSide, Amounts, Group, Side, Subject
 from console.clearing.profiles import profile_of
-from console.clearing.trades.amounts import share_of
+from console.clearing.trades.amounts import residual_for, share_of
 from console.clearing.trades.terms import Deal
 from console.clearing.workflow import Action
-from console.exact import rounded, times
+from console.exact import rounded
 from console.reference.models import Cti, Origin
 from console.refusals import Field, Refused
 
@@ -77,7 +77,7 @@ def unmark(side: Side, seen: Seen) -> Mark:
 
 
 def transfer_on(side: Side, firm: str, claiming: Booking, reason: Reason | None = None) -> Submit:
-    """All that is left of the side."""
+    """A transfer of all that is left of the side."""
     if not side.lots_left:
         raise Refused(Field.QUANTITY, what_is_left(side))
     deal = Deal.of(side)
@@ -114,14 +114,15 @@ def reason_to_reverse(side: Side) -> Reason:
 
 
 def cash_with(side: Side, lots: int, left: int) -> Amounts:
-    """What goes back with `lots` of the `left`: their share of the residual, or of a swap's upfront payment."""
+    """The cash of a transfer that takes `lots` of the `left`: their share of the residual, or of an upfront payment."""
     kind = AmountType.UPFRONT if side.trade.contract.product.is_swap else AmountType.RESIDUAL
     if (cash := side.amounts.get(kind)) is None:
         return {}
-    if profile_of(side.member).residual_by_lot:
-        exact = Fraction(cash) * lots / side.quantity
-        is_exact = (exact * 100).denominator == 1
-        return {kind: -(rounded(exact) if is_exact else times(share_of(cash, 1, side.quantity), lots))}
+    profile = profile_of(side.member)
+    if profile.residual_by_lot:
+        share = Fraction(cash) * lots / side.quantity
+        is_whole_cents = (share * 100).denominator == 1
+        return {kind: -(rounded(share) if is_whole_cents else residual_for(lots, cash, side.quantity, profile))}
     # As a difference, so that the last part takes the odd cents and the parts add up to the whole.
     gone = side.quantity - left
     return {kind: share_of(cash, gone, side.quantity) - share_of(cash, gone + lots, side.quantity)}

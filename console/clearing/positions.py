@@ -13,7 +13,8 @@ from console.clearing.models import ClosedDay, ClosingPosition, Posting
 from console.reference.instruments import Instrument, PutCall
 from console.reference.models import Contract, Exchange, House, Member
 
-HELD_IN = "member", "account", "origin", "contract", "put_call", "strike"
+# The columns that tell one position from another.
+POSITION_KEY = "member", "account", "origin", "contract", "put_call", "strike"
 
 
 @dataclass
@@ -39,8 +40,8 @@ class Position:
         return any(self.moved.values()) or bool(self.residual)
 
     @property
-    def held_in(self) -> dict[str, Any]:
-        """The columns that its postings and closing positions share."""
+    def key(self) -> dict[str, Any]:
+        """The values of `POSITION_KEY`, as its postings and closing positions have them."""
         return {"member": self.member, "account": self.account, "origin": self.origin, **_columns(self.instrument)}
 
 
@@ -72,10 +73,11 @@ def of_member(member: Member, day: date) -> list[Position]:
 
 def of_house(house: House) -> list[Position]:
     """Today's of every member, and of the house's own accounts."""
-    return _positions(house, house.business_date, list(house.members.all()), held_at(house))
+    return _positions(house, house.business_date, list(house.members.all()), at_house(house))
 
 
-def held_at(house: House) -> Q:
+def at_house(house: House) -> Q:
+    """Picks the postings or closing positions of its members, and of its own accounts."""
     return Q(member__in=list(house.members.all())) | Q(member=None, contract__product__exchange__house=house)
 
 
@@ -86,21 +88,21 @@ def position(member: Member, instrument: Instrument, account: str | None = None)
 
 
 def by_position_account(positions: Iterable[Position]) -> Iterator[PositionAccount]:
-    gathered: defaultdict[tuple[Member, str, Instrument], list[Position]] = defaultdict(list)
+    accounts: defaultdict[tuple[Member, str, Instrument], list[Position]] = defaultdict(list)
     for each in positions:
         if each.member:
-            gathered[each.member, each.origin, each.instrument].append(each)
-    return (PositionAccount(*key, held) for key, held in gathered.items())
+            accounts[each.member, each.origin, each.instrument].append(each)
+    return (PositionAccount(*key, positions) for key, positions in accounts.items())
 
 
 def closing_rows(house: House, positions: Iterable[Position]) -> list[ClosedDay | ClosingPosition]:
     """Unsaved. They let the next day open without adding up the postings before it."""
     day = ClosedDay(house=house, date=house.business_date)
-    return [day, *(ClosingPosition(day=day, quantity=each.net, **each.held_in) for each in positions if each.net)]
+    return [day, *(ClosingPosition(day=day, quantity=each.net, **each.key) for each in positions if each.net)]
 
 
 def forget_from(house: House, day: date) -> None:
-    """A day that is opened again gets more postings, which what was kept for it would miss."""
+    """A day that is opened again gets more postings, so its closing positions would be wrong."""
     house.closed_days.filter(date__gte=day).delete()
 
 
@@ -110,41 +112,41 @@ def _positions(house: House, day: date, members: list[Member], whose: Q) -> list
     if closed := house.closed_days.filter(date__lt=day).order_by("date").last():
         # There are postings in between only where the date was moved on by hand.
         openings = openings.filter(business_date__gt=closed.date).union(
-            closed.positions.filter(whose).values_list(*HELD_IN, "quantity"), all=True
+            closed.positions.filter(whose).values_list(*POSITION_KEY, "quantity"), all=True
         )
     moves = _sums(postings.filter(business_date=day), "movement").annotate(cash=Sum("residual"))
 
-    contract_at = HELD_IN.index("contract")
+    contract_at = POSITION_KEY.index("contract")
     listed = Contract.objects.select_related("product__exchange", "product__underlying__exchange")
     contracts = listed.in_bulk({row[contract_at] for row in (*openings, *moves)})
-    holders = {member.pk: member for member in members}
+    members_by_key = {member.pk: member for member in members}
     found: dict[tuple[Any, ...], Position] = {}
 
-    def held_in(*key: Any) -> Position:
+    def position_at(*key: Any) -> Position:
         if key not in found:
             member, account, origin, contract, put_call, strike = key
             instrument = Instrument(contracts[contract], PutCall(put_call) if put_call else None, strike)
-            found[key] = Position(holders.get(member), account, origin, instrument, day)
+            found[key] = Position(members_by_key.get(member), account, origin, instrument, day)
         return found[key]
 
     for *key, lots in openings:
-        held_in(*key).opening += lots
+        position_at(*key).opening += lots
     for *key, movement, lots, residual in moves:
-        held = held_in(*key)
-        held.moved[movement] += lots
-        held.residual += residual
+        position = position_at(*key)
+        position.moved[movement] += lots
+        position.residual += residual
     return sorted((each for each in found.values() if each.opening or each.has_moved), key=_order)
 
 
-def _sums(postings: QuerySet[Posting], *apart: str) -> QuerySet[Any]:
-    return postings.values_list(*HELD_IN, *apart).annotate(lots=Sum("quantity"))
+def _sums(postings: QuerySet[Posting], *also_by: str) -> QuerySet[Any]:
+    return postings.values_list(*POSITION_KEY, *also_by).annotate(lots=Sum("quantity"))
 
 
 def _columns(instrument: Instrument) -> dict[str, Any]:
     return {"contract": instrument.contract, "put_call": instrument.put_call or "", "strike": instrument.strike}
 
 
-def _order(held: Position) -> tuple[Any, ...]:
-    instrument = held.instrument
+def _order(position: Position) -> tuple[Any, ...]:
+    instrument = position.instrument
     series = instrument.product.symbol, instrument.contract.period, instrument.put_call or "", instrument.strike or 0
-    return held.member.code if held.member else "", held.account, *series, held.origin
+    return position.member.code if position.member else "", position.account, *series, position.origin

@@ -16,8 +16,8 @@ class Profile:
     reversing_reason: Reason
     average_id_length: int
     # A platform's trades of these types wait for both firms to accept.
-    held: tuple[TradeType, ...] = ()
-    # For a transfer that gives none. Without it, one must be given.
+    held_types: tuple[TradeType, ...] = ()
+    # For a transfer that states no reason. Where this is None, it must state one.
     usual_reason: Reason | None = None
     # On the day that they clear, trades can be challenged, split and assigned, and transfers declined.
     disputes: bool = False
@@ -25,16 +25,19 @@ class Profile:
     exclusive_marks: bool = False
     # A transfer may have several receivers. One that is the sender itself need not accept.
     several_receivers: bool = False
-    # A receiver that states its account, origin and CTI has thereby accepted.
+    # A receiver that states its account, origin and CTI has accepted the transfer.
     booking_claims: bool = False
     # Sides name their traders, and CTI 3 needs the one who entered it.
     names_traders: bool = False
+    # Trades carry the fields of `PassThrough`, and a transfer keeps its reason.
     pass_through_fields: bool = False
     # Messages give a residual by the lot, and not for the whole.
     residual_by_lot: bool = False
     # What is alleged without an account goes into the member's default account.
     default_accounts: bool = False
+    # A transfer between members of one clearing firm may match at once.
     auto_accept: bool = False
+    # A position can be converted into its larger or smaller twin.
     fungible: bool = False
 
 
@@ -46,7 +49,7 @@ PROFILES = {
         correcting_reason=Reason.CLERICAL_ERROR,
         reversing_reason=Reason.CLERICAL_ERROR,
         average_id_length=20,
-        held=(TradeType.BLOCK, TradeType.EFP, TradeType.EFR),
+        held_types=(TradeType.BLOCK, TradeType.EFP, TradeType.EFR),
         auto_accept=True,
         fungible=True,
     ),

@@ -56,6 +56,11 @@ def workflow_of(side: Side) -> Workflow:
     return Workflow.DISPUTABLE_TRANSFER if side.trade.type == TradeType.TRANSFER else Workflow.DISPUTABLE_TRADE
 
 
+def nothing(subject: Subject, house: House) -> str:
+    """For an action that nothing stands in the way of."""
+    return ""
+
+
 @dataclass(frozen=True, eq=False)
 class Action:
     """Something that a firm can do to one of its sides, executions, groups or allocations."""
@@ -72,11 +77,11 @@ class Action:
     _: KW_ONLY
 
     # Why the rule refuses it, though `who` allows it. Empty if nothing stands in the way.
-    obstacle: Callable[[Any, House], str] = lambda subject, house: ""
+    obstacle: Callable[[Any, House], str] = nothing
     # What to do instead, for states in which `who` does not allow it.
     advice: Mapping[str, str] = field(default_factory=dict)
     # Why no screen offers it, though the rule would look at the request.
-    unless: Callable[[Any, House], str] = lambda subject, house: ""
+    unless: Callable[[Any, House], str] = nothing
     # Whether a panel has a button for it. Unlike `unless`, which a list asks of every row, this may make queries.
     on_panel: Callable[[Any, House], bool] = lambda subject, house: True
 

@@ -32,7 +32,7 @@ def size_allowed(actor: Actor) -> int | None:
 
 
 def lots_moved(events: list[Event]) -> int:
-    """One lot shows in several kinds of news, as it is marked, grouped and allocated. It counts once."""
+    """A lot counts once, though it has an event for being marked, one for being grouped and one for being allocated."""
     sums: Counter[object] = Counter()
     for event in events:
         sums[type(event), event.type, getattr(event.subject, "role", "")] += lots_of(event)
@@ -40,13 +40,13 @@ def lots_moved(events: list[Event]) -> int:
 
 
 def asked_before(actor: Actor, fingerprint: str) -> Approval | None:
-    standing = Approval.objects.filter(member=actor.sender, fingerprint=fingerprint).select_related("member__house")
-    found = standing.order_by("pk").last() if fingerprint else None
+    same = Approval.objects.filter(member=actor.sender, fingerprint=fingerprint).select_related("member__house")
+    found = same.order_by("pk").last() if fingerprint else None
     return found if found and (found.waits or found.state == Approval.State.APPROVED) else None
 
 
 def draw_up(steps: Sequence[Command], events: list[Event], actor: Actor, house: House, fingerprint: str) -> Approval:
-    """From a trial of the steps, before it is undone."""
+    """An unsaved approval, from a trial of the steps that has not been undone yet."""
     principal = events[0].subject.member
     return Approval(
         member=actor.sender,
@@ -57,7 +57,7 @@ def draw_up(steps: Sequence[Command], events: list[Event], actor: Actor, house: 
         business_date=house.business_date,
         steps=stored_steps.stored(steps),
         fingerprint=fingerprint,
-        subject=_offset_by(steps) or events[0].subject.number,
+        subject=_original_of(steps) or events[0].subject.number,
         what=_title(steps, events[0]),
         lots=lots_moved(events),
         effects=effects_of(events),
@@ -65,11 +65,11 @@ def draw_up(steps: Sequence[Command], events: list[Event], actor: Actor, house: 
 
 
 def keep(approval: Approval, steps: Sequence[Command]) -> Approval:
-    """Once the trial is undone, and the IDs that it took are free again."""
+    """Saves it once the trial is undone. If the trial made its subject, that ID is free again and is dropped."""
     earlier = Approval.objects.waiting().filter(member=approval.member, subject=approval.subject)
     if not subjects.find([approval.principal or approval.member], approval.subject or 0):
         approval.subject = None
-    elif (_offset_by(steps) or not any(step.creates for step in steps)) and earlier.exists():
+    elif (_original_of(steps) or not any(step.creates for step in steps)) and earlier.exists():
         raise Refused(Field.ACTION, "An earlier request about this waits for approval. Decide or withdraw that first.")
     note_what_is_replaced(approval.effects, approval.principal or approval.member)
     approval.save()
@@ -101,5 +101,5 @@ def _title_of_transfer(side: Side) -> str:
     return (actions.CORRECT_ACCOUNT if side.opposite == side.member else actions.TRANSFER).label
 
 
-def _offset_by(steps: Sequence[Command]) -> int | None:
+def _original_of(steps: Sequence[Command]) -> int | None:
     return number_in(steps[0].original_id or "") if isinstance(steps[0], commands.Submit) else None

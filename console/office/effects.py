@@ -15,6 +15,7 @@ from console.refusals import Field, Refused
 
 
 class Effect(TypedDict):
+    # The label of its event type, under the key that is stored.
     news: str
     deal: str
     terms: list[tuple[str, str]]
@@ -24,18 +25,17 @@ class Effect(TypedDict):
 
 
 def effects_of(events: list[Event]) -> list[Effect]:
-    # A group's alerts only echo its fills, unless the request is about the group itself.
-    told = (
-        events if isinstance(events[0], GroupEvent) else [each for each in events if not isinstance(each, GroupEvent)]
-    )
-    return [_effect(event.subject, event.type.label, lots_of(event)) for event in told]
+    # A group's alerts only repeat its fills' events, unless the request is about the group itself.
+    if not isinstance(events[0], GroupEvent):
+        events = [each for each in events if not isinstance(each, GroupEvent)]
+    return [_effect(event.subject, event.type.label, lots_of(event)) for event in events]
 
 
 def note_what_is_replaced(effects: list[Effect], member: Member) -> None:
-    """Once the trial is undone, so that the books hold the terms as they were."""
-    standing = subjects.find_all(member, [effect["subject"] for effect in effects])
+    """Call it once the trial is undone, when the books have the old terms again."""
+    found = subjects.find_all(member, [effect["subject"] for effect in effects])
     for effect in effects:
-        if (subject := standing.get(effect["subject"])) and not isinstance(subject, Group):
+        if (subject := found.get(effect["subject"])) and not isinstance(subject, Group):
             lots = subject.allocation.quantity if isinstance(subject, AllocationSide) else subject.quantity
             before, after = _effect(subject, "", lots), dict(effect["terms"])
             changed = [(name, value) for name, value in before["terms"] if after.get(name) != value and name != "Note"]
@@ -61,15 +61,13 @@ def _is_as_shown(effect: Effect, shown: Effect) -> bool:
     return effect["deal"] == shown["deal"] and dict(shown["terms"]).items() <= dict(effect["terms"]).items()
 
 
-def _effect(subject: Subject, news: str, lots: int) -> Effect:
+def _effect(subject: Subject, label: str, lots: int) -> Effect:
     if isinstance(subject, Side):
         deal, terms = _deal(subject.direction, lots, subject.trade.instrument, subject.trade.price), _of_side(subject)
     elif isinstance(subject, AllocationSide):
         group = subject.allocation.group
-        deal, terms = (
-            _deal(group.direction, lots, group.instrument, subject.allocation.rounded_price),
-            _of_allocation_side(subject),
-        )
+        deal = _deal(group.direction, lots, group.instrument, subject.allocation.rounded_price)
+        terms = _of_allocation_side(subject)
     elif isinstance(subject, Group):
         deal = _deal(subject.direction, lots or subject.quantity, subject.instrument, subject.rounded_price)
         terms = {"Kind": "Group", "Account": subject.account}
@@ -77,7 +75,7 @@ def _effect(subject: Subject, news: str, lots: int) -> Effect:
         first = subject.legs[0].trade
         deal, terms = _deal("", lots, first.instrument, subject.price), _of_execution(subject)
     stated = [(name, value) for name, value in terms.items() if value]
-    return Effect(news=news, deal=deal, terms=stated, subject=subject.number)
+    return Effect(news=label, deal=deal, terms=stated, subject=subject.number)
 
 
 def _deal(direction: str, lots: int, instrument: Instrument, price: Decimal) -> str:
@@ -103,19 +101,19 @@ def _of_side(side: Side) -> dict[str, str]:
     }
 
 
-def _of_allocation_side(allocation_side: AllocationSide) -> dict[str, str]:
-    account, origin, cti = allocation_side.claiming_account
-    if allocation_side.gives and not allocation_side.allocation.claimed_on:
-        origin, cti = allocation_side.allocation.proposed_origin, allocation_side.allocation.proposed_cti or 0
+def _of_allocation_side(ours: AllocationSide) -> dict[str, str]:
+    account, origin, cti = ours.claiming_account
+    if ours.gives and not ours.allocation.claimed_on:
+        origin, cti = ours.allocation.proposed_origin, ours.allocation.proposed_cti or 0
     return {
         "Kind": "Give-up",
-        "To" if allocation_side.gives else "From": allocation_side.other.member.name,
+        "To" if ours.gives else "From": ours.other.member.name,
         "Claiming account": account,
         "Its origin": origin and Origin(origin).label,
         "Its CTI": str(cti or ""),
-        "Residual for you": plain(allocation_side.residual) if allocation_side.residual else "",
-        "Price": "Preliminary" if allocation_side.allocation.group.preliminary else "",
-        "Note": allocation_side.allocation.note,
+        "Residual for you": plain(ours.residual) if ours.residual else "",
+        "Price": "Preliminary" if ours.allocation.group.preliminary else "",
+        "Note": ours.allocation.note,
     }
 
 
@@ -125,8 +123,8 @@ def _of_execution(execution: Execution) -> dict[str, str]:
     terms = {"Kind": execution.get_type_display(), "Spread": legs, "Buyer": buyer, "Seller": seller}
     for name, party in zip(("Buyer", "Seller"), execution.buyer_and_seller, strict=True):
         terms[f"{name}'s origin and CTI"] = f"{party.get_origin_display()} · CTI {party.cti}"
-    for leg in execution.legs if execution.is_spread else ():
-        terms[f"Buyer's leg {leg.trade.leg}"] = _deal(
-            leg.direction, leg.quantity, leg.trade.instrument, leg.trade.price
-        )
+    if execution.is_spread:
+        for leg in execution.legs:
+            trade = leg.trade
+            terms[f"Buyer's leg {trade.leg}"] = _deal(leg.direction, leg.quantity, trade.instrument, trade.price)
     return terms | {"Trade date": str(execution.legs[0].trade.trade_date)}

@@ -7,7 +7,7 @@ from functools import cached_property
 from django.urls import reverse
 
 from console.clearing.choices import AllocationState, GroupState, Role, State
-from console.clearing.models import AllocationSide, Execution, Group, Side, Subject
+from console.clearing.models import AllocationSide, Execution, Group, Side, Subject, Trade
 from console.clearing.profiles import profile_of
 from console.exact import plain
 from console.reference.instruments import Instrument
@@ -65,25 +65,23 @@ class Item:
     @property
     def preliminary(self) -> bool:
         """Whether its price waits for the day's settlement."""
-        subject = self.subject
-        if isinstance(subject, Side):
-            return subject.trade.preliminary
-        if isinstance(subject, Execution):
-            return subject.legs[0].trade.preliminary
-        return (subject.allocation.group if isinstance(subject, AllocationSide) else subject).preliminary
+        return self._terms.preliminary
 
     @property
     def lots(self) -> int:
         """A swap's quantity is money, which has no place in a total of lots."""
         subject = self.subject
-        held = (
-            subject.trade
-            if isinstance(subject, Side)
-            else subject.allocation.group
-            if isinstance(subject, AllocationSide)
-            else subject
-        )
-        return 0 if held.contract.product.is_swap else self.quantity
+        contract = subject.contract if isinstance(subject, Execution) else self._terms.contract
+        return 0 if contract.product.is_swap else self.quantity
+
+    @property
+    def _terms(self) -> Trade | Group:
+        subject = self.subject
+        if isinstance(subject, Side):
+            return subject.trade
+        if isinstance(subject, Execution):
+            return subject.legs[0].trade
+        return subject.allocation.group if isinstance(subject, AllocationSide) else subject
 
     @property
     def needs_account(self) -> bool:
@@ -98,7 +96,7 @@ def item_of(subject: Subject) -> Item:
     if isinstance(subject, Side):
         return _side(subject)
     if isinstance(subject, AllocationSide):
-        return _end(subject)
+        return _allocation(subject)
     return _group(subject) if isinstance(subject, Group) else _execution(subject)
 
 
@@ -115,22 +113,30 @@ def _named(instrument: Instrument) -> tuple[str, str]:
     return str(instrument), instrument.short_description
 
 
-def _side(side: Side) -> Item:
-    trade, status = side.trade, _status(side.role, side.state)
-    if side.opposed and side.state in (State.UNMATCHED, State.ACCEPTED):
-        status = "Rejected by them", "bad"
-    elif side.opposed and side.state == State.MATCHED:
-        status = ("Declined", "bad") if side.role == Role.EXECUTING else ("Declined by you", "attention")
-    elif side.state == State.CHALLENGED:
-        status = "Challenged", "bad"
-    elif side.state == State.MATCHED and (side.averaged or trade.preliminary):
-        status = "To average" if side.averaged else "Preliminary", "good"
-    elif side.state == State.MATCHED and side.confirmed:
-        status = "Accepted", "good"
-    elif side.state == State.REJECTED and profile_of(side.member).disputes:
-        status = status[0].replace("Rejected", "Declined"), status[1]
+def _side_status(side: Side) -> Status:
     if side.group:
-        status = f"Group {side.group.number}", "good"
+        return f"Group {side.group.number}", "good"
+    if side.opposed and side.state in (State.UNMATCHED, State.ACCEPTED):
+        return "Rejected by them", "bad"
+    if side.state == State.CHALLENGED:
+        return "Challenged", "bad"
+    if side.state == State.MATCHED:
+        if side.opposed:
+            return ("Declined", "bad") if side.role == Role.EXECUTING else ("Declined by you", "attention")
+        if side.averaged:
+            return "To average", "good"
+        if side.trade.preliminary:
+            return "Preliminary", "good"
+        if side.confirmed:
+            return "Accepted", "good"
+    text, tone = _status(side.role, side.state)
+    if side.state == State.REJECTED and profile_of(side.member).disputes:
+        return text.replace("Rejected", "Declined"), tone
+    return text, tone
+
+
+def _side(side: Side) -> Item:
+    trade = side.trade
     return Item(
         side,
         trade.get_type_display().removesuffix(" trade") + (" leg" if trade.leg else ""),
@@ -140,27 +146,25 @@ def _side(side: Side) -> Item:
         *_named(trade.instrument),
         price_text(trade.price, trade.price_type, trade.contract.product),
         side.account,
-        status,
+        _side_status(side),
         side.waiting_since,
     )
 
 
-def _end(allocation_side: AllocationSide) -> Item:
-    allocation, group = allocation_side.allocation, allocation_side.allocation.group
-    status = _status(allocation_side.role, allocation.state)
+def _allocation(ours: AllocationSide) -> Item:
+    allocation, group = ours.allocation, ours.allocation.group
+    status = _status(ours.role, allocation.state)
     if allocation.state == AllocationState.REVERSING:
-        status = (
-            ("Reversal asked", "quiet") if allocation_side.asked_to_reverse else ("Reversal to answer", "attention")
-        )
+        status = ("Reversal asked", "quiet") if ours.asked_to_reverse else ("Reversal to answer", "attention")
     return Item(
-        allocation_side,
+        ours,
         "Average price" if group.averaged else "Give-up",
-        short(allocation_side.other.member),
+        short(ours.other.member),
         group.direction,
         allocation.quantity,
         *_named(group.instrument),
         price_text(allocation.rounded_price, group.price_type, group.contract.product),
-        allocation_side.claiming_account.account,
+        ours.claiming_account.account,
         status,
         allocation.waiting_since,
     )

@@ -7,9 +7,10 @@ from functools import cached_property
 from console.clearing import giving_up
 from console.clearing.choices import Direction, GroupState, State
 from console.clearing.giveups import membership
-from console.clearing.giveups.averages import Average, residual_for
+from console.clearing.giveups.averages import Average
 from console.clearing.models import Group, Side
 from console.clearing.profiles import profile_of
+from console.clearing.trades.amounts import residual_for
 from console.screens.access import FirmRequest
 from console.screens.items import Item, item_of
 from console.screens.lookups import all_named_by, house_of

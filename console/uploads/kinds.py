@@ -19,6 +19,7 @@ from console.clearing.commands import (
     Terms,
 )
 from console.clearing.profiles import Profile, profile_of
+from console.clearing.trades.amounts import amount_in_all
 from console.reference.instruments import ContractName, Instrument
 from console.reference.models import Member
 from console.tabular.parsing import lookup_key, normalized
@@ -76,8 +77,8 @@ def _transfer_or_trade(row: RowReader, lookups: Lookups) -> Submit:
     among_trades = "trade_type" in row.notation.table.indexes and not row["reason"]
     terms, instrument = _terms(row, lookups, None if among_trades else TradeType.TRANSFER)
     residual, upfront = row.number("residual"), row.number("upfront")
-    if residual and profile.pass_through_fields:
-        residual *= terms.quantity or 0
+    if residual:
+        residual = amount_in_all(residual, terms.quantity or 0, profile)
     stated = {AmountType.RESIDUAL: residual or None, AmountType.UPFRONT: upfront}
     amounts = {kind: amount for kind, amount in stated.items() if amount is not None}
     return Submit(

@@ -100,7 +100,7 @@ def books_and_journal_name_the_same_things() -> Iterator[str]:
 def closing_positions_are_the_sums_of_postings() -> Iterator[str]:
     """Adds up day by day, so that only the positions open on one day are in memory."""
     for house in House.objects.all():
-        postings, since = Posting.objects.filter(positions.held_at(house)), date.min
+        postings, since = Posting.objects.filter(positions.at_house(house)), date.min
         running: Counter[tuple[Any, ...]] = Counter()
         for day in house.closed_days.order_by("date"):
             running.update(_by_holding(postings.filter(business_date__gt=since, business_date__lte=day.date)))
@@ -116,7 +116,7 @@ def closing_positions_are_the_sums_of_postings() -> Iterator[str]:
 
 
 def _by_holding(holdings: QuerySet[Any]) -> Counter[tuple[Any, ...]]:
-    sums = holdings.values_list(*positions.HELD_IN).annotate(lots=Sum("quantity"))
+    sums = holdings.values_list(*positions.POSITION_KEY).annotate(lots=Sum("quantity"))
     return Counter({tuple(key): lots for *key, lots in sums})
 
 

@@ -14,6 +14,7 @@ from console.office.models import Approval
 from console.reference.models import Firm, User
 from tests.browsing import Browser
 from tests.desks import books
+from tests.ice import xml as ice
 from tests.screens.test_parity import TICKET
 from tests.uploads.files import table, uploaded
 
@@ -182,3 +183,18 @@ def test_an_upload_says_beforehand_that_a_row_will_wait_and_books_it_once_approv
     assert birch.received() == []
     latest(alder).press("Approve")
     assert birch.last["LastQty"] == "41"
+
+
+@pytest.mark.parametrize("stored_as", ["Split", "Mark"])
+def test_a_split_is_carried_out_also_as_version_1_stored_it(stored_as, engine, juniper, larch):
+    engine.does(ice.execution(lots=50))
+    rows = {"0-account": "J1", "0-size": "30", "0-origin": "customer", "0-cti": "4", "1-firm": "132", "1-size": "20"}
+    page = juniper.clerk.opens(f"{juniper.page_of(juniper.last)}split/")
+    page.press("Split trade", **{f"shares-{name}": typed for name, typed in rows.items()})
+    [(name, fields)] = Approval.objects.get(what="Split").steps
+    assert name == "Split"
+    if stored_as == "Mark":
+        Approval.objects.update(steps=[["Mark", fields | {"give_up": "directed"}]])
+    latest(juniper).press("Approve")
+    assert juniper.received()[1:4] == ["split", "received", "received"]
+    assert larch.last["Qty"] == "20"

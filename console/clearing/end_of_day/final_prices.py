@@ -8,11 +8,12 @@ from console.clearing.choices import Role, State, TradeType
 from console.clearing.events import Event, EventType, ExecutionEvent, GroupEvent
 from console.clearing.giveups import membership
 from console.clearing.giveups.allocations import post_both
-from console.clearing.giveups.averages import residual_for
 from console.clearing.models import AllocationSide, Execution, Group, Side, Trade
+from console.clearing.trades.amounts import residual_for
 from console.reference.models import SettlementPrice
 
-_TOLD = (State.UNMATCHED, State.REJECTED, State.MATCHED)
+# Sides in other states have left their firms' books, and get no report.
+_REPORTED_STATES = (State.UNMATCHED, State.REJECTED, State.MATCHED)
 
 
 def apply(settlement: SettlementPrice, books: Books) -> list[Event]:
@@ -23,7 +24,7 @@ def apply(settlement: SettlementPrice, books: Books) -> list[Event]:
     books.update_all(Trade.objects.filter(pk__in=repriced), price=settlement.price, preliminary=False)
 
     sides = Side.objects.in_full().filter(trade__in=repriced).order_by("pk")
-    events: list[Event] = [books.emit(side, EventType.PRICED) for side in sides if side.state in _TOLD]
+    events: list[Event] = [books.emit(side, EventType.PRICED) for side in sides if side.state in _REPORTED_STATES]
     for execution in Execution.objects.filter(reported_sides__sides__in=sides).distinct().order_by("pk"):
         execution.price = execution.price if execution.is_spread else settlement.price
         books.save_version(execution)
@@ -33,7 +34,7 @@ def apply(settlement: SettlementPrice, books: Books) -> list[Event]:
         for price, lots in group.sides.values_list("trade__price", "lots_marked"):
             fills[price] += lots
         membership.price(group, fills)
-        events += _pass_on(group, books)
+        events += _reprice_allocations(group, books)
     return events
 
 
@@ -45,7 +46,7 @@ def finalise(books: Books) -> list[Event]:
     return [event for settlement in entered if settlement for event in apply(settlement, books)]
 
 
-def _pass_on(group: Group, books: Books) -> list[Event]:
+def _reprice_allocations(group: Group, books: Books) -> list[Event]:
     books.save_version(group)
     events: list[Event] = [GroupEvent(EventType.PRICED, group)]
     for allocation in group.allocations.in_full().live().order_by("pk"):
@@ -57,5 +58,5 @@ def _pass_on(group: Group, books: Books) -> list[Event]:
         events += books.emit_both(AllocationSide(allocation, Role.EXECUTING), EventType.PRICED)
         if onward := allocation.onward_group:
             onward.price, onward.rounded_price, onward.residual = group.price, group.rounded_price, allocation.residual
-            events += _pass_on(onward, books)
+            events += _reprice_allocations(onward, books)
     return events

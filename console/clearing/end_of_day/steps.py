@@ -52,18 +52,17 @@ def cancel_unclaimed_allocations(books: Books) -> Iterator[Event]:
 def withdraw_unanswered_reversals(books: Books) -> Iterator[Event]:
     for allocation in _overdue_allocations(books, AllocationState.REVERSING):
         books.move(allocation, AllocationState.CLAIMED)
-        yield from books.emit_both(
-            AllocationSide(allocation, Role(allocation.reversal_asked_by)), EventType.REVERSAL_WITHDRAWN
-        )
+        asker = AllocationSide(allocation, Role(allocation.reversal_asked_by))
+        yield from books.emit_both(asker, EventType.REVERSAL_WITHDRAWN)
 
 
 def close_expired_positions(books: Books) -> list[Posting]:
     """Looks at every expired contract, since a late claim or reversal opens a position in one again."""
     opens = books.house.next_business_date()
     postings = [
-        Posting(**held.held_in, quantity=-held.net, movement=Movement.EXPIRED, business_date=books.business_date)
-        for held in positions.of_house(books.house)
-        if held.net and held.instrument.contract.expires < opens
+        Posting(**position.key, quantity=-position.net, movement=Movement.EXPIRED, business_date=books.business_date)
+        for position in positions.of_house(books.house)
+        if position.net and position.instrument.contract.expires < opens
     ]
     books.save(*postings)
     return postings
@@ -71,9 +70,9 @@ def close_expired_positions(books: Books) -> list[Posting]:
 
 def roll_positions(books: Books) -> Iterator[PositionEvent]:
     """Comes after the steps, when nothing more will move."""
-    held = positions.of_house(books.house)
-    books.save(*positions.closing_rows(books.house, held))
-    return (PositionEvent(EventType.POSITION, account) for account in positions.by_position_account(held))
+    closing = positions.of_house(books.house)
+    books.save(*positions.closing_rows(books.house, closing))
+    return (PositionEvent(EventType.POSITION, account) for account in positions.by_position_account(closing))
 
 
 STEPS = [
@@ -100,7 +99,7 @@ def _overdue_allocations(books: Books, *states: AllocationState) -> Iterator[All
 
 
 def _cancel(side: Side, books: Books) -> Event:
-    # The report must not name whoever last touched it as having done this.
+    # Otherwise the report would name the last user who changed it.
     side.changed_by = ""
     books.move(side, State.CANCELLED)
     return books.emit(side, EventType.CANCELLED)

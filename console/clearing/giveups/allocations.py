@@ -9,7 +9,6 @@ from console.clearing.books import Actor, Books
 from console.clearing.choices import AllocationState, Direction, Role, lots_left
 from console.clearing.commands import CancelAllocations, ChangeAllocations, ClaimAllocations, RefuseAllocations, Share
 from console.clearing.events import AllocationEvent, Event, EventType
-from console.clearing.giveups.averages import residual_for
 from console.clearing.giveups.instructions import allocations_named
 from console.clearing.models import ID_LENGTH, Allocation, AllocationSide, Group, Movement, Side, long_id
 from console.clearing.rules import rule_for
@@ -17,12 +16,13 @@ from console.clearing.texts import checked_note, checked_text
 from console.clearing.trades.accounts import (
     book_account,
     book_proposal,
-    proposal_in,
+    dropping_old_defaults,
     recognise_alleged,
     require_account,
-    revised,
-    without_listed,
+    revised_proposal,
+    stored_proposal,
 )
+from console.clearing.trades.amounts import residual_for
 from console.clearing.trades.terms import checked_quantity, named_member, require_membership, require_shares
 from console.reference.instruments import Instrument
 from console.reference.models import Cti, Exchange, Member, Origin
@@ -77,7 +77,7 @@ def claim(command: ClaimAllocations, actor: Actor, books: Books) -> list[Event]:
     for ours, share in allocations_named(actions.CLAIM_ALLOCATION, command, actor, books):
         allocation = ours.allocation
         recognise_alleged(allocation, books)
-        book_account(allocation, without_listed(allocation, share.booking, books), books, Field.SHARE_ACCOUNT)
+        book_account(allocation, dropping_old_defaults(allocation, share.booking, books), books, Field.SHARE_ACCOUNT)
         _take_up(allocation, books)
         events += books.emit_both(ours, EventType.CLAIMED)
     return events
@@ -176,8 +176,8 @@ def _fill_in(allocation: Allocation, share: Share, quantity: int, books: Books) 
     allocation.residual = residual_for(quantity, group.residual, group.quantity, books.profile)
     reference = checked_text(share.reference, Field.SHARE, "allocation's own ID", ID_LENGTH)
     allocation.reference = reference or allocation.reference
-    before = proposal_in(allocation.proposed_account, allocation.proposed_origin, allocation.proposed_cti)
-    proposal = revised(before, share.booking)
+    before = stored_proposal(allocation.proposed_account, allocation.proposed_origin, allocation.proposed_cti)
+    proposal = revised_proposal(before, share.booking)
     book_proposal(allocation, proposal, books, Field.SHARE_ACCOUNT)
     allocation.proposed_account, allocation.proposed_origin = proposal.account or "", proposal.origin or ""
     allocation.proposed_cti = proposal.cti
@@ -198,7 +198,7 @@ def _take_up(allocation: Allocation, books: Books) -> None:
     require_account(allocation, books, Field.SHARE_ACCOUNT)
     books.move(allocation, AllocationState.CLAIMED)
     allocation.claimed_on = books.business_date
-    # One that version 1 offered at ICE may carry odd cents, which its messages leave out.
+    # Version 1 let an allocation at ICE carry odd cents, which its messages cannot show. This drops them.
     allocation.residual = residual_for(allocation.quantity, allocation.residual, allocation.quantity, books.profile)
     post(allocation, allocation.quantity, books)
 

@@ -8,9 +8,8 @@ from functools import cached_property
 from math import ceil, floor
 
 from console.clearing.choices import Direction
-from console.clearing.profiles import Profile
-from console.clearing.trades.amounts import share_of, value_of
-from console.exact import PRICE_PLACES, rounded, times
+from console.clearing.trades.amounts import value_of
+from console.exact import PRICE_PLACES, rounded
 from console.reference.models import Product
 
 
@@ -53,11 +52,6 @@ class Average:
     def residual(self) -> Decimal:
         """What the rounding costs the customer, who gets it back in cash."""
         return rounded(self.direction.sign * (Fraction(self.rounded_value) - Fraction(self.value_of_fills)))
-
-
-def residual_for(lots: int, residual: Decimal, out_of: int, profile: Profile) -> Decimal:
-    """What an allocation carries. Where its messages give that by the lot, each lot carries whole cents."""
-    return times(share_of(residual, 1, out_of), lots) if profile.residual_by_lot else share_of(residual, lots, out_of)
 
 
 def apportion(percentages: list[Decimal], lots: int) -> list[int]:

@@ -16,8 +16,8 @@ from console.exact import QUANTITY_LIMIT, is_money, is_price, plain
 from console.refusals import Field, Refused
 from console.storage.sql import PreparedFilter
 
-# What the trades of one group have in common, by the group's columns.
-_AVERAGED = {
+# What the trades of one group have in common, by the group's columns, with the word that a refusal uses.
+_SAME_IN_AVERAGE = {
     "member": "member",
     "contract": "contract",
     "put_call": "contract",
@@ -27,8 +27,8 @@ _AVERAGED = {
     "account": "account",
     "origin": "origin",
 }
-_GIVEN_UP = {
-    **_AVERAGED,
+_SAME_IN_GIVE_UP = {
+    **_SAME_IN_AVERAGE,
     "price": "price",
     "price_type": "price",
     "trade_type": "trade type",
@@ -44,7 +44,7 @@ def misfit(side: Side, first: Side, *, averaged: bool) -> str | None:
     if averaged and side.trade.price_type != PriceType.PER_UNIT:
         return "a cabinet has no price to average"
     ours, theirs = _traits(side), _traits(first)
-    common = _AVERAGED if averaged else _GIVEN_UP
+    common = _SAME_IN_AVERAGE if averaged else _SAME_IN_GIVE_UP
     return next((f"it has another {word}" for column, word in common.items() if ours[column] != theirs[column]), None)
 
 
@@ -60,7 +60,7 @@ def group_for(side: Side, average_id: str) -> Group | None:
 
 def _shared_with_group(side: Side, average_id: str) -> dict[str, Any]:
     traits = _traits(side)
-    common = {column: traits[column] for column in (_AVERAGED if average_id else _GIVEN_UP)}
+    common = {column: traits[column] for column in (_SAME_IN_AVERAGE if average_id else _SAME_IN_GIVE_UP)}
     return {**common, "average_id": average_id, "source": None}
 
 

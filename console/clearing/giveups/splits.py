@@ -14,7 +14,7 @@ from console.clearing.rules import rule_for
 from console.clearing.trades.accounts import require_account
 from console.clearing.trades.agreement import require_agreement
 from console.clearing.trades.bookings import book, book_own, book_share
-from console.clearing.trades.sides import clear, require_free, successor, unclear
+from console.clearing.trades.sides import clear, require_unencumbered, successor, unclear
 from console.clearing.trades.terms import checked_quantity, named_member, require_membership
 from console.reference.models import Cti, Origin
 from console.refusals import Field, Refused, in_row
@@ -56,7 +56,7 @@ def assign(command: Assign, actor: Actor, books: Books) -> list[Event]:
 
 
 def _retire(side: Side, state: State, event_type: EventType, books: Books, note: str = "") -> Event:
-    require_free(side)
+    require_unencumbered(side)
     unclear(side, state, books, note)
     return books.emit(side, event_type)
 

@@ -1,8 +1,8 @@
 """The books.
 
-A side, a group, an execution and each end of an allocation belong to one member and hold only what that member has
-been told, so a screen may show all of it. Postings are never changed; a position is their sum, and in every instrument
-all postings add up to zero.
+A side, a group, an execution and an allocation side each belong to one member and have only what that member's messages
+have reported, so a screen may show all of it. Postings are never changed; a position is their sum, and in every
+instrument all postings add up to zero.
 """
 
 from console.clearing.models.common import ID_LENGTH, NOTE_LENGTH, Amounts, Booked, Counter, long_id, number_in

@@ -124,7 +124,7 @@ class AllocationQuerySet(models.QuerySet["Allocation"]):
         return self.filter(among("group__member", members_of(firm))).exclude(number=None)
 
     def live(self) -> "AllocationQuerySet":
-        """Those that hold lots."""
+        """Those that reserve lots of their group."""
         return self.exclude(state__in=(AllocationState.CANCELLED, AllocationState.REVERSED))
 
     def given_to(self, firm: Firm) -> "AllocationQuerySet":
@@ -136,7 +136,7 @@ class AllocationQuerySet(models.QuerySet["Allocation"]):
 
 
 class Allocation(Booked, Tracked):
-    """Part of a group, offered to a member. The booking is that member's, and its claim tells the other firm."""
+    """Part of a group, offered to a member. The booking is that member's, and private until its claim."""
 
     group = models.ForeignKey(Group, models.PROTECT, related_name="allocations")
     member = models.ForeignKey(Member, models.PROTECT, related_name="allocations", db_index=False)

@@ -296,7 +296,7 @@ class Side(Booked, Tracked):
         """What its firm can still give up, transfer, reverse or correct."""
         if self.state != State.MATCHED or self.gives_back:
             return 0
-        # The other firm may ask to reverse lots that have gone, since it is not told that they have.
+        # The other firm may ask to reverse lots that have gone, since no message reports that to it.
         # And an adjustment may give back more than was taken.
         return max(0, self.quantity - self.lots_marked - max(0, self.lots_offset))
 
@@ -318,7 +318,7 @@ class Side(Booked, Tracked):
 
     @property
     def lots_given(self) -> int:
-        """What its own directed marks still hold."""
+        """The lots of the live allocations that its own directed marks made."""
         if self.group is None or self.mark != GiveUpMark.DIRECTED:
             return 0
         return sum(self.group.allocations.live().filter(directed_by=self).values_list("quantity", flat=True))

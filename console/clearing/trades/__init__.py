@@ -4,5 +4,5 @@
 - A firm enters its own side and the other firm claims (`one_sided`), or a platform reports both (`two_sided`).
 - `terms` checks what a new trade states, and `agreement` what a request quotes of an existing one.
 - A side's account is found in `accounts`, and nowhere else.
-- A side's lots move once: `offsets` holds each transfer that names it to what is left.
+- A side's lots move once: `offsets` limits each transfer that names it to what is left.
 """

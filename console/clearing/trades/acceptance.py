@@ -1,4 +1,4 @@
-"""A block, EFP or EFR that a platform reported is held until both firms accept it. What one leg does, all do."""
+"""A block, EFP or EFR that a platform reported is held until both firms accept it. An answer goes for all legs."""
 
 from console.clearing.books import Actor, Books
 from console.clearing.choices import State
@@ -47,7 +47,7 @@ def rebook(side: Side, party: ReportedSide, booking: Booking, actor: Actor, book
 
 
 def _lift_rejection(theirs: list[Side], execution: Execution, books: Books) -> None:
-    """No message reports one firm's accept to the others, so their versions stay, and their open pages hold."""
+    """No message reports one firm's accept to the others, so their versions stay and their open pages remain valid."""
     for leg in theirs:
         if leg.opposed:
             leg.opposed, leg.note = False, leg.note if leg.state == State.REJECTED else ""

@@ -46,12 +46,11 @@ def book_account(booked: Side | Allocation, booking: Booking, books: Books, fiel
     booked.cti = booking.cti or booked.cti
 
 
-def proposal_in(account: str, origin: str, cti: int | None) -> Booking:
-    """From its stored columns."""
+def stored_proposal(account: str, origin: str, cti: int | None) -> Booking:
     return Booking(account or None, Origin(origin) if origin else None, Cti(cti) if cti else None)
 
 
-def revised(proposal: Booking, stated: Booking) -> Booking:
+def revised_proposal(proposal: Booking, stated: Booking) -> Booking:
     """What one firm proposes for another's side. An origin and a CTI go with the account that they were given for."""
     if stated.account and proposal.account and not is_same_account(stated.account, proposal.account):
         proposal = Booking()
@@ -64,11 +63,12 @@ def book_proposal(booked: Side | Allocation, proposal: Booking, books: Books, fi
     book_account(booked, proposal, books, field)
 
 
-def without_listed(booked: Side | Allocation, booking: Booking, books: Books) -> Booking:
-    """Where an unknown account replaces a known one, the origin and CTI that the known one brought do not stay."""
-    member, account = booked.member, booking.account
-    old = books.known_account(member, booked.account) if account and booked.account else None
-    if not (old and account) or books.known_account(member, account):
+def dropping_old_defaults(booked: Side | Allocation, booking: Booking, books: Books) -> Booking:
+    """A known account brings a default origin and CTI. They must not carry over to an unknown one that replaces it."""
+    if not (booking.account and booked.account):
+        return booking
+    old = books.known_account(booked.member, booked.account)
+    if old is None or books.known_account(booked.member, booking.account):
         return booking
     origin = booking.origin or (Origin.CUSTOMER if booked.origin == old.origin else None)
     cti = booking.cti or (Cti.CUSTOMER if booked.cti == old.cti else None)
@@ -81,7 +81,7 @@ def book_default(side: Side, books: Books) -> None:
 
 
 def recognise_alleged(booked: Side | Allocation, books: Books) -> None:
-    """At a claim: it may have been alleged in other capitals before the account joined the firm's list."""
+    """For a claim. The account may have joined the firm's list, in other capitals, since it was alleged."""
     _recognise(booked, booked.account, books)
 
 
@@ -91,12 +91,14 @@ def require_account(booked: Side | Allocation, books: Books, field: Field = Fiel
         raise Refused(field, "An account is needed.")
     if not member.known_accounts_only or books.hides(member) or books.known_account(member, account):
         return
-    # Lots can always leave the account that they are in.
-    if not (is_in_default_account(booked) or (isinstance(booked, Side) and booked.offset_of_id)):
+    # An offset takes lots out of the account that they are in, known or not.
+    is_offset = isinstance(booked, Side) and booked.offset_of_id
+    if not (is_offset or is_in_default_account(booked)):
         raise Refused(field, f"{member.code} does not take the account {account}. Use one from its list.")
 
 
 def _recognise(booked: Side | Allocation, typed: str, books: Books) -> bool:
+    """Books it in the known account of that name. Returns whether there is one."""
     known = books.known_account(booked.member, typed) if typed else None
     if known and known.code != booked.account:
         booked.account, booked.origin, booked.cti = known.code, known.origin, known.cti

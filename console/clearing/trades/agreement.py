@@ -1,4 +1,4 @@
-"""Holds the terms that a request quotes against the side it names: nobody acts on terms they have not seen."""
+"""Checks the terms that a request quotes against the side that it names, so that nobody acts on unseen terms."""
 
 from collections.abc import Iterator
 from decimal import Decimal
@@ -19,7 +19,7 @@ def require_agreement(terms: Terms, side: Side, advice: str = "") -> None:
     if not terms.contract.fits(instrument):
         raise Refused(Field.CONTRACT, f"This trade's contract is {instrument}. {advice}".strip())
     require_lots(terms.quantity_in_units, instrument)
-    for field, name, quoted, actual in _pairs(terms, side):
+    for field, name, quoted, actual in _comparisons(terms, side):
         require_same(field, f"trade's {name}", quoted, actual, advice)
 
 
@@ -41,7 +41,7 @@ def require_same_account(field: Field, name: str, quoted: str | None, actual: st
         require_same(field, name, quoted, actual, advice)
 
 
-def _pairs(terms: Terms, side: Side) -> Iterator[tuple[Field, str, object, object]]:
+def _comparisons(terms: Terms, side: Side) -> Iterator[tuple[Field, str, object, object]]:
     trade = side.trade
     yield Field.TRADE_TYPE, "type", terms.trade_type, trade.type
     yield Field.DIRECTION, "side, for you,", terms.direction, side.direction
@@ -55,20 +55,12 @@ def _pairs(terms: Terms, side: Side) -> Iterator[tuple[Field, str, object, objec
     for kind, amount in terms.amounts.items():
         name = f"{kind.label.lower()}, for you,"
         yield AMOUNT_FIELDS.get(kind, Field.AMOUNT), name, amount, side.amounts.get(kind, 0)
-    yield (
-        Field.RESIDUAL,
-        "residual a contract, for you,",
-        terms.residual_each,
-        (side.residual or Decimal(0)) / side.quantity,
-    )
+    residual_each = (side.residual or Decimal(0)) / side.quantity
+    yield Field.RESIDUAL, "residual a contract, for you,", terms.residual_each, residual_each
     yield Field.CURRENCY, "currency", terms.currency, trade.contract.product.currency
     opposite = side.opposite.code if side.opposite else side.member.house_id
-    yield (
-        Field.OPPOSITE_FIRM,
-        "opposite firm",
-        terms.opposite_firm and Member.full_code(terms.opposite_firm),
-        opposite,
-    )
+    quoted = terms.opposite_firm and Member.full_code(terms.opposite_firm)
+    yield Field.OPPOSITE_FIRM, "opposite firm", quoted, opposite
 
 
 def _shown(value: object) -> str:

@@ -7,6 +7,7 @@ from math import trunc
 
 from console.clearing.choices import AmountType, Direction, PriceType
 from console.clearing.models import Amounts
+from console.clearing.profiles import Profile
 from console.exact import rounded, times, to_the_cent
 from console.reference.models import Contract, Product
 from console.refusals import Field, Refused, needed
@@ -52,3 +53,15 @@ def mirrored(amounts: Amounts) -> Amounts:
 def share_of(residual: Decimal, lots: int, out_of: int) -> Decimal:
     """Cut down to the cent, so that the shares never add up to more than there is."""
     return rounded(Fraction(trunc(Fraction(residual) * 100 * lots / out_of), 100))
+
+
+def residual_for(lots: int, residual: Decimal, out_of: int, profile: Profile) -> Decimal:
+    """What some of the lots carry. Where messages give a residual by the lot, each lot carries whole cents."""
+    if profile.residual_by_lot:
+        return amount_in_all(share_of(residual, 1, out_of), lots, profile)
+    return share_of(residual, lots, out_of)
+
+
+def amount_in_all(stated: Decimal, lots: int, profile: Profile) -> Decimal:
+    """The books keep a residual for the whole trade, where some houses' firms state it by the lot."""
+    return times(stated, lots) if profile.residual_by_lot else stated

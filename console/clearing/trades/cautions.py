@@ -19,23 +19,18 @@ RECENT_BUSINESS_DAYS = 20
 
 
 def cautions(deal: Deal, member: Member) -> list[str]:
-    return [
-        text for text in (_about_price(deal, member), _about_option(deal, member), _about_size(deal, member)) if text
-    ]
+    found = _about_price(deal, member), _about_option(deal, member), _about_size(deal, member)
+    return [text for text in found if text]
 
 
 def about_legs(package: Package) -> list[str]:
     if package.spread or len(package.legs) < 2 or len({leg.instrument.product for leg in package.legs}) > 1:
         return []
-    net = rounded(
-        sum(Fraction(leg.price) * leg.signed_quantity for leg in package.legs) / Fraction(package.quantity),
-        PRICE_PLACES,
-    )
-    return (
-        []
-        if net == package.price
-        else [f"The legs net to {plain(net)}, but the spread's price is {plain(package.price)}."]
-    )
+    value = sum(Fraction(leg.price) * leg.signed_quantity for leg in package.legs)
+    net = rounded(value / Fraction(package.quantity), PRICE_PLACES)
+    if net == package.price:
+        return []
+    return [f"The legs net to {plain(net)}, but the spread's price is {plain(package.price)}."]
 
 
 def _about_price(deal: Deal, member: Member) -> str | None:

@@ -1,4 +1,4 @@
-"""A firm accepts a cleared trade, or challenges its side, which the house then holds in suspense."""
+"""A firm accepts a cleared trade, or challenges its side, whose position then goes to the house's suspense account."""
 
 from console.clearing.books import Actor, Books
 from console.clearing.choices import Job, State
@@ -7,7 +7,7 @@ from console.clearing.events import Event, EventType
 from console.clearing.models import Side
 from console.clearing.trades.accounts import book_account
 from console.clearing.trades.bookings import book_own
-from console.clearing.trades.sides import clear, require_free, successor, suspend, unclear
+from console.clearing.trades.sides import clear, require_unencumbered, successor, suspend, unclear
 from console.reference.models import Cti, Origin, Trader
 from console.refusals import Field, Refused
 
@@ -26,7 +26,7 @@ def challenge(side: Side, note: str, books: Books) -> list[Event]:
         raise Refused(Field.ACTION, "A spread is challenged whole, and a leg of this one has been split or assigned.")
     events: list[Event] = []
     for leg in _with_other_legs(side):
-        require_free(leg)
+        require_unencumbered(leg)
         unclear(leg, State.CHALLENGED, books, note)
         suspend(leg, books)
         leg.confirmed = False

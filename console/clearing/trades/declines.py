@@ -9,14 +9,14 @@ from console.clearing.trades.sides import cancellation
 
 
 def decline(side: Side, note: str, books: Books) -> list[Event]:
-    # Else the sender's cancel would be refused, and would tell it of this firm's onward moves.
+    # Checked now, since a refusal of the sender's cancel would reveal what this firm has done with the lots.
     require_no_offsets(side)
     require_lots_back(side)
-    return _flag(side, EventType.REJECTED, EventType.REJECTED, books, declined=True, note=note)
+    return _set_declined(side, EventType.REJECTED, EventType.REJECTED, books, declined=True, note=note)
 
 
 def accept_again(side: Side, books: Books) -> list[Event]:
-    return _flag(side, EventType.CLAIMED, EventType.MATCHED, books, declined=False)
+    return _set_declined(side, EventType.CLAIMED, EventType.MATCHED, books, declined=False)
 
 
 def cancel(side: Side, books: Books) -> list[Event]:
@@ -28,7 +28,7 @@ def cancel(side: Side, books: Books) -> list[Event]:
 
 
 def lapse(books: Books) -> list[Side]:
-    """At the end of the day a declined transfer that was not cancelled stands. Nothing moves, so nobody is told."""
+    """At the end of the day a declined transfer that was not cancelled stands. Nothing moves, and no message goes."""
     sides = list(Side.objects.in_full().filter(member__house=books.house, state=State.MATCHED, opposed=True))
     for side in sides:
         side.opposed, side.note = False, ""
@@ -36,7 +36,7 @@ def lapse(books: Books) -> list[Side]:
     return sides
 
 
-def _flag(
+def _set_declined(
     side: Side, ours: EventType, theirs: EventType, books: Books, *, declined: bool, note: str = ""
 ) -> list[Event]:
     other = side.other_side()

@@ -56,17 +56,15 @@ def _spread(command: FromPlatform, terms: Terms, books: Books, before: Package |
             trade_type=terms.trade_type or first.trade_type,
             trade_date=terms.trade_date or first.trade_date,
         )
-    quantity, price = (
-        checked_quantity(terms.quantity),
-        needed(terms.price, Field.PRICE, "The spread's price is needed."),
-    )
+    quantity = checked_quantity(terms.quantity)
+    price = needed(terms.price, Field.PRICE, "The spread's price is needed.")
     if not is_price(price):
         raise Refused(Field.PRICE, "A price has at most nine digits on each side of the point.")
-    spread, legs = _defined(command, books, before), command.legs
+    spread, legs = _listed_spread(command, books, before), command.legs
     if not legs and before and spread == before.spread and (quantity, price) == (before.quantity, before.price):
         legs = tuple(Leg(each.instrument.name, each.direction, each.quantity, each.price) for each in before.legs)
     elif not legs and spread:
-        legs = _priced(spread, quantity, price, books)
+        legs = _priced_legs(spread, quantity, price, books)
     if not 2 <= len(legs) <= MAX_LEGS:
         raise Refused(Field.LEG, f"Name a spread that the exchange lists, or give its legs: 2 to {MAX_LEGS}.")
     earlier = dict(enumerate(before.legs if before else ()))
@@ -95,7 +93,7 @@ def _terms_of(leg: Leg, spread: Terms) -> Terms:
     return replace(terms, quantity_in_units=spread.quantity_in_units)
 
 
-def _defined(command: FromPlatform, books: Books, before: Package | None) -> Spread | None:
+def _listed_spread(command: FromPlatform, books: Books, before: Package | None) -> Spread | None:
     """The exchange's spread that the report names. One that brings its own legs need not name any."""
     name, contract = command.spread, command.terms.contract
     if name is None or not (name.symbol or name.sub_type):
@@ -119,7 +117,7 @@ def _defined(command: FromPlatform, books: Books, before: Package | None) -> Spr
     return found[0] if len(found) == 1 else None
 
 
-def _priced(spread: Spread, quantity: int, price: Decimal, books: Books) -> tuple[Leg, ...]:
+def _priced_legs(spread: Spread, quantity: int, price: Decimal, books: Books) -> tuple[Leg, ...]:
     """Each leg at its settlement, but the last, which makes the signed ratios add up to the spread's price."""
     product, legs, rest = spread.product, [], Fraction(price)
     for place, (ratio, period) in enumerate(spread.ratios, 1):

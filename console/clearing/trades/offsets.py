@@ -1,6 +1,7 @@
 """A transfer that names a cleared trade takes its lots from that trade, and from the account that holds them.
 
-Aimed back at the same firm it is a reversal, and then that firm's side takes lots from its own trade too.
+Such a transfer is an *offset*, the side that it names is its *original*, and a side that has the lots is a *holder*.
+An offset that goes back to the original's other firm is a *reversal*, and takes that firm's lots from its holder too.
 """
 
 from console.clearing import actions
@@ -19,19 +20,22 @@ from console.refusals import Field, Refused
 _ACTIONS: dict[str, Action] = {Purpose.PASS_ON: actions.TRANSFER, Purpose.REVERSE: actions.REVERSE, "": actions.ADJUST}
 
 
-def purpose_of(original: Side, member: Member, proposal: Booking, stated: str | None) -> Purpose:
-    """Of an offset that goes to `member`. It follows from what the sender knows, so the sender may be shown it."""
-    if member != original.opposite:
+def purpose_of(original: Side, receiver: Member, proposal: Booking, stated: str | None) -> Purpose:
+    """Whether an offset reverses the original or passes its lots on. It uses only what the sender knows."""
+    if receiver != original.opposite:
         return Purpose.PASS_ON
-    # The other side of a fill is a matter of chance, and so that firm may be meant as any other is.
-    goes_back = original.trade.type == TradeType.TRANSFER and member != original.member
-    if proposal.account:
-        return Purpose.REVERSE if goes_back and stated != Purpose.PASS_ON else Purpose.PASS_ON
-    return Purpose.REVERSE if goes_back or stated != Purpose.PASS_ON else Purpose.PASS_ON
+    says_pass_on, names_account = stated == Purpose.PASS_ON, bool(proposal.account)
+    if original.trade.type == TradeType.TRANSFER and receiver != original.member:
+        # A transfer that goes back to its other firm is a reversal, unless both signs say otherwise.
+        passes_on = says_pass_on and names_account
+    else:
+        # The other firm of a fill is a matter of chance, so one sign is enough.
+        passes_on = says_pass_on or names_account
+    return Purpose.PASS_ON if passes_on else Purpose.REVERSE
 
 
 def require_offset(deal: Deal, original: Side, purpose: str, house: House, taken: int = 0) -> None:
-    """`taken` is what the transfer took before it was changed. Without a purpose, it is an adjustment of any size."""
+    """Without a purpose, the deal is an adjustment. For a change, `taken` is what the transfer takes until now."""
     if not taken:
         _ACTIONS[purpose].require(original, house, Field.ORIGINAL_ID)
     elif purpose == Purpose.PASS_ON and original.offset_of_id:
@@ -40,7 +44,7 @@ def require_offset(deal: Deal, original: Side, purpose: str, house: House, taken
         raise Refused(Field.TRADE_TYPE, "Only a transfer can offset another trade.")
     if deal.instrument != original.trade.instrument:
         raise Refused(Field.CONTRACT, f"To offset {original.number}, keep its contract, {original.trade.instrument}.")
-    # An adjustment may also add to the trade.
+    # An adjustment may have any size, and either direction.
     if not purpose:
         return
     if deal.direction == original.direction:
@@ -73,12 +77,13 @@ def require_other_account(executing: Side, claiming: Side, books: Books, field: 
 
 def require_lots_back(side: Side) -> None:
     """Before a reversal is undone: the lots that it gave back must still be there to take away again."""
+    if not side.gives_back:
+        return
     holder = side.holder
-    # A declined one no longer counts as giving any back.
-    spare = holder.quantity - holder.lots_marked - holder.lots_offset - (0 if side.opposed else side.quantity)
-    if side.gives_back and (
-        spare < 0 or holder.state != State.MATCHED or not _is_in(holder, side.account, side.origin)
-    ):
+    # A declined reversal is not counted as giving lots back, so undoing it takes none away.
+    needed = 0 if side.opposed else side.quantity
+    are_there = holder.state == State.MATCHED and holder.quantity - holder.lots_marked - holder.lots_offset >= needed
+    if not (are_there and _is_in(holder, side.account, side.origin)):
         raise Refused(Field.ACTION, f"This gave its lots back to trade {holder.number}, and they have moved since.")
 
 
@@ -105,10 +110,10 @@ def side_reversed(executing: Side, alleged: Side) -> Side | None:
         is_cross = alleged.member == original.member and original.trade.type != TradeType.TRANSFER
         account, origin = executing.claiming_account, executing.claiming_origin or None
         holders = [] if is_cross else [each for each in holders if _is_in(each, account, origin)]
-    room = {each: _room(each, alleged, pending_too=True) for each in holders}
+    available = {each: _lots_available(each, alleged, pending_too=True) for each in holders}
     # The closest fit, so that a larger reversal still finds the larger side.
-    able = (each for each in holders if room[each] >= alleged.quantity)
-    return min(able, key=room.__getitem__, default=holders[0] if holders else None)
+    candidates = (each for each in holders if available[each] >= alleged.quantity)
+    return min(candidates, key=available.__getitem__, default=holders[0] if holders else None)
 
 
 def holder_at_claim(side: Side, booking: Booking) -> Side | None:
@@ -119,16 +124,18 @@ def holder_at_claim(side: Side, booking: Booking) -> Side | None:
     original = side.trade.original
     assert original is not None
     holders, account = _holders(original), booking.account or side.account
-    able = [each for each in holders if _room(each, side, pending_too=False) >= side.quantity]
-    able.sort(key=lambda each: each.pk != side.offset_of_id)
-    if holder := next((each for each in able if _is_in(each, account or each.account, booking.origin)), None):
+    candidates = [each for each in holders if _lots_available(each, side, pending_too=False) >= side.quantity]
+    candidates.sort(key=lambda each: each.pk != side.offset_of_id)
+    if holder := next((each for each in candidates if _is_in(each, account or each.account, booking.origin)), None):
         return holder
     is_elsewhere = account and not any(_is_in(each, account) for each in (side, *holders))
     if is_elsewhere and original.trade.type != TradeType.TRANSFER:
         return None
-    if able:
-        where = f"{able[0].account} ({able[0].get_origin_display()})"
-        raise Refused(Field.ACCOUNT, f"This reverses your trade {able[0].number}, in {where}. Claim it into that.")
+    if candidates:
+        where = f"{candidates[0].account} ({candidates[0].get_origin_display()})"
+        raise Refused(
+            Field.ACCOUNT, f"This reverses your trade {candidates[0].number}, in {where}. Claim it into that."
+        )
     raise Refused(
         Field.ACTION,
         f"This reverses {side.quantity:,} lots, and no trade of yours still has that many of them. "
@@ -156,10 +163,10 @@ def _holders(original: Side) -> list[Side]:
     return found
 
 
-def _room(holder: Side, reversal: Side, *, pending_too: bool) -> int:
-    """The lots that `reversal` could take. Other reversals that still wait may never be claimed."""
+def _lots_available(holder: Side, reversal: Side, *, pending_too: bool) -> int:
+    """The lots that `reversal` could take. Without `pending_too`, other reversals that still wait take none."""
     if holder.state != State.MATCHED or holder.opposed:
         return 0
     waiting = holder.offset_by.filter(role=Role.CLAIMING, state__in=(State.UNMATCHED, State.REJECTED))
-    spared = sum(each.quantity for each in waiting if each.pk == reversal.pk or not pending_too)
-    return holder.quantity - holder.lots_marked - holder.lots_offset + spared
+    not_counted = sum(each.quantity for each in waiting if each.pk == reversal.pk or not pending_too)
+    return holder.quantity - holder.lots_marked - holder.lots_offset + not_counted

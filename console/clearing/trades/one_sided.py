@@ -37,7 +37,7 @@ from console.refusals import Field, Refused, in_row
 def submit(command: Submit, actor: Actor, books: Books) -> list[Event]:
     receivers = command.receivers
     if not receivers:
-        return _submit(command, actor, books)
+        return _submit_one(command, actor, books)
     require_shares(receivers)
     if len(receivers) > 1 and command.terms.trade_type != TradeType.TRANSFER:
         raise Refused(Field.SHARE, "Only a transfer can have several receivers.")
@@ -51,11 +51,11 @@ def submit(command: Submit, actor: Actor, books: Books) -> list[Event]:
             lots = checked_quantity(receiver.quantity, Field.SHARE_QUANTITY)
             amounts = {kind: amount * lots / quantity for kind, amount in command.terms.amounts.items()}
             terms = replace(command.terms, quantity=lots, amounts=amounts, opposite_firm=receiver.firm)
-            events += _submit(replace(command, terms=terms, claiming=receiver.booking), actor, books)
+            events += _submit_one(replace(command, terms=terms, claiming=receiver.booking), actor, books)
     return events
 
 
-def _submit(command: Submit, actor: Actor, books: Books) -> list[Event]:
+def _submit_one(command: Submit, actor: Actor, books: Books) -> list[Event]:
     original, reason = None, command.booking.reason or books.profile.usual_reason
     if command.original_id:
         original = books.own_side(actor, command.original_id, Field.ORIGINAL_ID)
@@ -72,9 +72,8 @@ def _submit(command: Submit, actor: Actor, books: Books) -> list[Event]:
     trade = new_trade(deal, Handling.AUTO_ACCEPT if command.auto_accept else Handling.CLAIM, actor, books)
     trade.original, trade.purpose, trade.executed_at = original, purpose, command.executed_at or books.now
     trade.execution_id = checked_text(command.execution_id, Field.EXECUTION_ID, "execution ID", ID_LENGTH)
-    pass_through.note(
-        trade, command.pass_through, books, (reason or "") if deal.trade_type == TradeType.TRANSFER else ""
-    )
+    is_transfer = deal.trade_type == TradeType.TRANSFER
+    pass_through.record(trade, command.pass_through, books, reason if is_transfer else None)
     books.save(trade)
 
     executing = new_side(trade, deal, Role.EXECUTING, actor.member, opposite, books)
@@ -85,8 +84,8 @@ def _submit(command: Submit, actor: Actor, books: Books) -> list[Event]:
     if purpose and not claiming.offset_of:
         offsets.require_other_account(executing, claiming, books, Field.CLAIMING_ACCOUNT)
 
-    inside = books.profile.several_receivers and opposite == actor.member and deal.trade_type == TradeType.TRANSFER
-    if (command.auto_accept or inside) and (events := _auto_accept(executing, claiming, actor, books)):
+    is_to_itself = books.profile.several_receivers and is_transfer and opposite == actor.member
+    if (command.auto_accept or is_to_itself) and (events := _auto_accept(executing, claiming, actor, books)):
         return events
     return [books.emit(executing, EventType.SUBMITTED), books.emit(claiming, EventType.ALLEGED)]
 
@@ -101,7 +100,7 @@ def _book_executing(side: Side, booking: Booking, actor: Actor, books: Books) ->
     require_account(side, books)
     if side.trade.type == TradeType.TRANSFER and not side.reason:
         raise Refused(Field.REASON, "A transfer needs its reason, such as E for a clerical error.")
-    # An adjustment is not held to what is left, but the lots that it takes are gone all the same.
+    # An adjustment may exceed what is left, but the lots that it takes still count as gone.
     takes_lots = original and original.direction != side.direction
     if adjusts and original and takes_lots and (original.account, original.origin) == (side.account, side.origin):
         side.offset_of, side.gives_back = original.holder, bool(original.holder.offset_of_id)
@@ -109,6 +108,7 @@ def _book_executing(side: Side, booking: Booking, actor: Actor, books: Books) ->
 
 @rule_for(Claim)
 def claim(command: Claim, actor: Actor, books: Books) -> list[Event]:
+    """Also accepts a cleared trade, a declined transfer and a platform's held trade, which have the same message."""
     side = actions.side_for(actions.CLAIM, command, actor, books)
     require_agreement(command.terms, side)
     if side.state in (State.MATCHED, State.CHALLENGED):
@@ -118,14 +118,18 @@ def claim(command: Claim, actor: Actor, books: Books) -> list[Event]:
         return declines.accept_again(side, books)
     if side.reported:
         return acceptance.accept(side, side.reported, command.booking, actor, books)
-    booking = command.booking
-    if not side.offset_of_id:
-        book_default(side, books)
-        recognise_alleged(side, books)
-    else:
+    return _claim_alleged(side, command.booking, actor, books)
+
+
+def _claim_alleged(side: Side, booking: Booking, actor: Actor, books: Books) -> list[Event]:
+    if side.offset_of_id:
+        # A reversal goes into the account that has its lots by now, and keeps its own CTI.
         cti = side.cti
         offsets.take_from(offsets.holder_at_claim(side, booking), side)
         side.cti = cti
+    else:
+        book_default(side, books)
+        recognise_alleged(side, books)
     book_own(side, replace(booking, account=None) if side.offset_of_id else booking, actor, books)
     require_account(side, books)
     executing = side.other_side()
@@ -136,6 +140,7 @@ def claim(command: Claim, actor: Actor, books: Books) -> list[Event]:
 
 @rule_for(Reject)
 def reject(command: Reject, actor: Actor, books: Books) -> list[Event]:
+    """Also challenges a cleared trade, and declines an accepted transfer, which have the same message."""
     side = actions.side_for(actions.REJECT, command, actor, books)
     require_agreement(command.terms, side)
     note = checked_note(command.note)
@@ -184,7 +189,7 @@ def _change_terms(command: Update, executing: Side, actor: Actor, books: Books) 
     opposite = named_member(command.terms.opposite_firm or claiming.member.code, books, Field.OPPOSITE_FIRM)
     same_firm, proposed_before = opposite == claiming.member, proposal_of(executing)
     if not same_firm:
-        # One firm's account is neither of use to another nor its business.
+        # The new firm must not learn the account that was proposed for the old one.
         executing.claiming_account, executing.claiming_origin, executing.claiming_cti = "", "", None
     propose(executing, command.claiming)
     is_same_deal = same_firm and deal.match_criteria == before.match_criteria
@@ -209,11 +214,11 @@ def _change_terms(command: Update, executing: Side, actor: Actor, books: Books) 
 
 
 def _answers_rejection(executing: Side, claiming: Side, proposed_before: Booking) -> bool:
-    """The reason and the proposal are no match criteria, but either may be why the other firm rejected it."""
+    """Whether to allege it again for a new reason or proposal. They are not terms, but may be why it was rejected."""
     if executing.state != State.REJECTED:
         return False
     proposal, takes_proposals = proposal_of(executing), not (claiming.account_chosen or claiming.offset_of_id)
-    # One that was changed while the transfer was pending has not been sent.
+    # A proposal that was changed before the rejection has not been sent yet.
     is_unsent = takes_proposals and not is_same_account(proposal.account or claiming.account, claiming.account)
     return is_unsent or (proposal, executing.reason) != (proposed_before, claiming.reason)
 
@@ -252,7 +257,7 @@ def _book_claiming(side: Side, executing: Side, books: Books) -> None:
 
 
 def _auto_accept(executing: Side, claiming: Side, actor: Actor, books: Books) -> list[Event]:
-    """Nothing, for a reversal that the other firm's lots do not cover. That is alleged as usual."""
+    """Returns no events for a reversal that the other firm's lots do not cover, which is then alleged as usual."""
     ours, theirs = executing.member, claiming.member
     if ours.cleared_by != theirs.cleared_by:
         text = f"Auto-accept needs one clearing member on both sides; {theirs.code} does not share yours."

@@ -9,7 +9,7 @@ from console.exact import is_price
 from console.refusals import Field, Refused, needed
 
 
-def note(trade: Trade, stated: PassThrough, books: Books, reason: str = "") -> None:
+def record(trade: Trade, stated: PassThrough, books: Books, reason: Reason | None = None) -> None:
     trade.billed, trade.second_type = stated.billed, ""
     if trade.type == TradeType.TAS and stated.second_type == TradeType.BLOCK:
         trade.second_type = TradeType.BLOCK

@@ -39,13 +39,13 @@ def new_side(trade: Trade, deal: Deal, role: Role, member: Member, opposite: Mem
     return side
 
 
-def clear(books: Books, *told: tuple[Side, EventType], note: str = "") -> list[Event]:
-    """Matches the sides and posts their positions."""
+def clear(books: Books, *sides: tuple[Side, EventType], note: str = "") -> list[Event]:
+    """Matches the sides and posts their positions. Each comes with the type of the event that reports it."""
     events: list[Event] = []
-    for side, event_type in told:
+    for side, event_type in sides:
         books.move(side, State.MATCHED, note)
         events.append(books.emit(side, event_type))
-    books.save(*(books.posting(side, side.signed_quantity) for side, _ in told))
+    books.save(*(books.posting(side, side.signed_quantity) for side, _ in sides))
     return events
 
 
@@ -58,8 +58,8 @@ def unclear(side: Side, state: State, books: Books, note: str = "") -> None:
     books.move(side, state, note)
 
 
-def require_free(side: Side) -> None:
-    """Nothing may rest on a side that is to leave its firm's books."""
+def require_unencumbered(side: Side) -> None:
+    """A side cannot leave its firm's books while a group or a transfer has lots of it."""
     if side.group:
         raise Refused(Field.ACTION, f"Trade {side.number} is in group {side.group.number}. Unmark it first.")
     require_no_offsets(side)
@@ -94,8 +94,8 @@ def cancellation(side: Side, books: Books) -> Event:
 
 def withdraw(side: Side, books: Books) -> Event:
     """Cancels the side onto a copy of the trade, so that its firm never learns the later terms."""
-    as_told = copy(side.trade)
-    as_told.pk = None
-    books.save(as_told)
-    side.trade = as_told
+    old_copy = copy(side.trade)
+    old_copy.pk = None
+    books.save(old_copy)
+    side.trade = old_copy
     return cancellation(side, books)

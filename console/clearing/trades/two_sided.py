@@ -20,7 +20,7 @@ from console.clearing.models import ID_LENGTH, Execution, ReportedSide, Side, Tr
 from console.clearing.rules import rule_for
 from console.clearing.texts import checked_text
 from console.clearing.trades import pass_through
-from console.clearing.trades.accounts import book_account, is_same_account, require_account, without_listed
+from console.clearing.trades.accounts import book_account, dropping_old_defaults, is_same_account, require_account
 from console.clearing.trades.agreement import require_same
 from console.clearing.trades.bookings import book_order, book_own
 from console.clearing.trades.legs import Package, make_package
@@ -33,7 +33,7 @@ from console.refusals import Field, Forbidden, Refused, in_row, needed
 from console.storage import sql
 
 MAX_PEOPLE = 12
-_PLACE = attrgetter("venue", "session", "executed_at", "second_type", "billed")
+_CIRCUMSTANCES = attrgetter("venue", "session", "executed_at", "second_type", "billed")
 _ON_SCREEN = (TradeType.REGULAR, TradeType.TAS)
 _REPORTED = sql.Prepared(
     lambda member, name, day: Execution.objects.filter(member=member, execution_id=name, entered_on=day).values("pk")
@@ -59,7 +59,7 @@ def report(command: ReportExecution, actor: Actor, books: Books) -> list[Event]:
         trades.append(trade)
     parties = [_new_party(execution, direction) for direction in Direction]
     for party in parties:
-        _describe(party, command, books)
+        _save_party(party, command, books)
     return [
         ExecutionEvent(EventType.SUBMITTED, execution),
         *_allege(execution, command, package, trades, parties, books),
@@ -68,7 +68,7 @@ def report(command: ReportExecution, actor: Actor, books: Books) -> list[Event]:
 
 @rule_for(CorrectExecution)
 def correct(command: CorrectExecution, actor: Actor, books: Books) -> list[Event]:
-    execution = _own(actions.CORRECT_EXECUTION, command, actor, books)
+    execution = _own_execution(actions.CORRECT_EXECUTION, command, actor, books)
     if _sides_of(execution).filter(state__in=(State.CHALLENGED, State.SPLIT, State.ASSIGNED)).exists():
         raise Refused(
             Field.ACTION, "A firm has challenged, split or assigned this trade. Cancel it, and report another."
@@ -80,23 +80,23 @@ def correct(command: CorrectExecution, actor: Actor, books: Books) -> list[Event
     for party in execution.buyer_and_seller:
         firm = _stated(party, command).firm
         if firm and Member.full_code(firm) != party.member.code:
-            withdrawn += _replace(party, books)
+            withdrawn += _drop_party(party, books)
             party = _new_party(execution, party.direction)
         earlier = party.booked
-        if _describe(party, command, books) and party.legs:
+        if _save_party(party, command, books) and party.legs:
             rebooked += party.legs
             corrected = _corrected(earlier, party, _stated(party, command).booking, books)
             for side in party.legs:
-                book_own(side, without_listed(side, corrected, books), actor, books)
+                book_own(side, dropping_old_defaults(side, corrected, books), actor, books)
         parties.append(party)
     events: list[Event]
     if package == before and not withdrawn:
         books.save_version(execution)
-        moved = [trade for trade in trades if _place(trade, command, books)]
-        told = [side for party in parties for side in party.legs] if moved else rebooked
-        for side in told:
+        moved = [trade for trade in trades if _save_circumstances(trade, command, books)]
+        to_report = [side for party in parties for side in party.legs] if moved else rebooked
+        for side in to_report:
             side.trade = next(trade for trade in trades if trade == side.trade)
-        events = [books.emit(side, EventType.CORRECTED) for side in told]
+        events = [books.emit(side, EventType.CORRECTED) for side in to_report]
     else:
         _restate(execution, package, books)
         events = withdrawn + _allege(execution, command, package, trades, parties, books)
@@ -105,7 +105,7 @@ def correct(command: CorrectExecution, actor: Actor, books: Books) -> list[Event
 
 @rule_for(CancelExecution)
 def cancel(command: CancelExecution, actor: Actor, books: Books) -> list[Event]:
-    execution = _own(actions.CANCEL_EXECUTION, command, actor, books)
+    execution = _own_execution(actions.CANCEL_EXECUTION, command, actor, books)
     terms, first = command.terms, execution.legs[0].trade
     if not execution.is_spread and not terms.contract.fits(first.instrument):
         raise Refused(Field.CONTRACT, f"This trade's contract is {first.instrument}.")
@@ -122,9 +122,11 @@ def cancel(command: CancelExecution, actor: Actor, books: Books) -> list[Event]:
     books.move(execution, State.CANCELLED)
     books.save_version(execution)
     for side in _sides_of(execution).exclude(state__in=(State.SPLIT, State.ASSIGNED)):
-        # A challenger has had its reversal, and a second would count twice.
-        is_news, event = side.state != State.CHALLENGED, cancellation(side, books)
-        events += [event] * is_news
+        was_challenged = side.state == State.CHALLENGED
+        event = cancellation(side, books)
+        # The challenge was reported as a reversal already, and the firm's books would count a second one too.
+        if not was_challenged:
+            events.append(event)
     return events
 
 
@@ -146,7 +148,7 @@ def _execution_id(command: FromPlatform) -> str:
     return needed(execution_id, Field.EXECUTION_ID, "The execution ID is needed: it names the trade.")
 
 
-def _own(action: Action, command: FromPlatform, actor: Actor, books: Books) -> Execution:
+def _own_execution(action: Action, command: FromPlatform, actor: Actor, books: Books) -> Execution:
     named = _platform(actor).executions.filter(execution_id=_execution_id(command)).order_by("-entered_on")
     # An ID may come again on another day.
     found = named.filter(entered_on=command.terms.trade_date or books.business_date).first() or named.first()
@@ -164,7 +166,7 @@ def _restate(execution: Execution, package: Package, books: Books) -> None:
     first = package.legs[0]
     execution.type, execution.contract, execution.spread = first.trade_type, first.instrument.contract, package.spread
     execution.quantity, execution.price = package.quantity, package.price
-    books.move(execution, State.UNMATCHED if first.trade_type in books.profile.held else State.MATCHED)
+    books.move(execution, State.UNMATCHED if first.trade_type in books.profile.held_types else State.MATCHED)
     books.save_version(execution)
 
 
@@ -181,15 +183,15 @@ def _stated(party: ReportedSide, command: FromPlatform) -> SideReport:
     return stated[0] if stated else SideReport()
 
 
-def _describe(party: ReportedSide, command: FromPlatform, books: Books) -> bool:
-    """Saves what the platform says of one firm's part, and tells whether that is news."""
+def _save_party(party: ReportedSide, command: FromPlatform, books: Books) -> bool:
+    """Saves what the platform says of one firm's part, and returns whether that has changed."""
     stated, before = _stated(party, command), (party.booked, party.source, party.people)
     with in_row(f"{party.direction}er"):
         if party.pk is None:
             party.member = named_member(stated.firm, books, Field.FIRM)
             if not books.may_act_for(party.execution.member, party.member):
                 raise Forbidden(Field.FIRM, f"You may not report for {party.member.code}.")
-        _note_booking(party, stated.booking)
+        _record_booking(party, stated.booking)
         party.source = checked_text(stated.source, Field.PEOPLE, "input source", ID_LENGTH) or party.source
         if len(stated.people) > MAX_PEOPLE:
             raise Refused(Field.PEOPLE, f"A side may name up to {MAX_PEOPLE} people.")
@@ -200,8 +202,8 @@ def _describe(party: ReportedSide, command: FromPlatform, books: Books) -> bool:
     return before != (party.booked, party.source, party.people)
 
 
-def _note_booking(party: ReportedSide, booking: Booking) -> None:
-    """As it was stated. The platform is told this, and must learn nothing of the firm's list of accounts."""
+def _record_booking(party: ReportedSide, booking: Booking) -> None:
+    """As it was stated. The platform's reports repeat this, and must reveal nothing of the firm's list of accounts."""
     party.account = checked_text(booking.account, Field.ACCOUNT, "account", ACCOUNT_LENGTH) or party.account
     party.origin, party.cti = booking.origin or party.origin, booking.cti or party.cti
     book_order(party, booking)
@@ -217,18 +219,18 @@ def _corrected(earlier: dict[str, object], party: ReportedSide, stated: Booking,
     return Booking(**{name: getattr(stated, name) for name in changed})
 
 
-def _place(trade: Trade, command: FromPlatform, books: Books) -> bool:
-    """Saves where, when and how it was made, and tells whether that is news."""
-    before = _PLACE(trade)
+def _save_circumstances(trade: Trade, command: FromPlatform, books: Books) -> bool:
+    """Saves where, when and how it was made, and returns whether that has changed."""
+    before = _CIRCUMSTANCES(trade)
     trade.venue, trade.session = command.venue or trade.venue, command.session or trade.session
     trade.executed_at = command.executed_at or trade.executed_at
     if command.terms.trade_type:
-        pass_through.note(trade, command.pass_through, books)
+        pass_through.record(trade, command.pass_through, books)
     books.save(trade)
-    return before != _PLACE(trade)
+    return before != _CIRCUMSTANCES(trade)
 
 
-def _replace(party: ReportedSide, books: Books) -> list[Event]:
+def _drop_party(party: ReportedSide, books: Books) -> list[Event]:
     party.current = False
     books.save(party)
     return [withdraw(side, books) for side in party.legs]
@@ -250,33 +252,25 @@ def _allege(
         if (trade.instrument, trade.trade_date, trade.price) != (deal.instrument, deal.trade_date, deal.price):
             trade.preliminary = trade.type == TradeType.TAS
         deal.write_trade(trade)
-        _place(trade, command, books)
-    told: list[tuple[Side, EventType]] = []
+        _save_circumstances(trade, command, books)
+    clears = execution.state == State.MATCHED
+    when_new = EventType.CLEARED if clears else EventType.ALLEGED
+    to_report: list[tuple[Side, EventType]] = []
     for party, other in zip(parties, reversed(parties), strict=True):
         with in_row(f"{party.direction}er"):
             stated = _stated(party, command)
-            quoted = stated.opposite_firm
-            require_same(
-                Field.OPPOSITE_FIRM, "side's opposite firm", quoted and Member.full_code(quoted), other.member.code
-            )
-            event_type = (
-                EventType.CORRECTED
-                if party.legs
-                else EventType.CLEARED
-                if execution.state == State.MATCHED
-                else EventType.ALLEGED
-            )
+            quoted = stated.opposite_firm and Member.full_code(stated.opposite_firm)
+            require_same(Field.OPPOSITE_FIRM, "side's opposite firm", quoted, other.member.code)
+            event_type = EventType.CORRECTED if party.legs else when_new
             party.legs = [
                 _leg(party, other.member, trade, deal, place, stated.booking, books)
                 for place, (trade, deal) in enumerate(zip(trades, package.legs, strict=True))
             ]
-            told += [(side, event_type) for side in party.legs]
+            to_report += [(side, event_type) for side in party.legs]
     execution.buyer_and_seller = parties
-    return (
-        clear(books, *told)
-        if execution.state == State.MATCHED
-        else [books.emit(side, event_type) for side, event_type in told]
-    )
+    if clears:
+        return clear(books, *to_report)
+    return [books.emit(side, event_type) for side, event_type in to_report]
 
 
 def _leg(
@@ -292,6 +286,6 @@ def _leg(
         side = new_side(trade, deal, Role.REPORTED, party.member, opposite, books)
         side.reported, side.order_id = party, party.order_id
         book_account(side, booking, books)
-    if deal.trade_type not in books.profile.held:
+    if deal.trade_type not in books.profile.held_types:
         require_account(side, books)
     return side

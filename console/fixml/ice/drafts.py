@@ -40,13 +40,10 @@ def draft(command: Command, member: Member, token: str = "") -> Request:
 
 def _one_side(command: Submit | OnSide, header: Element, member: Member) -> Element:
     terms = command.terms
-    shares: tuple[Share, ...] = ()
     booking = command.booking if isinstance(command, Submit | Update | Claim) else Booking()
     attributes = drafts.write_terms(type(command), terms) | {"TrnsfrRsn": booking.reason}
     attributes |= _entry(command) if isinstance(command, Submit) else {"TrdID": command.trade_id}
     mark = command if isinstance(command, Mark) else None
-    if isinstance(command, Submit):
-        shares = command.receivers or (Share(terms.opposite_firm, terms.quantity, command.claiming),)
     return element(
         "TrdCaptRpt",
         header,
@@ -54,13 +51,19 @@ def _one_side(command: Submit | OnSide, header: Element, member: Member) -> Elem
         *write_residual(terms.amounts, terms.quantity, terms.currency),
         drafts.write_side(
             SideReport(terms.direction, member.code, booking),
-            *map(write_share, mark.shares if mark else shares),
+            *map(write_share, _shares(command)),
             AllocInd=codes.GIVE_UP_MARK(mark.give_up) if mark else None,
         ),
         **attributes,
         **(drafts.write_average_mark(mark) if mark else {}),
         Txt=command.note if isinstance(command, Reject) else None,
     )
+
+
+def _shares(command: Submit | OnSide) -> tuple[Share, ...]:
+    if isinstance(command, Submit):
+        return command.receivers or (Share(command.terms.opposite_firm, command.terms.quantity, command.claiming),)
+    return command.shares if isinstance(command, Mark) else ()
 
 
 def _entry(command: Submit) -> dict[str, Value]:

@@ -17,6 +17,8 @@ from console.clearing.commands import (
     Update,
     split_or_mark,
 )
+from console.clearing.profiles import PROFILES
+from console.clearing.trades.amounts import amount_in_all
 from console.fixml import parts, reading
 from console.fixml.allocations.instructions import read_instruction, read_shares
 from console.fixml.codes import Party, RptTyp, TransTyp
@@ -32,6 +34,7 @@ from console.fixml.ice.codes import (
     TRADE_TYPE,
     WEIGHTED_AVERAGE,
 )
+from console.fixml.ice.headers import HOUSE
 from console.fixml.ice.ignored import without_ignored
 from console.fixml.nodes import Node
 from console.fixml.requests import Request
@@ -54,7 +57,7 @@ def read(message: Message, sender: Member, token: str = "") -> Request:
 
 def _instruction(message: Node) -> Instruction:
     instruction = read_instruction(message)
-    # It is quoted by the contract and cut to the cent, so it says nothing exact.
+    # The residual is quoted by the lot and cut to the cent, so it cannot be checked against the books.
     return replace(instruction, terms=replace(instruction.terms, residual=None))
 
 
@@ -127,12 +130,13 @@ def _pass_through(message: Node) -> PassThrough:
 
 def read_terms(message: Node) -> Terms:
     terms, side = reading.read_terms(message, TRADE_TYPE), message.first("RptSide")
-    each = terms.amounts.get(AmountType.RESIDUAL)
+    each, amounts = terms.amounts.get(AmountType.RESIDUAL), {}
+    if each is not None and terms.quantity:
+        amounts[AmountType.RESIDUAL] = amount_in_all(each, terms.quantity, PROFILES[HOUSE])
     return replace(
         terms,
         price_type=PriceType.FIXED_CABINET if message.text("TrdTyp") == BILLED_CABINET else terms.price_type,
-        # A residual is by the contract here, and for the whole trade in the books.
-        amounts={AmountType.RESIDUAL: each * terms.quantity} if each is not None and terms.quantity else {},
+        amounts=amounts,
         residual_each=None if terms.quantity else each,
         opposite_firm=side.party(Party.OPPOSITE_CLEARING_FIRM).text("ID") or terms.opposite_firm,
     )

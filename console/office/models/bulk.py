@@ -24,16 +24,16 @@ class BulkItem(models.Model):
         TO_DO = "to-do", "To do"
         LEFT_OUT = "left-out", "Left out"
         DONE = "done"
-        HELD = "held", "Sent for approval"
+        AWAITS_APPROVAL = "held", "Sent for approval"
         REFUSED = "refused", "Not done"
-        # It is never tried again unseen: a colleague may have rejected it.
+        # Not offered for another try, since a colleague may have rejected it.
         CHANGED = "changed", "Changed meanwhile"
 
     action = models.ForeignKey(BulkAction, models.CASCADE, related_name="items")
     member = models.ForeignKey(Member, models.CASCADE, related_name="+", db_index=False)
     number = models.BigIntegerField()
     version = models.PositiveIntegerField()
-    # What the action takes of the item, and that again unless it is a swap's notional.
+    # How much of the item the action takes. `lots` is the same, but 0 for a swap, whose quantity is money.
     quantity = models.BigIntegerField(default=0)
     lots = models.BigIntegerField()
     result = models.CharField(max_length=12, choices=Result, default=Result.TO_DO)

@@ -7,7 +7,7 @@ from console.reference.models.firms import ACCOUNT_LENGTH, printable
 
 
 class ClaimRule(models.Model):
-    """What to do with what is alleged to a firm. Its first rule that is on and fits decides. An empty test fits all."""
+    """Answers what is alleged to a firm. Its first one that is on and fits decides. An empty condition fits all."""
 
     class Kind(models.TextChoices):
         GIVE_UP = "give-up", "Give-ups"
@@ -58,21 +58,23 @@ class ClaimRule(models.Model):
     @property
     def condition(self) -> str:
         """Such as “Give-ups from Cedar Execution (560) in Gold, up to 50 lots”."""
-        tests = (
-            self.get_kind_display() or "Anything",
-            self.sender and f"from {self.sender.name}",
-            self.member and f"to {self.member}",
-            self.product and f"in {self.product.name}",
-            self.account and f"for account {self.account}",
-        )
-        bounds = (self.fewest_lots and f"from {self.fewest_lots:,}", self.most_lots and f"up to {self.most_lots:,}")
-        size = " ".join(str(bound) for bound in bounds if bound)
-        return " ".join(str(test) for test in tests if test) + (size and f", {size} lots")
+        words = [self.get_kind_display() or "Anything"]
+        if self.sender:
+            words.append(f"from {self.sender.name}")
+        if self.member:
+            words.append(f"to {self.member}")
+        if self.product:
+            words.append(f"in {self.product.name}")
+        if self.account:
+            words.append(f"for account {self.account}")
+        bounds = ("from", self.fewest_lots), ("up to", self.most_lots)
+        size = " ".join(f"{word} {lots:,}" for word, lots in bounds if lots)
+        return " ".join(words) + (f", {size} lots" if size else "")
 
     @property
     def consequence(self) -> str:
         if self.answer == self.Answer.CLAIM:
             return f"Claim into {self.into_account}" if self.into_account else "Claim as alleged"
-        return (
-            f"Reject: “{self.note}”" if self.answer == self.Answer.REJECT and self.note else self.get_answer_display()
-        )
+        if self.answer == self.Answer.REJECT and self.note:
+            return f"Reject: “{self.note}”"
+        return self.get_answer_display()

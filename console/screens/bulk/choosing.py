@@ -24,6 +24,7 @@ MAX_ITEMS = 5_000
 # They travel in the ticket's address, which Django limits to 16,384 characters.
 MAX_ON_ONE_TICKET = 800
 KEPT_FOR = timedelta(days=7)
+# The bar's buttons that open the give-up ticket, each with the pricing that it opens with.
 _ON_ONE_TICKET = {"average-together": "average", "give-up-together": "own"}
 
 
@@ -57,11 +58,11 @@ def begin(request: FirmRequest, matching: Iterable[Item]) -> HttpResponse:
         action = request.user.bulk_actions.create(
             verb=verb.name, chosen_at=request.get_full_path(), is_cut_short=len(items) > MAX_ITEMS
         )
-        BulkItem.objects.bulk_create(_fixed(request, action, verb, items[:MAX_ITEMS]))
+        BulkItem.objects.bulk_create(_bulk_items(request, action, verb, items[:MAX_ITEMS]))
     return redirect("bulk", action.pk)
 
 
-def _fixed(request: FirmRequest, action: BulkAction, verb: Verb, items: list[Item]) -> Iterable[BulkItem]:
+def _bulk_items(request: FirmRequest, action: BulkAction, verb: Verb, items: list[Item]) -> Iterable[BulkItem]:
     first_house, listed = None, {item.key for item in items}
     for item in items:
         subject, house = item.subject, house_of(request, item.subject)
@@ -75,9 +76,8 @@ def _fixed(request: FirmRequest, action: BulkAction, verb: Verb, items: list[Ite
         unticked = [leg for leg in _other_legs(subject) if leg.key not in listed]
         taken_along = verb.other_legs(subject)
         staying = ", ".join(str(leg.subject.number) for leg in unticked if leg.subject not in taken_along)
-        yield _bulk_item(
-            action, verb, item, f"One leg of a spread. Not included: {staying}." if staying else verb.remark(subject)
-        )
+        remark = f"One leg of a spread. Not included: {staying}." if staying else verb.remark(subject)
+        yield _bulk_item(action, verb, item, remark)
         for leg in (leg for leg in unticked if leg.subject in taken_along):
             listed.add(leg.key)
             yield _bulk_item(action, verb, leg, f"Another leg of {subject.number}'s spread, which goes with it.")

@@ -20,7 +20,7 @@ from console.screens.forms import (
 from console.screens.grids import ShareGrid
 from console.screens.items import Item
 
-# In the second, a row without a firm is for our own.
+# The inputs that are grids. In an `own_grid`, a row without a firm is for our own.
 GRIDS = ("grid", "own_grid")
 
 
@@ -53,7 +53,7 @@ class Inputs(AccountInputs):
 
     def _ask_for_missing_accounts(self, items: list[Item]) -> None:
         self.unbooked = sum(map(lacks_account, (item.subject for item in items)))
-        # A posted tick stands, though the items that lacked an account may have got one since.
+        # The checkbox is needed only for a mix of items. Once it is posted it stays, though they may have changed.
         if self.unbooked in (0, len(items)) and not self.data.get("only_missing"):
             del self.fields["only_missing"]
         if not any(item.account for item in items):

@@ -35,11 +35,13 @@ def run(request: FirmRequest, action: BulkAction, typed: Inputs) -> None:
 
 
 class _Part:
+    """As many of one member's items as commit together."""
+
     def __init__(self, request: FirmRequest, action: BulkAction, member: Member, typed: Inputs) -> None:
         self.request, self.action, self.member, self.typed = request, action, member, typed
         self.verb: Verb = VERBS[action.verb]
         # The items' numbers, by their result and its cause.
-        self._settled: defaultdict[tuple[str, str], list[int]] = defaultdict(list)
+        self._results: defaultdict[tuple[str, str], list[int]] = defaultdict(list)
 
     def run(self, items: list[BulkItem]) -> None:
         found = subjects.find_all(self.member, [item.number for item in items])
@@ -53,13 +55,13 @@ class _Part:
                 try:
                     asked.append((self._request(subject, item), numbers))
                 except Refused as refusal:
-                    self._settle(numbers, Outcome([], refusal))
+                    self._record(numbers, Outcome([], refusal))
                 covered.update(numbers)
         outcomes = execute((request for request, _ in asked), Actor.on_screen(self.request.user, self.member))
         for (_, numbers), outcome in zip(asked, outcomes, strict=True):
-            self._settle(numbers, outcome)
+            self._record(numbers, outcome)
         to_do = self.action.items.filter(member=self.member, result=Result.TO_DO)
-        for (result, cause), numbers in self._settled.items():
+        for (result, cause), numbers in self._results.items():
             to_do.filter(number__in=numbers).update(result=result, cause=cause or F("cause"))
 
     def _request(self, subject: Subject, shown: BulkItem) -> Request:
@@ -75,8 +77,9 @@ class _Part:
             self.action.items.filter(pk=shown.pk).update(quantity=allocated, lots=allocated if shown.lots else 0)
         return dialect_of(self.member).draft(command, self.member, "")
 
-    def _settle(self, numbers: list[int], outcome: Outcome) -> None:
-        result = Result.REFUSED if outcome.refusal else Result.HELD if outcome.awaits_approval else Result.DONE
-        if outcome.refusal and outcome.refusal.field == Field.VERSION:
-            result = Result.CHANGED
-        self._settled[result, str(outcome.refusal or "")] += numbers
+    def _record(self, numbers: list[int], outcome: Outcome) -> None:
+        if outcome.refusal:
+            result = Result.CHANGED if outcome.refusal.field == Field.VERSION else Result.REFUSED
+        else:
+            result = Result.AWAITS_APPROVAL if outcome.awaits_approval else Result.DONE
+        self._results[result, str(outcome.refusal or "")] += numbers

@@ -21,7 +21,7 @@ from console.screens.paging import page_of
 from console.tabular.sheets import Sheet
 
 Result = BulkItem.Result
-_TONES = {Result.DONE: "good", Result.HELD: "attention", Result.REFUSED: "bad", Result.CHANGED: "bad"}
+_TONES = {Result.DONE: "good", Result.AWAITS_APPROVAL: "attention", Result.REFUSED: "bad", Result.CHANGED: "bad"}
 
 
 @for_clerk
@@ -41,10 +41,10 @@ def page(request: FirmRequest, pk: int) -> HttpResponseBase:
                 warn_if_unknown(request, member, form.cleaned_data.get("account"))
         return redirect(request.path)
     counts = {result: (count, lots) for result, count, lots in _counted(items)}
-    shown = page_of(items.order_by(_by_interest(), "pk"), request)
+    shown = page_of(items.order_by(_most_urgent_first(), "pk"), request)
     context = {
         "action": action,
-        "title": verb.title.format(_items(len(to_do) or items.exclude(result=Result.LEFT_OUT).count())),
+        "title": verb.title.format(_count_of_items(len(to_do) or items.exclude(result=Result.LEFT_OUT).count())),
         "verb": verb,
         "form": form,
         "counts": {Result(result).name.lower(): counted for result, counted in counts.items()},
@@ -68,12 +68,12 @@ def _counted(items: QuerySet[BulkItem]) -> QuerySet[BulkItem, tuple[str, int, in
     return items.order_by().values("result").annotate(n=Count("pk"), sum=Sum("lots")).values_list("result", "n", "sum")
 
 
-def _by_interest() -> Case:
-    order = (Result.TO_DO, Result.CHANGED, Result.REFUSED, Result.HELD, Result.LEFT_OUT)
+def _most_urgent_first() -> Case:
+    order = (Result.TO_DO, Result.CHANGED, Result.REFUSED, Result.AWAITS_APPROVAL, Result.LEFT_OUT)
     return Case(*(When(result=result, then=place) for place, result in enumerate(order)), default=len(order))
 
 
-def _items(count: int) -> str:
+def _count_of_items(count: int) -> str:
     return f"{count:,} item{'' if count == 1 else 's'}"
 
 

@@ -27,7 +27,7 @@ from console.screens.viewer import Viewer
 from console.tabular.sheets import Cell, Sheet
 
 PAGE_SIZE = 500
-FAULTS_TOLD = 5
+MAX_FAULTS_SHOWN = 5
 _TITLES = ("House", "Member", "Asked", "By", "What", "Lots", "Terms", "Status", "Decided by", "Note")
 _TONES = {Approval.State.APPROVED: "good", Approval.State.FAILED: "bad", Approval.State.DECLINED: "bad"}
 
@@ -125,11 +125,11 @@ def decide(request: FirmRequest) -> HttpResponse:
             faults.append(f"{each.what}, {ApprovalRow(each, '').terms}: {refusal}")
     if done:
         messages.success(request, f"{'Approved and done' if approving else 'Declined or withdrawn'}: {done:,}.")
-    for fault in faults[:FAULTS_TOLD]:
+    for fault in faults[:MAX_FAULTS_SHOWN]:
         messages.error(request, fault)
-    if faults[FAULTS_TOLD:]:
+    if faults[MAX_FAULTS_SHOWN:]:
         messages.error(
-            request, f"{len(faults) - FAULTS_TOLD:,} more did not go through. The list shows each one's state."
+            request, f"{len(faults) - MAX_FAULTS_SHOWN:,} more did not go through. The list shows each one's state."
         )
     return redirect("approvals")
 

@@ -68,7 +68,7 @@ class RuleForm(EditForm, forms.ModelForm):
 
 
 def may_change_rules(user: User) -> bool:
-    """A rule needs no approval, so where clerks do, it would be their way around it."""
+    """A claim rule needs no approval, so a clerk who does could use one to get around that."""
     return user.may_act and (
         user.role == User.Role.ADMINISTRATOR or (user.firm is not None and user.firm.approval_above is None)
     )
@@ -96,8 +96,8 @@ def edit(request: FirmRequest, pk: int | None = None) -> HttpResponse:
         with transaction.atomic():
             rule.save()
             terms = f"When: {rule.condition}. Then: {rule.consequence}."
-            audit.note_change(request, rule, f"{what} {terms} {_standing(rule)}")
-        messages.success(request, f"Saved “{rule}”. {_standing(rule)}")
+            audit.note_change(request, rule, f"{what} {terms} {_on_or_off(rule)}")
+        messages.success(request, f"Saved “{rule}”. {_on_or_off(rule)}")
         return redirect("rules")
     return render(request, "office/rule.html", {"form": form, "rule": rule, "trial": _trial(request, form)})
 
@@ -115,7 +115,7 @@ def change(request: FirmRequest, pk: int) -> HttpResponse:
         rule.is_on = verb == "on"
         rule.save(update_fields=["is_on"])
         audit.note_change(request, rule, f"Turned {verb}.")
-        messages.success(request, f"“{rule}”: {_standing(rule)}")
+        messages.success(request, f"“{rule}”: {_on_or_off(rule)}")
     elif verb in ("up", "down"):
         _move(rule, -1 if verb == "up" else 1)
         audit.note_change(request, rule, f"Moved {verb}.")
@@ -134,12 +134,12 @@ def _own(request: FirmRequest, pk: int | None) -> ClaimRule:
 
 
 def _trial(request: FirmRequest, form: RuleForm) -> Trial | None:
-    """A rule can be tried before it has a name."""
+    """A claim rule can be tried before it has a name."""
     faults = (error for name, errors in form.errors.as_data().items() if name != "name" for error in errors)
     return None if any(error.code != CONFLICT for error in faults) else Trial(request, form.instance)
 
 
-def _standing(rule: ClaimRule) -> str:
+def _on_or_off(rule: ClaimRule) -> str:
     return "It is on, for what arrives from now." if rule.is_on else "It is off."
 
 

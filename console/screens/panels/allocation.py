@@ -1,3 +1,5 @@
+"""The panel of an allocation, for either of its firms."""
+
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
@@ -156,7 +158,7 @@ class AllocationPanel(Panel[AllocationSide]):
     def note(self) -> str:
         allocation = self.subject.allocation
         about: dict[str, str] = {AllocationState.REFUSED: "Refused", AllocationState.REVERSING: "Reversal asked"}
-        return allocation.note and f"{about.get(allocation.state, 'Reversal refused')}: “{allocation.note}”"
+        return f"{about.get(allocation.state, 'Reversal refused')}: “{allocation.note}”" if allocation.note else ""
 
 
 def _facts(message: Node) -> dict[str, str]:

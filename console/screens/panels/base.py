@@ -1,3 +1,5 @@
+"""What all panels share: their buttons, their form and their history."""
+
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -23,6 +25,7 @@ from console.screens.panels.history import LONGEST_HISTORY, Step
 from console.screens.viewer import Viewer
 
 S = TypeVar("S", Side, AllocationSide, Group, Execution)
+# For what the house did at the end of a day.
 _LAPSED: dict[str, str] = {
     EventType.CANCELLED: "It was not claimed in time, so the house cancelled it",
     EventType.REVERSAL_WITHDRAWN: "The reversal was not answered in time, and lapsed",
@@ -147,7 +150,7 @@ class Panel(Generic[S]):
 
     @property
     def redraws(self) -> bool:
-        """Whether a poll replaces the panel. Terms never change by themselves under a button that agrees to them."""
+        """Whether a poll replaces the panel. It must not change the terms under a button that agrees to them."""
         return self.seen is not None and not (self.can_claim or self.allows(actions.ALLOCATE))
 
     @cached_property
@@ -162,7 +165,7 @@ class Panel(Generic[S]):
     @property
     def note(self) -> str:
         note = getattr(self.subject, "note", "")
-        return note and f"Rejected: “{note}”"
+        return f"Rejected: “{note}”" if note else ""
 
     @property
     def related(self) -> Iterator[tuple[str, Subject]]:

@@ -1,3 +1,5 @@
+"""The panel of an execution, for the platform that reported it."""
+
 from collections.abc import Iterator
 
 from console.clearing import actions

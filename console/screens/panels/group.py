@@ -1,3 +1,5 @@
+"""The panel of a group, with its fills and allocations."""
+
 from collections.abc import Iterator
 from decimal import Decimal
 from functools import cached_property

@@ -18,7 +18,7 @@ class Step:
 
     @property
     def how(self) -> str:
-        """Of another firm's step, no more than its message says."""
+        """Such as “by API”. For another firm's step, it says no more than the message does."""
         channel = Channel(self.message.channel)
         if self.message.sender_id != self.message.member_id or channel == Channel.API:
             return channel.outward.label

@@ -1,3 +1,5 @@
+"""The panel of one side of a trade or a transfer."""
+
 from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
@@ -10,7 +12,7 @@ from console.clearing.commands import Booking, Command
 from console.clearing.events import EventType
 from console.clearing.models import Side, Subject
 from console.clearing.profiles import Profile, profile_of
-from console.clearing.trades.bookings import may_change_reason
+from console.clearing.trades.bookings import why_reason_is_fixed
 from console.clearing.workflow import Action
 from console.exact import plain
 from console.fixml.nodes import Node
@@ -70,12 +72,14 @@ class TradePanel(Panel[Side]):
         return super().command(action)
 
     def announcement(self, action: Action) -> str:
-        side, done = self.subject, action.announcement
+        side = self.subject
+        if action is actions.REJECT and actions.CHALLENGE.is_for(side):
+            action = actions.CHALLENGE
+        done = action.announcement
         if action is actions.CLAIM and self._says_accept:
             done = "Accepted"
         elif action is actions.REJECT and self.profile.disputes:
-            action = actions.CHALLENGE if actions.CHALLENGE.is_for(side) else action
-            done = action.announcement if action is actions.CHALLENGE else "Declined"
+            done = "Declined"
         return f"{done} every leg, with" if side.trade.leg and actions.takes_every_leg(action, side) else done
 
     @property
@@ -119,7 +123,8 @@ class TradePanel(Panel[Side]):
         yield Button(actions.UNMARK, self._about_unmarking(), "Unmark it")
 
         unseen = f"{item.headline}. The other firm is not told."
-        inputs = ("cti", *(["reason"] if may_change_reason(side) else []), *self._trader_inputs)
+        reason = ("reason",) if side.reason and not why_reason_is_fixed(side) else ()
+        inputs = ("cti", *reason, *self._trader_inputs)
         yield Button(actions.REBOOK, unseen, "Save", ("account", "origin", *inputs))
         yield Button(actions.CHANGE_CTI, unseen, "Save", inputs)
 
@@ -164,9 +169,8 @@ class TradePanel(Panel[Side]):
         if side.group:
             yield "In group" if side.lots_marked == side.quantity else f"{side.lots_marked:,} in group", side.group
         if side.trade.leg:
-            yield from (
-                ("Other leg", each) for each in ours.filter(reported=side.reported_id).exclude(trade=side.trade)
-            )
+            other_legs = ours.filter(reported=side.reported_id).exclude(trade=side.trade)
+            yield from (("Other leg", each) for each in other_legs)
         yield from (("Part of", each) for each in ours.filter(successors=side))
         yield from (("Split into", each) for each in ours.filter(parent=side).order_by("number"))
         if side.offset_of:

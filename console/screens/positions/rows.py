@@ -39,7 +39,7 @@ class Row:
 
     def postings_behind(self, figure: str) -> QuerySet[Posting]:
         day = self.position.day
-        postings = with_causes(Posting.objects.filter(**self.position.held_in)).order_by("-business_date", "-pk")
+        postings = with_causes(Posting.objects.filter(**self.position.key)).order_by("-business_date", "-pk")
         if figure == OPENING:
             return postings.filter(business_date__lt=day)
         postings = postings.filter(business_date=day)

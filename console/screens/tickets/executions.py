@@ -56,7 +56,7 @@ class SideRow(RowForm):
 
     def report(self, direction: Direction) -> SideReport:
         typed = self.cleaned_data
-        # Naming anyone replaces everyone, so those for whom there is no input are named again.
+        # A report's people replace all earlier ones, so those who have no input here are sent again.
         others = [Person(Job(job), *rest) for job, *rest in self.initial.get("people", ()) if job not in PEOPLE]
         people = (*(Person(job, typed[job]) for job in PEOPLE if typed.get(job)), *others)
         firm = typed["firm"].code if typed.get("firm") else None
@@ -109,7 +109,7 @@ class ExecutionTicket(Ticket):
     def __init__(self, members: list[Member], data: Any = None, initial: dict[str, Any] | None = None) -> None:
         super().__init__(members, data, initial)
         self.ask_trade_type()
-        held = " or ".join(kind.label for kind in self.profile.held)
+        held = " or ".join(kind.label for kind in self.profile.held_types)
         self.advice = (
             f"A {held} is held until both firms accept it. Any other trade clears at once."
             if held
@@ -132,11 +132,9 @@ class ExecutionTicket(Ticket):
 
     @property
     def leg_rows(self) -> list[LegRow]:
-        return (
-            [row for row in self.legs if row.is_valid() and row.cleaned_data]
-            if self.data.get("shape") == "legs"
-            else []
-        )
+        if self.data.get("shape") != "legs":
+            return []
+        return [row for row in self.legs if row.is_valid() and row.cleaned_data]
 
     def is_valid(self) -> bool:
         parts: list[Any] = [*self.sides.values(), *([self.legs] if self.data.get("shape") == "legs" else [])]
@@ -215,7 +213,7 @@ class CorrectionTicket(ExecutionTicket):
         }
         initial |= {"trade_type": TradeType(execution.type), "trade_date": execution.legs[0].trade.trade_date}
         trade = execution.legs[0].trade
-        initial |= {"second_type": trade.second_type, "billed": "yes" * trade.billed}
+        initial |= {"second_type": trade.second_type, "billed": "yes" if trade.billed else ""}
         if execution.is_spread:
             initial |= {
                 "shape": "listed" if execution.spread else "legs",

@@ -111,7 +111,7 @@ class Ticket(CommandForm):
         raise NotImplementedError
 
     def deals(self) -> list[Deal]:
-        """What the ticket would book, by the rules' own reckoning."""
+        """What the ticket would book, as the rules work it out."""
         raise NotImplementedError
 
     def outlook(self, deals: list[Deal]) -> Iterator[str]:
@@ -182,7 +182,8 @@ class SideTicket(AccountInputs, Ticket):
         for deal in deals:
             before = position(self.acting, deal.instrument, account)
             after = before + deal.signed_quantity
-            yield f"{account or 'Your position'} goes from {_held(before)} to {_held(after)} {deal.instrument}."
+            change = f"from {_position_text(before)} to {_position_text(after)}"
+            yield f"{account or 'Your position'} goes {change} {deal.instrument}."
 
 
 class FungibleTicket(SideTicket):
@@ -209,5 +210,5 @@ class FungibleTicket(SideTicket):
         return super().cautions(deals[:1])
 
 
-def _held(lots: int) -> str:
+def _position_text(lots: int) -> str:
     return f"{'long' if lots > 0 else 'short'} {abs(lots):,}" if lots else "flat"

@@ -39,11 +39,13 @@ class Preview:
 
     @property
     def money(self) -> Iterator[tuple[str, str]]:
-        for deal in self.deals[:1] if isinstance(self.ticket, SideTicket) else ():
-            product = deal.instrument.product
-            if not (product.is_option or product.is_swap):
-                yield "Value", money(value_of(product, deal.quantity, deal.price), product.currency)
-            yield from (amount_line(kind.label, amount, product.currency) for kind, amount in deal.amounts.items())
+        if not (self.deals and isinstance(self.ticket, SideTicket)):
+            return
+        deal = self.deals[0]
+        product = deal.instrument.product
+        if not (product.is_option or product.is_swap):
+            yield "Value", money(value_of(product, deal.quantity, deal.price), product.currency)
+        yield from (amount_line(kind.label, amount, product.currency) for kind, amount in deal.amounts.items())
 
     @property
     def sentences(self) -> Iterator[str]:
@@ -62,11 +64,10 @@ class Preview:
         if opposite := self.typed.get("opposite_firm"):
             yield "opposite_firm", ("", opposite.name)
         if code := self.typed.get("account"):
-            known = self.ticket.books.known_account(self.ticket.acting, code)
-            described = known and " · ".join(
-                filter(None, (known.name or known.code, known.get_origin_display(), f"CTI {known.cti}"))
-            )
-            yield "account", ("", described) if described else ("warning", "Not in your list of accounts.")
+            if known := self.ticket.books.known_account(self.ticket.acting, code):
+                yield "account", ("", f"{known.name or known.code} · {known.get_origin_display()} · CTI {known.cti}")
+            else:
+                yield "account", ("warning", "Not in your list of accounts.")
 
     def _about_price(self) -> Iterator[str]:
         instrument, price = self.ticket.instrument, self.typed.get("price")

@@ -12,6 +12,7 @@ from console.clearing import builders
 from console.clearing.choices import AmountType, Direction, PriceType, Reason, State, TradeType
 from console.clearing.commands import Booking, PassThrough, Submit, Terms, Update
 from console.clearing.models import Amounts, Execution, Side
+from console.clearing.trades.amounts import amount_in_all
 from console.clearing.trades.offsets import require_offset
 from console.clearing.trades.terms import Deal, make_deal
 from console.exact import CENT, plain
@@ -56,20 +57,22 @@ class TransferTicket(SideTicket):
             account = self.own_account("claiming_account") or "Your other account"
             yield f"{account} {deal.direction.opposite}s {deal.quantity:,}."
         elif opposite:
-            held = "long" if deal.direction == Direction.SELL else "short"
-            advice = f" This is how a {held} position moves to them." if deal.trade_type == TradeType.TRANSFER else ""
+            position = "long" if deal.direction == Direction.SELL else "short"
+            advice = (
+                f" This is how a {position} position moves to them." if deal.trade_type == TradeType.TRANSFER else ""
+            )
             yield f"{opposite.name} {deal.direction.opposite}s {deal.quantity:,}.{advice}"
 
     def terms(self) -> Terms:
         typed, product = self.cleaned_data, self.instrument.product if self.instrument else None
         # The inputs that do not fit the contract are hidden, and so are not read.
         kind = AmountType.UPFRONT if product and product.is_swap else AmountType.RESIDUAL
-        times = (typed.get("quantity") or 0) if self.profile.residual_by_lot else 1
+        cash, lots = typed.get(kind), typed.get("quantity") or 0
         return replace(
             super().terms(),
             price_type=typed.get("price_type") if product and product.is_option else None,
-            amounts={} if typed.get(kind) is None else {kind: typed[kind] * times},
-            currency=product.currency if product and typed.get(kind) is not None else None,
+            amounts={} if cash is None else {kind: amount_in_all(cash, lots, self.profile)},
+            currency=product.currency if product and cash is not None else None,
             opposite_firm=typed["opposite_firm"].code if typed.get("opposite_firm") else None,
         )
 
@@ -122,7 +125,9 @@ class NewTransferTicket(TransferTicket):
 
     def clean(self) -> None:
         super().clean()
-        for name in ("opposite_firm", "claiming_account") if self.grid and self.grid.rows else ():
+        if not (self.grid and self.grid.rows):
+            return
+        for name in "opposite_firm", "claiming_account":
             if self.cleaned_data.get(name):
                 self.add_error(name, "Leave this empty, or the grid of receivers.")
 
@@ -132,7 +137,9 @@ class NewTransferTicket(TransferTicket):
 
     def outlook(self, deals: list[Deal]) -> Iterator[str]:
         yield from super().outlook(deals)
-        for row in self.grid.rows if self.grid and self.grid.valid else ():
+        if not (self.grid and self.grid.valid):
+            return
+        for row in self.grid.rows:
             yield f"{row.cleaned_data['firm'].name} {deals[0].direction.opposite}s {row.lots:,}."
 
     def pass_through(self) -> PassThrough:
@@ -233,7 +240,7 @@ class ChangeTicket(TransferTicket):
     def _carries_share(self) -> bool:
         """Whether it is an offset with its lots' share of the original's cash, which then follows its quantity."""
         share = self._share_of_cash(self.opened.quantity)
-        # A share is reckoned from what was left at the time, which can move it by a cent.
+        # A share is worked out from what was left at the time, which can move it by a cent.
         return any(amount and abs(self.opened.amounts.get(kind, 0) - amount) <= CENT for kind, amount in share.items())
 
     def _share_of_cash(self, lots: int) -> Amounts:

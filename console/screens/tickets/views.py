@@ -73,10 +73,11 @@ def _ticket(request: FirmRequest, ticket: Ticket) -> HttpResponse:
     context["preview"] = preview = Preview(ticket)
     if is_htmx(request):
         return render(request, "tickets/live.html", context)
-    doubts = ticket.cautions(preview.deals)
-    seal = salted_hmac("cautions", str(doubts)).hexdigest()
-    if valid and doubts and ticket.cleaned_data["confirmed"] != seal:
-        context |= {"cautions": doubts, "seal": seal}
+    cautions = ticket.cautions(preview.deals)
+    # The clerk confirms these cautions and no others: a change of the ticket that brings new ones asks again.
+    seal = salted_hmac("cautions", str(cautions)).hexdigest()
+    if valid and cautions and ticket.cleaned_data["confirmed"] != seal:
+        context |= {"cautions": cautions, "seal": seal}
     elif valid:
         context["seal"] = seal
         try:
