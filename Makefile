@@ -5,7 +5,7 @@ else
 PYTHON ?= python3
 BIN := .venv/bin
 endif
-# Files go in their own order. xdist would leave those with few tests for last, and they are the slowest.
+# In the order that tests/conftest.py gives the files, and from a newly migrated database.
 PYTEST := $(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder --cache-clear
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 

@@ -1,9 +1,13 @@
 """Django's settings. The environment variables that they read are listed in docs/operating.md."""
 
+import gc
 import os
 
 from console import environment, folders
 from console.storage import choice
+
+# A batch or a migration makes very many objects. At Python's default, collecting takes up to a quarter of the time.
+gc.set_threshold(20_000)
 
 DATA_DIR = folders.data_folder()
 SECRET_KEY = folders.secret_key(DATA_DIR)

@@ -52,6 +52,8 @@ juniper, larch, maple, poplar, engine = map(_desk, ["090", "132", "092", "456", 
 def pytest_collection_modifyitems(items):
     here = {connection.vendor, sys.platform}
     items[:] = [item for item in items if all(here.issuperset(mark.args) for mark in item.iter_markers("only"))]
+    # Tests with a process or a browser of their own are the slowest. Started last, one would keep the others waiting.
+    items.sort(key=lambda item: "db" in item.fixturenames)
 
 
 def pytest_sessionfinish(session):

@@ -115,7 +115,7 @@ class Desk:
 
     def positions(self):
         net = Counter()
-        for posting in Posting.objects.filter(member=self.member):
+        for posting in Posting.objects.filter(member=self.member).prefetch_related("contract__product"):
             net[posting.account, str(posting.instrument)] += posting.quantity
         return {held: lots for held, lots in net.items() if lots}
 

@@ -1,5 +1,4 @@
 import atexit
-import gc
 import os
 import shutil
 import sys
@@ -12,8 +11,6 @@ atexit.register(shutil.rmtree, os.environ["CONSOLE_DATA_DIR"], ignore_errors=Tru
 # Containers often forbid bytecode files. Each of the hundreds of processes would then compile the console again.
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 sys.dont_write_bytecode = False
-# As in the server. At Python's default, collecting takes a sixth of the time.
-gc.set_threshold(20_000)
 
 from console.settings import *  # noqa: E402, F403
 

@@ -2,7 +2,6 @@
 
 import argparse
 import contextlib
-import gc
 import signal
 import socket
 import sys
@@ -60,8 +59,6 @@ class Server:
         signal.signal(signal.SIGTERM, lambda *_: sys.exit())
         request_finished.connect(database.forget_pages)
         Secret.share()
-        # A batch makes very many objects and few cycles, so the garbage collector need not run as often.
-        gc.set_threshold(20_000)
         with contextlib.suppress(KeyboardInterrupt), scheduler.running(), notices.listening():
             waitress.serve(
                 get_wsgi_application(),

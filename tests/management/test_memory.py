@@ -4,11 +4,13 @@ import pytest
 
 from tests.benchmarks.api import booking, transfers
 from tests.benchmarks.rig import Rig
+from tests.starts import opened
 
 
 @pytest.mark.only("linux", "sqlite")
 def test_a_thread_gives_back_the_memory_of_its_batch(tmp_path):
-    with Rig(tmp_path / "console").create().serving() as rig:
+    console, _ = opened(tmp_path)
+    with Rig(console.folder).serving() as rig:
         alder, peaks = rig.api("010"), []
         # The threads take turns, so each of these meets another.
         for _ in range(12):
