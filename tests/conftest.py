@@ -45,7 +45,7 @@ def _desk(code):
 
 alder, aspen, birch, cedar, elm = map(_desk, ["010", "011", "995", "560", "800"])
 ginkgo, hazel, ivy = map(_desk, ["148", "TPTY", "IVY"])
-# At ICE. Engine is its platform.
+# Members at ICE, where `engine` is the platform.
 juniper, larch, maple, poplar, engine = map(_desk, ["090", "132", "092", "456", "ENGINE"])
 
 

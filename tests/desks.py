@@ -35,10 +35,10 @@ class Desk:
 
     def is_refused(self, message):
         """Sends what must be refused, and checks that it changed nothing and reached nobody else."""
-        before, told = books(), others_messages(self.member)
+        before = books(), messages_to_others(self.member)
         [answer] = self.sends(message)
         assert answer.refusal, answer
-        assert (books(), others_messages(self.member)) == (before, told)
+        assert (books(), messages_to_others(self.member)) == before
         return answer
 
     def feed(self):
@@ -50,11 +50,11 @@ class Desk:
 
     @property
     def last_trade(self):
-        """After a day's end, position reports follow it."""
+        """The last trade report, since a day's end puts position reports after it."""
         return [each for each in self.feed() if each.kind == "TrdCaptRpt"][-1]
 
     def received(self):
-        """The feed, a word a message."""
+        """The type of each message in the feed. A refusal is "no"."""
         entries = self.member.journal.filter(direction="out").order_by("number")
         return [entry.event_type or "no" for entry in entries]
 
@@ -64,6 +64,7 @@ class Desk:
         return next(each["TrdID"] or each["Alloc/IndAllocID2"] for each in own)
 
     def about(self, action, trade, *contract, **terms):
+        """A message about the trade, under this firm's own ID for it."""
         return xml.trade_report(action, *contract, **{"TrdID": self.id_of(trade), **terms})
 
     def transfers(self, *contract, **terms):
@@ -94,6 +95,7 @@ class Desk:
         return Desk("TPTY")
 
     def mark(self, trade, *shares, average=None, **marks):
+        """The message that marks a trade for give-up. `marks` sends it."""
         marks = marks or {"AllocInd": 2 if shares else 1, "AvgPxInd": average and 1, "AvgPxGrpID": average}
         return xml.trade_report("00", TrdID=trade["TrdID"], side=marks, inside="".join(shares))
 
@@ -104,7 +106,7 @@ class Desk:
         return [each for each in answer if each.kind == "AllocInstrctnAlert"][-1]
 
     def instruction(self, verb, about, *shares, **attributes):
-        """About a group, by its alert, or about an allocation, by either firm's report."""
+        """`about` is a group's alert, or either firm's report of an allocation."""
         if about.kind == "AllocInstrctnAlert":
             return xml.instruction(verb, *shares, GrpID=about["GrpID"], **attributes)
         named = {name: attributes.pop(name) for name in ("firm", "lots", "account") if name in attributes}
@@ -114,10 +116,11 @@ class Desk:
         return self.does(self.instruction(*arguments, **attributes))
 
     def positions(self):
+        """Net lots by account and contract."""
         net = Counter()
         for posting in Posting.objects.filter(member=self.member).prefetch_related("contract__product"):
             net[posting.account, str(posting.instrument)] += posting.quantity
-        return {held: lots for held, lots in net.items() if lots}
+        return {position: lots for position, lots in net.items() if lots}
 
     def user(self, role):
         user = User.objects.get_or_create(username=f"{role}-of-{self.code}", firm=self.member.firm, role=role)[0]
@@ -150,5 +153,5 @@ def _rows(model):
         return cursor.fetchall()
 
 
-def others_messages(member):
+def messages_to_others(member):
     return member.house.journal.exclude(member=member).count()

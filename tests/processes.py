@@ -60,7 +60,7 @@ class Console:
         return done.stdout
 
     def sql(self, statement):
-        """Behind the console's back."""
+        """Goes straight to the database."""
         if self.url:
             return on_server(self.url, statement)
         with contextlib.closing(sqlite3.connect(self.file, 60, isolation_level=None)) as database:

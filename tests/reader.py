@@ -45,7 +45,7 @@ class Reader:
             takes = report["ExecOrClaimInd"] == "1"
             account = report.party(24, under="Alloc" if takes else ".")
             net[account, report["Instrmt/Sym"]] += (1 if takes else -1) * signs[report["Side"]] * int(report["Qty"])
-        return {held: lots for held, lots in net.items() if lots}
+        return {position: lots for position, lots in net.items() if lots}
 
     def residuals(self):
         def lots(message):

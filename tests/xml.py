@@ -50,7 +50,7 @@ def trade_report(
     inside=None,
     **attributes,
 ):
-    """`side` adds attributes to RptSide, and `inside` children."""
+    """`action` is TransTyp and RptTyp, a digit each. `side` adds attributes to RptSide, and `inside` children."""
     quantity = sell if buy is None else buy
     report_side = tag(
         "RptSide",

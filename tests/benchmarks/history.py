@@ -32,7 +32,8 @@ def repeat_day(days, code="CME"):
     last = {model: model.objects.aggregate(last=Max("pk", default=0))["last"] for model in TABLES}
     for copy in range(1, days):
         with transaction.atomic():
-            positions.keep(house, positions.of_house(house))
+            for row in positions.closing_rows(house, positions.of_house(house)):
+                row.save()
             house.business_date = house.next_business_date()
             noon = datetime.combine(house.business_date, time(12), house.zone)
             for model in TABLES:

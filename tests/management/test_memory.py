@@ -8,7 +8,8 @@ from tests.starts import opened
 
 
 @pytest.mark.only("linux", "sqlite")
-def test_a_thread_gives_back_the_memory_of_its_batch(tmp_path):
+def test_a_thread_gives_back_the_memory_of_its_batch(tmp_path, monkeypatch):
+    monkeypatch.setenv("MALLOC_ARENA_MAX", "2")  # As the manual's service unit does.
     console, _ = opened(tmp_path)
     with Rig(console.folder).serving() as rig:
         alder, peaks = rig.api("010"), []

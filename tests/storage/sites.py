@@ -1,4 +1,4 @@
-"""A console that is ready to trade, and its users as they reach it over HTTP."""
+"""A running console's users and programs, as they reach it over HTTP."""
 
 import itertools
 import math
