@@ -181,7 +181,7 @@ class ContractAdmin(admin.ModelAdmin):
     def expire_by_rule(self, request: HttpRequest, contracts: QuerySet[Contract]) -> None:
         for contract in contracts:
             product, before = contract.product, contract.expires
-            if product.is_swap or not product.months:
+            if not product.has_expiry_rule:
                 text = f"{contract.ticker} was left alone: its product has no months ticked, or is a swap."
                 self.message_user(request, text, messages.WARNING)
                 continue

@@ -10,8 +10,8 @@ from console.tabular.parsing import MONTH_LETTERS
 
 
 def list_next_months(product: Product, how_many: int) -> list[Contract]:
-    """Adds the first live months that are not listed yet. A swap's terms cannot be worked out, so it has none."""
-    if product.is_swap or not product.months:
+    """Adds the first live months that are not listed yet."""
+    if not product.has_expiry_rule:
         return []
     today = product.exchange.house.business_date
     listed = set(product.contracts.values_list("period", flat=True))

@@ -201,6 +201,16 @@ class Part(models.Model):
         return self.is_alleged and self.state == State.STANDING
 
     @property
+    def is_own_and_standing(self) -> bool:
+        """Whether its member can cancel, correct or reverse the report."""
+        return not self.is_alleged and self.state == State.STANDING
+
+    @property
+    def is_too_old_to_change(self) -> bool:
+        """It can then only be reversed."""
+        return self.report.control_date < oldest_in_window(self.member.house)
+
+    @property
     def opposite(self) -> str:
         return self.report.trader if self.is_alleged else self.report.contra
 

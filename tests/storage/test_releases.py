@@ -2,17 +2,24 @@
 
 import lzma
 import re
+from contextlib import ExitStack
 from decimal import Decimal
+from itertools import groupby
 
 import pytest
 
 from tests import xml
 from tests.processes import SERVER, Console
 from tests.storage.keep_release import FOLDER
-from tests.storage.sites import Program, Visitor, add_clerk
+from tests.storage.sites import PASSWORD, Program, Visitor, add_clerk
+from tests.trace.test_running import Gateway, Line
 
 RELEASES = sorted(FOLDER.glob("*.sqlite3.xz"))
 JOURNAL = "SELECT body, digest FROM journal_entry ORDER BY id"
+BOND_REQUESTS_OF_ALDER = """
+    SELECT body FROM journal_entry JOIN reference_member ON reference_member.id = member_id
+    WHERE code = 'ALDR' AND direction = 'in' AND refusal = '' AND business_date = '2026-12-25' ORDER BY position
+"""
 WAITING_FOR_BIRCH = """
     SELECT number FROM clearing_side side JOIN reference_member ON reference_member.id = member_id
     WHERE code = '995' AND side.role = 'claiming' AND state = 'unmatched' ORDER BY number
@@ -82,3 +89,36 @@ def test_what_version_1_booked_wrongly_is_kept_and_can_be_put_right(tmp_path):
     cents = console.sql("SELECT quantity, residual FROM clearing_posting WHERE quantity IN (70, 31) AND residual > 0")
     assert sorted(cents) == [(31, 31 * 1466), (70, 102660)]
     assert "hold" in console.does("verify")
+
+
+@pytest.mark.only("sqlite")
+def test_bookmarks_of_version_1_still_answer(tmp_path):
+    """The file has one address of each shape that its screens linked to, with the user who was shown it."""
+    console = unpacked(FOLDER / "3-version-1.sqlite3.xz", tmp_path)
+    console.does("migrate")
+    new_password = f"from django.contrib.auth import hashers; hashed = hashers.make_password({PASSWORD!r})"
+    console.does("shell", "-c", f"{new_password}; User.objects.update(password=hashed)")
+    bookmarks = [line.split() for line in (FOLDER / "3-version-1.bookmarks").read_text().splitlines()]
+    answers = {}
+    with console.serving("serve") as (_, url):
+        for user, own in groupby(bookmarks, lambda line: line[0]):
+            (visitor := Visitor()).logs_in(url, user)
+            for _, address in own:
+                with visitor.opener.open(url + address) as answer:
+                    answers[address] = answer.url.removeprefix(url)
+    assert answers == {address: address for _, address in bookmarks}
+
+
+@pytest.mark.only("sqlite")
+def test_bond_reports_of_version_1_are_still_repeats(tmp_path):
+    console = unpacked(FOLDER / "3-version-1.sqlite3.xz", tmp_path)
+    console.does("migrate")
+    reports = console.sql("SELECT count(*) FROM trace_report")
+    requests = [each.replace("\x01", "|") for (each,) in console.sql(BOND_REQUESTS_OF_ALDER)]
+    with ExitStack() as stack:
+        line = Line(Gateway(console, stack), "ALDR", t50="ALDRU1")
+        line.sends(*(re.sub(r"^8=.*?\|(35=AE)\|49=.*?\|52=[^|]*|\|10=[0-9]+\|$", r"\1", each) for each in requests))
+        line.sends("35=1|112=END")
+        repeated = [each[572] for each in line.until(112, "END") if each[97] == "Y"]
+    assert repeated == [f"A-{number}" for number in range(7304, 7311)]
+    assert console.sql("SELECT count(*) FROM trace_report") == reports

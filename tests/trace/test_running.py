@@ -36,9 +36,8 @@ PATIENCE = 90
 
 
 class Gateway:
-    def __init__(self, folder, stack):
-        self.folder, self.stack, self.port = folder, stack, 0
-        self.console, _ = opened(folder)
+    def __init__(self, console, stack):
+        self.console, self.folder, self.stack, self.port = console, console.folder, stack, 0
         self.start()
 
     def run(self, command, **options):
@@ -62,18 +61,20 @@ class Gateway:
 @pytest.fixture
 def gateway(tmp_path):
     with ExitStack() as stack:
-        yield Gateway(tmp_path, stack)
+        yield Gateway(opened(tmp_path)[0], stack)
 
 
 class Line:
     """A plain client."""
 
-    def __init__(self, gateway, comp_id, number=0):
+    def __init__(self, gateway, comp_id, number=0, **header):
         self.socket = gateway.stack.enter_context(socket.create_connection(("127.0.0.1", gateway.port), PATIENCE))
         self.comp_id, self.number, self.unread, self.rest = comp_id, number, [], b""
+        self.header = header
         self.sends(LOGON)
 
     def sends(self, *texts, **header):
+        header = self.header | header
         numbered = enumerate(texts, self.number + 1)
         self.socket.sendall(b"".join(frame(addressed(text, self.comp_id, n, **header)) for n, text in numbered))
         self.number += len(texts)

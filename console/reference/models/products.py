@@ -119,6 +119,11 @@ class Product(models.Model):
     def is_swap(self) -> bool:
         return self.type == ProductType.SWAP
 
+    @property
+    def has_expiry_rule(self) -> bool:
+        """Whether its months and their expiries can be worked out. A swap's terms cannot."""
+        return bool(self.months) and not self.is_swap
+
     def expiry_of(self, first: date) -> date:
         """The expiry of the month that starts on `first`, by the product's expiry rule and its house's holidays."""
         return Expiry(self.expiry).of(first, self.exchange.house.business_days)

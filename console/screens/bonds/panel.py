@@ -21,7 +21,7 @@ from console.screens.panels.history import LONGEST_HISTORY, Step, changes
 from console.screens.viewer import FixViewer
 from console.trace.commands import BondName, Side, Terms
 from console.trace.hours import moment_of
-from console.trace.models import Part, State, oldest_in_window, principal_amount
+from console.trace.models import Part, State, principal_amount
 from console.trace.pairing import near_miss
 from console.trace.reading import read_terms
 
@@ -72,11 +72,7 @@ class BondPanel:
 
     @property
     def may_change(self) -> bool:
-        return self.is_actionable and not self.part.is_alleged
-
-    @property
-    def is_old(self) -> bool:
-        return self.report.control_date < oldest_in_window(self.house)
+        return self.request.user.may_act and self.part.is_own_and_standing
 
     @cached_property
     def reported_terms(self) -> Terms:

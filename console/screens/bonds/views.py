@@ -1,7 +1,6 @@
 """A report's page, its buttons, and the ticket."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from typing import Any
 
 from django.contrib import messages
@@ -14,7 +13,6 @@ from django.views.decorators.http import require_POST
 
 from console.clearing.books import Actor
 from console.clearing.models import number_in
-from console.fix.codes import PartyRole
 from console.journal.models import Entry
 from console.reference.models import Member
 from console.screens.access import FirmRequest, bond_members, for_clerk, for_firm, is_htmx, posted
@@ -26,7 +24,8 @@ from console.screens.bonds.ticket import BondTicket
 from console.screens.downloads import download
 from console.screens.layout import live
 from console.screens.panels.views import back
-from console.trace.commands import Cancel, Command, Correct, Party, Rejected, Reverse, Side, Submit, Target
+from console.trace import builders
+from console.trace.commands import Cancel, Command, Rejected, Reverse, Submit
 from console.trace.handler import perform
 from console.trace.models import State, UsedId
 
@@ -47,7 +46,8 @@ def history(request: FirmRequest, number: int) -> HttpResponseBase:
 @require_POST
 def withdraw(request: FirmRequest, number: int, verb: str) -> HttpResponse:
     panel, token = _own(request, number), request.POST.get("token", "")
-    command = _cancel(panel, token) if verb == "cancel" else _reversal(panel, token)
+    kind, build = (Cancel, builders.cancel) if verb == "cancel" else (Reverse, builders.reversal)
+    command: Command = build(panel.part, panel.reported_terms, made_up_id(token, kind, panel.part.number))
     try:
         perform([command], Actor.on_screen(request.user, panel.part.member))
     except Rejected as refusal:
@@ -75,19 +75,20 @@ def correct(request: FirmRequest, number: int) -> HttpResponse:
         messages.warning(request, "Only a report of your own that still stands can be corrected.")
         return redirect(panel.item.address)
 
-    reference = reference_of(panel.part)
+    reference, is_old = reference_of(panel.part), panel.part.is_too_old_to_change
 
     def commands(ticket: BondTicket) -> list[Command]:
-        if panel.is_old:
-            return [_reversal(panel, ticket.reference()), Submit(ticket.reference(), ticket.terms())]
-        return [Correct(ticket.reference(used=reference), ticket.terms(), _target(panel))]
+        # A correction needs a reference of its own. A report in a reversed one's place may keep the old one's.
+        client_id = ticket.reference() if is_old else ticket.reference(used=reference)
+        reversal_id = made_up_id(ticket.reference(), Reverse, panel.part.number)
+        return builders.correction(panel.part, panel.reported_terms, Submit(client_id, ticket.terms()), reversal_id)
 
-    button = "Reverse and report again" if panel.is_old else "Send correction"
+    button = "Reverse and report again" if is_old else "Send correction"
     page = {"title": "Correct a bond report", "button": button, "done": "Corrected. It is now", "source": panel}
     initial = inputs_of(panel.reported_terms, panel.house) | {"bond": panel.report.bond.symbol}
     initial["client_id"] = "" if is_made_up(reference) else reference
     # What replaces an old report is a new one, whose price must be refused before it can be overridden.
-    keeps_override = panel.report.overridden and not panel.is_old
+    keeps_override = panel.report.overridden and not is_old
     initial |= {"override": keeps_override, "questioned": panel.reported_terms.price if keeps_override else None}
     return _ticket(request, [panel.part.member], initial, page, commands)
 
@@ -139,23 +140,6 @@ def _own(request: FirmRequest, number: int) -> BondPanel:
     if not (panel := panel_of(request, number)):
         raise Http404
     return panel
-
-
-def _target(panel: BondPanel) -> Target:
-    return Target(panel.report.control_date, str(panel.part.number))
-
-
-def _cancel(panel: BondPanel, token: str) -> Cancel:
-    terms, reference = panel.reported_terms, made_up_id(token, Cancel, panel.part.number)
-    side = Side(terms.own.direction, (Party(PartyRole.REPORTER, panel.report.member.code),))
-    amounts = terms.quantity, panel.report.price, terms.trade_date
-    return Cancel(reference, _target(panel), terms.bond, side.sent_by(panel.part.member.code), *amounts)
-
-
-def _reversal(panel: BondPanel, token: str) -> Reverse:
-    terms, reference = panel.reported_terms, made_up_id(token, Reverse, panel.part.number)
-    sides = terms.own.sent_by(panel.part.member.code), terms.contra
-    return Reverse(reference, replace(terms, as_of=True, sides=sides, prepared=None), _target(panel), was_shown=True)
 
 
 def _our_side_of(alleged: BondPanel) -> dict[str, Any]:
