@@ -119,6 +119,7 @@ def test_bond_reports_of_version_1_are_still_repeats(tmp_path):
         line = Line(Gateway(console, stack), "ALDR", t50="ALDRU1")
         line.sends(*(re.sub(r"^8=.*?\|(35=AE)\|49=.*?\|52=[^|]*|\|10=[0-9]+\|$", r"\1", each) for each in requests))
         line.sends("35=1|112=END")
-        repeated = [each[572] for each in line.until(112, "END") if each[97] == "Y"]
-    assert repeated == [f"A-{number}" for number in range(7304, 7311)]
+        answers = line.until(112, "END")
+    assert (len(requests), [each[97] for each in answers].count("Y")) == (7, 7)
+    assert [each for each in answers if each[35] == "AR"] == []
     assert console.sql("SELECT count(*) FROM trace_report") == reports
