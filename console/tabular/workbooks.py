@@ -131,7 +131,7 @@ class _SheetReader:
             if element.tag == ROW_TAG:
                 self._read_row(element)
             elif element.tag == _MERGED_RANGE_TAG:
-                self._fill_merged(element.get("ref", ""))
+                self._fill_merged(element)
             else:
                 continue
             element.clear()
@@ -179,10 +179,10 @@ class _SheetReader:
             text = NumberCell(text.zfill(style.width))
         return StruckCell(text) if is_struck else text
 
-    def _fill_merged(self, area: str) -> None:
+    def _fill_merged(self, merge: Element) -> None:
         """A cell that is merged down several rows counts for each of them."""
-        with damaged_if(ValueError):
-            bounds = range_boundaries(area)
+        with damaged_if(KeyError, ValueError):
+            bounds = range_boundaries(merge.attrib["ref"])
         column, top, _, bottom = (each or 1 for each in bounds)
         top_row = self._rows.get(top, [])
         if column > len(top_row):

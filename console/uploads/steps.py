@@ -1,4 +1,4 @@
-"""Takes an upload from checked to booked, a part at a time, so that others get at the books in between."""
+"""Checks and books an upload a batch of rows at a time, so that other requests get the house's lock in between."""
 
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
@@ -23,9 +23,9 @@ from console.refusals import Field, Refused
 from console.uploads.models import Row, Upload
 from console.uploads.overlaps import find_overlap
 
-UNBOOKED_KEPT = timedelta(days=7)
-# The columns that a refusal may be about, where they are not called as its field is.
-_COLUMNS = {
+UNCONFIRMED_LIFETIME = timedelta(days=7)
+# The columns that a refusal's field may have come from. Any other field has the name of its column.
+_COLUMNS_OF_FIELD = {
     Field.CONTRACT: ("period", "product"),
     Field.PRICE_TYPE: ("price",),
     Field.TRADE_TYPE: ("trade_type", "type"),
@@ -38,32 +38,32 @@ _COLUMNS = {
 
 
 def store(upload: Upload, rows: list[Row]) -> None:
-    """Saves an upload, and forgets the member's old ones that were never confirmed."""
-    unbooked = upload.member.uploads.exclude(state__in=Upload.CONFIRMED)
-    unbooked.filter(stepped_at__lt=timezone.now() - UNBOOKED_KEPT).delete()
+    """Saves an upload, and deletes the member's old ones that were never confirmed."""
+    unconfirmed = upload.member.uploads.exclude(state__in=Upload.CONFIRMED)
+    unconfirmed.filter(stepped_at__lt=timezone.now() - UNCONFIRMED_LIFETIME).delete()
     with locked(upload.member.house_id):
         upload.save()
         Row.objects.bulk_create(rows, batch_size=1_000)
 
 
 def check(upload: Upload, rows: list[Row]) -> None:
-    """Tries all the rows of an upload that has not been saved."""
+    """Checks all the rows of an upload that has not been saved."""
     unchecked = (row for row in rows if row.state == Row.State.UNCHECKED)
-    for part in _parts(sorted(unchecked, key=lambda row: row.chain)):
-        _try(upload, part)
+    for batch in _batches(sorted(unchecked, key=lambda row: row.chain)):
+        _check_batch(upload, batch)
     upload.state = Upload.State.WRONG if any(row.faults for row in rows) else Upload.State.READY
 
 
 def check_next(upload: Upload) -> None:
-    """Tries the next part of a saved upload."""
+    """Checks the next batch of a saved upload."""
     unchecked = upload.rows.filter(state=Row.State.UNCHECKED)
-    part = next(_parts(unchecked.order_by("chain", "number").iterator(REQUESTS_PER_COMMIT)), [])
-    _try(upload, part)
+    batch = next(_batches(unchecked.order_by("chain", "number").iterator(REQUESTS_PER_COMMIT)), [])
+    _check_batch(upload, batch)
     with locked(upload.member.house_id):
         # Another window may have checked these rows meanwhile, and even booked them.
-        if part and not unchecked.filter(pk=part[0].pk).exists():
+        if batch and not unchecked.filter(pk=batch[0].pk).exists():
             return
-        _save(part)
+        _save_results(batch)
         if not unchecked.exists():
             state = Upload.State.WRONG if upload.rows.filter(state=Row.State.WRONG).exists() else Upload.State.READY
             Upload.objects.filter(pk=upload.pk, state=Upload.State.CHECKING).update(state=state)
@@ -73,8 +73,8 @@ def check_next(upload: Upload) -> None:
 def confirm(upload: Upload, user: str, *, again: bool, overlap: int = 0) -> None:
     """Lets booking begin.
 
-    `again` says that the clerk knows of the file's having been booked before, and `overlap` how many bookings of its
-    rows today they know of. That is looked at here, under the lock, since other files are booked while a preview waits.
+    `again` says that the clerk agreed to book the file a second time. `overlap` is the `Overlap.bookings` that the
+    preview showed. Both are checked under the lock, since other files may have been booked while the preview was open.
     """
     with locked(upload.member.house_id) as house:
         upload.refresh_from_db(fields=["state", "user"])
@@ -91,50 +91,55 @@ def confirm(upload: Upload, user: str, *, again: bool, overlap: int = 0) -> None
 
 
 def book_next(upload: Upload) -> None:
-    """Books the next part. The rows' results are committed with the books, so it can be continued after a crash."""
+    """Books the next batch. The rows' results commit with the books, so booking can continue after a crash."""
     ready = upload.rows.filter(state=Row.State.READY)
-    part = list(ready[:REQUESTS_PER_COMMIT])
-    requests = [row.request() for row in part]
+    batch = list(ready[:REQUESTS_PER_COMMIT])
+    requests = [row.request() for row in batch]
     with locked(upload.member.house_id) as house:
         upload.refresh_from_db(fields=["state"])
-        if upload.state != Upload.State.BOOKING or not ready.filter(pk__in=[row.pk for row in part]).exists():
+        if upload.state != Upload.State.BOOKING or not ready.filter(pk__in=[row.pk for row in batch]).exists():
             return
         if house.business_date == upload.business_date:
-            head = last_position(house)
-            _record(part, execute(requests, upload.actor), head)
-            _save(part)
+            journal_end = last_position(house)
+            _record_outcomes(batch, execute(requests, upload.actor), journal_end)
+            _save_results(batch)
         else:
-            # A row without a date would get another than its preview showed.
+            # A row without a trade date would get a later date than the preview showed.
             ready.update(state=Row.State.REFUSED, faults=[("", f"{upload.business_date} ended before it was booked.")])
         upload.state = Upload.State.BOOKING if ready.exists() else Upload.State.BOOKED
         upload.save()
 
 
-def _parts(rows: Iterable[Row]) -> Iterator[list[Row]]:
-    """A chain is never parted."""
-    part: list[Row] = []
+def _batches(rows: Iterable[Row]) -> Iterator[list[Row]]:
+    """The rows of one chain stay in one batch, however many they are."""
+    batch: list[Row] = []
     for _, chain in groupby(rows, lambda row: row.chain or row.number):
-        part += chain
-        if len(part) >= REQUESTS_PER_COMMIT:
-            yield part
-            part = []
-    if part:
-        yield part
+        batch += chain
+        if len(batch) >= REQUESTS_PER_COMMIT:
+            yield batch
+            batch = []
+    if batch:
+        yield batch
 
 
-def _try(upload: Upload, part: list[Row]) -> None:
-    requests, house = [row.request() for row in part], upload.member.house
-    head, books = last_position(house), Books(house, house.now())
-    outcomes, allowed = dry_run(requests, upload.actor, with_fixml=False), approvals.size_allowed(upload.actor)
-    _record(part, outcomes, head)
-    for row, request, outcome in zip(part, requests, outcomes, strict=True):
+def _check_batch(upload: Upload, batch: list[Row]) -> None:
+    requests = [row.request() for row in batch]
+    house = upload.member.house
+    journal_end = last_position(house)
+    outcomes = dry_run(requests, upload.actor, with_fixml=False)
+    _record_outcomes(batch, outcomes, journal_end)
+    books, lots_allowed = Books(house, house.now()), approvals.size_allowed(upload.actor)
+    for row, request, outcome in zip(batch, requests, outcomes, strict=True):
         if row.state == Row.State.REPEATED:
             row.caution = "A message with this ID and content came before, so this one will book nothing."
         elif row.state != Row.State.REFUSED:
-            large = allowed is not None and approvals.lots_moved(outcome.events) > allowed
-            doubts = _cautions(request, upload, books) + ["A second clerk must approve it."] * large
-            row.caution = " ".join(doubts)
-        row.state, row.subject = Row.State.WRONG if row.faults else Row.State.READY, None
+            sentences = _cautions(request, upload, books)
+            if lots_allowed is not None and approvals.lots_moved(outcome.events) > lots_allowed:
+                sentences.append("A second clerk must approve it.")
+            row.caution = " ".join(sentences)
+        # Nothing was booked, so only the faults and the caution are kept.
+        row.state = Row.State.WRONG if row.faults else Row.State.READY
+        row.subject = None
 
 
 def _cautions(request: Request, upload: Upload, books: Books) -> list[str]:
@@ -145,27 +150,28 @@ def _cautions(request: Request, upload: Upload, books: Books) -> list[str]:
     return []
 
 
-def _record(part: list[Row], outcomes: Iterable[Outcome], head: int) -> None:
-    """The one place where an outcome becomes a row's result. An answer from before `head` is that of a repeat."""
-    for row, outcome in zip(part, outcomes, strict=True):
+def _record_outcomes(batch: list[Row], outcomes: Iterable[Outcome], journal_end: int) -> None:
+    """A repeat gets its first answer again, so it is known by an answer that was in the journal already."""
+    for row, outcome in zip(batch, outcomes, strict=True):
         if outcome.refusal:
-            row.state, row.faults = Row.State.REFUSED, [(_column(row, outcome.refusal), str(outcome.refusal))]
+            row.state, row.faults = Row.State.REFUSED, [(_column_of(row, outcome.refusal), str(outcome.refusal))]
         elif outcome.awaits_approval:
             row.state = Row.State.AWAITING_APPROVAL
         else:
             first = outcome.answer[0]
-            row.state, row.subject = Row.State.BOOKED if first.position > head else Row.State.REPEATED, first.subject
-            head = max(head, first.position)
+            row.state = Row.State.BOOKED if first.position > journal_end else Row.State.REPEATED
+            row.subject = first.subject
+            journal_end = max(journal_end, first.position)
 
 
-def _column(row: Row, refusal: Refused) -> str:
-    names = _COLUMNS.get(refusal.field, (refusal.field.value,))
+def _column_of(row: Row, refusal: Refused) -> str:
+    names = _COLUMNS_OF_FIELD.get(refusal.field, (refusal.field.value,))
     if refusal.part in ("buyer", "seller"):
         names = (f"{refusal.part}_{refusal.field}", refusal.part)
     return next((name for name in names if name in row.upload.columns), "")
 
 
-def _save(part: list[Row]) -> None:
-    # As an update, but many times faster than `bulk_update`.
+def _save_results(batch: list[Row]) -> None:
+    # An upsert, because `bulk_update` is many times slower.
     changed = ["state", "faults", "caution", "subject"]
-    Row.objects.bulk_create(part, update_conflicts=True, update_fields=changed, unique_fields=["id"])
+    Row.objects.bulk_create(batch, update_conflicts=True, update_fields=changed, unique_fields=["id"])

@@ -58,13 +58,14 @@ def marks(folder):
 def long_batch(folder):
     with Rig(folder / "long_batch").create().serving() as rig, ThreadPoolExecutor() as pool:
         alder, short, long, waits = rig.api("010"), [], [], []
+        booking(alder.post, [transfers(20_000)])
+        yield Figure("A fresh server's peak memory with a batch of 20,000", rig.peak_megabytes(), "MB", at_most=500)
         for _ in range(3):
             # Ten, so that both sides last as long, and a passing change in the machine's speed sways neither.
             short.append(booking(alder.post, [transfers(2_000) for _ in range(10)]) / 10)
             long.append(booking(alder.post, [transfers(20_000)]))
         short, long = statistics.median(short), statistics.median(long)
         yield Figure("Batch of 20,000 against 2,000", long / short, at_most=12, note=f"{long:.1f} s and {short:.1f} s")
-        yield Figure("Server's peak memory with it", rig.peak_megabytes(), "MB", at_most=500)
 
         cedar, elm = rig.api("560"), rig.api("800")
         accepted(cedar.post(transfers(200, "560", "800")))

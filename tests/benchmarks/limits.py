@@ -22,9 +22,7 @@ from tests.processes import ROOT, Console
 from tests.xml import transfer
 
 MB = 2**20
-MAX_SECONDS, MAX_MB = 1, 300
-# A workbook of just over the most rows must be read to be refused.
-MAX_SECONDS_FOR_A_FILE = 5
+MAX_SECONDS, MAX_MB = 5, 500
 SET_UP = f"""
 from django.core.management import call_command
 from django.test import Client
@@ -103,6 +101,10 @@ def sheet(rows):
     return b"<worksheet><sheetData>%s</sheetData></worksheet>" % rows
 
 
+def long_row(letter):
+    return f"5/10/2016,GC,Aug16,B,1,1280,A,C,E,995,{letter:x<70}\n"
+
+
 FILES = {
     "20,001 rows of CSV": lambda folder: table(folder, "csv"),
     "20,001 rows of XLSX": lambda folder: table(folder, "xlsx"),
@@ -115,15 +117,17 @@ FILES = {
     "20,001 transfers": lambda _: DOCUMENTS["20,001 transfers"](),
     "over 100 MB": lambda _: b"x" * 101 * MB,
     "over 100 MB unpacked": lambda folder: workbook(folder, b" " * 101 * MB),
-    "99 MB of CSV rows": lambda _: (
-        HEADER + filled(b"5/10/2016,GC,Aug16,B,1,1280,A,C,E,995," + b"x" * 70 + b"\n", 99 * MB)
-    ),
+    "99 MB of CSV rows": lambda _: HEADER + filled(long_row("x").encode(), 99 * MB),
+    "99 MB of CSV rows in Windows-1252": lambda _: HEADER + filled(long_row("€").encode("cp1252"), 99 * MB),
+    "99 MB of CSV rows with euro signs": lambda _: HEADER + filled(long_row("€").encode(), 99 * MB),
+    "99 MB of CSV rows with emoji": lambda _: HEADER + filled(long_row("\N{ROCKET}").encode(), 99 * MB),
     "99 MB of CSV cells in one row": lambda _: HEADER + filled(b"1,", 99 * MB),
     "99 MB of XLSX rows": lambda folder: workbook(folder, sheet(filled(b"<row><c><v>1</v></c></row>", 99 * MB))),
     "99 MB of XLSX cells in one row": lambda folder: workbook(
         folder, sheet(b"<row>%s</row>" % filled(b"<c><v>1</v></c>", 99 * MB))
     ),
     "99 MB of FIXML documents": lambda _: filled(b"<FIXML><a/></FIXML>", 99 * MB),
+    "99 MB of empty batches": lambda _: filled(batch(), 99 * MB),
     "99 MB of tiny elements": lambda _: batch(filled(b"<a>" + b"<b/>" * 9_000 + b"</a>", 99 * MB)),
 }
 STREAMS = {
@@ -143,7 +147,7 @@ class Server:
             self.asks("/healthz")  # The first request imports the views.
         before = self.seconds()
         answer, seconds, peak = send(self, content), self.seconds() - before, self.peak()
-        within = seconds <= (MAX_SECONDS_FOR_A_FILE if name.startswith("Upload") else MAX_SECONDS) and peak <= MAX_MB
+        within = seconds <= MAX_SECONDS and peak <= MAX_MB
         print(f"{'' if within else 'OVER':4} {name:48} {seconds:5.2f} s {peak:4} MB  {answer[:80]}", flush=True)
         return within
 

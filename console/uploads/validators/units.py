@@ -129,7 +129,7 @@ class UnitValidator:
             return f"names another currency than the contract's, which is {currency}."
         unit = unit.difference(_CURRENCIES)
         if name in ("residual", "upfront"):
-            is_per_lot = name == "residual" and profile_of(self._member).pass_through_fields
+            is_per_lot = name == "residual" and profile_of(self._member).residual_by_lot
             if is_per_lot:
                 allowed, expected = _LOTS | {"each", "cash"}, "a contract"
             else:
