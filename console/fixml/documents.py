@@ -93,7 +93,13 @@ class Splitter:
                     sender = target = ""
                     is_empty = is_empty and local_name(element) == "Hdr"
                 elements_in_message = elements_in_message + 1 if depth > message_depth else 1
-                self._count_element(element, depth, elements_in_message)
+                self._element_count += 1
+                if depth > limits.MAX_LEVELS:
+                    raise BadDocument(self._located(element, limits.TOO_MANY_LEVELS))
+                if elements_in_message > limits.MAX_MESSAGE_ELEMENTS:
+                    raise TooLarge(self._located(element, limits.TOO_MANY_ELEMENTS))
+                if self._element_count > limits.MAX_ELEMENTS:
+                    raise TooLarge(limits.TOO_MANY_ELEMENTS.capitalize())
                 continue
             if depth == message_depth:
                 if local_name(element) == "Hdr":
@@ -105,15 +111,6 @@ class Splitter:
             elif depth == 1 and is_empty:
                 raise BadDocument(self._located(element, "FIXML holds neither a message nor a Batch."))
             depth -= 1
-
-    def _count_element(self, element: Parsed, depth: int, elements_in_message: int) -> None:
-        self._element_count += 1
-        if depth > limits.MAX_LEVELS:
-            raise BadDocument(self._located(element, limits.TOO_MANY_LEVELS))
-        if elements_in_message > limits.MAX_MESSAGE_ELEMENTS:
-            raise TooLarge(self._located(element, limits.TOO_MANY_ELEMENTS))
-        if self._element_count > limits.MAX_ELEMENTS:
-            raise TooLarge(limits.TOO_MANY_ELEMENTS.capitalize())
 
     def _message_text(self, element: Parsed) -> str:
         self._message_count += 1

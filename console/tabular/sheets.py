@@ -89,7 +89,7 @@ def _write(worksheet: Worksheet, line: int, column: int, cell: Cell, formats: di
     if isinstance(cell, date):
         worksheet.write_datetime(line, column, cell, formats[datetime if isinstance(cell, datetime) else date])
     elif isinstance(cell, str):
-        worksheet.write_string(line, column, _literal(cell), formats[str])
+        worksheet.write_string(line, column, _not_markup(cell), formats[str])
     elif _significant_digits(cell) > _DIGITS_IN_EXCEL:
         worksheet.write_string(line, column, plain(Decimal(cell)), formats[str])
     else:
@@ -100,6 +100,6 @@ def _significant_digits(number: int | Decimal) -> int:
     return len(plain(Decimal(number)).replace(".", "").strip("-0"))
 
 
-def _literal(text: str) -> str:
+def _not_markup(text: str) -> str:
     # XlsxWriter copies a string of this shape into the file as markup.
     return f"{text} " if text.startswith("<r>") and text.endswith("</r>") else text

@@ -33,6 +33,7 @@ _CONTRACT = ("exchange", "product", "period", "put_call", "strike")
 _BOOKING = ("account", "origin", "cti")
 _CLAIMING = tuple(f"claiming_{name}" for name in _BOOKING)
 _TERMS = ("trade_date", *_CONTRACT, "direction", "quantity", "price")
+_PARTIES = {"buyer": Direction.BUY, "seller": Direction.SELL}
 # Other ways to name the contract, and the firm whose file it is.
 _ALWAYS_READ = ("ticker", "contract", "year", "type", "sender")
 
@@ -81,6 +82,7 @@ def _transfer_or_trade(row: RowReader, lookups: Lookups) -> Submit:
         residual = amount_in_all(residual, terms.quantity or 0, profile)
     stated = {AmountType.RESIDUAL: residual or None, AmountType.UPFRONT: upfront}
     amounts = {kind: amount for kind, amount in stated.items() if amount is not None}
+    is_average = reason == Reason.AVERAGE_PRICE
     return Submit(
         replace(
             terms,
@@ -99,15 +101,18 @@ def _transfer_or_trade(row: RowReader, lookups: Lookups) -> Submit:
         auto_accept=bool(row.choice("auto_accept", synonyms.YES_OR_NO, "yes or no")),
         execution_id=row.text("execution_id"),
         original_id=row.code("original_id", str),
-        pass_through=_average_price_fields(row, instrument, terms.price)
-        if reason == Reason.AVERAGE_PRICE
-        else PassThrough(),
+        pass_through=_average_price_fields(row, instrument, terms.price) if is_average else PassThrough(),
     )
 
 
 def _two_sided_trade(row: RowReader, lookups: Lookups) -> ReportExecution:
-    sides = (SideReport(side, row.code(f"{side}er", lookups.firm), _booking(row, f"{side}er_")) for side in Direction)
-    return ReportExecution(row.text("execution_id"), _terms(row, lookups, None)[0], sides=tuple(sides))
+    execution_id = row.text("execution_id")
+    terms, _ = _terms(row, lookups, None)
+    sides = tuple(
+        SideReport(direction, row.code(party, lookups.firm), _booking(row, f"{party}_"))
+        for party, direction in _PARTIES.items()
+    )
+    return ReportExecution(execution_id, terms, sides=sides)
 
 
 def _allocation(row: RowReader, lookups: Lookups) -> Allocate:
@@ -203,7 +208,7 @@ TWO_SIDED = Kind(
     ("execution_id", "product", "quantity", "price", "buyer", "seller"),
     (
         *("execution_id", "trade_type", *(name for name in _TERMS if name != "direction")),
-        *(f"{side}er{name}" for side in Direction for name in ("", "_account", "_origin", "_cti", "_order_id")),
+        *(f"{party}{name}" for party in _PARTIES for name in ("", "_account", "_origin", "_cti", "_order_id")),
     ),
 )
 

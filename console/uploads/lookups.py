@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
-from functools import cache
+from functools import cache, partial
 
 from console.clearing.profiles import profile_of
 from console.exact import plain
@@ -42,6 +42,7 @@ class Lookups:
     def __init__(self, member: Member) -> None:
         self.member, self.house = member, member.house
         self.parse_name, self.account = cache(self._parse_name), cache(self._account)
+        self._parse_period = cache(partial(parsing.period, this_year=self.house.business_date.year))
         self._load_exchanges()
         self._load_products()
         self._load_firms()
@@ -141,9 +142,9 @@ class Lookups:
         for cut in range(len(name)):
             products = frozenset(self._products.get(lookup_key(name[:cut]), ()))
             if products or cut == 0:
-                rest, year = name[cut:].strip(), self.house.business_date.year
+                rest = name[cut:].strip()
                 try:
-                    period = parsing.day(rest) if _WHOLE_DATE.fullmatch(rest) else parsing.period(rest, year)
+                    period = parsing.day(rest) if _WHOLE_DATE.fullmatch(rest) else self._parse_period(rest)
                 except Unreadable:
                     continue
                 yield products or None, period
@@ -221,16 +222,17 @@ class Lookups:
         return row.read(column, lambda text: period_of_date(day, text, "expiry date", product, contracts, today))
 
     def _period(self, text: str, year: str | None, product: Product, row: RowReader) -> str:
-        today = self.house.business_date
         if year and re.fullmatch(r"[A-Za-z]+|\d\d?", text):
-            return parsing.period(f"{text} {year}", today.year)
+            return self._parse_period(f"{text} {year}")
         try:
-            return parsing.period(text, today.year)
+            return self._parse_period(text)
         except Unreadable:
             if not (parsing.excel_day(text) or len(parsing.date_parts(text)) == 3):
                 raise
         day = row.notation.day(text, "period")
-        return period_of_date(day, text, row.title("period"), product, self._contracts[product.pk], today)
+        return period_of_date(
+            day, text, row.title("period"), product, self._contracts[product.pk], self.house.business_date
+        )
 
 
 def _put_call(

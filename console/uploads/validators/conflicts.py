@@ -120,10 +120,7 @@ class ConflictValidator:
 
     def faults(self, row: RowReader, command: Command) -> Iterator[tuple[int, str]]:
         for index, name in self.columns.items():
-            if (
-                index == row.indexes.get("average_price")
-                and synonyms.REASONS.get(lookup_key(row["reason"])) == Reason.AVERAGE_PRICE
-            ):
+            if index == row.indexes.get("average_price") and _is_average_price_transfer(row):
                 continue
             other = row.with_column(name, index)
             if not other[name]:
@@ -149,8 +146,10 @@ class ConflictValidator:
         # Beside “Last price”, which is one fill's, “Avg price” is that of the whole order, and no conflict.
         read = self._table.indexes.get(name)
         if read is not None and self._title_has(read, _OF_ONE_FILL) and not words & _CORRECTED:
-            whole = _AVERAGE | {"cum", "cumulative"} | (set() if self._title_has(read, _FILLED) else _FILLED)
-            return None if words & whole else name
+            of_whole_order = _AVERAGE | {"cum", "cumulative"}
+            if not self._title_has(read, _FILLED):
+                of_whole_order |= _FILLED
+            return None if words & of_whole_order else name
         return self._party_prefix(words) + name if name in _ACCOUNT_COLUMNS else name
 
     def _party_prefix(self, words: set[str]) -> str:
@@ -170,9 +169,8 @@ class ConflictValidator:
             return False
         if name == "contract" and row[name]:
             # Several columns may name the contract together, so the one that was replaced moves to a free name.
-            other = other.with_column(
-                next((each for each in PRODUCT_COLUMNS if not row[each]), name), self._table.indexes[name]
-            )
+            free_name = next((each for each in PRODUCT_COLUMNS if not row[each]), name)
+            other = other.with_column(free_name, self._table.indexes[name])
         # An option's future may be of a later month.
         if command.terms.contract.put_call and {"future", "futures"}.intersection(split_words(other.title(name))):
             return False
@@ -247,6 +245,10 @@ def _column_by_noun(title: str) -> str | None:
     if noun == "name":
         return next((name for name in ("contract", "opposite_firm") if words & _TITLE_PATTERNS[name].nouns), None)
     return next((name for name, pattern in _TITLE_PATTERNS.items() if noun in pattern.nouns), None)
+
+
+def _is_average_price_transfer(row: RowReader) -> bool:
+    return synonyms.REASONS.get(lookup_key(row["reason"])) == Reason.AVERAGE_PRICE
 
 
 def _are_sides(cells: Collection[str]) -> bool:

@@ -119,7 +119,7 @@ def _is_void(cell: str) -> bool:
 
 
 def _means_void(words: set[str]) -> bool:
-    """As “Cancelled?”, “Bust time” and “Do not book” do, and “Good till cancelled” does not."""
+    """True for “Cancelled?”, “Bust time” and “Do not book”, but not for “Good till cancelled”."""
     if words & {"till", "until", "or", "on", "replaces", "original", "orig"} or words & _UNFILLED:
         return False
     return any(re.fullmatch(_VOID, word) for word in words) or {"not", "book"} <= words
