@@ -147,7 +147,7 @@ class Server:
             self.asks("/healthz")  # The first request imports the views.
         before = self.seconds()
         answer, seconds, peak = send(self, content), self.seconds() - before, self.peak()
-        within = seconds <= MAX_SECONDS and peak <= MAX_MB
+        within = seconds <= MAX_SECONDS and peak <= MAX_MB and not answer.startswith("500")
         print(f"{'' if within else 'OVER':4} {name:48} {seconds:5.2f} s {peak:4} MB  {answer[:80]}", flush=True)
         return within
 
