@@ -60,7 +60,7 @@ def test_an_interrupted_booking_is_continued_and_books_nothing_twice(alder, monk
     steps.confirm(upload, "clerk", again=False)
     steps.book_next(upload)
     with monkeypatch.context() as crashing:
-        crashing.setattr(steps, "_save", lambda part: 1 / 0)
+        crashing.setattr(steps, "_save_results", lambda batch: 1 / 0)
         with pytest.raises(ZeroDivisionError):
             steps.book_next(upload)
     assert "interrupted, and is now continued" in run(alder, content).told
