@@ -368,5 +368,5 @@ Command = Submit | EnterFungible | OnSide | FromPlatform | Instruction
 
 
 def name_of(kind: type) -> str:
-    """Such as “Cancel group”."""
-    return camel_case_to_spaces(kind.__name__).capitalize()
+    """What its message is called, such as “Cancel group”. A split is sent as a mark."""
+    return camel_case_to_spaces((Mark if kind is Split else kind).__name__).capitalize()

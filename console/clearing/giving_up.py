@@ -52,7 +52,7 @@ def steps_for(fills: Sequence[Fill], shares: tuple[Share, ...], averaging: Avera
     is_mixed = any(side.member != member for side in sides)
     if is_mixed or (needs_one_group and misfits(markable, averaged=bool(averaging))):
         raise Refused(Field.TRADE_ID, "These trades do not make one group. Untick those that the preview names.")
-    # One that has changed since it was shown may have been marked by this very request. The engine tells a repeat.
+    # One that has changed since it was shown may have been marked by an earlier try, which the engine recognises.
     if any(fill.seen_version == fill.side.version for fill in unmarkable):
         raise Refused(Field.TRADE_ID, "Some of these trades cannot be marked. Untick those that the preview names.")
     if taken > lots and not (averaging or unmarkable):

@@ -131,3 +131,7 @@ def test_an_action_that_its_address_does_not_reach_is_noticed(faults, action, mo
 def test_a_second_rule_for_a_command_fails_at_start():
     with pytest.raises(ImproperlyConfigured, match="Claim has two rules"):
         rule_for(commands.Claim)(lambda command, actor, books: [])
+
+
+def test_a_split_is_listed_as_the_mark_that_its_message_is():
+    assert [commands.name_of(each) for each in (commands.Split, commands.CancelGroup)] == ["Mark", "Cancel group"]

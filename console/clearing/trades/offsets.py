@@ -26,10 +26,10 @@ def purpose_of(original: Side, receiver: Member, proposal: Booking, stated: str 
         return Purpose.PASS_ON
     says_pass_on, names_account = stated == Purpose.PASS_ON, bool(proposal.account)
     if original.trade.type == TradeType.TRANSFER and receiver != original.member:
-        # A transfer that goes back to its other firm is a reversal, unless both signs say otherwise.
+        # Sent back to a transfer's other firm, it is a reversal, unless it says “pass on” and names an account.
         passes_on = says_pass_on and names_account
     else:
-        # The other firm of a fill is a matter of chance, so one sign is enough.
+        # The other firm of a fill is a matter of chance, so either of those is enough.
         passes_on = says_pass_on or names_account
     return Purpose.PASS_ON if passes_on else Purpose.REVERSE
 
