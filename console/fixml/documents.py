@@ -10,10 +10,9 @@ from lxml import etree
 from console.fixml import limits
 from console.fixml.elements import Parsed, local_name, text_of
 from console.fixml.limits import BadDocument, TooLarge
-from console.tabular.encoding import WIDE_ENCODINGS, encoding_of
+from console.tabular.encoding import encoding_of
 from console.tabular.markup import BoundedReader
 
-_STARTS_WITH_TAG = re.compile(r"[\s\ufeff]*+<")
 _DECLARED_ENCODING = re.compile(rb"""(<\?xml[^>]{0,40}?)\sencoding=["'][\w-]*["']""")
 # .NET declares UTF-16 for any string, and then sends it as UTF-8.
 _DECLARES_UTF16 = re.compile(rb"""<\?xml[^>]*encoding=["']utf-?16""", re.IGNORECASE)
@@ -40,12 +39,10 @@ def split(content: bytes) -> list[Message]:
 
 def transcode_wide(content: bytes) -> bytes:
     """Turns UTF-16 and UTF-32 into UTF-8. Other documents stay as they are, for lxml to decode as they declare."""
-    encoding = encoding_of(content)
-    text = content.decode(encoding) if encoding in WIDE_ENCODINGS else ""
-    # The encoding is a guess, and UTF-8 that was taken for UTF-16 has no tag at its start.
-    if _STARTS_WITH_TAG.match(text):
-        return _DECLARED_ENCODING.sub(rb"\1", text.encode())
-    return content
+    # XML allows no NUL character, so this byte is part of a wider one.
+    if b"\0" not in content[:4]:
+        return content
+    return _DECLARED_ENCODING.sub(rb"\1", content.decode(encoding_of(content)).encode())
 
 
 class Splitter:

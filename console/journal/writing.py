@@ -47,7 +47,7 @@ class Journal:
         self._report_numbers: dict[int, int] = {}
 
     def next_number(self, member: Member, direction: Entry.Direction) -> int:
-        key = member.pk, direction
+        key = member.id, direction
         if key not in self._numbers:
             # None of these entries waits to be written, or its number would be known.
             with self._writes.unwatched():
@@ -63,12 +63,12 @@ class Journal:
         """Without an actor, the house itself caused the entry."""
         entry = sql.new(
             Entry,
-            house_id=self._house.pk,
+            house_id=self._house.code,
             position=self.position + 1,
             member=member,
             direction=direction,
             number=self.next_number(member, direction),
-            sender_id=actor.sender.pk if actor else None,
+            sender_id=actor.sender.id if actor else None,
             channel=actor.channel if actor else Channel.HOUSE,
             actor=actor.credit if actor else self._house.code,
             at=self._now,
@@ -78,10 +78,10 @@ class Journal:
         entry.digest = entry.digest_after(self._digest)
         self._writes.save(entry)
         self.position, self._digest = entry.position, entry.digest
-        self._numbers[member.pk, direction] = entry.number
+        self._numbers[entry.member_id, direction] = entry.number
         if entry.report_number:
-            self._report_numbers[member.pk] = entry.report_number
-        self._member_ids.add(member.pk)
+            self._report_numbers[entry.member_id] = entry.report_number
+        self._member_ids.add(entry.member_id)
         return entry
 
     def close(self) -> None:

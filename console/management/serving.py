@@ -5,19 +5,23 @@ import contextlib
 import signal
 import socket
 import sys
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import waitress
 from django.conf import settings
 from django.core.management.base import CommandError, CommandParser
 from django.core.signals import request_finished
 from django.core.wsgi import get_wsgi_application
+from waitress.task import ThreadedTaskDispatcher
 
 from console.fixml.limits import MAX_BYTES
 from console.journal.feeds import MAX_WAITERS
 from console.management import scheduler
 from console.storage import database, notices
 from console.storage.models import Secret
+
+# Each waiting feed holds a thread; the rest serve everyone else.
+MAX_THREADS = MAX_WAITERS + 32
 
 
 class Address(NamedTuple):
@@ -47,6 +51,18 @@ def listen(address: Address) -> socket.socket:
         raise CommandError(f"Cannot listen on {address.url_host}:{address.port}: {error.strerror}.") from None
 
 
+class _ThreadsOnDemand(ThreadedTaskDispatcher):
+    """Waitress would start all its threads and use each in turn, so that every request met a cold connection."""
+
+    def add_task(self, task: Any) -> None:
+        with self.lock:
+            started = len(self.threads)
+            has_idle_thread = started > self.active_count + len(self.queue)
+        if not has_idle_thread and started < MAX_THREADS:
+            self.set_thread_count(started + 1)
+        super().add_task(task)
+
+
 class Server:
     """Takes its port when made, so that a busy one is reported before any other work."""
 
@@ -63,8 +79,7 @@ class Server:
             waitress.serve(
                 get_wsgi_application(),
                 sockets=[self._socket],
-                # Each waiting feed holds a thread; the rest serve everyone else.
-                threads=MAX_WAITERS + 32,
+                _dispatcher=_ThreadsOnDemand(),
                 connection_limit=500,
                 # Above the API's own limit, so that the API can refuse a long document in FIXML.
                 max_request_body_size=4 * MAX_BYTES,

@@ -48,13 +48,14 @@ class PendingWrites:
     def save(self, *rows: Model) -> None:
         """Takes each row's values as they are now."""
         for row in rows:
-            table, is_new = table_of(type(row)), row.pk is None or row._state.adding
-            if row.pk is None and table.needs_keys:
-                row.pk = next(self._free_keys(table))
-            elif row.pk is None and not row._state.adding:
+            table, key, state = table_of(type(row)), row.pk, row._state
+            is_new = key is None or state.adding
+            if key is None and table.needs_keys:
+                key = row.pk = next(self._free_keys(table))
+            elif key is None and not state.adding:
                 raise ValueError(f"This {type(row).__name__} was saved without a key, so it cannot be saved again.")
-            row._state.adding, row._state.db = False, DEFAULT_DB_ALIAS
-            self._rows_of(table).put(object() if row.pk is None else row.pk, table.values(row), is_new=is_new)
+            state.adding, state.db = False, DEFAULT_DB_ALIAS
+            self._rows_of(table).put(object() if key is None else key, table.values(row), is_new=is_new)
 
     def update_all(self, rows: QuerySet[Any], **values: object) -> None:
         self.flush()

@@ -8,6 +8,7 @@ from datetime import date
 import pytest
 
 from console.tabular import limits, workbooks
+from console.tabular.encoding import encoding_of
 from console.uploads.reading import read
 from tests import xml
 from tests.uploads.files import as_csv, dry_run, grid, repacked, table, workbook
@@ -202,3 +203,9 @@ def test_a_wrong_message_is_named_with_its_line(alder):
     good, bad = (xml.tag("FIXML", xml.transfer(to=firm)) for firm in ("995", "959"))
     assert "Message 2, line 3: CME has no firm 959" in dry_run(alder, f"{good}\n\n{bad}").refusal
     assert "Line 3: this is not XML" in dry_run(alder, f"{good}\n\n{good[:-9]}").refusal
+
+
+@pytest.mark.parametrize("text", ["house|code\r\nCME|10|\N{EURO SIGN}5", "house\tcode\r\nCME\t10\t™\r\nCME\t10\t™1"])
+@pytest.mark.parametrize("encoding", ["utf_8", "cp1252"])
+def test_a_symbol_near_the_start_does_not_change_the_encoding(text, encoding):
+    assert encoding_of(text.encode(encoding)) == encoding

@@ -12,8 +12,8 @@ from console.reference.quotes import quote
 
 FAR_FROM_SETTLEMENT = Decimal("0.1")
 FAR_STRIKE = 3
-USUAL_LOTS = 5_000
-USUAL_NOTIONAL = 100_000_000
+WARN_ABOVE_LOTS = 5_000
+WARN_ABOVE_NOTIONAL = 100_000_000
 RECENT_TRADES = 200
 RECENT_BUSINESS_DAYS = 20
 
@@ -62,7 +62,7 @@ def _about_option(deal: Deal, member: Member) -> str | None:
 
 def _about_size(deal: Deal, member: Member) -> str | None:
     product = deal.instrument.product
-    if deal.quantity <= (USUAL_NOTIONAL if product.is_swap else USUAL_LOTS):
+    if deal.quantity <= (WARN_ABOVE_NOTIONAL if product.is_swap else WARN_ABOVE_LOTS):
         return None
     recent = member.sides.filter(business_date__gte=member.house.business_days_ago(RECENT_BUSINESS_DAYS))
     cleared = recent.filter(state=State.MATCHED, trade__contract__product=product).order_by("-business_date", "-pk")

@@ -17,7 +17,7 @@ from console.screens.bonds.references import reference_of
 from console.screens.display import grouped, long_date, money
 from console.screens.forms import CommandForm
 from console.screens.layout import is_poll
-from console.screens.panels.history import LONGEST_HISTORY, Step, changes
+from console.screens.panels.history import MAX_HISTORY, Step, changes
 from console.screens.viewer import FixViewer
 from console.trace.commands import BondName, Side, Terms
 from console.trace.hours import moment_of
@@ -105,7 +105,7 @@ class BondPanel:
     @cached_property
     def steps(self) -> list[Step]:
         steps, request, known = [], None, dict[str, str]()
-        for entry in self.entries[-2 * LONGEST_HISTORY :]:
+        for entry in self.entries[-2 * MAX_HISTORY :]:
             if entry.is_request:
                 request = entry
                 continue

@@ -21,7 +21,7 @@ from console.reference.models import House
 from console.screens.access import FirmRequest
 from console.screens.forms import CommandForm, Text
 from console.screens.items import Item, item_of
-from console.screens.panels.history import LONGEST_HISTORY, Step
+from console.screens.panels.history import MAX_HISTORY, Step
 from console.screens.viewer import Viewer
 
 S = TypeVar("S", Side, AllocationSide, Group, Execution)
@@ -129,7 +129,7 @@ class Panel(Generic[S]):
         """The history, oldest first: read from the firm's own messages and from nothing else."""
         own = self.subject.member.journal.filter(subject=self.subject.number).order_by("-position")
         steps, request, earlier = [], None, None
-        for entry in reversed(own[: 2 * LONGEST_HISTORY]):
+        for entry in reversed(own[: 2 * MAX_HISTORY]):
             if entry.is_request:
                 request = entry
                 continue

@@ -6,7 +6,7 @@ from console.clearing.choices import Channel
 from console.fixml.nodes import Node
 from console.journal.models import Entry
 
-LONGEST_HISTORY = 100
+MAX_HISTORY = 100
 
 
 @dataclass(frozen=True)
