@@ -77,7 +77,7 @@ TEMPLATES = [
                 "console.screens.layout.context",
                 "console.demo.switch.context",
             ],
-            "builtins": ["console.screens.display", "console.screens.bulk.tags"],
+            "builtins": ["console.screens.display", "console.screens.bulk.tags", "console.screens.accounts"],
         },
     }
 ]

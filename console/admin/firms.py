@@ -14,6 +14,9 @@ from console.admin.site import site
 from console.clearing.profiles import PROFILES
 from console.reference.models import Account, ApiKey, Firm, Member, Trader, User
 
+# Each is a row of the member's form, and Django takes a form of 2,000 rows at most.
+MAX_ACCOUNTS_INLINE = 100
+
 
 def _links(records: QuerySet[Any], **preset: int | None) -> str:
     """Links to each record, and one that adds another."""
@@ -123,6 +126,10 @@ class AccountInline(admin.TabularInline):
     extra = 1
 
 
+def _has_many_accounts(member: Member | None) -> bool:
+    return member is not None and member.accounts.count() > MAX_ACCOUNTS_INLINE
+
+
 @admin.register(Member, site=site)
 class MemberAdmin(admin.ModelAdmin):
     form = MemberForm
@@ -131,7 +138,19 @@ class MemberAdmin(admin.ModelAdmin):
     search_fields = ["code", "firm__name"]
     autocomplete_fields = ["acts_for"]
     readonly_fields = ["api_keys"]
-    inlines = [AccountInline]
+
+    def get_inlines(self, request: HttpRequest, obj: Member | None) -> list[Any]:
+        return [] if _has_many_accounts(obj) else [AccountInline]
+
+    def get_readonly_fields(self, request: HttpRequest, obj: Member | None = None) -> list[str]:
+        return [*self.readonly_fields, "account_list"] if _has_many_accounts(obj) else list(self.readonly_fields)
+
+    @admin.display(description="Accounts")
+    def account_list(self, member: Member) -> str:
+        listed = reverse("admin:reference_account_changelist", query={"member__id__exact": member.pk})
+        add = reverse("admin:reference_account_add", query={"member": member.pk})
+        links = '<a href="{}">All {} accounts</a><br><a class="addlink" href="{}">Add account</a>'
+        return format_html(links, listed, f"{member.accounts.count():,}", add)
 
     def get_deleted_objects(self, objs: Any, request: HttpRequest) -> Any:
         *found, protected = super().get_deleted_objects(objs, request)

@@ -1,10 +1,11 @@
 """What a rule is given besides its command: who acts, and the house's books at one moment."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, datetime
 from typing import Any, Protocol
 
-from django.db.models import Model, QuerySet
+from django.db.models import F, Model, QuerySet
 
 from console.clearing import subjects
 from console.clearing.choices import AllocationState, Channel, Role, State
@@ -88,6 +89,8 @@ class Books:
     ) -> None:
         self.house, self.now, self._dry_run_by = house, now, dry_run_by
         self.catalogue = Catalogue(house)
+        # Lots that earlier turns of one dry run took from each group, by its ID.
+        self.allocated_in_dry_runs: Mapping[int, int] = {}
         if writer:
             self._writer = writer
 
@@ -173,6 +176,14 @@ class Books:
         if state in (State.UNMATCHED, AllocationState.PENDING, AllocationState.REVERSING):
             subject.alleged_on = self.business_date
         subject.entered_on = subject.entered_on or self.business_date
+
+    def move_all(self, subjects: Sequence[Side] | Sequence[Allocation], state: str, **also: object) -> None:
+        """As `move` and `save_version` for each, in one statement. Not to a state in which they wait for an answer."""
+        values = {"state": state, "note": "", "waiting_since": self.now, "business_date": self.business_date, **also}
+        for subject in subjects:
+            vars(subject).update(values, version=subject.version + 1)
+        stored = type(subjects[0]).objects.filter(pk__in=[subject.pk for subject in subjects])
+        self.update_all(stored, **values, version=F("version") + 1)
 
     def posting(self, holder: Side | Group | Allocation, quantity: int) -> Posting:
         """An unsaved change of position in the holder's account."""

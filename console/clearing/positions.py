@@ -7,14 +7,19 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
-from django.db.models import Q, QuerySet, Sum
+from django.db.models import BigIntegerField, ExpressionWrapper, F, Q, QuerySet, Sum
 
 from console.clearing.models import ClosedDay, ClosingPosition, Posting
+from console.exact import MONEY_PLACES
 from console.reference.instruments import Instrument, PutCall
 from console.reference.models import Contract, Exchange, House, Member
 
 # The columns that tell one position from another.
 POSITION_KEY = "member", "account", "origin", "contract", "put_call", "strike"
+# Cents are added up in two parts, because one sum of many large residuals would overflow 64 bits.
+_MILLION = 10**6
+_CENTS = ExpressionWrapper(F("residual"), BigIntegerField())
+_RESIDUALS = {"millions": Sum(_CENTS / _MILLION), "cents": Sum(_CENTS % _MILLION)}
 
 
 @dataclass
@@ -114,7 +119,7 @@ def _positions(house: House, day: date, members: list[Member], whose: Q) -> list
         openings = openings.filter(business_date__gt=closed.date).union(
             closed.positions.filter(whose).values_list(*POSITION_KEY, "quantity"), all=True
         )
-    moves = _sums(postings.filter(business_date=day), "movement").annotate(cash=Sum("residual"))
+    moves = _sums(postings.filter(business_date=day), "movement").annotate(**_RESIDUALS)
 
     contract_at = POSITION_KEY.index("contract")
     listed = Contract.objects.select_related("product__exchange", "product__underlying__exchange")
@@ -131,10 +136,10 @@ def _positions(house: House, day: date, members: list[Member], whose: Q) -> list
 
     for *key, lots in openings:
         position_at(*key).opening += lots
-    for *key, movement, lots, residual in moves:
+    for *key, movement, lots, millions, cents in moves:
         position = position_at(*key)
         position.moved[movement] += lots
-        position.residual += residual
+        position.residual += Decimal(millions * _MILLION + cents).scaleb(-MONEY_PLACES)
     return sorted((each for each in found.values() if each.opening or each.has_moved), key=_order)
 
 

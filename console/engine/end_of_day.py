@@ -4,20 +4,22 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, datetime
 
-from django.db import transaction
+from django.db.models import QuerySet
 
 from console.clearing import positions
 from console.clearing.books import Books
 from console.clearing.end_of_day import steps
 from console.clearing.events import AnyEvent, EventType
-from console.clearing.models import AllocationSide, Execution, Group, Posting, Side
+from console.clearing.models import Allocation, AllocationSide, Execution, Group, Posting, Side
 from console.clearing.profiles import PROFILES
 from console.engine.business_day import require_possible, set_clock
 from console.engine.pipeline import as_house
 from console.engine.unit_of_work import locked, unit_of_work
 from console.reference.models import House
 from console.refusals import Field, Refused
+from console.storage import database
 
+MAX_LINES_PREVIEWED = 100
 _PLACED = (EventType.RESTORED, EventType.RECEIVED)
 
 
@@ -33,6 +35,25 @@ class Report:
         return f"{self.house} closed {self.closed} and opened {self.opened}."
 
 
+@dataclass(frozen=True)
+class Due:
+    count: int
+    first_lines: list[str]
+
+    @property
+    def more(self) -> int:
+        return self.count - len(self.first_lines)
+
+
+@dataclass(frozen=True)
+class Preview:
+    house: str
+    closed: date
+    opened: date
+    # By each step's label.
+    steps: dict[str, Due]
+
+
 def end_day(code: str, day: date) -> Report | None:
     """None if that day is closed already. The caller names the day, so that two at once close only one."""
     with locked(code) as house:
@@ -43,12 +64,19 @@ def end_day(code: str, day: date) -> Report | None:
         return _close(house) if day == house.business_date else None
 
 
-def preview_end_of_day(code: str) -> Report:
-    """What ending the day would do now."""
-    with locked(code) as house:
-        report = _close(house)
-        transaction.set_rollback(True)
-    return report
+def preview_end_of_day(code: str) -> Preview:
+    """What is due now. It takes no lock, so the end of the day itself may find a little more or less."""
+    with database.snapshot():
+        house = House.objects.get(code=code)
+        preview = Preview(house.code, house.business_date, house.next_business_date(), {})
+        require_possible(house, preview.opened)
+        if house.code in PROFILES:
+            books = Books(house, house.now())
+            for step in steps.STEPS:
+                due = step.due(books)
+                count = due.count() if isinstance(due, QuerySet) else len(due)
+                preview.steps[step.label] = Due(count, [_line(row) for row in due[:MAX_LINES_PREVIEWED]])
+    return preview
 
 
 def is_due(house: House) -> bool:
@@ -80,39 +108,40 @@ def _take_steps(books: Books, report: Report) -> Iterator[AnyEvent]:
     for step in steps.STEPS:
         lines: dict[object, str] = {}
         for change in step.work(books):
-            if isinstance(change, Posting):
-                lines[id(change)] = _position(change)
-            elif isinstance(change, Side):
-                lines.setdefault(*_described(change))
-            else:
-                thing, line = _described(change.subject)
-                # Both firms may have challenged one trade, and each side is placed by itself.
-                lines.setdefault(change.subject if change.type in _PLACED else thing, line)
+            subject = change if isinstance(change, Posting | Side) else change.subject
+            # Both firms may have challenged one trade, and each side is placed by itself.
+            is_placed = not isinstance(change, Posting | Side) and change.type in _PLACED
+            if (key := subject if is_placed else _thing(subject)) not in lines:
+                lines[key] = _line(subject)
+            if not isinstance(change, Posting | Side):
                 yield change
         report.steps[step.label] = list(lines.values())
     yield from steps.roll_positions(books)
 
 
-def _described(subject: Side | Execution | Group | AllocationSide) -> tuple[object, str]:
-    """The thing that a message is about, which is the same for each of its firms, and a line that names it."""
+def _thing(subject: Side | Execution | Group | AllocationSide | Posting) -> object:
+    """A key for what a message is about, which is the same for each of its firms."""
+    if isinstance(subject, Side):
+        return (Execution, subject.reported.execution_id) if subject.reported else (Side, subject.trade_id)
+    if isinstance(subject, AllocationSide):
+        return Allocation, subject.allocation.pk
+    return type(subject), subject.pk or id(subject)
+
+
+def _line(subject: Side | Execution | Group | Allocation | AllocationSide | Posting) -> str:
     if isinstance(subject, Side):
         deal = f"{subject.direction}s {subject.quantity:,} {subject.trade.instrument}"
         against = f", against {subject.opposite.code}" if subject.opposite else ""
-        line = f"{subject}: {deal}{against}" + (f", in place of {subject.parent}" if subject.parent else "")
-        return subject.reported.execution if subject.reported else subject.trade, line
+        return f"{subject}: {deal}{against}" + (f", in place of {subject.parent}" if subject.parent else "")
     if isinstance(subject, Execution):
         buyer, seller = (party.member.code for party in subject.buyer_and_seller)
         what = f"{subject.contract.ticker} spreads" if subject.is_spread else subject.legs[0].trade.instrument
-        return subject, f"{subject}: {buyer} buys {subject.quantity:,} {what} from {seller}"
-    if isinstance(subject, AllocationSide):
-        given, group = subject.allocation, subject.allocation.group
-        return (
-            given,
-            f"{group.member} give-up {given.number}: {given.quantity:,} {group.instrument} to {given.member.code}",
-        )
-    return subject, str(subject)
-
-
-def _position(closed_by: Posting) -> str:
-    held = f"{'long' if closed_by.quantity < 0 else 'short'} {abs(closed_by.quantity):,} {closed_by.instrument}"
-    return f"{closed_by.member or 'The house'} account {closed_by.account}: {held}"
+        return f"{subject}: {buyer} buys {subject.quantity:,} {what} from {seller}"
+    if isinstance(subject, Allocation | AllocationSide):
+        given = subject if isinstance(subject, Allocation) else subject.allocation
+        group = given.group
+        return f"{group.member} give-up {given.number}: {given.quantity:,} {group.instrument} to {given.member.code}"
+    if isinstance(subject, Posting):
+        position = f"{'long' if subject.quantity < 0 else 'short'} {abs(subject.quantity):,} {subject.instrument}"
+        return f"{subject.member or 'The house'} account {subject.account}: {position}"
+    return str(subject)

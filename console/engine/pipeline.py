@@ -1,10 +1,12 @@
 """The one path. Every request, for futures or for bonds, goes through `handle`, and nothing else changes the books."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+import math
+import time
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cache, partial
 from hashlib import sha256
-from itertools import islice
+from itertools import chain
 from typing import Protocol, TypeVar
 
 from console.clearing.books import Actor, Books
@@ -22,8 +24,13 @@ from console.office.effects import Effect, require_effects
 from console.office.models import Approval
 from console.refusals import Field, Refused, needed
 
-# A long batch commits in parts of this size, and other firms' requests get in between them.
+# A batch is done in turns, and other firms get the house's lock in between. A turn ends with the request that reaches
+# one of these limits. Work is rows saved and statements run: 200 transfers are 1,400, and 1,000 allocations 4,000.
 REQUESTS_PER_COMMIT = 200
+MAX_WORK_PER_TURN = 4_000
+MAX_SECONDS_PER_TURN = 0.25
+# Of requests that have been parsed ahead, which take over ten times their text in memory.
+_MAX_CHARACTERS_AHEAD = 1_000_000
 
 R = TypeVar("R", contravariant=True)
 E = TypeVar("E")
@@ -60,26 +67,37 @@ def handle(request: R, handler: Handler[R, E]) -> Outcome:
 
 def execute(requests: Iterable[Request], actor: Actor) -> Iterator[Outcome]:
     """Requests succeed or fail one by one, in order. An outcome is on disk before it is yielded."""
-    unread = iter(requests)
-    # Each part is read, and its keys are hashed, before the lock is taken.
-    while part := list(islice(unread, REQUESTS_PER_COMMIT)):
-        keys = [key for request in part for key in request.idempotency_keys if key]
-        with unit_of_work(actor.sender.house_id) as unit:
-            run = _Run(unit, actor, keys)
-            outcomes = [run.one(request) for request in part]
-        yield from outcomes
+    return chain.from_iterable(execute_in_turns(requests, actor))
 
 
-def dry_run(requests: Sequence[Request], actor: Actor, *, with_fixml: bool = True) -> list[Outcome]:
-    """What `execute` would answer now. Each request sees those before it, and nobody else sees any.
+def execute_in_turns(requests: Iterable[Request], actor: Actor) -> Iterator[list[Outcome]]:
+    unread, ahead = iter(requests), list[Request]()
+    while ahead := _read_ahead(ahead, unread):
+        outcomes = take_turn(ahead, actor)
+        del ahead[: len(outcomes)]
+        yield outcomes
 
-    The house is locked throughout, so try together only what depends on each other, or a few hundred at most.
-    Without FIXML, which is a third of the work, the answers' bodies are empty.
+
+def take_turn(requests: Sequence[Request], actor: Actor) -> list[Outcome]:
+    """Executes the first requests in one transaction: as many as one turn takes, and at least one."""
+    keys = _keys_of(requests)
+    with unit_of_work(actor.sender.house_id) as unit:
+        return _Run(unit, actor, keys).turn(requests, time.monotonic() + MAX_SECONDS_PER_TURN)
+
+
+def dry_run(
+    requests: Sequence[Request], actor: Actor, *, with_fixml: bool = True, allocated: Mapping[int, int] | None = None
+) -> list[Outcome]:
+    """What `take_turn` would answer now. Each request sees those before it, and nobody else sees any.
+
+    The clock does not end this turn, so that a file is always checked alike. `allocated` has the lots that earlier
+    turns took from each group, by its ID. Without FIXML, which is a third of the work, the answers' bodies are empty.
     """
-    keys = [key for request in requests for key in request.idempotency_keys if key]
+    keys = _keys_of(requests)
     with unit_of_work(actor.sender.house_id, is_dry_run=True) as unit:
         run = _Run(unit, replace(actor, is_dry_run=True), keys, with_fixml=with_fixml)
-        return [run.one(request) for request in requests]
+        run.handler.books.allocated_in_dry_runs = allocated or {}
+        return run.turn(requests, math.inf)
 
 
 def perform(command: Command, actor: Actor, token: str = "") -> list[Entry]:
@@ -123,6 +141,16 @@ class _Run:
         self.claim_rules = ClaimRules()
         self.handler_of = cache(partial(FuturesHandler, unit))
         self.lots_allowed = approvals.size_allowed(actor)
+
+    def turn(self, requests: Sequence[Request], deadline: float) -> list[Outcome]:
+        outcomes, repeated = [], 0
+        for request in requests:
+            outcomes.append(outcome := self.one(request))
+            # A repeat saves nothing, but reads its whole answer.
+            repeated += 0 if outcome.events else len(outcome.answer)
+            if self.unit.writes.work + repeated >= MAX_WORK_PER_TURN or time.monotonic() > deadline:
+                break
+        return outcomes
 
     def one(self, request: Request) -> Outcome:
         steps = [] if isinstance(request.command, Refused) else [request.command]
@@ -192,6 +220,20 @@ class _Run:
     def _refused(self, step: Command, refusal: Refused) -> Outcome:
         """Journals a refusal after the work was undone, and its journal entries with it."""
         return Outcome(self.handler.refuse(_drafted(step, self.actor), refusal), refusal)
+
+
+def _read_ahead(ahead: list[Request], unread: Iterator[Request]) -> list[Request]:
+    """Parses a turn's requests before the lock is taken."""
+    characters = sum(len(request.text) for request in ahead)
+    while len(ahead) < REQUESTS_PER_COMMIT and characters < _MAX_CHARACTERS_AHEAD and (request := next(unread, None)):
+        ahead.append(request)
+        characters += len(request.text)
+    return ahead
+
+
+def _keys_of(requests: Sequence[Request]) -> list[str]:
+    """Hashing them is slow, so this too is done before the lock is taken."""
+    return [key for request in requests for key in request.idempotency_keys if key]
 
 
 def _drafted(command: Command, actor: Actor, token: str = "") -> Request:

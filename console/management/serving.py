@@ -7,21 +7,22 @@ import socket
 import sys
 from typing import Any, NamedTuple
 
-import waitress
 from django.conf import settings
 from django.core.management.base import CommandError, CommandParser
 from django.core.signals import request_finished
 from django.core.wsgi import get_wsgi_application
+from waitress.server import create_server
 from waitress.task import ThreadedTaskDispatcher
 
 from console.fixml.limits import MAX_BYTES
-from console.journal.feeds import MAX_WAITERS
 from console.management import scheduler
+from console.management.request_bodies import Channel
 from console.storage import database, notices
+from console.storage.admission import FEED_THREADS, REQUEST_THREADS
 from console.storage.models import Secret
 
-# Each waiting feed holds a thread; the rest serve everyone else.
-MAX_THREADS = MAX_WAITERS + 32
+# A few more than the firms can take, for logins, the admin and /healthz.
+MAX_THREADS = REQUEST_THREADS.places + FEED_THREADS.places + 8
 
 
 class Address(NamedTuple):
@@ -74,12 +75,18 @@ class Server:
     def run(self) -> None:
         signal.signal(signal.SIGTERM, lambda *_: sys.exit())
         request_finished.connect(database.forget_pages)
+        # A request waits this long for each busy thread after each query. Python's default is five times as long.
+        sys.setswitchinterval(0.001)
         Secret.share()
         with contextlib.suppress(KeyboardInterrupt), scheduler.running(), notices.listening():
-            waitress.serve(
+            server = create_server(
                 get_wsgi_application(),
                 sockets=[self._socket],
                 _dispatcher=_ThreadsOnDemand(),
+                # Lets a waiting feed see that its reader has hung up.
+                channel_request_lookahead=1,
+                # With a database file or two for each thread, descriptors can pass what select() takes.
+                asyncore_use_poll=True,
                 connection_limit=500,
                 # Above the API's own limit, so that the API can refuse a long document in FIXML.
                 max_request_body_size=4 * MAX_BYTES,
@@ -89,3 +96,5 @@ class Server:
                 trusted_proxy=settings.TLS_PROXY or None,
                 trusted_proxy_headers="x-forwarded-for x-forwarded-proto" if settings.TLS_PROXY else "",
             )
+            server.channel_class = Channel  # type: ignore[union-attr]
+            server.run()

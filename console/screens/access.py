@@ -7,8 +7,9 @@ from typing import Any
 from django.contrib import messages
 from django.contrib.auth.views import redirect_to_login
 from django.core.exceptions import PermissionDenied
-from django.http import HttpRequest, HttpResponseBase, QueryDict
+from django.http import HttpRequest, HttpResponse, HttpResponseBase, QueryDict
 from django.shortcuts import redirect
+from django.template.loader import render_to_string
 from django.urls import reverse
 from django.utils.cache import add_never_cache_headers
 from django_htmx.http import HttpResponseClientRedirect, HttpResponseClientRefresh
@@ -17,6 +18,8 @@ from console.fix.models import HOUSE as TRACE
 from console.fixml.dialects import DIALECTS
 from console.office.approvals import ApprovalNeeded
 from console.reference.models import Firm, Member, User
+from console.storage import admission
+from console.storage.database import RETRY_SOON
 
 View = Callable[..., HttpResponseBase]
 # Marks the session of a demo's one-click login, which needs no code.
@@ -61,8 +64,12 @@ def for_firm(view: View) -> View:
         if request.user.firm is None:
             return redirect("admin:index")
         request.firm = request.user.firm
-        request.members = list(request.firm.members.select_related("house"))
-        return view(request, **arguments)
+        try:
+            with admission.admitted(request.firm.pk):
+                request.members = list(request.firm.members.select_related("house"))
+                return view(request, **arguments)
+        except admission.Busy as busy:
+            return HttpResponse(render_to_string("busy.html", {"cause": busy}), status=429, headers=RETRY_SOON)
 
     return for_user(guarded)
 

@@ -8,9 +8,8 @@ from itertools import starmap
 
 from django.contrib import messages
 from django.db.models import QuerySet
-from django.http import HttpResponseBase, StreamingHttpResponse
+from django.http import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect
-from django.utils.http import content_disposition_header
 
 from console.clearing.models import Group, Subject, number_in
 from console.fixml import documents
@@ -22,6 +21,7 @@ from console.screens.items import ROUTES
 from console.screens.lists.filters import MessageFilters
 from console.screens.lookups import own
 from console.screens.viewer import as_fixml
+from console.storage import spools
 
 
 @for_firm
@@ -63,12 +63,11 @@ def download(request: FirmRequest, entries: QuerySet[Entry], name: str, *, batch
     ordered = in_order(entries)
     if request.GET.get("as") == "fix":
         stored = ordered.filter(format=Entry.Format.FIX).values_list("body", flat=True)
-        return _file((f"{body}\n" for body in stored.iterator()), f"{name}.fix", "text/plain")
+        return _file(request, (f"{body}\n" for body in stored.iterator()), f"{name}.fix", "text/plain")
     bodies = starmap(as_fixml, ordered.values_list("format", "body").iterator())
     root = root_for(*entries.order_by().values_list("house", flat=True).distinct())
-    return _file(documents.document(root, bodies, batch=batch), f"{name}.xml", "application/xml")
+    return _file(request, documents.document(root, bodies, batch=batch), f"{name}.xml", "application/xml")
 
 
-def _file(lines: Iterator[str], name: str, kind: str) -> StreamingHttpResponse:
-    headers = {"Content-Disposition": content_disposition_header(True, name.replace(" ", "-"))}
-    return StreamingHttpResponse(lines, content_type=f"{kind}; charset=utf-8", headers=headers)
+def _file(request: FirmRequest, lines: Iterator[str], name: str, kind: str) -> HttpResponseBase:
+    return spools.download(spools.spooled(lines), request.firm.pk, name.replace(" ", "-"), f"{kind}; charset=utf-8")

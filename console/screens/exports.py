@@ -1,13 +1,13 @@
 """A list's rows as a file. The list's own address gives it, with `export=csv` or `export=xlsx`."""
 
-import tempfile
 from typing import TypeVar
 
 from django.db.models import Model, QuerySet
-from django.http import FileResponse, HttpRequest, HttpResponseBase, StreamingHttpResponse
-from django.utils.http import content_disposition_header
+from django.http import HttpRequest, HttpResponseBase
 from django.utils.text import slugify
 
+from console.screens.access import FirmRequest
+from console.storage import spools
 from console.storage.query_hints import among
 from console.tabular import sheets
 from console.tabular.sheets import Sheet
@@ -26,16 +26,15 @@ def in_order(rows: QuerySet[M]) -> QuerySet[M]:
     return rows.model._default_manager.filter(among("pk", rows)).order_by("pk")
 
 
-def download(request: HttpRequest, sheet: Sheet) -> HttpResponseBase:
+def download(request: FirmRequest, sheet: Sheet) -> HttpResponseBase:
     name = slugify(sheet.name)
     if request.GET["export"] == "xlsx":
-        return workbook(name, sheet)
-    headers = {"Content-Disposition": content_disposition_header(True, f"{name}.csv")}
-    return StreamingHttpResponse(sheets.csv_lines(sheet), content_type="text/csv; charset=utf-8", headers=headers)
+        return workbook(request, name, sheet)
+    spool = spools.spooled(sheets.csv_lines(sheet))
+    return spools.download(spool, request.firm.pk, f"{name}.csv", "text/csv; charset=utf-8")
 
 
-def workbook(name: str, *pages: Sheet) -> HttpResponseBase:
-    file = tempfile.TemporaryFile()  # noqa: SIM115 - The response closes it.
-    sheets.write_xlsx(file, *pages)
-    file.seek(0)
-    return FileResponse(file, as_attachment=True, filename=f"{name}.xlsx", content_type=XLSX)
+def workbook(request: FirmRequest, name: str, *pages: Sheet) -> HttpResponseBase:
+    with spools.new_spool() as spool:
+        sheets.write_xlsx(spool, *pages)
+    return spools.download(spool, request.firm.pk, f"{name}.xlsx", XLSX)

@@ -66,6 +66,8 @@ class Inspected:
     # None until it has been tried.
     answer: list[Explained] | None = None
     is_refused: bool = False
+    # The messages before it took a whole turn at the house's lock.
+    is_past_limit: bool = False
 
 
 class InspectorForm(forms.Form):
@@ -129,7 +131,8 @@ def inspector(request: FirmRequest) -> HttpResponse:
 def _tried(messages: list[Message], actor: Actor) -> list[Inspected]:
     requests = [dialect_of(actor.sender).read(message, actor.sender, "") for message in messages]
     outcomes = dry_run(requests, actor)
-    return [
+    tried = [
         Inspected(Explained.of(message), [Explained(entry.body) for entry in outcome.answer], bool(outcome.refusal))
-        for message, outcome in zip(messages, outcomes, strict=True)
+        for message, outcome in zip(messages, outcomes, strict=False)
     ]
+    return tried + [Inspected(Explained.of(message), is_past_limit=True) for message in messages[len(tried) :]]

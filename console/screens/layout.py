@@ -1,32 +1,37 @@
 """The context of layout.html, which surrounds every screen, and the decorator by which a page refreshes itself."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import wraps
 from typing import Any, cast
+from zlib import crc32
 
-from django.db.models import Count, Max
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.template.loader import render_to_string
 from django.utils import timezone
 from django.utils.safestring import SafeString
 
 from console.clearing.profiles import profile_of
+from console.journal.models import Entry
 from console.office.models import Approval
 from console.reference.models import Member
 from console.screens.access import FirmRequest, bond_members, clearing_members, has_only_bonds
 from console.screens.lists.tabs import count_waiting
+from console.storage.sql import Prepared
+
+# Every open page asks these every two seconds.
+_LAST_MESSAGE = Prepared(lambda member: Entry.objects.feed(member).order_by("-number").values_list("number")[:1])
+_WAITING_APPROVALS = Prepared(
+    lambda firm: Approval.objects.filter(member__in=Member.objects.filter(firm=firm)).waiting().values_list("pk")
+)
 
 
 def context(request: HttpRequest) -> dict[str, object]:
     if not hasattr(request, "firm"):
         return {}
     firm_request = cast(FirmRequest, request)
-    houses = {member.house_id: member.house for member in firm_request.members}
-    polling = is_poll(request)
     to_approve = Approval.objects.of(firm_request.firm).waiting().exclude(asked_by=firm_request.user.username)
-    # Houses that agree on the day and the time share one clock.
-    clocks = {(house.business_date, f"{house.now():%H:%M %Z}"): house for house in reversed(houses.values())}
     return {
-        "clocks": list(reversed(clocks.values())),
+        **_clock_context(firm_request),
         "waiting": lambda: count_waiting(firm_request.firm),
         "to_approve": to_approve.count,
         "saved_filters": firm_request.user.saved_filters.filter(
@@ -34,14 +39,11 @@ def context(request: HttpRequest) -> dict[str, object]:
         ),
         "clearing_members": clearing_members(firm_request),
         "has_fungibles": any(profile_of(member).fungible for member in clearing_members(firm_request)),
-        "several_houses": len(houses) > 1,
+        "several_houses": len({member.house_id for member in firm_request.members}) > 1,
         "platform_members": clearing_members(firm_request, Member.Role.PLATFORM),
         "bond_members": bond_members(firm_request),
         "only_bonds": has_only_bonds(firm_request),
-        "stamp": getattr(request, "stamp", ""),
-        "polling": polling,
-        # A poll gets the whole page, and htmx takes from it the parts that carry this.
-        "live": SafeString('hx-swap-oob="true"' if polling else ""),
+        "polling": is_poll(request),
     }
 
 
@@ -50,20 +52,42 @@ def is_poll(request: HttpRequest) -> bool:
 
 
 def live(view: Callable[..., HttpResponseBase]) -> Callable[..., HttpResponseBase]:
-    """Lets the page refresh itself. A poll gets 204 unless the firm's feeds, its approvals or the minute changed."""
+    """Lets the page refresh itself. A poll redraws it when the firm has news, and once a minute for the waiting times.
+
+    Each session has its own second for that, so that all browsers do not redraw together when the minute turns.
+    """
 
     @wraps(view)
     def refreshed(request: FirmRequest, **arguments: Any) -> HttpResponseBase:
-        latest = (
-            member.journal.filter(direction="out").order_by("-number").values_list("number", flat=True).first()
-            for member in request.members
-        )
-        # Approvals are in the stamp too, since asking for one or declining it writes no message.
-        approvals = Approval.objects.of(request.firm).waiting().aggregate(count=Count("pk"), last=Max("pk"))
-        stamp = "-".join([f"{timezone.now():%H%M}", *map(str, (*latest, *approvals.values()))])
-        if is_poll(request) and request.GET.get("stamp") == stamp:
+        now = int(timezone.now().timestamp())
+        own_minute = (now + crc32((request.session.session_key or "").encode())) // 60
+        page = "-".join(map(str, (own_minute, *_news(request))))
+        request.stamp = f"{page}@{now // 60}"  # type: ignore[attr-defined]
+        shown = request.GET.get("stamp", "")
+        if not is_poll(request) or shown.partition("@")[0] != page:
+            return view(request, **arguments)
+        if shown == request.stamp:  # type: ignore[attr-defined]
             return HttpResponse(status=204)
-        request.stamp = stamp  # type: ignore[attr-defined]
-        return view(request, **arguments)
+        return HttpResponse(render_to_string("parts/new_minute.html", _clock_context(request)))
 
     return refreshed
+
+
+def _news(request: FirmRequest) -> Iterator[int]:
+    """Numbers that change when a page may. Approvals count too, since asking for one writes no message."""
+    for member in request.members:
+        yield from _LAST_MESSAGE.row(member.pk) or (0,)
+    waiting = [key for (key,) in _WAITING_APPROVALS.rows(request.firm.pk)]
+    yield from (len(waiting), max(waiting, default=0))
+
+
+def _clock_context(request: FirmRequest) -> dict[str, object]:
+    houses = {member.house_id: member.house for member in request.members}
+    # Houses that agree on the day and the time share one clock.
+    clocks = {(house.business_date, f"{house.now():%H:%M %Z}"): house for house in reversed(houses.values())}
+    return {
+        "clocks": list(reversed(clocks.values())),
+        "stamp": getattr(request, "stamp", ""),
+        # A poll gets the whole page, and htmx takes from it the parts that carry this.
+        "live": SafeString('hx-swap-oob="true"' if is_poll(request) else ""),
+    }

@@ -3,7 +3,7 @@ from django.urls import URLPattern, URLResolver, include, path
 from console.clearing import actions
 from console.clearing.models import AllocationSide, Execution, Group, Side
 from console.clearing.workflow import Action
-from console.screens import downloads
+from console.screens import accounts, downloads
 from console.screens.bulk import views as bulk
 from console.screens.inspector import inspector
 from console.screens.items import ROUTES
@@ -69,6 +69,7 @@ urlpatterns = [
     path("inspector/", inspector, name="inspector"),
     path("firm/", include("console.screens.firm.urls")),
     path("uploads/", include("console.screens.uploads.urls")),
+    path("accounts/", accounts.matches, name="accounts"),
     path("contracts/", tickets.contracts, name="contracts"),
     path("", include("console.screens.bonds.urls")),
     path("messages/", messages.messages, name="messages"),

@@ -1,12 +1,13 @@
 """Logging in and out, and the idle timeout."""
 
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 
 from django.conf import settings
 from django.contrib import auth, messages
 from django.contrib.sessions.backends.base import UpdateError
 from django.contrib.sessions.models import Session
+from django.db import DatabaseError
 from django.http import HttpRequest, HttpResponseBase
 from django.template.defaultfilters import pluralize
 from django.utils import timezone
@@ -14,6 +15,7 @@ from django.utils import timezone
 from console.reference.models import User
 from console.security import audit, lockout
 from console.security.models import Kind
+from console.storage import database
 
 # The IDs of the elements that poll by themselves. Their requests do not count as activity.
 _AUTOMATIC_TRIGGERS = {"poll", "progress"}
@@ -62,8 +64,10 @@ def _check_activity(request: HttpRequest) -> None:
         messages.info(request, why)
     elif now - active_at >= _SECONDS_BETWEEN_WRITES and request.headers.get("HX-Trigger") not in _AUTOMATIC_TRIGGERS:
         request.session["active_at"] = now
+        # A page does not wait behind other firms' writes for this, unless the user would soon be logged out.
+        is_overdue = now - active_at > settings.IDLE_MINUTES * 60 / 2
         # Save here and ignore a failure, so that the screens still work on a database that refuses writes.
-        with suppress(UpdateError):
+        with suppress(UpdateError, DatabaseError), nullcontext() if is_overdue else database.without_waiting():
             request.session.save()
         request.session.modified = False
 

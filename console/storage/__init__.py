@@ -3,5 +3,6 @@
 - `database`, `choice` and `notices`: connections, the writers' turns, and waking the feeds that wait.
 - `sql`: the statements that every request repeats, compiled once. `writes`: rows that wait to be written together.
 - `query_hints`: conditions that follow an index.
+- `fairness`, `admission` and `spools` give each firm its share of the locks, threads, connections and memory.
 - `backup` and `moving` copy a whole database.
 """

@@ -12,7 +12,6 @@ MAX_CONNECTIONS = 16
 
 # Set for each connection, whatever the server's defaults are.
 _SESSION = {
-    "synchronous_commit": "on",
     # Whoever gets a house's lock must see what its last holder wrote.
     "default_transaction_isolation": r"read\ committed",
     # Compiling a query takes longer than any of ours runs.

@@ -1,17 +1,18 @@
 """What the rest of the console needs to know of the database that is in use."""
 
 import sqlite3
-import threading
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any, cast
+from weakref import WeakSet
 
 from django.conf import settings
 from django.db import DEFAULT_DB_ALIAS, InterfaceError, InternalError, OperationalError, connection, connections
 from django.db.migrations.executor import MigrationExecutor
 
 from console.storage import choice
+from console.storage.fairness import FairLock
 
 IS_EMBEDDED = connection.vendor == "sqlite"
 # The one by which the operator says where it is.
@@ -23,7 +24,13 @@ RETRY_SOON = {"Retry-After": "5"}
 # What `migrate` and `serve` fill by themselves. A row in any other table is somebody's data.
 _FILLED_UNASKED = {"auth_permission", "django_content_type", "django_migrations", "reference_house", "storage_secret"}
 
-_writers: defaultdict[str, threading.RLock] = defaultdict(threading.RLock)
+# Of the settings that a server can have, only remote_apply is stronger than on.
+_COMMIT_WAITS_FOR_DISK = """
+    SELECT set_config('synchronous_commit', 'on', false) WHERE current_setting('synchronous_commit') <> 'remote_apply'
+"""
+
+_checked_connections: WeakSet[object] = WeakSet()
+_writers: defaultdict[str, FairLock] = defaultdict(FairLock)
 
 
 def name() -> str:
@@ -54,17 +61,54 @@ def filled_tables() -> set[str]:
 
 
 @contextmanager
-def turn_to_write(house_code: str) -> Iterator[None]:
+def turn_to_write(house_code: str = "") -> Iterator[None]:
     """Threads queue here first. They would poll SQLite's one lock, and hold a connection each at PostgreSQL's."""
     writer = _writers["" if IS_EMBEDDED else house_code]
-    if not writer.acquire(blocking=False):
+    if not writer.acquire(0):
         let_go()
-        if not writer.acquire(timeout=choice.LOCK_SECONDS):
-            raise OperationalError(f"Others have been writing at {house_code} for {choice.LOCK_SECONDS} seconds.")
+        if not writer.acquire(choice.LOCK_SECONDS):
+            where = f" at {house_code}" if house_code else ""
+            raise OperationalError(f"Others have been writing{where} for {choice.LOCK_SECONDS} seconds.")
     try:
         yield
     finally:
         writer.release()
+
+
+@contextmanager
+def without_waiting() -> Iterator[None]:
+    """For a write that can be left out. It raises OperationalError at once if another has SQLite's one lock."""
+    if not IS_EMBEDDED:
+        yield
+        return
+    if not _writers[""].acquire(0):
+        raise OperationalError("Another thread is writing.")
+    try:
+        connection.ensure_connection()
+        connection.connection.execute("PRAGMA busy_timeout=0")
+        yield
+    finally:
+        _writers[""].release()
+        if connection.connection:
+            connection.connection.execute(f"PRAGMA busy_timeout={int(choice.LOCK_SECONDS * 1000)}")
+
+
+def on_connect(connection: Any, **_: object) -> None:
+    if connection.vendor == "sqlite":
+        if _queue_for_writes not in connection.execute_wrappers:
+            # First, because Django removes a temporary wrapper from the end.
+            connection.execute_wrappers.insert(0, _queue_for_writes)
+    elif connection.connection not in _checked_connections:
+        connection.connection.execute(_COMMIT_WAITS_FOR_DISK)
+        _checked_connections.add(connection.connection)
+
+
+def _queue_for_writes(execute: Callable[..., Any], statement: str, *arguments: Any) -> Any:
+    """A login or a setting takes no house's lock. Polling for SQLite's, it would never get in between two turns."""
+    if statement.startswith(("BEGIN IMMEDIATE", "INSERT", "UPDATE", "DELETE")) and not connection.in_atomic_block:
+        with turn_to_write():
+            return execute(statement, *arguments)
+    return execute(statement, *arguments)
 
 
 def let_go() -> None:

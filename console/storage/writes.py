@@ -11,6 +11,8 @@ from django.db.models import Model, QuerySet
 
 from console.storage.sql import Table, Values, table_of
 
+_MAX_WORK_BETWEEN_FLUSHES = 10_000
+
 
 @dataclass
 class _Rows:
@@ -44,6 +46,9 @@ class PendingWrites:
         self._levels = [_Level()]
         self._free_keys = cache(Table.free_keys)
         self._is_unwatched = False
+        # Rows saved and statements run: a measure of time that is the same on every machine.
+        self.work = 0
+        self._work_at_flush = 0
 
     def save(self, *rows: Model) -> None:
         """Takes each row's values as they are now."""
@@ -56,11 +61,15 @@ class PendingWrites:
                 raise ValueError(f"This {type(row).__name__} was saved without a key, so it cannot be saved again.")
             state.adding, state.db = False, DEFAULT_DB_ALIAS
             self._rows_of(table).put(object() if key is None else key, table.values(row), is_new=is_new)
+        self.work += len(rows)
+        # This bounds the memory of a long piece of work, such as the end of a day.
+        if len(self._levels) == 1 and self.work - self._work_at_flush > _MAX_WORK_BETWEEN_FLUSHES:
+            self.flush()
 
     def update_all(self, rows: QuerySet[Any], **values: object) -> None:
         self.flush()
         with self.unwatched():
-            rows.update(**values)
+            self.work += rows.update(**values)
 
     @contextmanager
     def attempt(self, *undone_by: type[Exception]) -> Iterator[None]:
@@ -96,6 +105,7 @@ class PendingWrites:
 
     def flush(self) -> None:
         """Writes every row. The order of the tables is free, since foreign keys are checked at the commit."""
+        self._work_at_flush = self.work
         for depth, level in enumerate(self._levels):
             if depth and not level.savepoint:
                 with self.unwatched():
@@ -104,6 +114,7 @@ class PendingWrites:
 
     def _before_statement(self, execute: Callable[..., Any], statement: str, *arguments: Any) -> Any:
         if not self._is_unwatched:
+            self.work += 1
             transaction_level, *attempts = self._levels
             if attempts and statement.startswith(("INSERT", "UPDATE", "DELETE")):
                 raise RuntimeError(f"A rule must hand its rows to the books, and not write: {statement[:60]}")

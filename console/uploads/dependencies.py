@@ -1,6 +1,6 @@
 """Finds the rows that can fail because of each other, such as two allocations of one group.
 
-They share a `Row.chain`, and are checked in one dry run.
+They share a `Row.chain`, and are checked together.
 """
 
 from collections.abc import Sequence

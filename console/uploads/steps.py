@@ -1,40 +1,22 @@
 """Checks and books an upload a batch of rows at a time, so that other requests get the house's lock in between."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
-from dataclasses import replace
 from datetime import timedelta
 from itertools import groupby
 
 from django.utils import timezone
 
-from console.clearing.books import Books
-from console.clearing.choices import Direction
-from console.clearing.commands import ReportExecution, Submit
-from console.clearing.trades.cautions import cautions
-from console.clearing.trades.terms import make_deal
-from console.engine.outcomes import Outcome
-from console.engine.pipeline import REQUESTS_PER_COMMIT, dry_run, execute
+from console.engine.pipeline import REQUESTS_PER_COMMIT, take_turn
 from console.engine.unit_of_work import locked
-from console.fixml.requests import Request
 from console.journal.writing import last_position
-from console.office import approvals
 from console.refusals import Field, Refused
+from console.storage.writes import PendingWrites
+from console.uploads.checking import check_rows, record_outcomes
 from console.uploads.models import Row, Upload
 from console.uploads.overlaps import find_overlap
 
 UNCONFIRMED_LIFETIME = timedelta(days=7)
-# The columns that a refusal's field may have come from. Any other field has the name of its column.
-_COLUMNS_OF_FIELD = {
-    Field.CONTRACT: ("period", "product"),
-    Field.PRICE_TYPE: ("price",),
-    Field.TRADE_TYPE: ("trade_type", "type"),
-    Field.SHARE: ("reference",),
-    Field.SHARE_FIRM: ("opposite_firm",),
-    Field.SHARE_QUANTITY: ("quantity",),
-    Field.SHARE_ACCOUNT: ("claiming_account", "account"),
-    Field.ACTION: ("group_id",),
-}
 
 
 def store(upload: Upload, rows: list[Row]) -> None:
@@ -43,14 +25,17 @@ def store(upload: Upload, rows: list[Row]) -> None:
     unconfirmed.filter(stepped_at__lt=timezone.now() - UNCONFIRMED_LIFETIME).delete()
     with locked(upload.member.house_id):
         upload.save()
-        Row.objects.bulk_create(rows, batch_size=1_000)
+        # Several times quicker than `bulk_create`, and others wait for this.
+        writes = PendingWrites()
+        writes.save(*rows)
+        writes.flush()
 
 
 def check(upload: Upload, rows: list[Row]) -> None:
     """Checks all the rows of an upload that has not been saved."""
     unchecked = (row for row in rows if row.state == Row.State.UNCHECKED)
     for batch in _batches(sorted(unchecked, key=lambda row: row.chain)):
-        _check_batch(upload, batch)
+        check_rows(upload, batch)
     upload.state = Upload.State.WRONG if any(row.faults for row in rows) else Upload.State.READY
 
 
@@ -58,12 +43,12 @@ def check_next(upload: Upload) -> None:
     """Checks the next batch of a saved upload."""
     unchecked = upload.rows.filter(state=Row.State.UNCHECKED)
     batch = next(_batches(unchecked.order_by("chain", "number").iterator(REQUESTS_PER_COMMIT)), [])
-    _check_batch(upload, batch)
+    check_rows(upload, batch)
     with locked(upload.member.house_id):
         # Another window may have checked these rows meanwhile, and even booked them.
         if batch and not unchecked.filter(pk=batch[0].pk).exists():
             return
-        _save_results(batch)
+        _save_checked(batch)
         if not unchecked.exists():
             state = Upload.State.WRONG if upload.rows.filter(state=Row.State.WRONG).exists() else Upload.State.READY
             Upload.objects.filter(pk=upload.pk, state=Upload.State.CHECKING).update(state=state)
@@ -101,7 +86,9 @@ def book_next(upload: Upload) -> None:
             return
         if house.business_date == upload.business_date:
             journal_end = last_position(house)
-            _record_outcomes(batch, execute(requests, upload.actor), journal_end)
+            outcomes = take_turn(requests, upload.actor)
+            del batch[len(outcomes) :]
+            record_outcomes(batch, outcomes, journal_end)
             _save_results(batch)
         else:
             # A row without a trade date would get a later date than the preview showed.
@@ -122,53 +109,13 @@ def _batches(rows: Iterable[Row]) -> Iterator[list[Row]]:
         yield batch
 
 
-def _check_batch(upload: Upload, batch: list[Row]) -> None:
-    requests = [row.request() for row in batch]
-    house = upload.member.house
-    journal_end = last_position(house)
-    outcomes = dry_run(requests, upload.actor, with_fixml=False)
-    _record_outcomes(batch, outcomes, journal_end)
-    books, lots_allowed = Books(house, house.now()), approvals.size_allowed(upload.actor)
-    for row, request, outcome in zip(batch, requests, outcomes, strict=True):
-        if row.state == Row.State.REPEATED:
-            row.caution = "A message with this ID and content came before, so this one will book nothing."
-        elif row.state != Row.State.REFUSED:
-            sentences = _cautions(request, upload, books)
-            if lots_allowed is not None and approvals.lots_moved(outcome.events) > lots_allowed:
-                sentences.append("A second clerk must approve it.")
-            row.caution = " ".join(sentences)
-        # Nothing was booked, so only the faults and the caution are kept.
-        row.state = Row.State.WRONG if row.faults else Row.State.READY
-        row.subject = None
-
-
-def _cautions(request: Request, upload: Upload, books: Books) -> list[str]:
-    command = request.command
-    if isinstance(command, Submit) or (isinstance(command, ReportExecution) and not (command.spread or command.legs)):
-        with suppress(Refused):
-            return cautions(make_deal(replace(command.terms, direction=Direction.BUY), books), upload.member)
-    return []
-
-
-def _record_outcomes(batch: list[Row], outcomes: Iterable[Outcome], journal_end: int) -> None:
-    """A repeat gets its first answer again, so it is known by an answer that was in the journal already."""
-    for row, outcome in zip(batch, outcomes, strict=True):
-        if outcome.refusal:
-            row.state, row.faults = Row.State.REFUSED, [(_column_of(row, outcome.refusal), str(outcome.refusal))]
-        elif outcome.awaits_approval:
-            row.state = Row.State.AWAITING_APPROVAL
-        else:
-            first = outcome.answer[0]
-            row.state = Row.State.BOOKED if first.position > journal_end else Row.State.REPEATED
-            row.subject = first.subject
-            journal_end = max(journal_end, first.position)
-
-
-def _column_of(row: Row, refusal: Refused) -> str:
-    names = _COLUMNS_OF_FIELD.get(refusal.field, (refusal.field.value,))
-    if refusal.part in ("buyer", "seller"):
-        names = (f"{refusal.part}_{refusal.field}", refusal.part)
-    return next((name for name in names if name in row.upload.columns), "")
+def _save_checked(batch: list[Row]) -> None:
+    """A chain can have 20,000 rows, and nearly all have the same result. Each result takes one statement."""
+    alike = defaultdict(list)
+    for row in batch:
+        alike[row.state, tuple(map(tuple, row.faults)), row.caution].append(row.pk)
+    for (state, faults, caution), keys in alike.items():
+        Row.objects.filter(pk__in=keys).update(state=state, faults=faults, caution=caution)
 
 
 def _save_results(batch: list[Row]) -> None:

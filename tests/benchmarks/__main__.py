@@ -4,7 +4,7 @@ import sys
 from pathlib import Path
 from tempfile import mkdtemp
 
-from tests.benchmarks import api, screens, uploads
+from tests.benchmarks import api, fairness, screens, uploads
 from tests.benchmarks.rig import Rig
 
 _PARTS = (
@@ -13,6 +13,9 @@ _PARTS = (
     api.long_batch,
     api.crowd,
     api.writers,
+    fairness.neighbours,
+    fairness.idle_browsers,
+    fairness.large_day,
     screens.screens,
     screens.files,
     uploads.uploads,

@@ -3,7 +3,10 @@
 IDs, dates and order IDs move with each copy. The messages' text and digests do not, so `verify` would refuse it.
 """
 
+import re
 from datetime import datetime, time
+from pathlib import Path
+from time import perf_counter
 
 from django.conf import settings
 from django.core.management.color import no_style
@@ -17,8 +20,10 @@ from console.clearing.models import Allocation, Counter, Execution, Group, Posti
 from console.clearing.models.giveups import OPEN_ALLOCATION, UNALLOCATED_GROUP
 from console.clearing.models.trades import OPEN_EXECUTION, OPEN_SIDE
 from console.engine.business_day import set_clock
+from console.engine.end_of_day import end_day
 from console.journal.models import Entry, Receipt
 from console.reference.models import House, Member, User
+from console.uploads.models import Upload
 
 TABLES = [Execution, ReportedSide, Trade, Side, Group, Allocation, Posting, Entry, Receipt]
 _IDS = {"number", "claiming_number", "subject", "target"}
@@ -98,3 +103,27 @@ def log_in(code):
     client, firm = Client(), Member.objects.get(code=code).firm
     client.force_login(User.objects.get_or_create(username=f"user-{code}", firm=firm, role="clerk")[0])
     return f"{settings.SESSION_COOKIE_NAME}={client.cookies[settings.SESSION_COOKIE_NAME].value}"
+
+
+def log_in_often(code, times):
+    return [log_in(code) for _ in range(times)]
+
+
+def last_number(code):
+    return Entry.objects.feed(Member.objects.get(house="CME", code=code)).last().number
+
+
+def upload_states():
+    return list(Upload.objects.values_list("state", flat=True))
+
+
+def end_a_day():
+    """Its seconds, the process's peak memory in MB, and how many things lapsed."""
+    started = perf_counter()
+    report = end_day("CME", House.objects.get(code="CME").business_date)
+    peak = int(re.search(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[1]) / 1024
+    return perf_counter() - started, peak, sum(map(len, report.steps.values()))
+
+
+def member_key(code):
+    return Member.objects.get(house="CME", code=code).pk

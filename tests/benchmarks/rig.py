@@ -76,10 +76,10 @@ class Link:
     def __init__(self, port, **headers):
         self._connection, self._headers = http.client.HTTPConnection("127.0.0.1", port, timeout=600), headers
 
-    def open(self, address, body=None, **headers):
+    def open(self, address, body=None, statuses=(200,), **headers):
         self._connection.request("POST" if body else "GET", address, body, self._headers | headers)
         answer = self._connection.getresponse()
-        if answer.status != 200:
+        if answer.status not in statuses:
             raise RuntimeError(f"{address} gave {answer.status}: {answer.read()[:300]}")
         return answer
 
@@ -148,7 +148,7 @@ class Rig:
 
     @contextlib.contextmanager
     def serving(self):
-        self._keys = dict(map(str.split, self.manage("api_key", "CME", *FIRMS, PLATFORM).splitlines()))
+        self.keys = dict(map(str.split, self.manage("api_key", "CME", *FIRMS, PLATFORM).splitlines()))
         command = [*_MANAGE, "serve", "--bind", "127.0.0.1:0"]
         with subprocess.Popen(command, env=self._environment, stdout=subprocess.PIPE, text=True) as self._server:
             try:
@@ -158,7 +158,7 @@ class Rig:
                 self._server.terminate()
 
     def api(self, code):
-        return Link(self.port, Authorization=f"Bearer {self._keys[code]}")
+        return Link(self.port, Authorization=f"Bearer {self.keys[code]}")
 
     def browser(self, code):
         return Link(self.port, Cookie=self.call(f"log_in({code!r})"))

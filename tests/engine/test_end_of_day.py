@@ -169,7 +169,8 @@ def test_cut_off_half_way_or_previewed_it_has_done_nothing(alder, birch, monkeyp
         with pytest.raises(OSError, match="disk"):
             end()
     assert everything() == before
-    assert (end_day("CME", may(16)), birch.received()) == (previewed, ["alleged", "cancelled"])
+    assert end_day("CME", may(16)).steps == {label: due.first_lines for label, due in previewed.steps.items()}
+    assert birch.received() == ["alleged", "cancelled"]
 
 
 def test_the_command_closes_a_day_each_run_and_prints_what_it_did(alder, birch, capsys):

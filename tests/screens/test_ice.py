@@ -125,7 +125,9 @@ def test_the_days_end_lists_each_challenged_side_and_each_priced_trade(juniper, 
     engine.does(execution(SUGAR, at="16.8", buyer="132", seller="456", TrdTyp=15, ExecID="X2"))
     for desk in juniper, maple:
         desk.rejects(fill)
-    assert [len(lines) for lines in preview_end_of_day("ICE").steps.values() if lines] == [1, 2]
+    assert [due.count for due in preview_end_of_day("ICE").steps.values() if due.count] == [1, 2]
+    report = end_day("ICE", juniper.member.house.business_date)
+    assert [len(lines) for lines in report.steps.values() if lines] == [1, 2]
 
 
 def test_a_split(juniper, larch, fill):

@@ -1,8 +1,10 @@
-from datetime import date, time
+import re
+from datetime import date, time, timedelta
 
 import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
+from django.utils import timezone
 
 from console.engine.business_day import set_business_date
 from console.screens.paging import page_of
@@ -152,3 +154,18 @@ def test_a_poll_is_answered_with_news_and_leaves_notices_for_the_next_page(alder
     alder.transfers()
     assert birch.clerk.opens(f"/?stamp={stamp}", **{"HX-Trigger": "poll"}).texts("#rows[hx-swap-oob] [data-row]")
     assert "Tick the messages" in birch.clerk.opens("/").text(".notice")
+
+
+def test_without_news_a_poll_gets_the_clock_each_minute_and_the_page_at_its_own_second(birch, monkeypatch):
+    start, redraws, clocks = timezone.now().replace(second=0), [], []
+    browsers = [birch.user("clerk") for _ in range(6)]
+    monkeypatch.setattr(timezone, "now", lambda: start)
+    stamps = [browser.opens("/").value("stamp") for browser in browsers]
+    for second in range(1, 61):
+        monkeypatch.setattr(timezone, "now", lambda second=second: start + timedelta(seconds=second))
+        for place, browser in enumerate(browsers):
+            answer = browser.get(f"/?stamp={stamps[place]}", headers={"HX-Trigger": "poll"}).content.decode()
+            if answer:
+                [stamps[place]] = re.findall(r'id="stamp" name="stamp" value="([^"]*)"', answer)
+                (redraws if 'id="rows"' in answer else clocks).append(second)
+    assert (len(redraws), len(set(redraws)) > 1, set(clocks)) == (6, True, {60})

@@ -4,7 +4,7 @@ import pytest
 from django.db import connection
 
 from console.storage import choice
-from tests.processes import Console
+from tests.processes import SERVER, Console
 
 
 @pytest.mark.parametrize("url", ["mysql://u:SECRET@h/d", "postgres://u:SECRET@h", "postgres://u:SEC/RET@h/d", "SECRET"])
@@ -14,10 +14,18 @@ def test_a_wrong_url_is_explained_without_being_repeated(url):
     assert "SEC" not in str(refusal.value)
 
 
-def test_the_urls_own_options_are_kept_but_cannot_weaken_a_commit():
-    named = choice.postgresql("postgres://u:a%2Fb@h:6432/d?sslmode=require&options=-c%20synchronous_commit%3Doff")
+def test_the_urls_own_options_are_kept():
+    named = choice.postgresql("postgres://u:a%2Fb@h:6432/d?sslmode=require&options=-c%20work_mem%3D8MB")
     assert (named["PASSWORD"], named["PORT"], named["OPTIONS"]["sslmode"]) == ("a/b", 6432, "require")
-    assert named["OPTIONS"]["options"].startswith("-c synchronous_commit=off -c synchronous_commit=on")
+    assert named["OPTIONS"]["options"].startswith("-c work_mem=8MB -c ")
+
+
+@pytest.mark.only("postgresql")
+@pytest.mark.parametrize(("asked", "used"), [("off", "on"), ("local", "on"), ("remote_apply", "remote_apply")])
+def test_a_commit_is_made_stronger_and_never_weaker(tmp_path, asked, used):
+    console = Console(tmp_path, url=f"{SERVER}?options=-c%20synchronous_commit%3D{asked}")
+    show = "cursor = connection.cursor(); cursor.execute('SHOW synchronous_commit'); print(*cursor.fetchone())"
+    assert console.does("shell", "-v0", "-c", f"from django.db import connection; {show}") == f"{used}\n"
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ from functools import partial
 import pytest
 from django.db import connection, transaction
 
-from console.engine.end_of_day import preview_end_of_day
+from console.engine.end_of_day import end_day, preview_end_of_day
 from console.journal import feeds
 from console.journal.writing import Journal
 from console.reference.models import House, Member
@@ -97,7 +97,8 @@ def days_work(alder, birch, hazel):
         "its cancellation": partial(hazel.does, xml.amendment("10", ExecID="NEW")),
         "a report number": lambda: Journal(house, house.now(), PendingWrites()).next_report_number(alder.member),
         "a replay": partial(feeds.reports_between, alder.member, house.business_date, 1, 9, 9),
-        "the end of the day": partial(preview_end_of_day, "CME"),
+        "the end of the day": partial(ends_and_is_undone, house),
+        "its preview": partial(preview_end_of_day, "CME"),
     }
     return {name: steps(each) for name, each in work.items()}
 
@@ -160,3 +161,9 @@ def test_a_days_first_report_is_numbered_without_reading_the_journal(alder, birc
     journal, member = Journal(house, house.now(), PendingWrites()), alder.member
     assert steps(partial(journal.next_report_number, member)) == 0
     assert journal.next_report_number(member) == 1
+
+
+def ends_and_is_undone(house):
+    with transaction.atomic():
+        end_day(house.code, house.business_date)
+        transaction.set_rollback(True)

@@ -27,6 +27,9 @@ from console.clearing.trades.terms import checked_quantity, named_member, requir
 from console.reference.instruments import Instrument
 from console.reference.models import Cti, Exchange, Member, Origin
 from console.refusals import Field, Refused, in_row
+from console.storage.sql import Prepared
+
+_FIRST_FILL = Prepared(lambda group: Side.objects.filter(group=group).order_by("pk")[:1])
 
 
 def offer(group: Group, shares: tuple[Share, ...], books: Books, directed_by: Side | None = None) -> list[Event]:
@@ -100,8 +103,9 @@ def withdraw(ours: AllocationSide, books: Books) -> list[Event]:
 
 def reserve(group: Group, lots: int, books: Books) -> None:
     """Takes lots from the group's free quantity, or gives them back."""
-    if not group.can_spare(lots):
-        raise Refused(Field.SHARE_QUANTITY, f"The group has {lots_left(group.free)} to allocate.")
+    free = max(0, group.free - books.allocated_in_dry_runs.get(group.number, 0))
+    if lots > free:
+        raise Refused(Field.SHARE_QUANTITY, f"The group has {lots_left(free)} to allocate.")
     if not group.free:
         group.waiting_since = books.now
     group.allocated, group.business_date = group.allocated + lots, books.business_date
@@ -138,7 +142,8 @@ def _shrink_first(command: ChangeAllocations, actor: Actor, books: Books) -> Non
 def _first_fill_id(group: Group) -> str:
     if group.source:
         return AllocationSide(group.source, Role.CLAIMING).secondary_id
-    return group.sides.earliest("pk").secondary_id
+    [first] = _FIRST_FILL.all(group.pk)
+    return first.secondary_id
 
 
 def _assign_firm(allocation: Allocation, member: Member, exchange: str | None, books: Books) -> None:

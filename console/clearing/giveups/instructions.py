@@ -1,5 +1,6 @@
 """Finds what an instruction is about, and checks the terms that it quotes."""
 
+import re
 from collections.abc import Iterator
 from decimal import Decimal
 
@@ -14,7 +15,7 @@ from console.clearing.trades.agreement import require_booking, require_same, req
 from console.clearing.trades.terms import require_lots, require_shares
 from console.clearing.workflow import Action
 from console.exact import is_price
-from console.reference.models import Member
+from console.reference.models import OPTION_TYPES, Member
 from console.refusals import Field, Refused, in_row, needed
 
 # With any other action, an account that the instruction states must be the allocation's present one.
@@ -99,21 +100,55 @@ def _require_terms(terms: GroupTerms, group: Group, price: Decimal, rounded: Dec
 
 
 def _only_fit(terms: GroupTerms, member: Member) -> Group:
-    candidates = Group.objects.in_full().live().filter(member=member)
-    if terms.trade_date:
-        candidates = candidates.filter(trade_date=terms.trade_date)
-    if terms.contract.product:
-        candidates = candidates.filter(contract__product__code=terms.contract.product)
-    if terms.price is not None and is_price(terms.price):
-        candidates = candidates.filter(Q(price=terms.price) | Q(rounded_price=terms.price))
-    fits = [group for group in candidates if _fits(terms, group)]
-    if len(fits) > 1 and terms.venue:
-        # Many systems send one venue with everything, so it only breaks a tie.
-        fits = [group for group in fits if group.venue == terms.venue] or fits
-    if len(fits) != 1:
-        count = f"{len(fits):,} of your groups fit" if fits else "None of your groups fits"
-        raise Refused(Field.GROUP_ID, f"{count} these terms. Name the group by its ID.")
-    return fits[0]
+    """The database compares the terms, so that a member's thousands of groups are never loaded."""
+    fitting = Group.objects.live().filter(*_conditions(terms), member=member)
+    found = list(fitting.values_list("number", flat=True)[:2])
+    # Many systems send one venue with everything, so it only breaks a tie.
+    if len(found) > 1 and terms.venue and (at_venue := fitting.filter(venue=terms.venue)).exists():
+        fitting, found = at_venue, list(at_venue.values_list("number", flat=True)[:2])
+    group = find_group([member], found[0]) if found else None
+    if group is None or not _fits(terms, group):
+        raise Refused(Field.GROUP_ID, "None of your groups fits these terms. Name the group by its ID.")
+    if len(found) > 1:
+        raise Refused(Field.GROUP_ID, f"{fitting.count():,} of your groups fit these terms. Name the group by its ID.")
+    return group
+
+
+def _conditions(terms: GroupTerms) -> Iterator[Q]:
+    """The terms that `_require_terms` checks and that tell one member's groups apart."""
+    name, booking = terms.contract, terms.booking
+    stated = {
+        "contract__product__exchange__code": name.exchange,
+        "contract__product__code": name.product,
+        "contract__product__type": name.type,
+        "contract__product__type__in": OPTION_TYPES if name.is_option else None,
+        "contract__period": None if name.expires else name.period,
+        "contract__expires": name.expires,
+        "contract__coupon": name.coupon,
+        "put_call": name.put_call,
+        "strike": name.strike,
+        "direction": terms.direction,
+        "trade_date": terms.trade_date,
+        "rounded_price": terms.rounded_price,
+        "averaged": terms.averaged,
+        "average_id": terms.average_id,
+        "origin": booking.origin,
+        "cti": booking.cti,
+    }
+    if not all(is_price(each) for each in (*stated.values(), terms.price) if isinstance(each, Decimal)):
+        yield Q(pk__in=[])  # No column can hold such a number.
+        return
+    yield Q(**{column: value for column, value in stated.items() if value is not None})
+    if terms.price is not None:
+        yield Q(price=terms.price) | Q(rounded_price=terms.price)
+    if terms.trade_type:
+        yield Q(averaged=True) | Q(trade_type=terms.trade_type)
+    if booking.order_id is not None:
+        yield Q(averaged=True) | Q(order_id__in=["", booking.order_id])
+    if booking.account:
+        # SQLite's LIKE ignores the case of ASCII letters only, and its REGEXP that of all.
+        is_ascii = booking.account.isascii()
+        yield Q(account__iexact=booking.account) if is_ascii else Q(account__iregex=f"^{re.escape(booking.account)}$")
 
 
 def _fits(terms: GroupTerms, group: Group) -> bool:

@@ -7,12 +7,12 @@ from typing import Any
 
 from console.clearing.actions import what_is_left
 from console.clearing.books import Books
-from console.clearing.choices import Direction, GroupState, PriceType, lots_left
+from console.clearing.choices import Direction, GroupState, PriceType, TradeType, lots_left
 from console.clearing.events import EventType, GroupEvent
 from console.clearing.giveups.averages import Average
 from console.clearing.models import Group, Side
 from console.clearing.models.giveups import GroupQuerySet
-from console.exact import QUANTITY_LIMIT, is_money, is_price, plain
+from console.exact import CENT, MONEY_LIMIT, QUANTITY_LIMIT, is_money, is_price, plain
 from console.refusals import Field, Refused
 from console.storage.sql import PreparedFilter
 
@@ -86,9 +86,21 @@ def join(side: Side, average_id: str, books: Books, seen_version: int | None = N
             average_id=average_id,
         )
         books.move(group, GroupState.OPEN if average_id else GroupState.COMPLETE)
+    if average_id:
+        _require_room_for_final_price(group, side)
     side.group, side.lots_marked = group, side.lots_left
     _add(group, side.trade.price, side.lots_marked, books)
     return GroupEvent(event_type, group, side.lots_marked, side)
+
+
+def _require_room_for_final_price(group: Group, joining: Side) -> None:
+    """A settlement price can move an average's residual to a tick on each lot, and the house cannot refuse that."""
+    product = joining.trade.contract.product
+    most = int(MONEY_LIMIT / (product.tick * product.multiplier + CENT))
+    if group.quantity + joining.lots_left <= most:
+        return
+    if joining.trade.type == TradeType.TAS or (group.pk and group.sides.filter(trade__type=TradeType.TAS).exists()):
+        raise Refused(Field.QUANTITY, f"An average with a trade at settlement may have at most {most:,} lots.")
 
 
 def leave(side: Side, group: Group, books: Books) -> GroupEvent:
@@ -114,8 +126,6 @@ def price(group: Group, fills: Mapping[Decimal, int]) -> None:
     if fills:
         average = Average(group.contract.product, Direction(group.direction), fills)
         group.price, group.rounded_price, group.residual = average.price, average.rounded_price, average.residual
-        if not (is_price(group.rounded_price) and is_money(group.residual)):
-            raise Refused(Field.PRICE, "The group's rounded price or residual would be too large.")
 
 
 def _traits(side: Side) -> dict[str, Any]:
@@ -136,4 +146,6 @@ def _add(group: Group, at: Decimal, lots: int, books: Books) -> None:
     if group.quantity >= QUANTITY_LIMIT:
         raise Refused(Field.QUANTITY, "A group's quantity may have at most twelve digits.")
     price(group, Counter(group.lots_by_price) + Counter({at: lots}))
+    if not (is_price(group.rounded_price) and is_money(group.residual)):
+        raise Refused(Field.PRICE, "The group's rounded price or residual would be too large.")
     books.save_version(group)

@@ -1,6 +1,7 @@
 """The claiming firm passes a claimed allocation on, from a group of its own."""
 
 from dataclasses import replace
+from itertools import islice
 
 from console.clearing import actions
 from console.clearing.books import Actor, Books
@@ -13,6 +14,7 @@ from console.clearing.models import Allocation, Group
 from console.clearing.rules import rule_for
 from console.refusals import Field, Refused
 
+MAX_SUB_ALLOCATIONS_IN_A_ROW = 20
 _INHERITED = (
     *("contract", "put_call", "strike", "direction", "trade_date", "trade_type", "price_type"),
     *("venue", "session", "of_legs", "averaged", "order_id"),
@@ -41,6 +43,9 @@ def sub_allocate(command: SubAllocate, actor: Actor, books: Books) -> list[Event
 
 
 def _open(allocation: Allocation, books: Books) -> Group:
+    if len(list(islice(allocation.group.lineage(), MAX_SUB_ALLOCATIONS_IN_A_ROW + 1))) > MAX_SUB_ALLOCATIONS_IN_A_ROW:
+        text = f"Lots can be sub-allocated {MAX_SUB_ALLOCATIONS_IN_A_ROW} times in a row. Move these by a transfer."
+        raise Refused(Field.ACTION, text)
     carried = ("member", "exchange", "account", "origin", "cti", "quantity", "price", "rounded_price", "residual")
     group = Group(
         **{column: getattr(allocation.group, column) for column in _INHERITED},

@@ -1,5 +1,6 @@
 """Groups gather what a firm gives up; allocations offer parts of a group to other firms."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
@@ -115,7 +116,15 @@ class Group(InInstrument, Booked, Tracked):
         """Whether its price waits for the day's settlement."""
         if self.trade_type != TradeType.TAS:
             return False
-        return self.source.group.preliminary if self.source else self.sides.filter(trade__preliminary=True).exists()
+        *_, first = self.lineage()
+        return first.sides.filter(trade__preliminary=True).exists()
+
+    def lineage(self) -> Iterator["Group"]:
+        """Itself, and then each group that its lots were sub-allocated from, back to the one that has the fills."""
+        group: Group | None = self
+        while group:
+            yield group
+            group = group.source.group if group.source else None
 
 
 class AllocationQuerySet(models.QuerySet["Allocation"]):

@@ -1,5 +1,7 @@
 """A firm accepts a cleared trade, or challenges its side, whose position then goes to the house's suspense account."""
 
+from django.db.models import QuerySet
+
 from console.clearing.books import Actor, Books
 from console.clearing.choices import Job, State
 from console.clearing.commands import Booking
@@ -34,10 +36,14 @@ def challenge(side: Side, note: str, books: Books) -> list[Event]:
     return events
 
 
+def unresolved(books: Books) -> QuerySet[Side]:
+    return Side.objects.in_full().filter(member__house=books.house, state=State.CHALLENGED).order_by("pk")
+
+
 def resolve(books: Books) -> list[Event]:
     """At the end of the day a challenged side goes to its trader's guarantor, or else back to its firm."""
     events: list[Event] = []
-    for side in Side.objects.in_full().filter(member__house=books.house, state=State.CHALLENGED).order_by("pk"):
+    for side in unresolved(books):
         badges = [name for job, name, _ in side.people if job == Job.TRADER]
         trader = Trader.objects.filter(guarantor__house=books.house, badge__in=badges).first()
         exchange = side.trade.contract.product.exchange.firm_exchange

@@ -1,11 +1,14 @@
 """An accepted transfer is undone in two steps, on its own day: the receiver declines, and the sender cancels."""
 
+from django.db.models import QuerySet
+
 from console.clearing.books import Books
 from console.clearing.choices import State
 from console.clearing.events import Event, EventType
 from console.clearing.models import Side
 from console.clearing.trades.offsets import require_lots_back, require_no_offsets
 from console.clearing.trades.sides import cancellation
+from console.storage.query_hints import ORDER_OF_ENTRY
 
 
 def decline(side: Side, note: str, books: Books) -> list[Event]:
@@ -27,9 +30,14 @@ def cancel(side: Side, books: Books) -> list[Event]:
     return [cancellation(each, books) for each in sides]
 
 
+def declined(books: Books) -> QuerySet[Side]:
+    sides = Side.objects.in_full().filter(member__house=books.house, state=State.MATCHED, opposed=True)
+    return sides.order_by(ORDER_OF_ENTRY)
+
+
 def lapse(books: Books) -> list[Side]:
     """At the end of the day a declined transfer that was not cancelled stands. Nothing moves, and no message goes."""
-    sides = list(Side.objects.in_full().filter(member__house=books.house, state=State.MATCHED, opposed=True))
+    sides = list(declined(books))
     for side in sides:
         side.opposed, side.note = False, ""
         books.save_version(side)

@@ -9,6 +9,7 @@ from django.db import DatabaseError, models
 from django.utils import timezone
 
 from console.reference.models.firms import Member
+from console.storage import database
 from console.storage.sql import Prepared
 
 _KEY = Prepared(
@@ -49,8 +50,8 @@ class ApiKey(models.Model):
         """Updates `used_at` at most once a minute, so that most requests write nothing."""
         now = timezone.now()
         if self.used_at is None or now - self.used_at >= timedelta(minutes=1):
-            # A feed can still be read from a database that refuses writes.
-            with suppress(DatabaseError):
+            # A feed can still be read while others write, and from a database that refuses writes.
+            with suppress(DatabaseError), database.without_waiting():
                 ApiKey.objects.filter(pk=self.pk).update(used_at=now)
 
     @staticmethod

@@ -2,14 +2,14 @@
 
 from collections import defaultdict
 
-from django.db.models import F
+from django.db.models import Case, F, When
 
 from console.clearing import subjects
 from console.clearing.books import Actor
 from console.clearing.commands import Allocate
 from console.clearing.models import Subject
 from console.engine.outcomes import Outcome
-from console.engine.pipeline import REQUESTS_PER_COMMIT, execute
+from console.engine.pipeline import REQUESTS_PER_COMMIT, take_turn
 from console.engine.unit_of_work import locked
 from console.fixml.dialects import dialect_of
 from console.fixml.requests import Request
@@ -23,6 +23,8 @@ from console.screens.items import item_of
 from console.screens.panels.views import panel_of
 
 Result = BulkItem.Result
+# Requests are drafted under the lock, and one with a long grid is slow to draft.
+_MAX_CHARACTERS_PER_TURN = 200_000
 
 
 def run(request: FirmRequest, action: BulkAction, typed: Inputs) -> None:
@@ -49,6 +51,8 @@ class _Part:
         asked: list[tuple[Request, list[int]]] = []
         covered: set[int] = set()
         for item in items:
+            if sum(len(request.text) for request, _ in asked) > _MAX_CHARACTERS_PER_TURN:
+                break
             if item.number not in covered:
                 subject = found[item.number]
                 numbers = [item.number, *(leg.number for leg in self.verb.other_legs(subject))]
@@ -57,9 +61,12 @@ class _Part:
                 except Refused as refusal:
                     self._record(numbers, Outcome([], refusal))
                 covered.update(numbers)
-        outcomes = execute((request for request, _ in asked), Actor.on_screen(self.request.user, self.member))
-        for (_, numbers), outcome in zip(asked, outcomes, strict=True):
+        outcomes = take_turn([request for request, _ in asked], Actor.on_screen(self.request.user, self.member))
+        # What the turn did not reach is still to do.
+        for (request, numbers), outcome in zip(asked, outcomes, strict=False):
             self._record(numbers, outcome)
+            if isinstance(request.command, Allocate):
+                self._note_allocated(numbers[0], request.command)
         to_do = self.action.items.filter(member=self.member, result=Result.TO_DO)
         for (result, cause), numbers in self._results.items():
             to_do.filter(number__in=numbers).update(result=result, cause=cause or F("cause"))
@@ -70,12 +77,13 @@ class _Part:
             raise Refused(Field.VERSION, " ".join(missed))
         if (left := self.verb.quantity_of(item_of(subject))) != shown.quantity:
             raise Refused(Field.VERSION, f"{left:,} of its lots are left now, not {shown.quantity:,}.")
-        command = self.verb.command(subject, self.typed)
-        if isinstance(command, Allocate):
-            # The rows need not take all that is free, and the outcome counts what they took.
-            allocated = sum(share.quantity or 0 for share in command.shares)
-            self.action.items.filter(pk=shown.pk).update(quantity=allocated, lots=allocated if shown.lots else 0)
-        return dialect_of(self.member).draft(command, self.member, "")
+        return dialect_of(self.member).draft(self.verb.command(subject, self.typed), self.member, "")
+
+    def _note_allocated(self, number: int, command: Allocate) -> None:
+        """The rows need not take all that is free, and the outcome counts what they took. A swap counts no lots."""
+        allocated = sum(share.quantity or 0 for share in command.shares)
+        lots = Case(When(lots=0, then=0), default=allocated)
+        self.action.items.filter(member=self.member, number=number).update(quantity=allocated, lots=lots)
 
     def _record(self, numbers: list[int], outcome: Outcome) -> None:
         if outcome.refusal:

@@ -35,6 +35,7 @@ def statement(request: FirmRequest) -> HttpResponseBase:
     on_the_day = reduce(or_, (Q(member=member, business_date=day) for member, day in days))
     postings = with_causes(exports.in_order(Posting.objects.filter(on_the_day)))
     return exports.workbook(
+        request,
         f"statement-{max(day for _, day in days)}",
         positions_sheet(Row(position) for member, day in days for position in positions.of_member(member, day)),
         postings_sheet("Trades", postings.exclude(side=None)),

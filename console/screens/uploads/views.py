@@ -92,7 +92,7 @@ def template(request: FirmRequest) -> HttpResponseBase:
                 sheet = templates.template_sheet(kind, member)
                 if request.GET["export"] == "csv":
                     return exports.download(request, sheet)
-                return exports.workbook(slugify(sheet.name), sheet, templates.help_sheet(kind, member))
+                return exports.workbook(request, slugify(sheet.name), sheet, templates.help_sheet(kind, member))
     return redirect("uploads")
 
 

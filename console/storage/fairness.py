@@ -1,0 +1,77 @@
+"""What firms share in one process, and each firm's part of it: threads, connections, and turns to write."""
+
+import threading
+from collections import Counter, defaultdict, deque
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+# Whom this thread works for. None is the house itself, the operator or the gateway.
+current_firm: ContextVar[int | None] = ContextVar("current_firm", default=None)
+
+
+class Share:
+    """Places of which a firm gets another only while it has fewer than are free. So one firm gets half at most."""
+
+    def __init__(self, places: int) -> None:
+        self.places = places
+        self._taken: Counter[int] = Counter()
+        self._lock = threading.Lock()
+
+    def take(self, firm: int) -> bool:
+        with self._lock:
+            if self._taken[firm] >= self.places - self._taken.total():
+                return False
+            self._taken[firm] += 1
+            return True
+
+    def give_back(self, firm: int) -> None:
+        with self._lock:
+            self._taken[firm] -= 1
+
+    @contextmanager
+    def place_for(self, firm: int) -> Iterator[bool]:
+        """Yields whether the firm got one."""
+        has_place = self.take(firm)
+        try:
+            yield has_place
+        finally:
+            if has_place:
+                self.give_back(firm)
+
+
+class FairLock:
+    """A re-entrant lock that goes to each waiting firm in turn, however many of a firm's threads wait."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._holder: int | None = None
+        self._depth = 0
+        # The firm that is served next comes first.
+        self._waiting: defaultdict[int | None, deque[tuple[int, threading.Event]]] = defaultdict(deque)
+
+    def acquire(self, seconds: float) -> bool:
+        thread, firm = threading.get_ident(), current_firm.get()
+        with self._lock:
+            if self._holder in (None, thread):
+                self._holder, self._depth = thread, self._depth + 1
+                return True
+            self._waiting[firm].append(waiter := (thread, granted := threading.Event()))
+        granted.wait(seconds)
+        with self._lock:
+            if not granted.is_set():
+                self._waiting[firm].remove(waiter)
+            return granted.is_set()
+
+    def release(self) -> None:
+        with self._lock:
+            self._depth -= 1
+            if self._depth:
+                return
+            self._holder = None
+            # The firm that has just had its turn goes to the back.
+            self._waiting[current_firm.get()] = self._waiting.pop(current_firm.get(), deque())
+            if queue := next(filter(None, self._waiting.values()), None):
+                self._holder, granted = queue.popleft()
+                self._depth = 1
+                granted.set()

@@ -1,0 +1,200 @@
+"""One firm can take its share of what all firms use, and no more."""
+
+import errno
+import io
+import threading
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager
+
+import pytest
+from django.core.management import call_command
+from waitress import buffers
+from waitress.adjustments import Adjustments
+
+from console.api import views
+from console.engine import pipeline
+from console.journal import feeds
+from console.management.request_bodies import Channel
+from console.reference.models import ApiKey
+from console.storage import admission, choice, database, spools
+from console.storage.fairness import FairLock, Share, current_firm
+from tests import xml
+from tests.storage.sites import PATIENCE, eventually
+
+
+@contextmanager
+def another_writes():
+    holding, done = threading.Event(), threading.Event()
+
+    def hold():
+        with database.turn_to_write("CME"):
+            holding.set()
+            done.wait(PATIENCE)
+
+    with ThreadPoolExecutor() as pool:
+        pool.submit(hold)
+        holding.wait(PATIENCE)
+        try:
+            yield
+        finally:
+            done.set()
+
+
+@contextmanager
+def used_up(share, desk):
+    with ExitStack() as stack:
+        while stack.enter_context(share.place_for(desk.member.firm_id)):
+            pass
+        yield
+
+
+def test_each_firm_gets_half_of_what_the_others_have_left():
+    share = Share(96)
+    assert [sum(share.take(firm) for _ in range(96)) for firm in (1, 2, 3)] == [48, 24, 12]
+    share.give_back(3)
+    assert share.take(3)
+
+
+def test_the_lock_goes_to_each_firm_in_turn():
+    lock, served = FairLock(), []
+
+    def write(firm):
+        current_firm.set(firm)
+        assert lock.acquire(PATIENCE)
+        served.append(firm)
+        lock.release()
+
+    assert lock.acquire(0)
+    with ThreadPoolExecutor(6) as pool:
+        for count, firm in enumerate([1, 1, 1, 2, 3, 2], 1):
+            pool.submit(write, firm)
+            eventually(lambda count=count: sum(map(len, lock._waiting.values())) == count)
+        lock.release()
+    assert served == [1, 2, 3, 1, 2, 1]
+
+
+def test_a_writer_that_gives_up_leaves_the_queue():
+    lock = FairLock()
+    with ThreadPoolExecutor(1) as pool:
+        assert (lock.acquire(0), lock.acquire(0), pool.submit(lock.acquire, 0.01).result()) == (True, True, False)
+        lock.release()
+        assert not pool.submit(lock.acquire, 0).result()
+        lock.release()
+        assert pool.submit(lock.acquire, 0).result()
+
+
+def test_a_firm_with_its_share_of_threads_is_turned_away_alone(alder, birch):
+    with used_up(admission.REQUEST_THREADS, alder):
+        answer = alder.post(xml.tag("FIXML", xml.transfer()))
+        assert (answer.status_code, answer["Retry-After"], b"at most 48 requests" in answer.content) == (429, "5", True)
+        assert b"at most 48 requests" in alder.clerk.get("/").content
+        assert birch.transfers(to=alder)["TrdID"]
+        assert birch.clerk.get("/").status_code == 200
+    assert alder.received() == ["alleged"]
+
+
+def test_a_firms_requests_wait_for_its_own_and_not_for_another_firms(alder, birch, monkeypatch):
+    monkeypatch.setattr(choice, "LOCK_SECONDS", 0.01)
+    with ExitStack() as stack:
+        for _ in range(admission.MAX_RUNNING_PER_FIRM):
+            stack.enter_context(admission.running(alder.member.firm_id))
+        assert [desk.api.get("/api/v1/fixml").status_code for desk in (alder, birch)] == [429, 200]
+    assert alder.feed() == []
+
+
+def test_a_firm_with_its_share_of_waiting_feeds_is_answered_at_once(alder, birch, monkeypatch):
+    waited = []
+    monkeypatch.setattr(feeds, "wait_for_message", lambda member, *_: waited.append(member))
+    with used_up(admission.FEED_THREADS, alder):
+        assert [desk.api.get("/api/v1/fixml?wait=30").status_code for desk in (alder, birch)] == [200, 200]
+    assert waited == [birch.member]
+
+
+def test_a_feed_stops_waiting_when_its_reader_hangs_up(alder, monkeypatch):
+    looks = iter([False, True])
+    monkeypatch.setattr(feeds, "_LOOK_EVERY_SECONDS", 0)
+    alder.api.get("/api/v1/fixml?wait=30", **{"waitress.client_disconnected": lambda: next(looks)})
+    assert list(looks) == []
+
+
+def test_a_feed_is_read_in_several_queries(alder, monkeypatch):
+    monkeypatch.setattr(feeds, "_MESSAGES_PER_QUERY", 2)
+    answers = alder.sends(*[xml.transfer()] * 6)
+    assert alder.feed() == answers
+    assert xml.messages_in(alder.api.get("/api/v1/fixml?after=1&limit=3").content) == answers[1:4]
+
+
+@pytest.mark.only("sqlite")
+def test_a_feed_and_a_page_do_not_wait_to_note_that_they_were_used(alder):
+    (session := alder.clerk.session).update({"active_at": (active_at := session["active_at"] - 60)})
+    session.save()
+    with another_writes():
+        assert (alder.feed(), alder.clerk.get("/").status_code) == ([], 200)
+    assert (ApiKey.objects.get().used_at, alder.clerk.session["active_at"]) == (None, active_at)
+    assert (alder.feed(), alder.clerk.get("/").status_code) == ([], 200)
+    assert (ApiKey.objects.get().used_at is not None, alder.clerk.session["active_at"] > active_at) == (True, True)
+
+
+def test_the_preview_of_the_days_end_takes_no_lock(alder, admin_client, monkeypatch):
+    alder.transfers()
+    for _ in range(3):
+        call_command("end_of_day", "CME", stdout=io.StringIO())
+    monkeypatch.setattr(choice, "LOCK_SECONDS", 0.01)
+    with another_writes():
+        assert b"sells 46" in admin_client.get("/admin/reference/house/CME/end-of-day/").content
+
+
+def test_a_long_answer_comes_from_a_file(alder, monkeypatch):
+    monkeypatch.setattr(spools, "MAX_BYTES_IN_MEMORY", 2_000)
+    answer = alder.post(xml.tag("FIXML", xml.tag("Batch", *[xml.transfer()] * 3)))
+    assert len(xml.messages_in(b"".join(answer.streaming_content))) == 3
+
+
+def test_a_batch_stops_where_its_answer_passes_the_limit(alder, monkeypatch):
+    monkeypatch.setattr(pipeline, "REQUESTS_PER_COMMIT", 2)
+    monkeypatch.setattr(views, "MAX_ANSWER_CHARACTERS", 1_000)
+    *booked, rejection = alder.sends(*[xml.transfer()] * 5)
+    assert (len(booked), "after number 2 were not looked at" in rejection["Txt"]) == (2, True)
+    assert alder.feed() == booked
+
+
+def test_downloads_that_nobody_reads_count_against_their_own_firm(alder, birch, monkeypatch):
+    alder.transfers()
+    monkeypatch.setattr(spools, "MAX_BYTES_IN_MEMORY", 10)
+    unread = [alder.clerk.get("/messages/fixml") for _ in range(17)]
+    assert [each.status_code for each in unread] == [200] * 16 + [429]
+    assert b"TrdCaptRpt" in birch.clerk.download("/messages/fixml")
+    for each in unread[:16]:
+        assert b"TrdCaptRpt" in b"".join(each.streaming_content)
+    assert b"TrdCaptRpt" in alder.clerk.download("/messages/fixml")
+
+
+def no_room(*_, **__):
+    raise OSError(errno.ENOSPC, "No space left on device")
+
+
+@pytest.mark.parametrize("address", ["/trades/?export=xlsx", "/trades/?export=csv", "/messages/fixml"])
+def test_a_download_on_a_full_disk_gets_503(alder, monkeypatch, address):
+    alder.transfers()
+    monkeypatch.setattr(spools, "MAX_BYTES_IN_MEMORY", 10)
+    monkeypatch.setattr(spools.SpooledTemporaryFile, "rollover", no_room)
+    alder.clerk.raise_request_exception = False
+    answer = alder.clerk.get(address)
+    assert (answer.status_code, b"disk is full" in answer.content) == (503, True)
+
+
+def test_a_long_answer_on_a_full_disk_gets_503_and_comes_when_asked_again(alder, monkeypatch):
+    batch = xml.tag("FIXML", xml.tag("Batch", xml.transfer(RptID="A"), xml.transfer(RptID="B")))
+    with monkeypatch.context() as patch:
+        patch.setattr(spools, "MAX_BYTES_IN_MEMORY", 1_000)
+        patch.setattr(spools.SpooledTemporaryFile, "rollover", no_room)
+        assert alder.post(batch).status_code == 503
+    assert xml.messages_in(alder.post(batch).content) == alder.feed()
+
+
+def test_a_long_request_on_a_full_disk_is_read_to_its_end_and_gets_503(monkeypatch):
+    monkeypatch.setattr(buffers.TempfileBasedBuffer, "newfile", no_room)
+    request = Channel.parser_class(Adjustments())
+    request.received(b"POST / HTTP/1.1\r\nContent-Length: 1000000\r\n\r\n")
+    completed = [request.received(b"x" * 250_000) and request.completed for _ in range(4)]
+    assert (completed, request.error.code) == ([False, False, False, True], 503)
