@@ -8,6 +8,7 @@ from console.clearing import positions
 from console.engine.unit_of_work import locked
 from console.reference.models import House
 from console.refusals import Field, Refused
+from console.security import audit
 
 YEARS = range(1970, 2200)
 
@@ -36,6 +37,9 @@ def set_business_date(
     with locked(code) as house:
         house.business_date = day or house.business_date
         require_possible(house, house.business_date)
+        for closed in house.closed_days.filter(date__gte=house.business_date):
+            # By this, `verify` tells a day that was opened again from one that was lost.
+            audit.note_command("business_date", reopening(closed.date), house)
         positions.forget_from(house, house.business_date)
         if real_clock:
             house.clock_offset = timedelta()
@@ -46,6 +50,10 @@ def set_business_date(
             house.closes_by_itself = False
         house.save()
     return house
+
+
+def reopening(day: date) -> str:
+    return f"Opened {day} again."
 
 
 def set_clock(house: House, clock: time) -> None:

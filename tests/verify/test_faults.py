@@ -4,12 +4,22 @@ import pytest
 from django.core.management import CommandError, call_command
 from django.db.models import F
 
-from console.clearing.models import Allocation, ClosingPosition, Counter, Execution, Group, Posting, Side
+from console.clearing.models import (
+    Allocation,
+    ClosedDay,
+    ClosingPosition,
+    Counter,
+    Execution,
+    Group,
+    Posting,
+    Side,
+    Trade,
+)
 from console.fix.models import Sequence
-from console.journal.models import Entry
+from console.journal.models import Entry, Receipt
 from console.reference.models import Member
 from console.storage.models import Head
-from console.trace.models import Part, Report
+from console.trace.models import Part, Report, UsedId
 from console.verify import first_fault
 from tests import xml
 from tests.journal.tampering import unguard_journal
@@ -79,13 +89,23 @@ FAULTS = {
     r"should move -4, but its postings add up to \+0": lambda: GIVEN.filter(quantity=-4).update(account="OTHER"),
     r"is cancelled and should hold \+0": lambda: first(Side.objects.all()).update(state="cancelled"),
     r"is claimed and should move \+4, but its postings add up to \+0": lambda: GIVEN.delete(),
-    "The residual paid for 4 of .* is not the one received": lambda: first(GIVEN).update(residual="0.01"),
+    "FILLS should pay a residual of 0.00 for 4 of .* postings have -0.01": lambda: first(GIVEN).update(residual="0.01"),
     "has 11 as its quantity, but that adds up to 10": lambda: Group.objects.update(quantity=11),
     "has 5 as its allocated, but that adds up to 4": lambda: Group.objects.update(allocated=5),
     "has 3 as its claimed, but that adds up to 4": lambda: Group.objects.update(claimed=3),
-    "The lots at each price of": lambda: Group.objects.update(fills={"2058": 9}),
+    "has 9 at 2058 as its fills, but its sides make that 10 at 2058": lambda: Group.objects.update(fills={"2058": 9}),
     r"CME would give out the ID \d+ a second time": lambda: Counter.objects.update(last_id=F("last_id") - 1),
-    "execution .* is in the books, but no message tells of it": lambda: Execution.objects.update(number=5),
+    "has 5 in its books, but was sent no message": lambda: Execution.objects.create(
+        **Execution.objects.values().first() | {"id": None, "number": 5, "execution_id": "X5"}
+    ),
+    "transfer .* has 1285.4 as its price, but its last message says 1285.3": lambda: Trade.objects.filter(
+        type="transfer"
+    ).update(price="1285.4"),
+    "CME reported its positions at the end of 2016-05-11, but that closed day is missing": lambda: first(
+        ClosedDay.objects.all()
+    ).delete(),
+    "TPTY's request 1 was accepted, but its receipt is missing": lambda: first(Receipt.objects.all()).delete(),
+    "ABCD has 1 as its count of used IDs on 2016-05-11, but .* 2": lambda: first(UsedId.objects.all()).delete(),
     r"is about \d+, which is not in the books": lambda: Allocation.objects.update(number=None),
     r"CME 995 closed 2016-05-12 with \+91 .* add up to \+92": lambda: KEPT(quantity=92).update(quantity=91),
     r"CME 995 closed 2016-05-11 with \+0 .* add up to \+46": lambda: KEPT(quantity=46).delete(),

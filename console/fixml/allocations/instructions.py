@@ -33,8 +33,14 @@ def read_instruction(message: Node) -> Instruction:
     quantity, shares = message.integer("Qty", Field.QUANTITY), read_shares(message)
     if kind in (commands.Allocate, commands.ChangeAllocations):
         shares = sized(shares, quantity)
+    note = message.text("Txt") or message.first("Alloc").text("Txt")
+    return kind(message.text("GrpID"), shares, read_group_terms(message), quantity, note)
+
+
+def read_group_terms(message: Node) -> GroupTerms:
+    """Of an instruction, or of an alert or a report, which state them alike."""
     averaged: dict[str | None, bool] = {PostTrdTyp.GIVE_UP: False, PostTrdTyp.AVERAGE_PRICE: True}
-    terms = GroupTerms(
+    return GroupTerms(
         contract=parts.read_contract(message.first("Instrmt")),
         direction=message.code("Side", codes.SIDE, Field.DIRECTION),
         trade_date=message.day("TrdDt", Field.TRADE_DATE),
@@ -48,9 +54,6 @@ def read_instruction(message: Node) -> Instruction:
         trade_type=message.code("TrdTyp", codes.TRADE_TYPE, Field.TRADE_TYPE),
         venue=message.code("SesSub", codes.VENUE, Field.VENUE),
         quantity_in_units=parts.counts_units(message),
-    )
-    return kind(
-        message.text("GrpID"), shares, terms, quantity, message.text("Txt") or message.first("Alloc").text("Txt")
     )
 
 

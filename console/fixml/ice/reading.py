@@ -74,7 +74,7 @@ def _trade_report(message: Node, sender: Member) -> Command:
             raise Refused(Field.MARK, reading.MARKED_LATER)
         executed_at = message.moment("TxnTm", Field.EXECUTED_AT, zone)
         command = read_execution(execution, message, terms, zone)
-        return replace(command, executed_at=executed_at or command.executed_at, pass_through=_pass_through(message))
+        return replace(command, executed_at=executed_at or command.executed_at, pass_through=read_pass_through(message))
     if kind is Submit and not trade_id:
         mark = _mark(message)
         if mark.give_up or (mark.average and terms.trade_type != TradeType.TRANSFER):
@@ -87,7 +87,7 @@ def _trade_report(message: Node, sender: Member) -> Command:
             executed_at=message.moment("TxnTm", Field.EXECUTED_AT, zone),
             original_id=message.text("OrigTrdID"),
             receivers=read_shares(side, message),
-            pass_through=_pass_through(message),
+            pass_through=read_pass_through(message),
         )
     trade_id = needed(trade_id, Field.TRADE_ID, "The trade's ID is needed.")
     if kind is Claim:
@@ -116,7 +116,7 @@ def _average_id(message: Node) -> str | None:
     return next((part.get(name, "").strip() for part, name in places if name in part.attrib), None)
 
 
-def _pass_through(message: Node) -> PassThrough:
+def read_pass_through(message: Node) -> PassThrough:
     code, qualified = message.text("TrdTyp"), message.text("TrdTyp2") != WEIGHTED_AVERAGE
     second = message.code("TrdTyp2", TRADE_TYPE, Field.TRADE_TYPE) if qualified else None
     return PassThrough(
