@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from datetime import UTC
 
-from django.db.models import Exists, F, OuterRef, Q
+from django.db.models import Exists, F, Max, OuterRef, Q
 
 from console.clearing.choices import Direction
 from console.fix.codes import Event
@@ -19,6 +19,8 @@ from console.verify.columns import difference, differences
 from console.verify.messages import MESSAGES, SAYS, last_messages, with_references
 
 _CANCELLED = Event.CANCELLED.name.lower()
+# After these types of message, a trade's latest report does not stand.
+_STATES = {_CANCELLED: State.CANCELLED, Event.REVERSED.name.lower(): State.REVERSAL}
 
 
 def control_numbers_have_no_gap() -> Iterator[str]:
@@ -86,6 +88,8 @@ def _report(report: Report, message: Block, bonds: dict[tuple[str, str], Bond]) 
 def parts_follow_from_their_reports() -> Iterator[str]:
     for page in with_references(Part.objects.select_related("report"), "member"):
         messages = last_messages(part.number for part in page)
+        of_trades = Part.objects.filter(first_number__in={part.first_number for part in page})
+        latest = {last for *_, last in of_trades.values_list("first_number", "member").annotate(Max("pk"))}
         for part in page:
             name, report = f"{part.member}'s bond report {part}", part.report
             direction = Direction(report.direction).opposite if part.is_alleged else report.direction
@@ -93,8 +97,10 @@ def parts_follow_from_their_reports() -> Iterator[str]:
             yield from differences(name, part, due, "its report makes that")
             if (told := messages.get((part.number, part.member_id))) is None:
                 yield f"{name} is in the books, but its member was sent no message about it."
-            elif (part.state == State.CANCELLED) != (told.event_type == _CANCELLED):
-                yield difference(name, "state", part.state, SAYS, told.event_type)
+            elif part.pk in latest:
+                yield from differences(name, part, {"state": _STATES.get(told.event_type, State.STANDING)}, SAYS)
+            elif part.state not in (State.CORRECTED, State.REVERSED):
+                yield difference(name, "state", part.state, "a later report makes that", "corrected or reversed")
 
 
 def no_sequence_number_will_be_used_again() -> Iterator[str]:

@@ -10,6 +10,7 @@ from django.db.migrations.recorder import MigrationRecorder
 from django.db.models import Max, Q, Sum
 
 from console.clearing.choices import Direction, GroupState, PriceType, Role
+from console.clearing.commands import Share
 from console.clearing.events import EventType
 from console.clearing.giveups.averages import Average
 from console.clearing.models import Allocation, AllocationSide, Group, Side
@@ -121,7 +122,7 @@ def _for_each_firm(allocations: list[Allocation]) -> list[AllocationSide]:
 
 def _allocation(ours: AllocationSide, told: Told) -> Iterator[str]:
     report, allocation = told.read(), ours.allocation
-    terms, [share], name = read_group_terms(report), read_shares(report), _named(allocation)
+    terms, share, name = read_group_terms(report), next(iter(read_shares(report)), Share()), _named(allocation)
     due = {
         "state": report.code("Stat", STATE, Field.ACTION),
         "quantity": share.quantity,

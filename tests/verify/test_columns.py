@@ -20,7 +20,7 @@ from console.clearing.models import (
 )
 from console.exact import ExactField
 from console.trace.models import Part, Report
-from console.verify import first_fault
+from console.verify import CHECKS, first_fault
 from tests import xml
 from tests.ice import xml as ice
 from tests.positions.days import end
@@ -118,24 +118,26 @@ def another(field, value):
     return value - 1 if isinstance(value, int) else f"{value[:-1]}?"
 
 
-def is_caught(row, field):
+def is_caught(row, field, checks):
+    """The check that catches it is tried first the next time, which is much quicker than the usual order."""
     with transaction.atomic():
         try:
             type(row).objects.filter(pk=row.pk).update(**{field.attname: another(field, getattr(row, field.attname))})
         except IntegrityError:
             return True
-        fault = first_fault()
+        catching = next((check for check in checks if any(check())), None)
         transaction.set_rollback(True)
-    return fault is not None
+    checks.sort(key=lambda check: check is not catching)
+    return catching is not None
 
 
 @pytest.mark.usefixtures("_books")
 def test_a_change_to_any_of_them_is_caught():
-    missed = []
+    missed, checks = [], list(CHECKS)
     for model, field in columns():
         name = f"{model.__name__}.{field.name}"
         for chosen in ONLY_IN.get(name, ROWS[model]):
-            if not is_caught(model.objects.filter(**chosen).earliest("pk"), field):
+            if not is_caught(model.objects.filter(**chosen).earliest("pk"), field, checks):
                 missed.append(f"{name} where {chosen}")
     assert missed == []
     assert first_fault() is None
