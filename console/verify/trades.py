@@ -143,9 +143,8 @@ def _passed_through(trade: Trade, message: Node) -> Due:
 
 def executions_are_as_last_reported() -> Iterator[str]:
     parties = Prefetch("reported_sides", ReportedSide.objects.filter(current=True))
-    return against_last_messages(
-        with_references(Execution.objects.all(), "member", "contract__product", parties), _execution
-    )
+    executions = Execution.objects.prefetch_related(parties)
+    return against_last_messages(with_references(executions, "member", "contract__product"), _execution)
 
 
 def _execution(execution: Execution, told: Told) -> Iterator[str]:

@@ -22,6 +22,7 @@ from console.storage.models import Head
 from console.trace.models import Part, Report, UsedId
 from console.verify import first_fault
 from tests import xml
+from tests.ice import xml as ice
 from tests.journal.tampering import unguard_journal
 from tests.positions.days import end
 from tests.starts import opened
@@ -90,6 +91,16 @@ FAULTS = {
     r"is cancelled and should hold \+0": lambda: first(Side.objects.all()).update(state="cancelled"),
     r"is claimed and should move \+4, but its postings add up to \+0": lambda: GIVEN.delete(),
     "FILLS should pay a residual of 0.00 for 4 of .* postings have -0.01": lambda: first(GIVEN).update(residual="0.01"),
+    r"Posting \d+ of CME 995 transfer .* has 0.01 as its residual, but its cause has 0": lambda: first(
+        TRANSFERRED.filter(quantity=46)
+    ).update(residual="0.01"),
+    "has 2016-05-12 as its business_date, but its cause's messages are of 2016-05-11": lambda: first(GIVEN).update(
+        business_date="2016-05-12"
+    ),
+    "has 1 as its residual, but one without a side or an allocation has 0": lambda: Posting.objects.create(
+        **GIVEN.values().first()
+        | {"id": None, "allocation_id": None, "movement": "expired", "quantity": 0, "residual": 1}
+    ),
     "has 11 as its quantity, but that adds up to 10": lambda: Group.objects.update(quantity=11),
     "has 5 as its allocated, but that adds up to 4": lambda: Group.objects.update(allocated=5),
     "has 3 as its claimed, but that adds up to 4": lambda: Group.objects.update(claimed=3),
@@ -133,6 +144,18 @@ def test_later_entries_do_not_cover_up_the_loss_of_the_last_ones(alder):
     assert first_fault() == "CME's journal does not end with the entry that was written last."
     alder.transfers()
     assert first_fault() == f"CME's journal has {whole + 3} entries, and should end at entry {whole}."
+
+
+def test_amounts_that_still_net_to_zero(alder):
+    alder.transfers(amounts={"CRES": "12.34"})
+    Side.objects.update(residual=F("residual") * 2)
+    assert first_fault() == "CME 010 transfer 100002 has 24.68 as its residual, but its last message says 12.34."
+
+
+def test_a_premium_that_no_message_states(juniper):
+    juniper.does(ice.transfer(contract=ice.SUGAR_PUTS, at="0.5"))
+    Side.objects.filter(role="claiming").update(premium=-5599)
+    assert first_fault().endswith("has -5599 as its premium, but the other side makes that -5600.")
 
 
 @pytest.mark.only("sqlite")
