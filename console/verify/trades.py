@@ -1,12 +1,14 @@
 """A trade's sides agree with each other, and each side and execution with its last message."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from datetime import tzinfo
 from fractions import Fraction
+from functools import partial
 from itertools import groupby, pairwise
 from operator import attrgetter
 
-from django.db.models import F, Prefetch
+from django.db.models import F
 
 from console.clearing.choices import AmountType, Direction, PriceType, State, TradeType
 from console.clearing.commands import Terms
@@ -142,12 +144,15 @@ def _passed_through(trade: Trade, message: Node) -> Due:
 
 
 def executions_are_as_last_reported() -> Iterator[str]:
-    parties = Prefetch("reported_sides", ReportedSide.objects.filter(current=True))
-    executions = Execution.objects.prefetch_related(parties)
-    return against_last_messages(with_references(executions, "member", "contract__product"), _execution)
+    for page in with_references(Execution.objects.all(), "member", "contract__product"):
+        # Not prefetched, which would link them in cycles that stay in memory.
+        parties = defaultdict(list)
+        for party in ReportedSide.objects.filter(execution__in=page, current=True).order_by("direction"):
+            parties[party.execution_id].append(party)
+        yield from against_last_messages([page], partial(_execution, parties))
 
 
-def _execution(execution: Execution, told: Told) -> Iterator[str]:
+def _execution(reported: dict[int, list[ReportedSide]], execution: Execution, told: Told) -> Iterator[str]:
     message = told.read()
     terms = DIALECTS[told.house].read_terms(message)
     due: Due = {"type": terms.trade_type, "quantity": terms.quantity, "price": terms.price}
@@ -159,7 +164,7 @@ def _execution(execution: Execution, told: Told) -> Iterator[str]:
     if execution.state not in said:
         yield difference(execution, "state", execution.state, SAYS, " or ".join(said))
 
-    parties = sorted(execution.reported_sides.all(), key=attrgetter("direction"))
+    parties = reported[execution.pk]
     if [party.direction for party in parties] != [Direction.BUY, Direction.SELL]:
         yield f"{execution} does not have one current buyer and one current seller."
     for party, stated in zip(parties, message.all("RptSide"), strict=False):
