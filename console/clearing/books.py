@@ -113,7 +113,7 @@ class Books:
         return self._writer.next_id()
 
     def save(self, *rows: Model) -> None:
-        """Hands new or changed rows to the unit of work. They have their keys at once, and later queries find them."""
+        """Hands new or changed rows to the unit of work. Later queries find them, and other rows can link to them."""
         self._writer.writes.save(*rows)
 
     def save_version(self, subject: Side | Execution | Group | Allocation) -> None:

@@ -1,4 +1,4 @@
-"""The one path. Every request, for futures or for bonds, goes through `handle`, and nothing else changes the books."""
+"""The one path. Every request, for futures or for bonds, goes through `handle`. The house uses `as_house`."""
 
 import math
 import time
@@ -179,7 +179,9 @@ class _Run:
             with self.unit.attempt(_TooLarge):
                 outcome = work()
                 if approvals.lots_moved(outcome.events) > self.lots_allowed:
-                    raise _TooLarge(approvals.draw_up(steps, outcome.events, self.actor, self.unit.house, fingerprint))
+                    raise _TooLarge(
+                        approvals.draw_up(steps, outcome.events, self.actor, self.handler.books, fingerprint)
+                    )
         except _TooLarge as undone:
             return self._kept_for_approval(undone.approval, steps)
         return outcome
@@ -218,7 +220,7 @@ class _Run:
         done.events.extend(outcome.events)
 
     def _refused(self, step: Command, refusal: Refused) -> Outcome:
-        """Journals a refusal after the work was undone, and its journal entries with it."""
+        """Undoing the work removed the refusal's journal entry too, so this journals it again."""
         return Outcome(self.handler.refuse(_drafted(step, self.actor), refusal), refusal)
 
 

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from console.clearing import actions, commands, subjects
-from console.clearing.books import Actor
+from console.clearing.books import Actor, Books
 from console.clearing.choices import Channel, Purpose
 from console.clearing.commands import Command
 from console.clearing.events import Event, EventType
@@ -12,7 +12,7 @@ from console.clearing.models import Side, number_in
 from console.office import steps as stored_steps
 from console.office.effects import effects_of, lots_of, note_what_is_replaced
 from console.office.models import Approval
-from console.reference.models import Firm, House
+from console.reference.models import Firm
 from console.refusals import Field, Refused
 
 
@@ -45,7 +45,7 @@ def asked_before(actor: Actor, fingerprint: str) -> Approval | None:
     return found if found and (found.waits or found.state == Approval.State.APPROVED) else None
 
 
-def draw_up(steps: Sequence[Command], events: list[Event], actor: Actor, house: House, fingerprint: str) -> Approval:
+def draw_up(steps: Sequence[Command], events: list[Event], actor: Actor, books: Books, fingerprint: str) -> Approval:
     """An unsaved approval, from a trial of the steps that has not been undone yet."""
     principal = events[0].subject.member
     return Approval(
@@ -53,8 +53,8 @@ def draw_up(steps: Sequence[Command], events: list[Event], actor: Actor, house: 
         principal=None if principal == actor.sender else principal,
         channel=actor.channel,
         asked_by=actor.name,
-        asked_at=house.now(),
-        business_date=house.business_date,
+        asked_at=books.now,
+        business_date=books.business_date,
         steps=stored_steps.stored(steps),
         fingerprint=fingerprint,
         subject=_original_of(steps) or events[0].subject.number,

@@ -182,7 +182,8 @@ class Table:
                 copy.write_row(row)
 
     def update(self, rows: Sequence[Values]) -> None:
-        _execute(self._update, rows)
+        if _execute(self._update, rows) != len(rows):
+            raise LookupError(f"A changed row of {self.name} is not stored. Was it made by work that was undone?")
 
     def upsert_if(self, row: Model, column: str, expected: object) -> None:
         """Inserts the row. If its key is taken, replaces that row, but only while the column has the expected value."""
@@ -204,12 +205,17 @@ class Table:
 table_of = cache(Table)
 
 
-def _execute(statement: str, rows: Sequence[Values]) -> None:
+def _execute(statement: str, rows: Sequence[Values]) -> int:
+    """Returns how many rows it changed."""
+    if not rows:
+        return 0
     with connection.cursor() as cursor:
         if len(rows) == 1:
             cursor.execute(statement, rows[0])
-        elif rows:
+        else:
             cursor.executemany(statement, rows)
+        changed: int = cursor.rowcount
+    return changed
 
 
 def _column(statement: str, *values: Any) -> list[Any]:

@@ -40,7 +40,7 @@ class _Level:
 
 
 class PendingWrites:
-    """To its user, a saved row is as good as written: it has its key, and any query of its table finds it."""
+    """A saved row is as good as written: any query finds it, and if rows can link to it, it has a key."""
 
     def __init__(self) -> None:
         self._levels = [_Level()]
@@ -118,6 +118,8 @@ class PendingWrites:
             transaction_level, *attempts = self._levels
             if attempts and statement.startswith(("INSERT", "UPDATE", "DELETE")):
                 raise RuntimeError(f"A rule must hand its rows to the books, and not write: {statement[:60]}")
+            if statement.startswith("INSERT"):
+                self._free_keys.cache_clear()  # That row may take the key that would have come next.
             if any(table.name in statement for attempt in attempts for table in attempt.rows):
                 self.flush()
             else:
@@ -135,7 +137,8 @@ class PendingWrites:
         for table in tables:
             rows = level.rows.pop(table)
             with self.unwatched():
-                if rows.new:
-                    table.insert(list(rows.new.values()))
+                # Changes first, since one may free a unique value that a new row takes.
                 if rows.changed:
                     table.update(list(rows.changed.values()))
+                if rows.new:
+                    table.insert(list(rows.new.values()))

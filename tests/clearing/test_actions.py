@@ -10,8 +10,10 @@ from django.urls import NoReverseMatch, reverse
 from console.clearing import actions, commands
 from console.clearing.dispatch import RULES
 from console.clearing.events import EventType
+from console.clearing.models import AllocationSide, Execution, Group, Side
 from console.clearing.rules import rule_for
 from console.fixml import drafts
+from console.fixml.allocations import reports as allocation_reports
 from console.fixml.allocations.codes import INSTRUCTIONS
 from console.fixml.cme import reports as cme
 from console.fixml.ice import reports as ice
@@ -58,6 +60,15 @@ def event_types_without_report_codes():
     return {each for dialect, never in NEVER_AT.items() for each in in_trade_reports - never - set(dialect._ACTIONS)}
 
 
+def event_types_without_allocation_codes():
+    return set(allocation.SENTENCES) - set(allocation_reports._TRANSACTIONS)
+
+
+def actions_whose_own_panel_has_no_sentence():
+    panels = {Side: trade_history, AllocationSide: allocation, Group: group, Execution: execution}
+    return {action for action in actions.ACTIONS if set(action.events) - set(panels[action.on].SENTENCES)}
+
+
 def actions_without_an_address():
     def has_address(action):
         try:
@@ -82,12 +93,14 @@ def actions_whose_address_sends_another_command():
         commands_without_request_codes,
         event_types_without_a_sentence,
         event_types_without_report_codes,
+        event_types_without_allocation_codes,
+        actions_whose_own_panel_has_no_sentence,
         actions_without_an_address,
         actions_whose_address_sends_another_command,
     ],
 )
 def test_there_are_no(faults):
-    assert faults() == set()
+    assert faults() == set(), "“A new action” in docs/architecture.md says where each entry goes."
 
 
 @pytest.mark.parametrize(
@@ -109,6 +122,7 @@ def test_a_command_that_is_entered_nowhere_is_noticed(faults, monkeypatch):
         (event_types_without_a_sentence, group.SENTENCES, EventType.GREW),
         (event_types_without_report_codes, cme._ACTIONS, EventType.CLAIMED),
         (event_types_without_report_codes, ice._ACTIONS, EventType.SPLIT),
+        (event_types_without_allocation_codes, allocation_reports._TRANSACTIONS, EventType.CLAIMED),
     ],
 )
 def test_an_event_type_that_a_table_lacks_is_noticed(faults, table, event_type, monkeypatch):
@@ -121,6 +135,7 @@ def test_an_event_type_that_a_table_lacks_is_noticed(faults, table, event_type, 
     [
         (actions_without_an_address, replace(actions.TRANSFER, verb="forgotten")),
         (actions_whose_address_sends_another_command, replace(actions.CANCEL, verb="claim")),
+        (actions_whose_own_panel_has_no_sentence, replace(actions.CLAIM_ALLOCATION, events=(EventType.SPLIT,))),
     ],
 )
 def test_an_action_that_its_address_does_not_reach_is_noticed(faults, action, monkeypatch):

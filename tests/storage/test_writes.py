@@ -70,6 +70,23 @@ def test_a_row_without_a_key_cannot_be_saved_twice():
         PendingWrites().save(posting)
 
 
+def test_a_row_from_an_undone_attempt_is_not_lost_in_silence(writes):
+    with suppress(Undo), writes.attempt(Undo):
+        writes.save(firm := Firm(name="New"))
+        raise Undo
+    writes.save(firm)
+    with pytest.raises(LookupError, match="is not stored"):
+        writes.flush()
+
+
+def test_a_new_row_can_take_a_freed_name_and_follow_one_that_the_orm_made(writes):
+    writes.save(first := Firm(name="New"))
+    Firm.objects.create(name="New by the ORM")
+    first.name = "New, renamed"
+    writes.save(first, Firm(name="New"))
+    assert sorted(names()) == ["New", "New by the ORM", "New, renamed"]
+
+
 STEPS = st.recursive(
     st.sampled_from(["add", "change", "read", "change all"]),
     lambda steps: st.tuples(st.lists(steps, max_size=5), st.booleans()),

@@ -21,6 +21,13 @@ from console.fixml.envelopes import Envelope
 from console.fixml.parts import party
 
 _TRANSACTIONS = {
+    EventType.ALLOCATED: AllocTransTyp.NEW,
+    EventType.CLAIMED: AllocTransTyp.NEW,
+    EventType.REFUSED: AllocTransTyp.NEW,
+    EventType.REVERSAL_ASKED: AllocTransTyp.NEW,
+    EventType.REVERSAL_REFUSED: AllocTransTyp.NEW,
+    EventType.REVERSAL_WITHDRAWN: AllocTransTyp.NEW,
+    EventType.REVERSED: AllocTransTyp.NEW,
     EventType.UPDATED: AllocTransTyp.CHANGE,
     EventType.PRICED: AllocTransTyp.CHANGE,
     EventType.CANCELLED: AllocTransTyp.CANCEL,
@@ -102,7 +109,7 @@ def write_report(
         GrpID=group.number if allocation_side.gives else None,
         AvgPxGrpID=group.average_id if allocation_side.gives and group.average_id else None,
         MtchID=allocation.match_id,
-        TransTyp=_TRANSACTIONS.get(event.type, AllocTransTyp.NEW),
+        TransTyp=_TRANSACTIONS[event.type],
         RptTyp=purpose,
         Stat=STATE(allocation.state),
         RvrslStat=_REVERSALS.get(event.type),

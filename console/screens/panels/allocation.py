@@ -157,8 +157,12 @@ class AllocationPanel(Panel[AllocationSide]):
     @property
     def note(self) -> str:
         allocation = self.subject.allocation
-        about: dict[str, str] = {AllocationState.REFUSED: "Refused", AllocationState.REVERSING: "Reversal asked"}
-        return f"{about.get(allocation.state, 'Reversal refused')}: “{allocation.note}”" if allocation.note else ""
+        about: dict[str, str] = {
+            AllocationState.REFUSED: "Refused",
+            AllocationState.REVERSING: "Reversal asked",
+            AllocationState.CLAIMED: "Reversal refused",
+        }
+        return f"{about.get(allocation.state, 'Note')}: “{allocation.note}”" if allocation.note else ""
 
 
 def _facts(message: Node) -> dict[str, str]:
