@@ -16,7 +16,8 @@ CREATE = {
     ],
     "postgresql": [
         # An empty journal may be truncated, as move_to_postgresql does before it copies.
-        """CREATE FUNCTION journal_is_append_only() RETURNS trigger LANGUAGE plpgsql AS $$
+        # The function outlives the tables, which `demo --fresh` drops.
+        """CREATE OR REPLACE FUNCTION journal_is_append_only() RETURNS trigger LANGUAGE plpgsql AS $$
            BEGIN
                IF TG_OP = 'TRUNCATE' AND NOT EXISTS (SELECT FROM journal_entry) THEN
                    RETURN NULL;
