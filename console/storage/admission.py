@@ -9,7 +9,7 @@ from console.storage import choice, database
 from console.storage.fairness import Share, current_firm
 
 # Threads with a request that runs, or waits to. Feeds that wait for a message have threads of their own.
-REQUEST_THREADS = Share(96)
+REQUEST_THREADS = Share(256)
 FEED_THREADS = Share(192)
 # Each may hold a connection, so two firms together still leave some in PostgreSQL's pool.
 MAX_RUNNING_PER_FIRM = 6

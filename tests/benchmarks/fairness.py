@@ -54,7 +54,8 @@ def groups(rig, number, lots):
         xml.execution(xml.MINIS, *each, buyer=None, seller=None, lots=lots, ExecID=next(_serial)) for each in sides
     )
     accepted(rig.api(PLATFORM).post(document(fills)))
-    told = xml.messages_in(cedar.get(f"/api/v1/fixml?after={rig.call('last_number(560)') - number}&limit=20000"))
+    last = rig.call("last_number('560')")
+    told = xml.messages_in(cedar.get(f"/api/v1/fixml?after={last - number}&limit=20000"))
     marks = (xml.trade_report("00", TrdID=each["TrdID"], side={"AllocInd": 1}) for each in told)
     return [each for each in accepted(cedar.post(document(marks))) if each.kind == "AllocInstrctnAlert"]
 
@@ -91,8 +92,9 @@ def neighbours(folder):
         elm, cedar, cookie = Bystander(rig), rig.api("560"), rig.call("log_in('560')")
         [large] = groups(rig, 1, 100_000)
 
+        key = rig.call("member_key('560')")
         rows = "\n".join(["Group,To firm,Qty", *[f"{large['GrpID']},010,1"] * 20_000])
-        member = f'--B\r\nContent-Disposition: form-data; name="member"\r\n\r\n{rig.call("member_key(560)")}\r\n'
+        member = f'--B\r\nContent-Disposition: form-data; name="member"\r\n\r\n{key}\r\n'
         part = f'--B\r\nContent-Disposition: form-data; name="file"; filename="a.csv"\r\n\r\n{rows}\r\n--B--\r\n'
         form = {"body": member + part, "Content-Type": "multipart/form-data; boundary=B"}
         yield from elm.during("Preview of 20,000 allocations", partial(post_form, rig, cookie, "/uploads/", **form))

@@ -86,8 +86,12 @@ def test_a_writer_that_gives_up_leaves_the_queue():
 def test_a_firm_with_its_share_of_threads_is_turned_away_alone(alder, birch):
     with used_up(admission.REQUEST_THREADS, alder):
         answer = alder.post(xml.tag("FIXML", xml.transfer()))
-        assert (answer.status_code, answer["Retry-After"], b"at most 48 requests" in answer.content) == (429, "5", True)
-        assert b"at most 48 requests" in alder.clerk.get("/").content
+        assert (answer.status_code, answer["Retry-After"], b"at most 128 requests" in answer.content) == (
+            429,
+            "5",
+            True,
+        )
+        assert b"at most 128 requests" in alder.clerk.get("/").content
         assert birch.transfers(to=alder)["TrdID"]
         assert birch.clerk.get("/").status_code == 200
     assert alder.received() == ["alleged"]
