@@ -8,9 +8,9 @@ from contextlib import contextmanager
 from django.db import connection
 
 from console.engine.end_of_day import end_day_if_due, is_due
-from console.management.threads import in_background
 from console.reference.models import House
 from console.storage import database
+from console.storage.threads import in_background
 
 POLL_SECONDS = 10
 

@@ -11,6 +11,7 @@ import psycopg
 from django.db import connection, transaction
 
 from console.storage import database, sql
+from console.storage.threads import in_background
 
 _CHANNEL = "console_news"
 
@@ -36,15 +37,8 @@ def listening() -> Iterator[None]:
     if database.IS_EMBEDDED:
         yield
         return
-    stop = threading.Event()
-    address = connection.get_connection_params()
-    thread = threading.Thread(target=keep_listening, args=[address, stop], name="listener", daemon=True)
-    thread.start()
-    try:
+    with in_background("listener", partial(keep_listening, connection.get_connection_params())):
         yield
-    finally:
-        stop.set()
-        thread.join()
 
 
 def keep_listening(address: dict[str, Any], stop: threading.Event) -> None:

@@ -6,6 +6,6 @@
   what is booked is what was shown.
 - Nothing is guessed. A cell with two readings makes its row wrong, and so does an unread column that `validators`
   find could change what is booked. While any row is wrong, none can be booked.
-- No rule lives here. `steps` checks rows by the engine's dry run, and books them by its `execute`, a batch at a time.
+- No rule lives here. `steps` checks rows by the engine's dry run, and books them by its `take_turn`, a batch at a time.
 - A row's result commits with the books, so an interrupted booking can continue, and no row is booked twice.
 """

@@ -7,11 +7,12 @@ from contextlib import contextmanager
 import pytest
 from psycopg.conninfo import conninfo_to_dict
 
-from console.storage import choice, database, notices
+from console.storage import choice, notices
 from tests import postgres, xml
 from tests.processes import SERVER, Console, on_server
 from tests.starts import open_for_trading, opened
 from tests.storage.sites import PATIENCE, Load, Program, Visitor, add_clerk, eventually
+from tests.storage.test_fairness import another_writes
 
 
 @contextmanager
@@ -130,17 +131,7 @@ def test_news_from_another_process_wakes_its_member_alone_also_after_a_restart(t
 
 def test_a_writer_does_not_queue_for_ever(alder, monkeypatch):
     monkeypatch.setattr(choice, "LOCK_SECONDS", 0.01)
-    holding, done = threading.Event(), threading.Event()
-
-    def hold():
-        with database.turn_to_write("CME"):
-            holding.set()
-            done.wait(PATIENCE)
-
-    with ThreadPoolExecutor() as pool:
-        pool.submit(hold)
-        holding.wait(PATIENCE)
+    with another_writes():
         answer = alder.post(xml.tag("FIXML", xml.transfer()))
-        done.set()
     assert_unavailable((answer.status_code, xml.messages_in(answer.content)))
     alder.transfers()

@@ -11,10 +11,10 @@ from console.demo.models import Demo, is_demo
 from console.management.base import ConsoleCommand
 from console.management.gateway import DEFAULT_ADDRESS, FixServer
 from console.management.serving import Address, Server, add_bind
-from console.management.threads import in_background
 from console.reference.models import House
 from console.storage import database
 from console.storage.models import Secret
+from console.storage.threads import in_background
 
 
 class Command(ConsoleCommand):
