@@ -1,6 +1,6 @@
 """The exception that refuses a request, and the fields that a refusal can be about."""
 
-from collections.abc import Iterator, Sized
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from enum import StrEnum, auto
 from typing import TypeVar
@@ -67,6 +67,8 @@ class Refused(Exception):
         # The part of the request that it is about, such as "buyer", or "leg" with its row counted from 0.
         self.part: str | None = None
         self.row: int | None = None
+        # What stands in that row, where it is known.
+        self.item: object = None
 
     def __str__(self) -> str:
         if self.part is None:
@@ -80,13 +82,13 @@ class Forbidden(Refused):
 
 
 @contextmanager
-def in_row(part: str, row: int | None = None, of: Sized | None = None) -> Iterator[None]:
+def in_row(part: str, row: int | None = None, of: Sequence[object] | None = None) -> Iterator[None]:
     """Labels a refusal raised in the block with its part and row. The label is left out if `of` has only one item."""
     try:
         yield
     except Refused as refusal:
         refusal.part = part if of is None or len(of) > 1 else None
-        refusal.row = row
+        refusal.row, refusal.item = row, of[row] if of and row is not None else None
         raise
 
 

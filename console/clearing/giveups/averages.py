@@ -25,7 +25,7 @@ class Average:
 
     @cached_property
     def mean(self) -> Fraction:
-        return sum((Fraction(price) * lots for price, lots in self.lots_by_price.items()), Fraction()) / self.quantity
+        return mean_of(self.lots_by_price)
 
     @property
     def price(self) -> Decimal:
@@ -52,6 +52,11 @@ class Average:
     def residual(self) -> Decimal:
         """What the rounding costs the customer, who gets it back in cash."""
         return rounded(self.direction.sign * (Fraction(self.rounded_value) - Fraction(self.value_of_fills)))
+
+
+def mean_of(lots_by_price: Mapping[Decimal, int]) -> Fraction:
+    value = sum((Fraction(price) * lots for price, lots in lots_by_price.items()), Fraction())
+    return value / sum(lots_by_price.values())
 
 
 def apportion(percentages: list[Decimal], lots: int) -> list[int]:

@@ -1,7 +1,7 @@
 """Which group a marked trade belongs in, and what its coming or going does to that group."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from typing import Any
 
@@ -17,12 +17,15 @@ from console.refusals import Field, Refused
 from console.storage.sql import PreparedFilter
 
 # What the trades of one group have in common, by the group's columns, with the word that a refusal uses.
-_SAME_IN_AVERAGE = {
+_SAME_POSITION = {
     "member": "member",
     "contract": "contract",
     "put_call": "contract",
     "strike": "contract",
     "direction": "side",
+}
+_SAME_IN_AVERAGE = {
+    **_SAME_POSITION,
     "trade_date": "trade date",
     "account": "account",
     "origin": "origin",
@@ -43,9 +46,25 @@ def misfit(side: Side, first: Side, *, averaged: bool) -> str | None:
     """Why a trade cannot be in one group with another, if it cannot."""
     if averaged and side.trade.price_type != PriceType.PER_UNIT:
         return "a cabinet has no price to average"
+    return _difference(side, first, _SAME_IN_AVERAGE if averaged else _SAME_IN_GIVE_UP)
+
+
+def unlike(side: Side, first: Side) -> str | None:
+    """Why the lots of two trades cannot be shared out together, even from a group each."""
+    return _difference(side, first, {**_SAME_POSITION, "price_type": "kind of price"})
+
+
+def _difference(side: Side, first: Side, common: Mapping[str, str]) -> str | None:
     ours, theirs = _traits(side), _traits(first)
-    common = _SAME_IN_AVERAGE if averaged else _SAME_IN_GIVE_UP
     return next((f"it has another {word}" for column, word in common.items() if ours[column] != theirs[column]), None)
+
+
+def by_group(sides: Iterable[Side]) -> list[list[Side]]:
+    """As marks for give-up would gather them."""
+    groups: dict[tuple[object, ...], list[Side]] = {}
+    for side in sides:
+        groups.setdefault(tuple(_shared_with_group(side, "").values()), []).append(side)
+    return list(groups.values())
 
 
 def groups_like(side: Side, average_id: str) -> GroupQuerySet:

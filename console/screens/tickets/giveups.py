@@ -90,6 +90,7 @@ def _give_up(request: FirmRequest, form: GiveUpForm, chosen: Selection, grid: Sh
     try:
         perform_together(steps, Actor.on_screen(request.user, sides[0].member), form.cleaned_data["token"])
     except Refused as refusal:
+        giving_up.point_at_share(refusal, shares)
         if refusal.field == Field.VERSION:
             refusal.text = " ".join([refusal.text, *_missed(request, fills)])
         raise
