@@ -35,11 +35,11 @@ def test_a_wrong_row_is_named_and_nothing_is_marked(cedar, rows, cause):
     assert (books(), len(page.tree.cssselect("[name=trade][checked]"))) == (before, 2)
 
 
-def test_fills_of_several_groups_are_not_shared_out_together(cedar):
-    fills = cedar.fills(buy=30), cedar.fills(buy=10, at="2058.25")
+def test_buys_and_sells_are_not_shared_out_together(cedar):
+    fills = cedar.fills(buy=30), cedar.fills(sell=10)
     page = cedar.clerk.opens("/new/give-up/").press("Send give-up", trade=keys(*fills), **grid(("995", "", "5")))
-    assert "do not make one group" in page.text(".notice.error")
-    assert "another price" in page.text("#preview")
+    assert "cannot be shared out together" in page.text(".notice.error")
+    assert "another side" in page.text("#preview")
 
 
 def test_a_double_click_gives_up_once(cedar, birch):
