@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from enum import StrEnum, auto
-from typing import TypeVar
+from typing import Any, TypeVar
 
 T = TypeVar("T")
 
@@ -67,6 +67,8 @@ class Refused(Exception):
         # The part of the request that it is about, such as "buyer", or "leg" with its row counted from 0.
         self.part: str | None = None
         self.row: int | None = None
+        # The rows of the books that stand in its way. They may be another firm's, so no answer may tell of them.
+        self.in_the_way: Sequence[Any] = ()
         # What stands in that row, where it is known.
         self.item: object = None
 

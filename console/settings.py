@@ -34,6 +34,7 @@ INSTALLED_APPS = [
     "console.clearing",
     "console.storage",
     "console.journal",
+    "console.orders",
     "console.office",
     "console.uploads",
     "console.fix",

@@ -101,6 +101,7 @@ class Channel(models.TextChoices):
     SCREEN = "screen", "on screen"
     UPLOAD = "upload", "by upload"
     RULE = "rule", "by rule"
+    ORDER = "order", "by instruction"
     FIX = "fix", "by FIX"
     HOUSE = "house", "by the house"
 
@@ -112,7 +113,7 @@ class Channel(models.TextChoices):
     @property
     def outward(self) -> "Channel":
         """As messages name it. To them, all that a firm does in the console is done on screen."""
-        return Channel.SCREEN if self in (Channel.UPLOAD, Channel.RULE) else self
+        return Channel.SCREEN if self in (Channel.UPLOAD, Channel.RULE, Channel.ORDER) else self
 
 
 class Venue(models.TextChoices):
@@ -160,6 +161,10 @@ class AllocationState(models.TextChoices):
 
 
 UNCLAIMED = (AllocationState.PENDING, AllocationState.REFUSED)
+
+
+def lots_text(lots: int) -> str:
+    return f"{lots:,} lot{'s' if lots != 1 else ''}"
 
 
 def lots_left(lots: int) -> str:

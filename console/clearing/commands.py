@@ -364,7 +364,14 @@ class WithdrawReversal(OnAllocations):
     pass
 
 
-Command = Submit | EnterFungible | OnSide | FromPlatform | Instruction
+@dataclass(frozen=True)
+class OrderCommand(BaseCommand):
+    """About a client's order, which no house knows of. They are in `orders.commands`."""
+
+    has_message = False
+
+
+Command = Submit | EnterFungible | OnSide | FromPlatform | Instruction | OrderCommand
 
 
 def name_of(kind: type) -> str:

@@ -15,11 +15,14 @@ from console.clearing.profiles import PROFILES
 from console.engine.business_day import require_possible, set_clock
 from console.engine.pipeline import as_house
 from console.engine.unit_of_work import locked, unit_of_work
+from console.orders import rules as order_rules
+from console.orders.models import OrderInstruction
 from console.reference.models import House
 from console.refusals import Field, Refused
 from console.storage import database
 
 MAX_LINES_PREVIEWED = 100
+_LAPSED_INSTRUCTIONS = "Unreleased instructions lapsed"
 _PLACED = (EventType.RESTORED, EventType.RECEIVED)
 
 
@@ -72,10 +75,10 @@ def preview_end_of_day(code: str) -> Preview:
         require_possible(house, preview.opened)
         if house.code in PROFILES:
             books = Books(house, house.now())
-            for step in steps.STEPS:
-                due = step.due(books)
+            lapsing = {_LAPSED_INSTRUCTIONS: order_rules.lapsing(books)}
+            for label, due in ({step.label: step.due(books) for step in steps.STEPS} | lapsing).items():
                 count = due.count() if isinstance(due, QuerySet) else len(due)
-                preview.steps[step.label] = Due(count, [_line(row) for row in due[:MAX_LINES_PREVIEWED]])
+                preview.steps[label] = Due(count, [_line(row) for row in due[:MAX_LINES_PREVIEWED]])
     return preview
 
 
@@ -116,6 +119,7 @@ def _take_steps(books: Books, report: Report) -> Iterator[AnyEvent]:
             if not isinstance(change, Posting | Side):
                 yield change
         report.steps[step.label] = list(lines.values())
+    report.steps[_LAPSED_INSTRUCTIONS] = [_line(instruction) for instruction in order_rules.lapse(books)]
     yield from steps.roll_positions(books)
 
 
@@ -128,7 +132,9 @@ def _thing(subject: Side | Execution | Group | AllocationSide | Posting) -> obje
     return type(subject), subject.pk or id(subject)
 
 
-def _line(subject: Side | Execution | Group | Allocation | AllocationSide | Posting) -> str:
+def _line(subject: Side | Execution | Group | Allocation | AllocationSide | Posting | OrderInstruction) -> str:
+    if isinstance(subject, OrderInstruction):
+        return f"{subject.member} {subject}: order {subject.order_id}"
     if isinstance(subject, Side):
         deal = f"{subject.direction}s {subject.quantity:,} {subject.trade.instrument}"
         against = f", against {subject.opposite.code}" if subject.opposite else ""

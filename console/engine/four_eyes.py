@@ -2,7 +2,7 @@
 
 from console.clearing.books import Actor
 from console.clearing.choices import Channel
-from console.engine.pipeline import perform_together
+from console.engine.pipeline import outcome_of
 from console.engine.unit_of_work import locked
 from console.office import steps
 from console.office.models import Approval
@@ -18,7 +18,9 @@ def approve(approval: Approval, user: User) -> None:
             raise Forbidden(Field.SENDER, "You asked for this, so another clerk must approve it.")
         actor = Actor(approval.member, Channel(approval.channel), approval.asked_by, approval.principal, user.username)
         try:
-            approval.subject = perform_together(steps.of(approval), actor, shown=approval.effects)[0].subject
+            outcome = outcome_of(steps.of(approval), actor, shown=approval.effects)
+            answer = outcome.or_raise()
+            approval.subject = outcome.instruction.number if outcome.instruction else answer[0].subject
         except Refused as refusal:
             moved_on = refusal.field == Field.VERSION
             cause = "It changed while it waited for approval, so nothing was done." if moved_on else str(refusal)

@@ -3,7 +3,9 @@ from dataclasses import dataclass, field
 from console.clearing.events import Event
 from console.journal.models import Entry
 from console.office import approvals
+from console.office.effects import Effect, effects_of, effects_of_instruction
 from console.office.models import Approval
+from console.orders.models import OrderInstruction
 from console.refusals import Refused
 
 
@@ -19,6 +21,23 @@ class Outcome:
     all_events: list[Event] = field(default_factory=list)
     # Set where nothing was done, because a second clerk must agree.
     approval: Approval | None = None
+    # What a command about an order acted on, as it is afterwards.
+    instruction: OrderInstruction | None = None
+    gives_instruction: bool = False
+
+    @property
+    def lots(self) -> int:
+        """What counts against a firm's size for a second clerk."""
+        return (self._given.size or 0) if self._given else approvals.lots_moved(self.events)
+
+    @property
+    def effects(self) -> list[Effect]:
+        """An instruction's are its rows alone, since fills may come while it waits for approval."""
+        return effects_of_instruction(self._given) if self._given else effects_of(self.events)
+
+    @property
+    def _given(self) -> OrderInstruction | None:
+        return self.instruction if self.gives_instruction else None
 
     @property
     def awaits_approval(self) -> bool:

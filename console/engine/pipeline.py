@@ -10,9 +10,11 @@ from itertools import chain
 from typing import Protocol, TypeVar
 
 from console.clearing.books import Actor, Books
-from console.clearing.commands import Command, OnGroup, OnSide
+from console.clearing.choices import Channel
+from console.clearing.commands import Command, OnGroup, OnSide, OrderCommand
 from console.clearing.events import JOINING, AnyEvent
 from console.engine.futures import FuturesHandler, Outbox
+from console.engine.orders import Orders
 from console.engine.outcomes import Outcome
 from console.engine.reactions import ClaimRules
 from console.engine.unit_of_work import UnitOfWork, unit_of_work
@@ -102,7 +104,7 @@ def dry_run(
 
 def perform(command: Command, actor: Actor, token: str = "") -> list[Entry]:
     """Executes a command that did not arrive as FIXML. Raises its refusal, or that it awaits approval."""
-    [outcome] = execute([_drafted(command, actor, token)], actor)
+    [outcome] = execute([drafted(command, actor, token)], actor)
     return outcome.or_raise()
 
 
@@ -113,9 +115,15 @@ def perform_together(
 
     With `shown`, they are refused unless they have those effects.
     """
+    return outcome_of(steps, actor, token, shown).or_raise()
+
+
+def outcome_of(
+    steps: Sequence[Command], actor: Actor, token: str = "", shown: Sequence[Effect] | None = None
+) -> Outcome:
+    """As `perform_together`, but nothing is raised."""
     with unit_of_work(actor.sender.house_id) as unit:
-        outcome = _Run(unit, actor).together(steps, token, shown)
-    return outcome.or_raise()
+        return _Run(unit, actor).together(steps, token, shown)
 
 
 def as_house(unit: UnitOfWork, work: Callable[[Books], Iterable[AnyEvent]]) -> None:
@@ -134,13 +142,14 @@ class _Run:
     """One actor's futures requests in one unit of work, with other firms' reactions and the second clerk's limit."""
 
     def __init__(self, unit: UnitOfWork, actor: Actor, keys: Sequence[str] = (), *, with_fixml: bool = True) -> None:
-        self.unit, self.actor = unit, actor
+        self.unit, self.actor, self.with_fixml = unit, actor, with_fixml
         self.handler = FuturesHandler(unit, actor, with_fixml=with_fixml)
         if len(keys) > 1:
             self.handler.receipts.look_up_together(keys)
         self.claim_rules = ClaimRules()
         self.handler_of = cache(partial(FuturesHandler, unit))
         self.lots_allowed = approvals.size_allowed(actor)
+        self.orders = Orders(unit, self.handler.books, self._release, is_dry_run=actor.is_dry_run)
 
     def turn(self, requests: Sequence[Request], deadline: float) -> list[Outcome]:
         outcomes, repeated = [], 0
@@ -162,12 +171,23 @@ class _Run:
         return self._within_limit(partial(self._all_or_none, steps, token, shown), steps, fingerprint)
 
     def _with_reactions(self, request: Request) -> Outcome:
+        if isinstance(request.command, OrderCommand):
+            return self.orders.carry_out(request.command, self.actor, request.token)
         outcome = handle(request, self.handler)
-        # A dry run leaves no trace, so it must learn nothing of another firm's claim rules.
-        if not self.actor.is_dry_run:
-            for command, claim_rule in self.claim_rules.answers(outcome.all_events):
-                handle(_drafted(command, claim_rule), self.handler_of(claim_rule))
+        # A dry run leaves no trace, so it must learn nothing of another firm's claim rules and orders.
+        if self.actor.is_dry_run:
+            return outcome
+        events = list(outcome.all_events)
+        for command, claim_rule in self.claim_rules.answers(outcome.all_events):
+            events += handle(drafted(command, claim_rule), self.handler_of(claim_rule)).all_events
+        if outcome.refusal:
+            self.orders.follow_refusal(request.command, outcome.refusal)
+        elif self.actor.channel != Channel.ORDER:
+            self.orders.follow(events)
         return outcome
+
+    def _release(self, steps: Sequence[Command], instruction: Actor) -> Outcome:
+        return _Run(self.unit, instruction, with_fixml=self.with_fixml).together(steps, "", None)
 
     def _within_limit(self, work: Callable[[], Outcome], steps: Sequence[Command], fingerprint: str) -> Outcome:
         """Only doing the work tells how many lots it moves. If too many, it is undone and kept for a second clerk."""
@@ -178,10 +198,8 @@ class _Run:
         try:
             with self.unit.attempt(_TooLarge):
                 outcome = work()
-                if approvals.lots_moved(outcome.events) > self.lots_allowed:
-                    raise _TooLarge(
-                        approvals.draw_up(steps, outcome.events, self.actor, self.handler.books, fingerprint)
-                    )
+                if outcome.lots > self.lots_allowed:
+                    raise _TooLarge(approvals.draw_up(steps, outcome, self.actor, self.handler.books, fingerprint))
         except _TooLarge as undone:
             return self._kept_for_approval(undone.approval, steps)
         return outcome
@@ -197,19 +215,19 @@ class _Run:
         try:
             with self.unit.attempt(Refused):
                 for place, step in enumerate(steps):
-                    self._take_step(step, done, f"{token} {place}" if token else "")
+                    done = self._take_step(step, done, f"{token} {place}" if token else "")
                 if shown is not None:
-                    require_effects(shown, done.events)
+                    require_effects(shown, done.effects)
         except Refused as refusal:
             return self._refused(step, refusal)
         return done
 
-    def _take_step(self, step: Command, done: Outcome, token: str) -> None:
+    def _take_step(self, step: Command, done: Outcome, token: str) -> Outcome:
         """Adds to what is `done`, or raises the refusal."""
         if isinstance(step, OnGroup) and not step.group_id:
             joined = next((str(each.subject) for each in reversed(done.answer) if each.event_type in JOINING), None)
             step = replace(step, group_id=needed(joined, Field.AVERAGE_ID, "An average needs an ID to become a group."))
-        outcome = self._with_reactions(_drafted(step, self.actor, token))
+        outcome = self._with_reactions(drafted(step, self.actor, token))
         if outcome.refusal and outcome.refusal.row is None and isinstance(step, OnSide):
             outcome.refusal.part = f"trade {step.trade_id}"
         answer = outcome.or_raise()
@@ -218,10 +236,11 @@ class _Run:
             raise Refused(Field.ACTION, "This page was sent before, so nothing more was done. Start a new one.")
         done.answer.extend(answer)
         done.events.extend(outcome.events)
+        return outcome if outcome.instruction else done
 
     def _refused(self, step: Command, refusal: Refused) -> Outcome:
         """Undoing the work removed the refusal's journal entry too, so this journals it again."""
-        return Outcome(self.handler.refuse(_drafted(step, self.actor), refusal), refusal)
+        return Outcome(self.handler.refuse(drafted(step, self.actor), refusal), refusal)
 
 
 def _read_ahead(ahead: list[Request], unread: Iterator[Request]) -> list[Request]:
@@ -238,5 +257,5 @@ def _keys_of(requests: Sequence[Request]) -> list[str]:
     return [key for request in requests for key in request.idempotency_keys if key]
 
 
-def _drafted(command: Command, actor: Actor, token: str = "") -> Request:
+def drafted(command: Command, actor: Actor, token: str = "") -> Request:
     return dialect_of(actor.member).draft(command, actor.member, token)

@@ -5,4 +5,5 @@
   did as *effects*. It changes nothing until it is approved, and is then refused unless it has the same effects.
 - A *bulk action* fixes its items, with their versions, before the clerk confirms it.
 - A *scheme* is the saved rows of an allocation grid, and a *saved filter* one user's view of a list.
+- A *standing instruction* applies a scheme to every order of an account.
 """

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from typing import Protocol
 
 from console.clearing import actions, commands, subjects
 from console.clearing.books import Actor, Books
@@ -10,9 +11,9 @@ from console.clearing.commands import Command
 from console.clearing.events import Event, EventType
 from console.clearing.models import Side, number_in
 from console.office import steps as stored_steps
-from console.office.effects import effects_of, lots_of, note_what_is_replaced
+from console.office.effects import Effect, lots_of, note_what_is_replaced
 from console.office.models import Approval
-from console.reference.models import Firm
+from console.reference.models import Firm, Member
 from console.refusals import Field, Refused
 
 
@@ -24,11 +25,26 @@ class ApprovalNeeded(Exception):
         self.approval = approval
 
 
+class Trial(Protocol):
+    """What a request did."""
+
+    @property
+    def events(self) -> list[Event]: ...
+    @property
+    def lots(self) -> int: ...
+    @property
+    def effects(self) -> list[Effect]: ...
+
+
 def size_allowed(actor: Actor) -> int | None:
     """The most lots that the actor may move alone. None for any."""
     if actor.approver or actor.is_dry_run or actor.channel not in (Channel.SCREEN, Channel.UPLOAD):
         return None
-    return Firm.objects.values_list("approval_above", flat=True).get(pk=actor.sender.firm_id)
+    return size_of_firm(actor.sender)
+
+
+def size_of_firm(member: Member) -> int | None:
+    return Firm.objects.values_list("approval_above", flat=True).get(pk=member.firm_id)
 
 
 def lots_moved(events: list[Event]) -> int:
@@ -45,9 +61,10 @@ def asked_before(actor: Actor, fingerprint: str) -> Approval | None:
     return found if found and (found.waits or found.state == Approval.State.APPROVED) else None
 
 
-def draw_up(steps: Sequence[Command], events: list[Event], actor: Actor, books: Books, fingerprint: str) -> Approval:
+def draw_up(steps: Sequence[Command], trial: Trial, actor: Actor, books: Books, fingerprint: str) -> Approval:
     """An unsaved approval, from a trial of the steps that has not been undone yet."""
-    principal = events[0].subject.member
+    first = trial.events[0] if trial.events else None
+    principal = first.subject.member if first else actor.member
     return Approval(
         member=actor.sender,
         principal=None if principal == actor.sender else principal,
@@ -57,10 +74,10 @@ def draw_up(steps: Sequence[Command], events: list[Event], actor: Actor, books: 
         business_date=books.business_date,
         steps=stored_steps.stored(steps),
         fingerprint=fingerprint,
-        subject=_original_of(steps) or events[0].subject.number,
-        what=_title(steps, events[0]),
-        lots=lots_moved(events),
-        effects=effects_of(events),
+        subject=_original_of(steps) or (first.subject.number if first else None),
+        what=_title(steps, first),
+        lots=trial.lots,
+        effects=trial.effects,
     )
 
 
@@ -76,9 +93,12 @@ def keep(approval: Approval, steps: Sequence[Command]) -> Approval:
     return approval
 
 
-def _title(steps: Sequence[Command], first: Event) -> str:
+def _title(steps: Sequence[Command], first: Event | None) -> str:
     """One command can mean several actions, and its first event says which."""
-    last, side = steps[-1], first.subject
+    last = steps[-1]
+    if first is None or isinstance(last, commands.OrderCommand):
+        return commands.name_of(type(last))
+    side = first.subject
     if action := actions.action_behind(first.type):
         return action.label
     if isinstance(side, Side) and first.type == EventType.MARKED:

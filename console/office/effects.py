@@ -1,6 +1,6 @@
 """What a request would do, in lines that a second clerk reads before it is done."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from typing import NotRequired, TypedDict
 
@@ -8,6 +8,7 @@ from console.clearing import subjects
 from console.clearing.events import Event, EventType, GroupEvent
 from console.clearing.models import AllocationSide, Execution, Group, Side, Subject
 from console.exact import plain
+from console.orders.models import OrderInstruction
 from console.reference.instruments import Instrument
 from console.reference.models import Member, Origin
 from console.reference.quotes import quote
@@ -26,16 +27,35 @@ class Effect(TypedDict):
 
 def effects_of(events: list[Event]) -> list[Effect]:
     # A group's alerts only repeat its fills' events, unless the request is about the group itself.
-    if not isinstance(events[0], GroupEvent):
+    if events and not isinstance(events[0], GroupEvent):
         events = [each for each in events if not isinstance(each, GroupEvent)]
     return [_effect(event.subject, event.type.label, lots_of(event)) for event in events]
 
 
+def effects_of_instruction(given: OrderInstruction) -> list[Effect]:
+    # A standing instruction may give the order its scheme while this one waits, and is meant to be overruled.
+    replaced = given.replaces if given.replaces and not given.replaces.scheme else None
+    order = {
+        "Method": given.get_method_display(),
+        "Contract": str(given.instrument) if given.names_contract else "",
+        "Side": given.get_direction_display() if given.names_direction else "",
+        "Trade date": str(given.trade_date) if given.names_trade_date else "",
+        "Replaces": str(replaced).capitalize() if replaced else "Nothing",
+    }
+    names = {member.code: member.name for member in given.member.house.members.select_related("firm")}
+    effects = [Effect(news="Instruction", deal=f"Order {given.order_id}", terms=_stated(order))]
+    for to in given.destinations:
+        origin, cti = to.booking.origin, to.booking.cti
+        terms = {"Account": to.booking.account, "Its origin": origin and origin.label, "Its CTI": str(cti or "")}
+        effects.append(Effect(news="Give up", deal=f"{to.size} to {names[to.firm or '']}", terms=_stated(terms)))
+    return effects
+
+
 def note_what_is_replaced(effects: list[Effect], member: Member) -> None:
     """Call it once the trial is undone, when the books have the old terms again."""
-    found = subjects.find_all(member, [effect["subject"] for effect in effects])
+    found = subjects.find_all(member, [effect["subject"] for effect in effects if "subject" in effect])
     for effect in effects:
-        if (subject := found.get(effect["subject"])) and not isinstance(subject, Group):
+        if (subject := found.get(effect.get("subject", 0))) and not isinstance(subject, Group):
             lots = subject.allocation.quantity if isinstance(subject, AllocationSide) else subject.quantity
             before, after = _effect(subject, "", lots), dict(effect["terms"])
             changed = [(name, value) for name, value in before["terms"] if after.get(name) != value and name != "Note"]
@@ -43,8 +63,7 @@ def note_what_is_replaced(effects: list[Effect], member: Member) -> None:
             effect["replaces"] = [("Terms", before["deal"]), *changed] if is_other_deal else changed
 
 
-def require_effects(shown: Sequence[Effect], events: list[Event]) -> None:
-    effects = effects_of(events)
+def require_effects(shown: Sequence[Effect], effects: Sequence[Effect]) -> None:
     if len(effects) != len(shown) or not all(map(_is_as_shown, effects, shown)):
         raise Refused(Field.VERSION, "It would no longer do what was shown, so nothing was done.")
 
@@ -74,8 +93,11 @@ def _effect(subject: Subject, label: str, lots: int) -> Effect:
     else:
         first = subject.legs[0].trade
         deal, terms = _deal("", lots, first.instrument, subject.price), _of_execution(subject)
-    stated = [(name, value) for name, value in terms.items() if value]
-    return Effect(news=label, deal=deal, terms=stated, subject=subject.number)
+    return Effect(news=label, deal=deal, terms=_stated(terms), subject=subject.number)
+
+
+def _stated(terms: Mapping[str, str | None]) -> list[tuple[str, str]]:
+    return [(name, value) for name, value in terms.items() if value]
 
 
 def _deal(direction: str, lots: int, instrument: Instrument, price: Decimal) -> str:

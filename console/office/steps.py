@@ -11,9 +11,12 @@ from console.clearing import commands
 from console.clearing.commands import Command, Mark, split_or_mark
 from console.clearing.profiles import profile_of
 from console.office.models import Approval
+from console.orders import commands as order_commands
 
 # As version 1 stored them.
 _FORMER_NAMES = {"particulars": "pass_through"}
+
+_COMMANDS = vars(commands) | vars(order_commands)
 
 _converter = make_converter(omit_if_default=True)
 _converter.register_unstructure_hook(Decimal, str)
@@ -34,7 +37,7 @@ def of(approval: Approval) -> list[Command]:
 
 
 def restored(steps: list[Any]) -> list[Command]:
-    return [_converter.structure(_renamed(fields), getattr(commands, name)) for name, fields in steps]
+    return [_converter.structure(_renamed(fields), _COMMANDS[name]) for name, fields in steps]
 
 
 def _renamed(fields: dict[str, Any]) -> dict[str, Any]:

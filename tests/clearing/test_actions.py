@@ -22,6 +22,7 @@ from console.screens.panels import allocation, execution, group, trade_history
 
 # These only gather the fields that several commands share.
 ABSTRACT = {commands.OnSide, commands.FromPlatform, commands.Instruction, commands.OnGroup, commands.OnAllocations}
+ABSTRACT.add(commands.OrderCommand)
 # These are about nothing that is in the books yet, so they have a ticket and no action.
 ENTERING = {commands.EnterFungible, commands.ReportExecution}
 # CME has no disputes and no trades at settlement. ICE has no held trades, and its terms never change.

@@ -1,6 +1,6 @@
 """The arithmetic of an average price. Nothing is rounded until the rules say so."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
@@ -59,7 +59,7 @@ def mean_of(lots_by_price: Mapping[Decimal, int]) -> Fraction:
     return value / sum(lots_by_price.values())
 
 
-def apportion(percentages: list[Decimal], lots: int) -> list[int]:
+def apportion(percentages: Sequence[Decimal | Fraction], lots: int) -> list[int]:
     """Whole lots for percentages of `lots`. The odd ones go to the largest remainders, the first among equals."""
     exact = [Fraction(percentage) * lots / 100 for percentage in percentages]
     whole = [floor(share) for share in exact]

@@ -55,6 +55,9 @@ class Booked(models.Model):
     cti = models.PositiveSmallIntegerField("CTI", choices=Cti, default=Cti.CUSTOMER)
     order_id = models.CharField("order ID", max_length=ID_LENGTH, blank=True)
 
+    # Set for the rest of a request that has moved it to another order.
+    former_order_id = ""
+
     class Meta:
         abstract = True
 

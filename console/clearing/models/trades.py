@@ -46,6 +46,7 @@ if TYPE_CHECKING:
 OPEN_EXECUTION = in_state(State.UNMATCHED, State.REJECTED)
 OPEN_SIDE = in_state(State.UNMATCHED, State.ACCEPTED, State.REJECTED, State.CHALLENGED) | models.Q(opposed=True)
 HAS_ORDER = ~models.Q(order_id="")
+UNMARKED_SIDE = models.Q(state=State.MATCHED, group=None)
 
 _AMOUNT_TYPES = tuple(AmountType)
 _SIDES_OF = Prepared(lambda trade: Side.objects.select_related("member", "opposite").filter(trade=trade))
@@ -180,10 +181,17 @@ class SideQuerySet(models.QuerySet["Side"]):
 
     def with_lots_offset(self) -> "SideQuerySet":
         """Spares a list its queries for each row."""
-        side = models.OuterRef("pk")
-        taken, returned = _lots(Side.objects.live().filter(offset_of=side)), _lots(Side.objects.giving_back_to(side))
-        counted: SideQuerySet = self.annotate(lots_offset=taken - returned)  # type: ignore[no-redef]
+        counted: SideQuerySet = self.annotate(lots_offset=_lots_offset())  # type: ignore[no-redef]
         return counted
+
+    def alias_lots_gone(self) -> "SideQuerySet":
+        """The same figure, for a sum."""
+        return self.alias(lots_gone=_lots_offset())
+
+
+def _lots_offset() -> models.Expression:
+    side = models.OuterRef("pk")
+    return _lots(Side.objects.live().filter(offset_of=side)) - _lots(Side.objects.giving_back_to(side))
 
 
 def _lots(sides: SideQuerySet) -> Coalesce:
@@ -254,7 +262,8 @@ class Side(Booked, Tracked):
         indexes = [
             models.Index(fields=["business_date", "member"], name="side_day"),
             models.Index(fields=["member"], condition=OPEN_SIDE, name="side_unsettled"),
-            models.Index(fields=["order_id"], condition=HAS_ORDER, name="side_order"),
+            models.Index(fields=["order_id", "business_date"], condition=HAS_ORDER, name="side_order_by_day"),
+            models.Index(fields=["account", "business_date"], condition=UNMARKED_SIDE, name="side_unmarked"),
             index_where_set("reported", "side_reported"),
             index_where_set("parent", "side_parent"),
             index_where_set("group", "side_group"),

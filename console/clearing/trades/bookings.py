@@ -23,7 +23,8 @@ FIXED_ONCE_MATCHED = "After the match only the account, origin, CTI and reason c
 
 
 def book_order(booked: Booked, booking: Booking) -> None:
-    booked.order_id = checked_text(booking.order_id, Field.ORDER_ID, "order ID", ID_LENGTH) or booked.order_id
+    if order_id := checked_text(booking.order_id, Field.ORDER_ID, "order ID", ID_LENGTH):
+        booked.former_order_id, booked.order_id = booked.former_order_id or booked.order_id, order_id
 
 
 def name_traders(side: Side, booking: Booking, books: Books) -> None:

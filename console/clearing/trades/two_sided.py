@@ -155,8 +155,10 @@ def _own_execution(action: Action, command: FromPlatform, actor: Actor, books: B
     execution = needed(found, Field.EXECUTION_ID, "You have reported no trade with this ID.")
     require_version(execution, command.seen_version)
     action.require(execution, books.house)
-    if Side.objects.filter(reported__execution=execution, group__isnull=False).exists():
-        raise Refused(Field.ACTION, "A firm has this trade in a group, and must unmark it first.")
+    if grouped := list(Side.objects.filter(reported__execution=execution, group__isnull=False)):
+        refusal = Refused(Field.ACTION, "A firm has this trade in a group, and must unmark it first.")
+        refusal.in_the_way = grouped
+        raise refusal
     if Side.objects.live().filter(trade__original__reported__execution=execution, role=Role.EXECUTING).exists():
         raise Refused(Field.ACTION, "A firm has offset this trade with a transfer, which would be left standing alone.")
     return execution

@@ -23,6 +23,8 @@ class Step:
         if self.message.sender_id != self.message.member_id or channel == Channel.API:
             return channel.outward.label
         name = self.message.actor
+        if channel == Channel.ORDER:
+            return f"by {name}"
         return f"by the rule “{name}”" if channel == Channel.RULE else f"{channel.label} · {name}"
 
 

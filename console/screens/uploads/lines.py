@@ -79,7 +79,7 @@ class _LineBuilder:
         caution = f"{row.caution} The same row was booked today from {other}.".strip() if other else row.caution
         line = PreviewLine(row, caution)
         command = row.request().command if row.fixml else None
-        if command is None or isinstance(command, Refused):
+        if command is None or isinstance(command, Refused | commands.OrderCommand):
             return line
         line.kind = commands.name_of(type(command))
         if isinstance(command, commands.Instruction):

@@ -8,7 +8,7 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 
 from console.clearing.choices import Reason
-from console.clearing.commands import Command
+from console.clearing.commands import Command, OrderCommand
 from console.tabular import parsing
 from console.tabular.parsing import Unreadable, lookup_key
 from console.uploads import synonyms
@@ -172,6 +172,7 @@ class ConflictValidator:
             free_name = next((each for each in PRODUCT_COLUMNS if not row[each]), name)
             other = other.with_column(free_name, self._table.indexes[name])
         # An option's future may be of a later month.
+        assert not isinstance(command, OrderCommand)
         if command.terms.contract.put_call and {"future", "futures"}.intersection(split_words(other.title(name))):
             return False
         if name == "quantity" and self._is_in_physical_units(row, cell):

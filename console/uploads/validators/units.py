@@ -11,7 +11,7 @@ from decimal import Decimal
 from functools import cache
 from typing import NamedTuple
 
-from console.clearing.commands import Command, Instruction
+from console.clearing.commands import Command, Instruction, OrderCommand
 from console.clearing.profiles import profile_of
 from console.reference.catalogue import Catalogue
 from console.reference.instruments import ContractName, Instrument
@@ -115,6 +115,7 @@ class UnitValidator:
 
     def _cause(self, name: str, unit: frozenset[str], row: RowReader, command: Command) -> str | None:
         """Why the figure cannot be taken as it stands, if it cannot."""
+        assert not isinstance(command, OrderCommand)
         instrument = self._instrument(command.terms.contract)
         if name == "quantity":
             is_swap = instrument.product.is_swap if instrument else "notional" in unit

@@ -1,0 +1,13 @@
+import pytest
+
+from tests.orders.desks import OrderDesk
+
+
+@pytest.fixture(params=["CME", "ICE"])
+def desk(request, db):
+    return OrderDesk(request.param)
+
+
+@pytest.fixture
+def cme(db):
+    return OrderDesk("CME")
