@@ -163,7 +163,7 @@ class MemberAdmin(admin.ModelAdmin):
 
 @admin.register(Account, site=site)
 class AccountAdmin(admin.ModelAdmin):
-    list_display = ["code", "member", "name", "origin", "cti", "is_given_up"]
+    list_display = ["code", "member", "name", "origin", "cti", "to_give_up"]
     list_filter = ["member"]
     search_fields = ["code", "name"]
 

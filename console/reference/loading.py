@@ -89,7 +89,7 @@ def _link_member(row: Row, member: Member) -> None:
 def _account(row: Row) -> Account:
     member = one(row, "member", _house(row).members, code=Member.full_code(row["member"]))
     account = member.find_account(row["code"]) or Account(member=member, code=row["code"])
-    return saved(row, account, "name origin cti")
+    return saved(row, account, "name origin cti to_give_up")
 
 
 def _product(row: Row) -> Product:

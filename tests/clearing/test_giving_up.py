@@ -30,7 +30,7 @@ def offered_to(firm):
     return sorted(firm.member.allocations.values_list("quantity", flat=True))
 
 
-def test_all_to_one_firm_is_given_up_as_it_is_marked(firms):
+def test_all_to_one_firm_to_give_up_as_it_is_marked(firms):
     giver, first, _ = firms
     assert gives_up(giver, [(first, 20)]) == ["Mark", "Mark"]
     assert offered_to(first) == [10, 10]

@@ -151,7 +151,7 @@ def test_marking_into_a_group_of_5000_takes_no_more_queries_than_into_one_of_5(c
     assert (size, queries_for_one_more()) == ("6", (few, "5001"))
 
 
-def test_a_trade_is_given_up_once_though_its_group_has_more(cedar, birch):
+def test_a_trade_to_give_up_once_though_its_group_has_more(cedar, birch):
     cedar.marks(cedar.fills(buy=22))
     fill = cedar.fills(buy=22)
     cedar.marks(fill, share(birch, 20))

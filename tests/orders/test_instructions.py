@@ -246,7 +246,7 @@ def test_lots_and_percentages_mix_in_an_order_of_known_size():
     assert sizes.lots_for(rows, sizes.checked_size(rows, 100), 100) == [20, 50, 30]
 
 
-def test_a_late_fill_is_a_break_until_it_is_given_up(desk):
+def test_a_late_fill_is_a_break_until_it_to_give_up(desk):
     desk.instructs(10), desk.fills(10), desk.fills(2)
     late = desk.giver.last
     assert desk.instruction.cause == f"Fill {late['TrdID']} of 2 lots came after the release."

@@ -105,7 +105,7 @@ def test_a_second_click_does_nothing(cedar, birch):
     assert birch.received() == ["alleged"]
 
 
-def test_a_trade_that_is_given_up_is_not_transferred_as_well(cedar, birch):
+def test_a_trade_that_to_give_up_is_not_transferred_as_well(cedar, birch):
     cedar.marks(cedar.fills(buy=5), share(birch))
     assert outcomes(chooses(cedar, "Transfer", "/trades/"))[0].endswith("5 are in group 100004.")
 

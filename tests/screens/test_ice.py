@@ -141,7 +141,7 @@ def test_a_split(juniper, larch, fill):
     assert_parity(juniper, lambda: page.press("Split trade", **typed), message)
 
 
-def test_an_average_is_given_up(juniper, larch, fill):
+def test_an_average_to_give_up(juniper, larch, fill):
     typed = {"trade": f"ICE-{fill['TrdID']}", "pricing": "average", "average_id": "G1", **grid(("132", "L1", "100%"))}
     page = juniper.clerk.opens("/new/give-up/")
     by_api = (

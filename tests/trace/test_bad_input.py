@@ -123,7 +123,7 @@ def test_a_stream_reads_the_same_wherever_it_is_cut():
 
 
 @pytest.mark.parametrize("start", [b"", b"8=FIX.4.4\x019=100\x0135=A\x01", b"8=FIX.4.4\x019=99999999\x01"])
-def test_a_message_without_an_end_is_given_up(start):
+def test_a_message_without_an_end_to_give_up(start):
     with pytest.raises(MessageTooLong):
         list(Framer().feed(start + b"x" * 70_000))
 

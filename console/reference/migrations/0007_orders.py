@@ -11,7 +11,7 @@ class Migration(migrations.Migration):
     operations = [
         migrations.AddField(
             model_name="account",
-            name="is_given_up",
+            name="to_give_up",
             field=models.BooleanField(
                 default=False,
                 help_text="Its fills wait in the work queue until they have an instruction.",
@@ -20,6 +20,6 @@ class Migration(migrations.Migration):
         ),
         migrations.AddIndex(
             model_name="account",
-            index=models.Index(condition=models.Q(("is_given_up", True)), fields=["member"], name="account_given_up"),
+            index=models.Index(condition=models.Q(("to_give_up", True)), fields=["member"], name="account_given_up"),
         ),
     ]

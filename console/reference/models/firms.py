@@ -229,7 +229,7 @@ class Account(models.Model):
     name = models.CharField(max_length=80, blank=True)
     origin = models.CharField(max_length=8, choices=Origin, default=Origin.CUSTOMER)
     cti = models.PositiveSmallIntegerField("CTI", choices=Cti, default=Cti.CUSTOMER)
-    is_given_up = models.BooleanField(
+    to_give_up = models.BooleanField(
         "to be given up", default=False, help_text="Its fills wait in the work queue until they have an instruction."
     )
 
@@ -238,7 +238,7 @@ class Account(models.Model):
         constraints = [models.UniqueConstraint(fields=["member", "code"], name="account_code_in_member")]
         indexes = [
             models.Index(fields=["member", "folded_code"], name="account_in_any_capitals"),
-            models.Index(fields=["member"], condition=models.Q(is_given_up=True), name="account_given_up"),
+            models.Index(fields=["member"], condition=models.Q(to_give_up=True), name="account_given_up"),
         ]
 
     def __str__(self) -> str:

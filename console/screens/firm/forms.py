@@ -87,7 +87,7 @@ class UserForm(EditForm, forms.ModelForm):
 class _AccountInputs(forms.ModelForm):
     class Meta:
         model = Account
-        fields = ["member", "code", "name", "origin", "cti", "is_given_up"]
+        fields = ["member", "code", "name", "origin", "cti", "to_give_up"]
         labels = {"code": "Account"}
 
     def __init__(self, firm: Firm, data: Any = None, instance: Account | None = None) -> None:
