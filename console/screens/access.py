@@ -102,6 +102,10 @@ def clearing_members(request: FirmRequest, role: str = Member.Role.MEMBER) -> li
     return [member for member in request.members if member.house_id in DIALECTS and member.role == role]
 
 
+def futures_members(request: FirmRequest) -> list[Member]:
+    return [member for member in request.members if member.house_id in DIALECTS]
+
+
 def bond_members(request: FirmRequest) -> list[Member]:
     return [member for member in request.members if member.house_id == TRACE]
 

@@ -14,7 +14,7 @@ from console.clearing.profiles import profile_of
 from console.journal.models import Entry
 from console.office.models import Approval
 from console.reference.models import Member
-from console.screens.access import FirmRequest, bond_members, clearing_members, has_only_bonds
+from console.screens.access import FirmRequest, bond_members, clearing_members, futures_members, has_only_bonds
 from console.screens.lists.tabs import count_waiting
 from console.storage.sql import Prepared
 
@@ -39,7 +39,7 @@ def context(request: HttpRequest) -> dict[str, object]:
         ),
         "clearing_members": clearing_members(firm_request),
         "has_fungibles": any(profile_of(member).fungible for member in clearing_members(firm_request)),
-        "several_houses": len({member.house_id for member in firm_request.members}) > 1,
+        "several_houses": len({member.house_id for member in futures_members(firm_request)}) > 1,
         "platform_members": clearing_members(firm_request, Member.Role.PLATFORM),
         "bond_members": bond_members(firm_request),
         "only_bonds": has_only_bonds(firm_request),

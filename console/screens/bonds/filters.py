@@ -8,7 +8,8 @@ from django.db.models import Q, QuerySet
 
 from console.clearing.choices import Direction
 from console.clearing.models import number_in
-from console.screens.access import FirmRequest, bond_members
+from console.reference.models import Member
+from console.screens.access import bond_members
 from console.screens.lists.filtering import (
     WithWaiting,
     search_box,
@@ -31,12 +32,8 @@ class BondFilters(WithWaiting):
     state = django_filters.ChoiceFilter(label="Status", choices=trace.State.choices, empty_label="Any status")
     side = django_filters.ChoiceFilter("direction", label="Side", choices=Direction.choices, empty_label="Both sides")
 
-    def __init__(self, request: FirmRequest) -> None:
-        super().__init__(request)
-        if len(members := bond_members(request)) < 2:
-            self.filters.pop("member", None)
-        else:
-            self.filters["member"].extra["choices"] = [(member.pk, str(member)) for member in members]
+    def members_listed(self) -> list[Member]:
+        return bond_members(self.request)
 
     def today(self) -> Q:
         members = bond_members(self.request)

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from dataclasses import replace
+from datetime import date
 from functools import reduce
 from operator import or_
 from typing import Any
@@ -9,27 +10,49 @@ from typing import Any
 import django_filters
 from django import forms
 from django.db.models import Q, QuerySet
+from django.http import QueryDict
 
 from console.journal.models import Entry
-from console.screens.access import FirmRequest
+from console.reference.models import Member
+from console.screens.access import FirmRequest, futures_members
 from console.screens.lists.rows import Rows
 from console.storage.query_hints import among
 
 DAYS_OFFERED = 10
+# In business days: what a range of dates opens with.
+FIRST_RANGE = 5
+
+
+class _Form(forms.Form):
+    def __init__(self, *arguments: Any, **options: Any) -> None:
+        # A panel beside the list has an account too.
+        super().__init__(*arguments, auto_id="filter-%s", **options)
+
+    def clean(self) -> None:
+        since, until = map(self.cleaned_data.get, ("since", "until"))
+        if since and until and until < since:
+            self.add_error("until", "This is before the first day.")
 
 
 class Filters(django_filters.FilterSet):
     request: FirmRequest
 
-    def __init__(self, request: FirmRequest) -> None:
-        super().__init__(request.GET, Entry.objects.none(), request=request)
-        self.houses = {member.house for member in request.members}
-        if len(request.members) < 2:
+    member = django_filters.ChoiceFilter("own", label="Member", empty_label="All our members")
+
+    class Meta:
+        form = _Form
+
+    def __init__(self, request: FirmRequest, data: QueryDict | None = None) -> None:
+        super().__init__((request.GET if data is None else data).copy(), Entry.objects.none(), request=request)
+        self.members = self.members_listed()
+        self.houses = {member.house for member in self.members}
+        if len(self.members) < 2:
             del self.filters["member"]
         else:
-            self.filters["member"].extra["choices"] = [(member.pk, str(member)) for member in request.members]
+            self.filters["member"].extra["choices"] = [(member.pk, str(member)) for member in self.members]
 
-    member = django_filters.ChoiceFilter("own", label="Member", empty_label="All our members")
+    def members_listed(self) -> list[Member]:
+        return futures_members(self.request)
 
     def narrow(self, query: QuerySet[Any]) -> QuerySet[Any]:
         # Dropping a filter that cannot be read would show rows that it was meant to hide.
@@ -54,25 +77,41 @@ class _DayFilter(django_filters.Filter):
     field_class = _DayField
 
 
+def _end_of_range(label: str) -> django_filters.DateFilter:
+    """The filter `day` applies it."""
+    widget = forms.DateInput({"type": "date"})
+    return django_filters.DateFilter(
+        label=label, input_formats=["%Y-%m-%d"], widget=widget, method=lambda rows, *_: rows
+    )
+
+
 class ByDay(Filters):
-    """Shows today, unless another day is asked for."""
+    """Shows today, unless another day or a range of days is asked for."""
 
     day = _DayFilter(label="Business day", method="on_day")
+    since, until = _end_of_range("First day"), _end_of_range("Last day")
+    day_column = "business_date"
     named_days = {"today": "Today", "all": "All days"}
     default_day, default_day_of_search = "today", "all"
 
-    def __init__(self, request: FirmRequest) -> None:
-        super().__init__(request)
-        self.data = request.GET.copy()
-        default = self.default_day_of_search if request.GET.get("q") else self.default_day
-        day = self.data["day"] = request.GET.get("day") or default
+    def __init__(self, request: FirmRequest, data: QueryDict | None = None) -> None:
+        super().__init__(request, data)
+        has_range = self.data.get("since") or self.data.get("until")
+        default = "range" if has_range else self.default_day_of_search if self.data.get("q") else self.default_day
+        day = self.data["day"] = self.data.get("day") or default
+        if day != "range":
+            del self.filters["since"], self.filters["until"]
+        elif self.houses and not has_range:
+            self.data["since"] = str(min(house.business_days_ago(FIRST_RANGE - 1) for house in self.houses))
+            self.data["until"] = str(max(house.business_date for house in self.houses))
         days = {house.business_days_ago(back) for house in self.houses for back in range(1, DAYS_OFFERED + 1)}
         earlier = sorted(days, reverse=True)[:DAYS_OFFERED]
         choices = {
             **self.named_days,
+            "range": "Range of days",
             **{str(each): f"{each:%a} {each.day} {each:%b}" for each in earlier},
         }
-        self.filters["day"].extra["named"] = self.named_days
+        self.filters["day"].extra["named"] = [*self.named_days, "range"]
         self.filters["day"].extra["widget"] = forms.Select(
             choices=list({**choices, day: choices.get(day, day)}.items())
         )
@@ -81,10 +120,13 @@ class ByDay(Filters):
         return rows if day == "all" else rows.filter(self.days(day))
 
     def days(self, day: str) -> Q:
-        return self.today() if day == "today" else Q(business_date=day)
+        if day == "range":
+            since, until = map(self.form.cleaned_data.get, ("since", "until"))
+            return Q((f"{self.day_column}__range", (since or date.min, until or date.max)))
+        return self.today() if day == "today" else Q((self.day_column, day))
 
     def today(self) -> Q:
-        todays = (Q(own=member.pk, business_date=member.house.business_date) for member in self.request.members)
+        todays = (Q((self.day_column, member.house.business_date), own=member.pk) for member in self.members)
         return reduce(or_, todays, Q(pk__in=[]))
 
 
@@ -117,11 +159,6 @@ class WithWaiting(ByDay):
 def search_box(placeholder: str) -> django_filters.CharFilter:
     widget = forms.SearchInput(attrs={"placeholder": placeholder})
     return django_filters.CharFilter(label="Search", method="search", max_length=100, widget=widget)
-
-
-def spellings(text: str) -> set[str]:
-    """The text as typed, in upper case and in lower case, since an index finds only exact text."""
-    return {text, text.upper(), text.lower()}
 
 
 class SearchedToday(ByDay):

@@ -7,6 +7,7 @@ from xml.sax.saxutils import escape
 import django_filters
 from django import forms
 from django.db.models import F, Q, QuerySet
+from django.http import QueryDict
 
 from console.clearing.choices import AllocationState, Direction, GroupState, State
 from console.clearing.models import Allocation, Execution, Group, Side, number_in
@@ -18,24 +19,38 @@ from console.journal.models import Entry
 from console.office.models import Approval
 from console.reference import finder
 from console.reference.models import Member, Product
+from console.reference.models.firms import ACCOUNT_LENGTH
 from console.screens.access import FirmRequest
+from console.screens.lists import matching
 from console.screens.lists.filtering import (
     ByDay,
     Filters,
     SearchedToday,
     WithWaiting,
     search_box,
-    spellings,
 )
+from console.screens.lists.matching import spellings
 from console.storage.query_hints import among
 
 
-class QueueFilters(Filters):
+class ByAccount(Filters):
+    account = django_filters.CharFilter(
+        label="Only this account",
+        method="in_account",
+        max_length=ACCOUNT_LENGTH,
+        widget=forms.SearchInput({"placeholder": "Account"}),
+    )
+
+    def in_account(self, rows: QuerySet[Any], name: str, account: str) -> QuerySet[Any]:
+        return rows.filter(matching.in_account(rows.model, self.members, account))
+
+
+class QueueFilters(ByAccount):
     firm = django_filters.ChoiceFilter("other", label="Opposite firm", empty_label="Any firm")
     product = django_filters.ChoiceFilter(label="Product", empty_label="Any product")
 
-    def __init__(self, request: FirmRequest) -> None:
-        super().__init__(request)
+    def __init__(self, request: FirmRequest, data: QueryDict | None = None) -> None:
+        super().__init__(request, data)
         members = Member.objects.filter(house__in=self.houses, role=Member.Role.MEMBER).select_related("firm")
         products = Product.objects.filter(exchange__house__in=self.houses).order_by("name")
         self.filters["firm"].extra["choices"] = [(member.pk, member.name) for member in members.order_by("firm__name")]
@@ -85,8 +100,8 @@ class GroupFilters(QueueFilters, WithWaiting):
     default_day = "current"
     state = django_filters.ChoiceFilter(label="Status", choices=GroupState.choices, empty_label="Any status")
 
-    def __init__(self, request: FirmRequest) -> None:
-        super().__init__(request)
+    def __init__(self, request: FirmRequest, data: QueryDict | None = None) -> None:
+        super().__init__(request, data)
         del self.filters["firm"]
 
     def waiting(self, rows: QuerySet[Any]) -> QuerySet[Any]:
@@ -96,7 +111,7 @@ class GroupFilters(QueueFilters, WithWaiting):
         return rows.filter(among("pk", free) | among("pk", unanswered, "group")).exclude(self.today())
 
 
-class ExecutionFilters(WithWaiting, SearchedToday):
+class ExecutionFilters(ByAccount, WithWaiting, SearchedToday):
     is_open = OPEN_EXECUTION
     ids = "execution ID"
     q = search_box("Execution ID")
@@ -150,6 +165,9 @@ class MessageFilters(SearchedToday):
         super().__init__(request)
         if not any(DIALECTS[house.code].numbers_reports for house in self.houses if house.code in DIALECTS):
             del self.filters["reports"]
+
+    def members_listed(self) -> list[Member]:
+        return self.request.members
 
     def narrow(self, query: QuerySet[Any]) -> QuerySet[Any]:
         return super().narrow(query.alias(own=F("member")))
