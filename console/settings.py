@@ -78,7 +78,13 @@ TEMPLATES = [
                 "console.screens.layout.context",
                 "console.demo.switch.context",
             ],
-            "builtins": ["console.screens.display", "console.screens.bulk.tags", "console.screens.accounts"],
+            "builtins": [
+                "console.screens.display",
+                "console.screens.bulk.tags",
+                "console.screens.accounts",
+                "console.screens.lists.tags",
+                "console.screens.notes.tags",
+            ],
         },
     }
 ]

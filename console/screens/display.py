@@ -85,7 +85,7 @@ def clock(moment: datetime, house: House) -> str:
 
 
 @register.simple_tag(takes_context=True)
-def here(context: template.Context, **changes: Any) -> str:
+def here(context: template.Context | dict[str, Any], **changes: Any) -> str:
     """This page's address with some parameters changed. None removes one."""
     request = context["request"]
     query = {**dict(request.GET.lists()), **dict.fromkeys(_POLL_PARAMETERS), **changes}

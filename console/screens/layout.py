@@ -13,6 +13,7 @@ from django.utils.safestring import SafeString
 from console.clearing.profiles import profile_of
 from console.journal.models import Entry
 from console.office.models import Approval
+from console.office.notes import last_revision
 from console.reference.models import Member
 from console.screens.access import FirmRequest, bond_members, clearing_members, futures_members, has_only_bonds
 from console.screens.lists.tabs import count_waiting
@@ -74,11 +75,11 @@ def live(view: Callable[..., HttpResponseBase]) -> Callable[..., HttpResponseBas
 
 
 def _news(request: FirmRequest) -> Iterator[int]:
-    """Numbers that change when a page may. Approvals count too, since asking for one writes no message."""
+    """Numbers that change when a page may. Approvals and notes count too, since they write no message."""
     for member in request.members:
         yield from _LAST_MESSAGE.row(member.pk) or (0,)
     waiting = [key for (key,) in _WAITING_APPROVALS.rows(request.firm.pk)]
-    yield from (len(waiting), max(waiting, default=0))
+    yield from (len(waiting), max(waiting, default=0), last_revision(request.firm))
 
 
 def _clock_context(request: FirmRequest) -> dict[str, object]:

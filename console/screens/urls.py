@@ -7,9 +7,10 @@ from console.screens import accounts, downloads
 from console.screens.bulk import views as bulk
 from console.screens.inspector import inspector
 from console.screens.items import ROUTES
-from console.screens.lists import blotter, messages, queue
+from console.screens.lists import blotter, messages, queue, search
 from console.screens.lists.executions import executions
 from console.screens.lists.giveups import give_ups, groups
+from console.screens.notes import views as notes
 from console.screens.panels import views as panels
 from console.screens.positions.statement import statement
 from console.screens.positions.views import positions
@@ -39,6 +40,7 @@ def ticket(action: Action, form: type) -> URLPattern:
 urlpatterns = [
     path("", queue.queue, name="queue"),
     path("", include("console.screens.logins.urls")),
+    path("search/", search.search, name="search"),
     path("trades/", blotter.trades, name="trades"),
     path("trades/selection/", giveups.selection, name="selection"),
     pages_of(
@@ -61,6 +63,7 @@ urlpatterns = [
     path("new/give-up/", giveups.new, name="new-give-up"),
     path("new/fungible/", tickets.new, {"kind": FungibleTicket}, name="new-fungible"),
     path("new/two-sided/", tickets.new, {"kind": ExecutionTicket}, name="new-execution"),
+    path("notes/", notes.edit, name="notes"),
     path("bulk/<int:pk>/", bulk.page, name="bulk"),
     path("", include("console.screens.office.urls")),
     path("positions/", positions, name="positions"),

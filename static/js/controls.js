@@ -9,13 +9,14 @@ document.addEventListener("click", async ({ target }) => {
 
   const copier = target.closest("[data-copy]");
   if (copier) {
+    copier.dataset.label ??= copier.textContent;
     try {
       await navigator.clipboard.writeText(copier.dataset.copy);
       copier.textContent = "Copied";
     } catch {
       copier.textContent = "The browser refused";
     }
-    setTimeout(() => (copier.textContent = "Copy"), 1500);
+    setTimeout(() => (copier.textContent = copier.dataset.label), 1500);
   }
 });
 
@@ -40,6 +41,11 @@ function initialise(part) {
   part.querySelector("dialog[data-reopen]:not([open])")?.showModal();
   part.querySelector("[aria-invalid=true]")?.focus();
 }
+
+// A message that the clerk has unfolded stays as it is when a poll redraws its panel.
+document.addEventListener("htmx:oobBeforeSwap", ({ detail: { fragment } }) => {
+  if (document.getElementById("shown-message")?.open) fragment.querySelector("#shown-message")?.setAttribute("hx-preserve", "");
+});
 
 document.addEventListener("htmx:load", ({ target }) => target !== document.body && initialise(target));
 document.querySelector(":is(.ticket, .confirmation) input:not([type=hidden], :disabled), .confirmation button.go")?.focus();

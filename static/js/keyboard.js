@@ -8,10 +8,10 @@ function move(step) {
   next?.querySelector("a").focus();
 }
 
-const ANSWERS = ["c", "r"];
+const ANSWERS = ["c", "r", "o"];
 
 function press(key) {
-  // A claim or reject goes to the selection if there is one, and otherwise to what is open.
+  // A claim, reject or note goes to the selection if there is one, and otherwise to what is open.
   const selection = ANSWERS.includes(key) ? document.querySelector("#selection:not([hidden])") : null;
   const offers = (each) => each.dataset.key === key && !each.closest("[hidden]");
   const control = [...(selection ?? document).querySelectorAll("[data-key]")].find(offers);

@@ -30,7 +30,7 @@ def test_from_a_new_firm_and_product_to_the_first_transfer(operator, birch):
     assert "Listed SIK6, SIN6, SIH7" in listed.text(".messagelist")
 
     queue = Browser().opens("/login/").press("Log in", username="larch-clerk", password=PASSWORD["password1"])
-    queue.follow("New transfer").press("Send transfer", **TICKET | {"contract": "silver jul", "price": "17.3"})
+    queue.browser.opens("/new/transfer/").press("Send transfer", **TICKET | {"contract": "silver jul", "price": "17.3"})
     assert (*birch.last.pick("Instrmt/Sym", "Instrmt/MatDt"), birch.last.party(17)) == ("SIN6", "2016-07-27", "042")
 
 

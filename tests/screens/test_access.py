@@ -9,7 +9,7 @@ from django.urls import URLPattern, get_resolver, reverse
 from console.clearing.models import Execution
 from console.engine.end_of_day import end_day
 from console.journal.models import Entry
-from console.office.models import Approval, BulkAction, ClaimRule, SavedFilter, Scheme
+from console.office.models import Approval, BulkAction, ClaimRule, SavedFilter, Scheme, WorkNote
 from console.reference.models import Firm, Member, User
 from tests.browsing import Browser
 from tests.desks import books
@@ -22,7 +22,18 @@ from tests.xml import GOLD, NOTES, execution, future, reported_side, share
 SUGAR = future("SB", "201607", "IFUS")
 OPEN_TO_ALL = {"login", "login-code", "logout", "session", "healthz", "fixml", "demo-switch"}
 FOR_READING = {
-    *("queue", "trades", "trade", "trade-fixml", "password", "codes", "executions", "execution", "execution-fixml"),
+    *(
+        "queue",
+        "search",
+        "trades",
+        "trade",
+        "trade-fixml",
+        "password",
+        "codes",
+        "executions",
+        "execution",
+        "execution-fixml",
+    ),
     *("give-ups", "give-up", "give-up-fixml", "groups", "group", "group-fixml"),
     *("bonds", "bond", "bond-messages"),
     *("messages", "message", "message-fixml", "messages-fixml", "selection-fixml"),
@@ -79,6 +90,8 @@ def set_up_office(birch, waiting, pk):
     ClaimRule.objects.create(pk=pk, firm=firm, place=1, name="BIRCH-SECRET")
     Scheme.objects.create(pk=pk, firm=firm, house_id="CME", name="BIRCH-SECRET", rows=[["010", "", "1", "", ""]])
     SavedFilter.objects.create(user=user, screen="trades", name="BIRCH-SECRET")
+    edit = {"revision": 1, "changed_by": user.username, "changed_at": member.house.now()}
+    WorkNote.objects.create(firm=firm, member=member, number=waiting, text="BIRCH-SECRET", owner=user, **edit)
     action = BulkAction.objects.create(pk=pk, user=user, verb="reject", chosen_at="/")
     action.items.create(member=member, number=waiting, version=1, lots=46)
     Firm.objects.update(approval_above=1)
@@ -120,6 +133,8 @@ def addresses(alder, birch, at_ice, at_trace):
             yield f"{path}?open={house}-{number}&id={entry}&trade={house}-{number}&message={entry}&day=all"
         yield f"{path}?open={entry}&q=SECRET&member={birch.member.pk}"
         yield f"{path}?reports=1-9"
+        yield f"{path}?item=CME-{numbers[0]}&items=CME-{numbers[0]}&seen=9&text=X&noted=BIRCH&q={numbers[0]}"
+        yield f"{path}?pile=waiting&open=late-{alder.member.pk}"
         yield f"{path}?open={at_trace[0]}&like={at_trace[0]}&day=all&as=fix"
         yield f"{path}?day=all&export=csv"
 

@@ -121,14 +121,16 @@ def test_pages_of_two_kinds_of_rows_keep_one_order(alder, birch, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    "screen", ["/", "/trades/", "/messages/", "/messages/fixml", "/messages/selection", "/contracts/"]
+    "screen",
+    ["/", "/trades/", "/messages/", "/messages/fixml", "/messages/selection", "/contracts/", "/search/", "/notes/"],
 )
 @pytest.mark.parametrize(
     "value", ["9" * 30, "%00", "-1", "CME-" + "9" * 15, "²", "x+c1" + "0" * 11, "a" * 60_000], ids=range(7)
 )
 def test_no_address_breaks_a_list(alder, screen, value):
     alder.transfers()
-    for name in "q", "open", "page", "sort", "day", "firm", "product", "pile", "id", "contract":
+    names = "q", "open", "page", "sort", "day", "firm", "product", "pile", "id", "contract"
+    for name in *names, "since", "account", "owner", "noted", "item":
         assert alder.clerk.get(f"{screen}?{name}={value}").status_code in (200, 302)
 
 

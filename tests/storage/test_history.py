@@ -25,12 +25,15 @@ LISTS = [
     *("/", "/?pile=waiting", "/trades/", "/trades/?q=gold", "/give-ups/", "/groups/", "/new/give-up/"),
     *("/messages/?kind=out", "/messages/?q=1", "/messages/fixml?kind=out", "/positions/statement"),
     *("/trades/?day=current", "/trades/?day=waiting", "/give-ups/?day=today", "/groups/?day=today"),
+    *("/search/?q=O1", "/give-ups/?account=X"),
 ]
 SCREENS = [
     *LISTS,
     *(f"/?pile={pile}" for pile in ("rejected", "reversals", "groups", "declined")),
     *(f"/trades/?{query}" for query in ("sort=price", "q={trade}", "q={order}", "q={account}", "export=csv")),
     *("/trades/CME/{trade}/", "/trades/CME/{trade}/fixml", "/groups/CME/{group}/", "/groups/CME/{group}/fixml"),
+    *(f"/search/?q={text}" for text in ("{trade}", "{order}", "{account}", "{group}", "gold")),
+    *("/?owner=nobody&noted=x", "/trades/?account={account}", "/give-ups/?day=range", "/trades/?day=range"),
     *("/messages/", "/messages/?export=csv", "/positions/", "/timeliness/"),
 ]
 

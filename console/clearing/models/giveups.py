@@ -19,6 +19,7 @@ from console.clearing.models.common import (
     long_id,
     members_of,
 )
+from console.clearing.models.trades import HAS_ORDER
 from console.exact import MoneyField, PriceField
 from console.reference.models import Cti, Exchange, Firm, Member, Origin
 from console.reference.models.firms import ACCOUNT_LENGTH
@@ -90,6 +91,7 @@ class Group(InInstrument, Booked, Tracked):
             models.Index(fields=["trade_date", "member", "contract", "price"], name="group_gathering"),
             models.Index(fields=["business_date", "member"], name="group_day"),
             models.Index(fields=["member"], condition=UNALLOCATED_GROUP, name="group_unsettled"),
+            models.Index(fields=["order_id"], condition=HAS_ORDER, name="group_order"),
             index_where_set("source", "group_source"),
         ]
 

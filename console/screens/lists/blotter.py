@@ -14,9 +14,11 @@ from console.screens.panels.views import opened_panel
 COLUMNS = [
     # Each house has its own series of IDs, so this sorts by the order of entry.
     Column("id", "ID", ("pk",)),
-    Column("date", "Trade date", ("trade__trade_date",), "spare"),
-    Column("kind", "Kind", ("trade__type",), "spare"),
-    Column("firm", "With", ("opposite__firm__name",), "extra"),
+    Column("date", "Trade date", ("trade__trade_date",), "roomy"),
+    Column("executed", "Executed", ("trade__executed_at",), "extra"),
+    Column("order", "Order", ("order_id",), "extra"),
+    Column("kind", "Kind", ("trade__type",), "roomy"),
+    Column("firm", "With", ("opposite__firm__name",), "spare"),
     Column("side", "Side", ("direction",)),
     Column("quantity", "Qty", ("quantity",), "number"),
     Column("contract", "Contract", ("trade__contract__product__symbol", "trade__contract__period", "trade__strike")),

@@ -25,8 +25,9 @@ FIRST_RANGE = 5
 
 class _Form(forms.Form):
     def __init__(self, *arguments: Any, **options: Any) -> None:
-        # A panel beside the list has an account too.
-        super().__init__(*arguments, auto_id="filter-%s", **options)
+        super().__init__(*arguments, **options)
+        # Not the usual IDs, since a panel beside the list has an account too.
+        self.auto_id = "filter-%s"
 
     def clean(self) -> None:
         since, until = map(self.cleaned_data.get, ("since", "until"))
@@ -43,7 +44,8 @@ class Filters(django_filters.FilterSet):
         form = _Form
 
     def __init__(self, request: FirmRequest, data: QueryDict | None = None) -> None:
-        super().__init__((request.GET if data is None else data).copy(), Entry.objects.none(), request=request)
+        super().__init__(request.GET, Entry.objects.none(), request=request)
+        self.data = (request.GET if data is None else data).copy()
         self.members = self.members_listed()
         self.houses = {member.house for member in self.members}
         if len(self.members) < 2:

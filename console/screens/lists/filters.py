@@ -1,23 +1,22 @@
 """The filters above each list."""
 
 import re
+from functools import cached_property
 from typing import Any
 from xml.sax.saxutils import escape
 
 import django_filters
 from django import forms
-from django.db.models import F, Q, QuerySet
+from django.db.models import Exists, F, Model, OuterRef, Q, QuerySet
 from django.http import QueryDict
 
 from console.clearing.choices import AllocationState, Direction, GroupState, State
 from console.clearing.models import Allocation, Execution, Group, Side, number_in
 from console.clearing.models.giveups import OPEN_ALLOCATION, UNALLOCATED_GROUP
-from console.clearing.models.trades import HAS_ORDER, OPEN_EXECUTION, OPEN_SIDE
-from console.exact import is_price
+from console.clearing.models.trades import OPEN_EXECUTION, OPEN_SIDE
 from console.fixml.dialects import DIALECTS
 from console.journal.models import Entry
-from console.office.models import Approval
-from console.reference import finder
+from console.office.models import Approval, WorkNote
 from console.reference.models import Member, Product
 from console.reference.models.firms import ACCOUNT_LENGTH
 from console.screens.access import FirmRequest
@@ -57,35 +56,69 @@ class QueueFilters(ByAccount):
         self.filters["product"].extra["choices"] = [(product.pk, product.name) for product in products]
 
 
-class TradeFilters(QueueFilters, WithWaiting, SearchedToday):
-    is_open = OPEN_SIDE
-    ids = "trade, group or order ID"
-    q = search_box("Trade, order, account, contract")
+class NoteFilters(QueueFilters):
+    owner = django_filters.ChoiceFilter(label="Owner", empty_label="Any owner", method="owned_by")
+    noted = django_filters.CharFilter(
+        label="Text of the note",
+        method="with_note",
+        max_length=100,
+        widget=forms.SearchInput({"placeholder": "Note"}),
+    )
+
+    def __init__(self, request: FirmRequest) -> None:
+        super().__init__(request)
+        users = request.firm.users.order_by("username").values_list("pk", "username")
+        self.filters["owner"].extra["choices"] = [("me", "Mine"), ("nobody", "Nobody's"), *users]
+
+    def owned_by(self, rows: QuerySet[Any], name: str, owner: str) -> QuerySet[Any]:
+        if owner == "nobody":
+            return rows.filter(~self.has_note(Q(owner__isnull=False)))
+        return rows.filter(self.has_note(Q(owner=self.request.user.pk if owner == "me" else owner)))
+
+    def with_note(self, rows: QuerySet[Any], name: str, text: str) -> QuerySet[Any]:
+        return rows.filter(self.has_note(Q(text__icontains=text)))
+
+    def has_note(self, fitting: Q) -> Exists:
+        return Exists(WorkNote.objects.filter(fitting, member=OuterRef("own"), number=OuterRef("own_number")))
+
+
+class Searchable(QueueFilters, WithWaiting, SearchedToday):
+    """The lists that the header's search covers."""
+
+    model: type[Model]
+    ids = "trade, group, give-up or order ID"
+    q = search_box("ID, order, account, contract")
+
+    @cached_property
+    def finder(self) -> matching.Search:
+        return matching.Search(self.members, self.form.cleaned_data["q"])
+
+    def named(self, text: str) -> QuerySet[Any]:
+        return self.finder.named(self.model)
+
+    def containing(self, text: str) -> Q:
+        return self.finder.containing(self.model)
+
+
+class SearchFilters(Searchable):
+    """Only shows and checks the inputs. Each list's own filters find the rows."""
+
+    default_day = default_day_of_search = "current"
+
+    def __init__(self, request: FirmRequest) -> None:
+        super().__init__(request)
+        del self.filters["firm"], self.filters["product"]
+
+
+class TradeFilters(Searchable):
+    model, is_open = Side, OPEN_SIDE
     state = django_filters.ChoiceFilter(label="Status", choices=State.choices, empty_label="Any status")
     side = django_filters.ChoiceFilter("direction", label="Side", choices=Direction.choices, empty_label="Both sides")
 
-    def named(self, text: str) -> QuerySet[Side]:
-        number = number_in(text) or 0
-        found = Q(number=number) | among("group", Group.objects.filter(number=number))
-        return Side.objects.filter(found | HAS_ORDER & Q(order_id__in=spellings(text)))
 
-    def containing(self, text: str) -> Q:
-        found = Q(account__icontains=text) | Q(order_id__icontains=text) | Q(trade__execution_id=text)
-        if number := number_in(text):
-            found |= Q(trade__number=number)
-        instruments = [each for house in self.houses for each in finder.suggest(text, house, include_expired=True)]
-        if not instruments:
-            return found
-        first = instruments[0]
-        option = {"trade__put_call": first.put_call} if first.put_call else {}
-        by_contract = Q(trade__contract__in=[each.contract for each in instruments], **option)
-        if strikes := {each.strike for each in instruments if each.strike is not None}:
-            by_contract &= Q(trade__strike__in=list(filter(is_price, strikes)))
-        return found | by_contract
-
-
-class GiveUpFilters(QueueFilters, WithWaiting):
-    default_day, is_open = "current", OPEN_ALLOCATION
+class GiveUpFilters(Searchable):
+    model, is_open = Allocation, OPEN_ALLOCATION
+    default_day = default_day_of_search = "current"
     # The view applies this filter itself, since give-ups in and out are two queries.
     way = django_filters.ChoiceFilter(
         label="In or out",
@@ -96,8 +129,9 @@ class GiveUpFilters(QueueFilters, WithWaiting):
     state = django_filters.ChoiceFilter(label="Status", choices=AllocationState.choices, empty_label="Any status")
 
 
-class GroupFilters(QueueFilters, WithWaiting):
-    default_day = "current"
+class GroupFilters(Searchable):
+    model = Group
+    default_day = default_day_of_search = "current"
     state = django_filters.ChoiceFilter(label="Status", choices=GroupState.choices, empty_label="Any status")
 
     def __init__(self, request: FirmRequest, data: QueryDict | None = None) -> None:

@@ -3,18 +3,20 @@
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
-from django.db.models import Case, Count, F, Min, Q, Value, When
+from django.db.models import Case, Count, F, Min, Value, When
 from django.http import HttpResponseBase
 from django.shortcuts import redirect, render
 
-from console.office.models import Approval
-from console.reference.models import Firm, Member
+from console.office.models import Approval, WorkNote
+from console.reference.models import Member
 from console.screens.access import FirmRequest, for_firm, has_only_bonds
+from console.screens.display import here
 from console.screens.layout import live
-from console.screens.lists.filters import QueueFilters
+from console.screens.lists import chasing
+from console.screens.lists.filters import NoteFilters
 from console.screens.lists.rows import Merged, totals
 from console.screens.lists.tables import bulk_action_or_export
-from console.screens.lists.tabs import LATE_AFTER, TABS, TO_CLAIM, Tab, by_kind, open_rows
+from console.screens.lists.tabs import FOR_OTHERS, LATE_AFTER, TABS, TO_CLAIM, Tab, by_kind, is_late, open_rows
 from console.screens.paging import page_of
 from console.screens.panels.views import opened_panel
 from console.uploads.models import Upload
@@ -38,13 +40,18 @@ def queue(request: FirmRequest) -> HttpResponseBase:
     platform = all(member.role == Member.Role.PLATFORM for member in request.members)
     asked = request.GET.get("pile", "rejected" if platform else "claim")
     tab = next((tab for tab in TABS if tab.key == asked), TO_CLAIM)
-    filters = QueueFilters(request)
+    filters = NoteFilters(request)
     shown = [filters.applied_to(kind) for kind in tab.rows(request.firm)]
     if answer := bulk_action_or_export(request, tab.title, Merged(*shown)):
         return answer
     page = page_of(Merged(*shown), request)
+    if request.GET.get("open") == "oldest":
+        # The address must name the item, or a refresh would put another under the clerk's click.
+        return redirect(here({"request": request}, open=next((item.key for item in page), None)))
+    keys = [(item.subject.member.pk, item.subject.number) for item in page]
+    notes = WorkNote.objects.written().about(keys)
     nows = {member.pk: member.house.now() for member in request.members}
-    tiles = _tiles(request.firm, nows)
+    tiles = _tiles(request, nows)
     context = {
         "tiles": tiles,
         # Overrides the layout's count, to save its query.
@@ -53,11 +60,12 @@ def queue(request: FirmRequest) -> HttpResponseBase:
         "filters": filters,
         "totals": totals(*shown),
         "page": page,
-        "rows": [(item, nows[item.subject.member.pk] - item.since) for item in page],
+        "rows": [(item, nows[key[0]] - item.since, notes.get(key)) for item, key in zip(page, keys, strict=True)],
+        "to_chase": chasing.counterparties(request) if tab is FOR_OTHERS else [],
         "half_booked": Upload.objects.filter(member__in=request.members, state=Upload.State.BOOKING),
         "unapproved": _unapproved(request),
         "late_after": LATE_AFTER,
-        "panel": opened_panel(request),
+        "panel": chasing.opened_panel(request) or opened_panel(request),
     }
     return render(request, "queue.html", context)
 
@@ -72,13 +80,11 @@ def _unapproved(request: FirmRequest) -> list[str]:
     ]
 
 
-def _tiles(firm: Firm, nows: dict[int, datetime]) -> list[Tile]:
+def _tiles(request: FirmRequest, nows: dict[int, datetime]) -> list[Tile]:
     """`nows` has each member's time, since each house has its own clock."""
-    tiles, late = {tab.key: Tile(tab) for tab in TABS}, Q(pk=None)
-    for member, now in nows.items():
-        late |= Q(own=member, waiting_since__lt=now - LATE_AFTER)
+    tiles, late = {tab.key: Tile(tab) for tab in TABS}, is_late(request.members)
     for kind, conditions in by_kind(TABS).items():
-        rows = open_rows(kind, firm)
+        rows = open_rows(kind, request.firm)
         tab = Case(*(When(which, then=Value(key)) for key, which in conditions.items()))
         sums = rows.query.values_list(tab, F("own")).annotate(
             count=Count("pk"), lots=rows.sum_of_lots(), late=Count("pk", filter=late), since=Min("waiting_since")

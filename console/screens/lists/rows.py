@@ -24,7 +24,8 @@ _NOBODY = Value(None, BigIntegerField())
 
 @dataclass(frozen=True)
 class Rows:
-    # For filtering and sorting. It has the aliases `own` and `other` for the members, and `way` for buy or sell.
+    # For filtering and sorting. It has the aliases `own` and `other` for the members, `own_number` for the firm's ID
+    # of a row, and `way` for buy or sell.
     query: QuerySet[Any]
     # Loads the rows that are shown, with the related rows that an Item needs.
     full_query: QuerySet[Any]
@@ -64,7 +65,9 @@ class Rows:
 
 
 def _with_common_columns(query: QuerySet[Any], **columns: Any) -> QuerySet[Any]:
-    aliased: QuerySet[Any] = query.alias(**{"own": F("member"), "way": F("direction"), **columns})
+    aliased: QuerySet[Any] = query.alias(
+        **{"own": F("member"), "own_number": F("number"), "way": F("direction"), **columns}
+    )
     return aliased
 
 
@@ -85,7 +88,9 @@ def given(firm: Firm) -> Rows:
 
 
 def taken(firm: Firm) -> Rows:
-    return _allocation_sides(Allocation.objects.given_to(firm), Role.CLAIMING, other=F("group__member"))
+    return _allocation_sides(
+        Allocation.objects.given_to(firm), Role.CLAIMING, other=F("group__member"), own_number=F("claiming_number")
+    )
 
 
 def _allocation_sides(query: QuerySet[Allocation], role: Role, **members: F) -> Rows:

@@ -13,6 +13,7 @@ from console.screens.items import Item
 from console.screens.lists.filtering import WithWaiting
 from console.screens.lists.rows import Merged, Rows, totals
 from console.screens.lookups import house_of
+from console.screens.notes import views as notes
 from console.screens.paging import page_of
 from console.screens.panels.views import opened_panel
 from console.tabular.sheets import Cell, Sheet
@@ -20,6 +21,7 @@ from console.tabular.sheets import Cell, Sheet
 TITLES = (
     *("House", "Member", "ID", "Kind", "Side", "Quantity", "Contract", "Description", "Quoted price", "Account"),
     *("Status", "Since", "Trade date", "Price", "With firm", "Order ID", "Execution ID", "Residual", "Currency"),
+    "Executed",
 )
 
 
@@ -48,6 +50,8 @@ def render_list(
 
 
 def bulk_action_or_export(request: FirmRequest, name: str, items: Iterable[Item]) -> HttpResponseBase | None:
+    if notes.is_asked(request):
+        return notes.begin(request, (item.key for item in items))
     if choosing.is_asked(request):
         return choosing.begin(request, items)
     if exports.is_asked(request):
@@ -66,7 +70,8 @@ def cells(request: FirmRequest, item: Item) -> list[Cell]:
         item.status[0],
         item.since.astimezone(house.zone),
     ]
-    return shown + _trade_cells(subject)
+    executed = subject.trade.executed_at.astimezone(house.zone) if isinstance(subject, Side) else None
+    return [*shown, *_trade_cells(subject), executed]
 
 
 def _trade_cells(subject: Side | AllocationSide | Group | Execution) -> list[Cell]:

@@ -11,7 +11,7 @@ from django.db.models import Func, IntegerField, Q, QuerySet
 
 from console.clearing.choices import AllocationState, Role, State
 from console.clearing.models.giveups import UNALLOCATED_GROUP
-from console.reference.models import Firm
+from console.reference.models import Firm, Member
 from console.screens.lists.rows import Rows, executions, given, groups, sides, taken
 from console.storage.sql import Prepared
 
@@ -48,6 +48,18 @@ TO_CLAIM = Tab(
     "Nothing to claim. What other firms send you appears here by itself.",
     {sides: ~_OURS & _UNMATCHED, taken: _PENDING},
 )
+FOR_OTHERS = Tab(
+    "waiting",
+    "Waiting for others",
+    "Nothing waits for another firm. What you send stays here until it is answered.",
+    {
+        sides: _OURS & _UNMATCHED | Q(state=State.ACCEPTED),
+        given: _PENDING | _GIVER_REVERSES,
+        taken: _TAKER_REVERSES,
+        executions: _UNMATCHED,
+    },
+    needs_us=False,
+)
 TABS = [
     TO_CLAIM,
     Tab(
@@ -68,18 +80,7 @@ TABS = [
         "Every group is allocated. To make another, start a new give-up.",
         {groups: UNALLOCATED_GROUP},
     ),
-    Tab(
-        "waiting",
-        "Waiting for others",
-        "Nothing waits for another firm. What you send stays here until it is answered.",
-        {
-            sides: _OURS & _UNMATCHED | Q(state=State.ACCEPTED),
-            given: _PENDING | _GIVER_REVERSES,
-            taken: _TAKER_REVERSES,
-            executions: _UNMATCHED,
-        },
-        needs_us=False,
-    ),
+    FOR_OTHERS,
     Tab(
         "declined",
         "Rejected by you",
@@ -93,6 +94,12 @@ TABS = [
 def open_rows(kind: Kind, firm: Firm) -> Rows:
     rows = kind(firm)
     return rows.where(rows.is_open)
+
+
+def is_late(members: list[Member]) -> Q:
+    """By each house's own clock."""
+    late = (Q(own=member.pk, waiting_since__lt=member.house.now() - LATE_AFTER) for member in members)
+    return reduce(or_, late, Q(pk=None))
 
 
 def by_kind(tabs: list[Tab]) -> dict[Kind, dict[str, Q]]:
