@@ -62,6 +62,11 @@ class Actor:
         """Whether an account that it names is the firm's own choice for this one trade."""
         return not self.is_platform and self.channel != Channel.RULE
 
+    @property
+    def chooses_marks(self) -> bool:
+        """The house marks a fill only because its platform asked."""
+        return self.channel != Channel.HOUSE
+
     def require_member(self, doing: str) -> None:
         if self.is_platform:
             raise Forbidden(Field.SENDER, f"A platform sees only what it reported, so it cannot {doing}.")

@@ -3,10 +3,10 @@
 Approvals store commands by the names of their classes and fields, so those cannot be renamed.
 """
 
-from dataclasses import dataclass, field, replace
+from dataclasses import asdict, dataclass, field, replace
 from datetime import date, datetime
 from decimal import Decimal
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from django.utils.text import camel_case_to_spaces
 
@@ -180,6 +180,29 @@ class Person(NamedTuple):
 
 
 @dataclass(frozen=True)
+class ReportedMark:
+    """The `Mark` that a platform asks for on one firm's side, for when it clears."""
+
+    give_up: GiveUpMark | None = None
+    average: bool | None = None
+    average_id: str | None = None
+    shares: tuple[Share, ...] = ()
+
+    def stored_over(self, earlier: dict[str, Any] | None) -> dict[str, Any] | None:
+        """As JSON, or None if no mark is on. A correction keeps what it leaves out."""
+        stated = {name: value for name, value in asdict(self).items() if value is not None}
+        if self.give_up is None:
+            del stated["shares"]
+        stored = (earlier or {}) | stated
+        return stored if stored.get("give_up") or stored.get("average") else None
+
+    @classmethod
+    def restored(cls, stored: dict[str, Any]) -> "ReportedMark":
+        shares = (Share(**share | {"booking": Booking(**share["booking"])}) for share in stored.get("shares", ()))
+        return replace(cls(**stored), shares=tuple(shares))
+
+
+@dataclass(frozen=True)
 class SideReport:
     direction: Direction | None = None
     firm: str | None = None
@@ -188,6 +211,7 @@ class SideReport:
     source: str | None = None
     people: tuple[Person, ...] = ()
     aggressor: bool | None = None
+    mark: ReportedMark | None = None
 
 
 @dataclass(frozen=True)

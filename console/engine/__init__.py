@@ -5,7 +5,8 @@
   `futures` has those steps for FIXML, and `trace.handler` for bonds.
 - Rules never write. They hand rows to the unit of work, and the books, the IDs and the messages commit together.
 - A refusal undoes its own request alone, and is journalled.
-- `reactions` answer events unasked, in the same transaction. So do `orders`, which release what a fill completes.
+- `reactions` answer events unasked, in the same transaction. So do `reported_marks`, which mark a fill as its
+  platform asked, and then `orders`, which release what a fill completes.
 - A dry run, and a request that needs a second clerk (`four_eyes`), take the same path and are then undone. So what
   they show is what the rules would do.
 - The house's own work, in `end_of_day` and `settlement_prices`, tells its members through `pipeline.as_house`.

@@ -12,11 +12,12 @@ from typing import Protocol, TypeVar
 from console.clearing.books import Actor, Books
 from console.clearing.choices import Channel
 from console.clearing.commands import Command, OnGroup, OnSide, OrderCommand
-from console.clearing.events import JOINING, AnyEvent
+from console.clearing.events import JOINING, AnyEvent, Event
 from console.engine.futures import FuturesHandler, Outbox
 from console.engine.orders import Orders
 from console.engine.outcomes import Outcome
 from console.engine.reactions import ClaimRules
+from console.engine.reported_marks import mark_as_reported
 from console.engine.unit_of_work import UnitOfWork, unit_of_work
 from console.fixml.dialects import dialect_of
 from console.fixml.requests import Request
@@ -177,14 +178,22 @@ class _Run:
         # A dry run leaves no trace, so it must learn nothing of another firm's claim rules and orders.
         if self.actor.is_dry_run:
             return outcome
-        events = list(outcome.all_events)
-        for command, claim_rule in self.claim_rules.answers(outcome.all_events):
-            events += handle(drafted(command, claim_rule), self.handler_of(claim_rule)).all_events
+        events = self._with_answers(outcome.all_events)
+        events += mark_as_reported(events, self.handler.books, self._react)
         if outcome.refusal:
             self.orders.follow_refusal(request.command, outcome.refusal)
         elif self.actor.channel != Channel.ORDER:
             self.orders.follow(events)
         return outcome
+
+    def _with_answers(self, events: list[Event]) -> list[Event]:
+        """The events, and then those of the claim rules that answer them."""
+        answers = [self._react(command, claim_rule) for command, claim_rule in self.claim_rules.answers(events)]
+        return [*events, *chain.from_iterable(answer.all_events for answer in answers)]
+
+    def _react(self, command: Command, actor: Actor) -> Outcome:
+        outcome = handle(drafted(command, actor), self.handler_of(actor))
+        return replace(outcome, all_events=self._with_answers(outcome.all_events))
 
     def _release(self, steps: Sequence[Command], instruction: Actor) -> Outcome:
         return _Run(self.unit, instruction, with_fixml=self.with_fixml).together(steps, "", None)

@@ -1,5 +1,6 @@
 """The parts of a request that every dialect writes alike."""
 
+from console.clearing.choices import Venue
 from console.clearing.commands import (
     Cancel,
     CancelExecution,
@@ -9,6 +10,7 @@ from console.clearing.commands import (
     Leg,
     Mark,
     Reject,
+    ReportedMark,
     ReportExecution,
     SideReport,
     Split,
@@ -17,6 +19,7 @@ from console.clearing.commands import (
     Update,
 )
 from console.fixml import codes, parts
+from console.fixml.allocations.instructions import write_share
 from console.fixml.codes import AvgPxInd, Party, QtyTyp, RptTyp, TransTyp
 from console.fixml.elements import Element, Value, element
 from console.fixml.executions import write_person
@@ -51,7 +54,7 @@ def write_terms(kind: type, terms: Terms) -> dict[str, Value]:
     }
 
 
-def write_average_mark(mark: Mark) -> dict[str, Value]:
+def write_average_mark(mark: Mark | ReportedMark) -> dict[str, Value]:
     average = {None: None, True: AvgPxInd.ON, False: AvgPxInd.OFF}[mark.average]
     return {"AvgPxInd": average, "AvgPxGrpID": mark.average_id}
 
@@ -66,10 +69,16 @@ def write_execution(command: FromPlatform, header: Element, **more: Value) -> El
         header,
         parts.write_contract(command.terms.contract, **of_spread),
         *map(write_leg, command.legs),
-        *(write_side(side, SesSub=codes.VENUE(command.venue)) for side in command.sides),
+        *(_write_reported_side(side, command.venue) for side in command.sides),
         ExecID=command.execution_id,
         **write_terms(type(command), command.terms) | more,
     )
+
+
+def _write_reported_side(side: SideReport, venue: Venue | None) -> Element:
+    mark = side.mark or ReportedMark()
+    marks = {"AllocInd": codes.GIVE_UP_MARK(mark.give_up), **write_average_mark(mark)}
+    return write_side(side, *map(write_share, mark.shares), SesSub=codes.VENUE(venue), **marks)
 
 
 def write_leg(leg: Leg) -> Element:

@@ -1,17 +1,22 @@
 """Reads a platform's two-sided trade report as a command, and writes the people that it names."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from datetime import tzinfo
 
-from console.clearing.commands import FromPlatform, Leg, Person, SideReport, SpreadName, Terms
+from console.clearing.commands import FromPlatform, Leg, Mark, Person, ReportedMark, SideReport, SpreadName, Terms
 from console.fixml import codes, parts
 from console.fixml.codes import Party, Sub, Timestamp
 from console.fixml.elements import Element, element
 from console.fixml.nodes import Node
 from console.refusals import Field, in_row
 
+_MARKS = {"AllocInd", "AvgPxInd", "AvgPxGrpID", "LinkID"}
 
-def read_execution(kind: type[FromPlatform], message: Node, terms: Terms, zone: tzinfo) -> FromPlatform:
+
+def read_execution(
+    kind: type[FromPlatform], message: Node, terms: Terms, zone: tzinfo, read_mark: Callable[[Node, str, Node], Mark]
+) -> FromPlatform:
     instrument, sides = message.first("Instrmt"), message.all("RptSide")
     first = message.first("RptSide")
     times = (side.first("TrdRegTS", Typ=Timestamp.EXECUTION).moment("TS", Field.EXECUTED_AT, zone) for side in sides)
@@ -21,7 +26,7 @@ def read_execution(kind: type[FromPlatform], message: Node, terms: Terms, zone: 
         replace(terms, direction=None, opposite_firm=None),
         SpreadName(instrument.text("Sym"), instrument.capitals("SubTyp")) if is_spread else None,
         _legs(message.all("TrdLeg")),
-        tuple(map(_side, sides)),
+        tuple(_side(side, read_mark(message, "", side) if _is_marked(side, message) else None) for side in sides),
         venue=first.code("SesSub", codes.VENUE, Field.VENUE) or message.code("SesSub", codes.VENUE, Field.VENUE),
         session=first.code("SesID", codes.SESSION, Field.VENUE),
         executed_at=next(filter(None, times), None),
@@ -38,7 +43,12 @@ def _legs(nodes: list[Node]) -> tuple[Leg, ...]:
     return tuple(legs)
 
 
-def _side(side: Node) -> SideReport:
+def _is_marked(side: Node, message: Node) -> bool:
+    """What stands on the report itself is for both sides."""
+    return not _MARKS.isdisjoint([*side.element.keys(), *message.element.keys()])
+
+
+def _side(side: Node, mark: Mark | None) -> SideReport:
     people = (
         Person(job, name, each.first("Sub", Typ=Sub.EMPLOYER).text("ID") or "")
         for each in side.all("Pty")
@@ -52,6 +62,7 @@ def _side(side: Node) -> SideReport:
         side.text("InptSrc"),
         tuple(people),
         {"Y": True, "N": False}.get(side.capitals("AgrsrInd") or ""),
+        ReportedMark(mark.give_up, mark.average, mark.average_id, mark.shares) if mark else None,
     )
 
 

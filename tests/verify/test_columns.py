@@ -34,9 +34,9 @@ PROGRESS = "version note entered_on alleged_on waiting_since business_date"
 NEITHER = {
     Trade: "handling channel reported_by original purpose",
     Side: f"{PROGRESS} role claiming_account claiming_origin claiming_cti account_chosen taken_over changed_by trader "
-    "entering_trader reported offset_of gives_back opposed confirmed mark averaged",
+    "entering_trader reported offset_of gives_back opposed confirmed mark averaged mark_chosen",
     Execution: f"{PROGRESS} spread",
-    ReportedSide: "source people aggressor",
+    ReportedSide: "source people aggressor mark mark_refusal",
     Group: f"{PROGRESS} exchange",
     Allocation: f"{PROGRESS} exchange order_id original_id directed_by reversal_asked_by "
     "proposed_account proposed_origin proposed_cti",

@@ -44,9 +44,8 @@ def cancel(command: CancelGroup, actor: Actor, books: Books) -> list[Event]:
 def dissolve(group: Group, books: Books) -> list[Event]:
     unclaimed = group.allocations.filter(state__in=UNCLAIMED).select_related("member", "exchange").order_by("number")
     reports = [event for each in unclaimed for event in withdraw(AllocationSide(each, Role.EXECUTING), books)]
-    books.update_all(
-        group.sides.all(), group=None, lots_marked=0, mark=GiveUpMark.OFF, averaged=False, version=F("version") + 1
-    )
+    unmarked = {"mark": GiveUpMark.OFF, "averaged": False, "mark_chosen": True}
+    books.update_all(group.sides.all(), group=None, lots_marked=0, **unmarked, version=F("version") + 1)
     lost, group.quantity, group.fills = group.quantity, 0, {}
     return [_move(group, GroupState.CANCELLED, EventType.CANCELLED, books, -lost), *reports]
 

@@ -49,7 +49,7 @@ def mark(command: Mark, actor: Actor, books: Books) -> list[Event]:
 
     withdrawn = [] if wanted.give_up else _withdraw_directed(side, books)
     events = _rebook_between_groups(side, wanted, command, actor, books)
-    side.mark, side.averaged = wanted.give_up, wanted.averaged
+    side.mark, side.averaged, side.mark_chosen = wanted.give_up, wanted.averaged, actor.chooses_marks
     books.save_version(side)
     if shares and side.group:
         events += offer(side.group, shares, books, side)

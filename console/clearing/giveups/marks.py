@@ -38,6 +38,7 @@ def mark(command: Mark, actor: Actor, books: Books) -> list[Event]:
     # A mark for average price alone leaves the trade marked for give-up, but to no firm in particular.
     kept = GiveUpMark.UNDIRECTED if turns_on and side.mark and command.give_up is None else GiveUpMark.OFF
     side.mark, side.averaged = command.give_up or kept, bool(average_id)
+    side.mark_chosen = actor.chooses_marks
     side.changed_by, side.taken_over = actor.signature_for(side.member), True
     books.save_version(side)
     reports = _give_up(command, side, side.lots_marked - given, books) if side.mark == GiveUpMark.DIRECTED else []

@@ -107,6 +107,9 @@ class ReportedSide(Booked):
     # Brokers, traders and operators: a list of [job, name, whom they work for].
     people = models.JSONField(default=list)
     aggressor = models.BooleanField(default=False)
+    # The `ReportedMark` that the platform asked for, and why the house last refused it.
+    mark = models.JSONField(null=True)
+    mark_refusal = models.TextField(blank=True)
 
     def __str__(self) -> str:
         return f"{self.member} {self.direction}s"
@@ -247,6 +250,8 @@ class Side(Booked, Tracked):
 
     mark = models.CharField(max_length=12, choices=GiveUpMark, blank=True)
     averaged = models.BooleanField(default=False)
+    # Whether its firm has marked or unmarked it, which a platform's mark then does not overrule.
+    mark_chosen = models.BooleanField(default=False)
     group = models.ForeignKey("Group", models.PROTECT, null=True, related_name="sides", db_index=False)
     # What it brought into its group: all that was left of it when it was marked.
     lots_marked = models.BigIntegerField(default=0)

@@ -1,10 +1,12 @@
-"""A platform reports both sides of a trade, and corrects or cancels it. The house may hold some types of trade."""
+"""A platform reports both sides of a trade, and corrects or cancels it. The house may hold some types of trade.
+
+The rules that call `correct` and `cancel` are in `giveups/reported_marks.py`, since they first take its marks off.
+"""
 
 from operator import attrgetter
 
 from django.db.models import QuerySet
 
-from console.clearing import actions
 from console.clearing.books import Actor, Books, require_version
 from console.clearing.choices import Direction, Handling, Role, State, TradeType, Venue
 from console.clearing.commands import (
@@ -66,9 +68,8 @@ def report(command: ReportExecution, actor: Actor, books: Books) -> list[Event]:
     ]
 
 
-@rule_for(CorrectExecution)
-def correct(command: CorrectExecution, actor: Actor, books: Books) -> list[Event]:
-    execution = _own_execution(actions.CORRECT_EXECUTION, command, actor, books)
+def correct(execution: Execution, command: CorrectExecution, actor: Actor, books: Books) -> list[Event]:
+    _require_unencumbered(execution)
     if _sides_of(execution).filter(state__in=(State.CHALLENGED, State.SPLIT, State.ASSIGNED)).exists():
         raise Refused(
             Field.ACTION, "A firm has challenged, split or assigned this trade. Cancel it, and report another."
@@ -103,9 +104,8 @@ def correct(command: CorrectExecution, actor: Actor, books: Books) -> list[Event
     return [ExecutionEvent(EventType.CORRECTED, execution), *events]
 
 
-@rule_for(CancelExecution)
-def cancel(command: CancelExecution, actor: Actor, books: Books) -> list[Event]:
-    execution = _own_execution(actions.CANCEL_EXECUTION, command, actor, books)
+def cancel(execution: Execution, command: CancelExecution, books: Books) -> list[Event]:
+    _require_unencumbered(execution)
     terms, first = command.terms, execution.legs[0].trade
     if not execution.is_spread and not terms.contract.fits(first.instrument):
         raise Refused(Field.CONTRACT, f"This trade's contract is {first.instrument}.")
@@ -148,20 +148,23 @@ def _execution_id(command: FromPlatform) -> str:
     return needed(execution_id, Field.EXECUTION_ID, "The execution ID is needed: it names the trade.")
 
 
-def _own_execution(action: Action, command: FromPlatform, actor: Actor, books: Books) -> Execution:
+def own_execution(action: Action, command: FromPlatform, actor: Actor, books: Books) -> Execution:
     named = _platform(actor).executions.filter(execution_id=_execution_id(command)).order_by("-entered_on")
     # An ID may come again on another day.
     found = named.filter(entered_on=command.terms.trade_date or books.business_date).first() or named.first()
     execution = needed(found, Field.EXECUTION_ID, "You have reported no trade with this ID.")
     require_version(execution, command.seen_version)
     action.require(execution, books.house)
+    return execution
+
+
+def _require_unencumbered(execution: Execution) -> None:
     if grouped := list(Side.objects.filter(reported__execution=execution, group__isnull=False)):
         refusal = Refused(Field.ACTION, "A firm has this trade in a group, and must unmark it first.")
         refusal.in_the_way = grouped
         raise refusal
     if Side.objects.live().filter(trade__original__reported__execution=execution, role=Role.EXECUTING).exists():
         raise Refused(Field.ACTION, "A firm has offset this trade with a transfer, which would be left standing alone.")
-    return execution
 
 
 def _restate(execution: Execution, package: Package, books: Books) -> None:
@@ -200,6 +203,8 @@ def _save_party(party: ReportedSide, command: FromPlatform, books: Books) -> boo
         people = [[checked_text(word, Field.PEOPLE, "name", ID_LENGTH) for word in each] for each in stated.people]
         party.people = people or party.people
         party.aggressor = party.aggressor if stated.aggressor is None else stated.aggressor
+        if stated.mark:
+            party.mark = stated.mark.stored_over(party.mark)
     books.save(party)
     return before != (party.booked, party.source, party.people)
 

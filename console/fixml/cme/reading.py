@@ -40,12 +40,12 @@ def read(message: Message, sender: Member, token: str = "") -> Request:
 def _trade_report(message: Node, sender: Member) -> Command:
     advice = "Send 0 and 0 to submit, 2 and 0 to update, 1 and 0 to cancel, 2 and 2 to claim, or 2 and 3 to reject."
     kind, trade_id = reading.kind_of(message, KINDS, advice), message.text("TrdID") or message.text("TrdID2")
-    if not trade_id and any(reading.read_mark(message, "", side).turns_on for side in message.all("RptSide")):
-        raise Refused(Field.MARK, reading.MARKED_LATER)
     # The TrdID2 that a platform is given stands for the whole execution, not for a side.
     names_a_side = message.text("TrdID") if sender.role == Member.Role.PLATFORM else trade_id
     if execution := reading.execution_kind(kind, message, names_a_side):
-        return read_execution(execution, message, read_terms(message), sender.house.zone)
+        return read_execution(execution, message, read_terms(message), sender.house.zone, reading.read_mark)
+    if not trade_id and reading.read_mark(message, "").turns_on:
+        raise Refused(Field.MARK, reading.MARKED_LATER)
     if kind is Submit and not trade_id:
         return _submit(message, sender.house.zone)
     return _on_side(kind, message, needed(trade_id, Field.TRADE_ID, "The trade's ID is needed."))

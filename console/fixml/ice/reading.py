@@ -70,10 +70,8 @@ def _trade_report(message: Node, sender: Member) -> Command:
     side, zone = message.first("RptSide"), sender.house.zone
     terms, booking = read_terms(message), read_booking(message)
     if execution:
-        if _mark(message).turns_on:
-            raise Refused(Field.MARK, reading.MARKED_LATER)
         executed_at = message.moment("TxnTm", Field.EXECUTED_AT, zone)
-        command = read_execution(execution, message, terms, zone)
+        command = read_execution(execution, message, terms, zone, _mark)
         return replace(command, executed_at=executed_at or command.executed_at, pass_through=read_pass_through(message))
     if kind is Submit and not trade_id:
         mark = _mark(message)
@@ -106,13 +104,14 @@ def _trade_report(message: Node, sender: Member) -> Command:
     return Update(trade_id, terms, booking=booking)
 
 
-def _mark(message: Node, trade_id: str = "") -> Mark:
-    return replace(reading.read_mark(message, trade_id), average_id=_average_id(message))
+def _mark(message: Node, trade_id: str = "", side: Node | None = None) -> Mark:
+    return replace(reading.read_mark(message, trade_id, side), average_id=_average_id(message, side))
 
 
-def _average_id(message: Node) -> str | None:
-    """An empty one is kept, since it takes the trade out of its group."""
-    places = ((node.element, name) for name in ("AvgPxGrpID", "LinkID") for node in (message, message.first("RptSide")))
+def _average_id(message: Node, side: Node | None = None) -> str | None:
+    """An empty one is kept, since it takes the trade out of its group. Of two sides, each can have its own."""
+    nodes = (side, message) if side else (message, message.first("RptSide"))
+    places = ((node.element, name) for name in ("AvgPxGrpID", "LinkID") for node in nodes)
     return next((part.get(name, "").strip() for part, name in places if name in part.attrib), None)
 
 

@@ -20,7 +20,7 @@ class Step:
     def how(self) -> str:
         """Such as “by API”. For another firm's step, it says no more than the message does."""
         channel = Channel(self.message.channel)
-        if self.message.sender_id != self.message.member_id or channel == Channel.API:
+        if self.message.sender_id != self.message.member_id or channel in (Channel.API, Channel.HOUSE):
             return channel.outward.label
         name = self.message.actor
         if channel == Channel.ORDER:

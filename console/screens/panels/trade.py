@@ -10,6 +10,7 @@ from console.clearing import actions, builders
 from console.clearing.choices import Handling, Job, PriceType, Purpose, Role, State
 from console.clearing.commands import Booking, Command
 from console.clearing.events import EventType
+from console.clearing.giveups import reported_marks
 from console.clearing.models import Side, Subject
 from console.clearing.profiles import Profile, profile_of
 from console.clearing.trades.bookings import why_reason_is_fixed
@@ -157,7 +158,8 @@ class TradePanel(Panel[Side]):
         return Catalogue(self.subject.member.house)
 
     def sentence(self, entry: Entry, message: Node, earlier: Node | None) -> str:
-        return trade_history.sentence(self.subject, EventType(entry.event_type), message, earlier, self._catalogue)
+        text = trade_history.sentence(self.subject, EventType(entry.event_type), message, earlier, self._catalogue)
+        return trade_history.as_the_platforms(text, entry)
 
     @property
     def description(self) -> str:
@@ -211,11 +213,20 @@ class TradePanel(Panel[Side]):
             "Average price": "" if trade.average_price is None else plain(trade.average_price),
             "Rounded price": "" if trade.rounded_price is None else plain(trade.rounded_price),
             "Average-price ID": side.average_id or trade.average_id,
+            "Platform's mark": _awaited_mark(side),
             "Execution ID": trade.execution_id,
             "Matched by": "Auto-accept" if trade.handling == Handling.AUTO_ACCEPT else "",
         }
         yield from ((name, value) for name, value in others.items() if value)
         yield from ((Job(job).label, name) for job, name, _ in side.people)
+
+
+def _awaited_mark(side: Side) -> str:
+    if not (side.reported and reported_marks.lacks_mark(side)):
+        return ""
+    if side.state == State.MATCHED:
+        return side.reported.mark_refusal and f"Refused. {side.reported.mark_refusal}"
+    return "It is marked when it clears" if side.state in (State.UNMATCHED, State.ACCEPTED) else ""
 
 
 def _where_to(offset: Side) -> tuple[str, Side]:

@@ -1,7 +1,7 @@
 """Puts a firm's trade reports into sentences."""
 
 from console.clearing import actions
-from console.clearing.choices import AmountType, Role
+from console.clearing.choices import AmountType, Channel, Role
 from console.clearing.events import EventType
 from console.clearing.models import Side
 from console.clearing.profiles import profile_of
@@ -9,8 +9,9 @@ from console.fixml.codes import MtchStat, Party
 from console.fixml.dialects import DIALECTS
 from console.fixml.nodes import Node
 from console.fixml.reading import read_mark
+from console.journal.models import Entry
 from console.reference.catalogue import Catalogue
-from console.reference.models import Product
+from console.reference.models import Member, Product
 from console.screens.display import money, price_text
 from console.screens.panels.history import changes, quoted_note
 
@@ -76,6 +77,15 @@ def sentence(side: Side, event_type: EventType, message: Node, earlier: Node | N
         and message.text("MtchStat") == MtchStat.MATCHED
     )
     return f"{text}, and it cleared" if cleared else text
+
+
+def as_the_platforms(text: str, entry: Entry) -> str:
+    """A mark that the platform reported goes on and comes off without the firm."""
+    if entry.event_type == EventType.MARKED and entry.channel == Channel.HOUSE:
+        return f"It was{text.removeprefix('You').replace(' it ', ' ', 1)}, as the platform asked"
+    if entry.event_type == EventType.UNMARKED and entry.sender and entry.sender.role == Member.Role.PLATFORM:
+        return "It was unmarked, so that the platform could change it"
+    return text
 
 
 def facts_of(message: Node, catalogue: Catalogue, product: Product) -> dict[str, str]:
