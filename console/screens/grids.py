@@ -1,6 +1,6 @@
 """The allocation grid: rows of firm, account and a quantity or a percentage."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
 from typing import Any
@@ -36,11 +36,6 @@ def _size(text: str) -> int | Percentage:
     if not 0 < value <= 100:
         raise parsing.Unreadable("A percentage lies between 0 and 100.")
     return Percentage(value)
-
-
-def _lots(sizes: list[int | Percentage], whole: int) -> list[int]:
-    by_share = iter(apportion([size.value for size in sizes if isinstance(size, Percentage)], whole))
-    return [next(by_share) if isinstance(size, Percentage) else size for size in sizes]
 
 
 class ShareRow(RowForm):
@@ -79,16 +74,10 @@ class ShareRow(RowForm):
 
 
 class ShareGrid:
-    """`free` is the lots to share out, or in a bulk action a list of each item's lots. Percentages are of those.
+    """Percentages are of the `free` lots. A row without a firm is for `default_firm`, if there is one."""
 
-    A row without a firm is for `default_firm`, if there is one.
-    """
-
-    def __init__(
-        self, member: Member, free: int | list[int], data: Any = None, default_firm: Member | None = None
-    ) -> None:
-        self._wholes = [free] if isinstance(free, int) else free
-        self.free, self.house, self.firms = sum(self._wholes), member.house_id, FirmField.members_of(member.house_id)
+    def __init__(self, member: Member, free: int, data: Any = None, default_firm: Member | None = None) -> None:
+        self.free, self.house, self.firms = free, member.house_id, FirmField.members_of(member.house_id)
         self.default_firm, self.schemes = default_firm, Scheme.objects.filter(firm=member.firm_id)
         factory = forms.formset_factory(
             ShareRow, extra=3, max_num=MAX_ROWS, validate_max=True, absolute_max=MAX_ROWS + 1
@@ -138,12 +127,9 @@ class ShareGrid:
         typed = (row.cleaned_data for row in self.rows)
         return [[each["firm"].code, *(str(each[name] or "") for name in _AFTER_FIRM)] for each in typed]
 
-    def shares_of(self, whole: int) -> tuple[Share, ...]:
-        """The shares of one item in a bulk action. Rows that come to no lots of it are left out."""
-        sized = zip(self.shares, _lots([row.cleaned_data["size"] for row in self.rows], whole), strict=True)
-        if shares := tuple(replace(share, quantity=lots) for share, lots in sized if lots):
-            return shares
-        raise Refused(Field.SHARE_QUANTITY, f"Of {whole:,}, these percentages come to less than one lot.")
+    def in_lots(self, sizes: list[int | Percentage]) -> list[int]:
+        by_share = iter(apportion([size.value for size in sizes if isinstance(size, Percentage)], self.free))
+        return [next(by_share) if isinstance(size, Percentage) else size for size in sizes]
 
     def show(self, refusal: Refused) -> bool:
         """Puts a refusal in the row that it is about, if it is about one."""
@@ -155,15 +141,14 @@ class ShareGrid:
     def _size_rows(self) -> bool:
         valid = self.formset.is_valid()
         sized = [(row, row.cleaned_data["size"]) for row in self.rows if row.cleaned_data.get("size") is not None]
-        of_each = [_lots([size for _, size in sized], whole) for whole in self._wholes]
         percent = Decimal(0)
-        for place, (row, size) in enumerate(sized):
-            row.lots = sum(lots[place] for lots in of_each)
+        for (row, size), lots in zip(sized, self.in_lots([size for _, size in sized]), strict=True):
+            row.lots = lots
             if not isinstance(size, Percentage):
                 continue
             percent += size.value
             if percent > 100:
                 row.add_error("size", f"The percentages add up to {plain(percent)}, which is more than 100.")
-            elif self._wholes and not row.lots:
+            elif self.free and not row.lots:
                 row.add_error("size", "This comes to less than one lot.")
         return valid and not any(row.errors for row in self.rows)

@@ -1,7 +1,7 @@
 """What a clerk types once, for every item of a bulk action."""
 
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import Any, cast
 
 from django import forms
 
@@ -10,6 +10,7 @@ from console.clearing.models import AllocationSide, Side
 from console.clearing.profiles import profile_of
 from console.clearing.trades.accounts import is_claimed_into_fixed_account, lacks_account
 from console.reference.models import Member
+from console.screens.bulk.grids import BulkGrid, Whole
 from console.screens.forms import (
     AccountInputs,
     FirmField,
@@ -17,7 +18,6 @@ from console.screens.forms import (
     reason_field,
     trader_fields,
 )
-from console.screens.grids import ShareGrid
 from console.screens.items import Item
 
 # The inputs that are grids. In an `own_grid`, a row without a firm is for our own.
@@ -31,12 +31,12 @@ class Inputs(AccountInputs):
     average_id = Text("Average-price ID")
     note = Text("Reason", placeholder="Optional. The other firm sees it.")
 
-    grid: ShareGrid | None = None
+    grid: BulkGrid | None = None
     # How many of the items to claim have no account yet.
     unbooked = 0
 
     def __init__(self, names: Sequence[str], member: Member, data: Any, lots: list[int], items: Iterable[Item]) -> None:
-        """`names` are the verb's inputs, and `lots` each item's. The `items` are read only where accounts matter."""
+        """`names` are the verb's inputs, and `lots` each item's. The `items` are read only for a claim or a grid."""
         super().__init__(data)
         self.acting, offered = member, {**self.fields, "reason": reason_field(profile_of(member))}
         self.fields = {name.rstrip("!"): offered[name.rstrip("!")] for name in names if name not in GRIDS}
@@ -49,7 +49,8 @@ class Inputs(AccountInputs):
         if "only_missing" in self.fields:
             self._ask_for_missing_accounts(list(items))
         if any(name in GRIDS for name in names):
-            self.grid = ShareGrid(member, lots, data, member if "own_grid" in names else None)
+            wholes = {cast(Whole, item.subject): free for item, free in zip(items, lots, strict=True)}
+            self.grid = BulkGrid(member, wholes, data, member if "own_grid" in names else None)
 
     def _ask_for_missing_accounts(self, items: list[Item]) -> None:
         self.unbooked = sum(map(lacks_account, (item.subject for item in items)))
@@ -90,6 +91,6 @@ class Inputs(AccountInputs):
         is_spared = self.cleaned_data.get("only_missing") and not lacks_account(subject)
         return Booking() if is_spared or is_claimed_into_fixed_account(subject) else self.booking()
 
-    def shares(self, free: int) -> tuple[Share, ...]:
+    def shares(self, whole: Whole) -> tuple[Share, ...]:
         assert self.grid is not None
-        return self.grid.shares_of(free)
+        return self.grid.shares_of(whole)

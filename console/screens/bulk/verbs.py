@@ -113,9 +113,9 @@ _VERBS = (
     Verb(
         [actions.ALLOCATE],
         "Allocate {}",
-        "Each group is allocated by these rows. A percentage is of that group's free lots.",
+        "A percentage is of all the free lots of one contract and side. A number of lots is taken from each group.",
         ("grid",),
-        lambda group, typed: Allocate(str(group.number), typed.shares(group.free), seen_version=group.version),
+        lambda group, typed: Allocate(str(group.number), typed.shares(group), seen_version=group.version),
         is_usual=True,
     ),
     Verb(
@@ -189,7 +189,7 @@ _VERBS = (
         "Split {}",
         "Each trade is split by these rows, which must add up to all of it.",
         ("own_grid",),
-        lambda side, typed: builders.split(side, side.version, side.lots_left, typed.shares(side.quantity)),
+        lambda side, typed: builders.split(side, side.version, side.lots_left, typed.shares(side)),
     ),
     Verb(
         [actions.ASSIGN],

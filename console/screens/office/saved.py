@@ -85,7 +85,7 @@ def _save_scheme(request: FirmRequest) -> str:
     member = next((each for each in clearing_members(request) if each.house_id == house), None)
     if member is None:
         raise forms.ValidationError("Your firm does not clear at this house.")
-    grid = ShareGrid(member, [], request.POST, member if request.POST.get("ours_if_empty") else None)
+    grid = ShareGrid(member, 0, request.POST, member if request.POST.get("ours_if_empty") else None)
     if fault := grid.fault:
         raise forms.ValidationError(fault)
     _, new = Scheme.objects.update_or_create(

@@ -209,6 +209,13 @@ class BulkAllocate(Bulk):
 class BulkSplit(Bulk):
     houses, verb, like = ("ICE",), "split", trades.Split
 
+    def find(self):
+        """One of each contract and side, since alike trades share their odd lots in a way that no page shows."""
+        if found := super().find():
+            lines = [self.day.lines[number] for number in reversed(self.wanted)]
+            self.wanted = list({(line.symbol, line.lots > 0): line.number for line in lines}.values())
+        return found
+
     def fill_in(self):
         typed = {}
         for row, firm in ("shares-0-", self.firm), ("shares-1-", self.any_firm(ours=0.5)):
