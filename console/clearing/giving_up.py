@@ -24,6 +24,9 @@ from console.reference.models import House, Member
 from console.refusals import Field, Refused, in_row
 from console.storage.query_hints import among
 
+# A give-up is one transaction, and other firms wait for it.
+MAX_ALLOCATIONS = 5_000
+
 
 @dataclass(frozen=True)
 class Fill:
@@ -95,7 +98,11 @@ def grid_for(fills: Sequence[Fill], shares: tuple[Share, ...], *, best_fit: bool
     # So that orders which are filled alike do not all break a tie the same way.
     seed = min(fill.side.order_id or str(fill.side.number) for fill in fills)
     parts = (fitting.best_fit if best_fit else fitting.pro_rata)(+lots_by_price, sizes, seed)
-    return FitGrid(fills[0].side.trade.contract.product, +lots_by_price, shares, parts)
+    grid = FitGrid(fills[0].side.trade.contract.product, +lots_by_price, shares, parts)
+    if grid.allocations > MAX_ALLOCATIONS:
+        text = f"This would make {grid.allocations:,} allocations, and a give-up may make {MAX_ALLOCATIONS:,}."
+        raise Refused(Field.SHARE, f"{text} {'An average' if best_fit else 'Best fit'} makes fewer.")
+    return grid
 
 
 def point_at_share(refusal: Refused, shares: Sequence[Share]) -> None:

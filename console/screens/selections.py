@@ -6,8 +6,10 @@ from functools import cached_property
 
 from console.clearing import giving_up
 from console.clearing.choices import Direction, GroupState, State
+from console.clearing.commands import Share
 from console.clearing.giveups import membership
 from console.clearing.giveups.averages import Average
+from console.clearing.giveups.fit_grid import FitGrid
 from console.clearing.models import Group, Side
 from console.clearing.profiles import profile_of
 from console.clearing.trades.amounts import residual_for
@@ -44,7 +46,7 @@ class Selection:
 
     @cached_property
     def misfits(self) -> dict[Side, str]:
-        """The fills that cannot be in one group with the first, each with the reason."""
+        """The fills that cannot be averaged with the first, or else shared out with it, each with the reason."""
         return giving_up.misfits([side for side in self.sides if side not in self.unmarkable], averaged=self.averaged)
 
     @property
@@ -72,6 +74,15 @@ class Selection:
         for side in self.fitting:
             lots[side.trade.price] += side.lots_left
         return Average(self.fitting[0].trade.contract.product, Direction(self.fitting[0].direction), lots)
+
+    def grid_for(self, shares: tuple[Share, ...], *, best_fit: bool) -> FitGrid | None:
+        """Who gets what at the fills' own prices, unless that is plain without a grid."""
+        if self.averaged or self.faults or not (self.sides and shares):
+            return None
+        is_plain = len({side.trade.price for side in self.sides}) == 1 or giving_up.is_for_one_firm(self.sides, shares)
+        if is_plain and not best_fit:
+            return None
+        return giving_up.grid_for([giving_up.Fill(side) for side in self.sides], shares, best_fit=best_fit)
 
     def residual_for(self, shares: list[int]) -> Decimal:
         """What allocations of so many lots would carry in all."""

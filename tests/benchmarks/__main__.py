@@ -4,12 +4,13 @@ import sys
 from pathlib import Path
 from tempfile import mkdtemp
 
-from tests.benchmarks import api, fairness, screens, uploads
+from tests.benchmarks import api, best_fit, fairness, screens, uploads
 from tests.benchmarks.rig import Rig
 
 _PARTS = (
     api.throughput,
     api.marks,
+    best_fit.best_fit,
     api.long_batch,
     api.crowd,
     api.writers,

@@ -141,9 +141,9 @@ class Rig:
             raise RuntimeError(f"{arguments[0]} ended with status {done.returncode}: {done.stderr}")
         return done.stdout
 
-    def call(self, function):
-        """One of `history`, in a process that has this database."""
-        script = f"from tests.benchmarks import history; import json; print(json.dumps(history.{function}))"
+    def call(self, function, module="history"):
+        """A function of one of the benchmark's modules, in a process that has this database."""
+        script = f"from tests.benchmarks import {module}; import json; print(json.dumps({module}.{function}))"
         return json.loads(self.manage("shell", "--no-imports", "--command", script))
 
     @contextlib.contextmanager

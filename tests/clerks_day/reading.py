@@ -66,5 +66,15 @@ def rows(page, table):
         yield Row(cells["ID"].split()[0], deal, cells["Account"], outcome, int(part[1]) if part else abs(deal.lots))
 
 
+def fit_cells(page):
+    """Row, price and lots, from either layout of the grid of accounts by price."""
+    prices = page.texts("#fit thead .price")
+    for place, row in enumerate(page.tree.cssselect("#fit tbody tr")):
+        listed = [words(each).split(" at ")[::-1] for each in row.cssselect(".listed span")]
+        for price, lots in listed or zip(prices, map(words, row.cssselect(".price")), strict=True):
+            if lots:
+                yield place, number(price), int(number(lots))
+
+
 def _deal(side, lots, symbol, price):
     return Deal(symbol, int(number(lots)) * (1 if side == "Buy" else -1), number(price))

@@ -20,11 +20,12 @@ def best_fit(lots_by_price: Mapping[Decimal, int], accounts: Sequence[int], seed
     if len(lots_by_price) == 1 or not accounts or accounts[0] == sum(lots_by_price.values()):
         return pro_rata(lots_by_price, accounts, seed)
     random, rows, sign = _draw(lots_by_price, accounts, seed)
-    units = {price: int(price.scaleb(PRICE_PLACES)) for price in sorted(lots_by_price)}
+    units = {price: int(price.scaleb(PRICE_PLACES)) for price in lots_by_price}
     lots, value = sum(lots_by_price.values()), sum(units[price] * count for price, count in lots_by_price.items())
     # Each price less the average, times the lots, which makes it a whole number.
     prices = {sign * (units[price] * lots - value): price for price in units}
-    offsets, sizes = {offset: lots_by_price[price] for offset, price in prices.items()}, [accounts[row] for row in rows]
+    offsets = {offset: lots_by_price[prices[offset]] for offset in sorted(prices)}
+    sizes = [accounts[row] for row in rows]
     found = Search(offsets, sizes, random).run(rival=lambda: in_proportion(offsets, sizes))
     parts = dict(zip(rows, found, strict=False))
     return [dict(sorted((prices[offset], count) for offset, count in parts[row].items())) for row in sorted(parts)]

@@ -1,6 +1,6 @@
-"""Fills shared out at their own prices: who gets what, and how near each account comes to the order's average."""
+"""Fills shared out at their own prices: who gets what, and how near each account comes to the average of all."""
 
-from collections import defaultdict, deque
+from collections import Counter, defaultdict, deque
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
@@ -10,16 +10,21 @@ from typing import NamedTuple
 
 from console.clearing.commands import Share
 from console.clearing.giveups.averages import mean_of
-from console.exact import PRICE_PLACES, rounded
+from console.exact import PRICE_PLACES, places_of, rounded
 from console.reference.models import Product
+
+_MAX_COLUMNS = 8
 
 
 class FitRow(NamedTuple):
-    share: Share
+    share: Share | None
     lots_by_price: Mapping[Decimal, int]
+    lots: int
     average: Decimal
-    # Its average less the order's, in ticks.
+    # Its average less that of all the fills, in ticks.
     distance: Decimal
+    # Its lots at each of the grid's prices, if the grid has a column for each.
+    cells: list[int]
 
 
 @dataclass(frozen=True)
@@ -35,20 +40,23 @@ class FitGrid:
         return sorted(self.lots_by_price)
 
     @property
-    def lots(self) -> int:
-        return sum(self.lots_by_price.values())
-
-    @property
-    def average(self) -> Decimal:
-        return rounded(mean_of(self.lots_by_price), PRICE_PLACES)
+    def has_columns(self) -> bool:
+        return len(self.prices) <= _MAX_COLUMNS
 
     @cached_property
     def rows(self) -> list[FitRow]:
-        whole, tick, means = mean_of(self.lots_by_price), Fraction(self.product.tick), map(mean_of, self.parts)
-        return [
-            FitRow(share, dict(sorted(part.items())), rounded(mean, PRICE_PLACES), rounded((mean - whole) / tick, 2))
-            for share, part, mean in zip(self.shares, self.parts, means, strict=True)
-        ]
+        return [self._row(part, share) for share, part in zip(self.shares, self.parts, strict=True)]
+
+    @cached_property
+    def left_over(self) -> FitRow | None:
+        left = Counter(self.lots_by_price)
+        for part in self.parts:
+            left.subtract(part)
+        return self._row(+left) if +left else None
+
+    @cached_property
+    def whole(self) -> FitRow:
+        return self._row(self.lots_by_price)
 
     @property
     def furthest(self) -> Decimal:
@@ -58,9 +66,26 @@ class FitGrid:
     def allocations(self) -> int:
         return sum(map(len, self.parts))
 
+    @property
+    def average_format(self) -> str:
+        """For `floatformat`: enough decimals to show a hundredth of a tick."""
+        return f"{min(places_of(self.product.tick) + 2, PRICE_PLACES)}g"
+
     def shares_by_price(self) -> dict[Decimal, deque[Share]]:
         shares = defaultdict[Decimal, deque[Share]](deque)
         for share, part in zip(self.shares, self.parts, strict=True):
             for price, lots in part.items():
                 shares[price].append(replace(share, quantity=lots))
         return shares
+
+    @cached_property
+    def _mean(self) -> Fraction:
+        return mean_of(self.lots_by_price)
+
+    def _row(self, part: Mapping[Decimal, int], share: Share | None = None) -> FitRow:
+        mean = mean_of(part)
+        distance = rounded((mean - self._mean) / Fraction(self.product.tick), 2)
+        cells = [part.get(price, 0) for price in self.prices] if self.has_columns else []
+        return FitRow(
+            share, dict(sorted(part.items())), sum(part.values()), rounded(mean, PRICE_PLACES), distance, cells
+        )

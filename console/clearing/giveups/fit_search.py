@@ -42,7 +42,7 @@ class _Holding(NamedTuple):
 
 
 class Search:
-    """`sizes` rise. Lots that they leave over make a last row, which is content with anything."""
+    """The prices and the `sizes` rise. Lots that they leave over make a last row, which is content with anything."""
 
     def __init__(self, lots: Lots, sizes: Sequence[int], random: Random) -> None:
         self._lots, self._random, self._accounts = lots, random, len(sizes)
@@ -117,7 +117,7 @@ class Search:
     # 2. The first sharing.
 
     def _deal(self) -> list[_Holding]:
-        pool = dict(sorted(self._lots.items()))
+        pool = dict(self._lots)
         dealt = [take(pool, size, goal) for size, goal in zip(self._sizes[:-1], self._goals, strict=False)]
         return [self._holding(row, lots) for row, lots in enumerate([*dealt, pool])]
 
@@ -131,7 +131,7 @@ class Search:
         return holdings
 
     def _sweep(self, holdings: list[_Holding], rows: list[int]) -> None:
-        """The furthest account goes first. Each failure sets it back, so that a hopeless one cannot use all the work."""
+        """The furthest account goes first. Each failure sets it back, so a hopeless one cannot use all the work."""
         queue = sorted((-holdings[row].distance, row, 0) for row in rows)
         untried: dict[_Holding, list[int]] = {}
         self._work -= len(rows)

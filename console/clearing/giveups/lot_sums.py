@@ -72,12 +72,15 @@ class SubsetSums:
         span = max(lots) - self._lowest
         self._step = max(gcd(*(price - self._lowest for price in lots)), -(-span // max_steps), 1)
         self._width = count * (span // self._step) + 1
-        # Each price, its lots, the shift that adds one of them, and the sums of the prices before it.
-        self._rows: list[tuple[int, int, int, int]] = []
-        sums, mask = 1, (1 << (count + 1) * self._width) - 1
+        # Each price, its lots, the shift that adds one of them, and the two tables of the prices before it.
+        self._rows: list[tuple[int, int, int, tuple[int, int]]] = []
+        # `unsplit` has the totals that take all or none of each price.
+        sums, unsplit, mask = 1, 1, (1 << (count + 1) * self._width) - 1
         for price, available in lots.items():
             shift = self._width + (price - self._lowest) // self._step
-            self._rows.append((price, available, shift, sums))
+            self._rows.append((price, available, shift, (unsplit, sums)))
+            if available <= count:
+                unsplit |= (unsplit << shift * available) & mask
             # Adding 1, 2, 4 and so on lots, and then the rest, can add any number of them.
             left, batch = min(available, count), 1
             while left:
@@ -98,8 +101,8 @@ class SubsetSums:
     def lots_for(self, total: int) -> dict[int, int]:
         """Lots that make this total. It takes all or none of a price where it can, which saves an allocation."""
         bit, picked = self._count * self._width + (total - self._count * self._lowest) // self._step, {}
-        for price, available, shift, before in reversed(self._rows):
-            most = min(available, bit // shift)
-            picked[price] = next(lots for lots in (0, *range(most, 0, -1)) if before >> (bit - lots * shift) & 1)
+        for price, available, shift, tables in reversed(self._rows):
+            counts = 0, *range(min(available, bit // shift), 0, -1)
+            picked[price] = next(lots for table in tables for lots in counts if table >> (bit - lots * shift) & 1)
             bit -= picked[price] * shift
         return picked

@@ -2,6 +2,7 @@
 
 import secrets
 from datetime import date
+from typing import Any
 
 from django import forms
 from django.contrib import messages
@@ -33,7 +34,7 @@ FILLS_OFFERED = 200
 class GiveUpForm(CommandForm):
     pricing = forms.ChoiceField(
         label="Price",
-        choices=[("own", "Each fill at its own price"), ("average", "All at their average price")],
+        choices=[("own", "Each fill at its own price"), ("average", "All at their average price"), ("fit", "Best fit")],
         widget=forms.RadioSelect,
     )
     average_id = Text("Average-price ID")
@@ -69,6 +70,8 @@ def new(request: FirmRequest) -> HttpResponse:
     context = {"form": form, "selection": chosen, "grid": grid, "averages": _open_averages(request)}
     if chosen.average and grid.valid and grid.rows:
         context["passed_on"] = chosen.residual_for([row.lots or 0 for row in grid.rows])
+    if grid.valid:
+        context |= _sharing(chosen, grid, best_fit=asked.get("pricing") == "fit")
     if data and is_htmx(request):
         return render(request, "giveups/live.html", context)
     if valid and grid.valid:
@@ -80,13 +83,20 @@ def new(request: FirmRequest) -> HttpResponse:
     return render(request, "giveups/new.html", {**context, "fills": _fills(request, chosen)})
 
 
+def _sharing(chosen: Selection, grid: ShareGrid, *, best_fit: bool) -> dict[str, Any]:
+    try:
+        return {"fit": chosen.grid_for(grid.shares, best_fit=best_fit)}
+    except Refused as refusal:
+        return {"unfit": str(refusal)}
+
+
 def _give_up(request: FirmRequest, form: GiveUpForm, chosen: Selection, grid: ShareGrid) -> HttpResponse:
     sides, shares = chosen.sides, grid.shares
     fills = [Fill(side, _seen(request, "version", side), _seen(request, "left", side)) for side in sides]
     averaging = None
     if sides and chosen.averaged:
         averaging = Averaging(chosen.average_id, form.cleaned_data["complete"], _group_version_seen(request, chosen))
-    steps = giving_up.steps_for(fills, shares, averaging)
+    steps = giving_up.steps_for(fills, shares, averaging, best_fit=form.cleaned_data["pricing"] == "fit")
     try:
         perform_together(steps, Actor.on_screen(request.user, sides[0].member), form.cleaned_data["token"])
     except Refused as refusal:
@@ -99,9 +109,8 @@ def _give_up(request: FirmRequest, form: GiveUpForm, chosen: Selection, grid: Sh
     if not groups:
         raise Refused(Field.TRADE_ID, "This page was sent before, and its trades have been unmarked since.")
     if len(groups) > 1:
-        messages.success(
-            request, f"{'Gave up' if shares else 'Marked'} {len(sides):,} trades, in {len(groups):,} groups."
-        )
+        done = f"Allocated {grid.lots:,} from" if shares and grid.left else "Gave up" if shares else "Marked"
+        messages.success(request, f"{done} {len(sides):,} trades, in {len(groups):,} groups.")
         return redirect("groups")
     group = own(request, sides[0].member.house_id, min(groups), Group)
     announce(request, f"Allocated {grid.lots:,} from group" if shares else "Marked into group", group)

@@ -26,6 +26,7 @@ JOBS = {
     trades.Assign: None,
     trades.Split: None,
     giveups.GiveUpAtOwnPrice: None,
+    giveups.GiveUpByBestFit: None,
     giveups.GiveUpAtAverage: None,
     giveups.MarkForAverage: None,
     giveups.AverageJoinedMeanwhile: None,

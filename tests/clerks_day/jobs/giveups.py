@@ -27,8 +27,17 @@ class GiveUpAtOwnPrice(Job):
         traits = _traits(self.lines[first.number])
         alike = [row for row in rows if row != first and _traits(self.lines[row.number]) == traits]
         ticked = [first, *self.dice.sample(alike, min(len(alike), self.dice.choice([0, 1, 1, 2])))]
+        if self.pricing != "average":
+            ticked = [
+                row for place, row in enumerate(ticked) if not any(self.are_apart(row, each) for each in ticked[:place])
+            ]
         typed = {"trade": [f"{self.house}-{row.number}" for row in ticked], "pricing": self.pricing}
         return typed | self.how(sum(row.lots for row in ticked))
+
+    def are_apart(self, *rows):
+        """Whether they may make two groups at one price, which the page does not show."""
+        one, other = (self.lines[row.number] for row in rows)
+        return one.price == other.price and not (one.kind == other.kind == "fill" and one.booking == other.booking)
 
     def find_button(self):
         return super().find_button() if self.page.tree.cssselect(".fills") else None
@@ -50,12 +59,26 @@ class GiveUpAtOwnPrice(Job):
     def promise(self):
         promise, rows, shares = self.marks(AnyGroup()), self.ticked(), list(self.shares())
         gives = [(rows[0], shares)]
+        if cells := list(reading.fit_cells(self.page)):
+            at = {row.deal.price: row for row in rows}
+            gives = [(at[price], [shares[place]._replace(lots=lots)]) for place, price, lots in cells]
+            if [share.lots for share in shares] != [
+                sum(n for row, _, n in cells if row == place) for place in range(len(shares))
+            ]:
+                promise.barred = "the grid does not give each row its lots"
         # Given whole to one other firm, each fill goes by itself.
-        if len(shares) == 1 and shares[0].firm != self.firm and shares[0].lots == sum(row.lots for row in rows):
+        elif len(shares) == 1 and shares[0].firm != self.firm and shares[0].lots == sum(row.lots for row in rows):
             gives = [(row, [shares[0]._replace(lots=row.lots)]) for row in rows]
         for row, parts in gives:
             effects.allocate(promise, self.house, self.firm, row.account, row.deal, Decimal(0), parts)
         return promise
+
+
+class GiveUpByBestFit(GiveUpAtOwnPrice):
+    weight, pricing = 2, "fit"
+
+    def how(self, lots):
+        return self.a_grid(lots)
 
 
 class GiveUpAtAverage(GiveUpAtOwnPrice):
