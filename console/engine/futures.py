@@ -46,6 +46,9 @@ class FuturesHandler:
             if member == principal:
                 outcome.answer.append(self._outbox.send(event, sender, answered, is_first=not outcome.answer))
                 outcome.events.append(event)
+            elif member == sender:
+                # The agent is the opposite firm too, and is told as any other would be.
+                outcome.answer.append(self._outbox.send(event, sender))
             # This includes the principal, which hears of what its agent did for it.
             if member != sender:
                 self._outbox.send(event, member)

@@ -59,7 +59,7 @@ def against_last_messages(items: Iterable[list[Any]], compare: Callable[[Any, To
 
 
 def has_acted_for_others(member: int) -> bool:
-    """Such an agent gets its principal's messages. If it is the opposite firm too, it gets none about its own side."""
+    """Such an agent gets its principal's messages. Earlier releases sent it none about its own side of that trade."""
     caused = MESSAGES.filter(sender=member)
     to_principal = caused.filter(subject=OuterRef("subject")).exclude(member=member)
     return caused.filter(Exists(to_principal), member=member).exists()

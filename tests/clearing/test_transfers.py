@@ -257,3 +257,14 @@ def test_a_bureau_reports_for_its_member_and_for_no_other(ivy, alder, birch):
 def test_a_platform_cannot_reach_what_it_did_not_report(hazel, alder, birch):
     claim = birch.about("22", alder.transfers(), account="X", firm="995")
     assert "None of your trades" in hazel.is_refused(claim).refusal
+
+
+def test_an_agent_that_is_the_opposite_firm_too_is_told_of_its_own_side(alder, birch):
+    birch.member.acts_for.add(alder.member)
+    request = transfer(firm="010", RptID="T1")
+    for_alder, own = answer = birch.sends(request)
+    assert (for_alder.pick("RptRefID", "RptSide/Side"), for_alder.party(1)) == (("T1", "2"), "010")
+    assert (own.pick("RptTyp", "RptRefID", "RptSide/Side"), own.party(1)) == (("1", None, "1"), "995")
+    assert birch.sends(request) == birch.feed() == answer
+    birch.does(trade_report("22", TrdID=own["TrdID"], account="B"))
+    assert (birch.positions(), alder.received()) == ({("B", "GCQ6"): 46}, ["submitted", "matched"])
