@@ -6,7 +6,7 @@ from functools import partial
 import pytest
 
 from console.engine.end_of_day import end_day, preview_end_of_day
-from console.reference.models import Member, Trader
+from console.reference.models import Exchange, Member, Product, Trader
 from tests.screens.test_giveup_parity import grid
 from tests.screens.test_parity import assert_parity
 from tests.xml import execution, future, instruction, party, reported_side, share, trade_report
@@ -236,3 +236,16 @@ def test_one_firm_works_both_houses_from_one_queue(alder, birch, larch, sent):
     assert [
         b"SBN6" in birch.clerk.get(f"/contracts/?house={each}&contract=sugar").content for each in ("CME", "ICE")
     ] == [False, True]
+
+
+def test_a_swaps_upfront_payment_is_for_the_whole_trade(juniper):
+    Product.objects.filter(code="CY25V2").update(exchange=Exchange.objects.get(code="IFUS"))
+    typed = {
+        "contract": "CDXHY25V2",
+        "quantity": "3750000",
+        "price": "96.5",
+        "upfront": "105150",
+        "opposite_firm": "132",
+    }
+    juniper.clerk.opens("/new/transfer/").press("Send transfer", **TICKET | typed)
+    assert juniper.member.sides.get().upfront == 105150

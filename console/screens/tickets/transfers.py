@@ -67,11 +67,13 @@ class TransferTicket(SideTicket):
         typed, product = self.cleaned_data, self.instrument.product if self.instrument else None
         # The inputs that do not fit the contract are hidden, and so are not read.
         kind = AmountType.UPFRONT if product and product.is_swap else AmountType.RESIDUAL
-        cash, lots = typed.get(kind), typed.get("quantity") or 0
+        cash = typed.get(kind)
+        if cash is not None and kind == AmountType.RESIDUAL:
+            cash = amount_in_all(cash, typed.get("quantity") or 0, self.profile)
         return replace(
             super().terms(),
             price_type=typed.get("price_type") if product and product.is_option else None,
-            amounts={} if cash is None else {kind: amount_in_all(cash, lots, self.profile)},
+            amounts={} if cash is None else {kind: cash},
             currency=product.currency if product and cash is not None else None,
             opposite_firm=typed["opposite_firm"].code if typed.get("opposite_firm") else None,
         )
