@@ -115,6 +115,11 @@ class Desk:
     def instructs(self, *arguments, **attributes):
         return self.does(self.instruction(*arguments, **attributes))
 
+    def into_accounts(self, verb, about, *, attributes=(), **lots):
+        """The instruction that claims or rebooks an allocation, with so many lots for each account."""
+        rows = (xml.share(None, n, account, IndAllocID2=self.id_of(about)) for account, n in lots.items())
+        return xml.instruction(verb, *rows, **dict(attributes))
+
     def positions(self):
         """Net lots by account and contract."""
         net = Counter()

@@ -3,11 +3,21 @@
 from collections import Counter
 
 
+def lots_in(report):
+    """What a claimed allocation adds to each of the firm's accounts."""
+    sign, symbol = 1 if report["Side"] == "1" else -1, report["Instrmt/Sym"]
+    if report["ExecOrClaimInd"] != "1":
+        return {(report.party(24), symbol): -sign * int(report["Qty"])}
+    return {(each.party(24), symbol): sign * int(each["Qty"]) for each in report.shares}
+
+
 class Reader:
     def __init__(self):
         # The latest message about each.
         self.trades, self.allocations, self.groups, self.executions = {}, {}, {}, {}
         self.position_reports = []
+        # The day of each claim, and the lots that changed account after it.
+        self.claimed_on, self.corrected = {}, Counter()
         self.read_up_to, self.reports_by_day = 0, Counter()
 
     def read(self, message):
@@ -21,13 +31,19 @@ class Reader:
         if message.kind == "PosRpt":
             self.position_reports.append(message)
         elif message.kind == "AllocRpt":
-            self.allocations[message["Alloc/IndAllocID2"]] = message
+            self._read_allocation(message["Alloc/IndAllocID2"], message)
         elif message.kind == "AllocInstrctnAlert":
             self.groups[message["GrpID"]] = message
         elif message["TrdID"] and not message["TrdID"].startswith("X"):  # At ICE, that is a platform's report.
             self.trades[message["TrdID"]] = message
         else:
             self.executions[message["ExecID"]] = message
+
+    def _read_allocation(self, number, report):
+        if report["Stat"] == "9" and self.claimed_on.setdefault(number, report["ClrDt"]) != report["ClrDt"]:
+            self.corrected.update(lots_in(report))
+            self.corrected.subtract(lots_in(self.allocations[number]))
+        self.allocations[number] = report
 
     @property
     def cleared(self):
@@ -42,9 +58,7 @@ class Reader:
         for trade in self.cleared:
             net[trade.party(24), trade["Instrmt/Sym"]] += signs[trade["RptSide/Side"]] * int(trade["LastQty"])
         for report in self.claimed:
-            takes = report["ExecOrClaimInd"] == "1"
-            account = report.party(24, under="Alloc" if takes else ".")
-            net[account, report["Instrmt/Sym"]] += (1 if takes else -1) * signs[report["Side"]] * int(report["Qty"])
+            net.update(lots_in(report))
         return {position: lots for position, lots in net.items() if lots}
 
     def residuals(self):

@@ -107,6 +107,7 @@ INSTRUCTIONS = {
     "change": (1, 17),
     "cancel": (2, 17),
     "claim": (0, 18),
+    "rebook": (1, 18),
     "refuse": (0, 19),
     "complete": (1, 13),
     "reopen": (1, 15),
@@ -144,6 +145,10 @@ class Message:
 
     def party(self, role, sub=None, under="."):
         return self[f"{under}//Pty[@R='{role}']/" + (f"Sub[@Typ='{sub}']/ID" if sub else "ID")]
+
+    @property
+    def shares(self):
+        return [Message(each) for each in self.element.findall("Alloc")]
 
     @property
     def amounts(self):

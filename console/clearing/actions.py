@@ -424,6 +424,32 @@ def _ask_reversal_obstacle(ours: AllocationSide, house: House) -> str:
     return ""
 
 
+def _rebook_allocation_obstacle(ours: AllocationSide, house: House) -> str:
+    expires = ours.allocation.group.contract.expires
+    if _claimed_earlier(ours, house) and expires < house.business_date:
+        return f"Its contract expired on {expires}, and the position is closed."
+    return ""
+
+
+def _claimed_earlier(ours: AllocationSide, house: House) -> str:
+    day = ours.allocation.claimed_on
+    return "" if day == house.business_date else f"It was claimed on {day}: use Correct account."
+
+
+def _claimed_today(ours: AllocationSide, house: House) -> str:
+    return "" if _claimed_earlier(ours, house) else "It was claimed today: use Change account."
+
+
+def _has_no_onward_group(ours: AllocationSide, house: House) -> bool:
+    return ours.allocation.onward_group is None
+
+
+def _sub_allocate_obstacle(ours: AllocationSide, house: House) -> str:
+    if len(ours.allocation.accounts) > 1:
+        return "A group has one account, and this give-up is in several. Move it into one first."
+    return ""
+
+
 def _answer_reversal_obstacle(ours: AllocationSide, house: House) -> str:
     return "You asked for this reversal, so the other firm answers it." if ours.asked_to_reverse else ""
 
@@ -449,6 +475,9 @@ REFUSE_ALLOCATION = Action(
     may(Role.CLAIMING, AllocationState.PENDING),
     takes_note=True,
 )
+CLAIM_INTO_ACCOUNTS = replace(
+    CLAIM_ALLOCATION, label="Claim into accounts", verb="claim-into-accounts", has_ticket=True
+)
 CHANGE_ALLOCATION = Action(
     AllocationSide,
     "Change",
@@ -467,6 +496,32 @@ CANCEL_ALLOCATION = Action(
     may(Role.EXECUTING, AllocationState.PENDING, AllocationState.REFUSED),
     advice={AllocationState.CLAIMED: "Ask for its reversal."},
 )
+REBOOK_ALLOCATION = Action(
+    AllocationSide,
+    "Change account",
+    "change-account",
+    "moved to another account",
+    commands.RebookAllocations,
+    may(Role.CLAIMING, AllocationState.CLAIMED),
+    obstacle=_rebook_allocation_obstacle,
+    advice={
+        AllocationState.PENDING: "Claim it into the right one.",
+        AllocationState.REVERSING: "Answer or withdraw the reversal first.",
+    },
+    unless=_claimed_earlier,
+    on_panel=_has_no_onward_group,
+    has_ticket=True,
+    done="Changed the account of",
+    events=(EventType.REBOOKED,),
+)
+CORRECT_ALLOCATION = replace(
+    REBOOK_ALLOCATION,
+    label="Correct account",
+    verb="correct-account",
+    unless=_claimed_today,
+    done="Corrected the account of",
+    events=(EventType.ACCOUNT_CORRECTED,),
+)
 SUB_ALLOCATE = Action(
     AllocationSide,
     "Sub-allocate",
@@ -474,7 +529,8 @@ SUB_ALLOCATE = Action(
     "sub-allocated",
     commands.SubAllocate,
     may(Role.CLAIMING, AllocationState.CLAIMED),
-    on_panel=lambda ours, house: ours.allocation.onward_group is None,
+    obstacle=_sub_allocate_obstacle,
+    on_panel=_has_no_onward_group,
     has_ticket=True,
 )
 ASK_REVERSAL = Action(

@@ -49,6 +49,13 @@ def claim(subject: Side | AllocationSide, seen: Seen, booking: Booking) -> Comma
     return command_for(actions.CLAIM if isinstance(subject, Side) else actions.CLAIM_ALLOCATION, subject, seen, booking)
 
 
+def into_accounts(action: Action, ours: AllocationSide, seen: Seen, rows: tuple[Share, ...]) -> Command:
+    """Claims an allocation into the rows' accounts, or moves it there."""
+    make: Callable[..., Command] = action.command
+    shares = tuple(Share(None, row.quantity, row.booking, allocation_id=str(ours.number)) for row in rows)
+    return make(shares=shares, seen_version=seen)
+
+
 def reject(subject: Side | AllocationSide, seen: Seen, note: str | None) -> Command:
     action = actions.REJECT if isinstance(subject, Side) else actions.REFUSE_ALLOCATION
     return command_for(action, subject, seen, note=note)

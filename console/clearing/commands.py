@@ -357,7 +357,11 @@ class CancelAllocations(OnAllocations):
 
 
 class ClaimAllocations(OnAllocations):
-    pass
+    """Several shares with one allocation's ID share its lots out among their accounts."""
+
+
+class RebookAllocations(OnAllocations):
+    """Moves claimed allocations to other accounts. The shares are those of a claim."""
 
 
 class RefuseAllocations(OnAllocations):

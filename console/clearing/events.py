@@ -41,6 +41,9 @@ class EventType(models.TextChoices):
 
     ALLOCATED = "allocated"
     REFUSED = "refused", "Allocation refused"
+    # The claiming firm moved the lots to other accounts: on the day of its claim, or later.
+    REBOOKED = "rebooked", "Account changed"
+    ACCOUNT_CORRECTED = "account-corrected", "Account corrected"
     REVERSAL_ASKED = "reversal-asked", "Reversal asked"
     REVERSAL_REFUSED = "reversal-refused", "Reversal refused"
     REVERSAL_WITHDRAWN = "reversal-withdrawn", "Reversal withdrawn"

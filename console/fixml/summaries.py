@@ -33,6 +33,7 @@ _INSTRUCTIONS: dict[tuple[str | None, str | None], str] = {
     (AllocTransTyp.CHANGE, AllocTyp.GIVE_UP): "change an allocation",
     (AllocTransTyp.CANCEL, AllocTyp.GIVE_UP): "cancel an allocation",
     (AllocTransTyp.NEW, AllocTyp.CLAIM): "claim a give-up",
+    (AllocTransTyp.CHANGE, AllocTyp.CLAIM): "change a claimed give-up's account",
     (AllocTransTyp.NEW, AllocTyp.REFUSE): "refuse a give-up",
     (AllocTransTyp.NEW, AllocTyp.SUB_ALLOCATE): "sub-allocate a give-up",
     (AllocTransTyp.NEW, AllocTyp.REVERSE): "reverse a give-up",

@@ -127,12 +127,16 @@ def _of_allocation_side(ours: AllocationSide) -> dict[str, str]:
     account, origin, cti = ours.claiming_account
     if ours.gives and not ours.allocation.claimed_on:
         origin, cti = ours.allocation.proposed_origin, ours.allocation.proposed_cti or 0
+    booking = {"Claiming account": account, "Its origin": origin and Origin(origin).label, "Its CTI": str(cti or "")}
+    if len(ours.claiming_accounts) > 1:
+        booking = {
+            f"Account {each.account}": f"{each.lots:,} · {Origin(each.origin).label} · CTI {each.cti}"
+            for each in ours.claiming_accounts
+        }
     return {
         "Kind": "Give-up",
         "To" if ours.gives else "From": ours.other.member.name,
-        "Claiming account": account,
-        "Its origin": origin and Origin(origin).label,
-        "Its CTI": str(cti or ""),
+        **booking,
         "Residual for you": plain(ours.residual) if ours.residual else "",
         "Price": "Preliminary" if ours.allocation.group.preliminary else "",
         "Note": ours.allocation.note,

@@ -1,5 +1,6 @@
 """The allocation grid: rows of firm, account and a quantity or a percentage."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
@@ -9,6 +10,7 @@ from django import forms
 
 from console.clearing.commands import Share
 from console.clearing.giveups.averages import apportion
+from console.clearing.models import AccountLots
 from console.clearing.profiles import profile_of
 from console.exact import plain
 from console.office.models import Scheme
@@ -73,20 +75,42 @@ class ShareRow(RowForm):
         return self.cleaned_data["firm"] or self.default_firm
 
 
+class AccountRow(ShareRow):
+    """A row for one of the firm's own accounts."""
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        del self.fields["firm"]
+        self.fields["account"].required, self.empty_permitted = True, True
+
+    def has_changed(self) -> bool:
+        """A row that the page filled in counts unless it has been emptied."""
+        return any(field.data for field in self)
+
+    def clean(self) -> None:
+        self.cleaned_data["firm"] = self.default_firm
+
+
 class ShareGrid:
     """Percentages are of the `free` lots. A row without a firm is for `default_firm`, if there is one."""
 
+    row_form, names_firms = ShareRow, True
+
     def __init__(self, member: Member, free: int, data: Any = None, default_firm: Member | None = None) -> None:
         self.free, self.house, self.firms = free, member.house_id, FirmField.members_of(member.house_id)
-        self.default_firm, self.schemes = default_firm, Scheme.objects.filter(firm=member.firm_id)
+        self.default_firm, self._firm = default_firm, member.firm_id
         factory = forms.formset_factory(
-            ShareRow, extra=3, max_num=MAX_ROWS, validate_max=True, absolute_max=MAX_ROWS + 1
+            self.row_form, extra=3, max_num=MAX_ROWS, validate_max=True, absolute_max=MAX_ROWS + 1
         )
         # A row that the firm keeps is booked at once, so it must be able to name the entering trader that CTI 3 needs.
-        self.with_trader = default_firm is not None and profile_of(member).names_traders
+        self.with_trader = default_firm is not None and self.names_firms and profile_of(member).names_traders
         options = {"firms": self.firms, "default_firm": default_firm, "with_trader": self.with_trader}
         self.formset = factory(data, prefix="shares", form_kwargs=options)
         self.valid = data is not None and self._size_rows()
+
+    @cached_property
+    def schemes(self) -> list[Scheme]:
+        return list(Scheme.objects.filter(firm=self._firm))
 
     @cached_property
     def rows(self) -> list[ShareRow]:
@@ -152,3 +176,22 @@ class ShareGrid:
             elif self.free and not row.lots:
                 row.add_error("size", "This comes to less than one lot.")
         return valid and not any(row.errors for row in self.rows)
+
+
+class AccountGrid(ShareGrid):
+    """Shares lots out among the accounts of its `default_firm`."""
+
+    row_form, names_firms = AccountRow, False
+
+    def start_with(self, accounts: Iterable[AccountLots]) -> None:
+        self.formset.initial = [{"account": each.account, "size": each.lots} for each in accounts if each.account]
+
+    @cached_property
+    def schemes(self) -> list[Scheme]:
+        """Those that name no other firm, without their column of firms."""
+        ours = {each.code for each in self.firms if each.firm_id == self._firm}
+        return [
+            Scheme(pk=each.pk, house_id=each.house_id, name=each.name, rows=[row[1:] for row in each.rows])
+            for each in super().schemes
+            if each.house_id == self.house and {firm for firm, *_ in each.rows} <= ours
+        ]

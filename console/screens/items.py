@@ -7,7 +7,7 @@ from functools import cached_property
 from django.urls import reverse
 
 from console.clearing.choices import AllocationState, GroupState, Role, State
-from console.clearing.models import AllocationSide, Execution, Group, Side, Subject, Trade
+from console.clearing.models import AccountLots, AllocationSide, Execution, Group, Side, Subject, Trade
 from console.clearing.profiles import profile_of
 from console.exact import plain
 from console.reference.instruments import Instrument
@@ -84,6 +84,12 @@ class Item:
         return subject.allocation.group if isinstance(subject, AllocationSide) else subject
 
     @property
+    def every_account(self) -> str:
+        """In full, where `account` names only the first of several."""
+        accounts = self.subject.claiming_accounts if isinstance(self.subject, AllocationSide) else []
+        return with_lots(accounts) if len(accounts) > 1 else self.account
+
+    @property
     def needs_account(self) -> bool:
         return not self.account and self.status == _FOR_YOU
 
@@ -98,6 +104,11 @@ def item_of(subject: Subject) -> Item:
     if isinstance(subject, AllocationSide):
         return _allocation(subject)
     return _group(subject) if isinstance(subject, Group) else _execution(subject)
+
+
+def with_lots(accounts: list[AccountLots]) -> str:
+    """Such as “A (10), B (5)”."""
+    return ", ".join(f"{each.account} ({each.lots})" for each in accounts)
 
 
 def short(member: Member) -> str:
@@ -164,10 +175,15 @@ def _allocation(ours: AllocationSide) -> Item:
         allocation.quantity,
         *_named(group.instrument),
         price_text(allocation.rounded_price, group.price_type, group.contract.product),
-        ours.claiming_account.account,
+        _first_and_more(ours.claiming_accounts),
         status,
         allocation.waiting_since,
     )
+
+
+def _first_and_more(accounts: list[AccountLots]) -> str:
+    first, *others = accounts
+    return f"{first.account} + {len(others):,} more" if others else first.account
 
 
 def _group(group: Group) -> Item:

@@ -53,7 +53,15 @@ urlpatterns = [
         path("split/", splits.split, name="trade-split"),
     ),
     path("give-ups/", give_ups, name="give-ups"),
-    pages_of("give-ups", AllocationSide, path("sub-allocate/", allocations.sub_allocate, name="give-up-sub-allocate")),
+    pages_of(
+        "give-ups",
+        AllocationSide,
+        path("sub-allocate/", allocations.sub_allocate, name="give-up-sub-allocate"),
+        *(
+            path(f"{action.verb}/", allocations.into_accounts, {"action": action}, name=f"give-up-{action.verb}")
+            for action in (actions.CLAIM_INTO_ACCOUNTS, actions.REBOOK_ALLOCATION, actions.CORRECT_ALLOCATION)
+        ),
+    ),
     path("groups/", groups, name="groups"),
     pages_of("groups", Group, path("allocate/", allocations.allocate, name="group-allocate")),
     path("reported/", executions, name="executions"),

@@ -44,7 +44,8 @@ def only_claimed_allocations_move_positions() -> Iterator[str]:
     # An allocation into the group's own account moves nothing: its two sides cancel out.
     moves = _CLAIMED & ~Q(**{column: F(f"group__{column}") for column in _BOOKED_IN})
     for prefix, sign in ("", 1), ("group__", -1):
-        allocations: QuerySet[Any] = Allocation.objects.annotate(
+        # `postings.py` adds up those whose lots are in other accounts than the one that they were claimed into.
+        allocations: QuerySet[Any] = Allocation.objects.filter(accounts=[]).annotate(
             due=_lots_if(moves, "group__direction") * sign,
             posted=_sum(_POSTINGS, "allocation", _lots_booked_as(prefix)),
         )

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from datetime import date, timedelta
 from decimal import Decimal
 from fractions import Fraction
+from typing import Any
 
 from django.db.migrations.recorder import MigrationRecorder
 from django.db.models import Max, Q, Sum
@@ -28,7 +29,7 @@ from console.verify.columns import Due, difference, differences
 from console.verify.messages import SAYS, Told, against_last_messages, with_references
 
 # What a sub-allocation's group has from the allocation that it holds.
-_CARRIED = "member_id", "account", "origin", "cti", "price", "rounded_price", "residual"
+_CARRIED = "member_id", "price", "rounded_price", "residual"
 
 
 def groups_are_as_last_reported() -> Iterator[str]:
@@ -78,6 +79,7 @@ def groups_follow_from_their_fills() -> Iterator[str]:
             due: Due = {"fills": {plain(price): lots for price, lots in fills[group.pk].items()}}
             if group.source and group.state != GroupState.CANCELLED:
                 carried = {column: getattr(group.source, column) for column in _CARRIED}
+                carried |= AllocationSide(group.source, Role.CLAIMING).claiming_account._asdict()
                 yield from differences(group, group, carried, "the allocation that it holds has")
             elif fills[group.pk].total():
                 due |= _averaged(group, fills[group.pk], with_residual=group.entered_on > unsure_until)
@@ -122,14 +124,14 @@ def _for_each_firm(allocations: list[Allocation]) -> list[AllocationSide]:
 
 def _allocation(ours: AllocationSide, told: Told) -> Iterator[str]:
     report, allocation = told.read(), ours.allocation
-    terms, share, name = read_group_terms(report), next(iter(read_shares(report)), Share()), _named(allocation)
+    terms, shares, name = read_group_terms(report), read_shares(report) or (Share(),), _named(allocation)
     due = {
         "state": report.code("Stat", STATE, Field.ACTION),
-        "quantity": share.quantity,
+        "quantity": sum(share.quantity or 0 for share in shares),
         "price": terms.price,
         "rounded_price": terms.rounded_price if terms.averaged else terms.price,
         "match_id": report.text("MtchID"),
-        "reference": share.reference or "",
+        "reference": shares[0].reference or "",
     }
     yield from differences(name, allocation, due, SAYS)
     is_by_lot, said = PROFILES[told.house].residual_by_lot, (terms.residual or Decimal(0)) * (-1 if ours.gives else 1)
@@ -137,8 +139,17 @@ def _allocation(ours: AllocationSide, told: Told) -> Iterator[str]:
         yield difference(name, "residual", allocation.residual, f"{SAYS}, for each lot," if is_by_lot else SAYS, said)
     if ours.gives and report.text("GrpID") != str(allocation.group.number):
         yield difference(name, "group", allocation.group.number, SAYS, report.text("GrpID"))
-    if not ours.gives:
-        yield from differences(name, allocation, messages.booked(share.booking, ""), SAYS)
+    if allocation.accounts and not ours.gives:
+        stored = [(account.strip(), *more) for account, *more in allocation.by_account]
+        stated = [(each.booking.account, each.booking.origin, each.booking.cti, each.quantity) for each in shares]
+        if stored != stated:
+            yield difference(name, "accounts", _listed(stored), SAYS, _listed(stated))
+    elif allocation.accounts or not ours.gives:
+        yield from differences(name, allocation, messages.booked(shares[0].booking, ""), SAYS)
+
+
+def _listed(accounts: list[Any]) -> str:
+    return ", ".join(f"{lots} in {account} ({origin}, CTI {cti})" for account, origin, cti, lots in accounts)
 
 
 def allocations_follow_from_their_groups() -> Iterator[str]:

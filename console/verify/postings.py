@@ -1,7 +1,7 @@
 """A posting carries its cause's instrument and cash, and a day on which its cause was reported."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import date
 from decimal import Decimal
 from functools import cache
@@ -9,7 +9,8 @@ from typing import Any
 
 from django.utils.text import format_lazy
 
-from console.clearing.choices import AllocationState
+from console.clearing.choices import AllocationState, Direction
+from console.clearing.giveups.allocations import holdings
 from console.clearing.models import Allocation, Group, Movement, Posting, Side
 from console.clearing.trades.fungible import CONVERSION_ACCOUNT
 from console.clearing.trades.sides import SUSPENSE_ACCOUNT
@@ -20,6 +21,9 @@ from console.verify.messages import MESSAGES, has_acted_for_others, with_referen
 _PLACE = "member_id", "account", "origin"
 _KIND = "contract_id", "put_call", "strike", "movement"
 _HAS = "its cause has"
+
+# The values of `_PLACE`.
+Place = tuple[Any, ...]
 
 
 def postings_rest_on_their_sides() -> Iterator[str]:
@@ -50,23 +54,48 @@ def postings_rest_on_their_allocations() -> Iterator[str]:
     allocations = with_references(Allocation.objects.select_related("group"))
     is_agent = cache(has_acted_for_others)
     for allocation, postings, days in _with_postings(allocations, "allocation", "claiming_number"):
-        group, cash = allocation.group, defaultdict[tuple[Any, ...], Decimal](Decimal)
+        group, is_changed = allocation.group, bool(allocation.accounts or allocation.account_changes)
         giver, taker = _values(group, *_PLACE), _values(allocation, *_PLACE)
         for posting in postings:
-            place = _values(posting, *_PLACE)
-            columns: Due = dict(zip(_PLACE, giver if place == giver else taker, strict=True))
-            columns |= zip(_KIND, (*_values(group, *_KIND[:-1]), Movement.GIVEN_UP), strict=True)
+            columns: Due = dict(zip(_KIND, (*_values(group, *_KIND[:-1]), Movement.GIVEN_UP), strict=True))
+            if _values(posting, *_PLACE) != giver:
+                # A change of account undoes the earlier postings, which keep what they had.
+                columns |= {"member_id": allocation.member_id} if is_changed else zip(_PLACE, taker, strict=True)
+            if allocation.account_changes and posting.movement == Movement.TRANSFERRED:
+                del columns["movement"]
             yield from _differences(posting, allocation, columns)
             if not (posting.business_date in days or is_agent(allocation.member_id)):
                 yield _on_another_day(posting, allocation, days)
-            cash[place] += posting.residual
-        is_claimed = allocation.state in (AllocationState.CLAIMED, AllocationState.REVERSING)
-        due = allocation.residual if is_claimed and giver != taker else Decimal(0)
-        for place, verb, amount in (taker, "receive", cash[taker]), (giver, "pay", -cash[giver]):
-            if amount != due:
-                yield f"{place[1]} should {verb} a residual of {due} for {allocation}, but its postings have {amount}."
+        yield from _adding_up(allocation, postings)
         first_day = min((posting.business_date for posting in postings), default=None)
         yield from differences(allocation, allocation, {"claimed_on": first_day}, "its postings say")
+
+
+def _adding_up(allocation: Allocation, postings: list[Posting]) -> Iterator[str]:
+    """Each account has its lots and their residual, and the executing firm the opposite. Corrections cancel out."""
+    giver, sign = _values(allocation.group, *_PLACE), Direction(allocation.group.direction).sign
+    due = [(giver, -sign * allocation.quantity, -allocation.residual)]
+    due += [((allocation.member_id, *place), sign * lots, cash) for place, (lots, cash) in holdings(allocation).items()]
+    is_claimed = allocation.state in (AllocationState.CLAIMED, AllocationState.REVERSING)
+    due_sums = _sums(due if is_claimed else [])
+    posted_sums = _sums((_values(each, *_PLACE), each.quantity, each.residual) for each in postings)
+    for place in posted_sums | due_sums:
+        (lots, cash), (posted, amount), account = due_sums[place], posted_sums[place], place[1]
+        if posted != lots:
+            yield f"{account} should have {lots:+,} of {allocation}, but its postings add up to {posted:+,}."
+        if amount != cash:
+            verb, way = ("pay", -1) if place == giver else ("receive", 1)
+            owed, paid = (Decimal(0) + way * each for each in (cash, amount))
+            yield f"{account} should {verb} a residual of {owed:.2f} for {allocation}, but its postings have {paid}."
+    if corrected := sum(each.quantity for each in postings if each.movement == Movement.TRANSFERRED):
+        yield f"The corrections of {allocation} should cancel out, but add up to {corrected:+,}."
+
+
+def _sums(rows: Iterable[tuple[Place, int, Decimal]]) -> defaultdict[Place, tuple[int, Decimal]]:
+    sums: defaultdict[Place, tuple[int, Decimal]] = defaultdict(lambda: (0, Decimal(0)))
+    for place, lots, cash in rows:
+        sums[place] = sums[place][0] + lots, sums[place][1] + cash
+    return sums
 
 
 def postings_without_a_cause_are_expiries() -> Iterator[str]:

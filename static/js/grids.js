@@ -78,8 +78,8 @@ document.addEventListener("paste", (event) => {
     let inputs = [...row.querySelectorAll("input, select")].slice(cell.cellIndex);
     // Two columns pasted at the firm are a firm and a size, without an account.
     if (values.length === 2 && inputs[0].name.endsWith("firm")) inputs = [inputs[0], inputs[2]];
-    // Where the header names the firm and the size, the columns may come in any order.
-    if (hasHeader && titles.includes("firm") && titles.includes("size")) {
+    // Where the header names the size and the firm, or in a grid without firms the account, any order will do.
+    if (hasHeader && titles.includes(grid.querySelector("th.firm") ? "firm" : "account") && titles.includes("size")) {
       const named = titles.map((name, place) => titles.indexOf(name) === place && row.querySelector(`[name$="-${name}"]`));
       inputs = named.map((input, place) => input || (!named.includes(inputs[place]) && inputs[place]));
     }

@@ -1,3 +1,5 @@
+import re
+
 import pytest
 from playwright.sync_api import expect
 
@@ -68,6 +70,28 @@ def test_from_fills_through_average_allocation_and_claim_to_reversal(log_in):
     expect(birch.locator(".history")).to_contain_text("Cedar accepted the reversal")
     cedar.locator("#panel .terms a").click()
     expect(cedar.locator("#progress")).to_contain_text("24 free")
+
+
+def test_a_claim_into_pasted_accounts_which_a_scheme_then_changes(log_in):
+    birch = log_in("birch-clerk")
+    birch.get_by_role("row").filter(has_text="4,314.3").filter(has_text="146").click()
+    birch.get_by_role("link", name="Claim into accounts").click()
+    first = birch.get_by_label("Account", exact=True).first
+    first.evaluate(PASTE, "Share\tAccount\n50%\tB-GRAIN\n50%\tB-RATES")
+    expect(birch.locator("#lots-shares-1")).to_have_text("73")
+    birch.get_by_label("Name for these rows").fill("Halves")
+    birch.keyboard.press("Enter")
+    expect(birch.locator(".schemes")).to_contain_text("Saved as")
+    first.evaluate(PASTE, "B-FUND\t100\nb-house\t46")
+    assert_accessible(birch)
+    birch.get_by_role("button", name="Claim into accounts").click()
+    expect(birch.locator(".by-account tbody")).to_have_text(re.compile(r"B-FUND.*100.*B-HOUSE House.*46", re.DOTALL))
+    assert_accessible(birch)
+
+    birch.get_by_role("link", name="Change account").click()
+    birch.get_by_label("Fill in from a scheme").select_option(label="Halves (CME)")
+    birch.get_by_role("button", name="Change account").click()
+    expect(birch.locator(".by-account tbody")).to_have_text(re.compile(r"B-GRAIN.*73.*B-RATES.*73", re.DOTALL))
 
 
 @pytest.mark.parametrize(

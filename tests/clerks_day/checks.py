@@ -23,9 +23,10 @@ class Checks:
 
     def known_accounts_are_spelled_as_listed(self):
         for line in self.lines.standing():
-            known = self.accounts.known(line.firm, line.booking.account)
-            if known and known.account != line.booking.account:
-                raise Fault(f"A second account was opened for {known.account}.\n  {line}")
+            for booking, *_ in line.parts():
+                known = self.accounts.known(line.firm, booking.account)
+                if known and known.account != booking.account:
+                    raise Fault(f"A second account was opened for {known.account}.\n  {line}")
 
     def lots_leave_only_where_they_are(self):
         """No account goes past flat by what names a trade. A firm's own offsets and marks count from their entry."""
@@ -56,9 +57,9 @@ class Checks:
     def the_books_are_what_the_messages_say(self):
         told, booked = Counter(), Counter()
         for line in self.lines.values():
-            if line.standing == BOOKED:
-                place = line.firm, *line.booking[:2], line.symbol
-                told.update({(*place, "lots"): line.lots, (*place, "cash"): line.cash})
+            for booking, lots, cash in line.parts() if line.standing == BOOKED else ():
+                place = line.firm, *booking[:2], line.symbol
+                told.update({(*place, "lots"): lots, (*place, "cash"): cash})
         sums = Posting.objects.exclude(member=None).values_list("member__code", "account", "origin", "contract")
         for *place, contract, lots, cash in sums.annotate(Sum("quantity"), Sum("residual")):
             place = *place, self._symbol(contract)

@@ -46,6 +46,12 @@ def claim(promise, lines, line, booking, legs):
     return promise.may_change(*theirs, standing=BOOKED)
 
 
+def into_accounts(promise, lines, line, rows):
+    """`rows` are each account's booking and lots. The other firm's line keeps all its terms, once it is claimed."""
+    promise.changes(line, booking=rows[0][0], rows=tuple(rows) if len(rows) > 1 else ())
+    return promise.changes(line, *lines.ends(line), standing=BOOKED)
+
+
 def undo(promise, lines, line):
     """A reversed give-up takes with it the group that its claiming firm had not used."""
     return promise.changes(line, *lines.ends(line), standing=VOID).may_change(line, *lines.ends(line), group=None)

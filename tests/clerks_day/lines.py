@@ -1,7 +1,7 @@
 """Every firm's trades and give-ups, as its own FIXML tells them."""
 
 from dataclasses import dataclass, replace
-from decimal import Decimal
+from decimal import ROUND_DOWN, Decimal
 from typing import NamedTuple
 
 from console.journal.models import Entry
@@ -54,12 +54,25 @@ class Line:
     marked: int = 0
     # Whether it is the claiming end of a reversal.
     reverses: bool = False
+    # Each account's booking and lots, for a give-up that is claimed into several. `booking` is then the first.
+    rows: tuple = ()
     # The word for its last message. It only helps clerks to find work.
     news: str = ""
 
+    def parts(self):
+        """Each account's booking, lots and cash. The first has the odd cents."""
+        others = [
+            (booking, lots, (self.cash * lots / abs(self.lots)).quantize(Decimal("0.01"), ROUND_DOWN))
+            for booking, lots in self.rows[1:]
+        ]
+        first = self.booking, abs(self.lots) - sum(each[1] for each in others), self.cash - sum(e[2] for e in others)
+        return [(booking, lots if self.lots > 0 else -lots, cash) for booking, lots, cash in (first, *others)]
+
     def __str__(self):
         deal = f"{self.lots:+} {self.symbol} at {self.price}, cash {self.cash}, {self.booking}"
-        more = "".join(f", {name} {value}" for name in ("source", "group", "marked") if (value := getattr(self, name)))
+        more = "".join(
+            f", {name} {value}" for name in ("source", "group", "marked", "rows") if (value := getattr(self, name))
+        )
         return f"{self.number}: {self.firm}'s {self.standing} {self.kind} with {self.against}, {deal}{more}"
 
 
@@ -167,6 +180,7 @@ class Feeds:
 def _give_up(firm, report):
     gives = report["ExecOrClaimInd"] != "1"
     lots = (-1 if gives else 1) * SIGNS[report["Side"]] * int(report["Qty"])
+    rows = tuple((_booking(each, ".", each["CustCpcty"]), int(each["Qty"])) for each in report.shares)
     return Line(
         report["Alloc/IndAllocID2"],
         firm,
@@ -181,6 +195,7 @@ def _give_up(firm, report):
         report["MtchID"],
         ours=gives,
         source=report["GrpID"],
+        rows=rows if len(rows) > 1 else (),
     )
 
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from decimal import Decimal
 
-TERMS = ("firm", "against", "symbol", "lots", "price", "cash", "booking", "standing", "group")
+TERMS = ("firm", "against", "symbol", "lots", "price", "cash", "booking", "rows", "standing", "group")
 
 
 class Fault(AssertionError):

@@ -29,6 +29,7 @@ PRICES = {
 # After which reports, by RptTyp/Stat, each verb should work. It is tried after others too.
 ON_ALLOCATIONS = {
     "claim": "16/6 16/10",
+    "rebook": "16/9 17/9 18/9",
     "refuse": "16/6",
     "change": "15/6 15/10",
     "cancel": "15/6 15/10",
@@ -171,13 +172,20 @@ class Days(RuleBasedStateMachine):
         self.send(desk, xml.instruction(verb, *shares, GrpID=group))
 
     def on_allocation(self):
-        verb = self.dice.choice([*ON_ALLOCATIONS, "claim", "reverse"])
+        verb = self.dice.choice([*ON_ALLOCATIONS, "claim", "rebook", "reverse"])
         likely = ON_ALLOCATIONS[verb].split()
-        desk, allocation, _ = self.pick("allocations", lambda each: f"{each['RptTyp']}/{each['Stat']}" in likely)
-        named = (
-            self.share(IndAllocID2=allocation) if verb == "change" else xml.share(account="A", IndAllocID2=allocation)
-        )
+        desk, allocation, known = self.pick("allocations", lambda each: f"{each['RptTyp']}/{each['Stat']}" in likely)
+        if verb in ("claim", "rebook") and known:
+            named = self.accounts(int(known["Qty"]), IndAllocID2=allocation)
+        else:
+            named = self.share(IndAllocID2=allocation) if verb == "change" else xml.share(IndAllocID2=allocation)
         self.send(desk, xml.instruction(verb, named, self.share() if verb == "sub-allocate" else None))
+
+    def accounts(self, lots, **named):
+        """One account, or two that share the lots."""
+        first = self.dice.choice([lots, self.dice.randint(1, lots)])
+        rows = zip((first, lots - first), self.dice.sample(["A", "B", "FILLS"], 2), strict=True)
+        return "".join(xml.share(None, size, account, **named) for size, account in rows if size)
 
     @invariant()
     def longs_equal_shorts(self):
@@ -277,6 +285,7 @@ def accepted(monkeypatch):
     def counting(command, *context):
         events = apply(command, *context)
         counts.update([type(command), *(event.type for event in events)])
+        counts["in several accounts"] += any(len(getattr(each.subject, "claiming_accounts", ())) > 1 for each in events)
         return events
 
     monkeypatch.setattr(dispatch, "apply", counting)
@@ -293,6 +302,7 @@ def play(machine, firms, platform, examples):
 def test_any_sequence_at_cme(cedar, birch, alder, hazel, accepted):
     play(Days, [cedar, birch, alder], hazel, 12)
     assert set(dispatch.RULES) - set(accepted) == {commands.Assign, commands.Split}
+    assert all(accepted[each] for each in ("rebooked", "account-corrected", "in several accounts"))
 
 
 def test_any_sequence_past_an_expiry(cedar, birch, alder, hazel, monkeypatch):
@@ -307,3 +317,4 @@ def test_any_sequence_at_ice(maple, larch, juniper, engine, accepted):
     Trader.objects.create(badge="GUARANTEED", guarantor=larch.member)
     play(DaysAtIce, [maple, larch, juniper], engine, 10)
     assert {"challenged", "restored", "split", "assigned", "broken", "matched", "claimed", "allocated"} <= set(accepted)
+    assert all(accepted[each] for each in (commands.RebookAllocations, "in several accounts"))

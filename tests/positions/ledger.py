@@ -6,6 +6,7 @@ from console.clearing import positions
 from console.clearing.models import Movement
 from console.reference.models import Member
 from tests.positions.days import quantities
+from tests.reader import lots_in
 
 SIGNS = {"1": 1, "2": -1}
 
@@ -62,7 +63,7 @@ def told(reader):
         kind = Movement.TRANSFERRED if trade["TrdTyp"] == "3" else Movement.BOUGHT if sign > 0 else Movement.SOLD
         moved[trade.party(24), trade["Instrmt/Sym"], kind] += sign * int(trade["LastQty"])
     for report in reader.claimed:
-        under, sign = ("Alloc", 1) if report["ExecOrClaimInd"] == "1" else (".", -1)
-        held = report.party(24, under=under), report["Instrmt/Sym"], Movement.GIVEN_UP
-        moved[held] += sign * SIGNS[report["Side"]] * int(report["Qty"])
+        moved.update({(*held, Movement.GIVEN_UP): lots for held, lots in lots_in(report).items()})
+    for held, lots in reader.corrected.items():
+        moved.update({(*held, Movement.GIVEN_UP): -lots, (*held, Movement.TRANSFERRED): lots})
     return moved

@@ -2,6 +2,7 @@
 
 import pytest
 
+from tests.positions.days import end
 from tests.screens.test_parity import TICKET, assert_parity
 from tests.xml import MINIS, amendment, execution, instruction, leg, party, reported_side, share, spread, transfer
 
@@ -132,3 +133,20 @@ def test_a_sub_allocation(cedar, birch, rows):
     page = birch.clerk.opens(birch.page_of(claimed)).follow("Sub-allocate")
     by_api = birch.instruction("sub-allocate", claimed, *(share(firm, lots, account) for firm, account, lots in rows))
     assert_parity(birch, lambda: page.press("Sub-allocate", **grid(*rows)), by_api)
+
+
+def test_a_claim_into_accounts_and_their_changes(cedar, birch):
+    cedar.marks(cedar.fills(buy=10), share(birch, account="B"))
+    given = cedar.last
+
+    def both_ways(button, verb, sizes, **lots):
+        page = birch.clerk.opens(birch.page_of(given)).follow(button)
+        typed = cells("shares", ("account", "size"), *zip(lots, sizes, strict=True))
+        by_api = birch.into_accounts(verb, given, **lots)
+        assert_parity(birch, lambda: page.press(button, **typed), by_api)
+        birch.does(by_api)
+
+    both_ways("Claim into accounts", "claim", ["60%", "40%"], A=6, B=4)
+    both_ways("Change account", "rebook", ["6", "4"], A=6, C=4)
+    end()
+    both_ways("Correct account", "rebook", ["1", "4", "5"], A=1, C=4, D=5)

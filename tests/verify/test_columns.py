@@ -38,11 +38,12 @@ NEITHER = {
     Execution: f"{PROGRESS} spread",
     ReportedSide: "source people aggressor mark mark_refusal",
     Group: f"{PROGRESS} exchange",
-    Allocation: f"{PROGRESS} exchange order_id original_id directed_by reversal_asked_by "
+    Allocation: f"{PROGRESS} exchange order_id original_id directed_by reversal_asked_by account_changes "
     "proposed_account proposed_origin proposed_cti",
     Report: "sender client_id first_reported_at digest",
     Part: "first_number business_date",
 }
+CORRECTION = {"allocation__isnull": False, "movement": "transferred"}
 # The rows that are changed. Nothing but its own messages and its other side vouches for an unclaimed transfer.
 ROWS = {
     Trade: [{"type": "block"}, {"type": "transfer", "contract__product__code": "SB"}],
@@ -50,8 +51,8 @@ ROWS = {
     Execution: [{}],
     ReportedSide: [{}],
     Group: [{"source": None}, {"source__isnull": False}],
-    Allocation: [{"state": "claimed"}, {"state": "pending"}],
-    Posting: [{"side__residual__gt": 0}, {"allocation__isnull": False}, {"member": None}],
+    Allocation: [{"state": "claimed"}, {"state": "pending"}, {"account_changes": 1}],
+    Posting: [{"side__residual__gt": 0}, {"allocation__isnull": False}, {"member": None}, CORRECTION],
     ClosedDay: [{}],
     ClosingPosition: [{}],
     Report: [{}],
@@ -81,9 +82,12 @@ def _books(alder, birch, cedar, juniper):
     cedar.instructs("allocate", group, xml.share(birch, 7, "B"))
     claimed = birch.instructs("claim", birch.last)
     birch.instructs("sub-allocate", claimed, xml.share(alder, 3, "A"))
+    cedar.instructs("allocate", group, xml.share(birch, 5))
+    shared = birch.does(birch.into_accounts("claim", birch.last, B=3, C=2))
     typed = {"contract": "SPM6", "direction": "buy", "quantity": 1, "price": "2058", "account": "A"}
     alder.clerk.post("/new/fungible/", typed)
     end()
+    birch.does(birch.into_accounts("rebook", shared, B=1, D=4))
     end()
     move_to()
     oak = Peer("OAK").logs_on()
@@ -113,6 +117,8 @@ def another(field, value):
         return (value or Trade.objects.first().trade_date) - timedelta(days=1)
     if isinstance(field, models.BooleanField):
         return not value
+    if isinstance(value, list):
+        return [*value[:-1], ["?", *value[-1][1:]]] if value else [["?", "customer", 4, 1]]
     if isinstance(field, models.JSONField):
         return {"1": sum(value.values())}
     return value - 1 if isinstance(value, int) else f"{value[:-1]}?"

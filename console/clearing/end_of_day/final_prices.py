@@ -10,7 +10,7 @@ from console.clearing.books import Books
 from console.clearing.choices import Role, State, TradeType
 from console.clearing.events import Event, EventType, ExecutionEvent, GroupEvent
 from console.clearing.giveups import membership
-from console.clearing.giveups.allocations import post_both
+from console.clearing.giveups.allocations import holdings, post
 from console.clearing.models import AllocationSide, Execution, Group, Side, Trade
 from console.clearing.trades.amounts import residual_for
 from console.reference.models import SettlementPrice
@@ -83,10 +83,10 @@ def _reprice(group: Group, books: Books) -> Iterator[Event | Group]:
     yield GroupEvent(EventType.PRICED, group)
     for allocation in group.allocations.select_related("member", "exchange").live().order_by("pk"):
         allocation.price, allocation.rounded_price = group.price, group.rounded_price
-        paid = allocation.residual
+        paid = holdings(allocation)
         allocation.residual = residual_for(allocation.quantity, group.residual, group.quantity, books.profile)
-        if allocation.claimed_on and allocation.residual != paid:
-            post_both(allocation, 0, allocation.residual - paid, books)
+        if allocation.claimed_on:
+            post(allocation, paid, holdings(allocation), books)
         yield from books.emit_both(AllocationSide(allocation, Role.EXECUTING), EventType.PRICED)
         if onward := allocation.onward_group:
             onward.price, onward.rounded_price, onward.residual = group.price, group.rounded_price, allocation.residual

@@ -1,4 +1,4 @@
-"""Allocations, from the offer to the claim. A pending, refused or claimed one reserves its lots of the group."""
+"""Allocations and their postings. A pending, refused or claimed one reserves its lots of the group."""
 
 from copy import copy
 from dataclasses import replace
@@ -7,27 +7,22 @@ from decimal import Decimal
 from console.clearing import actions
 from console.clearing.books import Actor, Books
 from console.clearing.choices import AllocationState, Direction, Role, lots_left
-from console.clearing.commands import CancelAllocations, ChangeAllocations, ClaimAllocations, RefuseAllocations, Share
+from console.clearing.commands import CancelAllocations, ChangeAllocations, RefuseAllocations, Share
 from console.clearing.events import AllocationEvent, Event, EventType
 from console.clearing.giveups.instructions import allocations_named
 from console.clearing.models import ID_LENGTH, Allocation, AllocationSide, Group, Movement, Side, long_id
 from console.clearing.rules import rule_for
 from console.clearing.texts import checked_note, checked_text
-from console.clearing.trades.accounts import (
-    book_account,
-    book_proposal,
-    dropping_old_defaults,
-    recognise_alleged,
-    require_account,
-    revised_proposal,
-    stored_proposal,
-)
-from console.clearing.trades.amounts import residual_for
+from console.clearing.trades.accounts import book_proposal, require_account, revised_proposal, stored_proposal
+from console.clearing.trades.amounts import residual_for, share_of
 from console.clearing.trades.terms import checked_quantity, named_member, require_membership, require_shares
 from console.reference.instruments import Instrument
 from console.reference.models import Cti, Exchange, Member, Origin
 from console.refusals import Field, Refused, in_row
 from console.storage.sql import Prepared
+
+# The lots and the residual that each account and origin has of an allocation.
+Holdings = dict[tuple[str, str], tuple[int, Decimal]]
 
 _FIRST_FILL = Prepared(lambda group: Side.objects.filter(group=group).order_by("pk")[:1])
 
@@ -74,18 +69,6 @@ def cancel(command: CancelAllocations, actor: Actor, books: Books) -> list[Event
     return events
 
 
-@rule_for(ClaimAllocations)
-def claim(command: ClaimAllocations, actor: Actor, books: Books) -> list[Event]:
-    events: list[Event] = []
-    for ours, share in allocations_named(actions.CLAIM_ALLOCATION, command, actor, books):
-        allocation = ours.allocation
-        recognise_alleged(allocation, books)
-        book_account(allocation, dropping_old_defaults(allocation, share.booking, books), books, Field.SHARE_ACCOUNT)
-        _take_up(allocation, books)
-        events += books.emit_both(ours, EventType.CLAIMED)
-    return events
-
-
 @rule_for(RefuseAllocations)
 def refuse(command: RefuseAllocations, actor: Actor, books: Books) -> list[Event]:
     events: list[Event] = []
@@ -112,21 +95,47 @@ def reserve(group: Group, lots: int, books: Books) -> None:
     books.save_version(group)
 
 
-def post(allocation: Allocation, lots: int, books: Books) -> None:
-    """Moves lots from the executing firm to the claiming firm, or back."""
-    group = allocation.group
-    group.claimed += lots
-    books.save(group)
-    post_both(allocation, lots, allocation.residual if lots > 0 else -allocation.residual, books)
+def take_up(allocation: Allocation, books: Books) -> None:
+    books.move(allocation, AllocationState.CLAIMED)
+    allocation.claimed_on = books.business_date
+    # Version 1 let an allocation at ICE carry odd cents, which its messages cannot show. This drops them.
+    allocation.residual = residual_for(allocation.quantity, allocation.residual, allocation.quantity, books.profile)
+    allocation.group.claimed += allocation.quantity
+    books.save(allocation.group)
+    post(allocation, {}, holdings(allocation), books)
 
 
-def post_both(allocation: Allocation, lots: int, residual: Decimal, books: Books) -> None:
-    """What the claiming firm gets, and its mirror at the executing firm."""
-    onset = Direction(allocation.group.direction).sign * lots
-    postings = books.posting(allocation.group, -onset), books.posting(allocation, onset)
-    for posting, cash in zip(postings, (-residual, residual), strict=True):
-        posting.allocation, posting.movement, posting.residual = allocation, Movement.GIVEN_UP, cash
-    books.save(*postings)
+def take_back(allocation: Allocation, books: Books) -> None:
+    """The lots leave the accounts that have them now, and are free in the group again."""
+    allocation.group.claimed -= allocation.quantity
+    post(allocation, holdings(allocation), {}, books)
+    reserve(allocation.group, -allocation.quantity, books)
+    books.move(allocation, AllocationState.REVERSED)
+
+
+def holdings(allocation: Allocation) -> Holdings:
+    """Each account has its lots' share of the residual, cut down to the cent. The first has the odd cents too."""
+    accounts, residual = allocation.by_account, allocation.residual
+    shares = [share_of(residual, each.lots, allocation.quantity) for each in accounts[1:]]
+    cash = residual - sum(shares), *shares
+    return {(each.account, each.origin): (each.lots, share) for each, share in zip(accounts, cash, strict=True)}
+
+
+def post(
+    allocation: Allocation, before: Holdings, after: Holdings, books: Books, movement: Movement = Movement.GIVEN_UP
+) -> None:
+    """Posts what each of the claiming firm's accounts gains or loses. The executing firm gets the mirror of the sum."""
+    sign, offset = Direction(allocation.group.direction).sign, books.posting(allocation.group, 0)
+    postings = [offset]
+    for place in before | after:
+        (old_lots, old_cash), (lots, cash) = (each.get(place, (0, Decimal(0))) for each in (before, after))
+        onset = books.posting(allocation, sign * (lots - old_lots))
+        (onset.account, onset.origin), onset.residual = place, cash - old_cash
+        offset.quantity, offset.residual = offset.quantity - onset.quantity, offset.residual - onset.residual
+        postings.append(onset)
+    for posting in postings:
+        posting.allocation, posting.movement = allocation, movement
+    books.save(*(posting for posting in postings if posting.quantity or posting.residual))
 
 
 def _shrink_first(command: ChangeAllocations, actor: Actor, books: Books) -> None:
@@ -193,19 +202,11 @@ def _allege(allocation: Allocation, to_us: EventType, to_them: EventType, books:
     books.move(allocation, AllocationState.PENDING)
     books.save_version(allocation)
     if allocation.member == allocation.group.member:
-        _take_up(allocation, books)
+        require_account(allocation, books, Field.SHARE_ACCOUNT)
+        take_up(allocation, books)
         books.save_version(allocation)
     ours = AllocationSide(allocation, Role.EXECUTING)
     return [AllocationEvent(to_us, ours), AllocationEvent(to_them, ours.other)]
-
-
-def _take_up(allocation: Allocation, books: Books) -> None:
-    require_account(allocation, books, Field.SHARE_ACCOUNT)
-    books.move(allocation, AllocationState.CLAIMED)
-    allocation.claimed_on = books.business_date
-    # Version 1 let an allocation at ICE carry odd cents, which its messages cannot show. This drops them.
-    allocation.residual = residual_for(allocation.quantity, allocation.residual, allocation.quantity, books.profile)
-    post(allocation, allocation.quantity, books)
 
 
 def _replace_firm(allocation: Allocation, member: Member, exchange: str | None, books: Books) -> Event:

@@ -1,7 +1,9 @@
 """Finds what an instruction is about, and checks the terms that it quotes."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from decimal import Decimal
 
 from django.db.models import Q
@@ -11,20 +13,26 @@ from console.clearing.books import Actor, Books, require_version
 from console.clearing.commands import GroupTerms, Instruction, OnAllocations, OnGroup, Share
 from console.clearing.models import AllocationSide, Group, number_in
 from console.clearing.subjects import find_group
-from console.clearing.trades.agreement import require_booking, require_same, require_same_account
+from console.clearing.trades.accounts import is_same_account
+from console.clearing.trades.agreement import require_booking, require_same
 from console.clearing.trades.terms import require_lots, require_shares
 from console.clearing.workflow import Action
 from console.exact import is_price
 from console.reference.models import OPTION_TYPES, Member
 from console.refusals import Field, Refused, in_row, needed
 
-# With any other action, an account that the instruction states must be the allocation's present one.
+# With any other action, an account that the instruction states must be one that the allocation is in.
 _MAY_NAME_ANY_ACCOUNT = (
     actions.CHANGE_ALLOCATION,
     actions.CLAIM_ALLOCATION,
+    actions.REBOOK_ALLOCATION,
     actions.REFUSE_ALLOCATION,
     actions.SUB_ALLOCATE,
 )
+
+
+# The shares that name one allocation, by their places in the instruction.
+Rows = dict[int, Share]
 
 
 def group_named(action: Action, command: OnGroup, actor: Actor, books: Books) -> Group:
@@ -43,20 +51,19 @@ def group_named(action: Action, command: OnGroup, actor: Actor, books: Books) ->
 def allocations_named(
     action: Action, command: OnAllocations, actor: Actor, books: Books
 ) -> Iterator[tuple[AllocationSide, Share]]:
-    """Each is read after the one before has been dealt with, so that two of one group see each other's effect."""
-    actor.require_member("give instructions")
-    require_shares(command.shares)
-    total = 0
-    for row, share in enumerate(command.shares):
-        with in_row("allocation", row, of=command.shares):
-            allocation_id = needed(share.allocation_id, Field.ALLOCATION_ID, "The allocation's ID is needed.")
-            ours = books.own_allocation_side(actor, allocation_id)
-            require_version(ours, command.seen_version)
-            action.require(ours, books.house)
-            _require_allocation(action, command, share, ours)
+    for ours, rows in _named(action, command, [{row: share} for row, share in enumerate(command.shares)], actor, books):
+        [share] = rows.values()
         yield ours, share
-        total += ours.allocation.quantity
-    require_total(command, total)
+
+
+def allocations_with_rows(
+    action: Action, command: OnAllocations, actor: Actor, books: Books
+) -> Iterator[tuple[AllocationSide, Rows]]:
+    """For an instruction that may name an allocation several times, once for each account."""
+    by_id: defaultdict[str | None, Rows] = defaultdict(dict)
+    for row, share in enumerate(command.shares):
+        by_id[share.allocation_id][row] = share
+    return _named(action, command, list(by_id.values()), actor, books)
 
 
 def require_total(command: Instruction, total: int) -> None:
@@ -64,19 +71,48 @@ def require_total(command: Instruction, total: int) -> None:
         raise Refused(Field.QUANTITY, f"The instruction is about {total:,} lots, not {command.quantity:,}.")
 
 
-def _require_allocation(action: Action, command: OnAllocations, share: Share, ours: AllocationSide) -> None:
+def _named(
+    action: Action, command: OnAllocations, named: list[Rows], actor: Actor, books: Books
+) -> Iterator[tuple[AllocationSide, Rows]]:
+    """Each is read after the one before has been dealt with, so that two of one group see each other's effect."""
+    actor.require_member("give instructions")
+    require_shares(command.shares)
+    total = 0
+    for rows in named:
+        first = min(rows)
+        with in_row("allocation", first, of=command.shares):
+            allocation_id = needed(rows[first].allocation_id, Field.ALLOCATION_ID, "The allocation's ID is needed.")
+            ours = books.own_allocation_side(actor, allocation_id)
+            require_version(ours, command.seen_version)
+            action.require(ours, books.house)
+            _require_allocation(command, ours)
+        for row, share in rows.items():
+            with in_row("allocation", row, of=command.shares):
+                _require_share(action, share if len(rows) == 1 else replace(share, quantity=None), ours)
+        if len(named) == 1 and action is not actions.CHANGE_ALLOCATION:
+            require_same(Field.RESIDUAL, "allocation's residual, for you,", command.terms.residual, ours.residual)
+        yield ours, rows
+        total += ours.allocation.quantity
+    require_total(command, total)
+
+
+def _require_allocation(command: OnAllocations, ours: AllocationSide) -> None:
     allocation = ours.allocation
     _require_terms(command.terms, allocation.group, allocation.price, allocation.rounded_price, is_ours=ours.gives)
     if ours.gives and command.group_id:
         require_same(Field.GROUP_ID, "allocation's group", command.group_id, str(allocation.group.number))
+
+
+def _require_share(action: Action, share: Share, ours: AllocationSide) -> None:
+    allocation = ours.allocation
     if action is not actions.CHANGE_ALLOCATION:
         require_same(Field.SHARE_QUANTITY, "allocation's quantity", share.quantity, allocation.quantity)
         firm = share.firm and Member.full_code(share.firm)
         require_same(Field.SHARE_FIRM, "allocation's claiming firm", firm, allocation.member.code)
-        if len(command.shares) == 1:
-            require_same(Field.RESIDUAL, "allocation's residual, for you,", command.terms.residual, ours.residual)
-    if action not in _MAY_NAME_ANY_ACCOUNT and (account := ours.claiming_account.account):
-        require_same_account(Field.SHARE_ACCOUNT, "allocation's account", share.booking.account, account)
+    if action not in _MAY_NAME_ANY_ACCOUNT and (stated := share.booking.account):
+        accounts = [each.account for each in ours.claiming_accounts]
+        if accounts[0] and not any(is_same_account(stated, account) for account in accounts):
+            require_same(Field.SHARE_ACCOUNT, "allocation's account", stated, " and ".join(accounts))
 
 
 def _require_terms(terms: GroupTerms, group: Group, price: Decimal, rounded: Decimal, *, is_ours: bool = True) -> None:

@@ -5,7 +5,7 @@ from console.clearing.books import Actor, Books
 from console.clearing.choices import AllocationState
 from console.clearing.commands import AcceptReversal, AskReversal, OnAllocations, RefuseReversal, WithdrawReversal
 from console.clearing.events import Event, EventType
-from console.clearing.giveups.allocations import post, reserve
+from console.clearing.giveups.allocations import take_back
 from console.clearing.giveups.groups import dissolve
 from console.clearing.giveups.instructions import allocations_named
 from console.clearing.rules import rule_for
@@ -33,9 +33,7 @@ def accept(command: AcceptReversal, actor: Actor, books: Books) -> list[Event]:
     events: list[Event] = []
     for ours, _ in allocations_named(actions.ACCEPT_REVERSAL, command, actor, books):
         allocation = ours.allocation
-        post(allocation, -allocation.quantity, books)
-        reserve(allocation.group, -allocation.quantity, books)
-        books.move(allocation, AllocationState.REVERSED)
+        take_back(allocation, books)
         events += books.emit_both(ours, EventType.REVERSED)
         if onward := allocation.onward_group:
             events += dissolve(onward, books)

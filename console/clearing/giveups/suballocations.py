@@ -5,12 +5,12 @@ from itertools import islice
 
 from console.clearing import actions
 from console.clearing.books import Actor, Books
-from console.clearing.choices import GroupState
+from console.clearing.choices import GroupState, Role
 from console.clearing.commands import Booking, SubAllocate
 from console.clearing.events import Event, EventType, GroupEvent
 from console.clearing.giveups.allocations import offer
 from console.clearing.giveups.instructions import allocations_named, require_total
-from console.clearing.models import Allocation, Group
+from console.clearing.models import Allocation, AllocationSide, Group
 from console.clearing.rules import rule_for
 from console.refusals import Field, Refused
 
@@ -46,10 +46,11 @@ def _open(allocation: Allocation, books: Books) -> Group:
     if len(list(islice(allocation.group.lineage(), MAX_SUB_ALLOCATIONS_IN_A_ROW + 1))) > MAX_SUB_ALLOCATIONS_IN_A_ROW:
         text = f"Lots can be sub-allocated {MAX_SUB_ALLOCATIONS_IN_A_ROW} times in a row. Move these by a transfer."
         raise Refused(Field.ACTION, text)
-    carried = ("member", "exchange", "account", "origin", "cti", "quantity", "price", "rounded_price", "residual")
+    carried = ("member", "exchange", "quantity", "price", "rounded_price", "residual")
     group = Group(
         **{column: getattr(allocation.group, column) for column in _INHERITED},
         **{column: getattr(allocation, column) for column in carried},
+        **AllocationSide(allocation, Role.CLAIMING).claiming_account._asdict(),
         number=books.next_id(),
         source=allocation,
     )

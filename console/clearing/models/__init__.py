@@ -6,7 +6,7 @@ instrument all postings add up to zero.
 """
 
 from console.clearing.models.common import ID_LENGTH, NOTE_LENGTH, Amounts, Booked, Counter, long_id, number_in
-from console.clearing.models.giveups import Allocation, AllocationSide, Group
+from console.clearing.models.giveups import AccountLots, Allocation, AllocationSide, Group
 from console.clearing.models.postings import ClosedDay, ClosingPosition, Movement, Posting
 from console.clearing.models.trades import Execution, ReportedSide, Side, Trade
 
@@ -16,6 +16,7 @@ Subject = Side | Execution | Group | AllocationSide
 __all__ = [
     "ID_LENGTH",
     "NOTE_LENGTH",
+    "AccountLots",
     "Allocation",
     "AllocationSide",
     "Amounts",

@@ -35,6 +35,15 @@ class ClaimingAccount(NamedTuple):
     cti: int
 
 
+class AccountLots(NamedTuple):
+    """The lots of an allocation that one of the claiming firm's accounts has."""
+
+    account: str
+    origin: str
+    cti: int
+    lots: int
+
+
 class GroupQuerySet(models.QuerySet["Group"]):
     def of(self, firm: Firm) -> "GroupQuerySet":
         return self.filter(member__in=members_of(firm))
@@ -165,6 +174,10 @@ class Allocation(Booked, Tracked):
     proposed_account = models.CharField(max_length=ACCOUNT_LENGTH, blank=True)
     proposed_origin = models.CharField(max_length=8, choices=Origin, blank=True)
     proposed_cti = models.PositiveSmallIntegerField("proposed CTI", choices=Cti, null=True)
+    # For the claiming firm's eyes only. The accounts are empty while the booking above has every lot.
+    accounts = models.JSONField(default=list)
+    account_changes = models.PositiveIntegerField(default=0)
+
     state = models.CharField(max_length=12, choices=AllocationState)
     claimed_on = models.DateField(null=True)
     reversal_asked_by = models.CharField(max_length=12, choices=Role, blank=True)
@@ -186,6 +199,19 @@ class Allocation(Booked, Tracked):
 
     def __str__(self) -> str:
         return f"{self.quantity} of {self.group} to {self.member}"
+
+    @property
+    def by_account(self) -> list[AccountLots]:
+        """Where the claiming firm has its lots, or would have them."""
+        return [AccountLots(*each) for each in self.accounts] or self._as_claimed
+
+    @by_account.setter
+    def by_account(self, accounts: list[AccountLots]) -> None:
+        self.accounts = [] if accounts == self._as_claimed else [list(each) for each in accounts]
+
+    @property
+    def _as_claimed(self) -> list[AccountLots]:
+        return [AccountLots(self.account, self.origin, self.cti, self.quantity)]
 
     @property
     def crosses_exchanges(self) -> bool:
@@ -235,17 +261,24 @@ class AllocationSide:
         return long_id(self.allocation.entered_on, self.number)
 
     @property
+    def claiming_accounts(self) -> list[AccountLots]:
+        allocation = self.allocation
+        return [AccountLots(*self.claiming_account, allocation.quantity)] if self.gives else allocation.by_account
+
+    @property
     def claiming_account(self) -> ClaimingAccount:
-        """Until the claim, the executing firm knows only what it proposed, and nothing of the other firm's list."""
+        """The first. The executing firm knows only what it proposed, and then the one that the claim told it."""
         given = self.allocation
-        if self.gives and not given.claimed_on:
+        if not self.gives:
+            return ClaimingAccount(*given.by_account[0][:3])
+        if not given.claimed_on:
             origin, cti = given.proposed_origin or Origin.CUSTOMER, given.proposed_cti or Cti.CUSTOMER
             return ClaimingAccount(given.proposed_account, origin, cti)
         return ClaimingAccount(given.account, given.origin, given.cti)
 
     @property
     def version(self) -> int:
-        return self.allocation.version
+        return self.allocation.version + (0 if self.gives else self.allocation.account_changes)
 
     @property
     def residual(self) -> Decimal:

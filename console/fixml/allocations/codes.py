@@ -67,6 +67,7 @@ INSTRUCTIONS: dict[type, tuple[AllocTransTyp, AllocTyp]] = {
     commands.ReopenGroup: (AllocTransTyp.CHANGE, AllocTyp.REOPEN_GROUP),
     commands.CancelGroup: (AllocTransTyp.CANCEL, AllocTyp.CANCEL_GROUP),
     commands.ClaimAllocations: (AllocTransTyp.NEW, AllocTyp.CLAIM),
+    commands.RebookAllocations: (AllocTransTyp.CHANGE, AllocTyp.CLAIM),
     commands.RefuseAllocations: (AllocTransTyp.NEW, AllocTyp.REFUSE),
     commands.SubAllocate: (AllocTransTyp.NEW, AllocTyp.SUB_ALLOCATE),
     commands.AskReversal: (AllocTransTyp.NEW, AllocTyp.REVERSE),

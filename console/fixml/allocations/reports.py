@@ -2,7 +2,7 @@
 
 from console.clearing.choices import AmountType, GroupState, PriceType
 from console.clearing.events import AllocationEvent, EventType, GroupEvent
-from console.clearing.models import AllocationSide, Group, Side
+from console.clearing.models import AccountLots, AllocationSide, Group, Side
 from console.clearing.trades.amounts import share_of
 from console.fixml import codes, parts
 from console.fixml.allocations.codes import (
@@ -29,6 +29,8 @@ _TRANSACTIONS = {
     EventType.REVERSAL_WITHDRAWN: AllocTransTyp.NEW,
     EventType.REVERSED: AllocTransTyp.NEW,
     EventType.UPDATED: AllocTransTyp.CHANGE,
+    EventType.REBOOKED: AllocTransTyp.CHANGE,
+    EventType.ACCOUNT_CORRECTED: AllocTransTyp.CHANGE,
     EventType.PRICED: AllocTransTyp.CHANGE,
     EventType.CANCELLED: AllocTransTyp.CANCEL,
 }
@@ -76,7 +78,7 @@ def write_report(
     event: AllocationEvent, envelope: Envelope, header: Element, *, residual_per_lot: bool = False
 ) -> Element:
     allocation_side, allocation = event.subject, event.subject.allocation
-    group, claiming = allocation.group, allocation_side.claiming_account
+    group = allocation.group
     executing = allocation_side if allocation_side.gives else allocation_side.other
     if event.type in _REVERSALS:
         purpose = AllocRptTyp.REVERSAL if allocation_side.asked_to_reverse else AllocRptTyp.ALLEGED_REVERSAL
@@ -94,16 +96,7 @@ def write_report(
         _instrument(group),
         *parts.write_amounts(amounts, group.contract.product.currency),
         *_parties(executing, group.account, group.origin, own=allocation_side.gives),
-        element(
-            "Alloc",
-            *_parties(executing.other, claiming.account, claiming.origin, own=not allocation_side.gives),
-            IndAllocID=allocation.reference or None,
-            IndAllocID2=allocation_side.number,
-            CustCpcty=codes.CTI(claiming.cti),
-            Qty=allocation.quantity,
-            TrdID2=allocation_side.secondary_id,
-            OrigTrdID2=allocation.original_id,
-        ),
+        *(_share(allocation_side, claiming) for claiming in allocation_side.claiming_accounts),
         RptID=envelope.message_id,
         RptRefID=envelope.reference,
         GrpID=group.number if allocation_side.gives else None,
@@ -120,6 +113,19 @@ def write_report(
         RndPx=allocation.rounded_price if group.averaged else None,
         **_terms(group, envelope),
         Txt=allocation.note or None,
+    )
+
+
+def _share(ours: AllocationSide, claiming: AccountLots) -> Element:
+    return element(
+        "Alloc",
+        *_parties(ours.other if ours.gives else ours, claiming.account, claiming.origin, own=not ours.gives),
+        IndAllocID=ours.allocation.reference or None,
+        IndAllocID2=ours.number,
+        CustCpcty=codes.CTI(claiming.cti),
+        Qty=claiming.lots,
+        TrdID2=ours.secondary_id,
+        OrigTrdID2=ours.allocation.original_id,
     )
 
 

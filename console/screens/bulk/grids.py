@@ -1,4 +1,4 @@
-"""One grid for many groups or trades. A percentage is of their lots together, so its rounding does not add up."""
+"""One grid for many items. A percentage is of their lots together, so its rounding does not add up."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
@@ -9,12 +9,12 @@ from typing import Any
 from console.clearing.commands import Share
 from console.clearing.giveups.averages import apportion
 from console.clearing.giveups.best_fit import in_proportion
-from console.clearing.models import Group, Side
+from console.clearing.models import AllocationSide, Group, Side
 from console.reference.models import Member
 from console.refusals import Field, Refused
-from console.screens.grids import Percentage, ShareGrid
+from console.screens.grids import AccountGrid, Percentage, ShareGrid
 
-Whole = Group | Side
+Whole = Group | Side | AllocationSide
 
 
 class BulkGrid(ShareGrid):
@@ -42,8 +42,9 @@ class BulkGrid(ShareGrid):
         """The lots of one contract and side are shared among the rows, then among its orders, and last their items."""
         positions = defaultdict[object, dict[str, list[Whole]]](lambda: defaultdict(list))
         for whole in self._wholes:
-            instrument = whole.instrument if isinstance(whole, Group) else whole.trade.instrument
-            positions[whole.member_id, instrument, whole.direction][whole.order_id].append(whole)
+            terms = whole.allocation.group if isinstance(whole, AllocationSide) else whole
+            instrument = terms.instrument if isinstance(terms, Group) else terms.trade.instrument
+            positions[whole.member, instrument, terms.direction][terms.order_id].append(whole)
         for by_order in positions.values():
             orders = list(by_order.values())
             sizes = list(map(self._lots_in, orders))
@@ -55,3 +56,7 @@ class BulkGrid(ShareGrid):
 
     def _lots_in(self, wholes: Iterable[Whole]) -> int:
         return sum(self._wholes[whole] for whole in wholes)
+
+
+class BulkAccountGrid(AccountGrid, BulkGrid):
+    """For many give-ups that are claimed into the same accounts."""

@@ -10,7 +10,7 @@ from console.clearing.models import AllocationSide, Side
 from console.clearing.profiles import profile_of
 from console.clearing.trades.accounts import is_claimed_into_fixed_account, lacks_account
 from console.reference.models import Member
-from console.screens.bulk.grids import BulkGrid, Whole
+from console.screens.bulk.grids import BulkAccountGrid, BulkGrid, Whole
 from console.screens.forms import (
     AccountInputs,
     FirmField,
@@ -20,8 +20,8 @@ from console.screens.forms import (
 )
 from console.screens.items import Item
 
-# The inputs that are grids. In an `own_grid`, a row without a firm is for our own.
-GRIDS = ("grid", "own_grid")
+# The inputs that are grids. In an `own_grid`, a row without a firm is for our own. An `account_grid` has no firms.
+GRIDS = ("grid", "own_grid", "account_grid")
 
 
 class Inputs(AccountInputs):
@@ -50,7 +50,8 @@ class Inputs(AccountInputs):
             self._ask_for_missing_accounts(list(items))
         if any(name in GRIDS for name in names):
             wholes = {cast(Whole, item.subject): free for item, free in zip(items, lots, strict=True)}
-            self.grid = BulkGrid(member, wholes, data, member if "own_grid" in names else None)
+            kind = BulkAccountGrid if "account_grid" in names else BulkGrid
+            self.grid = kind(member, wholes, data, None if "grid" in names else member)
 
     def _ask_for_missing_accounts(self, items: list[Item]) -> None:
         self.unbooked = sum(map(lacks_account, (item.subject for item in items)))

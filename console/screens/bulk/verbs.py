@@ -67,6 +67,11 @@ class Verb:
     def remark(self, subject: Subject) -> str:
         if isinstance(subject, Side) and actions.CLAIM in self.actions and is_claimed_into_fixed_account(subject):
             return f"A reversal: it goes into {subject.account}, whatever account you type."
+        is_moved = self._by_kind.get(type(subject)) in (actions.REBOOK_ALLOCATION, actions.CORRECT_ALLOCATION)
+        if is_moved and isinstance(subject, AllocationSide) and len(subject.claiming_accounts) > 1:
+            return (
+                f"It is in {len(subject.claiming_accounts):,} accounts, and all its lots go into the one that you type."
+            )
         return ""
 
     def other_legs(self, subject: Subject) -> list[Side]:
@@ -83,6 +88,16 @@ def verbs_for(subject: Subject, house: House) -> Iterator[Verb]:
 def _give_up(side: Side, typed: Inputs) -> Command:
     shares = (Share(typed.firm, side.lots_left, typed.theirs),) if typed.firm else ()
     return builders.give_up(side, side.version, side.lots_left, shares)
+
+
+def _correct_account(subject: Side | AllocationSide, typed: Inputs) -> Command:
+    if isinstance(subject, Side):
+        return builders.correct_account(subject, typed.booking())
+    return builders.command_for(actions.CORRECT_ALLOCATION, subject, subject.version, typed.booking())
+
+
+def _claim_into_accounts(ours: AllocationSide, typed: Inputs) -> Command:
+    return builders.into_accounts(actions.CLAIM_INTO_ACCOUNTS, ours, ours.version, typed.shares(ours))
 
 
 _ACCOUNT = ("account!", "origin", "cti")
@@ -124,13 +139,19 @@ _VERBS = (
         "No more fills will join them, and they can be allocated.",
         is_usual=True,
     ),
-    Verb([actions.REBOOK], "Change the account of {}", inputs=_ACCOUNT, name="change-account", is_usual=True),
     Verb(
-        [actions.CORRECT_ACCOUNT],
+        [actions.REBOOK, actions.REBOOK_ALLOCATION],
+        "Change the account of {}",
+        inputs=_ACCOUNT,
+        name="change-account",
+        is_usual=True,
+    ),
+    Verb(
+        [actions.CORRECT_ACCOUNT, actions.CORRECT_ALLOCATION],
         "Correct the account of {}",
         "A transfer inside your firm moves what is left of each, with its residual. It matches at once.",
         _ACCOUNT,
-        lambda side, typed: builders.correct_account(side, typed.booking()),
+        _correct_account,
         is_usual=True,
     ),
     Verb(
@@ -138,6 +159,13 @@ _VERBS = (
         "Cancel {}",
         "This cannot be undone.",
         is_usual=True,
+    ),
+    Verb(
+        [actions.CLAIM_INTO_ACCOUNTS],
+        "Claim {} into accounts",
+        "The rows must take every lot of each give-up. A percentage is of all the lots of one contract and side.",
+        ("account_grid",),
+        _claim_into_accounts,
     ),
     Verb(
         [actions.MARK],

@@ -57,7 +57,7 @@ class ChasePanel:
             assert isinstance(ours, AllocationSide)
             allocation, group, way = ours.allocation, ours.allocation.group, item.direction
             day, facts = group.trade_date, {"match ID": allocation.match_id, "order": group.order_id}
-            facts["account"] = item.account
+            facts["account"] = (ours if ours.gives else ours.other).claiming_account.account
             kind = "Reversal of a give-up" if allocation.state == AllocationState.REVERSING else "Give-up"
         terms = f"{kind} from {ours.member.code}: {way} {item.quantity:,} {item.symbol} at {item.price}"
         known = (f"{name} {value}" for name, value in {"trade date": day, **facts}.items() if value)

@@ -1,5 +1,7 @@
 """Which rows an account or a search finds. A firm finds a give-up only by what its own messages say of it."""
 
+import json
+import re
 from functools import cached_property
 from typing import Any
 
@@ -32,7 +34,16 @@ def in_account(model: type[Model], members: list[Member], text: str, *, whole: b
         return fits("account")
     is_told = Q(member__in=members) | Q(claimed_on__isnull=False)
     leaves = Q(group__member__in=members) & fits("group__account")
-    return leaves | is_told & fits("account") | ~is_told & fits("proposed_account")
+    as_told = is_told & fits("account") | ~is_told & fits("proposed_account")
+    is_moved = Q(member__in=members) & ~Q(accounts=[])
+    return leaves | is_moved & _among_accounts(text, whole=whole) | ~is_moved & as_told
+
+
+def _among_accounts(text: str, *, whole: bool) -> Q:
+    """Reads an allocation's accounts as JSON text, in which SQLite has other letters than ASCII escaped."""
+    forms = {json.dumps(each, ensure_ascii=escaped)[1:-1] for each in spellings(text) for escaped in (True, False)}
+    name = f"({'|'.join(map(re.escape, sorted(forms)))})"
+    return Q(accounts__iregex=rf'\["{name}"' if whole else rf'\["([^"\\]|\\.)*{name}')
 
 
 class Search:

@@ -66,7 +66,7 @@ def cells(request: FirmRequest, item: Item) -> list[Cell]:
         item.symbol,
         item.description,
         item.price,
-        item.account,
+        item.every_account,
         item.status[0],
         item.since.astimezone(house.zone),
     ]

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from decimal import Decimal
 from functools import cached_property
 from typing import Any
 
@@ -9,25 +10,30 @@ from console.clearing import actions, commands
 from console.clearing.choices import AllocationState
 from console.clearing.commands import Booking, Command, Share
 from console.clearing.events import EventType
-from console.clearing.models import AllocationSide, Subject
+from console.clearing.giveups.allocations import holdings
+from console.clearing.models import AccountLots, AllocationSide, Subject
 from console.clearing.workflow import Action
 from console.fixml.allocations.codes import Stat
 from console.fixml.allocations.instructions import read_shares
 from console.fixml.nodes import Node
 from console.journal.models import Entry
 from console.reference.catalogue import Catalogue
+from console.reference.models import Origin
 from console.screens.display import PRELIMINARY, amount_line, grouped, long_date
 from console.screens.forms import AccountInputs, FirmField, ParsedText, Text, cti_field, origin_field
 from console.screens.panels.base import Button, Panel, PanelForm
 from console.screens.panels.history import changes, quoted_note
 from console.tabular import parsing
 
+MAX_ACCOUNTS_IN_A_SENTENCE = 6
 SENTENCES = {
     EventType.ALLOCATED: "{giver} gave up {quantity} to {to}",
     EventType.UPDATED: "{giver} {changes}",
     EventType.CANCELLED: "{giver} cancelled it",
     EventType.PRICED: "Its price turned final",
     EventType.CLAIMED: "{taker} claimed it into {account}",
+    EventType.REBOOKED: "You {changes}",
+    EventType.ACCOUNT_CORRECTED: "You {changes}, as a correction",
     EventType.REFUSED: "{taker} refused it{note}",
     EventType.REVERSAL_ASKED: "{actor} asked to reverse it{note}",
     EventType.REVERSAL_WITHDRAWN: "{actor} withdrew the reversal",
@@ -69,7 +75,7 @@ class ChangeForm(PanelForm):
 
 
 class AllocationPanel(Panel[AllocationSide]):
-    noun = "give-up"
+    template, noun = "panels/allocation.html", "give-up"
     claim_inputs = ("account", "origin", "cti")
 
     def make_form(self) -> ChangeForm | ClaimForm:
@@ -104,17 +110,23 @@ class AllocationPanel(Panel[AllocationSide]):
         ours, facts = self.subject, _facts(message)
         other = self._catalogue.member(facts["firm"]) if ours.gives else ours.other.member
         them = other.firm.short_name if other else facts["firm"]
+        otherwise = "offered it again" if entry.event_type == EventType.UPDATED else "changed its accounts"
         text = SENTENCES[EventType(entry.event_type)].format(
             giver="You" if ours.gives else them,
             taker=them if ours.gives else "You",
             to=them if ours.gives else "you",
             actor=them if other and entry.sender_id == other.pk != ours.member.pk else "You",
-            changes=changes(_facts(earlier) if earlier else {}, facts, "offered it again"),
+            changes=changes(_facts(earlier) if earlier else {}, facts, otherwise),
             note=quoted_note(message),
             **facts,
         )
         at_once = entry.event_type in (EventType.ALLOCATED, EventType.UPDATED) and message.text("Stat") == Stat.CLAIMED
         return f"{text}, claimed at once" if at_once else text
+
+    @cached_property
+    def accounts(self) -> list[tuple[AccountLots, Decimal]]:
+        """Each with its residual, if the firm has the lots in several."""
+        return accounts_of(self.subject) if len(self.subject.claiming_accounts) > 1 else []
 
     @property
     def description(self) -> str:
@@ -149,8 +161,9 @@ class AllocationPanel(Panel[AllocationSide]):
             proposal = allocation.proposed_account, allocation.get_proposed_origin_display(), cti
             if any(proposal):
                 yield "Their account, as proposed", " · ".join(str(part) for part in proposal if part)
-        elif allocation.account and not self.can_claim:
-            yield "Claiming account", f"{allocation.account} · {allocation.get_origin_display()} · CTI {allocation.cti}"
+        elif allocation.account and not (self.can_claim or self.accounts):
+            booked = ours.claiming_account
+            yield "Claiming account", f"{booked.account} · {Origin(booked.origin).label} · CTI {booked.cti}"
         if group.order_id:
             yield "Order", group.order_id
 
@@ -165,14 +178,19 @@ class AllocationPanel(Panel[AllocationSide]):
         return f"{about.get(allocation.state, 'Note')}: “{allocation.note}”" if allocation.note else ""
 
 
+def accounts_of(claimed: AllocationSide) -> list[tuple[AccountLots, Decimal]]:
+    """The claiming firm's accounts, each with its residual."""
+    residuals = (cash for _, cash in holdings(claimed.allocation).values())
+    return list(zip(claimed.claiming_accounts, residuals, strict=True))
+
+
 def _facts(message: Node) -> dict[str, str]:
-    [share] = read_shares(message)
-    booking = share.booking
-    facts = {
-        "quantity": f"{share.quantity:,}",
-        "firm": share.firm,
-        "account": booking.account,
-        "origin": booking.origin,
-        "CTI": booking.cti,
-    }
+    first, *others = shares = read_shares(message)
+    facts: dict[str, object] = {"quantity": f"{sum(share.quantity or 0 for share in shares):,}", "firm": first.firm}
+    if not others:
+        facts |= {"account": first.booking.account, "origin": first.booking.origin, "CTI": first.booking.cti}
+    elif len(shares) > MAX_ACCOUNTS_IN_A_SENTENCE:
+        facts["account"] = f"{len(shares):,} accounts"
+    else:
+        facts["account"] = " + ".join(f"{share.booking.account} ({share.quantity:,})" for share in shares)
     return {name: str(value or "") for name, value in facts.items()}

@@ -162,6 +162,14 @@ class Job:
                 either = (self.booking(firm, f"{row}account", row, each) for each in (None, before))
                 yield Share(firm, int(reading.number(lots)), Either(*either))
 
+    def booking_in_row(self, place, line):
+        """For a grid of the firm's own accounts. One that the line is in already keeps its origin and CTI."""
+        row = f"shares-{place}-"
+        present = (
+            each for each, *_ in line.parts() if each.account.casefold() == self.value(f"{row}account").casefold()
+        )
+        return self.booking(self.firm, f"{row}account", row, next(present, None))
+
     def within_the_whole(self):
         """A promise to add to, barred if the grid asks for more than there is."""
         sizes = [self.value(f"shares-{place}-size") for place in range(3)]

@@ -5,12 +5,12 @@ from decimal import Decimal
 from unittest.mock import ANY
 
 from tests.clerks_day import effects, reading
-from tests.clerks_day.accounts import any_account
+from tests.clerks_day.accounts import CODES, any_account
 from tests.clerks_day.effects import Share
 from tests.clerks_day.jobs import giveups, tickets, trades
 from tests.clerks_day.jobs.base import Job
 from tests.clerks_day.lines import ICE_DEFAULT, VOID
-from tests.clerks_day.promises import AnyGroup, Fault, Promise
+from tests.clerks_day.promises import AnyGroup, Either, Fault, Promise
 
 
 class Bulk(Job):
@@ -133,6 +133,41 @@ class BulkChangeAccount(Bulk):
         return super().promise_for(line, row).changes(line, booking=self.booking(self.firm, before=line.booking))
 
 
+class BulkChangeClaimedAccount(BulkChangeAccount):
+    like = giveups.ChangeClaimedAccount
+
+    def promise_for(self, line, row):
+        booking = Either(*(self.booking(self.firm, before=each) for each, *_ in line.parts()))
+        return effects.as_shown(line, row.deal).changes(line, booking=booking, rows=())
+
+
+class BulkCorrectClaimedAccount(BulkChangeClaimedAccount):
+    verb, like = "correct-account", giveups.CorrectClaimedAccount
+
+
+class BulkByPercentages(Bulk):
+    def find(self):
+        """One of each contract and side, since alike items share their odd lots in a way that no page shows."""
+        if found := super().find():
+            lines = [self.day.lines[number] for number in reversed(self.wanted)]
+            self.wanted = list({(line.symbol, line.lots > 0): line.number for line in lines}.values())
+        return found
+
+
+class BulkClaimIntoAccounts(BulkByPercentages):
+    verb, like = "claim-into-accounts", giveups.ClaimIntoAccounts
+
+    def fill_in(self):
+        accounts = {f"shares-{place}-account": code for place, code in enumerate(self.dice.sample(CODES, 2))}
+        return accounts | {"shares-0-size": "50%", "shares-1-size": "50%"}
+
+    def promise_for(self, line, row):
+        """The odd lot goes to the first row."""
+        halves = enumerate((row.lots - row.lots // 2, row.lots // 2))
+        rows = [(self.booking_in_row(place, line), lots) for place, lots in halves if lots]
+        return effects.into_accounts(super().promise_for(line, row), self.lines, line, rows)
+
+
 class BulkOffset(Bulk):
     def offsets(self, line, row, firm, booking, cash, *, at_once=False):
         deal, at_once = row.deal._replace(lots=-row.deal.lots), at_once or (firm == self.firm and self.house == "ICE")
@@ -206,15 +241,8 @@ class BulkAllocate(Bulk):
         return effects.allocate(Promise(), self.house, self.firm, row.account, row.deal, ANY, shares)
 
 
-class BulkSplit(Bulk):
+class BulkSplit(BulkByPercentages):
     houses, verb, like = ("ICE",), "split", trades.Split
-
-    def find(self):
-        """One of each contract and side, since alike trades share their odd lots in a way that no page shows."""
-        if found := super().find():
-            lines = [self.day.lines[number] for number in reversed(self.wanted)]
-            self.wanted = list({(line.symbol, line.lots > 0): line.number for line in lines}.values())
-        return found
 
     def fill_in(self):
         typed = {}

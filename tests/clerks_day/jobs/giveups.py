@@ -4,7 +4,8 @@ from decimal import Decimal
 from unittest.mock import ANY
 
 from tests.clerks_day import effects, reading
-from tests.clerks_day.jobs.base import Job, LineJob, is_cleared
+from tests.clerks_day.accounts import CODES, UNLISTED, in_any_capitals
+from tests.clerks_day.jobs.base import PERCENTAGES, Job, LineJob, is_cleared
 from tests.clerks_day.jobs.trades import ClaimTransfer, PanelJob
 from tests.clerks_day.lines import BOOKED, OFFERED, VOID
 from tests.clerks_day.promises import AnyGroup, Promise
@@ -225,6 +226,49 @@ class ClaimGiveUp(ClaimTransfer):
     kind = "give-up"
 
 
+class ClaimIntoAccounts(LineJob):
+    under, weight = "claim-into-accounts/", 2
+
+    def suits(self, line):
+        return line.kind == "give-up" and line.standing == OFFERED and not line.ours
+
+    def fill_in(self):
+        lots = abs(self.deal.lots)
+        first = self.dice.randint(1, lots)
+        by_lots, by_share = [first, lots - first], [f"{each}%" for each in self.dice.choice(PERCENTAGES)]
+        sizes = [size for size in self.dice.choice([by_lots, by_lots, by_share]) if size]
+        typed = {f"shares-{place}-{name}": "" for place in range(3) for name in ("account", "size")}
+        for place, (size, account) in enumerate(zip(sizes, self.dice.sample([*CODES, UNLISTED], 3), strict=False)):
+            row = f"shares-{place}-"
+            typed |= self.an_account(f"{row}account", row)
+            typed |= {f"{row}account": in_any_capitals(self.dice, account), f"{row}size": size}
+        return typed
+
+    def promise(self):
+        sizes = {place: lots for place in range(3) if (lots := self.page.text(f"#lots-shares-{place}"))}
+        rows = [(self.booking_in_row(place, self.line), int(lots)) for place, lots in sizes.items()]
+        if sum(lots for _, lots in rows) != abs(self.deal.lots):
+            return Promise(barred="the rows do not take every lot")
+        shown = self.page.text(".source").partition("residual of")[2]
+        promise = effects.as_shown(self.line, self.deal, reading.number(shown or "0"))
+        return effects.into_accounts(promise, self.lines, self.line, rows)
+
+
+class ChangeClaimedAccount(ClaimIntoAccounts):
+    under, is_todays = "change-account/", True
+
+    def suits(self, line):
+        return is_claimed(line) and not line.group and self.day.is_todays(line) == self.is_todays
+
+
+class CorrectClaimedAccount(ChangeClaimedAccount):
+    under, is_todays = "correct-account/", False
+
+
+def is_claimed(line):
+    return line.kind == "give-up" and line.standing == BOOKED and not line.ours
+
+
 class RefuseGiveUp(PanelJob):
     label = "Refuse"
 
@@ -270,7 +314,7 @@ class SubAllocate(LineJob):
     under = "sub-allocate/"
 
     def suits(self, line):
-        return line.kind == "give-up" and line.standing == BOOKED and not line.ours and not line.group
+        return is_claimed(line) and not (line.group or line.rows)
 
     def fill_in(self):
         return self.a_grid(abs(self.deal.lots)) if self.chance(0.8) else {}

@@ -24,7 +24,8 @@ class Ticket(Job):
     def require_the_position(self, deal):
         account, before, after = reading.position(self.page)
         booked = (each for each in self.day.lines.values() if each.standing == BOOKED and each.firm == self.firm)
-        held = sum(each.lots for each in booked if (each.booking.account, each.symbol) == (account, deal.symbol))
+        parts = (part for each in booked if each.symbol == deal.symbol for part in each.parts())
+        held = sum(lots for booking, lots, _ in parts if booking.account == account)
         if (before, after) != (held, held + deal.lots):
             raise Fault(f"The preview takes {account} from {before} to {after}. It holds {held}, and this is {deal}.")
 
