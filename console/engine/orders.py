@@ -132,9 +132,7 @@ class Orders:
         if any(each.key == fills.key_of(fill) or (each.is_unreleased and not each.key) for each in earlier):
             return
         standing = StandingInstruction.objects.select_related("scheme").get(pk=key)
-        self.carry_out(
-            standing.command_for(fills.key_of(fill), fill.trade.instrument), Actor(member, Channel.ORDER, ""), ""
-        )
+        self.carry_out(standing.command_for(fill), Actor(member, Channel.ORDER, ""), "")
 
     def _release_complete(self, instruction: OrderInstruction) -> None:
         allowed = approvals.size_of_firm(instruction.member) if instruction.scheme else None

@@ -11,8 +11,8 @@ def pair(
 ) -> Iterator[tuple[OrderInstruction, list[Order]]]:
     """Each current instruction of one order ID, with the orders that it could mean."""
     taken: set[OrderKey | None] = set()
-    # An instruction that names more has the first choice.
-    for instruction in sorted(instructions, key=lambda each: (not each.is_released, -_parts_named(each), each.number)):
+    # An instruction that names more has the first choice, and of equals the first in the list.
+    for instruction in sorted(instructions, key=lambda each: (not each.is_released, -_parts_named(each))):
         meant = [order for order in orders if order.key not in taken and _could_mean(instruction, order)]
         if instruction.is_released:
             taken.add(instruction.key)

@@ -35,23 +35,29 @@ def current(member: Member, order_id: str, books: Books) -> list[OrderInstructio
 
 def instruct(command: InstructOrder, actor: Actor, books: Books, fingerprint: str = "") -> OrderInstruction:
     """Saves the instruction, in place of its order's earlier one. `review` then gives it its state."""
-    new = _drawn_up(command, actor, books)
-    instructions = current(new.member, new.order_id, books)
-    orders = fills.orders_named(new.member, new.order_id, fills.window_start(books.house))
-    earlier = _replaced_by(new, instructions, orders)
+    new = drawn_up(command, actor, books)
+    earlier, _ = place_of(new, books)
     if command.seen_instruction not in (None, earlier.number if earlier else 0):
-        raise Refused(Field.VERSION, "This order's instruction has changed since the page was drawn. Look at it again.")
-    others = [each for each in instructions if each != earlier]
-    meant = next(meant for each, meant in matching.pair([*others, new], orders) if each is new)
-    if len(meant) > 1:
-        raise Refused(Field.ORDER_ID, f"{_several(new, meant)} {_NAME_IT}")
-    new.replaces, new.fingerprint = earlier, fingerprint
+        raise Refused(Field.VERSION, "This order's instruction is not the one that was shown. Look at it again.")
+    new.number, new.replaces, new.fingerprint = books.next_id(), earlier, fingerprint
     given = f"by the standing instruction “{new.scheme}”" if new.scheme else ""
     in_place = f"in place of {earlier}" if earlier else ""
     move(new, State.WAITING, " ".join(filter(None, (f"Instruction {new.number} given", given, in_place))), books, actor)
     if earlier:
         move(earlier, State.REPLACED, "", books)
     return new
+
+
+def place_of(new: OrderInstruction, books: Books) -> tuple[OrderInstruction | None, Order | None]:
+    """The instruction that an unsaved one would replace, and the order that it means."""
+    instructions = current(new.member, new.order_id, books)
+    orders = fills.orders_named(new.member, new.order_id, fills.window_start(books.house))
+    earlier = _replaced_by(new, instructions, orders)
+    others = [each for each in instructions if each != earlier]
+    meant = next(meant for each, meant in matching.pair([*others, new], orders) if each is new)
+    if len(meant) > 1:
+        raise Refused(Field.ORDER_ID, f"{_several(new, meant)} {_NAME_IT}")
+    return earlier, meant[0] if meant else None
 
 
 def named(command: OnInstruction, actor: Actor, books: Books) -> tuple[OrderInstruction, list[Side]]:
@@ -156,7 +162,8 @@ def move(
         books.save(step)
 
 
-def _drawn_up(command: InstructOrder, actor: Actor, books: Books) -> OrderInstruction:
+def drawn_up(command: InstructOrder, actor: Actor, books: Books) -> OrderInstruction:
+    """Unsaved, and without its ID."""
     actor.require_member("give instructions")
     order_id = checked_text(command.order_id, Field.ORDER_ID, "order ID", ID_LENGTH)
     if not 0 < len(command.destinations) <= MAX_DESTINATIONS:
@@ -171,7 +178,6 @@ def _drawn_up(command: InstructOrder, actor: Actor, books: Books) -> OrderInstru
             rows.append(OrderInstruction.row_for(_checked(to, books)))
     return OrderInstruction(
         member=actor.member,
-        number=books.next_id(),
         order_id=needed(order_id, Field.ORDER_ID, "The order ID is needed."),
         contract=instrument.contract if instrument else None,
         put_call=(instrument.put_call or "") if instrument else "",

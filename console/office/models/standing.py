@@ -4,11 +4,12 @@ from django.db import models
 
 from console.clearing.choices import Direction
 from console.clearing.commands import Booking
+from console.clearing.models import Side
 from console.office.models.saved import Scheme
 from console.orders.commands import Destination, InstructOrder, Method
-from console.orders.models import OrderKey
-from console.reference.instruments import Instrument
+from console.orders.sizes import checked_size
 from console.reference.models import Account, Cti, Origin
+from console.refusals import Refused
 
 
 class StandingInstruction(models.Model):
@@ -21,9 +22,18 @@ class StandingInstruction(models.Model):
     def __str__(self) -> str:
         return f"{self.account}: {self.scheme}"
 
-    def command_for(self, order: OrderKey, instrument: Instrument) -> InstructOrder:
-        terms = instrument.name, Direction(order.direction), order.trade_date
-        return InstructOrder(order.order_id, self.destinations, Method(self.method), None, *terms, 0, self.scheme.name)
+    def command_for(self, fill: Side) -> InstructOrder:
+        order = fill.trade.instrument.name, Direction(fill.direction), fill.trade.trade_date
+        return InstructOrder(fill.order_id, self.destinations, Method(self.method), None, *order, 0, self.scheme.name)
+
+    @property
+    def fault(self) -> str:
+        """Why its scheme cannot be an instruction, if it cannot."""
+        try:
+            checked_size(self.destinations, None)
+        except Refused as refusal:
+            return str(refusal)
+        return ""
 
     @property
     def destinations(self) -> tuple[Destination, ...]:

@@ -11,7 +11,7 @@ from django.urls import Resolver404, resolve, reverse
 from django.views.decorators.http import require_POST
 
 from console.clearing.models import number_in
-from console.office.models import SavedFilter, Scheme
+from console.office.models import SavedFilter, Scheme, StandingInstruction
 from console.office.models.saved import NAME_LENGTH, QUERY_LENGTH
 from console.screens import exports
 from console.screens.access import FirmRequest, clearing_members, for_clerk, for_firm
@@ -47,8 +47,11 @@ def save_scheme(request: FirmRequest) -> HttpResponse:
 @require_POST
 def delete_scheme(request: FirmRequest, pk: int) -> HttpResponse:
     scheme = get_object_or_404(Scheme, firm=request.firm, pk=pk)
-    scheme.delete()
-    messages.success(request, f"Deleted “{scheme}”.")
+    if used := scheme.standing_instructions.first():
+        messages.error(request, f"“{scheme}” is the standing instruction of {used.account}. End that first.")
+    else:
+        scheme.delete()
+        messages.success(request, f"Deleted “{scheme}”.")
     return redirect("schemes")
 
 
@@ -88,6 +91,9 @@ def _save_scheme(request: FirmRequest) -> str:
     grid = ShareGrid(member, 0, request.POST, member if request.POST.get("ours_if_empty") else None)
     if fault := grid.fault:
         raise forms.ValidationError(fault)
+    used = StandingInstruction.objects.filter(scheme__firm=request.firm, scheme__house=house, scheme__name=name).first()
+    if used and (fault := StandingInstruction(scheme=Scheme(rows=grid.as_text)).fault):
+        raise forms.ValidationError(f"“{name}” is the standing instruction of {used.account}. {fault}")
     _, new = Scheme.objects.update_or_create(
         firm=request.firm, house_id=member.house_id, name=name, defaults={"rows": grid.as_text}
     )
