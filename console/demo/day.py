@@ -15,6 +15,7 @@ from console.demo.giveups import GiveUpScript
 from console.demo.members import DemoMember, contract
 from console.demo.models import Demo
 from console.demo.office import set_up_offices
+from console.demo.orders import work_orders
 from console.demo.softs import trade_softs
 from console.demo.yesterday import trade_yesterday
 from console.engine.business_day import set_business_date
@@ -40,6 +41,7 @@ def fill() -> None:
     minutes_ago(61)
     give_ups.disputed()
     _open_transfers(give_ups)
+    work_orders(give_ups)
     trade_softs()
     upload_files()
     report_bonds()

@@ -28,11 +28,12 @@ class GiveUpScript:
         party: DemoMember,
         account: str,
         spread: SpreadName | None = None,
+        order: str = "",
     ) -> str:
         """A trade like `buy 22 at 61.35` against Fir. Returns the firm's ID for it."""
         way, quantity, _, price = deal.split()
         self._reported += 1
-        order = f"{party.member.firm.name[0]}{7000 + self._reported}"
+        order = order or f"{party.member.firm.name[0]}{7000 + self._reported}"
         sides = (
             SideReport(Direction(way), party.member.code, Booking(account, order_id=order)),
             SideReport(Direction(way).opposite, self.fir.member.code, Booking("F-ENERGY")),
@@ -41,8 +42,8 @@ class GiveUpScript:
         self.hazel.does(commands.ReportExecution(f"HZ-{5000 + self._reported}", terms, spread, sides=sides))
         return str(party.member.sides.latest("pk").number)
 
-    def fill(self, deal: str, symbol: str) -> str:
-        return self.reports(TradeType.REGULAR, deal, contract(symbol), self.cedar, "C-ORDERS")
+    def fill(self, deal: str, symbol: str, order: str = "", account: str = "C-ORDERS") -> str:
+        return self.reports(TradeType.REGULAR, deal, contract(symbol), self.cedar, account, order=order)
 
     def gives_up(self, deal: str, symbol: str, to: DemoMember, account: str | None) -> Allocation:
         share = Share(to.member.code, int(deal.split()[1]), Booking(account))
@@ -106,5 +107,3 @@ class GiveUpScript:
         legs = self.reports(TradeType.BLOCK, "buy 100 at 0.13", first, self.alder, "A-HOUSE", SpreadName(spread.symbol))
         self.fir.does(Claim(self.fir.side_of(legs)))
         self.gives_up("buy 146 at 4314.3", "GC", self.birch, "B-FUND")
-        for deal in "buy 12 at 4314.1", "buy 7 at 4314.3", "buy 21 at 4314.6":
-            self.fill(deal, "GC")

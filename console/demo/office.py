@@ -1,11 +1,11 @@
-"""The demo's claim rules, schemes and approvals."""
+"""The demo's claim rules and approvals."""
 
 from contextlib import suppress
 
 from console.demo.clocks import minutes_ago
 from console.demo.members import DemoMember, contract
 from console.office.approvals import ApprovalNeeded
-from console.office.models import ClaimRule, Scheme
+from console.office.models import ClaimRule
 from console.reference.models import Product
 
 
@@ -29,9 +29,6 @@ def set_up_offices() -> None:
         rule.save()
     minutes_ago(3)
     fir.does(fir.transfer("sell 12 at 61.42", contract("CL"), "F-ENERGY", birch))
-
-    rows = [["995", "B-FUND", "60%", "", ""], ["010", "A-PENSION", "40%", "", ""]]
-    Scheme.objects.create(firm=cedar.member.firm, house_id="CME", name="Funds, 60 and 40", rows=rows)
 
     alder.member.firm.approval_above = 2_000
     alder.member.firm.save()
