@@ -42,4 +42,4 @@ def fills_without_instruction(members: Sequence[Member]) -> SideQuerySet:
         unmarked = Side.objects.filter(UNMARKED_SIDE, among("account", accounts, "code"), business_date__gte=start)
         found |= Q(among("pk", unmarked), member=member, trade__trade_date__gte=start)
     sides = Side.objects.filter(found, fills.NO_TRANSFER, ~has_instruction(OPEN_INSTRUCTION))
-    return sides.alias_lots_gone().filter(lots_gone__lt=F("quantity"))
+    return sides.alias_lots_gone().filter(quantity__gt=F("lots_gone"))

@@ -17,6 +17,7 @@ from console.office.notes import last_revision
 from console.reference.models import Member
 from console.screens.access import FirmRequest, bond_members, clearing_members, futures_members, has_only_bonds
 from console.screens.lists.tabs import count_waiting
+from console.screens.orders import tabs as order_tabs
 from console.storage.sql import Prepared
 
 # Every open page asks these every two seconds.
@@ -33,7 +34,7 @@ def context(request: HttpRequest) -> dict[str, object]:
     to_approve = Approval.objects.of(firm_request.firm).waiting().exclude(asked_by=firm_request.user.username)
     return {
         **_clock_context(firm_request),
-        "waiting": lambda: count_waiting(firm_request.firm),
+        "waiting": lambda: _count_waiting(firm_request),
         "to_approve": to_approve.count,
         "saved_filters": firm_request.user.saved_filters.filter(
             screen=request.resolver_match.url_name if request.resolver_match else None
@@ -46,6 +47,10 @@ def context(request: HttpRequest) -> dict[str, object]:
         "only_bonds": has_only_bonds(firm_request),
         "polling": is_poll(request),
     }
+
+
+def _count_waiting(request: FirmRequest) -> int:
+    return count_waiting(request.firm) + order_tabs.count_waiting(request.firm, request.members)
 
 
 def is_poll(request: HttpRequest) -> bool:
@@ -75,9 +80,10 @@ def live(view: Callable[..., HttpResponseBase]) -> Callable[..., HttpResponseBas
 
 
 def _news(request: FirmRequest) -> Iterator[int]:
-    """Numbers that change when a page may. Approvals and notes count too, since they write no message."""
+    """Numbers that change when a page may. Instructions, approvals and notes count too, since they write no message."""
     for member in request.members:
         yield from _LAST_MESSAGE.row(member.pk) or (0,)
+        yield order_tabs.last_change(member)
     waiting = [key for (key,) in _WAITING_APPROVALS.rows(request.firm.pk)]
     yield from (len(waiting), max(waiting, default=0), last_revision(request.firm))
 

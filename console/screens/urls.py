@@ -52,6 +52,7 @@ urlpatterns = [
         ticket(actions.CORRECT_ACCOUNT, offsets.CorrectAccountTicket),
         path("split/", splits.split, name="trade-split"),
     ),
+    path("", include("console.screens.orders.urls")),
     path("give-ups/", give_ups, name="give-ups"),
     pages_of(
         "give-ups",

@@ -70,7 +70,7 @@ function redraw() {
   for (const control of bar.querySelectorAll("[data-verb]")) {
     control.hidden = !verbs.has(control.dataset.verb) || (isAll() && "tickedOnly" in control.dataset);
   }
-  bar.querySelector(".menu").hidden = !bar.querySelector(".menu [data-verb]:not([hidden])");
+  for (const menu of bar.querySelectorAll(".menu")) menu.hidden = !menu.querySelector("[data-verb]:not([hidden])");
 }
 
 function select(changed, on) {

@@ -268,7 +268,8 @@ def test_a_standing_instruction_is_set_applied_and_ended_on_screen(cme, scheme):
     )
     assert b"must add up to 100%" in saved.content
     page.press("Delete it"), cme.fills(3, order="LATER")
-    assert not (StandingInstruction.objects.exists() or cme.member.instructions.filter(order_id="LATER").exists())
+    assert not StandingInstruction.objects.exists()
+    assert not cme.member.instructions.filter(order_id="LATER").exists()
 
 
 def test_a_scheme_that_leaves_lots_over_cannot_stand(cme, scheme):

@@ -6,10 +6,15 @@ from urllib.parse import parse_qs, urlsplit
 import pytest
 from django.urls import URLPattern, get_resolver, reverse
 
+from console.clearing.books import Actor
+from console.clearing.choices import Channel
+from console.clearing.commands import Booking
 from console.clearing.models import Execution
 from console.engine.end_of_day import end_day
+from console.engine.pipeline import outcome_of
 from console.journal.models import Entry
-from console.office.models import Approval, BulkAction, ClaimRule, SavedFilter, Scheme, WorkNote
+from console.office.models import Approval, BulkAction, ClaimRule, SavedFilter, Scheme, StandingInstruction, WorkNote
+from console.orders.commands import Destination, InstructOrder
 from console.reference.models import Firm, Member, User
 from tests.browsing import Browser
 from tests.desks import books
@@ -35,6 +40,7 @@ FOR_READING = {
         "execution-fixml",
     ),
     *("give-ups", "give-up", "give-up-fixml", "groups", "group", "group-fixml"),
+    *("orders", "order", "standing"),
     *("bonds", "bond", "bond-messages"),
     *("messages", "message", "message-fixml", "messages-fixml", "selection-fixml"),
     *(
@@ -88,7 +94,11 @@ def at_ice(birch, larch, juniper, engine, cedar, maple):
 def set_up_office(birch, waiting, pk):
     member, firm, user = birch.member, birch.member.firm, User.objects.get(username="clerk-of-995")
     ClaimRule.objects.create(pk=pk, firm=firm, place=1, name="BIRCH-SECRET")
-    Scheme.objects.create(pk=pk, firm=firm, house_id="CME", name="BIRCH-SECRET", rows=[["010", "", "1", "", ""]])
+    rows = [["010", "", "1", "", ""]]
+    Scheme.objects.create(pk=pk, firm=firm, house_id="CME", name="BIRCH-SECRET", rows=rows)
+    used = Scheme.objects.create(pk=pk + 1, firm=firm, house_id="CME", name="BIRCH-SECRET-2", rows=rows)
+    account = member.accounts.create(code="BIRCH-SECRET-4", to_give_up=True)
+    StandingInstruction.objects.create(pk=pk, account=account, scheme=used)
     SavedFilter.objects.create(user=user, screen="trades", name="BIRCH-SECRET")
     edit = {"revision": 1, "changed_by": user.username, "changed_at": member.house.now()}
     WorkNote.objects.create(firm=firm, member=member, number=waiting, text="BIRCH-SECRET", owner=user, **edit)
@@ -121,6 +131,11 @@ def addresses(alder, birch, at_ice, at_trace):
     group = birch.marks(birch.fills(GOLD, buy=9, at="1285.3"), share(alder, 4, "ALDER-SECRET"))
     given, taken = birch.last, alder.marks(alder.fills(GOLD, buy=9, at="1285.3"), share(birch)) and birch.last
     numbers += [group["GrpID"], birch.id_of(given), birch.id_of(taken), Execution.objects.last().number]
+    birch.platform.does(
+        execution(GOLD, reported_side(1, birch, "BIRCH-SECRET", ClOrdID="ORDER-SECRET"), buyer=None, at="1285.3")
+    )
+    instruction = InstructOrder("ORDER-SECRET", (Destination("010", 99, booking=Booking("ALDER-SECRET")),))
+    numbers.append(outcome_of([instruction], Actor(birch.member, Channel.API, "key")).instruction.number)
     entry = Entry.objects.feed(birch.member).last().pk
     set_up_office(birch, waiting=numbers[0], pk=entry)
     upload = uploaded(birch, table(account="BIRCH-SECRET", to_firm="010"), "BIRCH-SECRET.csv").pk
@@ -131,6 +146,9 @@ def addresses(alder, birch, at_ice, at_trace):
             known = {"house": house, "number": number, "pk": entry, "upload": upload, "row": 2}
             path = reverse(name, kwargs={argument: known[argument] for argument in ROUTES[name]})
             yield f"{path}?open={house}-{number}&id={entry}&trade={house}-{number}&message={entry}&day=all"
+            if name in ("queue", "orders-release"):
+                yield f"{path}?pile=orders&open={house}-{number}&order={house}-{number}&shown={house}-{number}"
+        yield f"{path}?pile=fills"
         yield f"{path}?open={entry}&q=SECRET&member={birch.member.pk}"
         yield f"{path}?reports=1-9"
         yield f"{path}?item=CME-{numbers[0]}&items=CME-{numbers[0]}&seen=9&text=X&noted=BIRCH&q={numbers[0]}"

@@ -1,8 +1,8 @@
 """The tabs of the work queue."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from datetime import timedelta
+from datetime import datetime, timedelta
 from functools import reduce
 from operator import or_
 from typing import Any
@@ -31,6 +31,22 @@ class Tab:
 
     def rows(self, firm: Firm) -> list[Rows]:
         return [open_rows(kind, firm).where(which) for kind, which in self.conditions.items()]
+
+
+@dataclass
+class Tile:
+    tab: Tab
+    count: int = 0
+    lots: int = 0
+    late: int = 0
+    oldest: timedelta = timedelta()
+
+    def add(self, members: list[Member], sums: Iterable[tuple[int, int, int, int, datetime]]) -> None:
+        """Each is a member's key, its rows, their lots, the late ones, and since when the oldest waits."""
+        houses = {member.pk: member.house for member in members}
+        for member, count, lots, late, since in sums:
+            self.count, self.lots, self.late = self.count + count, self.lots + lots, self.late + late
+            self.oldest = max(self.oldest, houses[member].now() - since)
 
 
 _OURS = Q(role=Role.EXECUTING)

@@ -7,6 +7,7 @@ from django.contrib import messages
 from django.db.models import Case, F, QuerySet, When
 from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
 from django.views.decorators.http import require_POST
 
 from console.clearing import subjects
@@ -67,7 +68,11 @@ class ApprovalRow:
     @cached_property
     def subject_address(self) -> str | None:
         subject = subjects.find([self.approval.member], self.approval.subject or 0)
-        return address_of(subject) if subject else None
+        if subject:
+            return address_of(subject)
+        member, number = self.approval.member, self.approval.subject
+        is_instruction = number and member.instructions.filter(number=number).exists()
+        return reverse("order", args=[member.house_id, number]) if is_instruction else None
 
     @cached_property
     def viewer(self) -> Viewer | None:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from datetime import date, timedelta
 from decimal import Decimal
 from functools import cached_property
-from itertools import islice
+from itertools import chain, islice
 from typing import Any
 
 from django.db.models import QuerySet
@@ -212,9 +212,11 @@ class Lines:
         return lines_for(self._members, [*instructions, *map(_key_in, keys)])
 
     def __iter__(self) -> Iterator[OrderLine]:
-        for unread in self._instructions.iterator(), map(_key_in, self._keys.iterator()):
-            while part := list(islice(unread, ROWS_PER_QUERY)):
-                yield from lines_for(self._members, part)
+        unread: Iterator[OrderKey | OrderInstruction] = chain(
+            self._instructions.iterator(), map(_key_in, self._keys.iterator())
+        )
+        while part := list(islice(unread, ROWS_PER_QUERY)):
+            yield from lines_for(self._members, part)
 
     @cached_property
     def _instruction_count(self) -> int:

@@ -89,7 +89,8 @@ class OrderPanel:
     @cached_property
     def instructions(self) -> list[OrderInstruction]:
         """Its latest, and each that was replaced on the way to that."""
-        found, instruction = [], self.line.instruction
+        found: list[OrderInstruction] = []
+        instruction = self.line.instruction
         while instruction and len(found) < MAX_IN_STORY:
             found.append(instruction)
             instruction = instruction.replaces

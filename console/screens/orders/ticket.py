@@ -22,7 +22,7 @@ from console.reference.models import Member
 from console.refusals import Refused
 from console.screens.access import FirmRequest, clearing_members, for_clerk, is_htmx, posted
 from console.screens.forms import CommandForm, ParsedText, Text, as_validation_error, choice
-from console.screens.grids import Percentage, ShareGrid
+from console.screens.grids import Percentage, ShareGrid, ShareRow
 from console.screens.orders.lines import OrderLine, lines_for, own_line
 from console.screens.orders.plans import Plan
 from console.tabular import parsing
@@ -31,8 +31,6 @@ _NAMING = ("member", "order_id", "contract", "direction", "trade_date")
 
 
 class InstructionForm(CommandForm):
-    aliases = {"quantity": "order_lots"}
-
     member = forms.ChoiceField(label="Our member", required=False)
     order_id = Text("Order ID", required=True)
     contract = Text("Contract", placeholder="Any", role="combobox")
@@ -82,7 +80,7 @@ class InstructionGrid(ShareGrid):
             size = row.cleaned_data.get("size")
             row.lots = size if isinstance(size, int) else None
         if self.rows:
-            self.summary = lots_text(self.lots) if self.lots else ""
+            self.summary = lots_text(self.lots) if self.lots else "By percentage"
 
     @property
     def over(self) -> str:
@@ -97,14 +95,7 @@ class InstructionGrid(ShareGrid):
 
     @property
     def destinations(self) -> tuple[Destination, ...]:
-        return tuple(
-            Destination(
-                row.cleaned_data["firm"].code,
-                *((None, size.value) if isinstance(size := row.cleaned_data["size"], Percentage) else (size, None)),
-                row.booking(),
-            )
-            for row in self.rows
-        )
+        return tuple(map(_destination, self.rows))
 
     def show_lots(self, plan: Plan) -> None:
         given = plan.instruction
@@ -142,9 +133,9 @@ def instruct(request: FirmRequest, house: str = "", number: int = 0) -> HttpResp
     form = InstructionForm(members, line, data)
     grid = InstructionGrid(form.acting, data or (_rows_of(line.instruction) if line and line.instruction else None))
     is_valid = form.is_valid() and grid.valid and bool(grid.rows)
-    seen = number_in(request.POST.get("replaces", "")) or 0
+    preview = _preview(request, form, grid) if is_valid else Preview(replaces=line.current if line else None)
     if data and is_valid and not is_htmx(request):
-        command = form.command(grid.destinations, seen)
+        command = form.command(grid.destinations, number_in(data.get("replaces", "")) or 0)
         outcome = outcome_of([command], Actor.on_screen(request.user, form.acting), form.cleaned_data["token"])
         if not outcome.refusal:
             outcome.or_raise()
@@ -154,7 +145,6 @@ def instruct(request: FirmRequest, house: str = "", number: int = 0) -> HttpResp
             form.show(outcome.refusal)
     elif data and not (grid.rows or is_htmx(request)):
         form.add_error(None, "Fill in at least one row.")
-    preview = _preview(request, form, grid) if is_valid else Preview(replaces=line.current if line else None)
     context = {"form": form, "grid": grid, "line": line, "preview_of": preview}
     return render(request, "orders/live.html" if data and is_htmx(request) else "orders/ticket.html", context)
 
@@ -170,6 +160,13 @@ def _preview(request: FirmRequest, form: InstructionForm, grid: InstructionGrid)
     plan = Plan(new, fills.fills_of(order.key) if order else [])
     grid.show_lots(plan)
     return Preview(plan, earlier)
+
+
+def _destination(row: ShareRow) -> Destination:
+    firm, size = row.cleaned_data["firm"].code, row.cleaned_data["size"]
+    if isinstance(size, Percentage):
+        return Destination(firm, None, size.value, row.booking())
+    return Destination(firm, size, None, row.booking())
 
 
 def _announce(request: FirmRequest, given: OrderInstruction) -> HttpResponse:
