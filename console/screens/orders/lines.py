@@ -16,7 +16,7 @@ from console.clearing import subjects
 from console.clearing.choices import Direction, TradeType
 from console.clearing.giveups.averages import Average
 from console.clearing.models import Group, Side
-from console.exact import PRICE_PLACES, places_of, rounded
+from console.exact import places_of, rounded
 from console.orders import fills
 from console.orders.fills import Order
 from console.orders.models import CURRENT, OrderInstruction, OrderKey
@@ -29,6 +29,7 @@ from console.screens.items import Status
 from console.screens.lists.tabs import LATE_AFTER
 from console.screens.lookups import parse_key
 
+_MAX_PLACES = 7
 _TONES: dict[str, str] = {State.NEEDS_RELEASE: "attention", State.STOPPED: "bad", State.BROKEN: "bad"}
 
 
@@ -109,7 +110,7 @@ class OrderLine:
         """To a hundredth of a tick."""
         if not self.average:
             return None
-        return rounded(self.average.mean, min(places_of(self.average.product.tick) + 2, PRICE_PLACES))
+        return rounded(self.average.mean, min(places_of(self.average.product.tick) + 2, _MAX_PLACES))
 
     @property
     def can_release(self) -> bool:

@@ -16,6 +16,7 @@ from django.views.decorators.http import require_POST
 from console.clearing.books import Actor
 from console.clearing.choices import Channel, Role, State
 from console.clearing.events import EventType
+from console.clearing.giveups.fit_grid import FitGrid
 from console.clearing.models import Allocation, AllocationSide, Group, Side, number_in
 from console.engine.pipeline import perform
 from console.office.models import Approval
@@ -30,7 +31,7 @@ from console.screens.items import Item, address_of, item_of
 from console.screens.layout import live
 from console.screens.orders.lines import OrderLine, line_named, own_line
 from console.screens.orders.plans import Plan
-from console.screens.orders.recap import recap
+from console.screens.orders.recap import booked_grid, recap
 from console.screens.panels.views import back, panel_of
 
 # Of fills and of allocations. The recap has them all.
@@ -118,6 +119,11 @@ class OrderPanel:
         return [item_of(each) for each in self.allocations[:MAX_ROWS_SHOWN]]
 
     @property
+    def booked_fit(self) -> FitGrid | None:
+        """Who has which lots, once an order is given up at several prices."""
+        return booked_grid(self.line, self.allocations)
+
+    @property
     def by_hand(self) -> str:
         """The give-up ticket, with the fills ticked that no instruction will release."""
         current = self.line.current
@@ -155,10 +161,11 @@ class OrderPanel:
         lines = self.own_story
         for rank, noun, subjects in (0, "Fill", self.sides), (2, "Give-up", self.allocations):
             for subject in subjects[:MAX_IN_STORY]:
-                for step in panel_of(self.request, subject).steps:
+                panel = panel_of(self.request, subject)
+                name = f"{noun} of {panel.item.quantity:,} at {panel.item.price}"
+                for step in panel.steps:
                     entry = step.message
                     if not (entry.channel == Channel.ORDER and entry.event_type in _MARKS):
-                        name = f"{noun} {subject.number}"
                         lines.append(StoryLine(entry.at, rank, step.sentence, step.how, address_of(subject), name))
         return sorted(lines, key=lambda line: line[:2])
 

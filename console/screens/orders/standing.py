@@ -22,7 +22,9 @@ class StandingForm(RowForm):
     account = Text("Our account", required=True, list="accounts")
     scheme = forms.ModelChoiceField(Scheme.objects.none(), label="Scheme", empty_label=None)
     method = choice("Price", Method.choices, Method, required=True)
-    at_once = forms.BooleanField(label="Also give it to today's orders that have no instruction", required=False)
+    at_once = forms.BooleanField(
+        label="Also give it to today's orders that have no instruction", required=False, initial=True
+    )
 
     def __init__(self, members: list[Member], schemes: Any, data: Any) -> None:
         super().__init__(data)

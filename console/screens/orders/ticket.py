@@ -72,10 +72,10 @@ class InstructionForm(CommandForm):
 class InstructionGrid(ShareGrid):
     """Its percentages stay percentages, since the order may not be complete."""
 
-    summary = "Nothing typed yet"
+    summary = "0 lots"
 
     def __init__(self, member: Member, data: Any) -> None:
-        super().__init__(member, [], data)
+        super().__init__(member, 0, data)
         for row in self.rows:
             size = row.cleaned_data.get("size")
             row.lots = size if isinstance(size, int) else None
