@@ -26,6 +26,7 @@ from console.storage.query_hints import among
 
 # A give-up is one transaction, and other firms wait for it.
 MAX_ALLOCATIONS = 5_000
+MAX_FILLS = 2_000
 
 
 @dataclass(frozen=True)
@@ -56,6 +57,9 @@ def steps_for(
     """Without shares, the fills are only marked. Without averaging, they are shared out as `grid_for` shows."""
     if not fills:
         raise Refused(Field.TRADE_ID, "Tick the trades to give up.")
+    if len(fills) > MAX_FILLS:
+        advice = "For more, choose “Mark each” under More, and then allocate their groups."
+        raise Refused(Field.TRADE_ID, f"At most {MAX_FILLS:,} fills can be given up at once. {advice}")
     sides = [fill.side for fill in fills]
     member = sides[0].member
     is_directed = not (averaging or best_fit) and is_for_one_firm(sides, shares)

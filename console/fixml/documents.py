@@ -124,6 +124,11 @@ class Splitter:
             raise self._not_xml(errors[0].line, errors[0].message) from None
 
     def _not_xml(self, line: int | None, cause: str) -> BadDocument:
+        """The parser may meet a limit of its own, which is above ours, before it hands over what it has read."""
+        if cause.startswith("Excessive depth"):
+            return BadDocument(f"Line {self._line(line)}: {limits.TOO_MANY_LEVELS}")
+        if cause.startswith("Resource limit exceeded"):
+            return TooLarge(f"Line {self._line(line)}: {limits.TOO_MANY_CHARACTERS}")
         return BadDocument(f"Line {self._line(line)}: this is not XML. {cause.strip()[:200]}.")
 
     def _located(self, element: Parsed, cause: str) -> str:

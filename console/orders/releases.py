@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from console.clearing import builders, giving_up
 from console.clearing.commands import Booking, Command, Share
-from console.clearing.giving_up import Averaging, Fill
+from console.clearing.giving_up import MAX_FILLS, Averaging, Fill
 from console.clearing.models import Side
 from console.orders import sizes
 from console.orders.commands import Method
@@ -13,8 +13,6 @@ from console.orders.models import OrderInstruction
 from console.reference.models import Cti, Origin
 from console.refusals import Field, Refused
 
-# A release is one transaction, and other firms wait for it.
-MAX_FILLS = 2_000
 # What every house allows.
 _AVERAGE_ID_LENGTH = 6
 

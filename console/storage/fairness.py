@@ -16,11 +16,15 @@ class Share:
     def __init__(self, places: int) -> None:
         self.places = places
         self._taken: Counter[int] = Counter()
-        self._lock = threading.Lock()
+        self._lock = threading.RLock()
 
-    def take(self, firm: int) -> bool:
+    def has_room(self, firm: int) -> bool:
         with self._lock:
-            if self._taken[firm] >= self.places - self._taken.total():
+            return self._taken[firm] < self.places - self._taken.total()
+
+    def take(self, firm: int, *, even_if_full: bool = False) -> bool:
+        with self._lock:
+            if not (even_if_full or self.has_room(firm)):
                 return False
             self._taken[firm] += 1
             return True

@@ -16,6 +16,7 @@ from console.storage.fairness import Share
 
 MAX_BYTES_IN_MEMORY = 4 * 2**20
 UNREAD_DOWNLOADS = Share(32)
+UNREAD_ANSWERS = Share(32)
 
 
 def is_disk_full(fault: BaseException | None) -> bool:
@@ -48,11 +49,20 @@ def spooled(texts: Iterable[str]) -> IO[bytes]:
     return spool
 
 
-def response(spool: IO[bytes], **options: Any) -> HttpResponseBase:
+def require_room_for_answer(firm: int) -> None:
+    """Asked before the work, since an answer cannot be refused once its request is booked."""
+    if not UNREAD_ANSWERS.has_room(firm):
+        raise Busy(f"A firm may have at most {UNREAD_ANSWERS.places // 2} long answers that it has not read.")
+
+
+def answer(spool: IO[bytes], firm: int, **options: Any) -> HttpResponseBase:
     if _rewound_size(spool) <= MAX_BYTES_IN_MEMORY:
         with spool:
             return HttpResponse(spool.read(), **options)
-    return _SpoolResponse(spool, **options)
+    file = _SpoolResponse(spool, **options)
+    UNREAD_ANSWERS.take(firm, even_if_full=True)
+    file.on_close = weakref.finalize(file, UNREAD_ANSWERS.give_back, firm)
+    return file
 
 
 def download(spool: IO[bytes], firm: int, name: str, content_type: str) -> FileResponse:

@@ -18,6 +18,8 @@ from console.tabular.parsing import Unreadable
 DAMAGED = "the workbook is damaged or cut off. Open it in Excel and save it again."
 TOO_COMPLEX = "it has a row, or text or formatting, too large to read. Save it as CSV."
 _MAX_TAGS_IN_ALL_SHEETS = 12_000_000
+# Excel allows 32,767 characters in a cell.
+_ENDLESS_TEXT = re.compile(rb"<[^<]{1000000}")
 _MAX_MARKUP_IN_OTHER_PART = 1_500_000
 # A sheet with more tags takes too long to parse just to be refused, so its titles and totals count as rows.
 _TAGS_IN_LARGE_SHEET = 1_600_000
@@ -47,7 +49,7 @@ class Archive(ZipFile):
     def __init__(self, content: bytes) -> None:
         with damaged_if(*_ZIP_ERRORS):
             super().__init__(io.BytesIO(content))
-        self._tags_in_sheets = 0
+        self._tags_in_sheets = self._filled_cells = 0
         limits.check_size(sum(part.file_size for part in self.infolist()))
         if ARC_WORKBOOK not in self.namelist():
             raise Unreadable("it is an archive or a document, but no XLSX workbook. Save it as XLSX or CSV.")
@@ -55,6 +57,7 @@ class Archive(ZipFile):
     def open(self, name: Any, *args: Any, **kwargs: Any) -> IO[bytes]:
         """openpyxl reads every part but the sheets through this."""
         xml = self._xml(name)
+        limits.check_text_size(len(xml))
         if count_markup(xml) > _MAX_MARKUP_IN_OTHER_PART:
             raise Unreadable(TOO_COMPLEX)
         return io.BytesIO(xml)
@@ -66,8 +69,9 @@ class Archive(ZipFile):
         if any(islice(_END_OF_FILLED_ROW.finditer(xml), max_rows, None)):
             raise limits.TooManyRows
         self._tags_in_sheets += tags
-        if self._tags_in_sheets > _MAX_TAGS_IN_ALL_SHEETS:
-            raise Unreadable("it has too many cells. Delete the columns and sheets that are not needed.")
+        self._filled_cells += xml.count(b"</c>")
+        if self._tags_in_sheets > _MAX_TAGS_IN_ALL_SHEETS or self._filled_cells > limits.MAX_FILLED_CELLS:
+            raise limits.TooManyCells
         return io.BytesIO(xml)
 
     def _xml(self, name: str) -> bytes:
@@ -76,6 +80,8 @@ class Archive(ZipFile):
         # No real workbook has one, and its entities could expand past every limit.
         if any("!DOCTYPE".encode(encoding) in xml for encoding in ("ascii", "utf-16-le")):
             raise Unreadable(DAMAGED)
+        if _ENDLESS_TEXT.search(xml):
+            raise Unreadable(TOO_COMPLEX)
         for strict, usual in _STRICT_NAMESPACES.items():
             xml = xml.replace(strict, usual, 1_000)
         return xml

@@ -6,11 +6,13 @@ import re
 from collections.abc import Iterator
 from typing import TextIO
 
+from console.tabular import limits
 from console.tabular.cells import clean_cell
 from console.tabular.parsing import Unreadable
 from console.tabular.raw import Line, RawTable
 
 _MAX_LINE_CHARACTERS = 1_000_000
+_USUAL_WIDTH = 200
 _SEPARATORS = ",;\t|~^: "
 # Excel's way to name the separator: a first line like `sep=;`.
 _SEP_LINE = re.compile(r'\ufeff?"?sep=(\S|\t)"?\W*?\n', re.IGNORECASE)
@@ -31,10 +33,16 @@ def open_text(content: bytes, encoding: str) -> TextIO:
 
 def _lines(text: TextIO, separator: str) -> Iterator[Line]:
     reader = csv.reader(_bounded_lines(text), delimiter=separator, skipinitialspace=separator != " ")
-    number = 0
+    number = filled = in_all = 0
     try:
         for number, line in enumerate(reader, 1):
-            if any(line) and any(cells := [clean_cell(cell) for cell in line]):
+            if any(line) and any(cells := [cell and clean_cell(cell) for cell in line]):
+                # A spreadsheet may save thousands of empty cells after each row.
+                if len(cells) > _USUAL_WIDTH:
+                    del cells[max(_USUAL_WIDTH, *(place for place, cell in enumerate(cells, 1) if cell)) :]
+                filled, in_all = filled + len(cells) - cells.count(""), in_all + len(cells)
+                if filled > limits.MAX_FILLED_CELLS or in_all > limits.MAX_CELLS:
+                    raise limits.TooManyCells
                 yield number, cells
     except csv.Error:
         raise Unreadable(f"row {number + 1} has an endless cell. Is a closing quotation mark missing?") from None

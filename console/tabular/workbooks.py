@@ -41,7 +41,6 @@ from console.tabular.parsing import Unreadable
 from console.tabular.raw import RawTable
 
 _DIGITS_IN_EXCEL = 15
-_MAX_CELLS = 5_000_000
 _MAX_MARKUP_IN_ROW = 800_000
 _MERGED_RANGE_TAG = f"{{{SHEET_MAIN_NS}}}mergeCell"
 # An encoding that the parser does not know raises one of the last two.
@@ -57,6 +56,8 @@ class _Style:
     date_class: type[DateCell] | None = None
     # The digits that a format like 00000 shows.
     width: int = 0
+    # Set if the number format shows a percent sign. It is 1 for a sign in quotation marks, and otherwise 100.
+    percent_scale: int = 0
 
 
 _NO_STYLE = _Style()
@@ -106,6 +107,8 @@ def _is_struck(font: Element) -> bool:
 @lru_cache(maxsize=256)
 def _style(number_format: str, is_struck: bool) -> _Style:
     code = number_format[:255]
+    if "%" in re.sub("_.", "", code):
+        return _Style(is_struck, percent_scale=100 if "%" in re.sub(r'"[^"]*"|[\\_].', "", code) else 1)
     if not is_date_format(code):
         return _Style(is_struck, width=len(code) if re.fullmatch("00+", code) else 0)
     letters = STRIP_RE.sub("", code).lower()
@@ -177,6 +180,8 @@ class _SheetReader:
         text = _as_text(value, style.date_class or DateCell, self._number_class)
         if style.width and isinstance(text, NumberCell) and text.isdecimal():
             text = NumberCell(text.zfill(style.width))
+        elif style.percent_scale and isinstance(text, NumberCell):
+            text = f"{plain(Decimal(text) * style.percent_scale)}%"
         return StruckCell(text) if is_struck else text
 
     def _fill_merged(self, merge: Element) -> None:
@@ -196,7 +201,7 @@ class _SheetReader:
         self._width = max(self._width, column)
         if len(self._rows) > limits.MAX_LINES:
             raise limits.TooManyRows
-        if max(row, len(self._rows)) * self._width > _MAX_CELLS:
+        if max(row, len(self._rows)) * self._width > limits.MAX_CELLS:
             corner = f"{xl_col_to_name(self._width - 1)}{row}"
             raise Unreadable(f"a sheet has cells as far out as {corner}. Delete what lies outside the table.")
         cells += [""] * (column - len(cells))

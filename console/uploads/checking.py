@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import asdict, replace
 
 from console.clearing.books import Books
 from console.clearing.choices import Direction
@@ -17,12 +17,14 @@ from console.fixml.requests import Request
 from console.journal.writing import last_position
 from console.office import approvals
 from console.refusals import Field, Refused
-from console.uploads.models import Row, Upload
+from console.uploads.models import NEEDS_APPROVAL, Row, Upload
+from console.uploads.results import InstructionResult
 
 # More than one turn can take, so that parsing ahead never ends a turn.
 _ROWS_PARSED_AHEAD = 1_000
 # The columns that a refusal's field may have come from. Any other field has the name of its column.
 _COLUMNS_OF_FIELD = {
+    Field.QUANTITY: ("order_lots", "quantity"),
     Field.CONTRACT: ("period", "product"),
     Field.PRICE_TYPE: ("price",),
     Field.TRADE_TYPE: ("trade_type", "type"),
@@ -81,7 +83,7 @@ class _LongChain:
                 advice = (
                     f"It was checked apart from the rows up to {unseen.number}. If it needs those, upload them first."
                 )
-                row.faults = [(column, f"{cause} {advice}") for column, cause in row.faults]
+                row.faults = [(column, f"{cause} {advice}", *number) for column, cause, *number in row.faults]
 
 
 def _note_results(
@@ -94,9 +96,9 @@ def _note_results(
         if row.state == Row.State.REPEATED:
             row.caution = "A message with this ID and content came before, so this one will book nothing."
         elif row.state != Row.State.REFUSED:
-            sentences = _cautions(request, upload, books)
-            if lots_allowed is not None and approvals.lots_moved(outcome.events) > lots_allowed:
-                sentences.append("A second clerk must approve it.")
+            sentences = [row.caution] if row.caution else _cautions(request, upload, books)
+            if lots_allowed is not None and outcome.lots > lots_allowed:
+                sentences.append(NEEDS_APPROVAL)
             row.caution = " ".join(sentences)
         # Nothing was booked, so only the faults and the caution are kept.
         row.state = Row.State.WRONG if row.faults else Row.State.READY
@@ -114,7 +116,9 @@ def _cautions(request: Request, upload: Upload, books: Books) -> list[str]:
 def record_outcomes(batch: list[Row], outcomes: Iterable[Outcome], journal_end: int) -> None:
     """A repeat gets its first answer again, so it is known by an answer that was in the journal already."""
     for row, outcome in zip(batch, outcomes, strict=True):
-        if outcome.refusal:
+        if row.instruction:
+            _record_instruction(row, outcome)
+        elif outcome.refusal:
             row.state, row.faults = Row.State.REFUSED, [(_column_of(row, outcome.refusal), str(outcome.refusal))]
         elif outcome.awaits_approval:
             row.state = Row.State.AWAITING_APPROVAL
@@ -123,6 +127,19 @@ def record_outcomes(batch: list[Row], outcomes: Iterable[Outcome], journal_end: 
             row.state = Row.State.BOOKED if first.position > journal_end else Row.State.REPEATED
             row.subject = first.subject
             journal_end = max(journal_end, first.position)
+
+
+def _record_instruction(row: Row, outcome: Outcome) -> None:
+    row.result, row.caution = {}, ""
+    if refusal := outcome.refusal:
+        # A refusal of the whole order is shown at its first row.
+        fault = _column_of(row, refusal), refusal.text, row.numbers[refusal.row or 0]
+        row.state, row.faults = Row.State.REFUSED, [fault]
+    elif given := outcome.instruction:
+        result = InstructionResult.of(given)
+        row.state, row.subject, row.result, row.caution = Row.State.BOOKED, given.number, asdict(result), result.caution
+    else:
+        row.state = Row.State.AWAITING_APPROVAL
 
 
 def _column_of(row: Row, refusal: Refused) -> str:

@@ -1,11 +1,12 @@
 """The columns that a file may have, and the titles that they go by."""
 
 import re
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from console.tabular.parsing import lookup_key
-from console.uploads.text import split_brackets
+from console.uploads.text import PERCENT_WORDS, split_brackets, split_words, word_set
 
 
 @dataclass(frozen=True)
@@ -22,7 +23,7 @@ class TitleMatch(NamedTuple):
     is_weak: bool
 
 
-COLUMNS = {
+_COMMON_COLUMNS = {
     "trade_type": Column("Trade type", "Block, EFP, regular or another of the house's types", "trd typ, trd type"),
     "trade_date": Column(
         "Trade date",
@@ -125,32 +126,96 @@ COLUMNS = {
     "reference": Column("Reference", "Your own ID for the allocation", "ref, allocation id, alloc id, ind alloc id"),
 }
 for _party, _verb in ("Buyer", "buy"), ("Seller", "sell"):
-    COLUMNS[_party.lower()] = Column(_party, "The firm's number or name", f"{_party} firm, {_verb}ing firm")
+    _COMMON_COLUMNS[_party.lower()] = Column(_party, "The firm's number or name", f"{_party} firm, {_verb}ing firm")
     for _name, _title in {"account": "account", "origin": "origin", "cti": "CTI", "order_id": "order ID"}.items():
-        COLUMNS[f"{_party.lower()}_{_name}"] = Column(
+        _COMMON_COLUMNS[f"{_party.lower()}_{_name}"] = Column(
             f"{_party} {_title}", f"The {_party.lower()}'s", f"{_verb} {_name}, {_verb}ing {_name}"
         )
+
+# Allocation instructions are a client's sheet, in which these titles mean what they would not mean in other files.
+INSTRUCTION_COLUMNS = {
+    "order_id": Column("Order", "The order ID on the fills"),
+    "opposite_firm": Column(
+        "To firm",
+        "The firm's number or name. Your own keeps the lots in your firm",
+        "give up, give up to, give up broker, gu firm, gu broker, take up broker, clearing firm, clearing broker, "
+        "clearing member, clearer, fcm, carry broker, carrying broker",
+    ),
+    "account": Column("Account", "", "client account, sub account, fund account", "fund, portfolio"),
+    "claiming_account": Column(
+        "Their account", "The account at that firm", "give up account, allocation account, clearing account"
+    ),
+    "quantity": Column(
+        "Quantity",
+        "Lots, or a percentage such as 60%",
+        "allocation, alloc, allocated, share, split, allocation qty, allocation quantity, allocation lots, alloc lots, "
+        "alloc quantity, allocated qty, allocated lots, give up qty, give up quantity, give up lots",
+    ),
+    "percent": Column("Percent", "The row's part of the order, in place of a quantity", "", "weight"),
+    "method": Column(
+        "Method",
+        "Average or best fit. Average if empty",
+        "allocation method, alloc method, price method, pricing, pricing method, price type, allocation type",
+    ),
+    "order_lots": Column(
+        "Order lots",
+        "The order's size. If empty, the sum of its rows' lots. Percentages then wait for a clerk",
+        "order qty, order quantity, order size, order total, ord qty, total qty, total quantity, total lots, "
+        "total order qty, total order quantity, block qty, block size",
+    ),
+}
+COLUMNS = INSTRUCTION_COLUMNS | _COMMON_COLUMNS
 
 # Each can name the product, or the whole contract.
 PRODUCT_COLUMNS = ("product", "ticker", "contract")
 
-_BY_TITLE = {
-    lookup_key(title): TitleMatch(name, is_weak)
-    for name, column in COLUMNS.items()
-    for is_weak, titles in ((True, column.weak_aliases), (False, f"{name}, {column.title}, {column.aliases}"))
-    for title in titles.split(",")
-    if title.strip()
-}
+
+def _by_title(columns: dict[str, Column]) -> dict[str, TitleMatch]:
+    return {
+        lookup_key(title): TitleMatch(name, is_weak)
+        for name, column in columns.items()
+        for is_weak, titles in ((True, column.weak_aliases), (False, f"{name}, {column.title}, {column.aliases}"))
+        for title in titles.split(",")
+        if title.strip()
+    }
+
+
+_BY_TITLE = _by_title(_COMMON_COLUMNS)
+_BY_TITLE_IN_INSTRUCTIONS = _BY_TITLE | _by_title(INSTRUCTION_COLUMNS)
+# With a word for percent, a title may have any of these, as in “% of order”.
+_ABOUT_A_SHARE = word_set("allocation alloc allocated share split weight qty quantity lots order fill of the in to")
+# A header with one of these is not a client's sheet, though it may have an order and no price.
+NOT_IN_INSTRUCTIONS = {"group_id", "price", "reason", "trade_type"}
 _TITLE_SUFFIX = re.compile(r"(id|code|number|num|no|name)$")
 # “Account name” is no account, but these can be given by name.
 _KNOWN_BY_NAME = ("product", "opposite_firm", "exchange")
 
 
-def match_title(title: str) -> TitleMatch | None:
+def are_instructions(columns: Collection[str]) -> bool:
+    return "order_id" in columns and NOT_IN_INSTRUCTIONS.isdisjoint(columns)
+
+
+def match_titles(titles: Sequence[str]) -> dict[int, TitleMatch]:
+    """By each title's index."""
+    matches = [_match(title, _BY_TITLE) for title in titles]
+    if are_instructions({match.column for match in matches if match}):
+        matches = [_match_percent(title) or _match(title, _BY_TITLE_IN_INSTRUCTIONS) for title in titles]
+    return {index: match for index, match in enumerate(matches) if match}
+
+
+def _match_percent(title: str) -> TitleMatch | None:
+    words = set(split_words(title.replace("/", " or ")))
+    if words & PERCENT_WORDS and words <= PERCENT_WORDS | _ABOUT_A_SHARE | {"or"}:
+        # Under “Lots or %”, each cell says which it is.
+        return TitleMatch("quantity" if "or" in words else "percent", is_weak=False)
+    return None
+
+
+def _match(title: str, by_title: dict[str, TitleMatch]) -> TitleMatch | None:
     """Brackets and a suffix do not count, so `Qty (lots)` and `Account No.` match too."""
     outside_brackets, _ = split_brackets(title)
     key = lookup_key(outside_brackets)
-    without_suffix = _BY_TITLE.get(_TITLE_SUFFIX.sub("", key))
+    without_suffix = by_title.get(_TITLE_SUFFIX.sub("", key))
     if without_suffix and key.endswith("name"):
         return TitleMatch(without_suffix.column, is_weak=True) if without_suffix.column in _KNOWN_BY_NAME else None
-    return _BY_TITLE.get(key) or without_suffix
+    return by_title.get(key) or without_suffix

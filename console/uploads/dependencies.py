@@ -6,6 +6,7 @@ They share a `Row.chain`, and are checked together.
 from collections.abc import Sequence
 
 from console.clearing import commands
+from console.orders.commands import InstructOrder
 from console.uploads.models import Row
 
 
@@ -23,6 +24,8 @@ def set_chains(rows: Sequence[Row], row_commands: Sequence[object]) -> None:
 def _target(command: object) -> str | None:
     """The ID of the one thing that a command depends on and changes. Empty if there is none, None if it is unknown."""
     match command:
+        case InstructOrder():
+            return command.order_id
         case commands.Submit():
             return command.original_id or ""
         case commands.Claim() | commands.Reject() | commands.Cancel():

@@ -11,7 +11,7 @@ from console.tabular.parsing import Unreadable
 from console.tabular.raw import RawTable
 from console.tabular.workbooks import read_workbook
 
-_ZIP_SIGNATURE = b"PK\3\4"
+ZIP_SIGNATURE = b"PK\3\4"
 _UNSUPPORTED_SIGNATURES = {
     b"\xd0\xcf\x11\xe0": "an old Excel file (.xls), or a workbook with a password",
     b"%PDF": "a PDF",
@@ -41,7 +41,7 @@ def is_xml(content: bytes) -> bool:
 
 
 def raw_tables_in(content: bytes) -> Iterable[RawTable]:
-    if content.startswith(_ZIP_SIGNATURE):
+    if content.startswith(ZIP_SIGNATURE):
         return read_workbook(content)
     for signature, description in _UNSUPPORTED_SIGNATURES.items():
         if content.startswith(signature):

@@ -9,7 +9,6 @@ from console.clearing.choices import AmountType, Direction, PriceType, Reason, T
 from console.clearing.commands import (
     Allocate,
     Booking,
-    Command,
     GroupTerms,
     PassThrough,
     ReportExecution,
@@ -20,12 +19,15 @@ from console.clearing.commands import (
 )
 from console.clearing.profiles import Profile, profile_of
 from console.clearing.trades.amounts import amount_in_all
+from console.orders.commands import Destination, InstructOrder, Method
 from console.reference.instruments import ContractName, Instrument
 from console.reference.models import Member
 from console.tabular.parsing import lookup_key, normalized
 from console.uploads import synonyms
-from console.uploads.columns import PRODUCT_COLUMNS
+from console.uploads.columns import COLUMNS, INSTRUCTION_COLUMNS, PRODUCT_COLUMNS, Column, are_instructions
 from console.uploads.lookups import Lookups
+from console.uploads.models import INSTRUCTIONS_NAME
+from console.uploads.notation import is_percentage
 from console.uploads.rows import RowReader
 from console.uploads.text import split_words
 
@@ -36,16 +38,28 @@ _TERMS = ("trade_date", *_CONTRACT, "direction", "quantity", "price")
 _PARTIES = {"buyer": Direction.BUY, "seller": Direction.SELL}
 # Other ways to name the contract, and the firm whose file it is.
 _ALWAYS_READ = ("ticker", "contract", "year", "type", "sender")
+# Columns that can stand in for a required one.
+STAND_INS = {"ticker": "product", "contract": "product", "percent": "quantity"}
+
+RowCommand = Submit | ReportExecution | Allocate | InstructOrder
 
 
 @dataclass(frozen=True)
 class Kind:
     name: str
-    make_command: Callable[[RowReader, Lookups], Command]
+    make_command: Callable[[RowReader, Lookups], RowCommand]
     required: tuple[str, ...]
     # The template's columns, and others that are read if a file has them.
     template: tuple[str, ...]
     optional: tuple[str, ...] = ()
+
+    @property
+    def gives_up(self) -> bool:
+        """Its rows name only the other firm's account, and quote the fills' terms without booking them."""
+        return self in (ALLOCATIONS, INSTRUCTIONS)
+
+    def column(self, name: str) -> Column:
+        return INSTRUCTION_COLUMNS.get(name, COLUMNS[name]) if self is INSTRUCTIONS else COLUMNS[name]
 
     def offered_columns(self, member: Member) -> list[str]:
         unsupported = _unsupported_columns(profile_of(member))
@@ -55,8 +69,8 @@ class Kind:
         return [*self.offered_columns(member), *_ALWAYS_READ]
 
     def missing(self, columns: Collection[str]) -> list[str]:
-        """The required columns that are not among these. A ticker or a contract stands in for the product."""
-        present = {"product" if name in PRODUCT_COLUMNS else name for name in columns}
+        """The required columns that are not among these."""
+        present = {STAND_INS.get(name, name) for name in columns}
         return [name for name in self.required if name not in present]
 
 
@@ -118,16 +132,38 @@ def _two_sided_trade(row: RowReader, lookups: Lookups) -> ReportExecution:
 def _allocation(row: RowReader, lookups: Lookups) -> Allocate:
     """The terms that a row quotes are passed on, for the rule to compare with the group's."""
     terms, _ = _terms(row, lookups, TradeType.REGULAR)
-    booking = _booking(row, "claiming_")
-    # The only account that an allocation has is the other firm's, unless its title says otherwise.
-    if "claiming_account" not in row.indexes and not {"our", "from"}.intersection(split_words(row.title("account"))):
-        unprefixed = _booking(row)
-        booking = Booking(
-            unprefixed.account, booking.origin or unprefixed.origin, booking.cti or unprefixed.cti, unprefixed.order_id
-        )
-    share = Share(row.code("opposite_firm", lookups.firm), terms.quantity, booking, row.text("reference"))
+    share = Share(row.code("opposite_firm", lookups.firm), terms.quantity, _their_booking(row), row.text("reference"))
     quoted = GroupTerms(terms.contract, terms.direction, terms.trade_date, terms.price)
     return Allocate(row.code("group_id", str), (share,), quoted)
+
+
+def _instruction(row: RowReader, lookups: Lookups) -> InstructOrder:
+    """For this row's destination alone. `instructions` joins the rows of an order."""
+    stated_type = row.choice("type", synonyms.TYPES, f"future, option, put, call, or one of {lookups.trade_type_names}")
+    instrument = lookups.instrument(row, None if isinstance(stated_type, TradeType) else stated_type)
+    if (row["period"] or row["strike"]) and not any(row[name] for name in PRODUCT_COLUMNS):
+        row.faults.setdefault("period" if row["period"] else "strike", "With this, name the product too.")
+    direction = row.choice("direction", synonyms.DIRECTIONS, "buy or sell")
+    lots, percent = None, row.read("percent", row.notation.percent)
+    if is_percentage(row["quantity"]):
+        beside, percent = percent, row.read("quantity", row.notation.percent)
+        if beside not in (None, percent):
+            row.faults.setdefault("quantity", "The row gives two different percentages.")
+    else:
+        lots = row.read("quantity", lambda text: row.notation.lots(text, direction))
+    return InstructOrder(
+        row.text("order_id") or "",
+        (Destination(row.code("opposite_firm", lookups.firm), lots, percent, _their_booking(row)),),
+        row.choice("method", synonyms.METHODS, "average or best fit") or Method.AVERAGE,
+        row.read("order_lots", lambda text: row.notation.lots(text, direction)),
+        instrument.name if instrument else None,
+        direction,
+        row.day("trade_date"),
+    )
+
+
+def contract_of(command: RowCommand) -> ContractName:
+    return (command.contract or ContractName()) if isinstance(command, InstructOrder) else command.terms.contract
 
 
 def _terms(row: RowReader, lookups: Lookups, default_type: TradeType | None) -> tuple[Terms, Instrument | None]:
@@ -170,6 +206,15 @@ def _booking(row: RowReader, prefix: str = "") -> Booking:
     )
 
 
+def _their_booking(row: RowReader) -> Booking:
+    """The only account that a give-up has is the other firm's, unless its title says otherwise."""
+    theirs = _booking(row, "claiming_")
+    if "claiming_account" in row.indexes or {"our", "from"}.intersection(split_words(row.title("account"))):
+        return theirs
+    plain = _booking(row)
+    return Booking(plain.account, theirs.origin or plain.origin, theirs.cti or plain.cti)
+
+
 def _average_price_fields(row: RowReader, instrument: Instrument | None, price: Decimal | None) -> PassThrough:
     average = _price(row, "average_price", instrument)
     return PassThrough(
@@ -202,6 +247,13 @@ ALLOCATIONS = Kind(
     ("group_id", "opposite_firm", "quantity", *_CLAIMING, "reference"),
     (*_BOOKING, *(name for name in _TERMS if name != "quantity")),
 )
+INSTRUCTIONS = Kind(
+    INSTRUCTIONS_NAME,
+    _instruction,
+    ("order_id", "opposite_firm", "quantity"),
+    ("order_id", "opposite_firm", "claiming_account", "quantity", "method", "order_lots"),
+    ("percent", "claiming_origin", "claiming_cti", *_BOOKING, *_CONTRACT, "direction", "trade_date"),
+)
 TWO_SIDED = Kind(
     "two-sided trades",
     _two_sided_trade,
@@ -214,12 +266,14 @@ TWO_SIDED = Kind(
 
 
 def kinds_for(member: Member) -> tuple[Kind, ...]:
-    return (TWO_SIDED,) if member.role == Member.Role.PLATFORM else (TRANSFERS, TRADES, ALLOCATIONS)
+    return (TWO_SIDED,) if member.role == Member.Role.PLATFORM else (INSTRUCTIONS, TRANSFERS, TRADES, ALLOCATIONS)
 
 
 def kind_of_table(columns: Collection[str], member: Member) -> Kind:
     if member.role == Member.Role.PLATFORM:
         return TWO_SIDED
+    if are_instructions(columns):
+        return INSTRUCTIONS
     if "trade_type" in columns:
         return TRADES
     return ALLOCATIONS if "group_id" in columns and "reason" not in columns else TRANSFERS

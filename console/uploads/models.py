@@ -1,20 +1,29 @@
-"""A file that has been read, and its rows, each stored as the FIXML request that will be booked."""
+"""A file that has been read, and its rows, each stored as the request that will be booked."""
 
+import json
 import secrets
+from dataclasses import replace
 from datetime import timedelta
 from functools import cached_property
+from typing import NamedTuple
 
 from django.db import models
 from django.utils import timezone
 
 from console.clearing.books import Actor
 from console.clearing.choices import Channel
+from console.engine.pipeline import drafted
 from console.fixml.dialects import dialect_of
 from console.fixml.documents import Message
 from console.fixml.requests import Request
+from console.office import steps
+from console.orders.commands import InstructOrder
 from console.reference.models import Member
+from console.uploads.results import InstructionResult
 
 FIXML = "FIXML messages"
+INSTRUCTIONS_NAME = "allocation instructions"
+NEEDS_APPROVAL = "A second clerk must approve it."
 # An open page asks for the next batch every second or so. After this long without one, it has been closed.
 _INTERRUPTED_AFTER = timedelta(seconds=20)
 
@@ -35,6 +44,7 @@ class Upload(models.Model):
 
     member = models.ForeignKey(Member, models.PROTECT, related_name="uploads")
     user = models.CharField(max_length=150, help_text="Who uploaded it, and once it is confirmed, who did that.")
+    channel = models.CharField(max_length=8, default=Channel.UPLOAD.value)
     name = models.CharField(max_length=200)
     kind = models.CharField(max_length=24)
     size = models.PositiveIntegerField(help_text="In rows.")
@@ -52,7 +62,16 @@ class Upload(models.Model):
 
     @property
     def actor(self) -> Actor:
-        return Actor(self.member, Channel.UPLOAD, self.user)
+        return Actor(self.member, Channel(self.channel), self.user)
+
+    @property
+    def holds_instructions(self) -> bool:
+        return self.kind == INSTRUCTIONS_NAME
+
+    @property
+    def unit(self) -> str:
+        """What its size counts."""
+        return "order" if self.holds_instructions else "row"
 
     @property
     def is_interrupted(self) -> bool:
@@ -102,7 +121,21 @@ class Upload(models.Model):
         return next((each for each in confirmed.order_by("-pk") if each.rows.filter(state__in=accepted).exists()), None)
 
 
+class Fault(NamedTuple):
+    row: int
+    # Like I5, and its column's title. Both are empty for a fault of the whole row.
+    cell: str
+    column: str
+    cause: str
+
+    @property
+    def place(self) -> str:
+        return f"{self.cell} ({self.column})" if self.cell else ""
+
+
 class Row(models.Model):
+    """One request: a row, a message, or all the rows of one order."""
+
     class State(models.TextChoices):
         UNCHECKED = "unchecked", "Not checked yet"
         WRONG = "wrong"
@@ -119,11 +152,14 @@ class Row(models.Model):
     number = models.PositiveIntegerField(help_text="As a spreadsheet shows it, or its place among the messages.")
     line = models.PositiveIntegerField(null=True, help_text="Where a message starts in its file.")
     fixml = models.TextField(blank=True)
+    instruction = models.TextField(blank=True, help_text="An order's command as JSON, since it has no FIXML.")
+    numbers = models.JSONField(default=list, help_text="Of an order's rows, one for each destination.")
+    result = models.JSONField(default=dict, help_text="An order's InstructionResult.")
     batch_sender = models.TextField(blank=True)
     typed = models.TextField(blank=True, help_text="The cells of a row that could not be read.")
     chain = models.CharField(max_length=80, blank=True, help_text="Shared by rows that can fail because of each other.")
     state = models.CharField(max_length=10, choices=State, default=State.UNCHECKED)
-    faults = models.JSONField(default=list, help_text="Pairs of a column and a cause.")
+    faults = models.JSONField(default=list, help_text="Each is a column, a cause, and in an order its row's number.")
     caution = models.TextField(blank=True)
     subject = models.BigIntegerField(null=True, help_text="The ID of what it made or changed.")
 
@@ -137,15 +173,33 @@ class Row(models.Model):
 
     def request(self) -> Request:
         """The token makes a second try at this row a repeat, while two equal rows both book."""
-        member, message = self.upload.member, Message(self.fixml, self.batch_sender)
-        return dialect_of(member).read(message, member, f"{self.upload.token} {self.number}")
+        member, token = self.upload.member, f"{self.upload.token} {self.number}"
+        if not self.instruction:
+            return dialect_of(member).read(Message(self.fixml, self.batch_sender), member, token)
+        # It replaces no instruction but the one that its check has shown.
+        seen = (self.result.get("replaces") or 0) if self.result else None
+        return drafted(replace(self.order, seen_instruction=seen), self.upload.actor, token)
 
-    def causes(self) -> list[tuple[str, str]]:
-        """Each fault's cell, such as `I5 (Price)`, if it has one, and its cause."""
-        return [(self._cell(column), cause) for column, cause in self.faults]
+    @cached_property
+    def order(self) -> InstructOrder:
+        [command] = steps.restored(json.loads(self.instruction))
+        assert isinstance(command, InstructOrder)
+        return command
 
-    def _cell(self, column: str) -> str:
+    @property
+    def instruction_result(self) -> InstructionResult | None:
+        return InstructionResult(**self.result) if self.result else None
+
+    @property
+    def will_need_approval(self) -> bool:
+        return self.state == self.State.READY and self.caution.endswith(NEEDS_APPROVAL)
+
+    def located_faults(self) -> list[Fault]:
+        return [self._located(*fault) for fault in self.faults]
+
+    def _located(self, column: str, cause: str, number: int | None = None) -> Fault:
+        number = number or self.number
         if column not in self.upload.columns:
-            return ""
+            return Fault(number, "", "", cause)
         letter, title = self.upload.columns[column]
-        return f"{letter}{self.number} ({title})"
+        return Fault(number, f"{letter}{number}", title, cause)

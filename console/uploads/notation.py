@@ -19,6 +19,7 @@ from console.uploads.tables import Table, unescaped
 _NUMBER_COLUMNS = ("price", "strike", "quantity", "residual", "upfront", "average_price", "rounded_price")
 _FLOAT_ERROR = Decimal("1e-11")
 _LOTS_SUFFIX = re.compile(r" ?(lots?|contracts?)$", re.IGNORECASE)
+_PERCENT_SUFFIX = re.compile(r" ?(%|pct|percent)$", re.IGNORECASE)
 # Like DD/MM/YYYY, also in German, French and Spanish. The group matches if the day comes first.
 _ORDER_IN_TITLE = re.compile(r"\b(?:((?:dd?|tt|jj)\W?mm?)|mm?\W?dd?)\W?(?:y+|jj+|aa+)\b", re.IGNORECASE)
 _STARTS_WITH_DAY_AND_MONTH = re.compile(r"\D*\d\d?\W+\d\d?\W+\d")
@@ -57,6 +58,11 @@ class Notation:
             hint = " Only a sale may have a minus sign." if value < 0 else ""
             raise Unreadable(f"“{text}” is not a whole number above zero.{hint}")
         return int(value)
+
+    def percent(self, text: str) -> Decimal:
+        """No percentage has thousands, so its one mark sets off decimals."""
+        figure = _PERCENT_SUFFIX.sub("", parsing.normalized(text))
+        return parsing.number(figure, "," if "," in figure else ".")
 
     @cached_property
     def _only_some_sales_are_negative(self) -> bool:
@@ -160,6 +166,10 @@ class Notation:
         no_text_is_ambiguous = all(parsing.day_comes_first([text]) is not None for text in texts)
         all_dates_could_swap = all(int(cell[-2:]) <= 12 for cell in cells if isinstance(cell, DateCell))
         return bool(texts) and no_text_is_ambiguous and all_dates_could_swap
+
+
+def is_percentage(text: str) -> bool:
+    return bool(_PERCENT_SUFFIX.search(parsing.normalized(text)))
 
 
 def _dates_are_read(day_first: bool) -> str:

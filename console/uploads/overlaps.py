@@ -23,7 +23,8 @@ def find_overlap(upload: Upload, rows: Iterable[Row] | None = None) -> Overlap:
     """The rows of a booking that is under way count as booked. Without `rows`, the upload's stored ones are meant."""
     confirmed = upload.member.uploads.filter(business_date=upload.business_date, state__in=Upload.CONFIRMED)
     others = {each.pk: each for each in confirmed if each.pk != upload.pk}
-    if not others:
+    # A second instruction never books twice: it replaces the first, or is refused.
+    if not others or upload.holds_instructions:
         return Overlap({}, 0)
     business_date = f' TrdDt="{upload.business_date}"'
 

@@ -56,7 +56,7 @@ class RowReader:
         return self.read(name, _unconverted_text)
 
     def code(self, name: str, parse: Callable[[str], T]) -> T | None:
-        return self.read(name, lambda text: parse(_bare_code(text)))
+        return self.read(name, lambda text: parse(bare_code(text)))
 
     def number(self, name: str) -> Decimal | None:
         return self.read(name, lambda text: self.notation.number(text, name))
@@ -68,7 +68,7 @@ class RowReader:
         return self.read(name, lambda text: self.notation.day(text, name))
 
     def choice(self, name: str, choices: Mapping[str, T], expected: str) -> T | None:
-        return self.read(name, lambda text: _choice(_bare_code(text), choices, expected))
+        return self.read(name, lambda text: _choice(bare_code(text), choices, expected))
 
 
 def _value(name: str, cell: str) -> str:
@@ -95,7 +95,7 @@ def _unconverted_text(text: str) -> str:
     return str(text)
 
 
-def _bare_code(text: str) -> str:
+def bare_code(text: str) -> str:
     """A spreadsheet may have taken the code 995 for a number, and saved it as 995.00."""
     code = normalized(text)
     found = _ZERO_DECIMALS.fullmatch(code)

@@ -48,7 +48,7 @@ def check_next(upload: Upload) -> None:
         # Another window may have checked these rows meanwhile, and even booked them.
         if batch and not unchecked.filter(pk=batch[0].pk).exists():
             return
-        _save_checked(batch)
+        (_save_results if upload.holds_instructions else _save_checked)(batch)
         if not unchecked.exists():
             state = Upload.State.WRONG if upload.rows.filter(state=Row.State.WRONG).exists() else Upload.State.READY
             Upload.objects.filter(pk=upload.pk, state=Upload.State.CHECKING).update(state=state)
@@ -92,7 +92,8 @@ def book_next(upload: Upload) -> None:
             _save_results(batch)
         else:
             # A row without a trade date would get a later date than the preview showed.
-            ready.update(state=Row.State.REFUSED, faults=[("", f"{upload.business_date} ended before it was booked.")])
+            faults = [("", f"{upload.business_date} ended before it was booked.")]
+            ready.update(state=Row.State.REFUSED, faults=faults, result={})
         upload.state = Upload.State.BOOKING if ready.exists() else Upload.State.BOOKED
         upload.save()
 
@@ -120,5 +121,5 @@ def _save_checked(batch: list[Row]) -> None:
 
 def _save_results(batch: list[Row]) -> None:
     # An upsert, because `bulk_update` is many times slower.
-    changed = ["state", "faults", "caution", "subject"]
+    changed = ["state", "faults", "caution", "subject", "result"]
     Row.objects.bulk_create(batch, update_conflicts=True, update_fields=changed, unique_fields=["id"])

@@ -3,6 +3,7 @@
 from typing import TypeVar
 
 from console.clearing.choices import Direction, Reason, TradeType
+from console.orders.commands import Method
 from console.reference.instruments import PutCall
 from console.reference.models import Cti, Origin, ProductType
 from console.tabular.parsing import lookup_key
@@ -23,6 +24,12 @@ ORIGINS = _by_key(
 CTIS = _by_key({cti: f"{cti.value}, 0{cti.value}, CTI {cti.value}, {cti.label}" for cti in Cti})
 REASONS = _by_key({each: f"{each}, {each.label}, {each.label} {each}, {each} {each.label}" for each in Reason})
 TRADE_TYPES = _by_key({each: f"{each}, {each} trade" for each in TradeType})
+METHODS = _by_key(
+    {
+        Method.AVERAGE: "average, averaged, avg, average price, avg price, avg px, aps, ap",
+        Method.BEST_FIT: "best fit, best, bf",
+    }
+)
 YES_OR_NO = _by_key({True: "yes, y, true, 1, x", False: "no, n, false, 0"})
 CABINET = {"cab", "cabinet"}
 

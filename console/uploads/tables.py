@@ -13,11 +13,12 @@ from console.tabular import limits
 from console.tabular.cells import StruckCell
 from console.tabular.parsing import Unreadable, lookup_key
 from console.tabular.raw import MAX_LINES_ABOVE_HEADER, Line, RawTable
-from console.uploads.columns import COLUMNS, TitleMatch, match_title
+from console.uploads.columns import COLUMNS, TitleMatch, are_instructions, match_titles
 
 _MIN_TITLES = 3
 _MAX_COLUMNS = 1_000
 _TOTAL = re.compile(r"(grand |sub-? ?)?totals?\b.*|sum:?|.* total:?", re.IGNORECASE)
+_TOTAL_OR_EMPTY = re.compile(r"((.* |sub-?)?totals?:?)?", re.IGNORECASE)
 # A sentence without separators, or a word like END.
 _FOOTER = re.compile(r"(?=.*[a-z]{3})(?=.* )[^;|,]*|\W*(end|eof)\W*", re.IGNORECASE)
 _FIRM_TITLE = re.compile(r"firm|member|broker|party|fcm", re.IGNORECASE)
@@ -53,11 +54,15 @@ class Table:
 
     @cached_property
     def matches(self) -> dict[int, TitleMatch]:
-        return {index: match for index, title in enumerate(self.titles) if (match := match_title(title))}
+        return match_titles(self.titles)
 
     @property
     def matched_columns(self) -> set[str]:
         return {match.column for match in self.matches.values()}
+
+    @cached_property
+    def holds_instructions(self) -> bool:
+        return are_instructions(self.matched_columns)
 
     @property
     def unmatched_titles(self) -> dict[int, str]:
@@ -189,14 +194,22 @@ class Table:
     def _is_total(self, cells: list[str], is_below: bool) -> bool:
         """A label like “Total” with numbers, or just the sum of the quantities."""
         first, *others = filter(None, cells)
-        if is_below and not others and first == self.cell(cells, "quantity"):
-            total, *quantities = (lookup_key(cell) for cell in [first, *self.column("quantity")])
+        figures = "quantity" if "quantity" in self.indexes else "percent"
+        if is_below and not others and first == self.cell(cells, figures):
+            total, *quantities = (lookup_key(cell) for cell in [first, *self.column(figures)])
             are_whole = all(re.fullmatch("[0-9]{1,15}", each) for each in (total, *quantities))
             return len(quantities) > 1 and are_whole and int(total) == sum(map(int, quantities))
+        if self.holds_instructions:
+            return self._is_total_of_orders(cells)
         if not _TOTAL.fullmatch(first) or any(letter.isalpha() for cell in others for letter in cell):
             return False
         # An allocation to an account called Total may look the same, but has a group.
         return not self.cell(cells, "group_id").isdecimal()
+
+    def _is_total_of_orders(self, cells: list[str]) -> bool:
+        """Its label may stand in any column, beside an order's ID. It has no firm, and no account like Total Return."""
+        destination = (self.cell(cells, name) for name in ("opposite_firm", "account", "claiming_account"))
+        return all(map(_TOTAL_OR_EMPTY.fullmatch, destination)) and any(map(_TOTAL.fullmatch, cells))
 
 
 def find_table(raw_tables: Iterable[RawTable], is_complete: Callable[[set[str]], bool]) -> Table:
@@ -228,7 +241,7 @@ def _find_header(raw: RawTable) -> Table | None:
         table = Table(raw, number, cells[:_MAX_COLUMNS], headings.copy())
         headings.append(_joined(cells))
         if len(table.matched_columns) >= _MIN_TITLES:
-            if "quantity" in table.matched_columns:
+            if table.matched_columns & {"quantity", "percent"}:
                 return table
             first_candidate = first_candidate or table
     return first_candidate

@@ -8,19 +8,20 @@ from console.clearing.profiles import profile_of
 from console.exact import plain
 from console.reference.models import Contract, Member, ProductType
 from console.tabular.sheets import Cell, Sheet
-from console.uploads.columns import COLUMNS
-from console.uploads.kinds import Kind
+from console.uploads.kinds import INSTRUCTIONS, Kind
 
 
 def template_sheet(kind: Kind, member: Member) -> Sheet:
     example = _example(member)
-    titles = [COLUMNS[name].title for name in kind.template]
+    if kind is INSTRUCTIONS:
+        example |= {"order_id": "EXAMPLE", "method": "Average", "order_lots": example["quantity"]}
+    titles = [kind.column(name).title for name in kind.template]
     return Sheet(kind.name.capitalize(), titles, [[example.get(name) for name in kind.template]], is_template=True)
 
 
 def help_sheet(kind: Kind, member: Member) -> Sheet:
     rows = [
-        (COLUMNS[name].title, "Needed" if name in kind.required else "", COLUMNS[name].help_text)
+        (kind.column(name).title, "Needed" if name in kind.required else "", kind.column(name).help_text)
         for name in kind.offered_columns(member)
     ]
     return Sheet("Columns", ("Column", "Needed", "What it holds"), rows)

@@ -48,6 +48,7 @@ OTHER_FIGURE_WORDS = word_set(
     "opening bid ask offer mid high low prior previous prev old current reference ref spot underlying und theo "
     "theoretical indicative quote min minimum max maximum"
 )
+PERCENT_WORDS = word_set("% pct percent percentage")
 OTHER_PARTY_WORDS = word_set(
     "their theirs counterparty cpty contra opposite opp opposing other receiving receiver recipient claiming carry "
     "carrying destination dest takeup"

@@ -35,8 +35,10 @@ def test_a_document_at_its_limits_is_read():
         (tag("A", "<B/>" * 10_000), "Line 20000: a message may hold 10,000 elements"),
         (tag("A", b="x" * 10**6), "Line 20000: a message may have 1,000,000 characters"),
         (tag("A", "&lt;" * 10**6), "A message may have 1,000,000 characters"),
+        (nested(300), "Line 20000: elements may nest at most 32 levels"),
+        (tag("A", b="x" * 11 * 10**6), "Line 20000: a message may have 1,000,000 characters"),
     ],
-    ids=range(5),
+    ids=range(7),
 )
 def test_an_excess_at_the_end_is_refused(last, cause):
     with pytest.raises(limits.BadDocument, match=cause):

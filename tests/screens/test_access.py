@@ -25,7 +25,7 @@ from tests.uploads.files import table, uploaded
 from tests.xml import GOLD, NOTES, execution, future, reported_side, share
 
 SUGAR = future("SB", "201607", "IFUS")
-OPEN_TO_ALL = {"login", "login-code", "logout", "session", "healthz", "fixml", "demo-switch"}
+OPEN_TO_ALL = {"login", "login-code", "logout", "session", "healthz", "fixml", "api-instructions", "demo-switch"}
 FOR_READING = {
     *(
         "queue",

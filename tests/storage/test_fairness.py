@@ -12,10 +12,13 @@ from waitress import buffers
 from waitress.adjustments import Adjustments
 
 from console.api import views
+from console.clearing import giving_up
+from console.clearing.giveups import groups
 from console.engine import pipeline
 from console.journal import feeds
 from console.management.request_bodies import Channel
 from console.reference.models import ApiKey
+from console.refusals import Refused
 from console.storage import admission, choice, database, spools
 from console.storage.fairness import FairLock, Share, current_firm
 from tests import xml
@@ -148,6 +151,26 @@ def test_the_preview_of_the_days_end_takes_no_lock(alder, admin_client, monkeypa
         assert b"sells 46" in admin_client.get("/admin/reference/house/CME/end-of-day/").content
 
 
+def test_a_group_with_too_many_allocations_is_cancelled_in_parts(cedar, monkeypatch):
+    monkeypatch.setattr(groups, "MAX_SHARES", 2)
+    group = cedar.marks(cedar.fills(buy=10))
+    first, *_ = cedar.sends(xml.instruction("allocate", *[xml.share("010", 2)] * 3, GrpID=group["GrpID"]))
+    cancel = xml.instruction("cancel group", GrpID=group["GrpID"])
+    assert "up to 2 allocations, and this one has 3" in cedar.sends(cancel)[0].refusal
+    cedar.does(xml.instruction("cancel", xml.share(IndAllocID2=first["Alloc/IndAllocID2"])))
+    assert not cedar.sends(cancel)[0].refusal
+
+
+def test_one_click_gives_up_only_so_many_fills(cedar, monkeypatch):
+    monkeypatch.setattr(giving_up, "MAX_FILLS", 2)
+    for _ in range(3):
+        cedar.fills(buy=10)
+    fills = [giving_up.Fill(side) for side in cedar.member.sides.in_full()]
+    assert giving_up.steps_for(fills[:2], ())
+    with pytest.raises(Refused, match="At most 2 fills"):
+        giving_up.steps_for(fills, ())
+
+
 def test_a_long_answer_comes_from_a_file(alder, monkeypatch):
     monkeypatch.setattr(spools, "MAX_BYTES_IN_MEMORY", 2_000)
     answer = alder.post(xml.tag("FIXML", xml.tag("Batch", *[xml.transfer()] * 3)))
@@ -171,6 +194,15 @@ def test_downloads_that_nobody_reads_count_against_their_own_firm(alder, birch, 
     for each in unread[:16]:
         assert b"TrdCaptRpt" in b"".join(each.streaming_content)
     assert b"TrdCaptRpt" in alder.clerk.download("/messages/fixml")
+
+
+def test_answers_that_nobody_reads_count_against_their_own_firm(alder, birch, monkeypatch):
+    monkeypatch.setattr(spools, "MAX_BYTES_IN_MEMORY", 10)
+    *unread, refused = (alder.post(xml.tag("FIXML", xml.transfer())) for _ in range(17))
+    assert (refused.status_code, b"at most 16 long answers" in refused.content) == (429, True)
+    assert len(xml.messages_in(birch.api.get("/api/v1/fixml").getvalue())) == 16
+    assert all(b"TrdCaptRptAck" in each.getvalue() for each in unread)
+    assert len(xml.messages_in(alder.api.get("/api/v1/fixml").getvalue())) == 16
 
 
 def no_room(*_, **__):

@@ -72,7 +72,7 @@ def test_a_row_that_the_books_refuse_after_the_check_is_reported(alder):
     Contract.objects.filter(product__code="GC").update(expires="2016-05-10")
     steps.confirm(upload, "clerk", again=False)
     steps.book_next(upload)
-    assert [(row.state, row.causes()) for row in upload.rows.all()] == [
+    assert [(row.state, [(each.place, each.cause) for each in row.located_faults()]) for row in upload.rows.all()] == [
         ("refused", [("C2 (period)", "GCQ6 expired on 2016-05-10.")]),
         ("booked", []),
     ]
@@ -141,7 +141,7 @@ def test_a_booking_that_the_day_overtakes_books_no_row_under_another_date(alder,
     end_day("CME", alder.member.house.business_date)
     steps.book_next(upload)
     assert [each["TrdDt"] for each in birch.feed()] == ["2016-05-11"] * 2
-    assert (upload.state, upload.rows.last().causes()) == ("booked", [("", "2016-05-11 ended before it was booked.")])
+    assert (upload.state, upload.rows.last().faults) == ("booked", [["", "2016-05-11 ended before it was booked."]])
 
 
 def test_a_file_that_has_grown_says_which_rows_were_booked_before(alder):

@@ -170,6 +170,31 @@ def test_a_small_file_that_unpacks_to_too_much_is_refused(alder):
     assert "more than 100 MB, unpacked" in dry_run(alder, bomb).refusal
 
 
+@pytest.mark.parametrize(
+    ("limit", "content", "cause"),
+    [
+        ("MAX_TEXT_BYTES", CLEAN, "MB of text"),
+        ("MAX_TEXT_BYTES", xml.tag("FIXML", xml.transfer()), "MB of text"),
+        ("MAX_TEXT_BYTES", workbook(TYPED), "MB of text"),
+        ("MAX_FILLED_CELLS", CLEAN, "more than 12 filled cells"),
+        ("MAX_FILLED_CELLS", workbook(TYPED), "more than 12 filled cells"),
+        ("MAX_CELLS", CLEAN, "12 with the empty ones"),
+    ],
+    ids=range(6),
+)
+def test_a_file_that_would_take_too_much_memory_is_refused(alder, monkeypatch, limit, content, cause):
+    monkeypatch.setattr(limits, limit, 12)
+    assert cause in dry_run(alder, content).refusal
+
+
+def test_empty_cells_after_each_row_do_not_count(alder, monkeypatch):
+    monkeypatch.setattr(limits, "MAX_CELLS", 1_000)
+    assert (
+        dry_run(alder, "".join(f"{line}{',' * 16_000}\n" for line in CLEAN.splitlines())).out
+        == dry_run(alder, CLEAN).out
+    )
+
+
 def test_a_total_does_not_count_towards_the_longest_workbook(alder, monkeypatch):
     monkeypatch.setattr(limits, "MAX_ROWS", 2)
     assert len(dry_run(alder, workbook([*TYPED, ["Total", "", "", "", 50]])).messages) == 2

@@ -130,7 +130,7 @@ def test_any_message_is_described(alder, birch):
     assert ("PosReq is not taken here" in unknown, "Transfer" in swap) == (True, True)
 
 
-@pytest.mark.parametrize(("desk", "count"), [("alder", 6), ("juniper", 6), ("hazel", 2), ("engine", 2)])
+@pytest.mark.parametrize(("desk", "count"), [("alder", 8), ("juniper", 8), ("hazel", 2), ("engine", 2)])
 def test_every_template_reads_back(request, desk, count, larch, engine):
     desk = request.getfixturevalue(desk)
     if desk.code == "010":
@@ -141,7 +141,8 @@ def test_every_template_reads_back(request, desk, count, larch, engine):
     links = desk.clerk.opens("/uploads/").tree.cssselect(".templates a")
     assert len(links) == count
     for link in links:
-        assert len(dry_run(desk, desk.clerk.download(link.get("href"))).messages) == 1
+        printed = dry_run(desk, desk.clerk.download(link.get("href")))
+        assert "\nEXAMPLE," in printed.out if "instructions" in link.get("href") else len(printed.messages) == 1
 
 
 def test_nobody_uploads_for_another_firm_or_sees_its_files(alder, cedar):

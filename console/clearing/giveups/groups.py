@@ -11,6 +11,7 @@ from console.clearing.giveups.allocations import offer, withdraw
 from console.clearing.giveups.instructions import group_named, require_total
 from console.clearing.models import AllocationSide, Group
 from console.clearing.rules import rule_for
+from console.clearing.trades.terms import MAX_SHARES
 from console.clearing.workflow import Action
 from console.refusals import Field, Refused
 
@@ -38,7 +39,12 @@ def reopen(command: ReopenGroup, actor: Actor, books: Books) -> list[Event]:
 
 @rule_for(CancelGroup)
 def cancel(command: CancelGroup, actor: Actor, books: Books) -> list[Event]:
-    return dissolve(_whole_group(actions.CANCEL_GROUP, command, actor, books), books)
+    group = _whole_group(actions.CANCEL_GROUP, command, actor, books)
+    # Other firms wait for the house's lock meanwhile.
+    if group.allocated > MAX_SHARES and (count := group.allocations.filter(state__in=UNCLAIMED).count()) > MAX_SHARES:
+        text = f"A group can be cancelled with up to {MAX_SHARES:,} allocations, and this one has {count:,}."
+        raise Refused(Field.ACTION, f"{text} Cancel those first: together under Give-ups, or {MAX_SHARES:,} a message.")
+    return dissolve(group, books)
 
 
 def dissolve(group: Group, books: Books) -> list[Event]:

@@ -12,7 +12,8 @@ from console.fixml.dialects import DIALECTS, dialect_of
 from console.management.base import ConsoleCommand, house_named
 from console.reference.models import Member
 from console.refusals import Refused
-from console.uploads import steps
+from console.tabular.sheets import csv_lines
+from console.uploads import instructions, steps
 from console.uploads.fixml_files import as_understood
 from console.uploads.models import FIXML, Row, Upload
 from console.uploads.overlaps import find_overlap
@@ -28,7 +29,7 @@ class Command(ConsoleCommand):
         parser.add_argument("house")
         parser.add_argument("code")
         parser.add_argument("file", type=Path)
-        parser.add_argument("--dry-run", action="store_true", help="book nothing, and print the requests as FIXML")
+        parser.add_argument("--dry-run", action="store_true", help="book nothing, and print what was understood")
         parser.add_argument("--again", action="store_true", help="book a file although it has been booked before")
 
     def handle(self, *args: Any, **options: Any) -> None:
@@ -66,7 +67,9 @@ class Command(ConsoleCommand):
             self._to_stderr(f"Note: {note}")
         if wrong := [row for row in rows if row.faults]:
             self._report_faults(wrong)
-            raise CommandError(f"{upload} has wrong rows: {len(wrong):,} of {upload.size:,}. Nothing was booked.")
+            raise CommandError(
+                f"{upload} has wrong {upload.unit}s: {len(wrong):,} of {upload.size:,}. Nothing was booked."
+            )
         for row in rows:
             if row.caution:
                 self._to_stderr(f"Note: {row}: {row.caution}")
@@ -74,6 +77,11 @@ class Command(ConsoleCommand):
     def _print(self, upload: Upload, rows: list[Row]) -> None:
         if isinstance(sys.stdout, io.TextIOWrapper):
             sys.stdout.reconfigure(encoding="utf-8")  # As the document declares, whatever the locale.
+        if upload.holds_instructions:
+            self._to_stderr(f"Note: If it is booked now: {_orders_by_state(rows)}.")
+            sheet = instructions.as_sheet((row.order for row in rows), upload.member)
+            self.stdout.write("".join(csv_lines(sheet)), ending="")
+            return
         bodies = (as_understood(row.request(), upload.member) if upload.kind == FIXML else row.fixml for row in rows)
         self.stdout.write("".join(documents.document(dialect_of(upload.member).root, bodies)))
 
@@ -86,17 +94,27 @@ class Command(ConsoleCommand):
         counts = Counter(upload.rows.values_list("state", flat=True))
         results = ", ".join(f"{count:,} {Row.State(state).label.lower()}" for state, count in counts.items())
         self.stdout.write(f"{upload.kind[0].upper()}{upload.kind[1:]} for {upload.member}: {results}.")
+        if upload.holds_instructions and counts[Row.State.BOOKED]:
+            self.stdout.write(f"{_orders_by_state(upload.rows.all())}.")
         if counts[Row.State.REFUSED]:
             self._report_faults(upload.rows.filter(state=Row.State.REFUSED))
             raise CommandError(f"{upload.status}: these rows were refused after the check.")
 
     def _report_faults(self, rows: Iterable[Row]) -> None:
         for row in rows:
-            for cell, cause in row.causes():
-                self._to_stderr(f"{row}, cell {cell}: {cause}" if cell else f"{row}: {cause}")
+            for fault in row.located_faults():
+                where = f"Row {fault.row}" if row.numbers else str(row)
+                self._to_stderr(
+                    f"{where}, cell {fault.place}: {fault.cause}" if fault.cell else f"{where}: {fault.cause}"
+                )
 
     def _to_stderr(self, text: str, ending: str = "\n") -> None:
         self.stderr.write(text, style_func=str, ending=ending)
+
+
+def _orders_by_state(rows: Iterable[Row]) -> str:
+    counts = Counter(result.label.lower() for row in rows if (result := row.instruction_result))
+    return ", ".join(f"{count:,} {label}" for label, count in counts.items())
 
 
 def _member(house_code: str, code: str) -> Member:

@@ -53,11 +53,11 @@ class PreviewLine:
     @property
     def cells(self) -> list[Cell]:
         row = self.row
-        remarks = [f"{cell}: {cause}" if cell else cause for cell, cause in row.causes()] or [self.caution]
+        remarks = [f"{each.place}: {each.cause}" if each.cell else each.cause for each in row.located_faults()]
         return [
             *(row.number, self.kind, self.trade_date, self.direction, self.quantity, self.symbol, self.price),
             *(self.account, self.firm, row.typed or " · ".join(self.details), row.get_state_display()),
-            *(row.subject and str(row.subject), " ".join(remarks)),
+            *(row.subject and str(row.subject), " ".join(remarks) or self.caution),
         ]
 
 

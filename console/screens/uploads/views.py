@@ -18,6 +18,7 @@ from console.refusals import Refused
 from console.screens import exports
 from console.screens.access import FirmRequest, for_clerk, is_htmx
 from console.screens.items import address_of
+from console.screens.uploads import orders
 from console.screens.uploads.lines import preview_lines, preview_sheet
 from console.tabular.raw import BadFile
 from console.tabular.sheets import Sheet
@@ -103,15 +104,19 @@ def preview(request: FirmRequest, upload: int) -> HttpResponseBase:
     overlap = find_overlap(found) if found.state == Upload.State.READY else Overlap({}, 0)
     filters = _ROW_FILTERS | {"doubtful": _ROW_FILTERS["doubtful"] | Q(number__in=list(overlap.rows))}
     rows = found.rows.filter(filters.get(shown, Q()))
+    by_order = found.holds_instructions
     if exports.is_asked(request):
-        return exports.download(request, preview_sheet(found, rows.iterator(), overlap))
+        all_rows = rows.iterator()
+        sheet = orders.orders_sheet(found, all_rows) if by_order else preview_sheet(found, all_rows, overlap)
+        return exports.download(request, sheet)
     page = Paginator(rows, ROWS_PER_PAGE).get_page(request.GET.get("page"))
     context = {
         **_progress(found),
         **found.rows.aggregate(**{name: Count("pk", filter=filters[name]) for name in ("wrong", "doubtful")}),
         "shown": shown,
         "page": page,
-        "lines": list(preview_lines(found, page, overlap)),
+        "lines": list(orders.order_lines(found, page) if by_order else preview_lines(found, page, overlap)),
+        "summary": orders.summary(found) if by_order else "",
         "overlap": overlap,
         "earlier": found.earlier() if found.state == Upload.State.READY else None,
         "form": FileForm(_members(request), chosen=found.member_id),

@@ -6,11 +6,10 @@ These are checks of the file, not of the trade. They never skip a row or convert
 import re
 from collections.abc import Iterator, Mapping
 
-from console.clearing.commands import Command
 from console.tabular.parsing import Unreadable, lookup_key
 from console.uploads import synonyms
 from console.uploads.columns import COLUMNS
-from console.uploads.kinds import ALLOCATIONS, Kind
+from console.uploads.kinds import Kind, RowCommand
 from console.uploads.lookups import Lookups
 from console.uploads.rows import RowReader
 from console.uploads.tables import Table
@@ -37,9 +36,9 @@ class RowValidator:
     def __init__(self, table: Table, kind: Kind, lookups: Lookups) -> None:
         self.conflicts = ConflictValidator(table, kind, lookups)
         self._units = UnitValidator(table, lookups.member)
-        self._statuses = StatusValidator(table, knows_filled=self.conflicts.knows_filled or kind is ALLOCATIONS)
+        self._statuses = StatusValidator(table, knows_filled=self.conflicts.knows_filled or kind.gives_up)
 
-    def faults(self, row: RowReader, command: Command | None) -> Iterator[tuple[int, str]]:
+    def faults(self, row: RowReader, command: RowCommand | None) -> Iterator[tuple[int, str]]:
         """Each column's index with the cause. A row that has faults already has no command to compare."""
         yield from self._statuses.faults(row.cells)
         if command:
@@ -50,8 +49,7 @@ class RowValidator:
 def validate_titles(table: Table, kind: Kind) -> None:
     """What a title has in brackets must not change its meaning, as in `Side (theirs)` or `Side (1=Sell)`."""
     for name, index in table.indexes.items():
-        # An allocation's only account is the other firm's.
-        if kind is ALLOCATIONS and name == "account":
+        if kind.gives_up and name == "account":
             continue
         _, in_brackets = split_brackets(table.title(index))
         is_misleading = _MISLEADING_WORDS.get(name, frozenset()).intersection(split_words(in_brackets))

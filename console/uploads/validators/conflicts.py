@@ -8,12 +8,11 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 
 from console.clearing.choices import Reason
-from console.clearing.commands import Command, OrderCommand
 from console.tabular import parsing
 from console.tabular.parsing import Unreadable, lookup_key
 from console.uploads import synonyms
 from console.uploads.columns import COLUMNS, PRODUCT_COLUMNS
-from console.uploads.kinds import ALLOCATIONS, Kind
+from console.uploads.kinds import ALLOCATIONS, Kind, RowCommand, contract_of
 from console.uploads.lookups import Lookups
 from console.uploads.rows import RowReader
 from console.uploads.tables import Table
@@ -116,9 +115,10 @@ class ConflictValidator:
     @property
     def knows_filled(self) -> bool:
         """Whether some column gives the lots that were filled, as against those that were ordered."""
-        return bool(self._filled_quantities) or self._title_has(self._table.indexes["quantity"], _OF_ONE_FILL)
+        title = self._table.title_of("quantity")
+        return bool(self._filled_quantities) or not _OF_ONE_FILL.isdisjoint(split_words(title))
 
-    def faults(self, row: RowReader, command: Command) -> Iterator[tuple[int, str]]:
+    def faults(self, row: RowReader, command: RowCommand) -> Iterator[tuple[int, str]]:
         for index, name in self.columns.items():
             if index == row.indexes.get("average_price") and _is_average_price_transfer(row):
                 continue
@@ -153,7 +153,7 @@ class ConflictValidator:
         return self._party_prefix(words) + name if name in _ACCOUNT_COLUMNS else name
 
     def _party_prefix(self, words: set[str]) -> str:
-        if self._kind is ALLOCATIONS:
+        if self._kind.gives_up:
             return "our_" if words & {"our", "from"} else "claiming_"
         for party, party_words in ("buyer", {"buy", "buyer", "buying"}), ("seller", {"sell", "seller", "selling"}):
             if party in self._table.indexes and words & party_words:
@@ -163,7 +163,7 @@ class ConflictValidator:
     def _title_has(self, index: int, words: frozenset[str]) -> bool:
         return not words.isdisjoint(split_words(self._table.title(index)))
 
-    def _contradicts(self, row: RowReader, other: RowReader, name: str, command: Command) -> bool:
+    def _contradicts(self, row: RowReader, other: RowReader, name: str, command: RowCommand) -> bool:
         cell = other[name]
         if cell == row[name] or len(cell) > _MAX_CELL_CHARACTERS or not self._is_plausible(name, cell, row):
             return False
@@ -172,8 +172,7 @@ class ConflictValidator:
             free_name = next((each for each in PRODUCT_COLUMNS if not row[each]), name)
             other = other.with_column(free_name, self._table.indexes[name])
         # An option's future may be of a later month.
-        assert not isinstance(command, OrderCommand)
-        if command.terms.contract.put_call and {"future", "futures"}.intersection(split_words(other.title(name))):
+        if contract_of(command).put_call and {"future", "futures"}.intersection(split_words(other.title(name))):
             return False
         if name == "quantity" and self._is_in_physical_units(row, cell):
             return False
@@ -226,6 +225,12 @@ class ConflictValidator:
             label = self._table.label(self._table.indexes[read])
             return f"{start} contradicts “{row[read][:40]}” in {label}. Delete the column that is not meant."
         return f"{start} would change what is booked. Call the column “{COLUMNS[name].title}”, or delete it."
+
+
+def is_price(title: str) -> bool:
+    """Whether a title that is not understood may be that of a trade's own price."""
+    others = UNRELATED_WORDS | _AVERAGE | _TITLE_PATTERNS["price"].excludes
+    return _column_by_noun(title) == "price" and others.isdisjoint(split_words(title))
 
 
 def _column_by_noun(title: str) -> str | None:

@@ -61,6 +61,8 @@ class StatusValidator:
     def __init__(self, table: Table, *, knows_filled: bool) -> None:
         """With `knows_filled`, the quantity is what was filled, so a partly filled order can be booked."""
         self._knows_filled = knows_filled
+        # An instruction may come before its order's fills.
+        self._good_statuses = _GOOD_STATUSES | ({"working", "open"} if table.holds_instructions else set())
         for text in table.raw.sheet, *table.headings:
             if _VOID_HEADING.fullmatch(fold(text[:200])):
                 raise Unreadable(f"its table is headed “{text[:60]}”. If the rows are to be booked, change that.")
@@ -108,7 +110,7 @@ class StatusValidator:
             return self._knows_filled
         # Among rows that are still to do, “Booked” marks those that were done before.
         return (
-            words[0] in _GOOD_STATUSES
+            words[0] in self._good_statuses
             and not _QUALIFIERS.intersection(words)
             and not (has_unsent and words[0] in _ALREADY_SENT)
         )

@@ -11,16 +11,24 @@ from decimal import Decimal
 from functools import cache
 from typing import NamedTuple
 
-from console.clearing.commands import Command, Instruction, OrderCommand
+from console.clearing.commands import Instruction
 from console.clearing.profiles import profile_of
 from console.reference.catalogue import Catalogue
 from console.reference.instruments import ContractName, Instrument
 from console.reference.models import Contract, Member
 from console.refusals import Refused
 from console.tabular.parsing import lookup_key, normalized
+from console.uploads.kinds import RowCommand, contract_of
 from console.uploads.rows import RowReader
 from console.uploads.tables import Table
-from console.uploads.text import OTHER_FIGURE_WORDS, UNRELATED_WORDS, split_brackets, split_words, word_set
+from console.uploads.text import (
+    OTHER_FIGURE_WORDS,
+    PERCENT_WORDS,
+    UNRELATED_WORDS,
+    split_brackets,
+    split_words,
+    word_set,
+)
 
 # A price in another unit would differ from the last settlement by at least this factor.
 _MAX_RATIO_TO_SETTLEMENT = 5
@@ -72,7 +80,7 @@ class UnitValidator:
         self._table_units = [*self._units_in_titles(), *self._units_in_remarks()]
         self._unit_columns = {index: figure for index in table.unread if (figure := self._figure_measured_by(index))}
 
-    def faults(self, row: RowReader, command: Command) -> Iterator[tuple[int, str]]:
+    def faults(self, row: RowReader, command: RowCommand) -> Iterator[tuple[int, str]]:
         for unit in *self._table_units, *self._units_in_row(row):
             if row[unit.figure] and (cause := self._cause(unit.figure, unit.words, row, command)):
                 yield unit.column_index, f"{unit.source} {cause}"
@@ -83,7 +91,10 @@ class UnitValidator:
             _, in_brackets = split_brackets(title)
             text = " ".join([*re.findall("[%$€£¥¢]", title), in_brackets])
             without_example = re.sub(r"(?i)\be\.?g\b.*", "", text)
-            if words := frozenset(split_words(without_example)) - _NOT_UNITS:
+            words = frozenset(split_words(without_example)) - _NOT_UNITS
+            if name == "quantity" and self._table.holds_instructions:
+                words -= PERCENT_WORDS
+            if words:
                 yield _StatedUnit(name, words, f"The title “{title[:60]}”", self._table.indexes[name])
 
     def _units_in_remarks(self) -> Iterator[_StatedUnit]:
@@ -113,10 +124,9 @@ class UnitValidator:
         in_lots = _LOTS.intersection(split_words(self._table.title_of("quantity")))
         return "quantity" if words & _UNIT_TITLES and not in_lots else None
 
-    def _cause(self, name: str, unit: frozenset[str], row: RowReader, command: Command) -> str | None:
+    def _cause(self, name: str, unit: frozenset[str], row: RowReader, command: RowCommand) -> str | None:
         """Why the figure cannot be taken as it stands, if it cannot."""
-        assert not isinstance(command, OrderCommand)
-        instrument = self._instrument(command.terms.contract)
+        instrument = self._instrument(contract_of(command))
         if name == "quantity":
             is_swap = instrument.product.is_swap if instrument else "notional" in unit
             others = unit - _LOTS - {"net", "total"}
