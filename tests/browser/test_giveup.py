@@ -25,6 +25,25 @@ def report_fill(page, number, quantity, price):
     expect(page.locator(".notice.success")).to_contain_text(f"{quantity} NQU")
 
 
+def test_best_fit_shows_who_gets_what_before_it_is_sent(log_in):
+    hazel, cedar = map(log_in, ["hazel-clerk", "cedar-clerk"])
+    hazel.goto("/new/two-sided/")
+    report_fill(hazel, 11, "3", "25,800")
+    report_fill(hazel, 12, "6", "25,800.75")
+
+    cedar.goto("/trades/")
+    for place in range(2):
+        cedar.locator("[name=item]").nth(place).check()
+    cedar.get_by_role("button", name="Give up", exact=True).click()
+    cedar.get_by_label("Best fit").check()
+    cedar.get_by_label("Firm", exact=True).first.evaluate(PASTE, "elm\tE-PRIME\t3\r\n10\tA-PENSION\t6\r\n")
+    expect(cedar.locator("#fit tbody .price")).to_have_text(["1", "2", "2", "4"])
+    expect(cedar.locator("#preview")).to_contain_text("25,800.5000")
+    assert_accessible(cedar)
+    cedar.get_by_role("button", name="Send give-up").click()
+    expect(cedar.locator(".notice.success")).to_contain_text("Gave up 2 trades, in 2 groups.")
+
+
 def test_from_fills_through_average_allocation_and_claim_to_reversal(log_in):
     hazel, cedar, birch = map(log_in, ["hazel-clerk", "cedar-clerk", "birch-clerk"])
     hazel.goto("/new/two-sided/")

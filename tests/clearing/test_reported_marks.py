@@ -7,6 +7,7 @@ import pytest
 from console.clearing.books import Actor
 from console.clearing.choices import Channel
 from console.clearing.models import Group
+from console.engine.end_of_day import end_day
 from console.engine.pipeline import perform
 from console.fixml.dialects import dialect_of
 from console.fixml.documents import Message
@@ -167,6 +168,14 @@ def test_the_platform_cancels_a_fill_that_it_marked(market):
     assert market.buyer.received()[-3:] == ["unmarked", "shrank", "broken"]
     assert market.groups == [("", {market.prices[0]: 10})]
     assert market.platform.received()[-1:] == ["broken"]
+
+
+def test_the_platform_cancels_it_on_a_later_day_too(market):
+    market.fills(AllocInd=1)
+    house = market.buyer.member.house
+    end_day(house.code, house.business_date)
+    market.platform.does(xml.amendment("10"))
+    assert (market.side.state, market.groups) == ("cancelled", [])
 
 
 def test_a_corrected_fill_is_marked_again_at_its_new_terms(market):

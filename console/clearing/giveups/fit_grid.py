@@ -13,7 +13,7 @@ from console.clearing.giveups.averages import mean_of
 from console.exact import PRICE_PLACES, places_of, rounded
 from console.reference.models import Product
 
-_MAX_COLUMNS = 8
+_MAX_COLUMNS = 6
 
 
 class FitRow(NamedTuple):
