@@ -132,6 +132,9 @@ def test_origin_and_cti_come_from_the_list_or_else_stay(give_up):
 
     Account.objects.create(member=give_up.taker.member, code="Own", name="Own", origin="house", cti=2)
     assert booked(give_up.does("claim", own=4, B=3)) == [("Own", "2", "2"), ("B", "1", "4")]
+    assert (
+        "so name the account" in give_up.taker.is_refused(give_up.taker.instruction("rebook", give_up.report)).refusal
+    )
     assert "give its origin and CTI" in give_up.refusal("rebook", own=4, C=3)
     assert booked(give_up.does("rebook", b=1, OWN=6)) == [("B", "1", "4"), ("Own", "2", "2")]
     give_up.does("rebook", OWN=7)

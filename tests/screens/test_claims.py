@@ -8,6 +8,7 @@ import pytest
 from console.engine.business_day import set_business_date
 from console.office.models import Scheme
 from console.reference.models import Firm
+from console.screens.timeliness.measures import measures
 from tests.clearing.test_claims import HOUSES, RESIDUALS, allocated, offered
 from tests.desks import books
 from tests.office.test_approvals import latest
@@ -65,6 +66,7 @@ def test_a_claim_into_two_accounts_stays_one_row_and_counts_once(give_up):
     assert [clerk.opens(each).texts("tr[data-row]") for each in ("/groups/", "/trades/")] == [[], []]
     [exported] = sheets_in(clerk.download("/give-ups/?export=xlsx"))["Give-ups"]
     assert (exported["Quantity"], exported["Account"]) == (7, "A (4), B (3)")
+    assert len(list(measures(give_up.taker.member, 1))) == 1
     statement = sheets_in(clerk.download("/positions/statement"))
     assert [(each["Account"], each["Change"]) for each in statement["Give-ups"]] == [("A", 4), ("B", 3)]
 

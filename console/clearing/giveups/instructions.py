@@ -30,7 +30,6 @@ _MAY_NAME_ANY_ACCOUNT = (
     actions.SUB_ALLOCATE,
 )
 
-
 # The shares that name one allocation, by their places in the instruction.
 Rows = dict[int, Share]
 
