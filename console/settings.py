@@ -15,6 +15,7 @@ DEBUG = os.environ.get("CONSOLE_DEBUG") == "1"
 _HOSTS = os.environ.get("CONSOLE_HOSTS", "").replace(",", " ").split()
 ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *_HOSTS]
 
+IS_SANDBOX = False
 IDLE_MINUTES = environment.positive_int("CONSOLE_IDLE_MINUTES", 30)
 REQUESTS_PER_SECOND = environment.positive_int("CONSOLE_RATE_LIMIT", 1_000)
 

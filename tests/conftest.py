@@ -52,6 +52,8 @@ juniper, larch, maple, poplar, engine = map(_desk, ["090", "132", "092", "456", 
 def pytest_collection_modifyitems(items):
     here = {connection.vendor, sys.platform}
     items[:] = [item for item in items if all(here.issuperset(mark.args) for mark in item.iter_markers("only"))]
+    # A sandbox has a database of its own, so a run on PostgreSQL would only repeat its tests.
+    items[:] = [item for item in items if "sqlite" in here or "clearing_sandbox" not in item.fixturenames]
     # Tests with a process or a browser of their own are the slowest. Started last, one would keep the others waiting.
     items.sort(key=lambda item: "db" in item.fixturenames)
 

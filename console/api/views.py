@@ -34,14 +34,14 @@ def healthz(request: HttpRequest) -> HttpResponse:
     return HttpResponse("ok\n", "text/plain")
 
 
-def _rejection(rejected: Rejected) -> HttpResponseBase:
+def rejection(rejected: Rejected) -> HttpResponseBase:
     # The text may quote bad input, with characters that XML cannot hold.
     printable = "".join(character if character.isprintable() else " " for character in rejected.text)
     body = documents.document(root_for(""), [element("BizMsgRej", BizRejRsn=rejected.reason, Txt=printable)])
     return HttpResponse(body, _XML, rejected.status, headers=calls.NO_STORE | rejected.headers)
 
 
-@calls.for_key(_rejection)
+@calls.for_key(rejection)
 def fixml(request: HttpRequest, key: ApiKey) -> HttpResponseBase:
     if request.method == "POST":
         with admission.admitted(key.member.firm_id):

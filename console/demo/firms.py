@@ -21,7 +21,7 @@ USERS = {
     "birch-viewer": ("Birch Clearing", User.Role.VIEWER),
 }
 # The shell variables that the README's examples use, and their members.
-KEYS = {"ALDER": "010", "BIRCH": "995", "ALDER_ICE": "090", "BIRCH_ICE": "132"}
+KEYS = {"ALDER": "010", "BIRCH": "995", "ALDER_ICE": "090", "BIRCH_ICE": "132", "HAZEL": "HAZEL"}
 
 
 def usernames() -> list[str]:
@@ -48,4 +48,4 @@ def create() -> None:
         User.objects.create(username=name, password=hashed, firm=Firm.objects.get(name=firm), role=role)
     User.objects.create(username=OPERATOR, password=hashed, is_staff=True, is_superuser=True)
     for code in KEYS.values():
-        ApiKey(member=Member.objects.get(code=code), name="Demo").issue(api_key(code))
+        ApiKey(member=Member.objects.filter(code=code).earliest("house"), name="Demo").issue(api_key(code))

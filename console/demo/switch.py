@@ -1,4 +1,4 @@
-"""One-click login, so that one person can play both firms. Only in a demo's database, and only on loopback."""
+"""One-click login, so that one person can play both firms. Only in a demo or a sandbox, and only on loopback."""
 
 from ipaddress import ip_address
 
@@ -20,13 +20,13 @@ from console.security.sessions import log_in
 
 
 def context(request: HttpRequest) -> dict[str, object]:
-    return {"demo_users": SimpleLazyObject(lambda: list(_offered(request)))}
+    return {"demo_users": SimpleLazyObject(lambda: list(_offered(request))), "is_sandbox": settings.IS_SANDBOX}
 
 
 @require_POST
 def switch(request: HttpRequest) -> HttpResponse:
     name = request.POST.get("user", "")
-    if name not in firms.usernames():
+    if not name.isprintable():
         raise Http404
     log_in(request, get_object_or_404(_offered(request), username=name), "with the demo's one click")
     request.session[ONE_CLICK] = True
@@ -37,9 +37,10 @@ def _offered(request: HttpRequest) -> QuerySet[User]:
     # A proxy on this machine connects from loopback too, but passes on the name that it was reached by.
     host = split_domain_port(request.get_host())[0].strip("[]")
     is_local = _is_loopback(address_of(request)) and _is_loopback(host) and not settings.TLS_PROXY
-    if not (is_local and is_demo()):
+    if not (is_local and (settings.IS_SANDBOX or is_demo())):
         return User.objects.none()
-    return User.objects.filter(username__in=firms.usernames(), is_active=True).select_related("firm").order_by("pk")
+    users = User.objects.filter(is_active=True).select_related("firm").order_by("pk")
+    return users if settings.IS_SANDBOX else users.filter(username__in=firms.usernames())
 
 
 def _is_loopback(host: str) -> bool:

@@ -57,4 +57,8 @@ def reopening(day: date) -> str:
 
 
 def set_clock(house: House, clock: time) -> None:
-    house.clock_offset = datetime.combine(house.business_date, clock, house.zone) - timezone.now()
+    moment = datetime.combine(house.business_date, clock, house.zone)
+    if house.clock_stopped_at:
+        house.clock_stopped_at = moment
+    else:
+        house.clock_offset = moment - timezone.now()

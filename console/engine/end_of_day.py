@@ -99,7 +99,7 @@ def _close(house: House) -> Report:
         as_house(unit, lambda books: _take_steps(books, report))
     house.business_date = report.opened
     # A house that closes by itself follows its clock, which moved on would be past the next cut-off too.
-    if house.clock_offset and not house.closes_by_itself:
+    if (house.clock_offset or house.clock_stopped_at) and not house.closes_by_itself:
         set_clock(house, house.now().time())
     house.save()
     return report

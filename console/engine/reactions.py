@@ -1,16 +1,17 @@
-"""Answers what is alleged to a firm by that firm's own rules."""
+"""Answers what is alleged to a firm by that firm's claim rules, or in a sandbox by its robots."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from functools import cache
 
-from console.clearing import builders
+from console.clearing import actions, builders
 from console.clearing.books import Actor
-from console.clearing.choices import AllocationState, Channel, Role, State, TradeType
+from console.clearing.choices import AllocationState, Channel, Purpose, Role, State, TradeType
 from console.clearing.commands import Booking, Command
 from console.clearing.events import Event, EventType
 from console.clearing.models import AllocationSide, Side, Subject
+from console.clearing.trades.accounts import default_account, lacks_account
 from console.office.models import ClaimRule
 from console.storage.sql import Prepared
 
@@ -19,6 +20,7 @@ ALLEGING: dict[type, tuple[EventType, ...]] = {
     Side: (EventType.ALLEGED, EventType.TERMS_CHANGED, EventType.CORRECTED),
     AllocationSide: (EventType.ALLOCATED, EventType.UPDATED),
 }
+_ASKING = {**ALLEGING, AllocationSide: (*ALLEGING[AllocationSide], EventType.REVERSAL_ASKED)}
 _SWITCHED_ON = Prepared(lambda firm: ClaimRule.objects.filter(firm=firm, is_on=True))
 
 
@@ -38,7 +40,8 @@ class Allegation:
         if isinstance(subject, AllocationSide):
             allocation, group = subject.allocation, subject.allocation.group
             terms = group.contract.product_id, allocation.quantity, allocation.account
-            return cls(subject, ClaimRule.Kind.GIVE_UP, group.member_id, *terms)
+            kind = ClaimRule.Kind.REVERSAL if _is_reversing(subject) else ClaimRule.Kind.GIVE_UP
+            return cls(subject, kind, subject.other.member.pk, *terms)
         kind = ClaimRule.Kind.TRANSFER if subject.trade.type == TradeType.TRANSFER else ClaimRule.Kind.TRADE
         terms = subject.trade.contract.product_id, subject.quantity, subject.account
         return cls(subject, kind, subject.opposite_id, *terms)
@@ -48,12 +51,18 @@ class Allegation:
         pattern = rule.account.upper().replace("[", "[[]").replace("?", "[?]")
         return (
             rule.member_id in (None, self.subject.member.pk)
-            and rule.kind in ("", self.kind)
+            and self._is_of_kind(rule.kind)
             and rule.sender_id in (None, self.sender_id)
             and rule.product_id in (None, self.product_id)
             and (rule.fewest_lots or 0) <= self.lots <= (rule.most_lots or self.lots)
             and (not pattern or (bool(self.account) and fnmatchcase(self.account.upper(), pattern)))
         )
+
+    def _is_of_kind(self, kind: str) -> bool:
+        """Only a robot's rule for reversals answers a give-up's. A trade's is a transfer, and fits either kind."""
+        if kind == ClaimRule.Kind.REVERSAL and isinstance(self.subject, Side):
+            return self.subject.trade.purpose == Purpose.REVERSE
+        return kind == self.kind or (not kind and self.kind != ClaimRule.Kind.REVERSAL)
 
 
 def by_deal(allegations: Iterable[Allegation]) -> Iterable[list[Allegation]]:
@@ -74,19 +83,34 @@ def deciding(rules: Iterable[ClaimRule], legs: list[Allegation]) -> ClaimRule | 
 def account_for(rule: ClaimRule, subject: Side | AllocationSide) -> str:
     """Empty where the rule claims as alleged: it moves neither a reversal nor what a clerk has booked."""
     is_placed = isinstance(subject, Side) and (subject.offset_of_id or subject.account_chosen)
+    if rule.is_robot and not rule.into_account and lacks_account(subject):
+        return default_account(subject.member)
     return "" if is_placed else rule.into_account
 
 
 def command_of(rule: ClaimRule, subject: Side | AllocationSide) -> Command:
+    if isinstance(subject, AllocationSide) and _is_reversing(subject):
+        action = actions.ACCEPT_REVERSAL if rule.answer == ClaimRule.Answer.CLAIM else actions.REFUSE_REVERSAL
+        return builders.command_for(action, subject, None, note=rule.note or None)
     if rule.answer == ClaimRule.Answer.CLAIM:
         return builders.claim(subject, None, Booking(account_for(rule, subject) or None))
     return builders.reject(subject, None, rule.note or None)
 
 
+def actor_of(rule: ClaimRule, subject: Side | AllocationSide) -> Actor:
+    return Actor(subject.member, Channel.RULE, rule.name)
+
+
 def awaits_answer(subject: Subject) -> bool:
+    if isinstance(subject, AllocationSide) and _is_reversing(subject):
+        return not subject.asked_to_reverse
     if isinstance(subject, AllocationSide):
         return not subject.gives and subject.allocation.state == AllocationState.PENDING
     return isinstance(subject, Side) and subject.role != Role.EXECUTING and subject.state == State.UNMATCHED
+
+
+def _is_reversing(ours: AllocationSide) -> bool:
+    return ours.allocation.state == AllocationState.REVERSING
 
 
 class ClaimRules:
@@ -100,12 +124,12 @@ class ClaimRules:
             Allegation.of(subject)
             for event in events
             if isinstance(subject := event.subject, Side | AllocationSide)
-            and event.type in ALLEGING[type(subject)]
+            and event.type in _ASKING[type(subject)]
             and awaits_answer(subject)
             and self._of_firm(subject.member.firm_id)
         )
         for legs in by_deal(alleged):
             subject = legs[0].subject
             rule = deciding(self._of_firm(subject.member.firm_id), legs)
-            if rule and rule.answer != ClaimRule.Answer.LEAVE:
-                yield command_of(rule, subject), Actor(subject.member, Channel.RULE, rule.name)
+            if rule and rule.answer != ClaimRule.Answer.LEAVE and not rule.delay:
+                yield command_of(rule, subject), actor_of(rule, subject)

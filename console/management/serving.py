@@ -1,4 +1,4 @@
-"""The production server behind `serve` and `demo`."""
+"""The production server behind `serve`, `demo` and `sandbox`."""
 
 import argparse
 import contextlib
@@ -72,13 +72,14 @@ class Server:
         settings.ALLOWED_HOSTS.append(address.url_host)
         self.url = f"http://{address.url_host}:{self._socket.getsockname()[1]}"
 
-    def run(self) -> None:
+    def run(self, channel: type[Channel] = Channel, *, ends_days: bool = True) -> None:
         signal.signal(signal.SIGTERM, lambda *_: sys.exit())
         request_finished.connect(database.forget_pages)
         # A request waits this long for each busy thread after each query. Python's default is five times as long.
         sys.setswitchinterval(0.001)
         Secret.share()
-        with contextlib.suppress(KeyboardInterrupt), scheduler.running(), notices.listening():
+        days_end = scheduler.running() if ends_days else contextlib.nullcontext()
+        with contextlib.suppress(KeyboardInterrupt), days_end, notices.listening():
             server = create_server(
                 get_wsgi_application(),
                 sockets=[self._socket],
@@ -96,5 +97,5 @@ class Server:
                 trusted_proxy=settings.TLS_PROXY or None,
                 trusted_proxy_headers="x-forwarded-for x-forwarded-proto" if settings.TLS_PROXY else "",
             )
-            server.channel_class = Channel  # type: ignore[union-attr]
+            server.channel_class = channel  # type: ignore[union-attr]
             server.run()

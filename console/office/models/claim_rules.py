@@ -1,3 +1,5 @@
+from datetime import timedelta
+
 from django.core.exceptions import ValidationError
 from django.db import models
 
@@ -13,6 +15,8 @@ class ClaimRule(models.Model):
         GIVE_UP = "give-up", "Give-ups"
         TRANSFER = "transfer", "Transfers"
         TRADE = "trade", "Other trades"
+        # For robots alone.
+        REVERSAL = "reversal", "Reversals"
 
     class Answer(models.TextChoices):
         CLAIM = "claim"
@@ -36,6 +40,10 @@ class ClaimRule(models.Model):
     answer = models.CharField(max_length=8, choices=Answer, default=Answer.CLAIM)
     into_account = models.CharField(max_length=ACCOUNT_LENGTH, blank=True, validators=[printable])
     note = models.CharField(max_length=NOTE_LENGTH, blank=True, validators=[printable])
+
+    # Only a sandbox has robots. They stand behind the firm's own claim rules, and may wait before they answer.
+    is_robot = models.BooleanField(default=False, editable=False)
+    delay = models.DurationField(default=timedelta, editable=False)
 
     class Meta:
         ordering = ["place", "pk"]

@@ -37,6 +37,8 @@ class House(models.Model):
     zone_name = models.CharField(max_length=8)
     business_date = models.DateField()
     clock_offset = models.DurationField(default=timedelta)
+    # Only a sandbox stops its clocks.
+    clock_stopped_at = models.DateTimeField(null=True, editable=False)
     cut_off = models.TimeField("cut-off", default=time(19), help_text="The local time at which the business day ends.")
     claim_window = models.PositiveSmallIntegerField(
         default=3,
@@ -61,7 +63,7 @@ class House(models.Model):
 
     def now(self) -> datetime:
         offset: timedelta = self.clock_offset
-        return (timezone.now() + offset).astimezone(self.zone)
+        return (self.clock_stopped_at or timezone.now() + offset).astimezone(self.zone)
 
     def calendar_date(self) -> date:
         """Today where the house is, whatever its own clock has been set to."""

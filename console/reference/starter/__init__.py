@@ -19,9 +19,9 @@ def load_starter_catalogue() -> None:
         list_next_months(product, len(product.months) + _EXTRA_MONTHS)
 
 
-def load_market_holidays(house: House) -> list[Holiday]:
+def load_market_holidays(house: House, this_year: int | None = None) -> list[Holiday]:
     """Adds holidays from last year on. A year that has any of them already is left as the operator has edited it."""
-    this_year, stored = house.calendar_date().year, set(house.holidays.values_list("date", flat=True))
+    this_year, stored = this_year or house.calendar_date().year, set(house.holidays.values_list("date", flat=True))
     # NYSE's calendar, since CME's lacks the days on which it trades for a few hours and clears nothing.
     years = (financial_holidays("XNYS", years=year) for year in range(this_year - 1, this_year + _YEARS_AHEAD + 1))
     return Holiday.objects.bulk_create(

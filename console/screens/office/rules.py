@@ -58,7 +58,10 @@ class RuleForm(EditForm, forms.ModelForm):
             ("product", products, lambda each: f"{each.name} ({each.symbol})", "Any product"),
         ):
             fields[name].empty_label, fields[name].label_from_instance, fields[name].queryset = blank, label, rows
-        fields["kind"].choices = [("", "Anything"), *ClaimRule.Kind.choices]
+        fields["kind"].choices = [
+            ("", "Anything"),
+            *((kind, kind.label) for kind in ClaimRule.Kind if kind != ClaimRule.Kind.REVERSAL),
+        ]
 
     def clean_name(self) -> str:
         name = " ".join(self.cleaned_data["name"].split())
@@ -76,7 +79,9 @@ def may_change_rules(user: User) -> bool:
 
 @for_firm
 def rules(request: FirmRequest) -> HttpResponseBase:
-    own = ClaimRule.objects.filter(firm=request.firm).select_related("member", "sender__firm", "product")
+    own = ClaimRule.objects.filter(firm=request.firm, is_robot=False).select_related(
+        "member", "sender__firm", "product"
+    )
     if exports.is_asked(request):
         rows = ([rule.name, rule.condition, rule.consequence, "On" if rule.is_on else "Off"] for rule in own)
         return exports.download(request, Sheet("Rules", ["Name", "When", "Then", "State"], rows))
@@ -123,7 +128,7 @@ def change(request: FirmRequest, pk: int) -> HttpResponse:
 
 
 def _own(request: FirmRequest, pk: int | None) -> ClaimRule:
-    own = ClaimRule.objects.filter(firm=request.firm)
+    own = ClaimRule.objects.filter(firm=request.firm, is_robot=False)
     last = own.aggregate(place=Max("place", default=0))["place"]
     rule = ClaimRule(firm=request.firm, place=last + 1) if pk is None else get_object_or_404(own, pk=pk)
     if not may_change_rules(request.user):
@@ -144,7 +149,7 @@ def _on_or_off(rule: ClaimRule) -> str:
 
 
 def _move(rule: ClaimRule, step: int) -> None:
-    ordered = list(ClaimRule.objects.filter(firm=rule.firm_id))
+    ordered = list(ClaimRule.objects.filter(firm=rule.firm_id, is_robot=False))
     place = max(ordered.index(rule) + step, 0)
     ordered.remove(rule)
     ordered.insert(place, rule)

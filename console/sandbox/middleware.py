@@ -1,0 +1,71 @@
+"""Gives each request that can write its turn, and applies a member's faults to its calls of the API."""
+
+import socket
+import time
+from collections.abc import Callable
+from contextlib import nullcontext, suppress
+
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.urls import reverse
+
+from console.api.calls import Rejected
+from console.api.views import rejection
+from console.fixml.codes import BizRejRsn
+from console.reference.models import ApiKey, Member
+from console.sandbox.faults import Faults, Kind
+from console.sandbox.state import Sandbox
+from console.storage.database import RETRY_SOON
+
+Respond = Callable[[HttpRequest], HttpResponseBase]
+# The server puts the request's socket into the WSGI environment under this name.
+SOCKET = "console.socket"
+
+
+def in_turn(get_response: Respond) -> Respond:
+    def respond(request: HttpRequest) -> HttpResponseBase:
+        with nullcontext() if request.method in ("GET", "HEAD") else Sandbox.running.turn():
+            return get_response(request)
+
+    def middleware(request: HttpRequest) -> HttpResponseBase:
+        member = _caller(request)
+        return _with_faults(request, member, respond) if member else respond(request)
+
+    return middleware
+
+
+def _caller(request: HttpRequest) -> Member | None:
+    if not request.path.startswith(reverse("fixml").removesuffix("fixml")):
+        return None
+    key = ApiKey.find(request.headers.get("Authorization", "").strip().partition(" ")[2].strip())
+    return key.member if key else None
+
+
+def _with_faults(request: HttpRequest, member: Member, respond: Respond) -> HttpResponseBase:
+    faults = Sandbox.running.faults
+    if faults.take(member, Kind.UNAVAILABLE):
+        faults.note(member, Kind.UNAVAILABLE, f"A {request.method} got 503, and nothing was done.")
+        text = "The house is not available. Send the request again with the same IDs and Idempotency-Key."
+        return rejection(Rejected(503, text, BizRejRsn.UNAVAILABLE, RETRY_SOON))
+    response = respond(request)
+    if response.status_code != 200:
+        return response
+    # A feed may have waited through a reset, or until after a fault was asked for.
+    faults = Sandbox.running.faults
+    if request.method == "GET" and any(each.member == member for each in faults.waiting):
+        response = _spoilt(response, member, faults)
+    if slow := faults.take(member, Kind.SLOW):
+        faults.note(member, Kind.SLOW, f"An answer came {slow.seconds} seconds late.")
+        time.sleep(float(slow.seconds))
+    if request.method == "POST" and faults.take(member, Kind.HANG_UP):
+        faults.note(member, Kind.HANG_UP, "A request was carried out, and its connection dropped before the answer.")
+        with suppress(OSError):
+            request.META[SOCKET].shutdown(socket.SHUT_RDWR)
+    return response
+
+
+def _spoilt(response: HttpResponseBase, member: Member, faults: Faults) -> HttpResponseBase:
+    """A document has its declaration, its root's two tags and each message on lines of their own."""
+    lines = response.getvalue().splitlines(keepends=True)
+    response.close()
+    lines[2:-1] = faults.spoil(member, lines[2:-1])
+    return HttpResponse(b"".join(lines), response["Content-Type"], headers={"Cache-Control": "no-store"})

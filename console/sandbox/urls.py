@@ -1,0 +1,17 @@
+from django.urls import include, path
+
+from console.sandbox import controls
+from console.sandbox.calls import call
+from console.urls import handler500
+
+__all__ = ["handler500", "urlpatterns"]
+
+urlpatterns = [
+    path("sandbox/reset", call(POST=controls.reset)),
+    path("sandbox/clock", call(GET=controls.clocks, POST=controls.move_clocks)),
+    path("sandbox/end-of-day", call(POST=controls.end_day)),
+    path("sandbox/fills", call(POST=controls.report_fills)),
+    path("sandbox/robots", call(PUT=controls.replace_robots)),
+    path("sandbox/faults", call(GET=controls.list_faults, POST=controls.add_fault)),
+    path("", include("console.urls")),
+]
