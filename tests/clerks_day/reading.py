@@ -72,7 +72,7 @@ def fit_cells(page):
     for place, row in enumerate(page.tree.cssselect("#fit tbody tr")):
         listed = [words(each).split(" at ")[::-1] for each in row.cssselect(".listed span")]
         for price, lots in listed or zip(prices, map(words, row.cssselect(".price")), strict=True):
-            if lots != "–":
+            if lots[0].isdigit():
                 yield place, number(price), int(number(lots))
 
 
