@@ -18,6 +18,8 @@ ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *_HOSTS]
 IS_SANDBOX = False
 IDLE_MINUTES = environment.positive_int("CONSOLE_IDLE_MINUTES", 30)
 REQUESTS_PER_SECOND = environment.positive_int("CONSOLE_RATE_LIMIT", 1_000)
+# Whether every API key is strict, so that lint's findings refuse a request. A sandbox sets it from its file.
+STRICT_LINT = False
 
 # The server takes a request's scheme and address from this proxy's headers, and drops anyone else's.
 TLS_PROXY = environment.address("CONSOLE_TLS_PROXY")

@@ -8,6 +8,7 @@ from console.api import calls
 from console.api.calls import Rejected
 from console.clearing.books import Actor
 from console.clearing.choices import Channel
+from console.engine.intake import requests_from
 from console.engine.pipeline import execute_in_turns
 from console.fixml import documents
 from console.fixml.codes import BizRejRsn
@@ -52,11 +53,8 @@ def fixml(request: HttpRequest, key: ApiKey) -> HttpResponseBase:
 
 
 def _answers(request: HttpRequest, key: ApiKey) -> Iterator[str]:
-    token, messages = calls.idempotency_key(request), documents.split(calls.body_of(request))
-    requests = (
-        dialect_of(key.member).read(message, key.member, f"{token} {index}" if token else "")
-        for index, message in enumerate(messages)
-    )
+    messages = documents.split(calls.body_of(request))
+    requests = requests_from(key, messages, calls.idempotency_key(request))
     answered = characters = 0
     for outcomes in execute_in_turns(requests, Actor(key.member, Channel.API, key.prefix)):
         bodies = [entry.body for outcome in outcomes for entry in outcome.answer]

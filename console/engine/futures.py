@@ -61,7 +61,8 @@ class FuturesHandler:
 
     def _journal_request(self, request: Request, **fields: object) -> None:
         if request.text:
-            self.unit.journal.append(self.actor.sender, Entry.Direction.IN, self.actor, body=request.text, **fields)
+            fields |= {"body": request.text, "wrapper": request.wrapper or None}
+            self.unit.journal.append(self.actor.sender, Entry.Direction.IN, self.actor, **fields)
 
     def _keep_receipts(self, request: Request, outcome: Outcome) -> None:
         assert not isinstance(request.command, Refused)

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 from lxml import etree
 
-from console.fixml import limits
-from console.fixml.elements import Parsed, local_name, text_of
+from console.fixml import elements, limits
+from console.fixml.elements import Element, Parsed, local_name, text_of
 from console.fixml.limits import BadDocument, TooLarge
 from console.tabular.encoding import encoding_of
 from console.tabular.markup import BoundedReader
@@ -30,6 +30,8 @@ class Message:
     line: int = 0
     # That batch's Hdr/@TID.
     batch_target: str = ""
+    # Its document without the messages: the root, and the batch with its Hdr. The journal keeps this for lint.
+    wrapper: str = ""
 
 
 def split(content: bytes) -> list[Message]:
@@ -79,7 +81,7 @@ class Splitter:
     def _messages(self, events: Iterable[tuple[str, Parsed]], source: BoundedReader) -> Iterator[Message]:
         depth = elements_in_message = 0
         # A message is a child of the root, or of a Batch there.
-        message_depth, sender, target, is_empty = 2, "", "", True
+        message_depth, sender, target, wrapper, is_empty = 2, "", "", "", True
         for event, element in events:
             if event == "start":
                 depth += 1
@@ -88,6 +90,7 @@ class Splitter:
                 if depth == 2:
                     message_depth = 3 if local_name(element) == "Batch" else 2
                     sender = target = ""
+                    wrapper = _wrapper_of(element if message_depth == 3 else element.getparent())
                     is_empty = is_empty and local_name(element) == "Hdr"
                 elements_in_message = elements_in_message + 1 if depth > message_depth else 1
                 self._element_count += 1
@@ -101,8 +104,9 @@ class Splitter:
             if depth == message_depth:
                 if local_name(element) == "Hdr":
                     sender, target = element.get("SID", "").strip(), element.get("TID", "").strip()
+                    wrapper = _wrapper_of(element)
                 else:
-                    yield Message(self._message_text(element), sender, self._line(element.sourceline), target)
+                    yield Message(self._message_text(element), sender, self._line(element.sourceline), target, wrapper)
                     source.reset()
                 element.clear()
             elif depth == 1 and is_empty:
@@ -136,6 +140,14 @@ class Splitter:
 
     def _line(self, in_document: int | None) -> int:
         return self._lines_before + (in_document or 1)
+
+
+def _wrapper_of(part: Parsed | None, inside: Element | None = None) -> Element:
+    """An element inside its ancestors. It is kept with each of a batch's requests, so its size is bounded."""
+    if part is None:
+        return inside or Element("")
+    attributes = {name[:40]: value[:40] for name, value in part.items()[:12] if "{" not in name}
+    return _wrapper_of(part.getparent(), elements.element(local_name(part), inside, **attributes))
 
 
 def _root_fault(root: Parsed) -> str | None:

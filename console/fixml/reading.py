@@ -52,7 +52,7 @@ def read(message: Message, token: str, trade_report: Reader, instruction: Reader
         *(firm.text("ID") for firm in firms),
     ]
     reference = node.text("RptID") or node.text("ID")
-    return Request(command, node.element, message.text, reference, tuple(filter(None, named)), token)
+    return Request(command, node.element, message.text, reference, tuple(filter(None, named)), token, message.wrapper)
 
 
 def kind_of(message: Node, kinds: Mapping[object, type], advice: str) -> type:

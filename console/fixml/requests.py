@@ -23,6 +23,8 @@ class Request:
     senders: tuple[str, ...] = ()
     # A form's token or an Idempotency-Key. The same request with the same token is always a repeat.
     token: str = ""
+    # As `Message.wrapper`.
+    wrapper: str = ""
 
     @cached_property
     def idempotency_keys(self) -> "IdempotencyKeys":

@@ -37,6 +37,8 @@ class Entry(models.Model):
     )
     format = models.CharField(max_length=8, choices=Format, default=Format.FIXML)
     body = models.TextField()
+    # Null and not empty, because SQLite adds such a column without rebuilding the table.
+    wrapper = models.TextField(null=True, help_text="The root and batch that a program's request came in.")  # noqa: DJ001
     subject = models.BigIntegerField(null=True, help_text="The ID of what it is about.")
     version = models.PositiveIntegerField(default=0, help_text="Its subject's version once it was written.")
     event_type = models.CharField("news", max_length=24, blank=True, db_column="news")
@@ -74,12 +76,13 @@ class Entry(models.Model):
         return self.direction == self.Direction.IN
 
     def digest_after(self, previous: str) -> str:
-        """Stored digests depend on this list: it can never change."""
+        """Stored digests depend on this list: it can only grow, by what no earlier entry has."""
         facts = [
             *(previous, self.house_id, self.position, self.member_id, self.direction, self.number),
             *(self.report_number, self.format, self.subject, self.version, self.event_type, self.refusal),
             *(self.sender_id, self.channel, self.actor),
             *(int(self.at.timestamp()), self.at.microsecond, self.business_date.isoformat()),
+            *([self.wrapper] if self.wrapper else []),
         ]
         return hashlib.sha256(f"{json.dumps(facts)}{self.body}".encode()).hexdigest()
 

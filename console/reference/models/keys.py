@@ -22,6 +22,7 @@ class ApiKey(models.Model):
 
     member = models.ForeignKey(Member, models.CASCADE, related_name="keys")
     name = models.CharField(max_length=80, blank=True, help_text="What the key is for.")
+    is_strict = models.BooleanField("strict", default=False, help_text="Refuse a request that has lint findings.")
     prefix = models.CharField("starts with", max_length=12, editable=False)
     digest = models.CharField(max_length=64, unique=True, editable=False)
     created_at = models.DateTimeField("created, UTC", default=timezone.now, editable=False)
