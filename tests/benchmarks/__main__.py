@@ -4,7 +4,7 @@ import sys
 from pathlib import Path
 from tempfile import mkdtemp
 
-from tests.benchmarks import api, best_fit, fairness, screens, uploads
+from tests.benchmarks import api, best_fit, fairness, sandbox, screens, uploads
 from tests.benchmarks.rig import Rig
 
 _PARTS = (
@@ -20,6 +20,7 @@ _PARTS = (
     screens.screens,
     screens.files,
     uploads.uploads,
+    sandbox.sandbox,
 )
 PARTS = {part.__name__: part for part in _PARTS}
 

@@ -36,7 +36,8 @@ def with_what_it_needs(name, extras):
 
 
 def test_the_package_declares_what_it_imports():
-    foreign = set(imported_packages()) - sys.stdlib_module_names - {"console"}
+    # Only pytest loads the module that imports pytest.
+    foreign = set(imported_packages()) - sys.stdlib_module_names - {"console", "pytest"}
     owners = packages_distributions()
     assert [name for name in foreign if DECLARED.keys().isdisjoint(map(canonicalize_name, owners[name]))] == []
 
