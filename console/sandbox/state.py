@@ -47,6 +47,7 @@ class Sandbox:
         self.faults, self.random = Faults(), Random(self.plan.seed)
         self.clock_runs = False
         self._tried_by_robots: set[waiting_robots.Attempt] = set()
+        self._looked_at: dict[str, tuple[datetime, int]] = {}
         # Rises with each change that no message reports, so that an open page redraws.
         self.changes = getattr(self, "changes", 0) + 1
 
@@ -67,7 +68,10 @@ class Sandbox:
     def catch_up(self) -> None:
         """Does what is due at the present time."""
         for house in House.objects.all():
-            waiting_robots.answer_due(house, self._tried_by_robots)
+            # A robot without a delay has answered already, so nothing falls due while clock and robots stand still.
+            if self._looked_at.get(house.code) != (moment := (house.now(), self.changes)):
+                waiting_robots.answer_due(house, self._tried_by_robots)
+                self._looked_at[house.code] = moment
             while is_due(house) and end_day_if_due(house.code):
                 house.refresh_from_db()
 

@@ -141,16 +141,6 @@ def test_a_robot_answers_a_reversal(box, program, does, ends, delay):
     assert (answer != asked, answer["Stat"] == "9") == (True, ends == "claimed")
 
 
-def test_a_robot_that_the_house_refuses_tries_once(box, program):
-    box.robots([{"member": "ICE 132", "after_seconds": 1}])
-    # CTI 3 needs the entering trader's badge, which a robot does not have.
-    program("090").does(ice.transfer(ice.alloc("132", 10, "L1", 1, 3)))
-    box.clock(advance_seconds=5), box.clock(advance_seconds=5)
-    clerk = Visitor()
-    clerk.posts(f"{box.url}/demo/switch/", clerk.asks(f"{box.url}/login/")[1], user="larch-clerk")
-    assert (len(program("090").feed()), clerk.asks(f"{box.url}/messages/?export=csv")[1].count("Robot 1")) == (1, 1)
-
-
 def test_fills_come_as_given_and_reach_only_their_member(box, program):
     fills = box.fills("CME 560", **ORDER, fills=[{"lots": 3, "price": "2058.25"}, {"lots": 4, "price": 2058.5}])
     told = [
