@@ -24,6 +24,7 @@ class MainButton(NamedTuple):
 
 
 BUTTONS = {
+    "sheet": MainButton("Upload a client's sheet", "uploads"),
     "give-up": MainButton("New give-up", "new-give-up"),
     "claim": MainButton("Claim next", "queue", "?pile=claim&open=oldest"),
     "transfer": MainButton("New transfer", "new-transfer"),
@@ -59,8 +60,9 @@ def main_button(request: FirmRequest) -> MainButton | None:
     """What the firm's clerks have done most of late, or if they have done nothing, its programs and claim rules."""
     if not (request.user.may_act and (members := futures_members(request))):
         return None
-    latest = [(channel, kind) for member in members for channel, kind in _LATEST_REQUESTS.rows(member.pk) if kind]
-    by_clerks = [kind for channel, kind in latest if channel in (Channel.SCREEN, Channel.UPLOAD)]
+    requests = (each for member in members for each in _LATEST_REQUESTS.rows(member.pk))
+    latest = [(channel, "sheet" if channel == Channel.ORDER else kind) for channel, kind in requests if kind]
+    by_clerks = [kind for channel, kind in latest if channel in (Channel.SCREEN, Channel.UPLOAD, Channel.ORDER)]
     counts = Counter(by_clerks or (kind for _, kind in latest))
     if not counts:
         return BUTTONS["give-up" if clearing_members(request) else "report"]
