@@ -83,6 +83,8 @@ class OrderInstruction(models.Model):
     size = models.BigIntegerField(null=True)
     scheme = models.CharField("standing instruction's scheme", max_length=60, blank=True)
     replaces = models.ForeignKey("self", models.PROTECT, null=True, related_name="+", db_index=False)
+    # The first ID in its order's address: a fill's or an instruction's. It keys the firm's work note on the order.
+    first_number = models.BigIntegerField(default=0)
     # Tells a double click.
     fingerprint = models.CharField(max_length=64, blank=True)
 

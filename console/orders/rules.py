@@ -36,10 +36,11 @@ def current(member: Member, order_id: str, books: Books) -> list[OrderInstructio
 def instruct(command: InstructOrder, actor: Actor, books: Books, fingerprint: str = "") -> OrderInstruction:
     """Saves the instruction, in place of its order's earlier one. `review` then gives it its state."""
     new = drawn_up(command, actor, books)
-    earlier, _ = place_of(new, books)
+    earlier, order = place_of(new, books)
     if command.seen_instruction not in (None, earlier.number if earlier else 0):
         raise Refused(Field.VERSION, "This order's instruction is not the one that was shown. Look at it again.")
     new.number, new.replaces, new.fingerprint = books.next_id(), earlier, fingerprint
+    new.first_number = earlier.first_number if earlier else (order or new).number
     given = f"by the standing instruction “{new.scheme}”" if new.scheme else ""
     in_place = f"in place of {earlier}" if earlier else ""
     move(new, State.WAITING, " ".join(filter(None, (f"Instruction {new.number} given", given, in_place))), books, actor)

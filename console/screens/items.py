@@ -5,8 +5,9 @@ from datetime import datetime
 from functools import cached_property
 
 from django.urls import reverse
+from django.utils.html import format_html
 
-from console.clearing.choices import AllocationState, GroupState, Role, State
+from console.clearing.choices import AllocationState, GroupState, Role, State, TradeType
 from console.clearing.models import AccountLots, AllocationSide, Execution, Group, Side, Subject, Trade
 from console.clearing.profiles import profile_of
 from console.exact import plain
@@ -96,6 +97,14 @@ class Item:
 
 def address_of(subject: Subject) -> str:
     return reverse(ROUTES[type(subject)], args=[subject.member.house_id, subject.number])
+
+
+def order_link(side: Side) -> str:
+    """Its order ID, leading to the order. A transfer only quotes an order."""
+    if not side.order_id or side.trade.type == TradeType.TRANSFER:
+        return side.order_id
+    address = reverse("order", args=[side.member.house_id, side.number])
+    return format_html('<a class="onward" href="{}">{}</a>', address, side.order_id)
 
 
 def item_of(subject: Subject) -> Item:

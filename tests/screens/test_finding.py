@@ -85,10 +85,10 @@ def fill(desk, order, lots, *inside):
 
 
 def search(desk, text, more=""):
-    """Each kind's quantities."""
+    """The quantities of each kind but orders."""
     page = desk.clerk.opens(f"/search/?q={text}{more}")
     titles = [each.get("aria-label") for each in page.tree.cssselect("section.found")]
-    return {title: sorted(page.texts(f"[aria-label='{title}'] td.buy + td")) for title in titles}
+    return {title: sorted(page.texts(f"[aria-label='{title}'] td.buy + td")) for title in titles if title != "Orders"}
 
 
 @pytest.fixture

@@ -9,6 +9,7 @@ from django.db.models.functions import Coalesce
 from console.clearing.choices import Channel, Role, TradeType
 from console.clearing.models import Allocation, Execution, Group, Side
 from console.journal.models import Entry
+from console.orders import waiting
 from console.reference.models import Member
 from console.screens.access import FirmRequest, clearing_members, futures_members
 from console.storage.sql import Prepared
@@ -64,6 +65,7 @@ def main_button(request: FirmRequest) -> MainButton | None:
     latest = [(channel, "sheet" if channel == Channel.ORDER else kind) for channel, kind in requests if kind]
     by_clerks = [kind for channel, kind in latest if channel in (Channel.SCREEN, Channel.UPLOAD, Channel.ORDER)]
     counts = Counter(by_clerks or (kind for _, kind in latest))
-    if not counts:
-        return BUTTONS["give-up" if clearing_members(request) else "report"]
-    return BUTTONS[max(BUTTONS, key=lambda kind: counts[kind])]
+    otherwise = "give-up" if clearing_members(request) else "report"
+    commonest = max(BUTTONS, key=lambda kind: counts[kind]) if counts else otherwise
+    # A firm that has marked accounts as to be given up works by orders.
+    return BUTTONS["sheet" if commonest == "give-up" and waiting.giving_up(members) else commonest]

@@ -10,6 +10,7 @@ from django.db.models import Exists, Model, OuterRef, Q, QuerySet
 from console.clearing.models import Allocation, Execution, Group, ReportedSide, Side, number_in
 from console.clearing.models.trades import HAS_ORDER
 from console.exact import is_price
+from console.orders.models import OPEN_INSTRUCTION, OrderInstruction
 from console.reference import finder
 from console.reference.instruments import Instrument
 from console.reference.models import Member
@@ -89,9 +90,12 @@ class Search:
         today = Q(business_date__in={member.house.business_date for member in self.members})
         sides = Side.objects.filter(member__in=self.members)
         taken = Allocation.objects.filter(member__in=self.members)
+        instructions = OrderInstruction.objects.filter(member__in=self.members)
         return (
             sides.filter(self._of_order).exists()
             or taken.filter(among("group", Group.objects.filter(self._of_order))).exists()
+            or instructions.filter(order_id__in=spellings(self.text)).exists()
+            or instructions.filter(OPEN_INSTRUCTION, order_id__iexact=self.text).exists()
             or sides.filter(today, order_id__iexact=self.text).exists()
             or taken.filter(today, group__order_id__iexact=self.text).exists()
         )

@@ -70,9 +70,11 @@ def _of_orders(request: FirmRequest, tab: Tab, filters: NoteFilters) -> HttpResp
     lines = Lines(request.members, filters.narrow(order_tabs.instructions_in(tab, request.firm)))
     if answer := release_or_export(request, tab.title, lines):
         return answer
-    return _render(
-        request, tab, filters, {"page": page_of(lines, request), "of_orders": True, "panel": opened_order(request)}
-    )
+    page = page_of(lines, request)
+    notes = WorkNote.objects.written().about(line.note_key for line in page)
+    for line in page:
+        line.note = notes.get(line.note_key)
+    return _render(request, tab, filters, {"page": page, "of_orders": True, "panel": opened_order(request)})
 
 
 def _render(request: FirmRequest, tab: Tab, filters: NoteFilters, context: dict[str, object]) -> HttpResponseBase:

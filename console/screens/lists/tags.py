@@ -4,10 +4,12 @@ from django import template
 
 from console.clearing.models import Side
 from console.screens.access import FirmRequest
+from console.screens.items import order_link
 from console.screens.lists import habits
 from console.screens.lookups import house_of
 
 register = template.Library()
+register.filter(order_link)
 
 
 @register.inclusion_tag("parts/main_button.html", takes_context=True)

@@ -109,8 +109,9 @@ def _dialog(request: FirmRequest, form: NoteForm, unseen: list[WorkNote] | None 
 
 def _own(request: FirmRequest, keys: Iterable[str]) -> list[tuple[Member, int]]:
     named = list(filter(None, map(parse_key, islice(keys, MAX_ITEMS))))
-    return [
-        (member, number)
-        for member in request.members
-        for number in subjects.find_all(member, [number for house, number in named if house == member.house_id])
-    ]
+    found = []
+    for member in request.members:
+        numbers = [number for house, number in named if house == member.house_id]
+        of_orders = member.instructions.filter(number__in=numbers).values_list("first_number", flat=True)
+        found += [(member, number) for number in sorted({*subjects.find_all(member, numbers), *of_orders})]
+    return found

@@ -17,6 +17,7 @@ from console.clearing.choices import Direction, TradeType
 from console.clearing.giveups.averages import Average
 from console.clearing.models import Group, Side
 from console.exact import places_of, rounded
+from console.office.models import WorkNote
 from console.orders import fills
 from console.orders.fills import Order
 from console.orders.models import CURRENT, OrderInstruction, OrderKey
@@ -47,10 +48,17 @@ class OrderLine:
     groups: list[Group] = field(default_factory=list)
     # Whether it is in an account that is to be given up.
     is_to_give_up: bool = False
+    # Set by the work queue.
+    note: WorkNote | None = None
 
     @property
     def row_key(self) -> str:
         return f"{self.member.house_id}-{self.number}"
+
+    @property
+    def note_key(self) -> tuple[int, int]:
+        """It stays the same when an instruction comes or is replaced."""
+        return self.member.pk, self.instruction.first_number if self.instruction else self.number
 
     @property
     def address(self) -> str:

@@ -19,6 +19,7 @@ from console.screens.layout import live
 from console.screens.lists import rows
 from console.screens.lists.filters import Searchable
 from console.screens.lists.matching import spellings
+from console.screens.notes import views as notes
 from console.screens.orders import releasing
 from console.screens.orders.lines import Lines, OrderLine
 from console.screens.orders.panel import opened_order
@@ -63,6 +64,13 @@ class OrderFilters(Searchable):
             found |= among("pk", waiting.fills_without_instruction(giving_up))
         return rows.filter(found).exclude(self.today())
 
+    def named(self, text: str) -> QuerySet[Any]:
+        """An instruction's ID finds its order too."""
+        found = among("pk", super().named(text))
+        for instruction in OrderInstruction.objects.of(self.request.firm).filter(number=self.finder.number):
+            found |= among("pk", fills.sides_of(instruction.key)) if instruction.key else Q()
+        return Side.objects.filter(found)
+
     def lines(self) -> Lines:
         sides = self.applied_to(rows.sides(self.request.firm)).query.filter(fills.FILL)
         keys = sides.values_list(*fills.KEY_COLUMNS).annotate(latest=Max("pk")).order_by("-latest")
@@ -81,8 +89,7 @@ class OrderFilters(Searchable):
             found = found.filter(**{end: day for end, day in ends if day not in (None, "all")})
         if text := asked["q"]:
             whole = Q(order_id__in=spellings(text)) | Q(order_id__iexact=text) | Q(number=self.finder.number)
-            is_whole = self.finder.is_order or found.filter(whole).exists()
-            found = found.filter(whole if is_whole else Q(order_id__icontains=text))
+            found = found.filter(whole if self.finder.is_order else whole | Q(order_id__icontains=text))
         exact = {"member": asked.get("member"), "contract__product": asked["product"], "state": asked["state"]}
         return found.filter(**{column: value for column, value in exact.items() if value})
 
@@ -99,6 +106,8 @@ def orders(request: FirmRequest) -> HttpResponseBase:
 
 
 def release_or_export(request: FirmRequest, name: str, lines: Lines) -> HttpResponseBase | None:
+    if notes.is_asked(request):
+        return notes.begin(request, (line.row_key for line in lines))
     if choosing.is_asked(request):
         return releasing.begin(request, lines)
     return exports.download(request, Sheet(name, _TITLES, map(_cells, lines))) if exports.is_asked(request) else None

@@ -1,7 +1,6 @@
 """The work queue's tabs for orders. A firm sees them once it has an account to give up, or an open instruction."""
 
 from dataclasses import replace
-from typing import Any
 
 from django.db.models import BigIntegerField, Count, F, Min, OuterRef, Q, QuerySet, Subquery, Sum, Value
 
@@ -48,7 +47,7 @@ def instructions_in(tab: Tab, firm: Firm) -> QuerySet[OrderInstruction]:
     """With the columns that the queue's filters read, oldest first."""
     same = {name: OuterRef(name) for name in ("member", "order_id", "direction")}
     fills = Side.objects.filter(HAS_ORDER, business_date__gte=OuterRef("trade_date"), **same).order_by("pk")
-    columns: dict[str, Any] = {"own": F("member"), "own_number": F("number"), "other": Value(None, BigIntegerField())}
+    columns = {"own": F("member"), "own_number": F("first_number"), "other": Value(None, BigIntegerField())}
     found = _open(firm).filter(_HAS_NO_FILL if tab is WITHOUT_FILLS else ~_HAS_NO_FILL)
     found = found.alias(**columns, product=F("contract__product"), account=Subquery(fills.values("account")[:1]))
     return found.order_by("waiting_since", "pk")

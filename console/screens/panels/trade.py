@@ -22,7 +22,7 @@ from console.reference.catalogue import Catalogue
 from console.reference.models import Quoting
 from console.screens.display import PRELIMINARY, amount_line, long_date
 from console.screens.forms import AccountInputs, FirmField, Text, reason_field, trader_fields
-from console.screens.items import short
+from console.screens.items import order_link, short
 from console.screens.panels import trade_history
 from console.screens.panels.base import Button, Panel, PanelForm
 
@@ -206,7 +206,7 @@ class TradePanel(Panel[Side]):
         others = {
             "Account": "" if self.can_claim else booked,
             "Their account, as proposed": side.claiming_account,
-            "Order": "" if self.can_claim else side.order_id,
+            "Order": "" if self.can_claim else order_link(side),
             "Price": PRELIMINARY if trade.preliminary else "",
             "Original trade's kind" if side.reason else "Traded as": trade.get_second_type_display(),
             "Broker's fee": "Charged" if trade.billed else "",
