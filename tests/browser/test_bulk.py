@@ -106,13 +106,13 @@ def test_all_but_one_stays_selected_on_the_way_back_from_the_confirmation(log_in
     for key in "ajx":
         cedar.keyboard.press(key)
     expect(cedar.locator("[data-selected]")).to_have_text(f"{count - 1} selected")
-    unticked = cedar.locator("[data-row]:has([type=checkbox]:not(:checked)) a").inner_text()
+    unticked = cedar.locator("[data-row]:has([type=checkbox]:not(:checked)) a[hx-get]").inner_text()
     cedar.get_by_role("button", name="Change account").click()
     expect(cedar.locator(".outcomes tbody tr")).to_have_count(count - 1)
     expect(cedar.locator(".outcomes")).not_to_contain_text(unticked)
     cedar.go_back()
     expect(cedar.locator("[data-selected]")).to_have_text(f"{count - 1} selected")
-    expect(cedar.locator("[data-row]:has([type=checkbox]:not(:checked)) a")).to_have_text(unticked)
+    expect(cedar.locator("[data-row]:has([type=checkbox]:not(:checked)) a[hx-get]")).to_have_text(unticked)
 
 
 def tick(page, *places):

@@ -57,7 +57,7 @@ def test_search_tiles_and_trades_fit_1024_pixels(log_in):
             assert page.evaluate(
                 "[...document.querySelectorAll('.scrolls')].every(s => s.scrollWidth <= s.clientWidth)"
             )
-            page.locator("[data-row] a").first.click()
+            page.locator("[data-row] a[hx-get]").first.click()
             expect(page.locator("#panel")).to_be_visible()
     assert page.locator("#main-button").bounding_box()["y"] < page.locator("h1").bounding_box()["y"] + 10
     assert len({round(tile.bounding_box()["width"]) for tile in page.locator("#tiles a").all()}) == 1
