@@ -57,6 +57,7 @@ MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "console.security.policy.content_policy",
     "whitenoise.middleware.WhiteNoiseMiddleware",
+    "console.screens.layout.polls_give_way",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",

@@ -5,6 +5,7 @@ import contextlib
 import signal
 import socket
 import sys
+import tempfile
 from typing import Any, NamedTuple
 
 from django.conf import settings
@@ -77,6 +78,8 @@ class Server:
         request_finished.connect(database.forget_pages)
         # A request waits this long for each busy thread after each query. Python's default is five times as long.
         sys.setswitchinterval(0.001)
+        # Python picks this folder by a trial write, which on a full disk would find none.
+        tempfile.gettempdir()
         Secret.share()
         days_end = scheduler.running() if ends_days else contextlib.nullcontext()
         with contextlib.suppress(KeyboardInterrupt), days_end, notices.listening():

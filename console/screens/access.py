@@ -20,10 +20,13 @@ from console.office.approvals import ApprovalNeeded
 from console.reference.models import Firm, Member, User
 from console.storage import admission
 from console.storage.database import RETRY_SOON
+from console.storage.sql import Prepared
 
 View = Callable[..., HttpResponseBase]
 # Marks the session of a demo's one-click login, which needs no code.
 ONE_CLICK = "one_click"
+# Every open page asks this every two seconds.
+_MEMBERS = Prepared(lambda firm: Member.objects.filter(firm=firm).select_related("house"))
 
 
 class FirmRequest(HttpRequest):
@@ -66,12 +69,19 @@ def for_firm(view: View) -> View:
         request.firm = request.user.firm
         try:
             with admission.admitted(request.firm.pk):
-                request.members = list(request.firm.members.select_related("house"))
+                request.members = _members_of(request.firm)
                 return view(request, **arguments)
         except admission.Busy as busy:
             return HttpResponse(render_to_string("busy.html", {"cause": busy}), status=429, headers=RETRY_SOON)
 
     return for_user(guarded)
+
+
+def _members_of(firm: Firm) -> list[Member]:
+    members = _MEMBERS.all(firm.pk)
+    for member in members:
+        member.firm = firm
+    return members
 
 
 def _redirect_and_return(request: HttpRequest, page: str) -> HttpResponseBase:

@@ -18,7 +18,13 @@ from console.reference.models import Member
 from console.screens.access import FirmRequest, bond_members, clearing_members, futures_members, has_only_bonds
 from console.screens.lists.tabs import count_waiting
 from console.screens.orders import tabs as order_tabs
+from console.storage.admission import ACTIVITY
+from console.storage.fairness import TimeShare
 from console.storage.sql import Prepared
+
+MAX_POLL_DELAY_SECONDS = 0.5
+# Redrawing a firm's pages only for their waiting times. With very many open, each is redrawn less often.
+IDLE_REDRAWS = TimeShare(0.1)
 
 # Every open page asks these every two seconds.
 _LAST_MESSAGE = Prepared(lambda member: Entry.objects.feed(member).order_by("-number").values_list("number")[:1])
@@ -57,6 +63,18 @@ def is_poll(request: HttpRequest) -> bool:
     return request.headers.get("HX-Trigger") == "poll"
 
 
+def polls_give_way(get_response: Callable[..., HttpResponseBase]) -> Callable[[HttpRequest], HttpResponseBase]:
+    """Python runs one thread at a time, so a poll would slow every request beside it. Nobody waits for a poll."""
+
+    def middleware(request: HttpRequest) -> HttpResponseBase:
+        if not is_poll(request):
+            return get_response(request)
+        with ACTIVITY.counted(wait_seconds=MAX_POLL_DELAY_SECONDS):
+            return get_response(request)
+
+    return middleware
+
+
 def live(view: Callable[..., HttpResponseBase]) -> Callable[..., HttpResponseBase]:
     """Lets the page refresh itself. A poll redraws it when the firm has news, and once a minute for the waiting times.
 
@@ -66,14 +84,20 @@ def live(view: Callable[..., HttpResponseBase]) -> Callable[..., HttpResponseBas
     @wraps(view)
     def refreshed(request: FirmRequest, **arguments: Any) -> HttpResponseBase:
         now = int(timezone.now().timestamp())
-        own_minute = (now + crc32((request.session.session_key or "").encode())) // 60
-        page = "-".join(map(str, (own_minute, *_news(request))))
-        request.stamp = f"{page}@{now // 60}"  # type: ignore[attr-defined]
-        shown = request.GET.get("stamp", "")
-        if not is_poll(request) or shown.partition("@")[0] != page:
+        own_minute = str((now + crc32((request.session.session_key or "").encode())) // 60)
+        news, minute = "-".join(map(str, _news(request))), str(now // 60)
+        request.stamp = f"{news}@{own_minute}@{minute}"  # type: ignore[attr-defined]
+        shown_news, _, minutes = request.GET.get("stamp", "").partition("@")
+        drawn_in, _, shown_minute = minutes.partition("@")
+        if not is_poll(request) or shown_news != news:
             return view(request, **arguments)
-        if shown == request.stamp:  # type: ignore[attr-defined]
+        if drawn_in != own_minute:
+            with IDLE_REDRAWS.turn_for(request.firm.pk) as has_turn:
+                if has_turn:
+                    return view(request, **arguments)
+        if shown_minute == minute:
             return HttpResponse(status=204)
+        request.stamp = f"{news}@{drawn_in}@{minute}"  # type: ignore[attr-defined]
         return HttpResponse(render_to_string("parts/new_minute.html", _clock_context(request)))
 
     return refreshed

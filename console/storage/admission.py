@@ -6,13 +6,14 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from console.storage import choice, database
-from console.storage.fairness import Share, current_firm
+from console.storage.fairness import Activity, Share, current_firm
 
 # Threads with a request that runs, or waits to. Feeds that wait for a message have threads of their own.
 REQUEST_THREADS = Share(256)
 FEED_THREADS = Share(192)
 # Each may hold a connection, so two firms together still leave some in PostgreSQL's pool.
 MAX_RUNNING_PER_FIRM = 6
+ACTIVITY = Activity()
 
 _running: defaultdict[int, threading.Semaphore] = defaultdict(lambda: threading.Semaphore(MAX_RUNNING_PER_FIRM))
 
@@ -39,7 +40,8 @@ def running(firm: int) -> Iterator[None]:
             raise Busy(f"A firm's requests run {MAX_RUNNING_PER_FIRM} at a time, and yours are still running.")
     token = current_firm.set(firm)
     try:
-        yield
+        with ACTIVITY.counted():
+            yield
     finally:
         current_firm.reset(token)
         places.release()

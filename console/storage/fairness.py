@@ -1,6 +1,8 @@
 """What firms share in one process, and each firm's part of it: threads, connections, and turns to write."""
 
+import math
 import threading
+import time
 from collections import Counter, defaultdict, deque
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -42,6 +44,49 @@ class Share:
         finally:
             if has_place:
                 self.give_back(firm)
+
+
+class Activity:
+    """Counts the requests that run, so that one which is in no hurry can wait for a lull."""
+
+    def __init__(self) -> None:
+        self._running = 0
+        self._lull = threading.Condition()
+
+    @contextmanager
+    def counted(self, *, wait_seconds: float = 0) -> Iterator[None]:
+        with self._lull:
+            self._lull.wait_for(lambda: not self._running, wait_seconds)
+            self._running += 1
+        try:
+            yield
+        finally:
+            with self._lull:
+                self._running -= 1
+                if not self._running:
+                    self._lull.notify()
+
+
+class TimeShare:
+    """For work that can be put off. After each piece a firm rests, so that it takes only this part of the time."""
+
+    def __init__(self, part: float) -> None:
+        self.part = part
+        self._rests_until: dict[int, float] = {}
+        self._lock = threading.Lock()
+
+    @contextmanager
+    def turn_for(self, firm: int) -> Iterator[bool]:
+        """Yields whether the firm got one."""
+        with self._lock:
+            started = time.monotonic()
+            if has_turn := started >= self._rests_until.get(firm, started):
+                self._rests_until[firm] = math.inf
+        try:
+            yield has_turn
+        finally:
+            if has_turn:
+                self._rests_until[firm] = started + (time.monotonic() - started) / self.part
 
 
 class FairLock:

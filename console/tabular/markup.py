@@ -2,6 +2,9 @@
 
 from typing import IO
 
+# With one emoji in it, Python takes four times as much memory for a text.
+_MAX_BYTES = 40 * 2**20
+
 
 def count_markup(xml: bytes) -> int:
     """About how many tags, attributes and entities there are: each has one of these characters."""
@@ -9,18 +12,19 @@ def count_markup(xml: bytes) -> int:
 
 
 class BoundedReader:
-    """A file for `iterparse`. It raises `error` once it has given more markup than `limit` since the last `reset`."""
+    """A file for `iterparse`. It raises `error` once it has given too much since the last `reset`."""
 
     def __init__(self, file: IO[bytes], limit: int, error: Exception) -> None:
         self._file, self._limit, self._error = file, limit, error
-        self._count = 0
+        self.reset()
 
     def read(self, size: int = -1) -> bytes:
         chunk = self._file.read(size)
         self._count += count_markup(chunk)
-        if self._count > self._limit:
+        self._size += len(chunk)
+        if self._count > self._limit or self._size > _MAX_BYTES:
             raise self._error
         return chunk
 
     def reset(self) -> None:
-        self._count = 0
+        self._count = self._size = 0

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
 from itertools import chain
+from tempfile import TemporaryDirectory
 from typing import IO
 
 from xlsxwriter import Workbook
@@ -40,7 +41,11 @@ def csv_lines(sheet: Sheet) -> Iterator[str]:
 
 
 def write_xlsx(file: IO[bytes], *sheets: Sheet) -> None:
-    with Workbook(file, {"constant_memory": True, "remove_timezone": True}) as workbook:
+    # XlsxWriter leaves its temporary files behind when it fails, as on a full disk.
+    with (
+        TemporaryDirectory(ignore_cleanup_errors=True) as folder,
+        Workbook(file, {"constant_memory": True, "remove_timezone": True, "tmpdir": folder}) as workbook,
+    ):
         formats = {
             str: workbook.add_format({"num_format": "@"}),
             date: workbook.add_format({"num_format": "yyyy-mm-dd"}),

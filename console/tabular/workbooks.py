@@ -80,7 +80,12 @@ def read_workbook(content: bytes) -> list[RawTable]:
         reader.read_strings()
     styles = _read_styles(archive)
     needs_calculation = b"fullCalcOnLoad" in archive.read(ARC_WORKBOOK)
-    return [_SheetReader(reader, styles, needs_calculation).read(name, file) for name, file in visible]
+    tables, characters = [], 0
+    for name, file in visible:
+        sheet_reader = _SheetReader(reader, styles, needs_calculation, characters)
+        tables.append(sheet_reader.read(name, file))
+        characters = sheet_reader.characters
+    return tables
 
 
 def _read_styles(archive: Archive) -> dict[int, _Style]:
@@ -120,7 +125,11 @@ def _style(number_format: str, is_struck: bool) -> _Style:
 
 
 class _SheetReader:
-    def __init__(self, reader: ExcelReader, styles: dict[int, _Style], needs_calculation: bool) -> None:
+    def __init__(
+        self, reader: ExcelReader, styles: dict[int, _Style], needs_calculation: bool, characters: int
+    ) -> None:
+        # In the cells read so far, with those of earlier sheets.
+        self.characters = characters
         self._styles, self._needs_calculation, self._epoch = styles, needs_calculation, reader.wb.epoch
         self._parser = WorkSheetParser(None, reader.shared_strings, data_only=True, epoch=self._epoch, rich_text=True)  # type: ignore[arg-type]
         self._number_class = NumberCell1904 if self._epoch == MAC_EPOCH else NumberCell
@@ -130,14 +139,21 @@ class _SheetReader:
 
     def read(self, name: str, file: IO[bytes]) -> RawTable:
         source = BoundedReader(file, _MAX_MARKUP_IN_ROW, Unreadable(TOO_COMPLEX))
+        parsed, strays = [], 0
         for element in _elements(source):
+            parsed.append(element)
             if element.tag == ROW_TAG:
                 self._read_row(element)
             elif element.tag == _MERGED_RANGE_TAG:
                 self._fill_merged(element)
             else:
                 continue
-            element.clear()
+            # What stands between the rows stays in the tree, though emptied.
+            strays += len(parsed) - len(list(element.iter()))
+            if strays > _MAX_MARKUP_IN_ROW:
+                raise Unreadable(TOO_COMPLEX)
+            while parsed:
+                parsed.pop().clear()
             source.reset()
         return RawTable(iter(sorted(self._rows.items())), sheet=name, hidden_rows=frozenset(self._hidden_rows))
 
@@ -153,6 +169,8 @@ class _SheetReader:
             text = UNCALCULATED if self._is_uncalculated(element, cell["value"]) else self._as_shown(cell)
             if text:
                 self._put(cell["row"], cell["column"], text)
+                self.characters += len(text)
+        limits.check_text_size(self.characters)
 
     def _parse_cells(self, row: Element) -> Iterator[dict[str, Any]]:
         with damaged_if(*_OPENPYXL_ERRORS):

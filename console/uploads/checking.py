@@ -24,7 +24,6 @@ from console.uploads.results import InstructionResult
 _ROWS_PARSED_AHEAD = 1_000
 # The columns that a refusal's field may have come from. Any other field has the name of its column.
 _COLUMNS_OF_FIELD = {
-    Field.QUANTITY: ("order_lots", "quantity"),
     Field.CONTRACT: ("period", "product"),
     Field.PRICE_TYPE: ("price",),
     Field.TRADE_TYPE: ("trade_type", "type"),
@@ -133,7 +132,8 @@ def _record_instruction(row: Row, outcome: Outcome) -> None:
     row.result, row.caution = {}, ""
     if refusal := outcome.refusal:
         # A refusal of the whole order is shown at its first row.
-        fault = _column_of(row, refusal), refusal.text, row.numbers[refusal.row or 0]
+        is_about_size = refusal.field == Field.QUANTITY and row.order.order_lots
+        fault = "order_lots" if is_about_size else _column_of(row, refusal), refusal.text, row.numbers[refusal.row or 0]
         row.state, row.faults = Row.State.REFUSED, [fault]
     elif given := outcome.instruction:
         result = InstructionResult.of(given)

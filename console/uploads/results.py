@@ -36,11 +36,14 @@ class InstructionResult:
 
     @property
     def explanation(self) -> str:
+        """Why it waits. The cause of a stop is in the caution."""
         if self.state == InstructionState.PART_FILLED:
             return f"Filled so far: {self.lots_filled:,} of {lots_text(self.size or 0)}. The last fill releases it."
         if self.state == InstructionState.WAITING and self.size is None:
             return "Without the order's lots, a clerk must release it once its fills are there."
-        return self.cause
+        if self.state == InstructionState.NEEDS_RELEASE:
+            return f"Filled so far: {lots_text(self.lots_filled)}. {self.cause}"
+        return ""
 
     @property
     def caution(self) -> str:

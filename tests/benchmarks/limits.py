@@ -17,6 +17,8 @@ from http.client import HTTPConnection
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from openpyxl.xml.constants import SHEET_MAIN_NS
+
 from tests.benchmarks import uploads
 from tests.processes import ROOT, Console
 from tests.xml import transfer
@@ -34,6 +36,7 @@ client = Client()
 client.force_login(member.firm.users.create(username="clerk"))
 print(ApiKey(member=member).issue(), member.pk, client.session.session_key)
 """
+ROCKET = "\N{ROCKET}"
 TOKEN = "x" * 32
 HEADER = (",".join(uploads.HEADER) + "\n").encode()
 
@@ -98,7 +101,7 @@ def reworked(folder, old, new):
 
 
 def sheet(rows):
-    return b"<worksheet><sheetData>%s</sheetData></worksheet>" % rows
+    return b'<worksheet xmlns="%s"><sheetData>%s</sheetData></worksheet>' % (SHEET_MAIN_NS.encode(), rows)
 
 
 def long_row(letter):
@@ -112,23 +115,36 @@ FILES = {
     "20,001 hidden rows": lambda folder: reworked(folder, b" spans=", b' hidden="1" spans='),
     "20,001 rows of 18 columns": lambda folder: reworked(folder, b"</row>", b"<c><v>1</v></c>" * 7 + b"</row>"),
     "20,001 rows of 100 columns": lambda folder: reworked(folder, b"</row>", b"<c><v>1</v></c>" * 89 + b"</row>"),
-    "90 MB of shared strings": lambda folder: workbook(folder, filled(b"<si><t>a</t></si>", 90 * MB), "Strings.xml"),
+    "49 MB of shared strings": lambda folder: workbook(folder, filled(b"<si><t>a</t></si>", 49 * MB), "Strings.xml"),
     "20,001 documents": lambda _: f"<FIXML>{transfer()}</FIXML>\n".encode() * 20_001,
     "20,001 transfers": lambda _: DOCUMENTS["20,001 transfers"](),
     "over 100 MB": lambda _: b"x" * 101 * MB,
     "over 100 MB unpacked": lambda folder: workbook(folder, b" " * 101 * MB),
-    "99 MB of CSV rows": lambda _: HEADER + filled(long_row("x").encode(), 99 * MB),
-    "99 MB of CSV rows in Windows-1252": lambda _: HEADER + filled(long_row("€").encode("cp1252"), 99 * MB),
-    "99 MB of CSV rows with euro signs": lambda _: HEADER + filled(long_row("€").encode(), 99 * MB),
-    "99 MB of CSV rows with emoji": lambda _: HEADER + filled(long_row("\N{ROCKET}").encode(), 99 * MB),
-    "99 MB of CSV cells in one row": lambda _: HEADER + filled(b"1,", 99 * MB),
+    "99 MB of CSV": lambda _: HEADER + filled(long_row(ROCKET).encode(), 99 * MB),
+    "49 MB of CSV in short cells": lambda _: HEADER + filled(f"{'ab,' * 999}{ROCKET}\n".encode(), 49 * MB),
+    "49 MB of CSV in cells with emoji": lambda _: HEADER + filled(f"{f'{ROCKET:x<20},' * 110}\n".encode(), 49 * MB),
+    "49 MB of messages with emoji": lambda _: batch(f'<a b="{ROCKET:x<2500}"/>'.encode() * 20_001),
+    "99 MB of XLSX in cells with emoji": lambda folder: workbook(
+        folder, sheet(f'<row><c t="str"><v>{ROCKET:x<5000}</v></c></row>'.encode() * 20_001)
+    ),
+    "99 MB of XLSX text outside any row": lambda folder: workbook(
+        folder, sheet(filled(f"<a>{ROCKET:x<5000}</a>".encode(), 99 * MB))
+    ),
+    "45 MB of XLSX elements between rows": lambda folder: workbook(
+        folder, sheet(filled(b"<a/>" * 500_000 + b"<row/>", 45 * MB))
+    ),
+    "49 MB of CSV rows": lambda _: HEADER + filled(long_row("x").encode(), 49 * MB),
+    "49 MB of CSV rows in Windows-1252": lambda _: HEADER + filled(long_row("€").encode("cp1252"), 49 * MB),
+    "49 MB of CSV rows with euro signs": lambda _: HEADER + filled(long_row("€").encode(), 49 * MB),
+    "49 MB of CSV rows with emoji": lambda _: HEADER + filled(long_row(ROCKET).encode(), 49 * MB),
+    "49 MB of CSV cells in one row": lambda _: HEADER + filled(b"1,", 49 * MB),
     "99 MB of XLSX rows": lambda folder: workbook(folder, sheet(filled(b"<row><c><v>1</v></c></row>", 99 * MB))),
     "99 MB of XLSX cells in one row": lambda folder: workbook(
         folder, sheet(b"<row>%s</row>" % filled(b"<c><v>1</v></c>", 99 * MB))
     ),
-    "99 MB of FIXML documents": lambda _: filled(b"<FIXML><a/></FIXML>", 99 * MB),
-    "99 MB of empty batches": lambda _: filled(batch(), 99 * MB),
-    "99 MB of tiny elements": lambda _: batch(filled(b"<a>" + b"<b/>" * 9_000 + b"</a>", 99 * MB)),
+    "49 MB of FIXML documents": lambda _: filled(b"<FIXML><a/></FIXML>", 49 * MB),
+    "49 MB of empty batches": lambda _: filled(batch(), 49 * MB),
+    "49 MB of tiny elements": lambda _: batch(filled(b"<a>" + b"<b/>" * 9_000 + b"</a>", 49 * MB)),
 }
 STREAMS = {
     "a message over 32 KB": lambda: b"8=FIX.4.4\x019=40000\x01" + b"x" * 40_000,

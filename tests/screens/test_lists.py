@@ -161,6 +161,7 @@ def test_a_poll_is_answered_with_news_and_leaves_notices_for_the_next_page(alder
 def test_without_news_a_poll_gets_the_clock_each_minute_and_the_page_at_its_own_second(birch, monkeypatch):
     start, redraws, clocks = timezone.now().replace(second=0), [], []
     browsers = [birch.user("clerk") for _ in range(6)]
+    monkeypatch.setattr("console.screens.layout.IDLE_REDRAWS.part", 1)
     monkeypatch.setattr(timezone, "now", lambda: start)
     stamps = [browser.opens("/").value("stamp") for browser in browsers]
     for second in range(1, 61):

@@ -5,11 +5,15 @@ import io
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
+from datetime import timedelta
+from types import SimpleNamespace
 
 import pytest
 from django.core.management import call_command
+from django.utils import timezone
 from waitress import buffers
 from waitress.adjustments import Adjustments
+from xlsxwriter.exceptions import FileCreateError
 
 from console.api import views
 from console.clearing import giving_up
@@ -19,8 +23,10 @@ from console.journal import feeds
 from console.management.request_bodies import Channel
 from console.reference.models import ApiKey
 from console.refusals import Refused
-from console.storage import admission, choice, database, spools
-from console.storage.fairness import FairLock, Share, current_firm
+from console.screens import layout
+from console.storage import admission, choice, database, fairness, spools
+from console.storage.fairness import Activity, FairLock, Share, TimeShare, current_firm
+from console.tabular.sheets import Sheet, write_xlsx
 from tests import xml
 from tests.storage.sites import PATIENCE, eventually
 
@@ -84,6 +90,50 @@ def test_a_writer_that_gives_up_leaves_the_queue():
         assert not pool.submit(lock.acquire, 0).result()
         lock.release()
         assert pool.submit(lock.acquire, 0).result()
+
+
+def test_work_in_no_hurry_waits_for_a_lull_but_not_for_ever():
+    activity, order = Activity(), []
+
+    def poll(seconds):
+        with activity.counted(wait_seconds=seconds):
+            order.append(seconds)
+
+    with ThreadPoolExecutor(2) as pool, activity.counted():
+        pool.submit(poll, PATIENCE)
+        pool.submit(poll, 0.05).result()
+        order.append("request")
+    assert order == [0.05, "request", PATIENCE]
+
+
+def test_work_that_can_be_put_off_takes_only_its_part_of_a_firms_time(monkeypatch):
+    share, clock = TimeShare(0.25), [0]
+    monkeypatch.setattr(fairness, "time", SimpleNamespace(monotonic=lambda: clock[0]))
+
+    def gets_turn(firm, at):
+        clock[0] = at
+        with share.turn_for(firm) as has_turn:
+            return has_turn
+
+    with share.turn_for(1):
+        assert (gets_turn(1, at=1), gets_turn(2, at=2)) == (False, True)
+    assert (gets_turn(1, at=7), gets_turn(1, at=8)) == (False, True)
+
+
+def test_a_redraw_for_the_waiting_times_can_be_put_off_but_not_one_for_news(alder, birch, monkeypatch):
+    def polls(stamp):
+        page = birch.clerk.opens(f"/?stamp={stamp}", HX_Trigger="poll")
+        return bool(page.texts("#rows")), page.value("stamp")
+
+    monkeypatch.setattr(layout, "IDLE_REDRAWS", share := TimeShare(1))
+    stamp, later = birch.clerk.opens("/").value("stamp"), timezone.now() + timedelta(minutes=1)
+    monkeypatch.setattr(timezone, "now", lambda: later)
+    with share.turn_for(birch.member.firm_id):
+        is_redrawn, stamp = polls(stamp)
+    assert (is_redrawn, polls(stamp)[0]) == (False, True)
+    alder.transfers()
+    with share.turn_for(birch.member.firm_id):
+        assert polls(stamp)[0]
 
 
 def test_a_firm_with_its_share_of_threads_is_turned_away_alone(alder, birch):
@@ -217,6 +267,14 @@ def test_a_download_on_a_full_disk_gets_503(alder, monkeypatch, address):
     alder.clerk.raise_request_exception = False
     answer = alder.clerk.get(address)
     assert (answer.status_code, b"disk is full" in answer.content) == (503, True)
+
+
+def test_a_workbook_that_fails_leaves_no_file_behind(monkeypatch, tmp_path):
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
+    monkeypatch.setattr("xlsxwriter.workbook.ZipFile", no_room)
+    with pytest.raises(FileCreateError):
+        write_xlsx(io.BytesIO(), Sheet("Trades", ["Lots"], [[1]]))
+    assert list(tmp_path.iterdir()) == []
 
 
 def test_a_long_answer_on_a_full_disk_gets_503_and_comes_when_asked_again(alder, monkeypatch):

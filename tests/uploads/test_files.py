@@ -187,6 +187,13 @@ def test_a_file_that_would_take_too_much_memory_is_refused(alder, monkeypatch, l
     assert cause in dry_run(alder, content).refusal
 
 
+def test_a_workbooks_text_is_counted_over_all_its_sheets(alder, monkeypatch):
+    monkeypatch.setattr(limits, "MAX_TEXT_BYTES", 50_000)
+    notes = [["x" * 10_000]] * 3
+    assert dry_run(alder, workbook(TYPED, One=notes)).messages
+    assert "MB of text" in dry_run(alder, workbook(TYPED, One=notes, Two=notes)).refusal
+
+
 def test_empty_cells_after_each_row_do_not_count(alder, monkeypatch):
     monkeypatch.setattr(limits, "MAX_CELLS", 1_000)
     assert (

@@ -152,6 +152,8 @@ def test_the_preview_says_what_will_happen_and_that_happens(db, house):
     done = page.press(button)
     assert "5 orders: 1 released, 1 part-filled, 1 waiting for fills, 1 waiting for a clerk, 1 stopped" in done.text()
     assert (desk.given, desk.member.instructions.count()) == ({"A": 6, "<b>": 4}, 6)
+    assert done.tree.cssselect(".notice a")[0].get("href") == "/orders/"
+    assert "overfilled" in done.follow("OVER").text()
 
 
 def test_a_wrong_order_is_shown_with_all_its_rows(cedar):
@@ -164,7 +166,7 @@ def test_a_wrong_order_is_shown_with_all_its_rows(cedar):
 def test_an_old_preview_replaces_no_instruction_that_it_did_not_show(cme):
     page = uploads(cme.giver, f"{HEADER}\nORD-1,995,A,5")
     meanwhile = cme.instructs(9)
-    assert "instruction has changed" in page.press("Book 1 order for CME 560").text(".fault")
+    assert "not the one that was shown" in page.press("Book 1 order for CME 560").text(".fault")
     assert cme.instruction == meanwhile
 
 

@@ -52,9 +52,8 @@ class OrderLine:
 
     @property
     def explanation(self) -> str:
-        """Unless the caution has it already."""
         result = self.row.instruction_result
-        return result.explanation if result and result.state != InstructionState.STOPPED else ""
+        return result.explanation if result else ""
 
     @property
     def typed_rows(self) -> list[tuple[int, str]]:
