@@ -1,10 +1,12 @@
 """The sandbox's own members at each futures house. They keep its fills and scenarios out of the users' feeds."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from console.reference.models import Firm, House, Member
 
 _FIRMS = ("Market Maker", "First Counterparty", "Second Counterparty")
+AFFILIATE = "Affiliated Counterparty"
 
 
 @dataclass(frozen=True)
@@ -23,16 +25,29 @@ class Cast:
 
 def create(house: House) -> Cast:
     """They take the highest free codes below 900, since those above are common in tests."""
-    taken = set(house.members.values_list("code", flat=True))
-    free = (code for code in map(str, range(899, 99, -1)) if code not in taken)
-    platform = _member(house, "Sandbox Platform", next(code for code in ("SBOX", "SBOX2") if code not in taken))
+    platform = _member(house, "Sandbox Platform", ("SBOX", "SBOX2"))
     platform.role = Member.Role.PLATFORM
     platform.save()
-    firms = [_member(house, name, next(free)) for name in _FIRMS]
-    for member in firms:
-        member.exchanges.set(house.exchanges.all())
-    return Cast(platform, *firms)
+    return Cast(platform, *(_trading_member(house, name) for name in _FIRMS))
 
 
-def _member(house: House, name: str, code: str) -> Member:
+def affiliate_of(member: Member) -> Member:
+    """A counterparty with the same clearing member, made when a scenario first needs one."""
+    affiliate = member.house.members.filter(firm__name=AFFILIATE, clearing_member=member.cleared_by).first()
+    if affiliate is None:
+        affiliate = _trading_member(member.house, AFFILIATE)
+        affiliate.clearing_member = member.cleared_by
+        affiliate.save()
+    return affiliate
+
+
+def _trading_member(house: House, name: str) -> Member:
+    member = _member(house, name, map(str, range(899, 99, -1)))
+    member.exchanges.set(house.exchanges.all())
+    return member
+
+
+def _member(house: House, name: str, codes: Iterable[str]) -> Member:
+    taken = set(house.members.values_list("code", flat=True))
+    code = next(each for each in codes if each not in taken)
     return house.members.create(firm=Firm.objects.get_or_create(name=name)[0], code=code)

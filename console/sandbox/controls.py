@@ -71,6 +71,7 @@ def report_fills(sandbox: Sandbox, body: object) -> Answer:
 def replace_robots(sandbox: Sandbox, body: object) -> Answer:
     listed = robots.listed_in(Inputs({"robots": body}, None), "robots")
     robots.replace_all(listed)
+    sandbox.runs.excuse_robots()
     sandbox.changes += 1
     return {"robots": len(listed)}
 

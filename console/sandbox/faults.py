@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
 from enum import StrEnum
+from itertools import takewhile
 
 from console.fixml.elements import parsed
 from console.reference.models import Member
@@ -38,6 +39,8 @@ class Fault:
     times: int = 1
     # For a slow answer, by the real clock.
     seconds: Decimal = Decimal(2)
+    # A scenario's fault leaves alone the messages up to this `SeqNum`, which are older than its step.
+    spares: int = 0
 
     @classmethod
     def of(cls, inputs: Inputs) -> "Fault":
@@ -74,6 +77,10 @@ class Faults:
         with self._lock:
             self.waiting.append(fault)
 
+    def withdraw(self, faults: list[Fault]) -> None:
+        with self._lock:
+            self.waiting = [each for each in self.waiting if not any(each is fault for fault in faults)]
+
     def take(self, member: Member, *kinds: Kind) -> Fault | None:
         """Uses up one time of the member's oldest fault of these kinds."""
         with self._lock:
@@ -89,22 +96,27 @@ class Faults:
 
     def spoil(self, member: Member, messages: list[bytes]) -> list[bytes]:
         """One answer of the feed, after the oldest fault that can work on so many messages."""
+        spares = max((each.spares for each in self.waiting if each.member == member), default=0)
+        older = list(takewhile(lambda message: number_of(message) <= spares, messages)) if spares else []
+        return older + self._spoilt(member, messages[len(older) :])
+
+    def _spoilt(self, member: Member, messages: list[bytes]) -> list[bytes]:
         fault = self.take(member, *(kind for kind, fewest in _FEWEST_MESSAGES.items() if fewest <= len(messages)))
         if fault is None:
             return messages
         first, *others = messages
-        number = _number_of(first)
+        number = number_of(first)
         if fault.kind == Kind.DUPLICATE:
             self.note(member, fault.kind, f"Message {number} was sent twice.", number)
             return [first, *messages]
         if fault.kind == Kind.GAP:
             self.note(member, fault.kind, f"Message {number} was left out.", number)
             return others
-        second = _number_of(others[0])
+        second = number_of(others[0])
         self.note(member, fault.kind, f"Message {second} was sent before {number}.", number, second)
         return [others[0], first, *others[1:]]
 
 
-def _number_of(message: bytes) -> int:
+def number_of(message: bytes) -> int:
     header = parsed(message.decode()).find("Hdr")
     return int(header.get("SeqNum", 0)) if header is not None else 0

@@ -70,7 +70,7 @@ def _seeded(inputs: Inputs, member: Member, random: Random, reported: int) -> It
     """What the call states holds for every order, and the rest is drawn."""
     left = inputs.whole("count", least=1, most=MAX_FILLS)
     instruments = [_instrument(inputs, member)] if "contract" in inputs else _front_months(inputs, member)
-    prices = {instrument: _usual_price(instrument) for instrument in instruments}
+    prices = {instrument: usual_price(instrument) for instrument in instruments}
     account = _account(inputs, member)
     while left:
         instrument = random.choice(instruments)
@@ -84,12 +84,15 @@ def _seeded(inputs: Inputs, member: Member, random: Random, reported: int) -> It
 
 
 def _execution(name: str, member: Member, cast: Cast, order: _Order, lots: int, price: Decimal) -> ReportExecution:
-    sides = (
-        SideReport(order.direction, member.code, order.booking),
-        SideReport(order.direction.opposite, cast.market.code, Booking(_MARKET_ACCOUNT)),
-    )
     terms = Terms(order.instrument.name, TradeType.REGULAR, quantity=lots, price=price)
-    return ReportExecution(name, terms, sides=sides, venue=Venue.ELECTRONIC)
+    ours = SideReport(order.direction, member.code, order.booking)
+    return execution(name, terms, ours, cast.market.code, Booking(_MARKET_ACCOUNT))
+
+
+def execution(name: str | None, terms: Terms, ours: SideReport, opposite: str, theirs: Booking) -> ReportExecution:
+    sides = (ours, SideReport(ours.direction and ours.direction.opposite, opposite, theirs))
+    venue = Venue.ELECTRONIC if terms.trade_type == TradeType.REGULAR else Venue.EX_PIT
+    return ReportExecution(name, terms, sides=sides, venue=venue)
 
 
 def _instrument(inputs: Inputs, member: Member) -> Instrument:
@@ -105,20 +108,25 @@ def _account(inputs: Inputs, member: Member) -> str:
     return inputs.text("account", known.code if known else "FILLS", length=ACCOUNT_LENGTH)
 
 
-def _front_months(inputs: Inputs, member: Member) -> list[Instrument]:
+def live_futures(member: Member) -> list[Contract]:
+    """Those that it can trade, the nearest first."""
     futures = Contract.objects.filter(product__exchange__house=member.house, product__type=ProductType.FUTURE)
     live = futures.filter(
         expires__gt=member.house.business_date, product__exchange__firm_exchange__in=member.firm_exchanges
     )
+    return list(live.select_related("product__exchange").order_by("expires", "pk"))
+
+
+def _front_months(inputs: Inputs, member: Member) -> list[Instrument]:
     nearest: dict[int, Contract] = {}
-    for contract in live.select_related("product__exchange").order_by("expires", "pk"):
+    for contract in live_futures(member):
         nearest.setdefault(contract.product_id, contract)
     if not nearest:
         raise inputs.fault("member", f"{member} can trade no live future.")
     return [Instrument(contract) for contract in nearest.values()]
 
 
-def _usual_price(instrument: Instrument) -> Decimal:
+def usual_price(instrument: Instrument) -> Decimal:
     tick, settled = (
         instrument.product.tick,
         SettlementPrice.objects.filter(contract=instrument.contract).order_by("date").last(),

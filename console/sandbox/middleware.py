@@ -11,8 +11,9 @@ from django.urls import reverse
 from console.api.calls import Rejected
 from console.api.views import rejection
 from console.fixml.codes import BizRejRsn
+from console.fixml.elements import parsed
 from console.reference.models import ApiKey, Member
-from console.sandbox.faults import Faults, Kind
+from console.sandbox.faults import Faults, Kind, number_of
 from console.sandbox.state import Sandbox
 from console.storage.database import RETRY_SOON
 
@@ -48,7 +49,7 @@ def _with_faults(request: HttpRequest, member: Member, respond: Respond) -> Http
         return rejection(Rejected(503, text, BizRejRsn.UNAVAILABLE, RETRY_SOON))
     response = respond(request)
     if response.status_code != 200:
-        return response
+        return _noted(request, member, response)
     # A feed may have waited through a reset, or until after a fault was asked for.
     faults = Sandbox.running.faults
     if request.method == "GET" and any(each.member == member for each in faults.waiting):
@@ -60,12 +61,43 @@ def _with_faults(request: HttpRequest, member: Member, respond: Respond) -> Http
         faults.note(member, Kind.HANG_UP, "A request was carried out, and its connection dropped before the answer.")
         with suppress(OSError):
             request.META[SOCKET].shutdown(socket.SHUT_RDWR)
+        return response
+    return _noted(request, member, response)
+
+
+def _noted(request: HttpRequest, member: Member, response: HttpResponseBase) -> HttpResponseBase:
+    """Tells the member's run what its program is sent, and of a document that was refused whole."""
+    sandbox = Sandbox.running
+    if member.pk not in sandbox.runs.waiting or request.path != reverse("fixml"):
+        return response
+    if response.status_code == 200:
+        response = _whole(_lines_of(response), response)
+    elif not (request.method == "POST" and response.status_code in (400, 413)):
+        return response
+    messages = response.getvalue().splitlines()[2:-1]
+    with sandbox.turn():
+        run = sandbox.runs.waiting.get(member.pk)
+        if run and response.status_code == 200:
+            after = request.GET.get("after", "").strip()
+            is_feed = request.method == "GET" and after.isdecimal() and len(after) < 20
+            run.note_delivery([number_of(each) for each in messages], int(after) if is_feed else 0)
+        elif run:
+            run.fail(f"The house refused the document: {parsed(messages[0].decode()).get('Txt')}")
     return response
 
 
 def _spoilt(response: HttpResponseBase, member: Member, faults: Faults) -> HttpResponseBase:
+    lines = _lines_of(response)
+    lines[2:-1] = faults.spoil(member, lines[2:-1])
+    return _whole(lines, response)
+
+
+def _lines_of(response: HttpResponseBase) -> list[bytes]:
     """A document has its declaration, its root's two tags and each message on lines of their own."""
     lines = response.getvalue().splitlines(keepends=True)
     response.close()
-    lines[2:-1] = faults.spoil(member, lines[2:-1])
+    return lines
+
+
+def _whole(lines: list[bytes], response: HttpResponseBase) -> HttpResponseBase:
     return HttpResponse(b"".join(lines), response["Content-Type"], headers={"Cache-Control": "no-store"})

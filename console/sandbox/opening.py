@@ -11,7 +11,7 @@ from console.demo import firms, markets
 from console.demo.clocks import sample_day
 from console.fixml.dialects import DIALECTS
 from console.reference.loading import load_folder
-from console.reference.models import ApiKey, Firm, House, Member, User
+from console.reference.models import ApiKey, Exchange, Firm, House, Member, Product, ProductType, User
 from console.reference.starter import load_market_holidays, load_starter_catalogue
 from console.sandbox import cast, robots
 from console.sandbox.cast import Cast
@@ -49,9 +49,16 @@ def fill(plan: Plan) -> Opening:
     else:
         firms.create()
         markets.create(House.objects.get(code="CME"))
+        _link_to_singapore()
     keys = _issue_keys(plan.keys)
     robots.replace_all(plan.robots)
     return Opening(keys, {house.code: cast.create(house) for house in House.objects.filter(code__in=DIALECTS)})
+
+
+def _link_to_singapore() -> None:
+    """The starter catalogue has no cross-exchange agreement, and two scenarios need one. So this one is made up."""
+    Exchange.objects.create(house_id="CME", code="SX", name="Singapore Exchange", clearing_org="SX", firm_exchange="SX")
+    Product.objects.filter(exchange__code="CME", symbol="6E", type=ProductType.FUTURE).update(cross_exchange="SX")
 
 
 def _create_users() -> None:

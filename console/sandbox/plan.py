@@ -30,7 +30,7 @@ class Plan:
 
 
 def read(path: Path | None) -> Plan:
-    inputs = Inputs(_table_in(path) if path else {}, _KEYS)
+    inputs = Inputs(table_in(path) if path else {}, _KEYS)
     if (day := inputs.day("date")) and day.year not in YEARS:
         raise inputs.fault("date", f"this must lie in {YEARS[0]} to {YEARS[-1]}.")
 
@@ -52,7 +52,7 @@ def read(path: Path | None) -> Plan:
     )
 
 
-def _table_in(path: Path) -> dict[str, object]:
+def table_in(path: Path) -> dict[str, object]:
     try:
         content = path.read_bytes()
         return tomllib.loads(

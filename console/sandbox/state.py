@@ -16,6 +16,8 @@ from console.engine import waiting_robots
 from console.engine.end_of_day import Report, end_day, end_day_if_due, is_due
 from console.engine.unit_of_work import locked
 from console.reference.models import House
+from console.sandbox.certification import scenarios
+from console.sandbox.certification.runs import Runs
 from console.sandbox.faults import Faults
 from console.sandbox.opening import Opening
 from console.sandbox.plan import Plan
@@ -35,6 +37,7 @@ class Sandbox:
         self, plan: Plan, opening: Opening, gateway_stopped: Callable[[], AbstractContextManager[object]] = nullcontext
     ) -> None:
         self.plan, self.keys, self.casts = plan, opening.keys, opening.casts
+        self.scenarios = scenarios.load(plan.scenarios)
         self.control_key = f"sandbox_{secrets.token_hex(24)}"
         self.lock, self._gateway_stopped = threading.RLock(), gateway_stopped
         self._start = sqlite3.connect(":memory:", check_same_thread=False)
@@ -45,6 +48,7 @@ class Sandbox:
     def _begin(self) -> None:
         """All that is kept outside the database."""
         self.faults, self.random = Faults(), Random(self.plan.seed)
+        self.runs = Runs(self.faults)
         self.clock_runs = False
         self._tried_by_robots: set[waiting_robots.Attempt] = set()
         self._looked_at: dict[str, tuple[datetime, int]] = {}
@@ -74,6 +78,7 @@ class Sandbox:
                 self._looked_at[house.code] = moment
             while is_due(house) and end_day_if_due(house.code):
                 house.refresh_from_db()
+        self.changes += self.runs.catch_up()
 
     def advance(self, by: timedelta) -> None:
         """Each clock stops at every moment when something falls due, so that this happens at its own time."""

@@ -2,6 +2,7 @@ from django.urls import include, path
 
 from console.sandbox import controls
 from console.sandbox.calls import call
+from console.sandbox.certification import controls as certification
 from console.urls import handler500
 
 __all__ = ["handler500", "urlpatterns"]
@@ -13,5 +14,8 @@ urlpatterns = [
     path("sandbox/fills", call(POST=controls.report_fills)),
     path("sandbox/robots", call(PUT=controls.replace_robots)),
     path("sandbox/faults", call(GET=controls.list_faults, POST=controls.add_fault)),
+    path("sandbox/scenarios", call(GET=certification.list_scenarios)),
+    path("sandbox/runs", call(GET=certification.list_runs, POST=certification.start_run)),
+    path("sandbox/runs/<str:run_id>", call(GET=certification.show_run)),
     path("", include("console.urls")),
 ]

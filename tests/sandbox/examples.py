@@ -1,0 +1,10 @@
+"""The manual's example client, which is no package."""
+
+import importlib
+import sys
+from pathlib import Path
+from unittest.mock import patch
+
+with patch.object(sys, "path", [str(Path(__file__).parents[2] / "docs" / "examples"), *sys.path]):
+    Client = importlib.import_module("client").Client
+    certify = importlib.import_module("certify")
