@@ -3,7 +3,6 @@
 import time
 import uuid
 from http.client import HTTPException
-from itertools import count
 from urllib.error import HTTPError
 from urllib.request import ProxyHandler, Request, build_opener
 from xml.etree.ElementTree import Element, fromstring, tostring
@@ -81,7 +80,9 @@ class Client:
         """Tries again after a dropped connection, a timeout, 429 or 503."""
         headers = {"Authorization": f"Bearer {self.key}", "Content-Type": "application/xml", **(headers or {})}
         request = Request(f"{self.url}/api/v1/fixml{query}", body, headers)
-        for attempt in count(1):
+        attempt = 0
+        while True:
+            attempt += 1
             try:
                 with WITHOUT_PROXY.open(request, timeout=60) as answer:
                     return list(fromstring(answer.read()).find("Batch"))

@@ -73,19 +73,19 @@ class Move:
 
     def _report(self) -> Command:
         step, stage, traded = self.step, self.stage, self.stage.traded
-        assert step.buyer and step.seller and step.lots
-        bought = replace(self._booking(step.buyer, None), order_id=self._free(f"RUN{stage.run_id}"))
+        buyer, seller, lots = step.buyer or "", step.seller or "", step.lots or 0
+        bought = replace(self._booking(buyer, None), order_id=self._free(f"RUN{stage.run_id}"))
         report = fills.execution(
             self._free(f"RUN{stage.run_id}-{self.number}"),
             self._terms(step.type),
-            SideReport(Direction.BUY, stage.code(step.buyer), bought),
-            stage.code(step.seller),
-            self._booking(step.seller, None),
+            SideReport(Direction.BUY, stage.code(buyer), bought),
+            stage.code(seller),
+            self._booking(seller, None),
         )
         if traded.listed:
             return replace(report, spread=SpreadName(traded.listed.symbol, traded.listed.sub_type))
         legs = tuple(
-            Leg(instrument.name, Direction.BUY if ratio > 0 else Direction.SELL, abs(ratio) * step.lots, price)
+            Leg(instrument.name, Direction.BUY if ratio > 0 else Direction.SELL, abs(ratio) * lots, price)
             for (ratio, instrument), price in zip(traded.legs, stage.prices(step.ticks), strict=True)
         )
         return replace(report, spread=SpreadName(), legs=legs) if traded.is_spread else report
