@@ -1,6 +1,6 @@
 """Cedar's orders of the sample day: one in each state, and three that wait for `static/demo/client-sheet.csv`."""
 
-from console.clearing.commands import Booking, ClaimAllocations
+from console.clearing.commands import Booking, ClaimAllocations, Share
 from console.clearing.models import Allocation
 from console.demo.clocks import minutes_ago
 from console.demo.giveups import GiveUpScript
@@ -34,7 +34,11 @@ def work_orders(script: GiveUpScript) -> None:
     fills("MF-102", "CL", "sell 12 at 61.31", "sell 8 at 61.33")
     minutes_ago(77)
     by_member = {party.member.pk: party for party in (birch, alder, elm)}
-    for allocation in Allocation.objects.filter(group__order_id__startswith="MF-").order_by("pk"):
+    birchs, *others = Allocation.objects.filter(group__order_id__startswith="MF-").order_by("pk")
+    funds = ("B-FUND", 12), ("B-RATES", 6)
+    rows = (Share(None, lots, Booking(account), allocation_id=str(birchs.claiming_number)) for account, lots in funds)
+    birch.does(ClaimAllocations(shares=tuple(rows)))
+    for allocation in others:
         script.answers(by_member[allocation.member_id], ClaimAllocations, allocation)
 
     minutes_ago(26)
@@ -43,8 +47,8 @@ def work_orders(script: GiveUpScript) -> None:
     fills("MF-104", "ZN", "sell 75 at 112.53125", "sell 45 at 112.515625")
     fills("MF-105", "ZS", "buy 40 at 10.72", "buy 25 at 10.7225")
 
-    rows = [["995", "B-FUND", "60%", "", ""], ["010", "A-PENSION", "40%", "", ""]]
-    scheme = Scheme.objects.create(firm=cedar.firm, house_id="CME", name="Funds, 60 and 40", rows=rows)
+    saved = [["995", "B-FUND", "60%", "", ""], ["010", "A-PENSION", "40%", "", ""]]
+    scheme = Scheme.objects.create(firm=cedar.firm, house_id="CME", name="Funds, 60 and 40", rows=saved)
     StandingInstruction.objects.create(account=cedar.accounts.get(code="C-FUNDS"), scheme=scheme)
     minutes_ago(16)
     fills("FA-31", "ES", "sell 20 at 6914", "sell 15 at 6913.75", account="C-FUNDS")
