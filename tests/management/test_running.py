@@ -2,6 +2,7 @@
 
 import os
 import re
+import shutil
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -71,11 +72,49 @@ def test_waiting_feeds_wake_and_racing_writers_leave_no_gap(tmp_path):
             fetch(api, keys["010"], " " * 33 * 2**20)
 
 
-def test_installed_from_a_wheel_the_demo_serves_its_pages_with_their_styles(tmp_path):
-    install = ["install", "--quiet", "--no-deps", "--no-index", "--no-build-isolation", "--target", tmp_path / "site"]
+@pytest.fixture(scope="module")
+def site(tmp_path_factory):
+    """The package, built as a wheel and installed into a folder of its own."""
+    folder = tmp_path_factory.mktemp("site")
+    install = ["install", "--quiet", "--no-deps", "--no-index", "--no-build-isolation", "--target", folder]
     subprocess.run([sys.executable, "-m", "pip", *install, ROOT], check=True, capture_output=True)
-    command = [tmp_path / "site/bin/clearing-console"]
-    console = Console("", command, server="", PYTHONPATH=str(tmp_path / "site"), HOME=str(tmp_path))
+    return folder
+
+
+def pytest_in(project, site):
+    """As in a project that has nothing of Django's or of this checkout."""
+    plain = {name: value for name, value in os.environ.items() if not name.startswith(("DJANGO_", "PYTEST_"))}
+    command = [sys.executable, "-m", "pytest", "-q", "-p", "no:django", "-p", "no:hypothesispytest"]
+    environment = plain | {"PYTHONPATH": str(site), "HOME": str(project)}
+    return subprocess.run(command, cwd=project, env=environment, capture_output=True, text=True).stdout
+
+
+@pytest.mark.only("sqlite")
+def test_installed_from_a_wheel_the_sandboxs_tutorial_passes_in_another_project(tmp_path, site):
+    for name in "client.py", "test_client.py":
+        shutil.copy(ROOT / "docs/examples" / name, tmp_path)
+    [shown] = re.findall(r"```python\n(.*?)```", (ROOT / "docs/sandbox.md").read_text("utf-8"), re.DOTALL)
+    assert shown in (tmp_path / "test_client.py").read_text("utf-8")
+    assert re.search(r"^6 passed in", pytest_in(tmp_path, site), re.MULTILINE)
+    assert not (tmp_path / ".clearing-console").exists()
+
+
+@pytest.mark.only("sqlite")
+def test_the_fixture_imports_no_django_and_passes_on_what_is_wrong_with_its_file(tmp_path, site):
+    (tmp_path / "pytest.ini").write_text("[pytest]\nclearing_sandbox_file = box.toml")
+    (tmp_path / "box.toml").write_text("sede = 1")
+    (tmp_path / "test_it.py").write_text(
+        "import sys\n"
+        "def test_idle(): assert 'console.testing' in sys.modules and 'django' not in sys.modules\n"
+        "def test_used(clearing_sandbox): assert clearing_sandbox.url\n"
+    )
+    printed = pytest_in(tmp_path, site)
+    assert ("1 passed, 1 error" in printed, "sede: there is no such key" in printed) == (True, True), printed
+
+
+def test_installed_from_a_wheel_the_demo_serves_its_pages_with_their_styles(tmp_path, site):
+    command = [site / "bin/clearing-console"]
+    console = Console("", command, server="", PYTHONPATH=str(site), HOME=str(tmp_path))
     with console.serving("demo") as (_, url):
         assert "--accent" in fetch(url + re.search(r'href="(\S+\.css)"', fetch(f"{url}/login/"))[1])
     assert (tmp_path / ".clearing-console/demo/console.sqlite3").exists()
