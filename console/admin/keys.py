@@ -20,14 +20,15 @@ class ApiKeyForm(forms.ModelForm):
 @admin.register(ApiKey, site=site)
 class ApiKeyAdmin(admin.ModelAdmin):
     form = ApiKeyForm
-    list_display = ["prefix", "member", "name", "created_at", "used_at", "revoked_at"]
+    list_display = ["prefix", "member", "name", "is_strict", "created_at", "used_at", "revoked_at"]
     list_filter = ["member"]
     actions = ["revoke_keys"]
 
     def get_fields(self, request: HttpRequest, obj: ApiKey | None = None) -> Any:
         if obj is None:
-            return ["member", "name"]
-        return ["member", "name", "prefix", "created_at", "used_at", "revoked_at" if obj.revoked_at else "revoke"]
+            return ["member", "name", "is_strict"]
+        revoking = "revoked_at" if obj.revoked_at else "revoke"
+        return ["member", "name", "is_strict", "prefix", "created_at", "used_at", revoking]
 
     def get_readonly_fields(self, request: HttpRequest, obj: ApiKey | None = None) -> list[str]:
         return ["member", "prefix", "created_at", "used_at", "revoked_at"] if obj else []

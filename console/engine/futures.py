@@ -38,7 +38,7 @@ class FuturesHandler:
 
     def report(self, request: Request, events: list[Event]) -> Outcome:
         sender, principal = self.actor.sender, events[0].subject.member
-        self._journal_request(request, subject=events[0].subject.number)
+        self._journal_request(request, events, subject=events[0].subject.number)
         answered = request if self.actor.channel.is_program else None
         outcome = Outcome([], all_events=events)
         for event in events:
@@ -56,13 +56,16 @@ class FuturesHandler:
         return outcome
 
     def refuse(self, request: Request, refusal: Refused) -> list[Entry]:
-        self._journal_request(request, refusal=str(refusal))
+        self._journal_request(request, [], refusal=str(refusal))
         return [self._outbox.send_refusal(request, refusal, self.actor.sender)] if self.actor.channel.is_program else []
 
-    def _journal_request(self, request: Request, **fields: object) -> None:
+    def _journal_request(self, request: Request, events: list[Event], **fields: object) -> None:
         if request.text:
-            fields |= {"body": request.text, "wrapper": request.wrapper or None}
-            self.unit.journal.append(self.actor.sender, Entry.Direction.IN, self.actor, **fields)
+            journal, member = self.unit.journal, self.actor.member
+            number = journal.next_number(self.actor.sender, Entry.Direction.IN)
+            body = dialect_of(member).text_of(request, member, self.unit.house.business_date, number, events)
+            fields |= {"body": body, "wrapper": request.wrapper or None}
+            journal.append(self.actor.sender, Entry.Direction.IN, self.actor, **fields)
 
     def _keep_receipts(self, request: Request, outcome: Outcome) -> None:
         assert not isinstance(request.command, Refused)

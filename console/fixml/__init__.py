@@ -5,5 +5,6 @@
   command, so that the journal shows a click as the FIXML that would have done the same.
 - Messages are read through `nodes.Node`, which refuses a malformed value, and written as text by `elements.element`.
 - A refusal echoes the request, and tells nothing of another member's trades.
-- `summaries`, `glossary` and `vocabulary` put a message into plain words for the screens.
+- `vocabulary` defines each field. With it, `summaries` and `glossary` put a message into plain words, and `lint` holds
+  a request to its specification.
 """

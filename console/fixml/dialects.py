@@ -1,10 +1,11 @@
 """Which FIXML each house speaks."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from datetime import date
 
 from console.clearing.commands import Booking, Command, Terms
-from console.clearing.events import AnyEvent
+from console.clearing.events import AnyEvent, Event
 from console.fixml import cme, ice
 from console.fixml.documents import Message
 from console.fixml.elements import Element
@@ -29,6 +30,12 @@ class Dialect:
     read_booking: Callable[[Node], Booking]
     # Whether a member's trade reports are numbered from 1 each day, so that it can ask for them again by number.
     numbers_reports: bool = False
+    # Where the house requires more of a request than a command says. Repeats are still told by the draft as it was.
+    in_full: Callable[[Request, Member, date, int, Sequence[Event]], str] | None = None
+
+    def text_of(self, request: Request, member: Member, day: date, number: int, events: Sequence[Event]) -> str:
+        """A request as it is shown and journalled."""
+        return self.in_full(request, member, day, number, events) if self.in_full and request.is_draft else request.text
 
 
 DIALECTS = {
@@ -44,12 +51,19 @@ DIALECTS = {
         ice.read_terms,
         ice.read_booking,
         numbers_reports=True,
+        in_full=ice.in_full,
     ),
 }
 
 
 def dialect_of(member: Member) -> Dialect:
     return DIALECTS[member.house_id]
+
+
+def shown_draft(command: Command, member: Member) -> str:
+    """Empty for a command that has no FIXML."""
+    dialect = dialect_of(member)
+    return dialect.text_of(dialect.draft(command, member, ""), member, member.house.business_date, 1, ())
 
 
 def root_for(*houses: str) -> Mapping[str, str]:

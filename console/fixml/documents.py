@@ -32,6 +32,8 @@ class Message:
     batch_target: str = ""
     # Its document without the messages: the root, and the batch with its Hdr. The journal keeps this for lint.
     wrapper: str = ""
+    # Which of the file's start tags, counted from 0, are those of the wrapper, and last its own.
+    tags: tuple[int, ...] = ()
 
 
 def split(content: bytes) -> list[Message]:
@@ -81,16 +83,22 @@ class Splitter:
     def _messages(self, events: Iterable[tuple[str, Parsed]], source: BoundedReader) -> Iterator[Message]:
         depth = elements_in_message = 0
         # A message is a child of the root, or of a Batch there.
-        message_depth, sender, target, wrapper, is_empty = 2, "", "", "", True
+        message_depth, sender, target, is_empty = 2, "", "", True
+        wrapper, open_tags, wrapper_tags = "", list[int](), list[int]()
         for event, element in events:
             if event == "start":
                 depth += 1
                 if depth == 1 and (fault := _root_fault(element)):
                     raise BadDocument(self._located(element, fault))
+                if depth <= message_depth:
+                    open_tags[depth - 1 :] = [self._element_count]
+                if depth == 1 or (depth == 2 and local_name(element) == "Batch"):
+                    wrapper, wrapper_tags = _wrapper_of(element), open_tags[:]
+                elif depth == 2 and message_depth == 3:
+                    wrapper, wrapper_tags = _wrapper_of(element.getparent()), open_tags[:1]
                 if depth == 2:
                     message_depth = 3 if local_name(element) == "Batch" else 2
                     sender = target = ""
-                    wrapper = _wrapper_of(element if message_depth == 3 else element.getparent())
                     is_empty = is_empty and local_name(element) == "Hdr"
                 elements_in_message = elements_in_message + 1 if depth > message_depth else 1
                 self._element_count += 1
@@ -104,9 +112,10 @@ class Splitter:
             if depth == message_depth:
                 if local_name(element) == "Hdr":
                     sender, target = element.get("SID", "").strip(), element.get("TID", "").strip()
-                    wrapper = _wrapper_of(element)
+                    wrapper, wrapper_tags = _wrapper_of(element), open_tags[:]
                 else:
-                    yield Message(self._message_text(element), sender, self._line(element.sourceline), target, wrapper)
+                    line, tags = self._line(element.sourceline), (*wrapper_tags, open_tags[-1])
+                    yield Message(self._message_text(element), sender, line, target, wrapper, tags)
                     source.reset()
                 element.clear()
             elif depth == 1 and is_empty:

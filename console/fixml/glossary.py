@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from console.clearing.choices import TradeType
-from console.fixml import codes
+from console.fixml import codes, vocabulary
 from console.fixml.elements import Parsed
-from console.fixml.vocabulary import ATTRIBUTES, CFI_KINDS, ELEMENTS, ONE_LINERS, SUB_VALUES
+from console.fixml.vocabulary import CFI_KINDS, ONE_LINERS, SUB_VALUES
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,7 @@ class Section:
 
 
 def title_of(message: Parsed) -> str:
-    return ELEMENTS.get(str(message.tag), str(message.tag))
+    return vocabulary.title_of(str(message.tag))
 
 
 def explain(part: Parsed) -> Iterator[Section]:
@@ -41,14 +41,12 @@ def words_for(part: Parsed, name: str) -> str:
 
 
 def _attribute(part: Parsed, name: str, value: str) -> Line:
-    meaning = ATTRIBUTES.get(f"{part.tag!s}.{name}") or ATTRIBUTES.get(name, name)
-    if name == "OrdTyp" and _is_of_transfer(part):
-        meaning = ATTRIBUTES["TrnsfrRsn"]
+    meaning = vocabulary.attribute(str(part.tag), "TrnsfrRsn" if name == "OrdTyp" and _is_of_transfer(part) else name)
     if name == "CFI" and (kind := CFI_KINDS.get(value[:2]) or CFI_KINDS.get(value[:1])):
         return Line("Kind of contract", kind, f"{name}={value}")
-    if isinstance(meaning, str):
-        return Line(meaning, value, name)
-    return Line(meaning[0], meaning[1].words(value) or value, f"{name}={value}")
+    if not meaning.codes.meanings:
+        return Line(meaning.words, value, name)
+    return Line(meaning.words, meaning.codes.words(value) or value, f"{name}={value}")
 
 
 def _is_of_transfer(side: Parsed) -> bool:
@@ -57,15 +55,13 @@ def _is_of_transfer(side: Parsed) -> bool:
 
 
 def _one_liner(part: Parsed) -> Iterator[Line]:
-    kind_attribute, kinds, value_attributes = ONE_LINERS[str(part.tag)]
+    kind_attribute, value_attributes = ONE_LINERS[str(part.tag)]
     kind, value = part.get(kind_attribute, ""), " ".join(part.get(name, "") for name in value_attributes).strip()
     if part.tag == "Sub" and kind in SUB_VALUES:
         value = SUB_VALUES[kind].words(value) or value
     if part.tag == "Qty":
         value = ", ".join(f"{name.lower()} {part.get(name, '0')}" for name in value_attributes)
-    name = kinds.words(kind)
-    if name is None and part.tag == "Pty":
-        name = codes.JOB.words(kind)
+    name = vocabulary.attribute(str(part.tag), kind_attribute).codes.words(kind)
     yield Line(name or f"{part.tag!s} {kind}", value or "None", f"{part.tag!s} {kind_attribute}={kind}")
     yield from (
         _attribute(part, name, more) for name, more in part.items() if name not in (kind_attribute, *value_attributes)

@@ -9,6 +9,9 @@ from console.clearing.commands import Command, ReportExecution
 from console.fixml.elements import Parsed
 from console.refusals import Refused
 
+# Starts the RptID that a draft is shown with, at a house that requires one. It is no ID by which a repeat is known.
+DRAFT_ID = "CONSOLE-"
+
 
 @dataclass(frozen=True)
 class Request:
@@ -25,6 +28,8 @@ class Request:
     token: str = ""
     # As `Message.wrapper`.
     wrapper: str = ""
+    # The console wrote the message, for a click or a sheet's row.
+    is_draft: bool = False
 
     @cached_property
     def idempotency_keys(self) -> "IdempotencyKeys":

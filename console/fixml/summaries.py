@@ -13,7 +13,7 @@ from console.fixml.ice import reading as ice
 from console.fixml.ice.codes import NONE
 from console.fixml.nodes import Node
 from console.fixml.positions import PosTyp, SettlSessID
-from console.fixml.vocabulary import ELEMENTS, Unused
+from console.fixml.vocabulary import Unused, title_of
 from console.reference.models import Member
 
 _ON_TRADES = {
@@ -85,13 +85,13 @@ def sentence(message: Node, route: Route) -> str:
         from_house = tag not in _FROM_FIRM or (tag == "TrdCaptRpt" and _looks_like_house_report(message))
         if from_house and tag in _FROM_FIRM and route.sender:
             # Some other house, or a firm that sends a report back.
-            return with_terms(route.neutral(ELEMENTS[tag]), terms_of(message))
+            return with_terms(route.neutral(title_of(tag)), terms_of(message))
     if from_house and _is_refusal(message):
         return route.refuses(message)
     describe = (_FROM_HOUSE if from_house else _FROM_FIRM).get(tag)
     words = describe(message) if describe else None
     if not words:
-        summary = route.neutral(ELEMENTS[tag])
+        summary = route.neutral(title_of(tag))
     elif from_house:
         summary = route.tells(words)
     else:

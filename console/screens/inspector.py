@@ -1,34 +1,33 @@
 """The Inspector: any FIXML in words, and the answer that it would get."""
 
 import re
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import chain
 from typing import Any
 
 from django import forms
 from django.http import HttpResponse
 from django.shortcuts import render
-from lxml import etree
 
 from console.clearing.books import Actor
 from console.clearing.choices import Channel
+from console.engine.intake import requests_from
 from console.engine.pipeline import dry_run
 from console.fix import summaries as bond_summaries
-from console.fixml import documents, glossary, summaries
-from console.fixml.dialects import DIALECTS, dialect_of
+from console.fixml import documents, files, glossary, lint, summaries
+from console.fixml.dialects import DIALECTS
 from console.fixml.documents import Message
-from console.fixml.elements import element, parsed
+from console.fixml.elements import parsed
 from console.fixml.limits import BadDocument
 from console.fixml.nodes import Node
-from console.reference.models import Member
+from console.reference.models import ApiKey, Firm, House, Member
 from console.screens.access import FirmRequest, for_firm, posted
 from console.screens.viewer import Viewer
-from console.uploads.fixml_files import read_messages, split_documents
 
 # A dry run takes the house's lock, and nobody reads more than this on one page.
 MAX_MESSAGES = 50
 MAX_CHARACTERS = 200_000
-
-_DECLARATION = re.compile(r"<\?xml\s[^>]{0,200}>")
 
 
 @dataclass(frozen=True)
@@ -36,6 +35,7 @@ class Pasted:
     # What the root's attributes say.
     root: list[glossary.Line]
     messages: list[Message]
+    content: bytes
 
 
 class Explained:
@@ -68,6 +68,9 @@ class Inspected:
     is_refused: bool = False
     # The messages before it took a whole turn at the house's lock.
     is_past_limit: bool = False
+    # The house whose specification it was held to. None for a house's own message, or a bond's.
+    house: str | None = None
+    findings: Sequence[lint.Finding] = ()
 
 
 class InspectorForm(forms.Form):
@@ -88,23 +91,14 @@ class InspectorForm(forms.Form):
         text = self.cleaned_data["fixml"].removeprefix("\N{ZERO WIDTH NO-BREAK SPACE}")
         if len(text) > MAX_CHARACTERS:
             raise forms.ValidationError(f"Paste up to {MAX_CHARACTERS:,} characters at a time.")
-        # Pasted text is decoded already, so drop its encoding declaration, keeping the line count.
-        bare = _DECLARATION.sub(lambda found: "\n" * found[0].count("\n"), text)
-        # A message copied from a log or a feed comes without its root.
-        is_rootless = bare.lstrip().startswith("<") and not re.search(r"<(\w+:)?FIXML\b|<!DOCTYPE", bare, re.IGNORECASE)
-        content = (f"<FIXML>{bare}</FIXML>" if is_rootless else bare).encode()
+        content = files.with_root(files.encoded(text))
         try:
-            messages = list(read_messages(content)) or documents.split(content)
+            messages = files.read_messages(content) or documents.split(content)
         except BadDocument as fault:
             raise forms.ValidationError(_with_line(str(fault), text)) from None
         if not 0 < len(messages) <= MAX_MESSAGES:
             raise forms.ValidationError(f"This holds {len(messages):,} messages. Paste 1 to {MAX_MESSAGES}.")
-        root = {
-            name: value
-            for name, value in etree.fromstring(next(split_documents(content))).items()
-            if not name.startswith("{")
-        }
-        return Pasted(next(glossary.explain(parsed(element("FIXML", **root)))).lines, messages)
+        return Pasted(next(glossary.explain(parsed(messages[0].wrapper))).lines, messages, content)
 
 
 def _with_line(fault: str, text: str) -> list[str]:
@@ -121,15 +115,36 @@ def inspector(request: FirmRequest) -> HttpResponse:
     if form.is_valid():
         pasted, member = form.cleaned_data["fixml"], form.cleaned_data["member"]
         if member and "try" in request.POST:
-            context["inspected"] = _tried(pasted.messages, Actor(member, Channel.API, request.user.username))
+            inspected = _tried(pasted.messages, Actor(member, Channel.API, request.user.username))
         else:
-            context["inspected"] = [Inspected(Explained.of(message)) for message in pasted.messages]
-        context["root"] = pasted.root
+            inspected = [Inspected(Explained.of(message)) for message in pasted.messages]
+        house = member.house if member and "try" in request.POST else _house_of(inspected, member, request.firm)
+        context |= {"inspected": _linted(inspected, pasted, house), "root": pasted.root}
     return render(request, "inspector.html", context)
 
 
+def _house_of(inspected: list[Inspected], member: Member | None, firm: Firm) -> House:
+    """The one that the messages are addressed to, or else the chosen member's, or else one of the firm's."""
+    houses = House.objects.filter(code__in=DIALECTS).in_bulk()
+    candidates = chain(
+        (each.message.route.target for each in inspected),
+        [member.house_id] if member else firm.members.order_by("house").values_list("house", flat=True),
+        DIALECTS,
+    )
+    return next(houses[code] for code in candidates if code in houses)
+
+
+def _linted(inspected: list[Inspected], pasted: Pasted, house: House) -> list[Inspected]:
+    by_message = lint.findings_by_message(pasted.content, house.code, house.business_date)
+    return [
+        each if findings is None or each.message.is_about_a_bond else replace(each, house=house.code, findings=findings)
+        for each, findings in zip(inspected, by_message, strict=True)
+    ]
+
+
 def _tried(messages: list[Message], actor: Actor) -> list[Inspected]:
-    requests = [dialect_of(actor.sender).read(message, actor.sender, "") for message in messages]
+    # As with a key that is not strict, unless the whole house is.
+    requests = list(requests_from(ApiKey(member=actor.sender), messages))
     outcomes = dry_run(requests, actor)
     tried = [
         Inspected(Explained.of(message), [Explained(entry.body) for entry in outcome.answer], bool(outcome.refusal))

@@ -175,7 +175,8 @@ class Row(models.Model):
         """The token makes a second try at this row a repeat, while two equal rows both book."""
         member, token = self.upload.member, f"{self.upload.token} {self.number}"
         if not self.instruction:
-            return dialect_of(member).read(Message(self.fixml, self.batch_sender), member, token)
+            request = dialect_of(member).read(Message(self.fixml, self.batch_sender), member, token)
+            return request if self.line else replace(request, is_draft=True)
         # It replaces no instruction but the one that its check has shown.
         seen = (self.result.get("replaces") or 0) if self.result else None
         return drafted(replace(self.order, seen_instruction=seen), self.upload.actor, token)

@@ -12,6 +12,7 @@ from xlsxwriter.utility import xl_col_to_name
 
 from console.clearing.commands import Command, Submit
 from console.fixml.dialects import dialect_of
+from console.fixml.files import read_messages
 from console.fixml.limits import BadDocument
 from console.office import steps
 from console.orders.commands import InstructOrder
@@ -23,7 +24,6 @@ from console.tabular.raw import BadFile, RawTable
 from console.uploads import formats, instructions
 from console.uploads.columns import NOT_IN_INSTRUCTIONS, PRODUCT_COLUMNS
 from console.uploads.dependencies import set_chains
-from console.uploads.fixml_files import read_messages
 from console.uploads.kinds import INSTRUCTIONS, STAND_INS, RowCommand, kind_of_table
 from console.uploads.lookups import Lookups
 from console.uploads.models import FIXML, Row, Upload

@@ -4,8 +4,10 @@ from collections.abc import Iterator
 
 from django.db.models import Count, F
 
+from console.clearing.choices import Channel
 from console.fixml.dialects import DIALECTS
 from console.fixml.documents import Message
+from console.fixml.requests import DRAFT_ID
 from console.journal.models import Entry, Receipt
 from console.reference.models import Member
 from console.trace.models import UsedId
@@ -23,7 +25,9 @@ def named_requests_have_receipts() -> Iterator[str]:
         for page in pages(requests.values_list("position", "member").difference(kept)):
             unkept = requests.filter(position__in=[position for position, _ in page])
             for entry in unkept.prefetch_related("member__house").order_by("position"):
-                if dialect.read(Message(entry.body), entry.member, "").idempotency_keys.by_id:
+                request = dialect.read(Message(entry.body), entry.member, "")
+                is_draft = entry.channel != Channel.API and (request.reference or "").startswith(DRAFT_ID)
+                if request.idempotency_keys.by_id and not is_draft:
                     yield f"{entry.member}'s {entry} was accepted, but its receipt is missing."
 
 

@@ -5,6 +5,7 @@ import pytest
 from console.verify import first_fault
 from tests.clerks_day.day import Day
 from tests.desks import Desk
+from tests.lint import findings_in_journal
 
 FIRMS = {"CME": ["560", "995", "010", "TPTY"], "ICE": ["092", "132", "090", "ENGINE"]}
 FIRST, _, LAST = os.environ.get("CLERKS_DAY_SEEDS", "1").partition("-")
@@ -24,3 +25,4 @@ def test_clerks_book_what_their_pages_show(db, house, seed):
         print(*day.trail, day.reached, sep="\n")
     assert not day.missing
     assert first_fault() is None
+    assert findings_in_journal(drafts_only=True) == []

@@ -14,6 +14,7 @@ from django.utils import timezone
 
 from console.engine.business_day import set_business_date
 from tests.desks import Desk
+from tests.lint import findings_in_journal
 from tests.processes import ROOT
 from tests.starts import migrated
 from tests.trace.conftest import Peer
@@ -72,6 +73,7 @@ def test_each_request_gets_the_printed_answer(name, clocks_at_ten):
             assert words(run(step["command"], desks)) == words(step["answer"] or ""), step["command"]
         else:
             assign(desks(step["member"]), step["trade"], step["firm"], step["account"])
+    assert findings_in_journal() == []
 
 
 @pytest.mark.parametrize("name", FIXML_PAGES)

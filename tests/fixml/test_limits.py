@@ -2,9 +2,8 @@
 
 import pytest
 
-from console.fixml import documents, limits
-from console.uploads import fixml_files
-from console.uploads.fixml_files import read_messages
+from console.fixml import documents, files, limits
+from console.fixml.files import read_messages
 from tests.xml import tag, transfer
 
 # All that looks like a tag or a message to a careless count.
@@ -57,7 +56,7 @@ def test_the_documents_of_one_file_share_the_limits(monkeypatch):
 
 
 def test_a_file_of_endless_empty_batches_is_refused(monkeypatch):
-    monkeypatch.setattr(fixml_files, "_MAX_DOCUMENTS", 2)
+    monkeypatch.setattr(files, "_MAX_DOCUMENTS", 2)
     assert read_messages(batch() * 2) == []
     with pytest.raises(limits.TooLarge, match="at most 2 documents"):
         read_messages(batch() * 3)

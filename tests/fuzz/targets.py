@@ -23,6 +23,7 @@ from console.fix.values import Kind
 from console.fixml import documents
 from console.fixml.dialects import dialect_of
 from console.fixml.elements import element, parsed
+from console.fixml.files import read_messages
 from console.fixml.limits import BadDocument
 from console.fixml.nodes import Node
 from console.journal.models import Entry
@@ -38,7 +39,6 @@ from console.tabular.raw import BadFile
 from console.trace import reading as bond_reading
 from console.trace.commands import Rejected
 from console.uploads import reading, steps
-from console.uploads.fixml_files import read_messages
 from tests.fuzz import mutations, samples
 from tests.trace import wire
 from tests.trace.conftest import Peer

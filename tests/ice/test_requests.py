@@ -4,6 +4,7 @@ import re
 
 import pytest
 
+from console.fixml.lint import findings_in
 from tests.ice import xml
 from tests.ice.books import held
 from tests.ice.xml import ACCEPT, ALLEGE, CANCEL, DECLINE, NEW, REPLACE, REVERSE, TODAY, actions, alloc, booking, own
@@ -23,6 +24,7 @@ def send(desk, message):
     """Alone in its document, without a batch."""
     answer = messages_in(desk.post(tag("FIXML", message)).content)
     assert not answer[0].refusal
+    assert findings_in(message, "ICE") == []
     return answer
 
 

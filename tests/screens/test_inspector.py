@@ -215,7 +215,7 @@ def test_only_a_clerk_tries_and_only_as_the_firms_own_member(alder, birch, junip
         assert b"would be" not in browser.post("/inspector/", typed).content
     Member.objects.filter(pk=juniper.member.pk).update(firm=alder.member.firm)
     page = explain(alder, xml.transfer(), "Try without booking", member=juniper.member.pk)
-    assert page.text(".notice b") == "ICE 090 would be refused."
+    assert page.text(".notice.error b") == "ICE 090 would be refused."
 
 
 @pytest.mark.parametrize(

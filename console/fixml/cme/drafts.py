@@ -36,7 +36,7 @@ def draft(command: Command, member: Member, token: str = "") -> Request:
     else:
         assert isinstance(command, Submit | OnSide)
         message = _one_side(command, header, member)
-    return Request(command, parsed(message), message, token=token)
+    return Request(command, parsed(message), message, token=token, is_draft=True)
 
 
 def _one_side(command: Submit | OnSide, header: Element, member: Member) -> Element:

@@ -1,4 +1,9 @@
 from dataclasses import dataclass
+from typing import NamedTuple
+
+from console.fixml.elements import Parsed
+
+OURS = "our rule"
 
 
 @dataclass(frozen=True)
@@ -10,3 +15,17 @@ class Finding:
 
     def __str__(self) -> str:
         return f"{self.text} ({self.source})"
+
+
+class Fault(NamedTuple):
+    """A finding that has no line yet. Without a source, it rests on the section for its kind of request."""
+
+    part: Parsed
+    attribute: str | None
+    text: str
+    source: str | None = None
+
+
+def quoted(value: str) -> str:
+    """The sender's text, made short and fit for one line."""
+    return f"“{''.join(each if each.isprintable() else ' ' for each in value[:40])}”"

@@ -14,6 +14,7 @@ class Command(ConsoleCommand):
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("house")
         parser.add_argument("codes", nargs="+", metavar="code")
+        parser.add_argument("--strict", action="store_true", help="Refuse its requests that have lint findings.")
 
     def handle(self, *args: Any, **options: Any) -> None:
         house = house_named(options["house"])
@@ -22,12 +23,12 @@ class Command(ConsoleCommand):
         if unknown := [code for code in codes if code not in members]:
             raise CommandError(f"{house} has no member {', '.join(unknown)}. No key was made.")
         with transaction.atomic():
-            lines = [f"{code} {_new_key(members[code])}" for code in codes]
+            lines = [f"{code} {_new_key(members[code], is_strict=options['strict'])}" for code in codes]
         self.stdout.write("\n".join(lines))
 
 
-def _new_key(member: Member) -> str:
-    key = ApiKey(member=member)
+def _new_key(member: Member, *, is_strict: bool) -> str:
+    key = ApiKey(member=member, is_strict=is_strict)
     secret = key.issue()
-    audit.note_command("api_key", f"Made for {member}.", key)
+    audit.note_command("api_key", key.audit_note, key)
     return secret

@@ -36,6 +36,10 @@ class ApiKey(models.Model):
     def __str__(self) -> str:
         return f"{self.prefix}…"
 
+    @property
+    def audit_note(self) -> str:
+        return f"Made for {self.member}{', strict' if self.is_strict else ''}."
+
     def issue(self, secret: str = "") -> str:
         """Saves the key and returns its secret, which cannot be had again."""
         secret = secret or f"cc_{secrets.token_hex(24)}"

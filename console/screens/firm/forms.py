@@ -141,7 +141,7 @@ def _default_account_field(member: Member) -> forms.Field:
 class KeyForm(forms.ModelForm):
     class Meta:
         model = ApiKey
-        fields = ["member", "name"]
+        fields = ["member", "name", "is_strict"]
 
     def __init__(self, firm: Firm, data: Any = None) -> None:
         super().__init__(data)

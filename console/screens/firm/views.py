@@ -122,10 +122,13 @@ def keys(request: FirmRequest) -> HttpResponseBase:
     listed = ApiKey.objects.filter(member__firm=request.firm).select_related("member").order_by("-pk")
     if exports.is_asked(request):
         rows = (
-            [each.prefix, str(each.member), each.name, each.created_at, each.used_at, each.revoked_at]
+            [
+                *(each.prefix, str(each.member), each.name),
+                *(each.created_at, each.used_at, each.revoked_at, "Yes" if each.is_strict else "No"),
+            ]
             for each in listed
         )
-        titles = ["Starts with", "Member", "Name", "Created, UTC", "Last used, UTC", "Revoked, UTC"]
+        titles = ["Starts with", "Member", "Name", "Created, UTC", "Last used, UTC", "Revoked, UTC", "Strict"]
         return exports.download(request, Sheet("API keys", titles, rows))
     key, form, secret = _opened(request, listed), KeyForm(request.firm, posted(request)), ""
     if key and "revoke" in request.POST:
@@ -134,10 +137,17 @@ def keys(request: FirmRequest) -> HttpResponseBase:
             key.save()
             log(request, key, f"Revoked for {key.member}.")
         return redirect("firm-keys")
+    if key and "strict" in request.POST:
+        if key.is_strict != (request.POST["strict"] == "on"):
+            key.is_strict = not key.is_strict
+            # This field alone, so that a revocation at the same moment stands.
+            key.save(update_fields=["is_strict"])
+            log(request, key, "Made strict." if key.is_strict else "No longer strict.")
+        return redirect(request.get_full_path())
     if not key and _is_open(request, key) and form.is_valid():
         # Render the secret at once: a redirect would have to keep it in a cookie or the database.
         key, secret = form.instance, form.instance.issue()
-        log(request, form.instance, f"Made for {form.instance.member}.")
+        log(request, form.instance, form.instance.audit_note)
     return _page(request, "firm/keys.html", listed, Editor("firm/key.html", form, key, secret))
 
 

@@ -10,7 +10,7 @@ from console.clearing import subjects
 from console.clearing.commands import name_of
 from console.clearing.events import EventType
 from console.clearing.models import number_in
-from console.fixml import glossary, summaries
+from console.fixml import glossary, lint, summaries
 from console.fixml.allocations.codes import INSTRUCTIONS
 from console.fixml.elements import parsed
 from console.fixml.nodes import Node
@@ -22,7 +22,7 @@ from console.screens.items import address_of
 from console.screens.layout import live
 from console.screens.lists.filters import MessageFilters
 from console.screens.paging import page_of
-from console.screens.viewer import Viewer
+from console.screens.viewer import LintedViewer, Viewer
 from console.storage.query_hints import ORDER_OF_ENTRY
 from console.tabular.sheets import Cell, Sheet
 
@@ -57,8 +57,15 @@ class MessageRow:
     def about(self) -> str:
         return summaries.terms_of(self.node)
 
+    @cached_property
+    def findings(self) -> list[lint.Finding]:
+        return lint.findings_of(self.entry) if self.entry.is_request else []
+
     @property
     def viewer(self) -> Viewer:
+        if self.findings:
+            lines = frozenset(finding.line for finding in self.findings)
+            return LintedViewer(self.entry.body, self.entry.house_id, root=lint.document_of(self.entry), marked=lines)
         return Viewer(self.entry.body, self.entry.house_id)
 
     @cached_property

@@ -14,7 +14,7 @@ from console.clearing import subjects
 from console.clearing.models import number_in
 from console.clearing.texts import checked_note
 from console.engine.four_eyes import approve, decline
-from console.fixml.dialects import dialect_of
+from console.fixml.dialects import shown_draft
 from console.office import steps
 from console.office.models import Approval
 from console.refusals import Refused
@@ -79,7 +79,7 @@ class ApprovalRow:
         """The request, where it is a single one that FIXML can express."""
         command, *others = steps.of(self.approval)
         member = self.approval.principal or self.approval.member
-        text = "" if others else dialect_of(member).draft(command, member, "").text
+        text = "" if others else shown_draft(command, member)
         return Viewer(text, member.house_id) if text else None
 
     @property

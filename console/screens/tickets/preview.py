@@ -7,7 +7,7 @@ from console.clearing.choices import PriceType, TradeType
 from console.clearing.trades.amounts import value_of
 from console.clearing.trades.terms import Deal
 from console.exact import is_price, plain
-from console.fixml.dialects import dialect_of
+from console.fixml.dialects import shown_draft
 from console.reference.models import Quoting
 from console.reference.quotes import quote
 from console.refusals import Refused
@@ -29,8 +29,8 @@ class Preview:
 
     @cached_property
     def viewer(self) -> Viewer | None:
-        request = dialect_of(self.ticket.acting).draft(self.ticket.command(), self.ticket.acting, "")
-        return Viewer(request.text, self.ticket.house.code) if request.text else None
+        text = shown_draft(self.ticket.command(), self.ticket.acting)
+        return Viewer(text, self.ticket.house.code) if text else None
 
     @property
     def headlines(self) -> Iterator[tuple[Deal, str]]:

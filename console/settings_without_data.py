@@ -1,0 +1,13 @@
+"""The settings of a command that only reads files. They name no database, and make no data folder."""
+
+# The readers of FIXML import these apps' choices, and so their models.
+INSTALLED_APPS = [
+    "console",
+    "console.reference",
+    "console.clearing",
+    "django.contrib.auth",
+    "django.contrib.contenttypes",
+]
+AUTH_USER_MODEL = "reference.User"
+DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
+USE_I18N = False
