@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, datetime
+from functools import partial
 
 from django.db.models import QuerySet
 
@@ -14,7 +15,7 @@ from console.clearing.models import Allocation, AllocationSide, Execution, Group
 from console.clearing.profiles import PROFILES
 from console.engine.business_day import require_possible, set_clock
 from console.engine.pipeline import as_house
-from console.engine.unit_of_work import locked, unit_of_work
+from console.engine.unit_of_work import UnitOfWork, locked, unit_of_work
 from console.orders import rules as order_rules
 from console.orders.models import OrderInstruction
 from console.reference.models import House
@@ -95,8 +96,10 @@ def _close(house: House) -> Report:
     report = Report(house.code, house.business_date, house.next_business_date(), {})
     require_possible(house, report.opened)
     positions.forget_from(house, report.closed)
-    with unit_of_work(house.code) as unit:
-        as_house(unit, lambda books: _take_steps(books, report))
+    # Nothing lapses at TRACE, and it holds no positions.
+    if house.code in PROFILES:
+        with unit_of_work(house.code) as unit:
+            _take_steps(unit, report)
     house.business_date = report.opened
     # A house that closes by itself follows its clock, which moved on would be past the next cut-off too.
     if (house.clock_offset or house.clock_stopped_at) and not house.closes_by_itself:
@@ -105,22 +108,26 @@ def _close(house: House) -> Report:
     return report
 
 
-def _take_steps(books: Books, report: Report) -> Iterator[AnyEvent]:
-    if books.house.code not in PROFILES:
-        return  # Nothing lapses at TRACE, and it holds no positions.
+def _take_steps(unit: UnitOfWork, report: Report) -> None:
+    """One by one, so that the later steps see the orders that an earlier one has released."""
     for step in steps.STEPS:
-        lines: dict[object, str] = {}
-        for change in step.work(books):
-            subject = change if isinstance(change, Posting | Side) else change.subject
-            # Both firms may have challenged one trade, and each side is placed by itself.
-            is_placed = not isinstance(change, Posting | Side) and change.type in _PLACED
-            if (key := subject if is_placed else _thing(subject)) not in lines:
-                lines[key] = _line(subject)
-            if not isinstance(change, Posting | Side):
-                yield change
-        report.steps[step.label] = list(lines.values())
-    report.steps[_LAPSED_INSTRUCTIONS] = [_line(instruction) for instruction in order_rules.lapse(books)]
-    yield from steps.roll_positions(books)
+        as_house(unit, partial(_take_step, step, report))
+    lapsed = order_rules.lapse(Books(unit.house, unit.now, unit))
+    report.steps[_LAPSED_INSTRUCTIONS] = [_line(instruction) for instruction in lapsed]
+    as_house(unit, steps.roll_positions)
+
+
+def _take_step(step: steps.Step, report: Report, books: Books) -> Iterator[AnyEvent]:
+    lines: dict[object, str] = {}
+    for change in step.work(books):
+        subject = change if isinstance(change, Posting | Side) else change.subject
+        # Both firms may have challenged one trade, and each side is placed by itself.
+        is_placed = not isinstance(change, Posting | Side) and change.type in _PLACED
+        if (key := subject if is_placed else _thing(subject)) not in lines:
+            lines[key] = _line(subject)
+        if not isinstance(change, Posting | Side):
+            yield change
+    report.steps[step.label] = list(lines.values())
 
 
 def _thing(subject: Side | Execution | Group | AllocationSide | Posting) -> object:

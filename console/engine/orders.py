@@ -1,23 +1,24 @@
 """Carries out commands about orders, and releases an order in the transaction of the fill that completes it."""
 
-from collections.abc import Callable, Iterator, Sequence
-from functools import cache
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from datetime import date
+from functools import cache, cached_property
 from hashlib import sha256
 
 from console.clearing.books import Actor, Books
 from console.clearing.choices import Channel, TradeType
-from console.clearing.choices import State as SideState
 from console.clearing.commands import CancelExecution, Command, CorrectExecution, OrderCommand
-from console.clearing.events import Event, EventType
-from console.clearing.models import Side
+from console.clearing.events import AnyEvent, EventType
+from console.clearing.models import AllocationSide, Group, Side
 from console.engine.outcomes import Outcome
 from console.engine.unit_of_work import UnitOfWork
 from console.office import approvals
 from console.office.models import StandingInstruction
-from console.orders import fills, releases, rules
+from console.orders import fills, matching, releases, rules
 from console.orders.commands import CloseBreak, InstructOrder, ReleaseOrder, WithdrawInstruction
+from console.orders.fills import Order
 from console.orders.models import InstructionState as State
-from console.orders.models import OrderInstruction
+from console.orders.models import OrderInstruction, OrderKey
 from console.reference.models import Member
 from console.refusals import Field, Refused
 from console.storage.sql import Prepared
@@ -25,8 +26,9 @@ from console.storage.sql import Prepared
 # Takes steps through the pipeline, all or none.
 TakeSteps = Callable[[Sequence[Command], Actor], Outcome]
 
-# A clerk who marks fills is giving them up by hand, so these release nothing.
 _MARKS = (EventType.MARKED, EventType.UNMARKED)
+# What makes or ends a group, or an allocation of it.
+_REGROUPING = (EventType.ALLOCATED, EventType.CANCELLED, EventType.REVERSED, EventType.REOPENED)
 _CURRENT = OrderInstruction.objects.current().values_list("order_id")
 _INSTRUCTED = Prepared(lambda member, since: _CURRENT.filter(member=member, trade_date__gte=since))
 _INSTRUCTED_AS = Prepared(
@@ -44,6 +46,7 @@ class Orders:
         self._unit, self._books, self._take_steps, self._is_dry_run = unit, books, take_steps, is_dry_run
         self._standing = cache(lambda member: dict(_STANDING.rows(member)))
         self._instructed: dict[int, set[str] | None] = {}
+        self._regrouped: dict[tuple[Member, str], None] = {}
 
     def carry_out(self, command: OrderCommand, actor: Actor, token: str) -> Outcome:
         try:
@@ -52,21 +55,34 @@ class Orders:
         except Refused as refusal:
             return Outcome([], refusal)
 
-    def follow(self, events: Sequence[Event]) -> None:
-        """Brings the orders up to date whose fills these events are about."""
-        touched: dict[tuple[Member, str], list[Event]] = {}
+    def follow(self, events: Iterable[AnyEvent]) -> None:
+        """Brings the orders up to date whose fills these events change, and notes those that they only regroup."""
+        changed: dict[tuple[Member, str], dict[OrderKey, Side]] = {}
         for event in events:
-            for side in _fills_in(event):
-                for order_id in {side.order_id, side.former_order_id} - {""}:
-                    if self._has_instruction(side.member, order_id) or side.account in self._standing(side.member_id):
-                        touched.setdefault((side.member, order_id), []).append(event)
-        for (member, order_id), own in touched.items():
-            if any(event.type not in _MARKS for event in own):
-                self._review(member, order_id, [side for event in own for side in _fills_in(event)])
-            else:
-                for instruction in rules.current(member, order_id, self._books):
-                    if instruction.is_released:
-                        rules.review_break(instruction, self._books)
+            for name in _regrouped_by(event):
+                if self._has_instruction(*name):
+                    self._regrouped[name] = None
+            for fill, order_id in _fills_changed_by(event):
+                if self._has_instruction(fill.member, order_id) or fill.account in self._standing(fill.member_id):
+                    changed.setdefault((fill.member, order_id), {})[fills.key_of(fill)] = fill
+        for (member, order_id), by_order in changed.items():
+            self._regrouped.pop((member, order_id), None)
+            orders = self._orders_named(member, order_id)
+            self._review(member, order_id, orders)
+            for order in orders:
+                if fill := by_order.get(order.key):
+                    self._instruct_by_standing(order, fill)
+
+    def finish(self) -> None:
+        """Reviews each regrouped order once, however many of its fills were marked.
+
+        This releases nothing, since the firm may be in the middle of giving them up by hand.
+        """
+        for member, order_id in self._regrouped:
+            instructions = rules.current(member, order_id, self._books)
+            for instruction in rules.review(instructions, self._orders_named(member, order_id), self._books):
+                rules.wait_for_clerk(instruction, self._books)
+        self._regrouped.clear()
 
     def follow_refusal(self, command: Command | Refused, refusal: Refused) -> None:
         """A platform cannot change a fill that is in a group. If a release put it there, its firm is told."""
@@ -98,41 +114,45 @@ class Orders:
         new = rules.instruct(command, actor, self._books, fingerprint)
         if (known := self._instructed.get(member.pk)) is not None:
             known.add(new.order_id)
-        reviewed = next(each for each in self._review(member, new.order_id) if each == new)
+        self._regrouped.pop((member, new.order_id), None)
+        instructions = self._review(member, new.order_id, self._orders_named(member, new.order_id))
+        reviewed = next(each for each in instructions if each == new)
         reviewed.replaces = new.replaces
         return Outcome([], instruction=reviewed, gives_instruction=True)
 
     def _has_instruction(self, member: Member, order_id: str) -> bool:
         """A single fill asks about its own order. A batch's second reads all the member's, and the rest ask nothing."""
-        since = fills.window_start(self._books.house)
         if member.pk not in self._instructed:
             self._instructed[member.pk] = None
-            return bool(_INSTRUCTED_AS.rows(member.pk, since, order_id))
+            return bool(_INSTRUCTED_AS.rows(member.pk, self._since, order_id))
         if (known := self._instructed[member.pk]) is None:
-            known = self._instructed[member.pk] = {name for (name,) in _INSTRUCTED.rows(member.pk, since)}
+            known = self._instructed[member.pk] = {name for (name,) in _INSTRUCTED.rows(member.pk, self._since)}
         return order_id in known
 
-    def _review(self, member: Member, order_id: str, sides: Sequence[Side] = ()) -> list[OrderInstruction]:
+    @cached_property
+    def _since(self) -> date:
+        return fills.window_start(self._books.house)
+
+    def _orders_named(self, member: Member, order_id: str) -> list[Order]:
+        return fills.orders_named(member, order_id, self._since)
+
+    def _review(self, member: Member, order_id: str, orders: Sequence[Order]) -> list[OrderInstruction]:
         instructions = rules.current(member, order_id, self._books)
-        orders = fills.orders_named(member, order_id, fills.window_start(self._books.house))
         for instruction in rules.review(instructions, orders, self._books):
             self._release_complete(instruction)
-        for side in sides:
-            is_own = side.member == member and side.order_id == order_id and side.state == SideState.MATCHED
-            if is_own and (standing := self._standing(member.pk).get(side.account)):
-                self._instruct_by_standing(standing, side)
         return instructions
 
-    def _instruct_by_standing(self, key: int, fill: Side) -> None:
+    def _instruct_by_standing(self, order: Order, fill: Side) -> None:
         """Only an order's first instruction comes this way, so that a clerk can withdraw it for good."""
         member = fill.member
-        earlier = member.instructions.filter(
-            order_id=fill.order_id, trade_date__gte=fills.window_start(self._books.house)
-        )
-        if any(each.key == fills.key_of(fill) or (each.is_unreleased and not each.key) for each in earlier):
+        if not (key := self._standing(member.pk).get(fill.account)) or fill.account not in order.accounts:
             return
-        standing = StandingInstruction.objects.select_related("scheme").get(pk=key)
-        self.carry_out(standing.command_for(fill), Actor(member, Channel.ORDER, ""), "")
+        earlier = member.instructions.filter(order_id=fill.order_id, trade_date__gte=self._since)
+        if any(matching.is_or_was_for(each, order) for each in earlier):
+            return
+        if not Group.objects.filter(pk__in=order.lots_by_group, allocated__gt=0).exists():
+            standing = StandingInstruction.objects.select_related("scheme").get(pk=key)
+            self.carry_out(standing.command_for(fill), Actor(member, Channel.ORDER, ""), "")
 
     def _release_complete(self, instruction: OrderInstruction) -> None:
         allowed = approvals.size_of_firm(instruction.member) if instruction.scheme else None
@@ -163,10 +183,22 @@ class Orders:
         return Outcome(done.answer, events=done.events, instruction=instruction)
 
 
-def _fills_in(event: Event) -> Iterator[Side]:
-    """The fill that an event is about, or whose lots its transfer takes away or gives back."""
-    if isinstance(side := event.subject, Side):
-        if side.trade.type != TradeType.TRANSFER:
-            yield side
-        elif side.offset_of_id and side.offset_of:
-            yield side.holder if side.gives_back else side.offset_of
+def _fills_changed_by(event: AnyEvent) -> Iterator[tuple[Side, str]]:
+    """The fill that it is about, or whose lots its transfer takes or gives back, with each order ID that is affected."""
+    if not isinstance(side := event.subject, Side) or event.type in _MARKS:
+        return
+    if side.trade.type != TradeType.TRANSFER:
+        yield from ((side, order_id) for order_id in (side.order_id, side.former_order_id) if order_id)
+        return
+    for offset in filter(None, (side.offset_of, side.former_offset_of)):
+        if (fill := offset.offset_of or offset).order_id:
+            yield fill, fill.order_id
+
+
+def _regrouped_by(event: AnyEvent) -> Iterator[tuple[Member, str]]:
+    """The member and the order ID. An average of several orders has its first fill's."""
+    subject = event.subject
+    if event.type in (_MARKS if isinstance(subject, Side) else _REGROUPING):
+        about = subject.allocation.group if isinstance(subject, AllocationSide) and subject.gives else subject
+        if isinstance(about, Side | Group) and about.order_id:
+            yield subject.member, about.order_id

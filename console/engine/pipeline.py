@@ -128,10 +128,21 @@ def outcome_of(
 
 
 def as_house(unit: UnitOfWork, work: Callable[[Books], Iterable[AnyEvent]]) -> None:
-    """Does what the house does unasked, and tells its members."""
-    outbox = Outbox(unit, None)
-    for event in work(Books(unit.house, unit.now, unit)):
-        outbox.send(event, event.subject.member)
+    """Does what the house does unasked, and tells its members. That may complete an order, as any request may."""
+    books, outbox = Books(unit.house, unit.now, unit), Outbox(unit, None)
+
+    def told() -> Iterator[AnyEvent]:
+        for event in work(books):
+            outbox.send(event, event.subject.member)
+            yield event
+
+    orders = Orders(unit, books, partial(_release, unit), is_dry_run=False)
+    orders.follow(told())
+    orders.finish()
+
+
+def _release(unit: UnitOfWork, steps: Sequence[Command], instruction: Actor, *, with_fixml: bool = True) -> Outcome:
+    return _Run(unit, instruction, with_fixml=with_fixml).together(steps, "", None)
 
 
 class _TooLarge(Exception):
@@ -143,14 +154,15 @@ class _Run:
     """One actor's futures requests in one unit of work, with other firms' reactions and the second clerk's limit."""
 
     def __init__(self, unit: UnitOfWork, actor: Actor, keys: Sequence[str] = (), *, with_fixml: bool = True) -> None:
-        self.unit, self.actor, self.with_fixml = unit, actor, with_fixml
+        self.unit, self.actor = unit, actor
         self.handler = FuturesHandler(unit, actor, with_fixml=with_fixml)
         if len(keys) > 1:
             self.handler.receipts.look_up_together(keys)
         self.claim_rules = ClaimRules()
         self.handler_of = cache(partial(FuturesHandler, unit))
         self.lots_allowed = approvals.size_allowed(actor)
-        self.orders = Orders(unit, self.handler.books, self._release, is_dry_run=actor.is_dry_run)
+        release = partial(_release, unit, with_fixml=with_fixml)
+        self.orders = Orders(unit, self.handler.books, release, is_dry_run=actor.is_dry_run)
 
     def turn(self, requests: Sequence[Request], deadline: float) -> list[Outcome]:
         outcomes, repeated = [], 0
@@ -160,6 +172,7 @@ class _Run:
             repeated += 0 if outcome.events else len(outcome.answer)
             if self.unit.writes.work + repeated >= MAX_WORK_PER_TURN or time.monotonic() > deadline:
                 break
+        self.orders.finish()
         return outcomes
 
     def one(self, request: Request) -> Outcome:
@@ -169,7 +182,9 @@ class _Run:
 
     def together(self, steps: Sequence[Command], token: str, shown: Sequence[Effect] | None) -> Outcome:
         fingerprint = sha256(ascii((token, steps)).encode()).hexdigest() if token else ""
-        return self._within_limit(partial(self._all_or_none, steps, token, shown), steps, fingerprint)
+        outcome = self._within_limit(partial(self._all_or_none, steps, token, shown), steps, fingerprint)
+        self.orders.finish()
+        return outcome
 
     def _with_reactions(self, request: Request) -> Outcome:
         if isinstance(request.command, OrderCommand):
@@ -194,9 +209,6 @@ class _Run:
     def _react(self, command: Command, actor: Actor) -> Outcome:
         outcome = handle(drafted(command, actor), self.handler_of(actor))
         return replace(outcome, all_events=self._with_answers(outcome.all_events))
-
-    def _release(self, steps: Sequence[Command], instruction: Actor) -> Outcome:
-        return _Run(self.unit, instruction, with_fixml=self.with_fixml).together(steps, "", None)
 
     def _within_limit(self, work: Callable[[], Outcome], steps: Sequence[Command], fingerprint: str) -> Outcome:
         """Only doing the work tells how many lots it moves. If too many, it is undone and kept for a second clerk."""

@@ -15,8 +15,9 @@ def lots_by_fill(fills: Sequence[Side]) -> dict[str, int]:
 
 
 def late_fills(instruction: OrderInstruction, fills: Sequence[Side]) -> list[Side]:
-    """One that a clerk has marked since is no longer a break."""
-    return [fill for fill in fills if str(fill.number) not in instruction.fills and not fill.group_id]
+    """One that its firm has marked since is no longer a break. A platform's mark does not count."""
+    late = (fill for fill in fills if str(fill.number) not in instruction.fills)
+    return [fill for fill in late if not (fill.group_id and fill.mark_chosen)]
 
 
 def break_of(instruction: OrderInstruction, fills: Sequence[Side]) -> str:
@@ -31,6 +32,8 @@ def _differences(instruction: OrderInstruction, fills: Sequence[Side]) -> Iterat
     for number, lots in instruction.fills.items():
         if number not in present:
             yield f"Fill {number} of {lots_text(lots)} was cancelled or moved after the release."
+        elif (now := lots_in(present[number])) != lots:
+            yield f"Fill {number} had {lots_text(lots)} at the release, and has {now:,} now."
     for number, change in instruction.refused_changes.items():
         if number in present and (group := present[number].group):
             yield f"The platform tried to {change} fill {number}, and cannot while that is in group {group.number}."

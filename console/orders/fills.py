@@ -8,6 +8,7 @@ from decimal import Decimal
 from hashlib import sha256
 
 from django.db.models import Count, F, Min, Q, Sum
+from django.db.models.functions import Greatest
 
 from console.clearing.actions import WINDOW_BUSINESS_DAYS
 from console.clearing.choices import State, TradeType
@@ -24,6 +25,8 @@ KEY_COLUMNS = (
     *("member", "order_id", "trade__contract", "trade__put_call", "trade__strike"),
     *("direction", "trade__trade_date"),
 )
+# As `lots_in` counts them.
+_LOTS = Greatest("lots_marked", F("quantity") - Greatest("lots_gone", 0))
 
 
 @dataclass
@@ -60,11 +63,11 @@ def orders_among(sides: SideQuerySet) -> list[Order]:
         sides.filter(FILL)
         .alias_lots_gone()
         .values_list(*KEY_COLUMNS, "trade__price", "group", "account")
-        .annotate(Min("number"), Min("waiting_since"), Count("pk"), lots=Sum(F("quantity") - F("lots_gone")))
+        .annotate(Min("number"), Min("waiting_since"), Count("pk"), Sum("lots_marked"), lots=Sum(_LOTS))
         .order_by("number__min")
     )
     orders: dict[OrderKey, Order] = {}
-    for *columns, price, group, account, number, since, count, lots in parts:
+    for *columns, price, group, account, number, since, count, marked, lots in parts:
         if lots > 0:
             key = OrderKey(*columns)
             order = orders.setdefault(key, Order(key, number, since))
@@ -72,7 +75,7 @@ def orders_among(sides: SideQuerySet) -> list[Order]:
             order.lots_by_price[price] += int(lots)
             order.accounts.add(account)
             if group:
-                order.lots_by_group[group] += int(lots)
+                order.lots_by_group[group] += int(marked)
     return list(orders.values())
 
 

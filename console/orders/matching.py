@@ -42,6 +42,11 @@ def may_be_for_one_order(new: OrderInstruction, earlier: OrderInstruction) -> bo
     )
 
 
+def is_or_was_for(instruction: OrderInstruction, order: Order) -> bool:
+    """Also once it has been withdrawn, or while it could mean another order too."""
+    return instruction.key == order.key or (instruction.is_unreleased and _could_mean(instruction, order))
+
+
 def _could_mean(instruction: OrderInstruction, order: Order) -> bool:
     key = order.key
     if instruction.is_released:

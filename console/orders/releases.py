@@ -41,8 +41,13 @@ def require_releasable(instruction: OrderInstruction, fills: Sequence[Side]) -> 
         if fill.group and fill.group.allocated:
             text = f"Fill {fill.number} is in group {fill.group.number}, which has allocations. Cancel those first."
             raise Refused(Field.TRADE_ID, text)
-    for fill, cause in giving_up.misfits(fills, averaged=instruction.method == Method.AVERAGE).items():
+    averaged = instruction.method == Method.AVERAGE
+    for fill, cause in giving_up.misfits(fills, averaged=averaged).items():
         raise Refused(Field.TRADE_ID, f"Fill {fill.number}: {cause}")
+    if averaged and (early := next((fill for fill in fills if fill.trade.preliminary), None)):
+        raise Refused(
+            Field.PRICE, f"Fill {early.number} has a preliminary price. Its average waits for the settlement."
+        )
 
 
 def unmarking(fills: Sequence[Side]) -> list[Command]:

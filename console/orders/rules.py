@@ -11,7 +11,7 @@ from console.clearing.choices import Channel, lots_text
 from console.clearing.models import ID_LENGTH, Side
 from console.clearing.texts import checked_text
 from console.clearing.trades.terms import named_member
-from console.orders import breaks, fills, matching, sizes
+from console.orders import breaks, fills, matching, releases, sizes
 from console.orders.commands import CloseBreak, Destination, InstructOrder, OnInstruction, WithdrawInstruction
 from console.orders.fills import Order
 from console.orders.models import OPEN_INSTRUCTION, UNRELEASED, InstructionStep, OrderInstruction
@@ -37,7 +37,9 @@ def instruct(command: InstructOrder, actor: Actor, books: Books, fingerprint: st
     """Saves the instruction, in place of its order's earlier one. `review` then gives it its state."""
     new = drawn_up(command, actor, books)
     earlier, order = place_of(new, books)
-    if command.seen_instruction not in (None, earlier.number if earlier else 0):
+    # A standing instruction may have given the order one since, which is meant to be overruled.
+    is_overruled = earlier and earlier.scheme and command.seen_instruction == 0
+    if command.seen_instruction not in (None, earlier.number if earlier else 0) and not is_overruled:
         raise Refused(Field.VERSION, "This order's instruction is not the one that was shown. Look at it again.")
     new.number, new.replaces, new.fingerprint = books.next_id(), earlier, fingerprint
     new.first_number = earlier.first_number if earlier else (order or new).number
@@ -121,6 +123,16 @@ def review_break(instruction: OrderInstruction, books: Books) -> None:
 def wait(instruction: OrderInstruction, state: State, cause: str, books: Books) -> None:
     if (state, cause) != (instruction.state, instruction.cause):
         move(instruction, state, f"Stopped: {cause}" if state == State.STOPPED else "", books, cause=cause)
+
+
+def wait_for_clerk(instruction: OrderInstruction, books: Books) -> None:
+    """For a complete order whose fills the firm has marked, unmarked or allocated itself."""
+    try:
+        releases.require_releasable(instruction, fills_for(instruction))
+    except Refused as refusal:
+        wait(instruction, State.STOPPED, str(refusal), books)
+    else:
+        wait(instruction, State.NEEDS_RELEASE, "Its fills' groups have changed. Release it, or withdraw it.", books)
 
 
 def note_release(instruction: OrderInstruction, sides: Sequence[Side], books: Books, clerk: Actor | None) -> None:
@@ -216,7 +228,9 @@ def _replaced_by(
         if not (meant and all(order.key.trade_date > earlier.trade_date for order in meant)):
             text = f"Order {new.order_id} of {earlier.trade_date} has been released already, by {earlier}."
             raise Refused(Field.ORDER_ID, f"{text} If this is another order, name its contract, side or trade date.")
-    undone = [each for each in released if each.key in {order.key for order in meant}]
+    # One whose fills have all gone too would otherwise keep any that are reported again.
+    others = {order.key for order in orders} - {order.key for order in meant}
+    undone = [each for each in released if each not in standing and each.key not in others]
     replaced = [*undone, *(each for each in alike if each.is_unreleased)]
     if len(replaced) > 1:
         raise Refused(Field.ORDER_ID, f"{len(replaced):,} orders with this ID have instructions. {_NAME_IT}")

@@ -11,3 +11,8 @@ def desk(request, db):
 @pytest.fixture
 def cme(db):
     return OrderDesk("CME")
+
+
+@pytest.fixture
+def ice(db):
+    return OrderDesk("ICE")

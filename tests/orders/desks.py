@@ -31,11 +31,11 @@ class OrderDesk:
         base, tick = map(Decimal, _PRICES[self.house])
         return base + ticks * tick
 
-    def fill(self, lots, ticks=0, order="ORD-1", *, contract=None, account="CLIENT", buys=True, **attributes):
+    def fill(self, lots, ticks=0, order="ORD-1", *, contract=None, account="CLIENT", buys=True, marks=(), **attributes):
         """The platform's message. `fills` sends it."""
         at = self.price(0 if contract else ticks)
         contract, name = contract or _CONTRACTS[self.house][0], f"X{next(self._executions)}"
-        ours = xml.reported_side(1 if buys else 2, self.giver, account, ClOrdID=order)
+        ours = xml.reported_side(1 if buys else 2, self.giver, account, ClOrdID=order, **dict(marks))
         theirs = xml.reported_side(2 if buys else 1, self.seller, ClOrdID="THEIRS")
         sides = (ours, theirs) if buys else (theirs, ours)
         return xml.execution(contract, *sides, lots=lots, at=at, buyer=None, seller=None, ExecID=name, **attributes)

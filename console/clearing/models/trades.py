@@ -256,6 +256,9 @@ class Side(Booked, Tracked):
     # What it brought into its group: all that was left of it when it was marked.
     lots_marked = models.BigIntegerField(default=0)
 
+    # Set for the rest of a request that has changed `offset_of`.
+    former_offset_of: "Side | None" = None
+
     objects = SideQuerySet.as_manager()
 
     class Meta:

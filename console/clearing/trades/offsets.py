@@ -89,6 +89,7 @@ def require_lots_back(side: Side) -> None:
 
 def take_from(holder: Side | None, side: Side) -> None:
     """Makes `side` an offset of `holder`, booked as that is. With None, it offsets nothing."""
+    side.former_offset_of = side.offset_of
     side.offset_of, side.gives_back = holder, bool(holder and holder.offset_of_id)
     if holder:
         side.account, side.origin, side.cti = holder.account, holder.origin, holder.cti

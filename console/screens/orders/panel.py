@@ -22,6 +22,7 @@ from console.engine.pipeline import perform
 from console.office.models import Approval
 from console.orders import breaks, fills
 from console.orders.commands import CloseBreak, OnInstruction
+from console.orders.fills import Order
 from console.orders.models import InstructionStep, OrderInstruction
 from console.refusals import Refused
 from console.screens import exports
@@ -29,6 +30,7 @@ from console.screens.access import FirmRequest, for_clerk, for_firm
 from console.screens.bulk.choosing import MAX_ON_ONE_TICKET
 from console.screens.items import Item, address_of, item_of
 from console.screens.layout import live
+from console.screens.lists.matching import spellings
 from console.screens.orders.lines import OrderLine, line_named, own_line
 from console.screens.orders.plans import Plan
 from console.screens.orders.recap import booked_grid, recap
@@ -137,6 +139,13 @@ class OrderPanel:
     def has_late_fills(self) -> bool:
         current = self.line.current
         return bool(current and current.is_released and breaks.late_fills(current, self.fills))
+
+    @property
+    def in_other_capitals(self) -> list[Order]:
+        """The likely reason why an instruction has no fills."""
+        line, since = self.line, fills.window_start(self.line.member.house)
+        names = spellings(line.order_id) - {line.order_id} if line.current and not line.order else set()
+        return [order for name in sorted(names) for order in fills.orders_named(line.member, name, since)]
 
     @property
     def can_instruct(self) -> bool:

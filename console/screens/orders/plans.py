@@ -50,11 +50,7 @@ class Plan:
 
     @cached_property
     def obstacle(self) -> str:
-        try:
-            releases.require_releasable(self.instruction, self.sides)
-        except Refused as refusal:
-            return str(refusal)
-        return ""
+        return str(self._grid) if isinstance(self._grid, Refused) else ""
 
     @cached_property
     def average(self) -> Average | None:
@@ -65,16 +61,25 @@ class Plan:
             lots_by_price[side.trade.price] = lots_by_price.get(side.trade.price, 0) + fills.lots_in(side)
         return Average(self.sides[0].trade.contract.product, Direction(self.sides[0].direction), lots_by_price)
 
-    @cached_property
+    @property
     def fit(self) -> FitGrid | None:
-        if self.obstacle or self.instruction.method != Method.BEST_FIT:
-            return None
-        shares = releases.shares_of(self.instruction, self.sides)
-        return giving_up.grid_for([giving_up.Fill(side) for side in self.sides], shares, best_fit=True)
+        return None if isinstance(self._grid, Refused) else self._grid
 
     @property
     def fingerprint(self) -> str:
         return fills.fingerprint(self.sides)
+
+    @cached_property
+    def _grid(self) -> FitGrid | Refused | None:
+        """None for an average."""
+        try:
+            releases.require_releasable(self.instruction, self.sides)
+            if self.instruction.method != Method.BEST_FIT:
+                return None
+            unmarked = [giving_up.Fill(side, seen_lots=fills.lots_in(side)) for side in self.sides]
+            return giving_up.grid_for(unmarked, releases.shares_of(self.instruction, self.sides), best_fit=True)
+        except Refused as refusal:
+            return refusal
 
     def _names(self) -> dict[str, str]:
         codes = {to.firm for to in self.instruction.destinations}
