@@ -184,7 +184,7 @@ class Orders:
 
 
 def _fills_changed_by(event: AnyEvent) -> Iterator[tuple[Side, str]]:
-    """The fill that it is about, or whose lots its transfer takes or gives back, with each order ID that is affected."""
+    """The fill that it is about, or whose lots its transfer takes or gives back, with each order ID affected."""
     if not isinstance(side := event.subject, Side) or event.type in _MARKS:
         return
     if side.trade.type != TradeType.TRANSFER:

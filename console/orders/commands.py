@@ -48,6 +48,8 @@ class InstructOrder(OrderCommand):
     seen_instruction: int | None = None
     # The name of the scheme, if a standing instruction gives it.
     scheme: str = ""
+    # `fills.fingerprint` of the fills, if a screen showed that they would be released at once.
+    seen_fills: str | None = None
 
 
 @dataclass(frozen=True)

@@ -37,6 +37,8 @@ def instruct(command: InstructOrder, actor: Actor, books: Books, fingerprint: st
     """Saves the instruction, in place of its order's earlier one. `review` then gives it its state."""
     new = drawn_up(command, actor, books)
     earlier, order = place_of(new, books)
+    if command.seen_fills:
+        _require_fills(fills.fills_of(order.key) if order else [], command.seen_fills)
     # A standing instruction may have given the order one since, which is meant to be overruled.
     is_overruled = earlier and earlier.scheme and command.seen_instruction == 0
     if command.seen_instruction not in (None, earlier.number if earlier else 0) and not is_overruled:
@@ -73,8 +75,7 @@ def named(command: OnInstruction, actor: Actor, books: Books) -> tuple[OrderInst
         now = "is released" if instruction.is_released else _ENDED.get(instruction.state, "has no break")
         raise Refused(Field.VERSION, f"Instruction {instruction.number} {now}, so nothing more was done.")
     sides = fills_for(instruction)
-    if command.seen_fills not in (None, fills.fingerprint(sides)):
-        raise Refused(Field.VERSION, "Its fills have changed since the page was drawn, so nothing was done.")
+    _require_fills(sides, command.seen_fills)
     return instruction, sides
 
 
@@ -206,6 +207,11 @@ def drawn_up(command: InstructOrder, actor: Actor, books: Books) -> OrderInstruc
         scheme=command.scheme,
         entered_on=books.business_date,
     )
+
+
+def _require_fills(sides: Sequence[Side], seen: str | None) -> None:
+    if seen not in (None, fills.fingerprint(sides)):
+        raise Refused(Field.VERSION, "Its fills have changed since the page was drawn, so nothing was done.")
 
 
 def _checked(to: Destination, books: Books) -> Destination:

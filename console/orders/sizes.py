@@ -11,7 +11,7 @@ from console.orders.commands import Destination
 from console.refusals import Field, Refused, in_row
 
 # People write thirds as 33.3% or 33.33%.
-_PERCENT_FORGIVEN = Fraction(1, 10)
+PERCENT_FORGIVEN = Decimal("0.1")
 
 
 def checked_size(destinations: Sequence[Destination], order_lots: int | None) -> int | None:
@@ -32,7 +32,7 @@ def checked_size(destinations: Sequence[Destination], order_lots: int | None) ->
     if lots and size is None:
         raise Refused(Field.QUANTITY, "The rows mix lots and percentages, so the order's lots are needed.")
     total = percent + Fraction(100 * lots, size or 1)
-    if abs(total - 100) > _PERCENT_FORGIVEN or lots >= (size or 1):
+    if abs(total - 100) > Fraction(PERCENT_FORGIVEN) or lots >= (size or 1):
         text = f"The rows add up to {plain(rounded(total))}% of the order, and must add up to 100%."
         raise Refused(Field.QUANTITY, f"{text} {advice}" if total < 100 else text)
     return size

@@ -94,7 +94,7 @@ class AccountRow(ShareRow):
 class ShareGrid:
     """Percentages are of the `free` lots. A row without a firm is for `default_firm`, if there is one."""
 
-    row_form, names_firms = ShareRow, True
+    row_form, names_firms, max_percent = ShareRow, True, Decimal(100)
 
     def __init__(self, member: Member, free: int, data: Any = None, default_firm: Member | None = None) -> None:
         self.free, self.house, self.firms = free, member.house_id, FirmField.members_of(member.house_id)
@@ -171,7 +171,7 @@ class ShareGrid:
             if not isinstance(size, Percentage):
                 continue
             percent += size.value
-            if percent > 100:
+            if percent > self.max_percent:
                 row.add_error("size", f"The percentages add up to {plain(percent)}, which is more than 100.")
             elif self.free and not row.lots:
                 row.add_error("size", "This comes to less than one lot.")

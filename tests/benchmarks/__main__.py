@@ -4,12 +4,13 @@ import sys
 from pathlib import Path
 from tempfile import mkdtemp
 
-from tests.benchmarks import api, best_fit, fairness, sandbox, screens, uploads
+from tests.benchmarks import api, best_fit, fairness, fills, sandbox, screens, uploads
 from tests.benchmarks.rig import Rig
 
 _PARTS = (
     api.throughput,
     api.marks,
+    fills.fills,
     best_fit.best_fit,
     api.long_batch,
     api.crowd,
@@ -18,6 +19,7 @@ _PARTS = (
     fairness.idle_browsers,
     fairness.large_day,
     screens.screens,
+    screens.orders,
     screens.files,
     uploads.uploads,
     sandbox.sandbox,

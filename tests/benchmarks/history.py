@@ -16,19 +16,54 @@ from django.db.models.functions import Concat, Left
 from django.test import Client
 
 from console.clearing import positions
+from console.clearing.books import Actor
+from console.clearing.choices import Channel
 from console.clearing.models import Allocation, Counter, Execution, Group, Posting, ReportedSide, Side, Trade
 from console.clearing.models.giveups import OPEN_ALLOCATION, UNALLOCATED_GROUP
 from console.clearing.models.trades import OPEN_EXECUTION, OPEN_SIDE
 from console.engine.business_day import set_clock
 from console.engine.end_of_day import end_day
+from console.engine.pipeline import drafted, execute
 from console.journal.models import Entry, Receipt
+from console.orders import fills, waiting
+from console.orders.commands import Destination, InstructOrder
+from console.orders.models import OPEN_INSTRUCTION, InstructionStep, OrderInstruction
 from console.reference.models import House, Member, User
 from console.uploads.models import Upload
 
-TABLES = [Execution, ReportedSide, Trade, Side, Group, Allocation, Posting, Entry, Receipt]
+TABLES = [
+    Execution,
+    ReportedSide,
+    Trade,
+    Side,
+    Group,
+    Allocation,
+    Posting,
+    Entry,
+    Receipt,
+    OrderInstruction,
+    InstructionStep,
+]
 _IDS = {"number", "claiming_number", "subject", "target"}
 _POSITIONS = {"position", "first_position", "last_position"}
 _NAMES = {"order_id", "execution_id", "fingerprint"}
+
+
+def give_instructions(code, to):
+    """A quarter of the member's accounts are to be given up, and most of their unmarked orders get an instruction."""
+    member = Member.objects.get(house="CME", code=code)
+    unmarked = member.sides.filter(fills.FILL, group=None)
+    accounts = sorted(set(unmarked.values_list("account", flat=True)))[::4]
+    for account in accounts:
+        member.accounts.create(code=account, to_give_up=True)
+    actor, requests = Actor(member, Channel.API, "sheet"), []
+    for place, order in enumerate(fills.orders_among(unmarked.filter(account__in=accounts))):
+        name, lots = order.key.order_id, order.lots
+        # One in ten is part-filled, and the next has its instruction under an ID that has no fills.
+        name, lots = {0: (name, lots + 1), 1: (f"EARLY-{name}", lots)}.get(place % 10, (name, lots))
+        requests.append(drafted(InstructOrder(name, (Destination(to, lots),)), actor))
+    for outcome in execute(requests, actor):
+        outcome.or_raise()
 
 
 def repeat_day(days, code="CME"):
@@ -52,6 +87,11 @@ def repeat_day(days, code="CME"):
     Group.objects.filter(UNALLOCATED_GROUP, **earlier).update(
         state="complete", allocated=F("quantity"), claimed=F("quantity")
     )
+    OrderInstruction.objects.filter(OPEN_INSTRUCTION, trade_date__lt=house.business_date).update(state="lapsed")
+    members = list(house.members.filter(accounts__to_give_up=True).distinct())
+    for member in members:
+        member.house = house
+    waiting.fills_without_instruction(members).filter(**earlier).update(account="KEPT")
     Counter.objects.filter(house=house).update(last_id=counter.last_id * days)
     set_clock(house, time(12, 45))
     house.save()
@@ -96,6 +136,11 @@ def fill(days):
 def sample(code):
     side = Side.objects.filter(member__code=code, group__isnull=False).latest("pk")
     return {"trade": side.number, "order": side.order_id, "account": side.account, "group": side.group.number}
+
+
+def sample_order(code):
+    released = OrderInstruction.objects.filter(member__code=code, state="released").latest("pk")
+    return {"instruction": released.number, "instructed": released.order_id}
 
 
 def log_in(code):

@@ -107,12 +107,13 @@ def _in_postgresql(statement):
 class Rig:
     """With DATABASE_URL, its data is in a database beside that one, which is left alone."""
 
-    def __init__(self, folder):
+    def __init__(self, folder, urls="bare"):
         self.folder, self._database = folder, f"console_bench_{folder.name}"
         self._environment = os.environ | {
             "PYTHONPATH": str(ROOT),
             "CONSOLE_DATA_DIR": str(folder),
             "DJANGO_SETTINGS_MODULE": "tests.benchmarks.settings",
+            "BENCH_URLS": urls,
             "DATABASE_URL": POSTGRESQL and urlsplit(POSTGRESQL)._replace(path=f"/{self._database}").geturl(),
         }
 

@@ -28,6 +28,15 @@ SCREENS = {
     "Search of messages": "/messages/?q={trade}",
     "Give-up ticket": "/new/give-up/",
 }
+# For the firm that gives instructions.
+ORDERS = {
+    "Orders": "/orders/",
+    "Search of orders": "/orders/?q={instructed}",
+    "An order's page": "/orders/CME/{instruction}/",
+    "Fills without instruction": "/?pile=fills",
+    "Instructions without fills": "/?pile=instructions",
+    "Orders to check": "/?pile=orders",
+}
 FILES = {
     "Today's FIXML": "/messages/fixml",
     "Today's messages as CSV": "/messages/?export=csv",
@@ -44,6 +53,7 @@ def stored(folder):
     if not made.exists():
         with one.create().serving():
             Day({code: one.api(code) for code in FIRMS}, one.api(PLATFORM)).enter(TRADES_A_DAY)
+        one.call("give_instructions('560', '800')")
         many.create(like=one).call(f"fill({DAYS})")
         one.call("fill(1)")
         made.touch()
@@ -56,16 +66,27 @@ def screens(folder):
     one, many = stored(folder)
     with one.serving(), many.serving():
         clerks = [(rig.browser("010"), rig.call("sample('010')")) for rig in (one, many)]
-        for name, address in SCREENS.items():
-            visits = [partial(_visit, clerk, address.format(**sample)) for clerk, sample in clerks]
-            short, long = in_turn(ROUNDS, *visits)
-            yield Figure(f"{name}: {DAYS} days against 1", long / short, at_most=2, note=_both(long, short))
+        yield from _against_one_day(SCREENS, clerks)
         clerk = clerks[1][0]
         for name in "Work queue", "Trades, today":
             addresses = SCREENS[name], "/bare/100/", "/bare/0/"
             ours, bare, empty = in_turn(ROUNDS, *(partial(clerk.get, each) for each in addresses))
             yield Figure(f"{name}: against a bare page of 100 rows", ours / bare, at_most=10, note=_both(ours, bare))
             yield Figure(f"{name}: against a bare page of no rows", ours / empty, note=_both(ours, empty))
+
+
+def orders(folder):
+    one, many = stored(folder)
+    with one.serving(), many.serving():
+        clerks = [(rig.browser("560"), rig.call("sample_order('560')")) for rig in (one, many)]
+        yield from _against_one_day(ORDERS, clerks)
+
+
+def _against_one_day(addresses, clerks):
+    for name, address in addresses.items():
+        visits = [partial(_visit, clerk, address.format(**sample)) for clerk, sample in clerks]
+        short, long = in_turn(ROUNDS, *visits)
+        yield Figure(f"{name}: {DAYS} days against 1", long / short, at_most=2, note=_both(long, short))
 
 
 def files(folder):

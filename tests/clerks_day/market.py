@@ -28,13 +28,13 @@ class Market:
     def __init__(self, day, platform):
         self.day, self.dice, self.platform, self.reported = day, day.dice, platform, 0
 
-    def order(self):
+    def order(self, order_id="O1"):
         """A few fills for one account, so that there is something to average."""
         symbol, prices = self.dice.choice(list(PRICES[self.day.house].items()))
         sides, promise = self._sides(), Promise()
         for price in self.dice.sample(prices, self.dice.randint(2, len(prices))):
             lots = self.dice.randint(2, 7)
-            self._report(CONTRACTS[symbol], sides, lots=lots, at=price)
+            self._report(CONTRACTS[symbol], sides, order_id, lots=lots, at=price)
             self._expect(promise, sides, symbol, lots, price, BOOKED)
         return promise
 
@@ -54,9 +54,9 @@ class Market:
         accounts = (in_any_capitals(self.dice, self.dice.choice([*CODES, "FILLS"])) for _ in range(2))
         return list(zip(self.dice.sample(self.day.firms, 2), accounts, strict=True))
 
-    def _report(self, contract, sides, **terms):
+    def _report(self, contract, sides, order_id="O1", **terms):
         self.reported += 1
-        both = (xml.reported_side(side, *party, ClOrdID="O1") for side, party in enumerate(sides, 1))
+        both = (xml.reported_side(side, *party, ClOrdID=order_id) for side, party in enumerate(sides, 1))
         self.platform.does(xml.execution(contract, *both, buyer=None, seller=None, ExecID=self.reported, **terms))
 
     def _expect(self, promise, sides, symbol, lots, price, standing):

@@ -201,10 +201,22 @@ def test_an_instruction_that_waits_names_an_order_in_other_capitals(cme):
     assert (cme.given, page.text("#other-capitals a")) == ({}, "ORD-1")
 
 
-def test_the_longest_instruction_is_typed_and_replaced(cme):
-    cme.asks(InstructOrder("ORD-1", cme.to(1) * 500)).or_raise(), cme.fills(499)
-    page_of(cme).follow("Replace instruction").press("Give instruction"), cme.fills(1)
-    assert (cme.instruction.replaces.state, cme.given) == ("replaced", {"A": 500})
+def test_the_longest_instruction_that_a_sheet_can_give_is_replaced_on_screen(cme, monkeypatch):
+    monkeypatch.setattr("console.screens.grids.MAX_ROWS", 6)
+    monkeypatch.setattr("console.screens.orders.ticket.MAX_ROWS", 6)
+    cme.instructs(*["16.67%"] * 6), cme.fills(12)
+    page_of(cme).follow("Replace instruction").press("Give instruction", order_lots="12")
+    assert cme.given == dict.fromkeys("ABCDEF", 2)
+
+
+def test_a_ticket_releases_at_once_only_at_the_price_that_it_showed(desk):
+    wrong = desk.fills(10)
+    ticket = page_of(desk).follow("Give an instruction").types(**rows(desk, 6, 4))
+    desk.platform.does(desk.cancel(wrong)), desk.fills(10, 4)
+    again = ticket.press("Give instruction")
+    assert ("fills have changed" in again.text(), desk.member.instructions.count()) == (True, 0)
+    again.press("Give instruction")
+    assert {each.price for each in desk.allocations} == {desk.price(4)}
 
 
 class TestStanding:

@@ -120,7 +120,9 @@ def test_an_instruction_typed_on_the_order_books_what_its_preview_showed(desk, m
     if method == Method.BEST_FIT:
         shown = [[cell.text_content().strip() for cell in row][4:] for row in ticket.tree.cssselect("#fit tbody tr")]
         booked = {(each.proposed_account, each.price): str(each.quantity) for each in desk.allocations}
-        assert shown == [[booked.get((name, desk.price(ticks)), "") for ticks in (0, 1, 3)] for name in "ABC"]
+        assert shown == [
+            [booked.get((name, desk.price(ticks)), "\N{EN DASH}") for ticks in (0, 1, 3)] for name in "ABC"
+        ]
         assert page.texts("#fit tbody tr") == ticket.texts("#fit tbody tr")
 
 

@@ -8,9 +8,13 @@ from functools import partial
 import pytest
 from django.db import connection, transaction
 
+from console.clearing.books import Actor
+from console.clearing.choices import Channel
 from console.engine.end_of_day import end_day, preview_end_of_day
+from console.engine.pipeline import perform
 from console.journal import feeds
 from console.journal.writing import Journal
+from console.orders.commands import Destination, InstructOrder
 from console.reference.models import House, Member
 from console.storage.writes import PendingWrites
 from tests import xml
@@ -35,6 +39,13 @@ SCREENS = [
     *(f"/search/?q={text}" for text in ("{trade}", "{order}", "{account}", "{group}", "gold")),
     *("/?owner=nobody&noted=x", "/trades/?account={account}", "/give-ups/?day=range", "/trades/?day=range"),
     *("/messages/", "/messages/?export=csv", "/positions/", "/timeliness/"),
+]
+ORDERS = [
+    *(f"/?pile={pile}" for pile in ("fills", "instructions", "orders")),
+    *(f"/orders/?{query}" for query in ("", "q={instructed}", "q=early", "state=none", "state=part-filled")),
+    *(f"/orders/?{query}" for query in ("day=waiting", "day=today", "day=range", "export=csv")),
+    *(f"/orders/CME/{{instruction}}/{under}" for under in ("", "?export=csv", "instruct/")),
+    "/search/?q={instructed}",
 ]
 
 
@@ -79,14 +90,18 @@ def enter_a_day(*firms, platform):
             cursor.execute(f"TRUNCATE {', '.join(model._meta.db_table for model in history.TABLES)} CASCADE")
             cursor.execute("SET CONSTRAINTS ALL DEFERRED")
     Day({desk.code: desk for desk in firms}, platform).enter(80)
+    history.give_instructions("560", "800")
 
 
-def days_work(alder, birch, hazel):
+def days_work(alder, birch, cedar, hazel):
     """The steps that each thing takes, by its name."""
-    sample, house = history.sample(alder.code), House.objects.get(code="CME")
+    sample, house = history.sample(alder.code) | history.sample_order(cedar.code), House.objects.get(code="CME")
     transfer, fill = alder.transfers(), alder.fills(buy=7, at="2001")
     allocate = xml.instruction("allocate", xml.share(birch, 7), AvgPx="2001", TrdDt=fill["TrdDt"])
     visits = {alder: SCREENS, birch: LISTS, hazel: ["/", "/reported/", "/reported/?q=X1", "/reported/?day=current"]}
+    visits[cedar] = ORDERS
+    instruct = InstructOrder("NEW", (Destination(birch.code, 10),))
+    completes = xml.execution(xml.MINIS, xml.reported_side(1, cedar, ClOrdID="NEW"), buyer=None, ExecID="LAST")
     work = {
         f"{desk.code} opens {address}": partial(opens, desk.clerk, address.format(**sample))
         for desk, addresses in visits.items()
@@ -98,6 +113,8 @@ def days_work(alder, birch, hazel):
         "an instruction without a group ID": partial(alder.does, allocate),
         "a fill": partial(hazel.does, xml.execution(ExecID="NEW")),
         "its cancellation": partial(hazel.does, xml.amendment("10", ExecID="NEW")),
+        "an order's instruction": partial(perform, instruct, Actor(cedar.member, Channel.API, "sheet")),
+        "the fill that releases it": partial(hazel.does, completes),
         "a report number": lambda: Journal(house, house.now(), PendingWrites()).next_report_number(alder.member),
         "a replay": partial(feeds.reports_between, alder.member, house.business_date, 1, 9, 9),
         "the end of the day": partial(ends_and_is_undone, house),
@@ -117,7 +134,7 @@ def test_no_daily_work_reads_the_history(alder, birch, cedar, elm, hazel):
     # A firm with two members asks other queries.
     Member.objects.filter(code="090").update(firm=birch.member.firm)
     # Logged in before the transactions that are undone.
-    assert all((alder.clerk, birch.clerk, hazel.clerk, alder.platform))
+    assert all((alder.clerk, birch.clerk, cedar.clerk, hazel.clerk, alder.platform))
     costs = []
     # Even the shorter history is longer than the windows that look back.
     for days in 7, 21:
@@ -126,7 +143,7 @@ def test_no_daily_work_reads_the_history(alder, birch, cedar, elm, hazel):
             House.objects.update(business_date=House.objects.get(code="CME").business_date)
             if connection.vendor == "postgresql":
                 plan_as_for_millions()
-            costs.append(days_work(alder, birch, hazel))
+            costs.append(days_work(alder, birch, cedar, hazel))
             transaction.set_rollback(True)
     short, long = costs
     grown = [f"{name}: {short[name]} and {long[name]}" for name in short if has_grown(short[name], long[name])]

@@ -1,6 +1,6 @@
 """The ticket that gives an instruction: on an order, or before its fills."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from django import forms
@@ -22,7 +22,7 @@ from console.reference.models import Member
 from console.refusals import Refused
 from console.screens.access import FirmRequest, clearing_members, for_clerk, is_htmx, posted
 from console.screens.forms import CommandForm, ParsedText, Text, as_validation_error, choice
-from console.screens.grids import Percentage, ShareGrid, ShareRow
+from console.screens.grids import MAX_ROWS, Percentage, ShareGrid, ShareRow
 from console.screens.orders.lines import OrderLine, lines_for, own_line
 from console.screens.orders.plans import Plan
 from console.tabular import parsing
@@ -60,19 +60,19 @@ class InstructionForm(CommandForm):
     def clean(self) -> None:
         """Unlike a trade's, these inputs may be emptied."""
 
-    def command(self, destinations: tuple[Destination, ...], seen: int | None) -> InstructOrder:
+    def command(self, destinations: tuple[Destination, ...]) -> InstructOrder:
         typed, line = self.cleaned_data, self.line
         if line:
             typed = typed | {"order_id": line.order_id, "contract": line.instrument, "trade_date": line.trade_date}
             typed["direction"] = Direction(line.direction)
         order = typed["contract"] and typed["contract"].name, typed["direction"], typed["trade_date"]
-        return InstructOrder(typed["order_id"], destinations, typed["method"], typed["order_lots"], *order, seen)
+        return InstructOrder(typed["order_id"], destinations, typed["method"], typed["order_lots"], *order)
 
 
 class InstructionGrid(ShareGrid):
     """Its percentages stay percentages, since the order may not be complete."""
 
-    summary = "0 lots"
+    summary, max_percent = "0 lots", 100 + sizes.PERCENT_FORGIVEN
 
     def __init__(self, member: Member, data: Any) -> None:
         super().__init__(member, 0, data)
@@ -84,14 +84,8 @@ class InstructionGrid(ShareGrid):
 
     @property
     def over(self) -> str:
-        return next(
-            (
-                str(row.errors["size"][0])
-                for row in self.rows
-                if row.data.get(row.add_prefix("size")) and "size" in row.errors
-            ),
-            "",
-        )
+        wrong = (row for row in self.rows if row["size"].data and "size" in row.errors)
+        return next((str(row.errors["size"][0]) for row in wrong), "")
 
     @property
     def destinations(self) -> tuple[Destination, ...]:
@@ -110,6 +104,12 @@ class Preview:
     plan: Plan | None = None
     replaces: OrderInstruction | None = None
     fault: str = ""
+
+    @property
+    def fingerprint(self) -> str:
+        """Only a release at once is tied to its fills. Any other instruction expects them to change."""
+        plan = self.plan
+        return plan.fingerprint if plan and plan.filled == plan.instruction.size and not plan.obstacle else ""
 
     @property
     def outlook(self) -> str:
@@ -135,7 +135,8 @@ def instruct(request: FirmRequest, house: str = "", number: int = 0) -> HttpResp
     is_valid = form.is_valid() and grid.valid and bool(grid.rows)
     preview = _preview(request, form, grid) if is_valid else Preview(replaces=line.current if line else None)
     if data and is_valid and not is_htmx(request):
-        command = form.command(grid.destinations, number_in(data.get("replaces", "")) or 0)
+        replaces, shown = number_in(data.get("replaces", "")) or 0, data.get("fills") or None
+        command = replace(form.command(grid.destinations), seen_instruction=replaces, seen_fills=shown)
         outcome = outcome_of([command], Actor.on_screen(request.user, form.acting), form.cleaned_data["token"])
         if not outcome.refusal:
             outcome.or_raise()
@@ -153,7 +154,7 @@ def _preview(request: FirmRequest, form: InstructionForm, grid: InstructionGrid)
     """It takes no lock, and asks the rule's own functions."""
     books = Books(form.house, form.house.now())
     try:
-        new = rules.drawn_up(form.command(grid.destinations, None), Actor.on_screen(request.user, form.acting), books)
+        new = rules.drawn_up(form.command(grid.destinations), Actor.on_screen(request.user, form.acting), books)
         earlier, order = rules.place_of(new, books)
     except Refused as refusal:
         return Preview(fault=str(refusal), replaces=form.line.current if form.line else None)
@@ -192,8 +193,8 @@ def _terms_of(given: OrderInstruction) -> dict[str, object]:
 
 
 def _rows_of(given: OrderInstruction) -> dict[str, object]:
-    """As the grid would have sent them, with a blank row after them."""
-    data: dict[str, object] = {"shares-TOTAL_FORMS": len(given.rows) + 1, "shares-INITIAL_FORMS": 0}
+    """As the grid would have sent them, with a blank row after them if there is room."""
+    data: dict[str, object] = {"shares-TOTAL_FORMS": min(len(given.rows) + 1, MAX_ROWS), "shares-INITIAL_FORMS": 0}
     for row, to in enumerate(given.destinations):
         booking = to.booking
         typed = {

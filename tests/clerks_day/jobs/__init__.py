@@ -1,6 +1,6 @@
 """All that clerks do. Beside each job is one that makes work for it, for when there is none."""
 
-from tests.clerks_day.jobs import bulk, giveups, office, tickets, trades
+from tests.clerks_day.jobs import bulk, giveups, office, orders, tickets, trades
 
 JOBS = {
     tickets.NewTransfer: None,
@@ -64,6 +64,8 @@ JOBS = {
     bulk.BulkSplit: None,
     bulk.BulkChallenge: None,
     bulk.BulkAssign: None,
+    orders.Instruct: None,
+    orders.Release: None,
     office.Approve: office.LargeTransfer,
     office.DeclineApproval: office.LargeTransfer,
     office.SetRule: None,
