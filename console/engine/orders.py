@@ -70,8 +70,8 @@ class Orders:
             orders = self._orders_named(member, order_id)
             self._review(member, order_id, orders)
             for order in orders:
-                if fill := by_order.get(order.key):
-                    self._instruct_by_standing(order, fill)
+                if order.key in by_order:
+                    self._instruct_by_standing(order, by_order[order.key])
 
     def finish(self) -> None:
         """Reviews each regrouped order once, however many of its fills were marked.
