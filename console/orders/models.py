@@ -8,7 +8,7 @@ from django.db import models
 from console.clearing.choices import Channel, Direction
 from console.clearing.commands import Booking
 from console.clearing.models import ID_LENGTH
-from console.clearing.models.common import in_state, members_of
+from console.clearing.models.common import in_state, index_where_set, members_of
 from console.exact import PriceField, plain
 from console.orders.commands import Destination, Method
 from console.reference.instruments import Instrument, PutCall
@@ -109,6 +109,7 @@ class OrderInstruction(models.Model):
             models.Index(fields=["order_id", "trade_date"], name="instruction_order"),
             models.Index(fields=["trade_date", "member"], name="instruction_day"),
             models.Index(fields=["member"], condition=OPEN_INSTRUCTION, name="instruction_open"),
+            index_where_set("replaces", "instruction_replaces"),
         ]
 
     def __str__(self) -> str:

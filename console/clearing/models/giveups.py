@@ -195,6 +195,8 @@ class Allocation(Booked, Tracked):
         indexes = [
             models.Index(fields=["business_date"], name="allocation_day"),
             models.Index(fields=["member"], condition=OPEN_ALLOCATION, name="allocation_unsettled"),
+            # To check this key when a side is inserted, SQLite would otherwise read every allocation.
+            index_where_set("directed_by", "allocation_directed_by"),
         ]
 
     def __str__(self) -> str:
