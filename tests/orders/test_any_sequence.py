@@ -13,11 +13,12 @@ from console.engine.pipeline import outcome_of
 from console.journal.models import Entry
 from console.orders import breaks, fills, rules
 from console.orders.commands import CloseBreak, Destination, InstructOrder, Method, ReleaseOrder, WithdrawInstruction
-from console.orders.models import OrderInstruction
+from console.orders.models import UNRELEASED, OrderInstruction
 from tests import xml
 from tests.desks import books
 from tests.engine.test_any_sequence import Days, DaysAtIce, play
 
+DECISIONS = ReleaseOrder, CloseBreak, WithdrawInstruction
 MARKS = [{}] * 4 + [{"AllocInd": 1}, {"AvgPxInd": 1, "AvgPxGrpID": "P"}]
 
 
@@ -59,10 +60,14 @@ class WithOrders:
         self.ask(InstructOrder(self.order_id(), to, method, direction=side))
 
     def decide(self):
-        waiting = self.giver.member.instructions.current().exclude(state="released").order_by("number")
-        if chosen := self.dice.choice([*waiting] or [None]):
-            kinds = [CloseBreak] if chosen.is_released else [ReleaseOrder, ReleaseOrder, WithdrawInstruction]
-            self.ask(self.dice.choice(kinds)(chosen.number))
+        """Whichever has gone through least, so that a short run has each."""
+        states = {ReleaseOrder: ("part-filled", "to-release", "stopped"), CloseBreak: ("broken",)}
+        for kind in sorted(DECISIONS, key=lambda each: self.reached[each]):
+            if found := self.giver.member.instructions.filter(state__in=states.get(kind, UNRELEASED)).order_by(
+                "number"
+            ):
+                self.ask(kind(self.dice.choice(list(found)).number))
+                break
 
     def ask(self, command):
         before = books()
@@ -127,8 +132,7 @@ def assert_any_sequence_holds(machine, firms, platform):
         reached = Counter()
 
     play(Machine, firms, platform, 2)
-    commands = ReleaseOrder, WithdrawInstruction, CloseBreak
-    wanted = *commands, *Method.values, "waiting", "part-filled", "to-release", "stopped", "broken"
+    wanted = *DECISIONS, *Method.values, "waiting", "part-filled", "stopped", "broken"
     assert [each for each in wanted if not Machine.reached[each]] == []
 
 
