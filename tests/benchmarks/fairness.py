@@ -127,7 +127,7 @@ def neighbours(folder):
 
 
 def idle_browsers(folder):
-    """They poll every two seconds, for over a minute, so that each redraws and the minute turns."""
+    """They poll every two seconds, for over a minute, so that the minute turns and each is due a redraw."""
     with Rig(folder / "idle_browsers").create().serving() as rig, ThreadPoolExecutor(100) as pool:
         accepted(rig.api("995").post(transfers(100, "995", "800")))
         alder, stop = rig.api("010"), threading.Event()
@@ -139,17 +139,22 @@ def idle_browsers(folder):
                 time.sleep(0.02)
             return statistics.mean(times)
 
-        def browse(place, cookie):
-            link, stamp = Link(rig.port, Cookie=cookie, **{"HX-Trigger": "poll"}), ""
+        def poll(link, stamp=""):
+            page = link.open(f"/?stamp={stamp}", statuses=(200, 204)).read().decode()
+            return re.search(r'name="stamp" value="([^"]*)"', page)[1] if page else stamp
+
+        def browse(place, link, stamp):
             stop.wait(place / 50)
             while not stop.is_set():
-                page = link.open(f"/?stamp={stamp}", statuses=(200, 204)).read().decode()
-                stamp = re.search(r'name="stamp" value="([^"]*)"', page)[1] if page else stamp
+                stamp = poll(link, stamp)
                 stop.wait(2)
 
+        links = [Link(rig.port, Cookie=each, **{"HX-Trigger": "poll"}) for each in rig.call("log_in_often('800', 100)")]
+        # A browser is idle only once its page is open.
+        stamps = list(map(poll, links))
         quiet = writes(10)
-        browsers = [pool.submit(browse, *each) for each in enumerate(rig.call("log_in_often('800', 100)"))]
-        time.sleep(15)
+        browsers = [pool.submit(browse, *each) for each in zip(count(), links, stamps)]
+        time.sleep(5)
         busy = writes(62)
         stop.set()
         for each in browsers:
