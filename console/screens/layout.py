@@ -22,7 +22,7 @@ from console.storage.admission import ACTIVITY
 from console.storage.fairness import TimeShare
 from console.storage.sql import Prepared
 
-MAX_POLL_DELAY_SECONDS = 0.5
+MAX_POLL_DELAY_SECONDS = 1
 # Redrawing a firm's pages only for their waiting times. With very many open, each is redrawn less often.
 IDLE_REDRAWS = TimeShare(0.1)
 
@@ -69,8 +69,9 @@ def polls_give_way(get_response: Callable[..., HttpResponseBase]) -> Callable[[H
     def middleware(request: HttpRequest) -> HttpResponseBase:
         if not is_poll(request):
             return get_response(request)
-        with ACTIVITY.counted(wait_seconds=MAX_POLL_DELAY_SECONDS):
-            return get_response(request)
+        with ACTIVITY.in_a_lull(MAX_POLL_DELAY_SECONDS) as has_turn:
+            # The page asks again in two seconds.
+            return get_response(request) if has_turn else HttpResponse(status=204)
 
     return middleware
 

@@ -13,7 +13,7 @@ REQUEST_THREADS = Share(256)
 FEED_THREADS = Share(192)
 # Each may hold a connection, so two firms together still leave some in PostgreSQL's pool.
 MAX_RUNNING_PER_FIRM = 6
-ACTIVITY = Activity()
+ACTIVITY = Activity(spacing=0.1)
 
 _running: defaultdict[int, threading.Semaphore] = defaultdict(lambda: threading.Semaphore(MAX_RUNNING_PER_FIRM))
 

@@ -5,7 +5,7 @@ import threading
 import time
 from collections import Counter, defaultdict, deque
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from contextvars import ContextVar
 
 # Whom this thread works for. None is the house itself, the operator or the gateway.
@@ -49,14 +49,15 @@ class Share:
 class Activity:
     """Counts the requests that run, so that one which is in no hurry can wait for a lull."""
 
-    def __init__(self) -> None:
+    def __init__(self, spacing: float) -> None:
+        """Without a lull, one that waits goes ahead every `spacing` seconds."""
+        self._spacing, self._last_start = spacing, -math.inf
         self._running = 0
         self._lull = threading.Condition()
 
     @contextmanager
-    def counted(self, *, wait_seconds: float = 0) -> Iterator[None]:
+    def counted(self) -> Iterator[None]:
         with self._lull:
-            self._lull.wait_for(lambda: not self._running, wait_seconds)
             self._running += 1
         try:
             yield
@@ -65,6 +66,22 @@ class Activity:
                 self._running -= 1
                 if not self._running:
                     self._lull.notify()
+
+    @contextmanager
+    def in_a_lull(self, seconds: float) -> Iterator[bool]:
+        """Yields whether its turn came within those seconds."""
+        deadline = time.monotonic() + seconds
+        with ExitStack() as stack:
+            with self._lull:
+                while not (has_turn := self._is_free()) and time.monotonic() < deadline:
+                    self._lull.wait(min(self._spacing, seconds))
+                if has_turn:
+                    self._last_start = time.monotonic()
+                    stack.enter_context(self.counted())
+            yield has_turn
+
+    def _is_free(self) -> bool:
+        return not self._running or time.monotonic() >= self._last_start + self._spacing
 
 
 class TimeShare:

@@ -92,18 +92,25 @@ def test_a_writer_that_gives_up_leaves_the_queue():
         assert pool.submit(lock.acquire, 0).result()
 
 
-def test_work_in_no_hurry_waits_for_a_lull_but_not_for_ever():
-    activity, order = Activity(), []
+def test_work_in_no_hurry_waits_for_a_lull_or_else_is_spaced_out():
+    activity = Activity(spacing=10 * PATIENCE)
 
-    def poll(seconds):
-        with activity.counted(wait_seconds=seconds):
-            order.append(seconds)
+    def polls(seconds):
+        with activity.in_a_lull(seconds) as has_turn:
+            return has_turn
 
-    with ThreadPoolExecutor(2) as pool, activity.counted():
-        pool.submit(poll, PATIENCE)
-        pool.submit(poll, 0.05).result()
-        order.append("request")
-    assert order == [0.05, "request", PATIENCE]
+    with ThreadPoolExecutor(1) as pool, activity.counted():
+        assert (polls(0), polls(0.01)) == (True, False)
+        waiting = pool.submit(polls, PATIENCE)
+    assert waiting.result()
+
+
+def test_a_poll_that_gets_no_turn_changes_nothing_on_its_page(alder, monkeypatch):
+    monkeypatch.setattr(layout, "ACTIVITY", activity := Activity(spacing=10 * PATIENCE))
+    monkeypatch.setattr(layout, "MAX_POLL_DELAY_SECONDS", 0)
+    with activity.counted():
+        polls = [alder.clerk.get("/", headers={"HX-Trigger": "poll"}).status_code for _ in range(2)]
+        assert (polls, alder.clerk.get("/").status_code) == ([200, 204], 200)
 
 
 def test_work_that_can_be_put_off_takes_only_its_part_of_a_firms_time(monkeypatch):
