@@ -14,6 +14,7 @@ from console.sandbox.inputs import Inputs
 
 KEYS = ("member", "fault", "times", "seconds")
 MAX_SLOW_SECONDS = 120
+MAX_TIMES = 10_000
 
 log = logging.getLogger(__name__)
 
@@ -50,7 +51,7 @@ class Fault:
         return cls(
             member,
             kind,
-            inputs.whole("times", 1, least=1, most=10_000),
+            inputs.whole("times", 1, least=1, most=MAX_TIMES),
             inputs.number("seconds", 2, most=MAX_SLOW_SECONDS),
         )
 

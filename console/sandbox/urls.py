@@ -1,6 +1,6 @@
 from django.urls import include, path
 
-from console.sandbox import controls
+from console.sandbox import controls, screen
 from console.sandbox.calls import call
 from console.sandbox.certification import controls as certification
 from console.urls import handler500
@@ -8,6 +8,8 @@ from console.urls import handler500
 __all__ = ["handler500", "urlpatterns"]
 
 urlpatterns = [
+    path("sandbox/", screen.screen, name="sandbox"),
+    path("sandbox/report", screen.report, name="sandbox-report"),
     path("sandbox/reset", call(POST=controls.reset)),
     path("sandbox/clock", call(GET=controls.clocks, POST=controls.move_clocks)),
     path("sandbox/end-of-day", call(POST=controls.end_day)),

@@ -67,7 +67,7 @@ def transfer(client, values):
     else:
         change(request, TrdHandlInst=8 if values.get("auto_accept") else None)
         change(side, OrdTyp=values["reason"])
-        side.extend([party(17, values["to"]), party(48, values["their_account"])])
+        side.extend(each for each in (party(17, values["to"]), party(48, values["their_account"])) if each is not None)
     return request
 
 

@@ -44,12 +44,12 @@ class Move:
                 return commands.Reject(self._id(Item.TRADE), note=self._free(_NOTE))
             case commands.Cancel:
                 return commands.Cancel(self._id(Item.TRADE))
+            case commands.Claim:
+                return commands.Claim(self._id(Item.TRADE), booking=self._claimed_into())
         price = None if step.ticks is None else self._price()
         terms = Terms(quantity=step.lots, price=price, opposite_firm=step.to and self.stage.code(step.to))
         booking = replace(self._booking(step.by, step.account), cti=None) if step.account else Booking()
-        return (commands.Claim if kind is commands.Claim else commands.Update)(
-            self._id(Item.TRADE), terms, booking=booking
-        )
+        return commands.Update(self._id(Item.TRADE), terms, booking=booking)
 
     def _transfer(self) -> Command:
         step, profile = self.step, PROFILES[self.stage.client.house_id]
@@ -101,7 +101,7 @@ class Move:
         step, shares = self.step, tuple(map(self._share, self.step.shares))
         if step.verb.about == Item.GROUP:
             return kind(self._id(Item.GROUP), shares)
-        booking = self._booking(step.by, step.account) if step.account else Booking()
+        booking = self._claimed_into() if kind is commands.ClaimAllocations else Booking()
         named = Share(booking=booking, allocation_id=self._id(Item.ALLOCATION))
         says_no = kind in (commands.RefuseAllocations, commands.RefuseReversal)
         return kind(None, (named, *shares), note=self._free(_NOTE) if says_no else None)
@@ -122,6 +122,12 @@ class Move:
     def _booking(self, role: str, account: int | None) -> Booking:
         booking = self.stage.booking(role, account or 1)
         return booking if self.is_whole else Booking(booking.account if account else None)
+
+    def _claimed_into(self) -> Booking:
+        """The other firm need not have proposed an account, so a whole claim has the last that its firm used."""
+        earlier = reversed(self.stage.scenario.steps[: self.number] if self.is_whole else [self.step])
+        account = next((each.account for each in earlier if each.by == self.step.by and each.account), None)
+        return Booking(self._booking(self.step.by, account).account)
 
     def _id(self, item: Item) -> str:
         return self.stage.id_of(self.step.by, item, self.step.which)

@@ -21,7 +21,7 @@ from console.refusals import Refused
 from console.sandbox.cast import AFFILIATE, Cast
 from console.sandbox.certification import judging, terms
 from console.sandbox.certification.moves import Move
-from console.sandbox.certification.scenarios import PLATFORM, Scenario, Step
+from console.sandbox.certification.scenarios import Scenario, Step
 from console.sandbox.certification.stage import Stage
 from console.sandbox.faults import Fault, Faults
 from console.sandbox.inputs import BadInput
@@ -48,7 +48,8 @@ class Result:
 
 
 class Run:
-    def __init__(self, scenario: Scenario, stage: Stage, faults: Faults) -> None:
+    def __init__(self, stage: Stage, faults: Faults) -> None:
+        scenario = stage.scenario
         self.id, self.scenario, self.member, self.stage = stage.run_id, scenario, stage.client, stage
         self.results = [
             Result(step, "console" if step.by != scenario.role else "clerk" if step.on_screen else "client")
@@ -204,6 +205,8 @@ class Run:
             values = terms.values_of(command, self.stage)
             needed = terms.values_of(Move(self.stage, step, move.number, is_whole=False).command(), self.stage)
             free = {key: value for key, value in values.items() if key not in needed}
+            if step.on_screen and "contract" in needed:
+                needed["contract"] = {"ticker": self.stage.traded.instrument}
             how = "On screen," if step.on_screen else f"Send {terms.message_for(type(command))} to"
             self.current.why = (
                 f"{how} {step.verb.imperative}: {terms.in_words(needed, place)}."
@@ -229,17 +232,16 @@ class Runs:
         self._faults = faults
 
     def start(self, scenario: Scenario, member: Member, cast: Cast) -> Run:
-        role = Member.Role.PLATFORM if scenario.role == PLATFORM else Member.Role.MEMBER
-        if (member.house_id, member.role) != (scenario.house, role):
-            raise BadInput(f"It is for a {role} at {scenario.house}.")
+        if not scenario.is_for(member):
+            raise BadInput(f"It is for a {scenario.member_role} at {scenario.house}.")
         if member in cast.members or member.firm.name == AFFILIATE:
             raise BadInput("That is one of the sandbox's own members.")
         with locked(member.house_id):
             with transaction.atomic():
                 ClaimRule.objects.update(is_on=False)
-                Run(scenario, Stage(scenario, member, cast, len(self.all) + 1), self._faults).rehearse()
+                Run(Stage(scenario, member, cast, len(self.all) + 1), self._faults).rehearse()
                 transaction.set_rollback(True)
-            run = Run(scenario, Stage(scenario, member, cast, len(self.all) + 1), self._faults)
+            run = Run(Stage(scenario, member, cast, len(self.all) + 1), self._faults)
         if earlier := self.waiting.get(member.pk):
             earlier.fail(f"Run {run.id} was started before this step was done.")
             earlier.advance()

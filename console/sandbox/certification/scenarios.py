@@ -8,6 +8,7 @@ from pathlib import Path
 from console.clearing.choices import Direction, TradeType
 from console.clearing.commands import EnterFungible, FromPlatform, Mark, ReportExecution, Submit
 from console.clearing.profiles import PROFILES
+from console.reference.models import Member
 from console.sandbox import faults
 from console.sandbox.certification.verbs import VERBS, Item, Verb
 from console.sandbox.inputs import BadInput, Inputs
@@ -88,6 +89,13 @@ class Scenario:
     @property
     def needs_screen(self) -> bool:
         return any(step.on_screen and step.by == self.role for step in self.steps)
+
+    @property
+    def member_role(self) -> Member.Role:
+        return Member.Role.PLATFORM if self.role == PLATFORM else Member.Role.MEMBER
+
+    def is_for(self, member: Member) -> bool:
+        return (member.house_id, member.role) == (self.house, self.member_role)
 
     @property
     def other_firms(self) -> list[str]:

@@ -46,7 +46,7 @@ class Stage:
             firms[0] = cast.affiliate_of(client)
         others = dict(zip(scenario.other_firms, firms, strict=False))
         self.members = {PLATFORM: company.platform, **others, scenario.role: client}
-        self.client, self.run_id = client, run_id
+        self.scenario, self.client, self.run_id = scenario, client, run_id
         self.traded = _traded(scenario.contract, company.market if scenario.role == PLATFORM else client)
         self._prices = [fills.usual_price(instrument) for _, instrument in self.traded.legs]
         self._ids: defaultdict[tuple[int, Item], list[str]] = defaultdict(list)
