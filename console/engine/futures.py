@@ -63,7 +63,7 @@ class FuturesHandler:
         if request.text:
             journal, member = self.unit.journal, self.actor.member
             number = journal.next_number(self.actor.sender, Entry.Direction.IN)
-            body = dialect_of(member).text_of(request, member, self.unit.house.business_date, number, events)
+            body = dialect_of(member).text_of(request, member, self.unit.house.business_date, str(number), events)
             fields |= {"body": body, "wrapper": request.wrapper or None}
             journal.append(self.actor.sender, Entry.Direction.IN, self.actor, **fields)
 

@@ -31,11 +31,11 @@ class Dialect:
     # Whether a member's trade reports are numbered from 1 each day, so that it can ask for them again by number.
     numbers_reports: bool = False
     # Where the house requires more of a request than a command says. Repeats are still told by the draft as it was.
-    in_full: Callable[[Request, Member, date, int, Sequence[Event]], str] | None = None
+    in_full: Callable[[Request, Member, date, str, Sequence[Event]], str] | None = None
 
-    def text_of(self, request: Request, member: Member, day: date, number: int, events: Sequence[Event]) -> str:
+    def text_of(self, request: Request, member: Member, day: date, name: str, events: Sequence[Event]) -> str:
         """A request as it is shown and journalled."""
-        return self.in_full(request, member, day, number, events) if self.in_full and request.is_draft else request.text
+        return self.in_full(request, member, day, name, events) if self.in_full and request.is_draft else request.text
 
 
 DIALECTS = {
@@ -63,7 +63,7 @@ def dialect_of(member: Member) -> Dialect:
 def shown_draft(command: Command, member: Member) -> str:
     """Empty for a command that has no FIXML."""
     dialect = dialect_of(member)
-    return dialect.text_of(dialect.draft(command, member, ""), member, member.house.business_date, 1, ())
+    return dialect.text_of(dialect.draft(command, member, ""), member, member.house.business_date, "1", ())
 
 
 def root_for(*houses: str) -> Mapping[str, str]:

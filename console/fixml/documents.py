@@ -92,10 +92,10 @@ class Splitter:
                     raise BadDocument(self._located(element, fault))
                 if depth <= message_depth:
                     open_tags[depth - 1 :] = [self._element_count]
-                if depth == 1 or (depth == 2 and local_name(element) == "Batch"):
-                    wrapper, wrapper_tags = _wrapper_of(element), open_tags[:]
-                elif depth == 2 and message_depth == 3:
-                    wrapper, wrapper_tags = _wrapper_of(element.getparent()), open_tags[:1]
+                    if depth == 1 or (depth == 2 and local_name(element) == "Batch"):
+                        wrapper, wrapper_tags = _wrapper_of(element), open_tags[:]
+                    elif depth == 2 and message_depth == 3:
+                        wrapper, wrapper_tags = _wrapper_of(element.getparent()), open_tags[:1]
                 if depth == 2:
                     message_depth = 3 if local_name(element) == "Batch" else 2
                     sender = target = ""

@@ -1,4 +1,4 @@
-"""A message of a FIXML file, in the form by which a repeat of it is recognised."""
+"""A message of a FIXML file, as a dry run prints it."""
 
 from lxml import etree
 

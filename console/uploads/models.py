@@ -181,6 +181,12 @@ class Row(models.Model):
         seen = (self.result.get("replaces") or 0) if self.result else None
         return drafted(replace(self.order, seen_instruction=seen), self.upload.actor, token)
 
+    @property
+    def in_full(self) -> str:
+        """A sheet's row as a program would send it. Any ID that it gets differs from those of every other file."""
+        member, name = self.upload.member, f"{self.upload.token[:8]}-{self.number}"
+        return dialect_of(member).text_of(self.request(), member, member.house.business_date, name, ())
+
     @cached_property
     def order(self) -> InstructOrder:
         [command] = steps.restored(json.loads(self.instruction))

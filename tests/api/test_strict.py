@@ -18,7 +18,7 @@ from tests import xml
 from tests.desks import books
 from tests.ice import xml as ice
 from tests.lint import findings_in_journal
-from tests.uploads.files import SUGAR, run, table
+from tests.uploads.files import SUGAR, dry_run, run, table
 
 CARELESS = (
     xml.transfer(TradeDate="2016-05-10", side={"ClOrdId": "O1"})
@@ -125,6 +125,12 @@ def test_a_sheets_rows_are_journalled_without_findings(alder, juniper):
     assert not run(alder, table(trade_date=None)).failed
     assert not run(juniper, table({}, {}, trade_date=None, **SUGAR)).failed
     assert (requests().count(), findings_in_journal(), first_fault()) == (3, [], None)
+
+
+def test_a_dry_run_prints_requests_without_findings_and_never_one_id_twice(juniper):
+    printed = [dry_run(juniper, table({}, {}, trade_date=None, **SUGAR)) for _ in range(2)]
+    assert findings_in(printed[0].out, "ICE") == []
+    assert len({each["RptID"] for one in printed for each in one.messages}) == 4
 
 
 def test_a_drafted_split_is_journalled_as_it_was_booked_and_is_a_repeat_by_its_bare_form(juniper, engine):

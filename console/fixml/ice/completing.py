@@ -20,8 +20,8 @@ from console.reference.models import Account, Member
 _MARKET = {Party.EXCHANGE: "IFUS", Party.CLEARING_ORG: "ICUS"}
 
 
-def in_full(draft: Request, member: Member, business_date: date, number: int, events: Sequence[Event]) -> str:
-    """`number` makes a new transfer's RptID. `events` are what the request did, once that is known."""
+def in_full(draft: Request, member: Member, business_date: date, name: str, events: Sequence[Event]) -> str:
+    """`name` makes a new transfer's RptID. `events` are what the request did, once that is known."""
     command = draft.command
     if not isinstance(command, Submit | OnSide):
         return draft.text
@@ -29,7 +29,7 @@ def in_full(draft: Request, member: Member, business_date: date, number: int, ev
     [own] = report.iterfind("RptSide")
     side = next((event.subject for event in events if isinstance(event.subject, Side)), None)
     if isinstance(command, Submit):
-        _add(report, RptID=f"{DRAFT_ID}{number}")
+        _add(report, RptID=f"{DRAFT_ID}{name}")
         _add(own, SesSub=codes.VENUE(Venue.EX_PIT))
         _state_account(own, side or member.find_account(command.booking.account or "") or Account())
     else:
@@ -44,8 +44,8 @@ def in_full(draft: Request, member: Member, business_date: date, number: int, ev
         _state_kept_parts(own, command, side, events)
     for share in own.iterfind("Alloc"):
         _add(share, Qty=report.get("LastQty"))
-        for role, name in _MARKET.items():
-            _party(share, role, name)
+        for role, code in _MARKET.items():
+            _party(share, role, code)
     return text_of(report)
 
 

@@ -82,7 +82,7 @@ class Command(ConsoleCommand):
             sheet = instructions.as_sheet((row.order for row in rows), upload.member)
             self.stdout.write("".join(csv_lines(sheet)), ending="")
             return
-        bodies = (as_understood(row.request(), upload.member) if upload.kind == FIXML else row.fixml for row in rows)
+        bodies = (as_understood(row.request(), upload.member) if upload.kind == FIXML else row.in_full for row in rows)
         self.stdout.write("".join(documents.document(dialect_of(upload.member).root, bodies)))
 
     def _book(self, upload: Upload) -> None:
