@@ -8,6 +8,8 @@ from django.test.utils import CaptureQueriesContext
 
 from console.clearing.models import Group, Side
 from console.engine.business_day import set_business_date
+from console.verify import first_fault
+from tests import xml
 from tests.xml import EURO_CALLS, GOLD, MINIS, amendment, instruction, reported_side, share
 
 ALERT = "TransTyp", "Typ", "Qty", "GrpQty"
@@ -184,3 +186,17 @@ def test_the_venue_chooses_between_groups_that_are_otherwise_alike(cedar, birch)
     cedar.marks(cedar.fills(buy=1))
     pit = cedar.marks(cedar.fills(buy=1, SesSub="P"))
     assert cedar.does(instruction("allocate", share(birch, 1), SesSub="P"))["GrpID"] == pit["GrpID"]
+
+
+def test_the_firm_of_a_cancelled_allocation_learns_no_other_order_of_the_average(cedar, birch, hazel):
+    fills = []
+    for order in "FIRST", "OTHER-CLIENT":
+        hazel.does(xml.execution(xml.MINIS, xml.reported_side(1, cedar, ClOrdID=order), buyer=None, ExecID=order))
+        fills.append(cedar.last)
+        group = cedar.marks(fills[-1], average="A1")
+    cedar.instructs("complete", group)
+    offered = cedar.instructs("allocate", group, xml.share(birch, 3))
+    cedar.instructs("cancel", offered), cedar.instructs("reopen", group)
+    cedar.does(cedar.mark(fills[0], AllocInd=0, AvgPxInd=0))
+    assert "OTHER-CLIENT" not in birch.clerk.opens(birch.page_of(birch.last)).html
+    assert first_fault() is None

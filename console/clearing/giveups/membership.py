@@ -133,7 +133,11 @@ def leave(side: Side, group: Group, books: Books) -> GroupEvent:
         books.move(group, GroupState.CANCELLED)
     elif group.averaged:
         # An average quotes the order, type and venue of its first fill, which may be the one that leaves.
-        for column, value in _traits(group.sides.in_full().exclude(pk=side.pk).earliest("pk")).items():
+        traits = _traits(group.sides.in_full().exclude(pk=side.pk).earliest("pk"))
+        # The firm of an earlier allocation still sees the group's order, and must not learn of another.
+        if traits["order_id"] != group.order_id and group.allocations.exists():
+            traits["order_id"] = ""
+        for column, value in traits.items():
             setattr(group, column, value)
     _add(group, side.trade.price, -lots, books)
     side.group, side.lots_marked = None, 0
