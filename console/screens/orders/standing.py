@@ -4,7 +4,8 @@ from typing import Any
 
 from django import forms
 from django.contrib import messages
-from django.http import HttpResponse
+from django.db.models import QuerySet
+from django.http import HttpResponse, QueryDict
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
@@ -13,7 +14,7 @@ from console.engine.standing import instruct_waiting_orders
 from console.office.models import Scheme, StandingInstruction
 from console.orders.commands import Method
 from console.reference.models import Account, Member
-from console.screens.access import FirmRequest, clearing_members, for_clerk, for_firm, posted, require_clerk
+from console.screens.access import FirmRequest, clearing_members, for_clerk, for_firm
 from console.screens.forms import RowForm, Text, choice
 from console.security import audit
 
@@ -26,7 +27,7 @@ class StandingForm(RowForm):
         label="Also give it to today's orders that have no instruction", required=False, initial=True
     )
 
-    def __init__(self, members: list[Member], schemes: Any, data: Any) -> None:
+    def __init__(self, members: list[Member], schemes: QuerySet[Scheme], data: Any) -> None:
         super().__init__(data)
         self.members, field = members, dict[str, Any](self.fields)["scheme"]
         field.queryset = schemes
@@ -48,17 +49,17 @@ class StandingForm(RowForm):
 
 @for_firm
 def standing(request: FirmRequest) -> HttpResponse:
-    members, schemes = clearing_members(request), Scheme.objects.filter(firm=request.firm)
-    if request.method == "POST":
-        require_clerk(request)
-    form = StandingForm(members, schemes, posted(request))
-    if form.is_valid():
-        for account in form.accounts:
-            _set(request, account, form.cleaned_data)
-        return redirect("standing")
-    own = _of(request).select_related("account__member", "scheme").order_by("account__member", "account__code")
-    context = {"form": form, "standing": own, "has_schemes": schemes.exists(), "member": members and members[0]}
-    return render(request, "orders/standing.html", context)
+    return _page(request, _form(request, None))
+
+
+@for_clerk
+@require_POST
+def save(request: FirmRequest) -> HttpResponse:
+    if not (form := _form(request, request.POST)).is_valid():
+        return _page(request, form)
+    for account in form.accounts:
+        _set(request, account, form.cleaned_data)
+    return redirect("standing")
 
 
 @for_clerk
@@ -70,7 +71,17 @@ def delete(request: FirmRequest, pk: int) -> HttpResponse:
     return redirect("standing")
 
 
-def _of(request: FirmRequest) -> Any:
+def _form(request: FirmRequest, data: QueryDict | None) -> StandingForm:
+    return StandingForm(clearing_members(request), Scheme.objects.filter(firm=request.firm), data)
+
+
+def _page(request: FirmRequest, form: StandingForm) -> HttpResponse:
+    own = _of(request).select_related("account__member", "scheme").order_by("account__member", "account__code")
+    context = {"form": form, "standing": own, "has_schemes": request.firm.schemes.exists()}
+    return render(request, "orders/standing.html", context | {"member": next(iter(form.members), None)})
+
+
+def _of(request: FirmRequest) -> QuerySet[StandingInstruction]:
     return StandingInstruction.objects.filter(account__member__in=request.members)
 
 

@@ -14,6 +14,7 @@ urlpatterns = [
     path("orders/", listing.orders, name="orders"),
     path("orders/release/", releasing.release, name="orders-release"),
     path("orders/standing/", standing.standing, name="standing"),
+    path("orders/standing/save/", standing.save, name="standing-save"),
     path("orders/standing/<int:pk>/delete/", standing.delete, name="standing-delete"),
     path("orders/<slug:house>/<int:number>/", include(_OF_ONE)),
     path("new/instruction/", ticket.instruct, name="new-instruction"),
