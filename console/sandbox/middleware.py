@@ -13,6 +13,7 @@ from console.api.views import rejection
 from console.fixml.codes import BizRejRsn
 from console.fixml.elements import parsed
 from console.reference.models import ApiKey, Member
+from console.sandbox.certification.runs import Runs
 from console.sandbox.faults import Faults, Kind, number_of
 from console.sandbox.state import Sandbox
 from console.storage.database import RETRY_SOON
@@ -42,14 +43,14 @@ def _caller(request: HttpRequest) -> Member | None:
 
 
 def _with_faults(request: HttpRequest, member: Member, respond: Respond) -> HttpResponseBase:
-    faults = Sandbox.running.faults
+    faults, runs = Sandbox.running.faults, Sandbox.running.runs
     if faults.take(member, Kind.UNAVAILABLE):
         faults.note(member, Kind.UNAVAILABLE, f"A {request.method} got 503, and nothing was done.")
         text = "The house is not available. Send the request again with the same IDs and Idempotency-Key."
         return rejection(Rejected(503, text, BizRejRsn.UNAVAILABLE, RETRY_SOON))
     response = respond(request)
     if response.status_code != 200:
-        return _noted(request, member, response)
+        return _noted(request, member, response, runs)
     # A feed may have waited through a reset, or until after a fault was asked for.
     faults = Sandbox.running.faults
     if request.method == "GET" and any(each.member == member for each in faults.waiting):
@@ -62,11 +63,14 @@ def _with_faults(request: HttpRequest, member: Member, respond: Respond) -> Http
         with suppress(OSError):
             request.META[SOCKET].shutdown(socket.SHUT_RDWR)
         return response
-    return _noted(request, member, response)
+    return _noted(request, member, response, runs)
 
 
-def _noted(request: HttpRequest, member: Member, response: HttpResponseBase) -> HttpResponseBase:
-    """Tells the member's run what its program is sent, and of a document that was refused whole."""
+def _noted(request: HttpRequest, member: Member, response: HttpResponseBase, runs: Runs) -> HttpResponseBase:
+    """Tells the member's run what its program is sent, and of a document that was refused whole.
+
+    `runs` are as the request began. The `after` of a feed that has waited through a reset is about other messages.
+    """
     sandbox = Sandbox.running
     if member.pk not in sandbox.runs.waiting or request.path != reverse("fixml"):
         return response
@@ -79,7 +83,7 @@ def _noted(request: HttpRequest, member: Member, response: HttpResponseBase) -> 
         run = sandbox.runs.waiting.get(member.pk)
         if run and response.status_code == 200:
             after = request.GET.get("after", "").strip()
-            is_feed = request.method == "GET" and after.isdecimal() and len(after) < 20
+            is_feed = request.method == "GET" and runs is sandbox.runs and after.isdecimal() and len(after) < 20
             run.note_delivery([number_of(each) for each in messages], int(after) if is_feed else 0)
         elif run:
             run.fail(f"The house refused the document: {parsed(messages[0].decode()).get('Txt')}")

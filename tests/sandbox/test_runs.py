@@ -1,3 +1,5 @@
+import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
@@ -126,6 +128,17 @@ def test_the_other_firms_account_may_be_left_out(box, birch, name):
     assert certify.follow(birch, without_it)["state"] == "passed"
 
 
+def test_a_feed_that_was_left_waiting_before_a_reset_fails_no_run(box, birch):
+    with ThreadPoolExecutor() as pool:
+        left = pool.submit(birch.call, "?after=1&wait=30")
+        time.sleep(0.5)
+        box.reset()
+        run = box.start_run("CME 995", "cme-see-transfer-cancelled")
+        box.fills("CME 995", count=1)
+        assert len(left.result()) == 1
+    assert box.run(run)["state"] == "waiting"
+
+
 def test_a_batch_can_take_several_steps(box, birch):
     run = box.start_run("CME 995", "cme-update-before-claim")
     [allege] = birch.receive()
@@ -202,6 +215,7 @@ scenarios = { buyer = "ours" }
         ('"CME"', '"LME"', "house: “LME” is none of CME, ICE."),
         ('"claim"', '"clam"', "steps[2].does: “clam” is none of read, submit"),
         ("lots = 5", "lots = 0", "steps[1].lots: this must be from 1 to"),
+        ('to = "buyer"', 'to = ""', "steps[1].to: name a role"),
         (", lots = 5", "", "steps[1].lots: this is needed with does = “submit”."),
         ('"claim"', '"claim", lots = 5', "steps[2].lots: this does not go with does = “claim”."),
         ('"claim"', '"claim-allocation"', "steps[2].does: no earlier step makes the allocation"),

@@ -21,6 +21,7 @@ pytestmark = pytest.mark.only("sqlite")
 TOO_MANY = """
 house = "CME"
 title = "Too many"
+contract = "ESH2"
 steps = [
   { by = "platform", does = "report", buyer = "giver", lots = 5 },
   { by = "giver", does = "mark", shares = [{ to = "taker", lots = 6 }] },

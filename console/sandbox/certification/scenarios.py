@@ -145,7 +145,7 @@ def _scenarios(flow: Inputs, taken: list[str]) -> Iterator[Scenario]:
 
 
 def _step(step: Inputs, house: str) -> Step:
-    by, does = step.text("by", length=40), step.choice("does", VERBS)
+    by, does = _role(step, "by"), step.choice("does", VERBS)
     verb = VERBS[does]
     allowed = (*verb.needs, *verb.takes, *(_OF_A_REQUEST if verb.command else ()), *(["which"] if verb.about else []))
     for key in step:
@@ -154,8 +154,8 @@ def _step(step: Inputs, house: str) -> Step:
     for key in verb.needs:
         if key not in step:
             raise step.fault(key, f"this is needed with does = “{does}”.")
-    if by in ("", NOBODY):
-        raise step.fault("by", "name a role, such as “claiming firm”.")
+    if by == NOBODY:
+        raise step.fault("by", f"“{NOBODY}” is no member, and can do nothing.")
     if verb.command and issubclass(verb.command, FromPlatform) != (by == PLATFORM):
         raise step.fault("by", f"“{does}” is a step of {'a firm' if by == PLATFORM else f'the “{PLATFORM}”'}.")
     if verb.command is EnterFungible and not step.flag("on_screen", False):
@@ -172,9 +172,9 @@ def _step(step: Inputs, house: str) -> Step:
         step.flag("refused", False),
         step.flag("on_screen", False),
         _count(step, "which", MAX_STEPS),
-        step.text("to", "") or None,
-        step.text("buyer", "") or None,
-        step.text("seller", MARKET) if "buyer" in step else None,
+        _role(step, "to") if "to" in step else None,
+        _role(step, "buyer") if "buyer" in step else None,
+        _role(step, "seller") if "seller" in step else MARKET if "buyer" in step else None,
         Direction(step.choice("side", Direction.values)) if "side" in step else None,
         TradeType(step.choice("type", types, TradeType.REGULAR)),
         _count(step, "lots"),
@@ -185,11 +185,20 @@ def _step(step: Inputs, house: str) -> Step:
         step.flag("offsets", False),
         tuple(
             Part(
-                each.text("to"), _count(each, "lots"), _count(each, "account", MAX_ACCOUNTS), each.flag("abroad", False)
+                _role(each, "to"),
+                _count(each, "lots"),
+                _count(each, "account", MAX_ACCOUNTS),
+                each.flag("abroad", False),
             )
             for each in shares
         ),
     )
+
+
+def _role(inputs: Inputs, key: str) -> str:
+    if not (role := inputs.text(key, length=40)).strip():
+        raise inputs.fault(key, "name a role, such as “claiming firm”.")
+    return role
 
 
 def _count(inputs: Inputs, key: str, most: int = 1_000_000) -> int | None:
