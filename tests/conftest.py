@@ -39,6 +39,12 @@ def django_db_setup(django_db_blocker, tmp_path_factory):
         open_houses()
 
 
+@pytest.fixture(autouse=True)
+def _untimed_turns(monkeypatch):
+    """Tests count a batch's turns and queries, and a busy machine would take it in more."""
+    monkeypatch.setattr("console.engine.pipeline.MAX_SECONDS_PER_TURN", 600)
+
+
 def _desk(code):
     return pytest.fixture(lambda db: Desk(code))
 

@@ -14,7 +14,6 @@ from tests.uploads.files import as_csv, dry_run, run
 def turns(monkeypatch):
     """The work of each turn, where a turn ends at 100."""
     monkeypatch.setattr(pipeline, "MAX_WORK_PER_TURN", 100)
-    monkeypatch.setattr(pipeline, "MAX_SECONDS_PER_TURN", 600)
     units, original = [], unit_of_work.UnitOfWork
     monkeypatch.setattr(unit_of_work, "UnitOfWork", lambda house: units.append(original(house)) or units[-1])
 

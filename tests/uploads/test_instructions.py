@@ -21,12 +21,6 @@ O2,560,OWN,3,average,
 HEADER = "Order,To firm,Account,Qty"
 
 
-@pytest.fixture(autouse=True)
-def _one_turn(monkeypatch):
-    """A busy machine would otherwise book these few orders in several."""
-    monkeypatch.setattr("console.engine.pipeline.MAX_SECONDS_PER_TURN", 600)
-
-
 @pytest.fixture
 def cme(db):
     return OrderDesk("CME")
