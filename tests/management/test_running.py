@@ -46,6 +46,7 @@ def test_the_readmes_example_works_and_the_demo_keeps_it_unless_fresh(tmp_path):
     for flags in [], [], ["--fresh"]:
         with console.serving("demo", *flags) as (printed, url):
             lengths.append(len(messages_in(fetch(f"{url}/api/v1/fixml", exports(printed)["BIRCH"]))))
+            assert "ExecID" in fetch(f"{url}/api/v1/fixml", exports(printed)["HAZEL"])
             environment = {**os.environ, **exports(printed), "no_proxy": "127.0.0.1"}
             shown = subprocess.check_output(["sh", "-ec", example.removeprefix("sh")], env=environment, text=True)
             assert re.search(r'<AllocRpt [^>]*Stat="9"[^>]*Qty="146"', shown)
