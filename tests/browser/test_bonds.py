@@ -35,6 +35,7 @@ def test_a_bond_trade_is_reported_seen_by_the_contra_corrected_and_cancelled(log
     oak.get_by_role("button", name="Send correction").click()
     expect(birch.locator("#panel")).to_contain_text("changed the face amount from 333,000 to 334,000")
 
+    oak.locator("#panel summary").click()
     oak.get_by_label("FIX", exact=True).check()
     expect(oak.locator(".fix")).to_be_visible()
     oak.get_by_role("button", name="Cancel", exact=True).click()
