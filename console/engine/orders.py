@@ -1,7 +1,7 @@
 """Carries out commands about orders, and releases an order in the transaction of the fill that completes it."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from datetime import date
+from datetime import date, timedelta
 from functools import cache, cached_property
 from hashlib import sha256
 
@@ -31,9 +31,14 @@ _MARKS = (EventType.MARKED, EventType.UNMARKED)
 _REGROUPING = (EventType.ALLOCATED, EventType.CANCELLED, EventType.REVERSED, EventType.REOPENED)
 _CURRENT = OrderInstruction.objects.current().values_list("order_id")
 _INSTRUCTED = Prepared(lambda member, since: _CURRENT.filter(member=member, trade_date__gte=since))
-_INSTRUCTED_AS = Prepared(
-    lambda member, since, name: _CURRENT.filter(member=member, trade_date__gte=since, order_id=name)
+_OF_ORDER_OR_ACCOUNT = Prepared(
+    lambda member, since, name, account: _CURRENT.filter(member=member, trade_date__gte=since, order_id=name).union(
+        StandingInstruction.objects.filter(account__member=member, account__code=account).values_list("account__code"),
+        all=True,
+    )
 )
+# Longer than the window for marks with any holidays, which a single fill then need not read.
+_MONTH = timedelta(days=31)
 _STANDING = Prepared(
     lambda member: StandingInstruction.objects.filter(account__member=member).values_list("account__code", "pk")
 )
@@ -60,10 +65,10 @@ class Orders:
         changed: dict[tuple[Member, str], dict[OrderKey, Side]] = {}
         for event in events:
             for name in _regrouped_by(event):
-                if self._has_instruction(*name):
+                if self._may_be_instructed(*name):
                     self._regrouped[name] = None
             for fill, order_id in _fills_changed_by(event):
-                if self._has_instruction(fill.member, order_id) or fill.account in self._standing(fill.member_id):
+                if self._may_be_instructed(fill.member, order_id, fill.account):
                     changed.setdefault((fill.member, order_id), {})[fills.key_of(fill)] = fill
         for (member, order_id), by_order in changed.items():
             self._regrouped.pop((member, order_id), None)
@@ -120,14 +125,14 @@ class Orders:
         reviewed.replaces = new.replaces
         return Outcome([], instruction=reviewed, gives_instruction=True)
 
-    def _has_instruction(self, member: Member, order_id: str) -> bool:
+    def _may_be_instructed(self, member: Member, order_id: str, account: str = "") -> bool:
         """A single fill asks about its own order. A batch's second reads all the member's, and the rest ask nothing."""
         if member.pk not in self._instructed:
             self._instructed[member.pk] = None
-            return bool(_INSTRUCTED_AS.rows(member.pk, self._since, order_id))
+            return bool(_OF_ORDER_OR_ACCOUNT.rows(member.pk, self._books.business_date - _MONTH, order_id, account))
         if (known := self._instructed[member.pk]) is None:
             known = self._instructed[member.pk] = {name for (name,) in _INSTRUCTED.rows(member.pk, self._since)}
-        return order_id in known
+        return order_id in known or account in self._standing(member.pk)
 
     @cached_property
     def _since(self) -> date:
