@@ -130,9 +130,13 @@ def migrate(db, monkeypatch):
     """Inside the test's transaction, which SQLite's schema editor would refuse for its foreign keys' sake."""
     monkeypatch.setattr(connection, "disable_constraint_checking", lambda: True)
 
+    def run_pending_checks():
+        if connection.vendor == "postgresql":
+            connection.check_constraints()
+
     def to(name=None):
-        connection.check_constraints()  # PostgreSQL alters no table that has checks pending.
-        executor = MigrationExecutor(connection)
+        # PostgreSQL alters no table that has checks pending. Outside a test, each migration's commit runs them.
+        executor = MigrationExecutor(connection, progress_callback=lambda *_: run_pending_checks())
         executor.migrate([("clearing", name)] if name else executor.loader.graph.leaf_nodes())
 
     return to
