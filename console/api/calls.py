@@ -50,9 +50,14 @@ def for_key(write_rejection: Callable[[Rejected], HttpResponseBase]) -> Callable
     return decorate
 
 
-def key_of(request: HttpRequest) -> ApiKey:
+def bearer_of(request: HttpRequest) -> str:
+    """The secret in the Authorization header. Empty if there is none."""
     scheme, _, secret = request.headers.get("Authorization", "").strip().partition(" ")
-    if scheme.lower() != "bearer" or (key := ApiKey.find(secret.strip())) is None:
+    return secret.strip() if scheme.lower() == "bearer" else ""
+
+
+def key_of(request: HttpRequest) -> ApiKey:
+    if (key := ApiKey.find(bearer_of(request))) is None:
         text = "Send a live API key, as “Authorization: Bearer KEY”."
         raise Rejected(401, text, BizRejRsn.NOT_AUTHORISED, {"WWW-Authenticate": "Bearer"})
     return key
@@ -80,11 +85,11 @@ def _served(serve: Serve, request: HttpRequest) -> HttpResponseBase:
         if not spools.is_disk_full(fault):
             raise
         log.error("There is no room for a temporary file: %s", fault)
-        raise _unavailable("The server's disk is full.") from None
+        raise unavailable("The server's disk is full.") from None
     except database.OUTAGES:
         log.exception("The database refused a request.")
         database.reconnect()
-        raise _unavailable("The database is not available.") from None
+        raise unavailable("The database is not available.") from None
 
 
 def _usable_key(request: HttpRequest) -> ApiKey:
@@ -99,5 +104,5 @@ def _usable_key(request: HttpRequest) -> ApiKey:
     return key
 
 
-def _unavailable(cause: str) -> Rejected:
+def unavailable(cause: str) -> Rejected:
     return Rejected(503, f"{cause} {_SEND_AGAIN}", BizRejRsn.UNAVAILABLE, database.RETRY_SOON)

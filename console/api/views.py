@@ -13,7 +13,7 @@ from console.engine.pipeline import execute_in_turns
 from console.fixml import documents
 from console.fixml.codes import BizRejRsn
 from console.fixml.dialects import dialect_of, root_for
-from console.fixml.elements import element
+from console.fixml.elements import element, printable
 from console.journal import feeds
 from console.reference.models import ApiKey, House, Member
 from console.storage import admission, database, spools
@@ -36,9 +36,8 @@ def healthz(request: HttpRequest) -> HttpResponse:
 
 
 def rejection(rejected: Rejected) -> HttpResponseBase:
-    # The text may quote bad input, with characters that XML cannot hold.
-    printable = "".join(character if character.isprintable() else " " for character in rejected.text)
-    body = documents.document(root_for(""), [element("BizMsgRej", BizRejRsn=rejected.reason, Txt=printable)])
+    text = printable(rejected.text)
+    body = documents.document(root_for(""), [element("BizMsgRej", BizRejRsn=rejected.reason, Txt=text)])
     return HttpResponse(body, _XML, rejected.status, headers=calls.NO_STORE | rejected.headers)
 
 

@@ -168,4 +168,4 @@ def lots_text(lots: int) -> str:
 
 
 def lots_left(lots: int) -> str:
-    return f"only {lots:,} lot{'' if lots == 1 else 's'} left" if lots else "no lots left"
+    return f"only {lots_text(lots)} left" if lots else "no lots left"

@@ -37,7 +37,7 @@ _OF_ORDER_OR_ACCOUNT = Prepared(
         all=True,
     )
 )
-# Longer than the window for marks with any holidays, which a single fill then need not read.
+# Always longer than the window for marks, so that a single fill need not read the holidays.
 _MONTH = timedelta(days=31)
 _STANDING = Prepared(
     lambda member: StandingInstruction.objects.filter(account__member=member).values_list("account__code", "pk")
@@ -126,7 +126,10 @@ class Orders:
         return Outcome([], instruction=reviewed, gives_instruction=True)
 
     def _may_be_instructed(self, member: Member, order_id: str, account: str = "") -> bool:
-        """A single fill asks about its own order. A batch's second reads all the member's, and the rest ask nothing."""
+        """The first call for a member queries only this order, which is cheapest for a single fill.
+
+        A second call means a batch, so it reads all the member's instructions, and later calls need no query.
+        """
         if member.pk not in self._instructed:
             self._instructed[member.pk] = None
             return bool(_OF_ORDER_OR_ACCOUNT.rows(member.pk, self._books.business_date - _MONTH, order_id, account))

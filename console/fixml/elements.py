@@ -65,3 +65,8 @@ def parsed(text: str) -> Parsed:
         for each in message.iter():
             each.tag = local_name(each)
     return message
+
+
+def printable(text: str) -> str:
+    """For quoting bad input: a space replaces each character that XML, or one line, cannot hold."""
+    return "".join(character if character.isprintable() else " " for character in text)

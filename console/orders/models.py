@@ -54,13 +54,8 @@ class InstructionQuerySet(models.QuerySet["OrderInstruction"]):
     def current(self) -> "InstructionQuerySet":
         return self.filter(state__in=CURRENT)
 
-    def in_full(self) -> "InstructionQuerySet":
-        return self.select_related("member__house", "contract__product__exchange")
-
 
 class OrderInstruction(models.Model):
-    State = InstructionState
-
     member = models.ForeignKey(Member, models.PROTECT, related_name="instructions", db_index=False)
     number = models.BigIntegerField("instruction ID", db_index=True)
     order_id = models.CharField("order ID", max_length=ID_LENGTH)
@@ -88,7 +83,7 @@ class OrderInstruction(models.Model):
     # Tells a double click.
     fingerprint = models.CharField(max_length=64, blank=True)
 
-    state = models.CharField(max_length=12, choices=State)
+    state = models.CharField(max_length=12, choices=InstructionState)
     # Why it is stopped or waits for a clerk, or what its break is.
     cause = models.TextField(blank=True)
     lots_filled = models.BigIntegerField(default=0)

@@ -42,7 +42,8 @@ def require_releasable(instruction: OrderInstruction, fills: Sequence[Side]) -> 
             text = f"Fill {fill.number} is in group {fill.group.number}, which has allocations. Cancel those first."
             raise Refused(Field.TRADE_ID, text)
     averaged = instruction.method == Method.AVERAGE
-    for fill, cause in giving_up.misfits(fills, averaged=averaged).items():
+    if misfits := giving_up.misfits(fills, averaged=averaged):
+        fill, cause = next(iter(misfits.items()))
         raise Refused(Field.TRADE_ID, f"Fill {fill.number}: {cause}")
     if averaged and (early := next((fill for fill in fills if fill.trade.preliminary), None)):
         raise Refused(

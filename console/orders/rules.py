@@ -228,15 +228,15 @@ def _replaced_by(
     alike = [each for each in instructions if matching.may_be_for_one_order(new, each)]
     released = [each for each in alike if each.is_released]
     # A release whose groups have all been cancelled has left nothing behind.
-    standing = [each for each in released if any(o.key == each.key and o.lots_by_group for o in orders)]
-    meant = next(meant for each, meant in matching.pair([*standing, new], orders) if each is new)
-    for earlier in standing:
+    in_force = [each for each in released if any(o.key == each.key and o.lots_by_group for o in orders)]
+    meant = next(meant for each, meant in matching.pair([*in_force, new], orders) if each is new)
+    for earlier in in_force:
         if not (meant and all(order.key.trade_date > earlier.trade_date for order in meant)):
             text = f"Order {new.order_id} of {earlier.trade_date} has been released already, by {earlier}."
             raise Refused(Field.ORDER_ID, f"{text} If this is another order, name its contract, side or trade date.")
     # One whose fills have all gone too would otherwise keep any that are reported again.
     others = {order.key for order in orders} - {order.key for order in meant}
-    undone = [each for each in released if each not in standing and each.key not in others]
+    undone = [each for each in released if each not in in_force and each.key not in others]
     replaced = [*undone, *(each for each in alike if each.is_unreleased)]
     if len(replaced) > 1:
         raise Refused(Field.ORDER_ID, f"{len(replaced):,} orders with this ID have instructions. {_NAME_IT}")
@@ -257,6 +257,11 @@ def _why_unreleased(instruction: OrderInstruction, meant: Sequence[Order]) -> tu
 
 
 def _several(instruction: OrderInstruction, meant: Sequence[Order]) -> str:
-    parts = {"contracts": slice(2, 5), "sides": slice(5, 6), "trade dates": slice(6, 7)}
-    differing = " and ".join(name for name, part in parts.items() if len({order.key[part] for order in meant}) > 1)
+    keys = [order.key for order in meant]
+    values: dict[str, set[object]] = {
+        "contracts": {(key.contract_id, key.put_call, key.strike) for key in keys},
+        "sides": {key.direction for key in keys},
+        "trade dates": {key.trade_date for key in keys},
+    }
+    differing = " and ".join(name for name, found in values.items() if len(found) > 1)
     return f"Order {instruction.order_id} has fills of several {differing}."

@@ -9,6 +9,7 @@ from django.http import HttpRequest, HttpResponseBase, JsonResponse
 from django.utils.crypto import constant_time_compare
 from django.views.decorators.csrf import csrf_exempt
 
+from console.api.calls import NO_STORE, bearer_of
 from console.refusals import Refused
 from console.sandbox.inputs import BadInput
 from console.sandbox.state import Sandbox
@@ -28,8 +29,7 @@ def call(**controls: Control) -> Callable[..., HttpResponseBase]:
 
     @csrf_exempt
     def view(request: HttpRequest, **arguments: Any) -> HttpResponseBase:
-        scheme, _, key = request.headers.get("Authorization", "").strip().partition(" ")
-        if scheme.lower() != "bearer" or not constant_time_compare(key.strip(), Sandbox.running.control_key):
+        if not constant_time_compare(bearer_of(request), Sandbox.running.control_key):
             text = "Send the control key that the sandbox printed, as “Authorization: Bearer KEY”."
             return _error(401, text, {"WWW-Authenticate": "Bearer"})
         if request.method not in controls:
@@ -62,4 +62,4 @@ def _error(status: int, text: str, headers: dict[str, str] | None = None) -> Htt
 
 
 def _json(answer: object, status: int = 200, headers: dict[str, str] | None = None) -> HttpResponseBase:
-    return JsonResponse(answer, safe=False, status=status, headers={"Cache-Control": "no-store", **(headers or {})})
+    return JsonResponse(answer, safe=False, status=status, headers=NO_STORE | (headers or {}))

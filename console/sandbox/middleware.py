@@ -8,15 +8,13 @@ from contextlib import nullcontext, suppress
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.urls import reverse
 
-from console.api.calls import Rejected
+from console.api.calls import NO_STORE, bearer_of, unavailable
 from console.api.views import rejection
-from console.fixml.codes import BizRejRsn
 from console.fixml.elements import parsed
 from console.reference.models import ApiKey, Member
 from console.sandbox.certification.runs import Runs
 from console.sandbox.faults import Faults, Kind, number_of
 from console.sandbox.state import Sandbox
-from console.storage.database import RETRY_SOON
 
 Respond = Callable[[HttpRequest], HttpResponseBase]
 # The server puts the request's socket into the WSGI environment under this name.
@@ -38,7 +36,7 @@ def in_turn(get_response: Respond) -> Respond:
 def _caller(request: HttpRequest) -> Member | None:
     if not request.path.startswith(reverse("fixml").removesuffix("fixml")):
         return None
-    key = ApiKey.find(request.headers.get("Authorization", "").strip().partition(" ")[2].strip())
+    key = ApiKey.find(bearer_of(request))
     return key.member if key else None
 
 
@@ -46,8 +44,7 @@ def _with_faults(request: HttpRequest, member: Member, respond: Respond) -> Http
     faults, runs = Sandbox.running.faults, Sandbox.running.runs
     if faults.take(member, Kind.UNAVAILABLE):
         faults.note(member, Kind.UNAVAILABLE, f"A {request.method} got 503, and nothing was done.")
-        text = "The house is not available. Send the request again with the same IDs and Idempotency-Key."
-        return rejection(Rejected(503, text, BizRejRsn.UNAVAILABLE, RETRY_SOON))
+        return rejection(unavailable("The house is not available."))
     response = respond(request)
     if response.status_code != 200:
         return _noted(request, member, response, runs)
@@ -104,4 +101,4 @@ def _lines_of(response: HttpResponseBase) -> list[bytes]:
 
 
 def _whole(lines: list[bytes], response: HttpResponseBase) -> HttpResponseBase:
-    return HttpResponse(b"".join(lines), response["Content-Type"], headers={"Cache-Control": "no-store"})
+    return HttpResponse(b"".join(lines), response["Content-Type"], headers=NO_STORE)

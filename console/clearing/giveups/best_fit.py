@@ -1,7 +1,7 @@
 """Shares out fills at their own prices, so that each account gets exactly its lots. Nothing is averaged.
 
 Both ways return each account's lots by price. The accounts may take fewer lots than there are.
-The same order always gives the same result. Ties are broken by lot, drawn from the order's content and the `seed`.
+The same order always gives the same result. Ties are broken by a draw, seeded by the order's content and `seed`.
 """
 
 from collections.abc import Iterator, Mapping, Sequence

@@ -1,7 +1,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from console.fixml.elements import Parsed
+from console.fixml.elements import Parsed, printable
 
 OURS = "our rule"
 
@@ -28,4 +28,4 @@ class Fault(NamedTuple):
 
 def quoted(value: str) -> str:
     """The sender's text, made short and fit for one line."""
-    return f"“{''.join(each if each.isprintable() else ' ' for each in value[:40])}”"
+    return f"“{printable(value[:40])}”"

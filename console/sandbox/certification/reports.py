@@ -6,6 +6,7 @@ from django.http import HttpResponse
 from django.template.loader import render_to_string
 from lxml import etree
 
+from console.fixml.elements import printable
 from console.sandbox.certification.runs import Run, State
 
 FORMATS = ("json", "junit", "html")
@@ -45,8 +46,7 @@ def _junit(runs: Sequence[Run]) -> bytes:
             name = f"{number}. {result.step.title}"
             case = etree.SubElement(suite, "testcase", classname=f"{run.member}.{run.scenario.name}", name=name)
             if number == run.number:
-                why = f"Not done yet. {result.why}" if result.state == State.WAITING else result.why
-                why = "".join(character if character.isprintable() else " " for character in why)
+                why = printable(f"Not done yet. {result.why}" if result.state == State.WAITING else result.why)
                 etree.SubElement(case, "failure", message=why, type=result.state).text = why
             elif result.state == State.WAITING:
                 etree.SubElement(case, "skipped", message="An earlier step has not passed.")

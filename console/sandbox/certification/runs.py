@@ -15,6 +15,7 @@ from console.clearing.events import EventType
 from console.engine.pipeline import outcome_of
 from console.engine.unit_of_work import locked
 from console.journal.models import Entry
+from console.journal.writing import last_position
 from console.office.models import ClaimRule
 from console.reference.models import Member
 from console.refusals import Refused
@@ -59,7 +60,7 @@ class Run:
         self.values: terms.Values = {}
         self._faults, self._armed = faults, dict[int, Fault]()
         # The journal up to this position has been looked at.
-        self._seen = self.member.house.journal.aggregate(last=Max("position"))["last"] or 0
+        self._seen = last_position(self.member.house)
         # The `SeqNum`s of the run's messages to the client, and of all that it has been sent since the start.
         self._told, self._delivered = set[int](), set[int]()
 
