@@ -6,6 +6,7 @@ from functools import cache
 from console.clearing import dispatch
 from console.clearing.books import Actor, Books
 from console.clearing.choices import Channel
+from console.clearing.commands import Command
 from console.clearing.events import AnyEvent, Event
 from console.engine.outcomes import Outcome
 from console.engine.unit_of_work import UnitOfWork
@@ -119,3 +120,7 @@ class Outbox:
         return self._unit.journal.append(
             envelope.recipient, Entry.Direction.OUT, self._actor, body=body, report_number=report_number, **fields
         )
+
+
+def drafted(command: Command, actor: Actor, token: str = "") -> Request:
+    return dialect_of(actor.member).draft(command, actor.member, token)

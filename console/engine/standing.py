@@ -4,8 +4,9 @@ from django.db.models import Q
 
 from console.clearing.books import Actor
 from console.clearing.models import Side
+from console.engine.futures import drafted
 from console.engine.outcomes import Outcome
-from console.engine.pipeline import drafted, execute
+from console.engine.pipeline import execute
 from console.office.models import StandingInstruction
 from console.orders import fills, waiting
 from console.orders.models import CURRENT

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 from console.clearing.books import Actor
 from console.clearing.choices import Channel
+from console.engine.handling import handle
 from console.engine.outcomes import Outcome
-from console.engine.pipeline import handle
 from console.engine.unit_of_work import UnitOfWork, unit_of_work
 from console.fix import store
 from console.fix.codes import Flag, PartyRole, Reject

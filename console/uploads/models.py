@@ -12,7 +12,7 @@ from django.utils import timezone
 
 from console.clearing.books import Actor
 from console.clearing.choices import Channel
-from console.engine.pipeline import drafted
+from console.engine.futures import drafted
 from console.fixml.dialects import dialect_of
 from console.fixml.documents import Message
 from console.fixml.requests import Request

@@ -23,7 +23,8 @@ from console.clearing.models.giveups import OPEN_ALLOCATION, UNALLOCATED_GROUP
 from console.clearing.models.trades import OPEN_EXECUTION, OPEN_SIDE
 from console.engine.business_day import set_clock
 from console.engine.end_of_day import end_day
-from console.engine.pipeline import drafted, execute
+from console.engine.futures import drafted
+from console.engine.pipeline import execute
 from console.journal.models import Entry, Receipt
 from console.orders import fills, waiting
 from console.orders.commands import Destination, InstructOrder
