@@ -40,6 +40,7 @@ INSTALLED_APPS = [
     "console.orders",
     "console.office",
     "console.uploads",
+    "console.reconciliation",
     "console.fix",
     "console.trace",
     "console.screens",

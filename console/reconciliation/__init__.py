@@ -1,0 +1,1 @@
+"""Files from outside, and their comparison with each other or with the books."""
