@@ -19,7 +19,7 @@ def main() -> None:
     # Settings are read before any command runs, so the demo's own folder is chosen here.
     if sys.argv[1:2] == ["demo"] and not os.environ.get("CONSOLE_DATA_DIR"):
         os.environ["CONSOLE_DATA_DIR"] = str(folders.HOME / "demo")
-    if sys.argv[1:2] == ["lint"]:
+    if sys.argv[1:2] in (["lint"], ["read_trades"], ["reconcile"]):
         os.environ["DJANGO_SETTINGS_MODULE"] = "console.settings_without_data"
     with _throwaway_settings() if sys.argv[1:2] == ["sandbox"] else nullcontext():
         execute_from_command_line(sys.argv)

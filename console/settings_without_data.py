@@ -1,10 +1,14 @@
 """The settings of a command that only reads files. They name no database, and make no data folder."""
 
-# The readers of FIXML import these apps' choices, and so their models.
+# The readers of FIXML and of tables import these apps' choices, and so their models.
 INSTALLED_APPS = [
     "console",
     "console.reference",
     "console.clearing",
+    "console.journal",
+    "console.orders",
+    "console.office",
+    "console.uploads",
     "django.contrib.auth",
     "django.contrib.contenttypes",
 ]

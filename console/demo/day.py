@@ -16,6 +16,7 @@ from console.demo.members import DemoMember, contract
 from console.demo.models import Demo
 from console.demo.office import set_up_offices
 from console.demo.orders import work_orders
+from console.demo.reconciliations import reconcile
 from console.demo.softs import trade_softs
 from console.demo.yesterday import trade_yesterday
 from console.engine.business_day import set_business_date
@@ -47,6 +48,7 @@ def fill() -> None:
     report_bonds()
     set_up_offices()
     minutes_ago(0)
+    reconcile()
     Demo.objects.create()
 
 

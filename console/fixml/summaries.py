@@ -47,7 +47,7 @@ _REVERSALS: dict[str | None, str] = {
 }
 _NOT_REVERSED: dict[str | None, str] = {RvrslStat.REFUSED: "refused", RvrslStat.WITHDRAWN: "withdrawn"}
 # A firm's request has these only if it is a house's report that the firm sends back.
-_HOUSE_ONLY_ATTRIBUTES = ("TrdRptStat", "MsgEvtSrc", "CopyMsgInd", "ReqID", "LastUpdateTm")
+HOUSE_ONLY_ATTRIBUTES = ("TrdRptStat", "MsgEvtSrc", "CopyMsgInd", "ReqID", "LastUpdateTm")
 
 
 class Route(NamedTuple):
@@ -138,7 +138,7 @@ def _looks_like_house_report(report: Node) -> bool:
     transaction, purpose = report.text("TransTyp"), report.text("RptTyp")
     is_allege = (transaction, purpose) == (TransTyp.NEW, RptTyp.ALLEGE)
     house_only = is_allege or transaction == TransTyp.REVERSE or purpose == Unused.NOTIFICATION
-    return house_only or any(map(report.text, _HOUSE_ONLY_ATTRIBUTES))
+    return house_only or any(map(report.text, HOUSE_ONLY_ATTRIBUTES))
 
 
 def _is_refusal(message: Node) -> bool:

@@ -310,5 +310,9 @@ def attribute(tag: str, name: str) -> Attribute:
             return Attribute(*defined)
 
 
+def is_defined(tag: str, name: str) -> bool:
+    return f"{tag}.{name}" in ATTRIBUTES or name in ATTRIBUTES or name in ONE_LINERS.get(tag, ("", ()))[1]
+
+
 def title_of(tag: str) -> str:
     return ELEMENTS[tag].title if tag in ELEMENTS else tag

@@ -77,6 +77,7 @@ urlpatterns = [
     path("", include("console.screens.office.urls")),
     path("positions/", positions, name="positions"),
     path("positions/statement", statement, name="statement"),
+    path("", include("console.screens.reconciliation.urls")),
     path("timeliness/", timeliness, name="timeliness"),
     path("inspector/", inspector, name="inspector"),
     path("firm/", include("console.screens.firm.urls")),

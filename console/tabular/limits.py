@@ -8,8 +8,9 @@ MAX_BYTES = 100 * 2**20
 MAX_TEXT_BYTES = 50 * 2**20
 MAX_FILLED_CELLS = 2_000_000
 MAX_CELLS = 5_000_000
-# With room for titles, totals and repeated headers.
-MAX_LINES = MAX_ROWS + 1_000
+# Room for titles, totals and repeated headers.
+OTHER_LINES = 1_000
+MAX_LINES = MAX_ROWS + OTHER_LINES
 # A spreadsheet may save all its rows, the empty ones too.
 ROWS_IN_EXCEL = 2**20
 
@@ -19,15 +20,15 @@ class TooLarge(Unreadable):
 
 
 class TooManyRows(TooLarge):
-    def __init__(self) -> None:
-        super().__init__(f"it has more than {MAX_ROWS:,} rows. Split it into several files.")
+    def __init__(self, max_rows: int | None = None) -> None:
+        super().__init__(f"it has more than {max_rows or MAX_ROWS:,} rows. Split it into several files.")
 
 
 class TooManyCells(TooLarge):
-    def __init__(self) -> None:
+    def __init__(self, times: int = 1) -> None:
         super().__init__(
-            f"it has more than {MAX_FILLED_CELLS:,} filled cells, or {MAX_CELLS:,} with the empty ones. "
-            "Delete the columns and sheets that are not needed."
+            f"it has more than {MAX_FILLED_CELLS * times:,} filled cells, or {MAX_CELLS * times:,} with the empty "
+            "ones. Delete the columns and sheets that are not needed."
         )
 
 

@@ -1,7 +1,7 @@
 """The columns that a file may have, and the titles that they go by."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -21,6 +21,20 @@ class Column:
 class TitleMatch(NamedTuple):
     column: str
     is_weak: bool
+
+
+@dataclass(frozen=True)
+class Schema:
+    """The columns of one sort of file, and how its header's titles are matched to them."""
+
+    columns: Mapping[str, Column]
+    match_titles: Callable[[Sequence[str]], dict[int, TitleMatch]]
+    # A line that names one of these is the header, and no title above it.
+    sizes: frozenset[str]
+    # Said when no row looks like a header.
+    advice: str
+    # Where it is not an upload's limit.
+    max_rows: int | None = None
 
 
 _COMMON_COLUMNS = {
@@ -170,7 +184,7 @@ COLUMNS = INSTRUCTION_COLUMNS | _COMMON_COLUMNS
 PRODUCT_COLUMNS = ("product", "ticker", "contract")
 
 
-def _by_title(columns: dict[str, Column]) -> dict[str, TitleMatch]:
+def index_by_title(columns: Mapping[str, Column]) -> dict[str, TitleMatch]:
     return {
         lookup_key(title): TitleMatch(name, is_weak)
         for name, column in columns.items()
@@ -180,8 +194,8 @@ def _by_title(columns: dict[str, Column]) -> dict[str, TitleMatch]:
     }
 
 
-_BY_TITLE = _by_title(_COMMON_COLUMNS)
-_BY_TITLE_IN_INSTRUCTIONS = _BY_TITLE | _by_title(INSTRUCTION_COLUMNS)
+_BY_TITLE = index_by_title(_COMMON_COLUMNS)
+_BY_TITLE_IN_INSTRUCTIONS = _BY_TITLE | index_by_title(INSTRUCTION_COLUMNS)
 # With a word for percent, a title may have any of these, as in “% of order”.
 _ABOUT_A_SHARE = word_set("allocation alloc allocated share split weight qty quantity lots order fill of the in to")
 # A header with one of these is not a client's sheet, though it may have an order and no price.
@@ -197,9 +211,9 @@ def are_instructions(columns: Collection[str]) -> bool:
 
 def match_titles(titles: Sequence[str]) -> dict[int, TitleMatch]:
     """By each title's index."""
-    matches = [_match(title, _BY_TITLE) for title in titles]
+    matches = [match_title(title, _BY_TITLE) for title in titles]
     if are_instructions({match.column for match in matches if match}):
-        matches = [_match_percent(title) or _match(title, _BY_TITLE_IN_INSTRUCTIONS) for title in titles]
+        matches = [_match_percent(title) or match_title(title, _BY_TITLE_IN_INSTRUCTIONS) for title in titles]
     return {index: match for index, match in enumerate(matches) if match}
 
 
@@ -211,7 +225,7 @@ def _match_percent(title: str) -> TitleMatch | None:
     return None
 
 
-def _match(title: str, by_title: dict[str, TitleMatch]) -> TitleMatch | None:
+def match_title(title: str, by_title: dict[str, TitleMatch]) -> TitleMatch | None:
     """Brackets and a suffix do not count, so `Qty (lots)` and `Account No.` match too."""
     outside_brackets, _ = split_brackets(title)
     key = lookup_key(outside_brackets)
@@ -219,3 +233,11 @@ def _match(title: str, by_title: dict[str, TitleMatch]) -> TitleMatch | None:
     if without_suffix and key.endswith("name"):
         return TitleMatch(without_suffix.column, is_weak=True) if without_suffix.column in _KNOWN_BY_NAME else None
     return by_title.get(key) or without_suffix
+
+
+UPLOADS = Schema(
+    COLUMNS,
+    match_titles,
+    frozenset({"quantity", "percent"}),
+    "It needs a header like the template's, with Product, Quantity and so on.",
+)

@@ -12,10 +12,11 @@ from console.tabular.raw import RawTable
 from console.tabular.workbooks import read_workbook
 
 ZIP_SIGNATURE = b"PK\3\4"
+GZIP_SIGNATURE = b"\x1f\x8b"
 _UNSUPPORTED_SIGNATURES = {
     b"\xd0\xcf\x11\xe0": "an old Excel file (.xls), or a workbook with a password",
     b"%PDF": "a PDF",
-    b"\x1f\x8b": "packed with gzip",
+    GZIP_SIGNATURE: "packed with gzip",
 }
 # Many systems export these under the name .xls, because Excel opens them.
 _FALSE_WORKBOOKS = {
@@ -40,7 +41,7 @@ def is_xml(content: bytes) -> bool:
     return content[:1_000].lstrip(_BLANK_BYTES).startswith(b"<")
 
 
-def raw_tables_in(content: bytes) -> Iterable[RawTable]:
+def raw_tables_in(content: bytes, times_the_cells: int = 1) -> Iterable[RawTable]:
     if content.startswith(ZIP_SIGNATURE):
         return read_workbook(content)
     for signature, description in _UNSUPPORTED_SIGNATURES.items():
@@ -53,7 +54,7 @@ def raw_tables_in(content: bytes) -> Iterable[RawTable]:
         raise Unreadable("it is not CSV, XLSX or FIXML, or it is damaged or cut off.")
     if max(content.count(b"\n"), content.count(b"\r")) > limits.ROWS_IN_EXCEL:
         raise limits.TooManyRows
-    return read_csv(content, encoding)
+    return read_csv(content, encoding, times_the_cells)
 
 
 def _is_binary(start: str) -> bool:

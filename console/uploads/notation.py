@@ -8,7 +8,7 @@ from functools import cache, cached_property, lru_cache, partial
 
 from console.clearing.choices import Direction
 from console.exact import PRICE_PLACES
-from console.reference.models import Member, Product
+from console.reference.models import Product
 from console.reference.quotes import read_price
 from console.tabular import parsing
 from console.tabular.cells import DateCell, NumberCell, NumberCell1904
@@ -26,8 +26,9 @@ _STARTS_WITH_DAY_AND_MONTH = re.compile(r"\D*\d\d?\W+\d\d?\W+\d")
 
 
 class Notation:
-    def __init__(self, table: Table, member: Member) -> None:
-        self.table, self.today, self.firm_day_first = table, member.house.business_date, member.firm.day_first
+    def __init__(self, table: Table, today: date, day_first: bool | None) -> None:
+        """`day_first` is for dates whose column does not show the order. With None, they are refused."""
+        self.table, self.today, self.firm_day_first = table, today, day_first
         self._decimal_marks = {name: self._decimal_marks_in(name) for name in _NUMBER_COLUMNS}
         self._date_orders = cache(self._date_orders_in)
         # Rows repeat the same few values. The cache is typed, since a DateCell does not read as the same text would.
@@ -51,7 +52,7 @@ class Notation:
     def _lots(self, text: str, direction: Direction | None) -> int:
         value = self.number(_LOTS_SUFFIX.sub("", text) if text[-1].isalpha() else text, "quantity")
         if value < 0 and direction == Direction.SELL:
-            if self._only_some_sales_are_negative:
+            if self.only_some_sales_are_negative:
                 raise Unreadable(f"“{text}” has a minus sign, and other sales have none. It may undo a sale.")
             value = -value
         if value != int(value) or value <= 0:
@@ -65,7 +66,7 @@ class Notation:
         return parsing.number(figure, "," if "," in figure else ".")
 
     @cached_property
-    def _only_some_sales_are_negative(self) -> bool:
+    def only_some_sales_are_negative(self) -> bool:
         signs = set()
         for _, cells in self.table.rows:
             side, quantity = (unescaped(self.table.cell(cells, name)) for name in ("direction", "quantity"))
@@ -148,7 +149,7 @@ class Notation:
                 return f"{_dates_are_read(day_first)}, as {cell} in their column shows."
         if orders:
             return f"{_dates_are_read(True in orders)}, as their title says."
-        start = _dates_are_read(self.firm_day_first)
+        start = _dates_are_read(bool(self.firm_day_first))
         return f"{start}, by your firm's setting. Nothing in their column shows the order."
 
     def _date_orders_in(self, column: str) -> set[bool]:

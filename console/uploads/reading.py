@@ -102,8 +102,9 @@ class _TableReader:
         self.table.read(self.kind.readable_columns(self.member))
         self._require_columns()
         self._refuse_unread_price()
-        validate_titles(self.table, self.kind)
-        self.notation, self.lookups = Notation(self.table, self.member), Lookups(self.member)
+        validate_titles(self.table, ignoring=["account"] if self.kind.gives_up else [])
+        self.notation = Notation(self.table, self.member.house.business_date, self.member.firm.day_first)
+        self.lookups = Lookups(self.member)
         self.validator = RowValidator(self.table, self.kind, self.lookups)
         self._refuse_unread_trade_date()
         # Where each column's fault is shown. Without a column “Product”, its faults go to the ticker or the contract.

@@ -13,7 +13,7 @@ from console.tabular import limits
 from console.tabular.cells import StruckCell
 from console.tabular.parsing import Unreadable, lookup_key
 from console.tabular.raw import MAX_LINES_ABOVE_HEADER, Line, RawTable
-from console.uploads.columns import COLUMNS, TitleMatch, are_instructions, match_titles
+from console.uploads.columns import UPLOADS, Schema, TitleMatch, are_instructions
 
 _MIN_TITLES = 3
 _MAX_COLUMNS = 1_000
@@ -41,11 +41,12 @@ def unescaped(cell: str) -> str:
 @dataclass
 class Table:
     raw: RawTable
+    schema: Schema
     header_row: int
     titles: list[str]
     # The lines above the header.
     headings: list[str]
-    # `read` fills in the rest. This is the index of each column that is read, by its name in COLUMNS.
+    # `read` fills in the rest. This is the index of each column that is read, by its name in the schema.
     indexes: dict[str, int] = field(default_factory=dict)
     rows: list[Line] = field(default_factory=list)
     # The numbers and the texts of the lines that are totals or remarks.
@@ -54,7 +55,7 @@ class Table:
 
     @cached_property
     def matches(self) -> dict[int, TitleMatch]:
-        return match_titles(self.titles)
+        return self.schema.match_titles(self.titles)
 
     @property
     def matched_columns(self) -> set[str]:
@@ -102,9 +103,10 @@ class Table:
 
     def read(self, columns: Iterable[str]) -> None:
         """Finds those of the columns that the header has, and sorts the lines below it into rows and remarks."""
-        lines = list(islice(self.raw.lines, limits.MAX_LINES))
-        if len(lines) == limits.MAX_LINES:
-            raise limits.TooManyRows
+        max_rows = self.schema.max_rows or limits.MAX_ROWS
+        lines = list(islice(self.raw.lines, max_rows + limits.OTHER_LINES))
+        if len(lines) == max_rows + limits.OTHER_LINES:
+            raise limits.TooManyRows(max_rows)
         lines = [(number, cells) for number, cells in lines if not self._repeats_header(cells)]
         for name in columns:
             self._find_column(name, lines)
@@ -116,8 +118,8 @@ class Table:
                 self.remarks.append(_joined(cells))
             else:
                 self.rows.append((number, cells))
-        if len(self.rows) > limits.MAX_ROWS:
-            raise limits.TooManyRows
+        if len(self.rows) > max_rows:
+            raise limits.TooManyRows(max_rows)
 
     def row_fault(self, number: int, cells: list[str]) -> str | None:
         """Why the whole row cannot be trusted, whatever its cells say."""
@@ -125,10 +127,10 @@ class Table:
 
     def _workbook_fault(self, number: int, cells: list[str]) -> str | None:
         if number in self.raw.hidden_rows:
-            return "This row is hidden or filtered out. Show it if it is to be booked, and delete it if not."
+            return "This row is hidden or filtered out. Show it if it is to count, and delete it if not."
         first = next(filter(None, cells))
         if any(isinstance(cell, StruckCell) for cell in (first, *(self.cell(cells, name) for name in self.indexes))):
-            return "This row is struck out, wholly or in part. Delete what is not to be booked."
+            return "This row is struck out, wholly or in part. Delete what is not to count."
         return None
 
     def _csv_fault(self, cells: list[str]) -> str | None:
@@ -152,7 +154,7 @@ class Table:
         return len(cells) > shortest and bool(_UNQUOTED_THOUSANDS.search(",".join(cells)))
 
     def _find_column(self, name: str, lines: list[Line]) -> None:
-        title = COLUMNS[name].title
+        title = self.schema.columns[name].title
         candidates = {index: match for index, match in self.matches.items() if match.column == name}
         if not candidates:
             self._refuse_misspelling(title)
@@ -212,18 +214,18 @@ class Table:
         return all(map(_TOTAL_OR_EMPTY.fullmatch, destination)) and any(map(_TOTAL.fullmatch, cells))
 
 
-def find_table(raw_tables: Iterable[RawTable], is_complete: Callable[[set[str]], bool]) -> Table:
+def find_table(
+    raw_tables: Iterable[RawTable], is_complete: Callable[[set[str]], bool], schema: Schema = UPLOADS
+) -> Table:
     """The one table whose columns are complete. Failing that the first, so that what it lacks can be named."""
     tables: list[Table] = []
-    for table in filter(None, map(_find_header, raw_tables)):
+    for table in filter(None, (_find_header(raw, schema) for raw in raw_tables)):
         tables.append(table)
         # In CSV, the first separator that gives a header is the right one.
         if table.raw.separator:
             break
     if not tables:
-        raise Unreadable(
-            "no row names the columns. It needs a header like the template's, with Product, Quantity and so on."
-        )
+        raise Unreadable(f"no row names the columns. {schema.advice}")
     tables = [table for table in tables if is_complete(table.matched_columns)] or tables[:1]
     if len(tables) > 1:
         tables = list(_not_empty(tables)) or tables[:1]
@@ -233,15 +235,15 @@ def find_table(raw_tables: Iterable[RawTable], is_complete: Callable[[set[str]],
     return tables[0]
 
 
-def _find_header(raw: RawTable) -> Table | None:
+def _find_header(raw: RawTable, schema: Schema) -> Table | None:
     """A line above the header may name columns too, like `Account: 123`, so one that names the quantity wins."""
     first_candidate = None
     headings: list[str] = []
     for number, cells in islice(raw.lines, MAX_LINES_ABOVE_HEADER):
-        table = Table(raw, number, cells[:_MAX_COLUMNS], headings.copy())
+        table = Table(raw, schema, number, cells[:_MAX_COLUMNS], headings.copy())
         headings.append(_joined(cells))
         if len(table.matched_columns) >= _MIN_TITLES:
-            if table.matched_columns & {"quantity", "percent"}:
+            if table.matched_columns & schema.sizes:
                 return table
             first_candidate = first_candidate or table
     return first_candidate

@@ -20,6 +20,7 @@ from tests.desks import books
 from tests.positions.days import quantities
 from tests.positions.ledger import Ledger
 from tests.reader import Reader
+from tests.reconciliation.feeds import breaks_against_own_feed
 
 PRICES = {
     xml.MINIS: ["2058", "2058.25", "2059.5"],
@@ -57,8 +58,9 @@ class Days(RuleBasedStateMachine):
 
     def teardown(self):
         fault = first_fault()
+        breaks = [each for desk in self.firms for each in breaks_against_own_feed(desk)]
         transaction.savepoint_rollback(self.start)
-        assert fault is None
+        assert (fault, breaks) == (None, [])
 
     @rule(dice=st.randoms(use_true_random=True))
     def a_few_requests(self, dice):

@@ -1,6 +1,7 @@
 """Walks every URL as another firm, as a viewer and logged out."""
 
 import re
+from io import BytesIO
 from urllib.parse import parse_qs, urlsplit
 
 import pytest
@@ -15,9 +16,12 @@ from console.engine.pipeline import outcome_of
 from console.journal.models import Entry
 from console.office.models import Approval, BulkAction, ClaimRule, SavedFilter, Scheme, StandingInstruction, WorkNote
 from console.orders.commands import Destination, InstructOrder
+from console.reconciliation import runs, storing
+from console.reconciliation.models import Reconciliation, SavedProfile
 from console.reference.models import Firm, Member, User
 from tests.browsing import Browser
 from tests.desks import books
+from tests.reconciliation.files import export
 from tests.screens.test_parity import TICKET
 from tests.trace.conftest import Peer
 from tests.trace.wire import report
@@ -42,6 +46,7 @@ FOR_READING = {
     *("give-ups", "give-up", "give-up-fixml", "groups", "group", "group-fixml"),
     *("orders", "order", "standing"),
     *("bonds", "bond", "bond-messages"),
+    *("files", "file-trades", "file-positions", "profiles", "reconciliations", "reconciliation"),
     *("messages", "message", "message-fixml", "messages-fixml", "selection-fixml"),
     *(
         "positions",
@@ -108,6 +113,10 @@ def set_up_office(birch, waiting, pk):
     birch.clerk.opens("/new/transfer/").press("Send transfer", **TICKET | {"opposite_firm": "010"})
     Firm.objects.update(approval_above=None)
     Approval.objects.update(id=pk)
+    SavedProfile.objects.create(pk=pk, firm=firm, name="BIRCH-SECRET")
+    file, _ = storing.store(BytesIO(export({"account": "BIRCH-SECRET"})), "BIRCH-SECRET.csv", firm, user.username)
+    reconciliation = Reconciliation.objects.create(pk=pk, firm=firm, name="BIRCH-SECRET")
+    runs.run(reconciliation, runs.Side([member]), runs.Side(files=[file]), "trade", None, user.username)
 
 
 @pytest.fixture
@@ -208,7 +217,7 @@ def test_as_a_viewer(addresses, birch):
 
 def test_as_the_owner_every_address_leads_somewhere(addresses, birch):
     """So the refusals above are not for want of something to find."""
-    for name in ROUTES:
+    for name in sorted(ROUTES, key=lambda name: name.endswith("-delete")):
         assert any(response.status_code in (200, 302) for response in visits(entitled(birch, name), addresses(name))), (
             name
         )

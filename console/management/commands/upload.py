@@ -10,6 +10,7 @@ from django.core.management.base import CommandError, CommandParser
 from console.fixml import documents
 from console.fixml.dialects import DIALECTS, dialect_of
 from console.management.base import ConsoleCommand, house_named
+from console.reconciliation.reading.files import holds_house_reports
 from console.reference.models import Member
 from console.refusals import Refused
 from console.tabular.sheets import csv_lines
@@ -36,6 +37,8 @@ class Command(ConsoleCommand):
         member, path = _member(options["house"], options["code"]), options["file"]
         try:
             with path.open("rb") as file:
+                if file.seekable() and holds_house_reports(file):
+                    raise CommandError(f"{path} holds a house's reports, which cannot be booked. See “read_trades”.")
                 upload, rows = read(file, path.name, member, USER)
         except OSError as error:
             raise CommandError(f"{path} cannot be opened: {error.strerror}.") from None

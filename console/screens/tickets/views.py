@@ -27,6 +27,8 @@ from console.screens.tickets.forms import Ticket
 from console.screens.tickets.preview import Preview
 
 SUGGESTIONS = 8
+# A break opens a ticket on the terms of the trade that is missing.
+TERMS_IN_ADDRESS = ("contract", "direction", "quantity", "price", "order_id")
 
 
 @for_clerk
@@ -35,7 +37,7 @@ def new(request: FirmRequest, kind: type[Ticket]) -> HttpResponse:
     members = list(filter(kind.serves, clearing_members(request, kind.role)))
     if not members:
         return render(request, "tickets/no_member.html", {"title": kind.title})
-    initial = {name: request.GET[name] for name in kind.kept if name in request.GET}
+    initial = {name: request.GET[name] for name in (*kind.kept, *TERMS_IN_ADDRESS) if name in request.GET}
     return _ticket(request, kind(members, posted(request), initial))
 
 

@@ -7,12 +7,15 @@ from django.core.paginator import Paginator
 from django.db.models import Count, Q, QuerySet
 from django.http import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.utils.html import format_html
 from django.utils.text import slugify
 from django.views.decorators.http import require_POST
 from django_htmx.http import HttpResponseClientRefresh
 
 from console.clearing import subjects
 from console.fixml.dialects import DIALECTS
+from console.reconciliation.reading.files import holds_house_reports
 from console.reference.models import Member
 from console.refusals import Refused
 from console.screens import exports
@@ -70,6 +73,13 @@ def uploads(request: FirmRequest) -> HttpResponseBase:
     form = FileForm(members, request.POST, request.FILES) if request.method == "POST" else FileForm(members)
     if form.is_valid():
         file, member = form.cleaned_data["file"], form.members[form.cleaned_data["member"]]
+        if holds_house_reports(file):
+            link = format_html('<a href="{}">Outside files</a>', reverse("files"))
+            form.add_error(
+                "file",
+                format_html("{} holds a house's reports, which cannot be booked. Read it under {}.", file.name, link),
+            )
+    if form.is_valid():
         try:
             upload, rows = read(file, file.name, member, request.user.username)
         except BadFile as fault:

@@ -4,11 +4,10 @@ These are checks of the file, not of the trade. They never skip a row or convert
 """
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 
 from console.tabular.parsing import Unreadable, lookup_key
 from console.uploads import synonyms
-from console.uploads.columns import COLUMNS
 from console.uploads.kinds import Kind, RowCommand
 from console.uploads.lookups import Lookups
 from console.uploads.rows import RowReader
@@ -46,15 +45,15 @@ class RowValidator:
             yield from self.conflicts.faults(row, command)
 
 
-def validate_titles(table: Table, kind: Kind) -> None:
+def validate_titles(table: Table, ignoring: Collection[str] = ()) -> None:
     """What a title has in brackets must not change its meaning, as in `Side (theirs)` or `Side (1=Sell)`."""
     for name, index in table.indexes.items():
-        if kind.gives_up and name == "account":
+        if name in ignoring:
             continue
         _, in_brackets = split_brackets(table.title(index))
         is_misleading = _MISLEADING_WORDS.get(name, frozenset()).intersection(split_words(in_brackets))
         if is_misleading or _redefines_codes(in_brackets, _CODES.get(name, {})):
-            column = COLUMNS[name]
+            column = table.schema.columns[name]
             raise Unreadable(
                 f"the title of column {table.label(index)} says that it is not what “{column.title}” means here. "
                 f"{column.help_text}."

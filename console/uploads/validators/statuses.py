@@ -94,10 +94,10 @@ class StatusValidator:
             return _says_no
         if len(words) == 1 and words <= _INCLUDE_TITLES:
             is_checklist = bool(values & _YES) and "" in values
-            return lambda cell: not (_NO.fullmatch(lookup_key(cell)) or _is_void(cell) or (is_checklist and not cell))
+            return lambda cell: not (_NO.fullmatch(lookup_key(cell)) or is_void(cell) or (is_checklist and not cell))
         if lookup_key(title) in _ACTION_TITLES:
-            return lambda cell: not (_is_void(cell) or _AMENDING_ACTION.fullmatch(lookup_key(cell)))
-        return lambda cell: not _is_void(cell)
+            return lambda cell: not (is_void(cell) or _AMENDING_ACTION.fullmatch(lookup_key(cell)))
+        return lambda cell: not is_void(cell)
 
     def _is_good_status(self, cell: str, good_codes: set[str], *, has_unsent: bool) -> bool:
         """An allow-list, so that a bad status in an unknown language or code does not pass."""
@@ -116,7 +116,7 @@ class StatusValidator:
         )
 
 
-def _is_void(cell: str) -> bool:
+def is_void(cell: str) -> bool:
     return bool(cell and _SAYS_VOID.search(fold(cell[:300])))
 
 
