@@ -1,18 +1,16 @@
 """Carries breaks from one run to the next: which a run looks at again, and which it clears."""
 
 import hashlib
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from datetime import date
 
-from console.reconciliation.lines import Line, PositionLine, TradeLine, as_text
+from console.reconciliation.lines import Line, TradeLine, as_text
 from console.reconciliation.matching.results import Comparison, Finding, Topic
 from console.reconciliation.models import Break, Reconciliation
 from console.reconciliation.sheets import TERMS, value_of
 from console.reconciliation.source import Source
-
-_HOLDER_AND_CONTRACT = PositionLine._fields[1 : PositionLine._fields.index("lots")]
 
 
 @dataclass
@@ -66,10 +64,18 @@ class Carried:
 
     def _offset_nets(self, findings: list[Finding]) -> dict[Break, Finding]:
         """An earlier day's difference that today's makes up for, as when a trade is booked a day late."""
-        today = {(_place(each.first), _gap(each)): each for each in findings if each.topic == Topic.NET}
-        earlier = (each for each in self._breaks if each.topic == Topic.NET and each.day < self._day)
-        pairs = ((old, today.pop((_place(old.finding.first), -_gap(old.finding)), None)) for old in earlier)
-        return {old: finding for old, finding in pairs if finding}
+        today: dict[tuple[object, ...], list[Finding]] = defaultdict(list)
+        for each in findings:
+            if each.topic == Topic.NET:
+                today[_account_and_contract(each.first), _gap(each)].append(each)
+        offset = {}
+        for old in (each for each in self._breaks if each.topic == Topic.NET and each.day < self._day):
+            line, alike = old.finding.first, today[_account_and_contract(old.finding.first), -_gap(old.finding)]
+            # A day's break names the firm only if both of that day's sides did.
+            if found := next((each for each in alike if len({each.first.firm, line.firm} - {""}) < 2), None):
+                alike.remove(found)
+                offset[old] = found
+        return offset
 
     def _keyed(self, findings: Iterable[Finding]) -> Iterator[tuple[str, Finding]]:
         seen: Counter[tuple[object, ...]] = Counter()
@@ -80,7 +86,8 @@ class Carried:
             elif isinstance(line, TradeLine):
                 about = _identity(line)
             else:
-                about = (*_place(line), self._day if each.topic == Topic.NET else "")
+                day = self._day if each.topic == Topic.NET else ""
+                about = (line.firm, line.origin, *_account_and_contract(line), day)
             seen[each.topic, *about] += 1
             text = "\n".join(map(as_text, (each.topic, *about, seen[each.topic, *about])))
             yield hashlib.sha256(text.encode()).hexdigest()[:40], each
@@ -101,8 +108,8 @@ def _identity(line: TradeLine) -> tuple[object, ...]:
     return (line.trade_id, line.trade_date, line.exchange) if line.trade_id else line[: len(TERMS)]
 
 
-def _place(line: Line) -> tuple[str, ...]:
-    return tuple(as_text(getattr(line, name)).upper() for name in _HOLDER_AND_CONTRACT)
+def _account_and_contract(line: Line) -> tuple[object, ...]:
+    return line.account.upper(), line.product.upper(), line.period, line.put_call, line.strike
 
 
 def _gap(finding: Finding) -> int:

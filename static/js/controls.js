@@ -50,3 +50,5 @@ document.addEventListener("htmx:oobBeforeSwap", ({ detail: { fragment } }) => {
 document.addEventListener("htmx:load", ({ target }) => target !== document.body && initialise(target));
 document.querySelector(":is(.ticket, .confirmation) input:not([type=hidden], :disabled), .confirmation button.go")?.focus();
 initialise(document);
+// A link may lead to an action's dialog, as a break's does.
+if (location.hash.startsWith("#ask-")) document.getElementById(location.hash.slice(1))?.showModal();

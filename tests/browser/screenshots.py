@@ -1,4 +1,4 @@
-"""Follows docs/tutorial.md on a fresh demo, and takes its pictures: `make screenshots`."""
+"""Follows the manual's tutorials on a fresh demo, and takes their pictures: `make screenshots`."""
 
 import tempfile
 
@@ -51,6 +51,48 @@ def follow_tutorial(page, picture):
     picture("request")
 
 
+def follow_reconciling(page, picture):
+    """The first part of docs/reconciling.md, as a clerk of a firm that has no files yet."""
+    page.get_by_role("link", name="Outside files").click()
+    files = []
+    for link in "a register", "an export":
+        with page.expect_download() as download:
+            page.get_by_role("link", name=link).click()
+        name, content = download.value.suggested_filename, download.value.path().read_bytes()
+        files.append({"name": name, "mimeType": "text/plain", "buffer": content})
+    page.set_input_files("[type=file]", files)
+    page.get_by_role("button", name="Read the files").click()
+    expect(page.locator(".notice.success").first).to_have_text("Read register.xml: 14 trades and 7 positions.")
+
+    page.get_by_label("Select all on this page").check()
+    page.get_by_role("button", name="Reconcile").click()
+    page.get_by_label("Name").fill("Morning")
+    page.get_by_role("button", name="Compare").click()
+    expect(page.locator("[data-row]")).to_have_count(5)
+    panel = page.locator("#panel")
+    page.locator("[data-row]").filter(has_text="All of C").click()
+    expect(panel).to_contain_text("Every price of C on our side is 100 times theirs")
+
+    panel.get_by_role("link", name="Write a profile").click()
+    page.get_by_label("Name").fill("Our bookkeeping")
+    page.get_by_label("Prices").fill("C = cents")
+    page.get_by_role("button", name="Save").click()
+    page.get_by_role("navigation").get_by_role("link", name="Reconcile").click()
+    page.get_by_role("link", name="Morning").click()
+    page.get_by_role("link", name="Run again").click()
+    page.get_by_label("Profile for ours").select_option(label="Our bookkeeping")
+    page.get_by_role("button", name="Compare").click()
+    expect(page.locator(".notice.success")).to_contain_text("0 new, 1 cleared, 4 open")
+
+    page.locator("[data-row]").filter(has_text="204178").click()
+    expect(panel.locator(".differs")).to_have_text("Quantity ≠1318")
+    panel.get_by_label("Note").fill("The ticket says 18. Corrected in tonight's run.")
+    picture("break")
+    panel.get_by_role("button", name="Mark as explained").click()
+    expect(page.locator("#panel-status")).to_have_text("Explained")
+    expect(page.locator("[data-row]")).to_have_count(3)
+
+
 def main():
     expect.set_options(timeout=15_000)
     with (
@@ -60,7 +102,14 @@ def main():
     ):
         page = chromium.launch(playwright).new_page(base_url=url, viewport={"width": 1480, "height": 780})
         page.goto("/")
-        follow_tutorial(page, lambda name: page.screenshot(path=ROOT / f"docs/pictures/{name}.webp", quality=70))
+
+        def picture(name):
+            page.screenshot(path=ROOT / f"docs/pictures/{name}.webp", quality=70)
+
+        follow_tutorial(page, picture)
+        page.locator("header summary").click()
+        page.get_by_role("button", name="Cedar Execution").click()
+        follow_reconciling(page, picture)
 
 
 if __name__ == "__main__":

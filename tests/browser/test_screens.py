@@ -16,6 +16,12 @@ SCREENS = {
         "/password/",
         "/rules/",
         "/rules/3/",
+        "/files/trades/?file=2",
+        "/reconciliations/1/",
+        "/reconciliations/2/",
+        "/reconciliations/1/?tab=matches",
+        "/reconciliations/1/run/",
+        "/profiles/1/",
     ],
     "cedar-clerk": ["/trades/", "/give-ups/", "/groups/", "/new/trade/", "/new/give-up/", "/schemes/"],
     "alder-clerk": [

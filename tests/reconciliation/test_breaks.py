@@ -129,7 +129,7 @@ def test_the_next_days_files_take_the_places_of_the_last(morning):
     keys = [morning.key_of(register(THEIR_12TH)), morning.key_of(export(ON_THE_12TH))]
     page = morning.clerk.opens("/reconciliations/new/?" + "&".join(key.replace("-", "=") for key in keys))
     page = page.follow(Reconciliation.objects.get().name)
-    assert [(each.name, each.value) for each in page.tree.cssselect("[checked]")] == [
+    assert [(each.name, each.value) for each in page.tree.cssselect("main [checked]")] == [
         ("ours", keys[1]),
         ("theirs", keys[0]),
     ]
@@ -159,7 +159,7 @@ def test_an_account_break_opens_the_action_and_clears_once_that_is_taken(morning
     theirs = as_export([claimed._replace(account="BIRCH-2")])
     page = morning.opens_break(morning.compares(None, theirs))
     [link] = page.tree.cssselect("#mend .button")
-    morning.clerk.opens(link.get("href")).press(link.text, account="BIRCH-2")
+    morning.clerk.opens(link.get("href")).press("Save", account="BIRCH-2")
     assert "0 new, 1 cleared, 0 open" in morning.compares(None, theirs).text(".notice")
 
 

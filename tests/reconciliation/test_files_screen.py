@@ -12,7 +12,7 @@ from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
 from console.reconciliation import storing, writing
-from console.reconciliation.models import FileTrade, OutsideFile, SavedProfile
+from console.reconciliation.models import Break, FileTrade, OutsideFile, SavedProfile
 from console.reconciliation.profiles import Profile
 from console.reconciliation.selections import Selection
 from tests.desks import books
@@ -196,7 +196,7 @@ def test_no_firm_reaches_anothers_files(morning, cedar):
         cedar.clerk.get(f"/files/trades/?file={own_file.removeprefix('file-')}&open={trade.pk}"),
         cedar.clerk.get(f"/reconciliations/new/?file={number}"),
         cedar.clerk.get(f"{own.address}?open={broken}"),
-        cedar.clerk.post(own.address, {"item": broken, "note": "Mine", "verb": "explain"}, follow=True),
+        cedar.clerk.post(own.address, {"item": broken, "note": "Cedar was here", "verb": "explain"}, follow=True),
         cedar.clerk.post("/files/delete/", {"file": number}, follow=True),
         cedar.clerk.post("/reconciliations/new/", {"ours": key, "theirs": own_file, "by": "trade"}),
         cedar.clerk.post("/reconciliations/new/", {"ours": morning.key_of(None), "theirs": own_file, "by": "trade"}),
@@ -208,4 +208,4 @@ def test_no_firm_reaches_anothers_files(morning, cedar):
     assert not [each for each in answers if b"SECRET" in each.getvalue()]
     assert "has been deleted" in other.drops(profile.pk, day_xml=DAY)
     assert stored_rows() == before + own_rows
-    assert "Mine" not in morning.clerk.opens(mine.address).text()
+    assert Break.objects.get(pk=broken).state == "open"

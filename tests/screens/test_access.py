@@ -210,6 +210,9 @@ def test_as_a_viewer(addresses, birch):
     before, viewer = books(), birch.user("viewer")
     for name in ROUTES:
         statuses = {response.status_code for response in visits(viewer, addresses(name))}
+        if name in ("files", "reconciliation"):  # Their forms are posted to the list's own address.
+            assert {viewer.post(address).status_code for address in addresses(name)} == {403}
+            statuses.remove(403)
         assert statuses <= ({200, 302, 404, 405} if name in FOR_READING else {403}), name
         assert bool({200, 302} & statuses) == (name in FOR_READING), name
     assert books() == before

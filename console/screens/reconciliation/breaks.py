@@ -140,7 +140,8 @@ class BreakPanel:
         for subject, actions in mending.mends(self.row.item.finding, in_books, members):
             item, offered = item_of(subject), actions if self.request.user.may_act else []
             links = [
-                (each.label, f"{item.address}{each.verb}/" if each.has_ticket else item.address) for each in offered
+                (each.label, item.address + (f"{each.verb}/" if each.has_ticket else f"#ask-{each.verb}"))
+                for each in offered
             ]
             yield Mend(item, links)
 
