@@ -2,7 +2,7 @@
 
 from console.reconciliation import books
 from console.reconciliation.comparing import By, compare
-from tests.reconciliation.files import reading
+from tests.reconciliation.outcomes import reading
 
 
 def breaks_against_own_feed(desk):

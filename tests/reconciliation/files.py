@@ -1,16 +1,12 @@
-"""Files with the habits of each source, and short ways to read and compare them."""
+"""Files with the habits of each source."""
 
 import csv
 import gzip
 import io
 import random
 import zipfile
-from datetime import date
 from decimal import Decimal
 
-from console.reconciliation.comparing import compare
-from console.reconciliation.profiles import Profile
-from console.reconciliation.reading.files import Reading, measure
 from tests.xml import tag
 
 DAY = "2016-05-11"
@@ -104,26 +100,6 @@ def zipped(**parts):
 
 def gzipped(content):
     return gzip.compress(content, mtime=0)
-
-
-def reading(*contents, profile=None):
-    read = Reading(date(2016, 5, 12), profile or Profile())
-    for content in contents:
-        read.read(measure(io.BytesIO(content), "file"))
-    return read
-
-
-def trades(*contents, **options):
-    return reading(*contents, **options).source().trades
-
-
-def compared(ours, theirs, by="trade", profile=None):
-    return compare(reading(ours, profile=profile).source(), reading(theirs).source(), by)
-
-
-def breaks(*arguments, **options):
-    findings = compared(*arguments, **options).findings
-    return sorted((each.kind.value, each.trade_id, " ".join(each.fields)) for each in findings)
 
 
 def random_rows(count, seed):

@@ -12,7 +12,8 @@ from console.reference.models import Firm, User
 from console.tabular.sheets import csv_lines
 from tests import xml
 from tests.browsing import Browser
-from tests.reconciliation.files import export, fed, feed, position, register, registered, trades
+from tests.reconciliation.files import export, fed, feed, position, register, registered
+from tests.reconciliation.outcomes import trades
 
 NEXT = {"TrdDt": "2016-05-12", "BizDt": "2016-05-12"}
 ON_THE_12TH = {"trade_id": 50, "trade_date": "2016-05-12", "quantity": 50}

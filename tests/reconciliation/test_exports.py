@@ -9,7 +9,8 @@ from console.reconciliation.profiles import Profile, from_toml
 from console.tabular import limits
 from console.tabular.parsing import Unreadable
 from console.tabular.raw import BadFile
-from tests.reconciliation.files import export, reading, trades, zipped
+from tests.reconciliation.files import export, zipped
+from tests.reconciliation.outcomes import reading, trades
 from tests.uploads.files import workbook
 
 HEADER = "Trade Date,Ticket,Acct,Symbol,B/S,Qty,Price"

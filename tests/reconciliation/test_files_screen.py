@@ -17,18 +17,8 @@ from console.reconciliation.profiles import Profile
 from console.reconciliation.selections import Selection
 from tests.desks import books
 from tests.reconciliation.conftest import Morning
-from tests.reconciliation.files import (
-    export,
-    fed,
-    feed,
-    leg,
-    position,
-    register,
-    registered,
-    spread,
-    trades,
-    zipped,
-)
+from tests.reconciliation.files import export, fed, feed, leg, position, register, registered, spread, zipped
+from tests.reconciliation.outcomes import trades
 
 DAY = register(registered(1), position(long=7), registered(2, account="00999", side=2, LastQty=2))
 

@@ -20,13 +20,12 @@ from tests.reconciliation.files import (
     gzipped,
     leg,
     position,
-    reading,
     register,
     registered,
     spread,
-    trades,
     zipped,
 )
+from tests.reconciliation.outcomes import reading, trades
 from tests.xml import tag
 
 MAY_11 = date(2016, 5, 11)

@@ -8,18 +8,8 @@ import pytest
 
 from console.reconciliation.comparing import NotComparable
 from console.reconciliation.profiles import Profile
-from tests.reconciliation.files import (
-    as_registered,
-    breaks,
-    compared,
-    export,
-    fed,
-    feed,
-    position,
-    random_rows,
-    register,
-    registered,
-)
+from tests.reconciliation.files import as_registered, export, fed, feed, position, random_rows, register, registered
+from tests.reconciliation.outcomes import breaks, compared
 
 
 def hows(*arguments, **options):

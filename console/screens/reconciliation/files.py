@@ -14,7 +14,6 @@ from django.views.decorators.http import require_POST
 from django_htmx.http import HttpResponseClientRedirect
 
 from console.clearing.models import number_in
-from console.fixml.limits import MAX_BYTES
 from console.reconciliation import storing
 from console.reconciliation.models import OutsideFile, SavedProfile
 from console.reconciliation.reading.unpacking import MAX_MESSAGES
@@ -24,11 +23,10 @@ from console.screens.access import FirmRequest, for_clerk, for_firm, is_htmx, re
 from console.screens.layout import is_poll
 from console.screens.paging import page_of
 from console.security import audit
+from console.tabular.limits import MAX_BYTES
 from console.tabular.raw import BadFile
 from console.tabular.sheets import Sheet
 
-# A little under what the server takes in one request.
-MAX_DROP_BYTES = 4 * MAX_BYTES - 2**20
 _TITLES = "File", "Holds", "Last day", "Messages or rows", "Trades", "Positions", "Profile", "By", "When (UTC)"
 
 
@@ -59,7 +57,7 @@ def files(request: FirmRequest) -> HttpResponseBase:
         "form": DropForm(request),
         "reading": reading,
         "page": page_of(ready, request),
-        "limits": {"bytes": MAX_DROP_BYTES, "files": settings.DATA_UPLOAD_MAX_NUMBER_FILES, "messages": MAX_MESSAGES},
+        "limits": {"bytes": MAX_BYTES, "files": settings.DATA_UPLOAD_MAX_NUMBER_FILES, "messages": MAX_MESSAGES},
     }
     return render(request, "reconciliation/files.html", context)
 
