@@ -8,6 +8,7 @@ from console.reconciliation import books, runs, storing
 from console.reconciliation.comparing import By
 from console.reconciliation.models import Break, OutsideFile, Reconciliation
 from console.reconciliation.sheets import trades_sheet
+from console.reconciliation.sides import Side
 from console.reference.models import Member, User
 from console.tabular.sheets import csv_lines
 
@@ -27,9 +28,7 @@ def _against_the_register(birch: Member) -> None:
         _store(birch, name, (samples / name).read_bytes()) for name in ("bookkeeping.csv", "register.xml")
     )
     reconciliation = Reconciliation(firm=birch.firm, name="Bookkeeping against CME")
-    runs.run(
-        reconciliation, runs.Side(files=[export], profile=profile), runs.Side(files=[register]), By.TRADE, None, _CLERK
-    )
+    runs.run(reconciliation, Side(files=[export], profile=profile), Side(files=[register]), By.TRADE, None, _CLERK)
     reconciliation.breaks.update(found_on=birch.house.business_days_ago(1))
     doubled = reconciliation.breaks.get(kind="only ours")
     runs.annotate(doubled, 0, clerk, clerk, "Keyed twice. It is taken out in tonight's run.", explained=True)
@@ -42,7 +41,7 @@ def _against_the_books(birch: Member) -> None:
     moved = first._replace(account="B-RATES" if first.account == "B-HOUSE" else "B-HOUSE")
     export = _store(birch, "bookkeeping-today.csv", "".join(csv_lines(trades_sheet([moved, *trades]))).encode())
     reconciliation = Reconciliation(firm=birch.firm, name="Console against bookkeeping")
-    runs.run(reconciliation, runs.Side(members=[birch]), runs.Side(files=[export]), By.TRADE, None, _CLERK)
+    runs.run(reconciliation, Side(members=[birch]), Side(files=[export]), By.TRADE, None, _CLERK)
 
 
 def _store(member: Member, name: str, content: bytes) -> OutsideFile:

@@ -1,5 +1,7 @@
 """What `read_trades` and `reconcile` share. Neither needs a database."""
 
+import io
+import sys
 from collections.abc import Iterable
 from datetime import date
 from itertools import islice
@@ -43,6 +45,9 @@ class FilesCommand(BaseCommand):
         self.stderr.write(text, style_func=str)
 
     def print_csv(self, sheet: Sheet) -> None:
+        # Whatever the locale, since it may be read again as a file.
+        if isinstance(sys.stdout, io.TextIOWrapper):
+            sys.stdout.reconfigure(encoding="utf-8")
         # Without the byte-order mark, which is for Excel, and with the platform's line ends.
         for line in islice(csv_lines(sheet), 1, None):
             self.stdout.write(line.removesuffix("\r\n"))

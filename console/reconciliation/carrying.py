@@ -2,7 +2,7 @@
 
 import hashlib
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from datetime import date
 
@@ -19,6 +19,8 @@ class Changes:
     # Found again, with other terms or after they had cleared.
     changed: list[Break] = field(default_factory=list)
     cleared: list[Break] = field(default_factory=list)
+    # Closing positions that differ on this day too.
+    still_differing: list[Break] = field(default_factory=list)
 
 
 class Carried:
@@ -30,24 +32,27 @@ class Carried:
 
     def lines(self, side: str) -> list[TradeLine]:
         """Of earlier days' breaks. Today's files may hold the partner that one has been waiting for."""
-        earlier = (each.finding for each in self._breaks if each.day < self._day and each.topic == Topic.TRADE)
-        return [line for finding in earlier for line in getattr(finding, side)]
+        return [line for each in self._breaks if each.day < self._day for line in each.unmapped_trades(side)]
 
-    def changes(self, comparison: Comparison, products: set[str], today: date) -> Changes:
-        """`products` are those that both sides have."""
-        changes, findings = Changes(), comparison.findings
-        offset = self._offset_nets(findings)
-        made_up = set(offset.values())
-        keyed = dict(self._keyed(each for each in findings if each not in made_up))
+    def changes(
+        self, comparison: Comparison, products: set[str], today: date, unmapped: Callable[[Line], Line]
+    ) -> Changes:
+        """`products` are those that both sides have today."""
+        changes, (offset, made_up) = Changes(), self._offset_nets(comparison.findings)
+        keyed = dict(self._keyed(each for each in comparison.findings if each not in made_up))
         stored = self._stored(list(keyed))
         for key, finding in keyed.items():
             if (old := stored.get(key)) is None:
                 new = Break(reconciliation=self._reconciliation, key=key, day=self._day, found_on=today)
-                new.record(finding)
+                new.record(finding, unmapped)
                 changes.new.append(new)
-            elif old.cleared_for or _figures(old.finding) != _figures(finding):
-                old.record(finding)
-                changes.changed.append(old)
+            elif max(old.day, old.cleared_for or old.day) <= self._day:
+                # An earlier day that is run again does not overrule a later one.
+                if old.topic == Topic.CLOSING:
+                    changes.still_differing.append(old)
+                if old.cleared_for or _figures(old.finding) != _figures(finding):
+                    old.record(finding, unmapped)
+                    changes.changed.append(old)
         for old in self._breaks:
             if old.key in keyed or old.topic not in comparison.topics:
                 continue
@@ -62,20 +67,26 @@ class Carried:
             return True
         return old.topic == Topic.SCALE and old.finding.first.product in products
 
-    def _offset_nets(self, findings: list[Finding]) -> dict[Break, Finding]:
-        """An earlier day's difference that today's makes up for, as when a trade is booked a day late."""
-        today: dict[tuple[object, ...], list[Finding]] = defaultdict(list)
-        for each in findings:
-            if each.topic == Topic.NET:
-                today[_account_and_contract(each.first), _gap(each)].append(each)
-        offset = {}
-        for old in (each for each in self._breaks if each.topic == Topic.NET and each.day < self._day):
-            line, alike = old.finding.first, today[_account_and_contract(old.finding.first), -_gap(old.finding)]
+    def _offset_nets(self, findings: list[Finding]) -> tuple[set[Break], set[Finding]]:
+        """Earlier days' differences that today's make up for, as when a trade is booked a day late."""
+        earlier: dict[tuple[object, ...], list[Break]] = defaultdict(list)
+        for old in self._breaks:
+            if old.topic == Topic.NET and old.day < self._day:
+                earlier[_account_and_contract(old.finding.first)].append(old)
+        offset, made_up = set[Break](), set[Finding]()
+        for each in (each for each in findings if each.topic == Topic.NET):
             # A day's break names the firm only if both of that day's sides did.
-            if found := next((each for each in alike if len({each.first.firm, line.firm} - {""}) < 2), None):
-                alike.remove(found)
-                offset[old] = found
-        return offset
+            own = [
+                old
+                for old in earlier[_account_and_contract(each.first)]
+                if len({old.finding.first.firm, each.first.firm} - {""}) < 2
+            ]
+            for choice in own, *([old] for old in own):
+                if offset.isdisjoint(choice) and sum(_gap(old.finding) for old in choice) == -_gap(each):
+                    offset.update(choice)
+                    made_up.add(each)
+                    break
+        return offset, made_up
 
     def _keyed(self, findings: Iterable[Finding]) -> Iterator[tuple[str, Finding]]:
         seen: Counter[tuple[object, ...]] = Counter()
@@ -98,9 +109,9 @@ class Carried:
 
 
 def add_carried(source: Source, lines: list[TradeLine]) -> None:
-    """But for those that the source states again, or has cancelled since."""
+    """But for those that the source states again, or has cancelled since. That takes an ID or a date to tell."""
     if lines:
-        stated = set(map(_identity, source.trades + source.ended))
+        stated = {_identity(each) for each in source.trades + source.ended if each.trade_id or each.trade_date}
         source.trades[:0] = [each for each in lines if _identity(each) not in stated]
 
 

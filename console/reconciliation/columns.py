@@ -30,6 +30,7 @@ COLUMNS = {
     "firm": Column("Firm", "Your own number at the house", "our firm, trading firm, firm number", "member"),
     "account": _like_an_upload("account", weak_aliases="portfolio, fund"),
     **{name: _like_an_upload(name) for name in (*uploads.PRODUCT_COLUMNS, "period", "year", "put_call", "strike")},
+    "type": Column("Type", "Read only if it says put or call", "", "product type, sec type, security type"),
     "direction": _like_an_upload("direction", "side"),
     "quantity": _like_an_upload("quantity", weak_aliases="filled qty, fill qty, filled"),
     "long": Column("Bought", "Lots, in place of a side", "long, long qty, long quantity, longs, buy qty, buy, bot"),

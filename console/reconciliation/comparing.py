@@ -22,11 +22,13 @@ class NotComparable(Exception):
 def compare(ours: Source, theirs: Source, by: str, day: date | None = None) -> Comparison:
     """`day` picks the closing positions of a source that reports several days."""
     for side, source in ("Our", ours), ("Their", theirs):
+        if source.errors and not (source.trades or source.positions):
+            raise NotComparable(f"{side} side holds an error and no trades. {source.errors[0]}")
         if source.has_only_positions and by == By.TRADE:
             raise NotComparable(
                 f"{side} side holds positions and no trades, so compare by position. If its rows are trades, a "
                 "profile can name their price and ID."
             )
         if source.has_only_positions and source.closing(day) is None:
-            raise NotComparable(f"{side} side has no positions for {day}. Its last are for {source.last_day}.")
+            raise NotComparable(f"{side} side has no positions for {day}.")
     return compare_trades(ours, theirs) if by == By.TRADE else compare_positions(ours, theirs, day)

@@ -31,10 +31,14 @@ def mends(
         wanted = () if finding.fields == ("order_id",) else _TO_UNDO
     lines = [each for each in in_books or (*finding.ours, *finding.theirs) if isinstance(each, TradeLine)]
     found = (_subject(line, members, is_booked=bool(in_books)) for line in lines[:_MAX_TRADES])
-    return [
-        (each, [action for action in wanted if action.on is type(each) and action.has_button(each, each.member.house)])
-        for each in dict.fromkeys(filter(None, found))
-    ]
+    return [(each, _offered(wanted, each, in_books)) for each in dict.fromkeys(filter(None, found))]
+
+
+def _offered(wanted: Sequence[Action], subject: Side | AllocationSide, in_books: Sequence[Line]) -> list[Action]:
+    # A reversal would undo the give-up's lots in its other accounts too.
+    if isinstance(subject, AllocationSide) and 0 < len(in_books) < len(subject.claiming_accounts):
+        wanted = _TO_MOVE
+    return [each for each in wanted if each.on is type(subject) and each.has_button(subject, subject.member.house)]
 
 
 def ticker_of(line: TradeLine, member: Member) -> str:

@@ -7,7 +7,6 @@ from django.db.models import Q, QuerySet
 
 from console.reconciliation.lines import PositionLine, TradeLine, from_texts
 from console.reconciliation.models import FilePosition, FileTrade, OutsideFile
-from console.reconciliation.profiles import Profile
 from console.reconciliation.reading.unpacking import MAX_MESSAGES
 from console.reconciliation.source import Source, last_reported
 from console.reconciliation.standing import Stamp, Standing, Statement
@@ -57,8 +56,11 @@ class Selection:
         rows = FilePosition.objects.filter(file__in=self.files).order_by("file", "pk")
         return last_reported(from_texts(PositionLine, row) for row in rows.values_list(*PositionLine._fields))
 
-    def source(self, profile: Profile) -> Source:
-        return Source.of(self._latest(), self.positions(), profile)
+    def source(self) -> Source:
+        """In the files' own words."""
+        return Source.of(
+            self._latest(), self.positions(), [text for each in self.files for text in each.summary.errors]
+        )
 
     @cached_property
     def _statuses(self) -> dict[int, str]:

@@ -1,7 +1,7 @@
 """One side of a comparison: some files, or the console's books."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 
 from console.reconciliation.lines import PositionLine, TradeLine
@@ -21,28 +21,31 @@ class Source:
     # Trades of other days. The other side may match them, and they are no break if it does not.
     others: list[TradeLine] = field(default_factory=list)
     knows_every_trade: bool = False
+    # What the house said instead of sending trades.
+    errors: list[str] = field(default_factory=list)
 
     @classmethod
-    def of(cls, latest: Iterable[Statement], positions: Iterable[PositionLine], profile: Profile) -> "Source":
-        """In the words that the profile maps it to."""
-        trades: list[TradeLine] = []
-        ended: list[TradeLine] = []
+    def of(cls, latest: Iterable[Statement], positions: Iterable[PositionLine], errors: list[str]) -> "Source":
+        source = cls(positions=last_reported(positions) or None, errors=errors)
         for each in latest:
             if each.line:
-                (trades if each.status == Status.STANDS else ended).append(each.line)
-        closing = profile.mapped(last_reported(positions))
-        return cls(profile.mapped(trades), closing or None, profile, profile.mapped(ended))
+                (source.trades if each.status == Status.STANDS else source.ended).append(each.line)
+        return source
+
+    def mapped(self, *profiles: Profile) -> "Source":
+        """In the words that the profiles map it to, one after the other. The first one's settings count."""
+        source = replace(self, profile=profiles[0])
+        for profile in profiles:
+            source.trades, source.ended, source.others = map(
+                profile.mapped, (source.trades, source.ended, source.others)
+            )
+            source.positions = source.positions and profile.mapped(source.positions)
+        return source
 
     @property
     def has_only_positions(self) -> bool:
         """Unlike the books on a day without trades, it says nothing of trades."""
         return self.positions is not None and not (self.trades or self.ended or self.knows_every_trade)
-
-    @property
-    def last_day(self) -> date | None:
-        days = {each.business_date or each.trade_date for each in self.trades}
-        days |= {each.business_date for each in self.positions or ()}
-        return max(filter(None, days), default=None)
 
     def closing(self, day: date | None) -> list[PositionLine] | None:
         """Its positions at the end of that day, or with None, of the last day that it reports."""

@@ -105,11 +105,15 @@ class Standing:
         if known := self._by_lasting_id.get(statement.lasting_id):
             return known
         key: Key = line.firm, line.exchange, line.trade_date, line.trade_id
+        held = self._latest[key][0].line if key in self._latest else None
         if not line.trade_id:
             key = (statement.lasting_id,) if statement.lasting_id else (statement.stamp.arrival, statement.number)
-        elif line.unique_id and (held := self._latest.get(key)) and held[0].line and held[0].line.unique_id:
+        elif held and statement.lasting_id:
             # The same TrdID2 would have been known.
-            key = (statement.lasting_id,) if statement.lasting_id else key
+            key = (statement.lasting_id,) if line.unique_id and held.unique_id else key
+        elif held and held.product and line.product and (held.product, held.side) != (line.product, line.side):
+            # Two exports may number their rows alike, and both sides of a trade may be one firm's.
+            key = *key, line.product, line.side
         if statement.lasting_id:
             self._by_lasting_id[statement.lasting_id] = key
         return key

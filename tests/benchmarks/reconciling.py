@@ -42,7 +42,7 @@ class Command:
 
     def __init__(self, folder, *arguments, lines, status=0):
         self.words, self.output = [sys.executable, ROOT / "manage.py", *arguments], folder / "output.csv"
-        self.expected, self.megabytes = (status, lines + 1), 0
+        self.lines, self.status, self.megabytes = lines, status, 0
 
     def __call__(self):
         # A child starts with its parent's peak, so a small process stands between.
@@ -53,7 +53,9 @@ class Command:
         with self.output.open("w") as output:
             done = subprocess.run([sys.executable, "-c", script, *self.words], stdout=output, stderr=subprocess.PIPE)
         status, kilobytes = map(int, done.stderr.split())
-        assert (status, self.output.read_bytes().count(b"\n")) == self.expected
+        # Without IDs, a difference that has a rival is two breaks.
+        assert status == self.status
+        assert self.lines < self.output.read_bytes().count(b"\n") <= 2 * self.lines + 1
         self.megabytes = max(self.megabytes, kilobytes / 1024)
 
 

@@ -231,3 +231,90 @@ def test_a_feed_that_lacks_a_message_breaks_by_trade_and_by_position(morning, cl
     assert (
         "BIRCH-1" in morning.clerk.opens(morning.opens_break(page, 2).tree.cssselect("#mend a")[0].get("href")).text()
     )
+
+
+@pytest.mark.parametrize(
+    ("our_news", "their_news", "found"),
+    [
+        ([], fed(1, TransTyp=1), [("1", "only ours", "open")]),
+        ([{"trade_id": 1, "status": "Cancelled"}], fed(1, TransTyp=1), []),
+        ([], fed(1), []),
+        ([], fed(1, LastQty=9), [("1", "different", "open")]),
+    ],
+)
+def test_the_house_restates_a_trade_that_had_agreed(morning, our_news, their_news, found):
+    morning.compares(export({"trade_id": 1}), feed(fed(1)))
+    morning.compares(export(ON_THE_12TH, *our_news), feed(THEIR_12TH, their_news))
+    assert states() == found
+
+
+def test_the_house_cancels_a_trade_that_the_books_have_from_an_earlier_day(morning, claimed):
+    end_day("CME", date(2016, 5, 11))
+    morning.compares(None, export({"trade_id": claimed.trade_id, "status": "Cancelled"}), day="2016-05-12")
+    assert states() == [(claimed.trade_id, "only ours", "open")]
+
+
+def test_an_earlier_day_again_does_not_overrule_a_later_one(morning):
+    for day, lots in ("2016-05-11", 6), ("2016-05-12", 9), ("2016-05-11", 5):
+        morning.compares(
+            register(position(long=5, day=day), "<Ours/>"), register(position(long=lots, day=day)), by="position"
+        )
+    assert [(each.state, each.finding.theirs[0].lots) for each in Break.objects.all()] == [("open", 9)]
+    Break.objects.all().delete()
+    first = export(), register(registered(1))
+    for sides in first, (export(ON_THE_12TH, {"trade_id": 1}), register(THEIR_12TH)), first:
+        morning.compares(*sides, by="trade")
+    assert states() == [("1", "only theirs", "cleared")]
+
+
+def test_a_new_reconciliation_of_files_with_the_same_names_leaves_the_old_one(morning):
+    morning.compares(export(), register(registered(1)))
+    ticked = {"ours": morning.key_of(export({})), "theirs": morning.key_of(register(registered(2)))}
+    page = morning.clerk.opens("/reconciliations/new/")
+    assert "has this name" in page.press("Compare", name="file against file", **ticked).text(".notice")
+    assert "file against file (2)" in page.press("Compare", **ticked).text("h1")
+    assert states() == [("1", "only theirs", "open")]
+
+
+def test_a_line_without_id_or_date_is_not_cleared_by_a_new_one_like_it(morning):
+    undated = export({"trade_date": ""})
+    morning.compares(undated, register(position()) + register(registered(2, LastQty=1, account="B")), day="2016-05-11")
+    morning.compares(undated, register(registered(1, **NEXT)))
+    assert states() == [("", "only ours", "open"), ("2", "only theirs", "open")]
+
+
+def test_carried_lines_are_mapped_by_the_profile_of_the_later_run(morning):
+    morning.compares(
+        export({"trade_id": 1, "price": "377.5"}),
+        register(position()) + register(registered(2, LastQty=1, account="B")),
+    )
+    profile = morning.desk.member.firm.profiles.create(name="Cents", prices="C = cents")
+    for _ in range(2):
+        morning.compares(export(), register(registered(1)), ours_profile=profile.pk, day="2016-05-12")
+        assert states() == [("1", "only ours", "cleared"), ("2", "only theirs", "open")]
+
+
+def test_a_price_scale_waits_for_a_day_that_has_the_product(morning):
+    ours = export(*({"trade_id": n, "price": price} for n, price in ((1, 453), (2, 455), (3, 460))))
+    morning.compares(
+        ours, register(*(registered(n, LastPx=price) for n, price in ((1, "4.53"), (2, "4.55"), (3, "4.61"))))
+    )
+    morning.compares(export(ON_THE_12TH | {"product": "ES"}), register(THEIR_12TH.replace('ID="C"', 'ID="ES"')))
+    assert states() == [("", "different", "open"), ("3", "different", "open")]
+
+
+def test_a_net_that_is_made_up_over_two_days_clears(morning):
+    morning.compares(export(), register(registered(1)), by="position")
+    for day, lots in ("2016-05-12", 3), ("2016-05-13", 2):
+        morning.compares(export({"trade_date": day, "quantity": lots}), feed(), by="position")
+    assert [each.state for each in Break.objects.all()] == ["cleared", "cleared"]
+
+
+def test_a_mistyped_day_is_refused(morning):
+    assert "mistyped" in morning.compares(export(), register(registered(1)), day="2061-05-11").text(".notice")
+
+
+def test_a_double_click_explains_once(morning):
+    page = morning.opens_break(morning.compares(export(), register(registered(1))))
+    for _ in range(2):
+        assert page.press("Mark as explained", note="Late").texts(".notice") == ["Explained: 1 break."]

@@ -143,3 +143,21 @@ def test_a_wrong_profile(text, cause):
 
 def test_a_tolerance_is_exact():
     assert from_toml("tolerance = 0.1") == Profile(tolerance=Decimal("0.1"))
+
+
+def test_a_type_may_say_put_or_call_and_a_strike_needs_one():
+    header = "Product,Month,Type,Strike,Side,Qty,Price"
+    assert headlines(header, "LO,Jul16,Call,65,Sell to Open,1,2", "CL,Jul16,Future,0,Buy to close,1,2") == [
+        "Sell 1 LO Jul16 C65 at 2",
+        "Buy 1 CL Jul16 at 2",
+    ]
+    with pytest.raises(BadFile, match="a put or a call"):
+        reading(table(header, "LO,Jul16,Option,65,B,1,2"))
+
+
+def test_open_lots_of_several_trade_dates_are_one_position():
+    lots = "2016-05-09,A,ESM6,5,", "2016-05-11,A,ESM6,3,"
+    for title, closing in ("Trade date", [8]), ("As of", [3]):
+        assert [
+            each.lots for each in reading(table(f"{title},Account,Symbol,Long,Short", *lots)).source().closing(None)
+        ] == closing

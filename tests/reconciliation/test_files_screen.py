@@ -13,7 +13,6 @@ from django.utils import timezone
 
 from console.reconciliation import storing, writing
 from console.reconciliation.models import Break, FileTrade, OutsideFile, SavedProfile
-from console.reconciliation.profiles import Profile
 from console.reconciliation.selections import Selection
 from tests.desks import books
 from tests.reconciliation.conftest import Morning
@@ -75,7 +74,7 @@ def test_stored_files_come_to_what_the_command_reads(morning):
         export({}, {"price": "1.1234567890123"}),
     ]
     morning.drops(**{f"f{n}": content for n, content in enumerate(contents)})
-    together = Selection(list(OutsideFile.objects.all())).source(Profile()).trades
+    together = Selection(list(OutsideFile.objects.all())).source().trades
     assert together == trades(*contents)
     assert [each.trade_id for each in together] == ["1", "2", "11", "12", "", ""]
 

@@ -245,3 +245,25 @@ def test_a_houses_reports_are_told_from_requests():
         assert holds_house_reports(io.BytesIO(content))
     for content in tag("FIXML", xml.transfer(TrdRptStat=0)).encode(), export({}), b"PK\3\4", b"<FIXML":
         assert not holds_house_reports(io.BytesIO(content))
+
+
+def test_a_spread_whose_date_is_corrected_keeps_its_legs_once():
+    def day(**terms):
+        return spread(10, *LEGS, **terms), fed(11, MLegRptTyp=2, **terms), fed(12, MLegRptTyp=2, side=2, **terms)
+
+    assert (
+        ids(feed(*day(), *day(TrdDt="2016-05-10"))) == ids(feed(*day(), *day(TrdDt="2016-05-10")[::-1])) == ["11", "12"]
+    )
+
+
+def test_one_id_on_two_different_trades_loses_neither():
+    assert ids(register(registered(1), registered(1, side=2), registered(1, side=2))) == ["1", "1"]
+    assert ids(export({"trade_id": 1}), export({"trade_id": 1, "product": "GC"})) == ["1", "1"]
+
+
+def test_messages_under_a_collectors_own_root():
+    assert ids(b"<Messages>" + LINES + b"</Messages>", b"<Log><Entry>" + copied(3)[21:] + b"</Entry></Log>") == [
+        "1",
+        "2",
+        "3",
+    ]

@@ -203,3 +203,28 @@ def test_a_list_of_positions_against_the_houses_reports_is_summed_over_accounts(
     assert positions(ours, register(*theirs, position(long=9))) == [("closing", 7, 9)]
     with pytest.raises(NotComparable, match="Our side holds positions and no trades"):
         compared(ours, register(registered(1)))
+
+
+def test_an_average_under_the_id_of_its_first_fill():
+    assert hows(export({"trade_id": 1, "quantity": 3, "price": "2058.4167"}), register(*fills(*THREE))) == [
+        "Matched as the average of 3 of their fills."
+    ]
+
+
+def test_an_average_among_too_many_fills_is_not_taken_for_its_middle_one():
+    theirs = fills(*((1, 100 + n) for n in range(7)), *((2, 200 + n) for n in range(7)))
+    findings = compared(
+        export({"quantity": 7, "price": 103}, {"quantity": 14, "price": 203}), register(*theirs)
+    ).findings
+    assert len(findings) == 16
+    assert all("may be the fills of an average" in each.how for each in findings)
+
+
+def test_a_single_trade_in_cents_says_so():
+    [found] = compared(export({"trade_id": 1, "price": "377.5"}), register(registered(1))).findings
+    assert (found.trade_id, found.how) == ("1", "One price is 100 times the other, as if in cents.")
+
+
+def test_a_houses_error_is_no_day_without_trades():
+    with pytest.raises(NotComparable, match="Their side holds an error and no trades"):
+        compared(export(), b'<FIXML><TrdCaptRptReqAck ReqStat="2" Txt="No"/></FIXML>')

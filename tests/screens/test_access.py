@@ -18,6 +18,7 @@ from console.office.models import Approval, BulkAction, ClaimRule, SavedFilter, 
 from console.orders.commands import Destination, InstructOrder
 from console.reconciliation import runs, storing
 from console.reconciliation.models import Reconciliation, SavedProfile
+from console.reconciliation.sides import Side
 from console.reference.models import Firm, Member, User
 from tests.browsing import Browser
 from tests.desks import books
@@ -116,7 +117,7 @@ def set_up_office(birch, waiting, pk):
     SavedProfile.objects.create(pk=pk, firm=firm, name="BIRCH-SECRET")
     file, _ = storing.store(BytesIO(export({"account": "BIRCH-SECRET"})), "BIRCH-SECRET.csv", firm, user.username)
     reconciliation = Reconciliation.objects.create(pk=pk, firm=firm, name="BIRCH-SECRET")
-    runs.run(reconciliation, runs.Side([member]), runs.Side(files=[file]), "trade", None, user.username)
+    runs.run(reconciliation, Side([member]), Side(files=[file]), "trade", None, user.username)
 
 
 @pytest.fixture

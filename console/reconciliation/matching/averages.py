@@ -1,8 +1,9 @@
 """Finds the fills that one line is the total and the average of."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from itertools import combinations
+from typing import NamedTuple
 
 from console.reconciliation.matching.terms import Comparer, Item, total
 
@@ -12,10 +13,17 @@ MAX_LINES_TO_SEARCH = 12
 Fills = tuple[Item, ...]
 
 
-def averaged(singles: Sequence[Item], fills: Sequence[Item], comparer: Comparer) -> Iterator[tuple[Item, Fills]]:
+class Averages(NamedTuple):
+    found: list[tuple[Item, Fills]]
+    # The lines that may be averages or their fills, though nobody can say of which.
+    unsure: list[Item]
+
+
+def averaged(singles: Sequence[Item], fills: Sequence[Item], comparer: Comparer) -> Averages:
     """All have one day, contract, side and account. A line with two answers gets none, nor do two that share a fill."""
+    result = Averages([], [])
     if len(fills) < 2 or not singles:
-        return
+        return result
     sizes = {each.terms.quantity for each in singles}
     by_size: dict[int, list[Fills]] = defaultdict(list)
     for choice in _choices(fills):
@@ -30,7 +38,12 @@ def averaged(singles: Sequence[Item], fills: Sequence[Item], comparer: Comparer)
         is_one_answer = len({frozenset(Counter(each.terms for each in choice).items()) for choice in choices}) == 1
         # Lines with the same terms can stand in for each other.
         if is_one_answer and all(wanted[fill] == 1 for choice in choices for fill in choice):
-            yield single, choices[0]
+            result.found.append((single, choices[0]))
+        elif choices:
+            result.unsure.extend((single, *set().union(*choices)))
+    if len(fills) > max(MAX_LINES_TO_SEARCH, 2 * len(singles)):
+        result.unsure.extend((*singles, *fills))
+    return result
 
 
 def _choices(fills: Sequence[Item]) -> list[Fills]:

@@ -19,7 +19,9 @@ def rescale(ours: list[Item], theirs: list[Item]) -> Iterator[Finding]:
         factors = {
             name: _factor(_values(ours_of_it, name), _values(theirs_of_it, name)) for name in ("strike", "price")
         }
-        if not (off := {name: factor for name, factor in factors.items() if factor}):
+        off = {name: factor for name, factor in factors.items() if factor}
+        # A single trade shows no habit, and gets a break of its own.
+        if not off or len(ours_of_it) == len(theirs_of_it) == 1:
             continue
         for item in theirs_of_it:
             strike, price = (_undone(getattr(item.terms, name), off.get(name)) for name in ("strike", "price"))
@@ -31,8 +33,12 @@ def rescale(ours: list[Item], theirs: list[Item]) -> Iterator[Finding]:
             f"Every {' and '.join(off)} of {example.line.product} on {larger} side is 100 times {smaller}, as if in "
             "cents. A profile can say so."
         )
-        is_one_trade = len(ours_of_it) == len(theirs_of_it) == 1
-        yield Finding((example.line,), (twin.line,), tuple(off), how, Topic.TRADE if is_one_trade else Topic.SCALE)
+        yield Finding((example.line,), (twin.line,), tuple(off), how, Topic.SCALE)
+
+
+def is_off_by_a_hundred(ours: Item, theirs: Item) -> bool:
+    price = ours.terms.price
+    return price is not None and any(times(price, factor) == theirs.terms.price for factor in _FACTORS)
 
 
 def _undone(value: Decimal | None, factor: Decimal | None) -> Decimal | None:

@@ -15,6 +15,7 @@ from console.reconciliation.source import Source
 
 BY_TERMS = "Matched by terms."
 WITHIN_TOLERANCE = "Matched by terms, with the price within the tolerance."
+MAY_BE_AVERAGED = "Not paired: some lines here may be the fills of an average, and their order IDs do not tell which."
 # A trade ID names one trade only within these.
 _SCOPE = ("trade_date", "exchange", "firm")
 
@@ -72,6 +73,10 @@ class TradeMatcher:
     def _pair_by_id(self) -> None:
         for ours, theirs in self._groups(_with_id(lambda item: item.terms)):
             self._pair_alike(ours, theirs, "")
+        # An average may be booked under the ID of its first fill, and is then no difference in quantity.
+        for ours, theirs in self._groups(_terms_but("quantity", "price", "order_id")):
+            if {each.trade_id for each in ours if each.trade_id}.intersection(each.trade_id for each in theirs):
+                self._pair_fills_in(ours, theirs, by_id=True)
         for ours, theirs in self._groups(_with_id(_scope)):
             if len(ours) == len(theirs) == 1:
                 self._pair(ours, theirs, "")
@@ -117,11 +122,16 @@ class TradeMatcher:
             for ours, theirs in self._groups(_terms_but("quantity", "price", "order_id")):
                 self._pair_fills_in(ours, theirs)
 
-    def _pair_fills_in(self, ours: Items, theirs: Items) -> None:
-        for single, fills in averaged(ours, theirs, self._comparer):
-            self._pair([single], fills, f"Matched as the average of {len(fills):,} of their fills.")
-        for single, fills in averaged(_unpaired(theirs), _unpaired(ours), self._comparer):
-            self._pair(fills, [single], f"Matched as the average of {len(fills):,} of our fills.")
+    def _pair_fills_in(self, ours: Items, theirs: Items, *, by_id: bool = False) -> None:
+        """With `by_id`, only an average that has the ID of one of its fills."""
+        for whose, singles, fills in ("their", ours, theirs), ("our", theirs, ours):
+            averages = averaged(_unpaired(singles), _unpaired(fills), self._comparer)
+            for single, own in averages.found:
+                if not by_id or (single.trade_id and any(each.trade_id == single.trade_id for each in own)):
+                    our_part, their_part = ((single,), own) if singles is ours else (own, (single,))
+                    self._pair(our_part, their_part, f"Matched as the average of {len(own):,} of {whose} fills.")
+            if not by_id:
+                self._doubts |= dict.fromkeys(averages.unsure, MAY_BE_AVERAGED)
 
     def _pair_with_one_difference(self) -> None:
         rivals: Counter[Item] = Counter()
@@ -132,7 +142,8 @@ class TradeMatcher:
                     without_ids = sum(not each.trade_id for each in others)
                     for item in side:
                         rivals[item] += without_ids if item.trade_id and self._share_ids else len(others)
-                if len(ours) == len(theirs) == 1:
+                may_be_averaged = name == "quantity" and self._doubts.get(ours[0]) == MAY_BE_AVERAGED
+                if len(ours) == len(theirs) == 1 and not may_be_averaged:
                     candidates.append((ours[0], theirs[0], name))
         for our_item, their_item, name in candidates:
             has_two_ids = our_item.trade_id and their_item.trade_id
@@ -183,6 +194,8 @@ class TradeMatcher:
             self._result.agreed += 1
             return
         our_lines, their_lines = (tuple(each.line for each in side) for side in (ours, theirs))
+        if "price" in fields and scales.is_off_by_a_hundred(ours[0], theirs[0]):
+            how = f"{how} One price is 100 times the other, as if in cents.".strip()
         if fields:
             self._result.findings.append(Finding(our_lines, their_lines, fields, how))
         else:

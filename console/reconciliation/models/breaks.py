@@ -1,5 +1,6 @@
 """A comparison that a firm runs day after day, and the breaks that it has found."""
 
+from collections.abc import Callable
 from functools import cached_property
 
 from django.db import models
@@ -10,12 +11,13 @@ from console.reconciliation.matching.results import Finding, Kind, Topic
 from console.reference.models import Firm, User
 from console.reference.models.firms import printable
 
+NAME_LENGTH = 80
 NOTE_LENGTH = 500
 
 
 class Reconciliation(models.Model):
     firm = models.ForeignKey(Firm, models.CASCADE, related_name="reconciliations", db_index=False)
-    name = models.CharField(max_length=80, validators=[printable])
+    name = models.CharField(max_length=NAME_LENGTH, validators=[printable])
 
     class Meta:
         ordering = ["name"]
@@ -72,8 +74,9 @@ class Break(models.Model):
     reconciliation = models.ForeignKey(Reconciliation, models.CASCADE, related_name="breaks", db_index=False)
     # Tells a later run that it has found the same break.
     key = models.CharField(max_length=40)
-    # The day that was being compared, and the firm's own date then, from which its age counts.
+    # The day that was being compared: for a closing position, the last on which it differed.
     day = models.DateField()
+    # The firm's own date when it was first found, from which its age counts.
     found_on = models.DateField()
     # The day of the run that no longer found it.
     cleared_for = models.DateField(null=True)
@@ -83,6 +86,8 @@ class Break(models.Model):
     # Copies, so that a break outlives its files.
     ours = models.JSONField(default=list)
     theirs = models.JSONField(default=list)
+    # Its trades before any profile, by side, so that a later run maps them as it does its own.
+    unmapped = models.JSONField(default=dict)
     fields = models.TextField(blank=True)
     how = models.TextField(blank=True)
     # Its IDs, accounts and contracts, for a search.
@@ -105,7 +110,13 @@ class Break(models.Model):
         ours, theirs = (tuple(map(_line, side)) for side in (self.ours, self.theirs))
         return Finding(ours, theirs, tuple(self.fields.split()), self.how, self.topic)
 
-    def record(self, finding: Finding) -> None:
+    def unmapped_trades(self, side: str) -> list[TradeLine]:
+        return [_trade(each) for each in self.unmapped.get(side, ())]
+
+    def record(self, finding: Finding, unmapped: Callable[[Line], Line]) -> None:
+        if finding.topic == Topic.TRADE:
+            sides = {"ours": finding.ours, "theirs": finding.theirs}
+            self.unmapped = {name: [as_texts(unmapped(each)) for each in lines] for name, lines in sides.items()}
         self.kind, self.topic, self.how = finding.kind, finding.topic, finding.how
         self.fields, lines = " ".join(finding.fields), (*finding.ours, *finding.theirs)
         self.ours, self.theirs = ([as_texts(each) for each in side] for side in (finding.ours, finding.theirs))
@@ -117,4 +128,8 @@ class Break(models.Model):
 def _line(texts: dict[str, str]) -> Line:
     if "lots" in texts:
         return from_texts(PositionLine, map(texts.__getitem__, PositionLine._fields))
+    return _trade(texts)
+
+
+def _trade(texts: dict[str, str]) -> TradeLine:
     return from_texts(TradeLine, map(texts.__getitem__, TradeLine._fields))

@@ -39,6 +39,7 @@ _FRACTION = re.compile(r"-?[0-9]+ ?['-] ?[0-9]{1,3}([.,][0-9]+|\+)?")
 _AS_THE_HOUSE_WRITES = re.compile(r"(19|20)[0-9]{2}(0[1-9]|1[0-2])([0-3][0-9]|w[1-5])", re.IGNORECASE)
 # An export says what was booked, so “long” is a purchase. In an upload it could be either.
 _SIDES = {word: side.value for word, side in synonyms.DIRECTIONS.items()} | {"long": BUY, "l": BUY, "short": SELL}
+_SIDES |= {f"{side}to{effect}": side for side in (BUY, SELL) for effect in ("open", "close")}
 _PUT_CALLS = {word: each.value if each else "" for word, each in synonyms.PUT_CALLS.items()}
 
 
@@ -57,6 +58,8 @@ class ExportReader:
         _refuse_unread_side(table)
         self._profile, self._today, self._notation = profile, today, Notation(table, today, profile.day_first)
         self._holds_positions = _holds_positions(set(table.indexes))
+        # In a list of positions, “Date” is the day of the list, and “Trade date” the day that a lot was opened.
+        self._date_is_as_of = any(each == ("trade_date", True) for each in table.matches.values())
         # Rows repeat the same few values. The cache is typed, since a DateCell does not read as the same text would.
         self._read = lru_cache(maxsize=2**16, typed=True)(self._read_cell)
         self._is_void = lru_cache(maxsize=256)(is_void)
@@ -90,7 +93,12 @@ class ExportReader:
         if self._holds_positions:
             contract = text("exchange"), product, period, put_call, strike
             position = PositionLine(
-                business_date or trade_date, text("firm"), text("account"), "", *contract, sum(lots)
+                business_date or (trade_date if self._date_is_as_of else None),
+                text("firm"),
+                text("account"),
+                "",
+                *contract,
+                sum(lots),
             )
             return Row(cells, status, [position])
         if not any(lots) and status == Status.STANDS:
@@ -120,7 +128,7 @@ class ExportReader:
         if not names:
             raise _BadCell("product", "The product is needed.")
         product, period = names[0][1], value("period", (year, value("year")))
-        put_call, strike = value("put_call") or "", value("strike", product)
+        put_call, strike = value("put_call") or value("type") or "", value("strike", product)
         for column, name in names:
             # A product's own code may look like a ticker, as the weekly option LN1 does.
             if (not period or column != "product") and (ticker := _ticker(name, year)):
@@ -130,6 +138,10 @@ class ExportReader:
                     put_call, strike = put_call or its_put_call, its_strike if strike is None else strike
         if not period:
             raise _BadCell(names[0][0], f"“{product}” needs its month: in a column, or in a ticker like ESM6.")
+        if strike and not put_call:
+            raise _BadCell("strike", "With a strike, the row must say whether it is a put or a call.")
+        if put_call and strike is None:
+            raise _BadCell("strike", "An option needs its strike.")
         return product, period, put_call, strike if strike or put_call else None
 
     def _lots(self, value: Callable[..., Any]) -> list[int]:
@@ -163,6 +175,8 @@ class ExportReader:
             found = row.read(name, lambda text: _period(text, *context))
         elif name == "direction":
             found = row.choice(name, _SIDES, "buy or sell")
+        elif name == "type":
+            found = {"put": "put", "p": "put", "call": "call", "c": "call"}.get(lookup_key(cell))
         elif name == "put_call":
             found = row.choice(name, _PUT_CALLS, "put or call")
         else:

@@ -96,7 +96,7 @@ class Reading:
                     self._read_part(each, most)
 
     def source(self) -> Source:
-        return Source.of(self.standing.latest(), self.positions, self.profile)
+        return Source.of(self.standing.latest(), self.positions, self.summary.errors).mapped(self.profile)
 
     def _read_part(self, measured: Measured, most: int) -> None:
         part = measured.part

@@ -18,6 +18,7 @@ MAX_MESSAGE_BYTES = 4 * 2**20
 # Put around the whole file, so that lxml takes any number of documents as one.
 _ROOT = "whole-file"
 _CONTAINERS = {"FIXML", "Batch"}
+_REPORTS = {"TrdCaptRpt", "AllocRpt", "PosRpt"}
 _DECLARATION = re.compile(rb"<\?xml\s[^>]{0,200}>")
 # A declaration that can be read as ASCII is not in UTF-16, though .NET says so.
 _DECLARED_ENCODING = re.compile(rb"""<\?xml[^>]{0,40}\sencoding=["'](?!(?i:utf))([\w-]+)""")
@@ -94,7 +95,7 @@ class MessageStream:
         unfinished = children.pop() if is_open and children else None
         for child in children:
             tag = name_of(child.tag)
-            if tag in _CONTAINERS:
+            if _is_container(child, tag):
                 yield from self._finished(child, is_open=False)
                 self.heartbeats += tag == "Batch" and self._is_batch_empty
                 self._header, self._is_batch_empty = {}, True
@@ -109,7 +110,7 @@ class MessageStream:
             self._bytes_in_message = 0
         count, children = len(children), []
         del container[:count]
-        if unfinished is not None and name_of(unfinished.tag) in _CONTAINERS:
+        if unfinished is not None and _is_container(unfinished, name_of(unfinished.tag)):
             yield from self._finished(unfinished, is_open=True)
 
     def _refuse_text(self, after: Parsed, text: str) -> None:
@@ -134,6 +135,13 @@ class MessageStream:
                     yield text[:end]
         if rest := rest.rstrip(_PADDING):
             yield rest
+
+
+def _is_container(element: Parsed, tag: str) -> bool:
+    """A program that collects messages may put them under a root of its own."""
+    if tag in _REPORTS:
+        return False
+    return tag in _CONTAINERS or any(name_of(each.tag) in _REPORTS for each in element.iterdescendants())
 
 
 def _opened(start: bytes) -> tuple[etree.XMLPullParser, Parsed]:

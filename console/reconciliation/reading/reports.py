@@ -179,7 +179,8 @@ def _trades(
         if legs or status != _STANDS:
             yield Statement(stamp.arrival, stamp, status, None, spread_id=spread_id)
         for place, leg in enumerate(legs, 1):
-            yield Statement(stamp.arrival, stamp, status, _checked(_leg(line, leg, place), status), spread_id=spread_id)
+            own = _checked(_leg(line, leg, place), status)
+            yield Statement(stamp.arrival, stamp, status, own, f"{spread_id} {own.trade_id}", spread_id)
 
 
 def _leg(spread: TradeLine, leg: Parsed, place: int) -> TradeLine:

@@ -19,7 +19,6 @@ from console.fixml.nodes import Node
 from console.reconciliation import sheets, storing
 from console.reconciliation.lines import BUY, SELL, PositionLine, TradeLine, as_text, net_positions
 from console.reconciliation.models import FileTrade, OutsideFile
-from console.reconciliation.profiles import Profile
 from console.reconciliation.selections import Selection, line_of
 from console.reconciliation.standing import Status
 from console.refusals import Refused
@@ -167,7 +166,7 @@ def trades(request: FirmRequest, selection: Selection) -> HttpResponseBase:
 
 @_of_files
 def positions(request: FirmRequest, selection: Selection) -> HttpResponseBase:
-    source, filters = selection.source(Profile()), SearchForm(request.GET)
+    source, filters = selection.source(), SearchForm(request.GET)
     has_both = bool(source.trades and source.positions)
     is_reported = bool(source.positions) and (not source.trades or request.GET.get("show") == "reported")
     lines = (source.positions or []) if is_reported else net_positions(source.trades)

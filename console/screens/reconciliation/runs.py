@@ -12,7 +12,9 @@ from django.views.decorators.http import require_POST
 from console.reconciliation import runs, storing
 from console.reconciliation.comparing import By
 from console.reconciliation.models import Break, OutsideFile, Reconciliation, Run, SavedProfile
+from console.reconciliation.models.breaks import NAME_LENGTH
 from console.reconciliation.reading.exports import EXPORT
+from console.reconciliation.sides import NAMES, Side
 from console.refusals import Refused
 from console.screens.access import FirmRequest, clearing_members, for_clerk, for_firm, posted
 from console.screens.forms import Text
@@ -20,11 +22,10 @@ from console.screens.reconciliation.files import files_named
 from console.security import audit
 
 FILES_OFFERED = 100
-SIDES = ("ours", "theirs")
 
 
 class RunForm(forms.Form):
-    name = Text("Name", placeholder="Such as Books against CME", maxlength="80")
+    name = Text("Name", placeholder="Such as Books against CME", maxlength=str(NAME_LENGTH))
     by = forms.ChoiceField(label="Compare", choices=By.choices)
     day = forms.DateField(
         label="Business day",
@@ -34,7 +35,7 @@ class RunForm(forms.Form):
     )
 
     def __init__(self, request: FirmRequest, reconciliation: Reconciliation) -> None:
-        self.reconciliation, ticked = reconciliation, files_named(request, request.GET)
+        ticked = files_named(request, request.GET)
         last = reconciliation.last_run if reconciliation.pk else None
         initial = {"name": reconciliation.name, **(_as_before(last, ticked) if last else _for_files(request, ticked))}
         super().__init__(posted(request), initial=initial, label_suffix="")
@@ -44,7 +45,7 @@ class RunForm(forms.Form):
         choices = {key: f"The console's books of {each}" for key, each in self._members.items()}
         choices |= {key: _label(each) for key, each in self._files.items()}
         profiles = SavedProfile.objects.filter(firm=request.firm)
-        for side in SIDES:
+        for side in NAMES:
             self.fields[side] = forms.MultipleChoiceField(
                 label=side.capitalize(),
                 choices=choices,
@@ -56,17 +57,13 @@ class RunForm(forms.Form):
             )
 
     def clean_name(self) -> str:
-        name, others = self.cleaned_data["name"] or "", self.reconciliation.firm.reconciliations
-        if len(name) > 80:
-            raise forms.ValidationError("A name may have 80 characters.")
-        if others.filter(name=name).exclude(pk=self.reconciliation.pk).exists():
-            raise forms.ValidationError(
-                "Another reconciliation has this name. Run that one again, to carry its breaks."
-            )
+        name = self.cleaned_data["name"] or ""
+        if len(name) > NAME_LENGTH:
+            raise forms.ValidationError(f"A name may have {NAME_LENGTH} characters.")
         return name
 
     def clean(self) -> dict[str, Any]:
-        ticked = {side: set(self.cleaned_data.get(side, ())) for side in SIDES}
+        ticked = {side: set(self.cleaned_data.get(side, ())) for side in NAMES}
         for side, keys in ticked.items():
             if keys & self._members.keys() and keys & self._files.keys():
                 self.add_error(side, "Tick the books or files, and not both.")
@@ -75,13 +72,13 @@ class RunForm(forms.Form):
         return self.cleaned_data
 
     def sides(self) -> list[tuple[forms.BoundField, forms.BoundField]]:
-        return [(self[side], self[f"{side}_profile"]) for side in SIDES]
+        return [(self[side], self[f"{side}_profile"]) for side in NAMES]
 
-    def side(self, name: str) -> runs.Side:
+    def side(self, name: str) -> Side:
         keys = dict.fromkeys(self.cleaned_data[name])
         members = [self._members[key] for key in keys if key in self._members]
         files = [self._files[key] for key in keys if key in self._files]
-        return runs.Side(members, files, self.cleaned_data[f"{name}_profile"])
+        return Side(members, files, self.cleaned_data[f"{name}_profile"])
 
 
 def _label(file: OutsideFile) -> str:
@@ -133,11 +130,9 @@ def run(request: FirmRequest, pk: int | None = None) -> HttpResponse:
     reconciliation = Reconciliation(firm=request.firm) if pk is None else get_object_or_404(own, pk=pk)
     form = RunForm(request, reconciliation)
     if form.is_valid():
-        asked, (ours, theirs) = form.cleaned_data, map(form.side, SIDES)
+        asked, (ours, theirs) = form.cleaned_data, map(form.side, NAMES)
         try:
-            reconciliation.name = asked["name"] or reconciliation.name or f"{ours} against {theirs}"[:80]
-            # A second click on a new one runs the first again.
-            reconciliation = reconciliation if pk else own.filter(name=reconciliation.name).first() or reconciliation
+            reconciliation = runs.named(reconciliation, asked["name"], ours, theirs)
             done = runs.run(reconciliation, ours, theirs, asked["by"], asked["day"], request.user.username)
         except Refused as refusal:
             form.add_error(None, refusal.text)
