@@ -45,7 +45,7 @@ class TradeLine(NamedTuple):
 
     @property
     def contract(self) -> str:
-        return contract_text(self)
+        return contract_text(self.product, self.period, self.put_call, self.strike)
 
     @property
     def headline(self) -> str:
@@ -71,7 +71,7 @@ class PositionLine(NamedTuple):
 
     @property
     def contract(self) -> str:
-        return contract_text(self)
+        return contract_text(self.product, self.period, self.put_call, self.strike)
 
     @property
     def headline(self) -> str:
@@ -82,13 +82,13 @@ Line = TradeLine | PositionLine
 L = TypeVar("L", TradeLine, PositionLine)
 
 
-def contract_text(line: Line) -> str:
+@lru_cache(maxsize=4096)
+def contract_text(product: str, period: str, put_call: str, strike: Decimal | None) -> str:
     """Such as “LO Jul15 P40”."""
-    period = line.period
     if period.isascii() and period.isdecimal() and len(period) in (6, 8) and "01" <= period[4:6] <= "12":
         period = f"{period[6:]}{calendar.month_abbr[int(period[4:6])]}{period[2:4]}"
-    option = line.put_call[:1].upper() + ("" if line.strike is None else plain(line.strike))
-    return " ".join(filter(None, (line.product, period, option)))
+    option = put_call[:1].upper() + as_text(strike)
+    return " ".join(filter(None, (product, period, option)))
 
 
 def _after_lots(lots: int, contract: str) -> str:
@@ -115,7 +115,7 @@ def as_text(value: object) -> str:
 
 def as_texts(line: Line) -> dict[str, str]:
     """As it is stored. A price from outside may have any number of decimals."""
-    return dict(zip(line._fields, map(as_text, line), strict=True))
+    return {name: each if type(each) is str else as_text(each) for name, each in zip(line._fields, line, strict=True)}
 
 
 def from_texts(kind: type[L], texts: Iterable[str | int]) -> L:
