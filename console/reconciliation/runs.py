@@ -54,7 +54,7 @@ def run(reconciliation: Reconciliation, ours: Side, theirs: Side, by: str, day: 
     last_day = max(filter(None, (each.last_day for each in (*ours.files, *theirs.files))), default=today)
     day = day or last_day
     # Its breaks would wait for a run of that day.
-    if day > max(last_day, today) + timedelta(weeks=1):
+    if day - max(last_day, today) > timedelta(weeks=1):
         raise Refused(Field.TRADE_DATE, f"{day} is long after today and the files' last day. Is it mistyped?")
     with writing.one_at_a_time(firm.pk):
         reconciliation.save()

@@ -2,15 +2,12 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from datetime import date
-from decimal import Decimal
-from functools import lru_cache
 from sys import intern
 from typing import Any
 
 from console.clearing.choices import TradeType
-from console.exact import QUANTITY_LIMIT
 from console.fixml import codes, vocabulary
 from console.fixml.allocations.codes import AllocRptTyp, AllocTransTyp, Stat
 from console.fixml.codes import MLegRptTyp, MtchStat, Party, Sub, TransTyp, TrdRptStat
@@ -19,6 +16,18 @@ from console.fixml.ice.codes import EXECUTION_PREFIX, NONE
 from console.fixml.positions import PosTyp
 from console.fixml.summaries import HOUSE_ONLY_ATTRIBUTES
 from console.reconciliation.lines import BUY, SELL, PositionLine, TradeLine
+from console.reconciliation.reading.attributes import (
+    Children,
+    Getter,
+    children_of,
+    instrument_in,
+    parties_in,
+    read_contract,
+    read_day,
+    read_lots,
+    read_number,
+    read_text,
+)
 from console.reconciliation.reading.messages import Message, name_of
 from console.reconciliation.reading.summary import Summary, remark, tally
 from console.reconciliation.standing import Stamp, Statement, Status
@@ -27,14 +36,11 @@ from console.tabular.parsing import Unreadable
 FEED, REGISTER, COPIES, REPORTS = "CME's trade feed", "CME's trade register", "ICE's copies", "FIXML reports"
 _HOUSES = {"CME", "ICE"}
 _TRACE = "FNRA"
-_MAX_CHARACTERS = 200
-_NUMBER = re.compile(r"[+-]?(?:[0-9]{1,20}\.?[0-9]{0,30}|\.[0-9]{1,30})(?:[eE][+-]?[0-9]{1,2})?")
 # The shape of the console's own TrdID2.
 _CONSOLE_ID = re.compile(r"[0-9]{8}C[0-9A-F]{9}")
 
 # Reading an enumeration's member takes longer than reading an attribute, so these are plain texts.
 _SIDES = {code: side.value for code, side in codes.SIDE.meanings.items()}
-_PUT_CALLS = {code: each.value for code, each in codes.PUT_CALL.meanings.items()} | {"OP": "put", "OC": "call"}
 _ORIGINS = {code: origin.value for code, origin in codes.ORIGIN.meanings.items()}
 _FIRM, _CLEARING_FIRM, _ACCOUNT = Party.FIRM.value, Party.CLEARING_FIRM.value, Party.ACCOUNT.value
 _STANDS = Status.STANDS.value
@@ -53,9 +59,6 @@ _NO_TRADES = {
     "BizMsgRej": "refusals",
     "TrdCaptRptReq": "requests",
 }
-
-Children = dict[str, list[Parsed]]
-Getter = Callable[..., Any]
 
 
 class ReportReader:
@@ -88,7 +91,7 @@ class ReportReader:
         self._shapes.clear()
 
     def _report(self, message: Message, number: int) -> list[Statement]:
-        report, children = message.element, _children(message.element)
+        report, children = message.element, children_of(message.element)
         header = message.batch_header | dict(children["Hdr"][0].items()) if "Hdr" in children else message.batch_header
         if why := _why_left_out(message, header, children):
             self.summary.left_out[why] += 1
@@ -100,7 +103,7 @@ class ReportReader:
             self.positions.append(_position(report, children))
             return []
         self.summary.sources[_source(report.get)] += 1
-        business_date = _day(report.get("BizDt") or report.get("ClrDt"), "BizDt")
+        business_date = read_day(report.get("BizDt") or report.get("ClrDt"), "BizDt")
         stamp = Stamp(number, _sequence(header, business_date), report.get("LastUpdateTm") or header.get("Snt", ""))
         read = _give_ups if message.tag == "AllocRpt" else _trades
         statements = list(read(report, children, header, stamp, business_date))
@@ -111,7 +114,7 @@ class ReportReader:
 
 def is_from_a_house(message: Message) -> bool:
     """Beyond doubt: a firm's own request may repeat a report's other marks."""
-    headers = _children(message.element).get("Hdr")
+    headers = children_of(message.element).get("Hdr")
     sender = (headers[0].get("SID") if headers else None) or message.batch_header.get("SID")
     return sender in _HOUSES or message.tag == "PosRpt" or _source(message.element.get) in (FEED, REGISTER)
 
@@ -146,28 +149,28 @@ def _source(get: Getter) -> str:
 def _trades(
     report: Parsed, children: Children, header: dict[str, str], stamp: Stamp, business_date: date | None
 ) -> Iterator[Statement]:
-    get, status, instrument = report.get, _trade_status(report.get), _instrument(children)
-    exchange, product, period, put_call, strike = _contract(instrument)
-    legs, outside = children.get("TrdLeg", ()), _parties(children.get("Pty", ()))
+    get, status, instrument = report.get, _trade_status(report.get), instrument_in(children)
+    exchange, product, period, put_call, strike = read_contract(instrument)
+    legs, outside = children.get("TrdLeg", ()), parties_in(children.get("Pty", ()))
     is_spread = bool(legs) or get("MLegRptTyp") == _SPREAD or instrument("SecTyp") == codes.SPREAD
     for side in _own_sides(children.get("RptSide") or [report], header):
-        parties, order_id = outside | _parties(side.iterchildren("{*}Pty")), _text(side.get("ClOrdID"))
+        parties, order_id = outside | parties_in(side.iterchildren("{*}Pty")), read_text(side.get("ClOrdID"))
         line = TradeLine(
-            trade_date=_day(get("TrdDt"), "TrdDt"),
-            exchange=exchange or _text(parties.get(Party.EXCHANGE)),
-            firm=intern(_text(parties.get(_FIRM) or parties.get(_CLEARING_FIRM))),
-            trade_id=_text(get("TrdID")),
+            trade_date=read_day(get("TrdDt"), "TrdDt"),
+            exchange=exchange or read_text(parties.get(Party.EXCHANGE)),
+            firm=intern(read_text(parties.get(_FIRM) or parties.get(_CLEARING_FIRM))),
+            trade_id=read_text(get("TrdID")),
             product=product,
             period=period,
             put_call=put_call,
             strike=strike,
             side=_SIDES.get(side.get("Side", ""), ""),
-            quantity=_lots(get("LastQty")),
-            price=_number(get("LastPx"), "LastPx"),
-            account=intern(_text(parties.get(_ACCOUNT))),
+            quantity=read_lots(get("LastQty")),
+            price=read_number(get("LastPx"), "LastPx"),
+            account=intern(read_text(parties.get(_ACCOUNT))),
             order_id="" if order_id == NONE else order_id,
             kind="transfer" if get("TrdTyp") == _TRANSFER else _KINDS.get(get("MLegRptTyp", ""), "trade"),
-            unique_id=_text(get("TrdID2")),
+            unique_id=read_text(get("TrdID2")),
             business_date=business_date,
         )
         if not is_spread:
@@ -185,17 +188,17 @@ def _trades(
 
 def _leg(spread: TradeLine, leg: Parsed, place: int) -> TradeLine:
     terms = next(leg.iterchildren("{*}Leg"), leg).get
-    exchange, product, period, put_call, strike = _contract(terms)
+    exchange, product, period, put_call, strike = read_contract(terms)
     return spread._replace(
         exchange=exchange or spread.exchange,
-        trade_id=_text(leg.get("RefID")) or f"{spread.trade_id}-{place}",
+        trade_id=read_text(leg.get("RefID")) or f"{spread.trade_id}-{place}",
         product=product,
         period=period,
         put_call=put_call,
         strike=strike,
         side=_SIDES.get(terms("Side", ""), ""),
-        quantity=_lots(leg.get("Qty")),
-        price=_number(leg.get("LastPx"), "LastPx"),
+        quantity=read_lots(leg.get("Qty")),
+        price=read_number(leg.get("LastPx"), "LastPx"),
         kind="leg",
         unique_id="",
     )
@@ -205,7 +208,7 @@ def _own_sides(sides: list[Parsed], header: dict[str, str]) -> list[Parsed]:
     """Of a report with both sides, the one of the firm that it was sent to, if that is known."""
     if len(sides) == 1:
         return sides
-    own = [side for side in sides if header.get("TID") in _parties(side.iterchildren("{*}Pty")).values()]
+    own = [side for side in sides if header.get("TID") in parties_in(side.iterchildren("{*}Pty")).values()]
     return own if len(own) == 1 else sides
 
 
@@ -221,7 +224,7 @@ def _trade_status(get: Getter) -> str:
 def _lasting_id(line: TradeLine, get: Getter, header: dict[str, str]) -> str:
     """ICE has no TrdID2."""
     if header.get("SID") == "ICE" and not line.unique_id and get("MtchID"):
-        return f"{_text(get('MtchID'))} {line.firm} {line.trade_id}"
+        return f"{read_text(get('MtchID'))} {line.firm} {line.trade_id}"
     return line.unique_id
 
 
@@ -233,28 +236,28 @@ def _give_ups(
     if get("TransTyp") == AllocTransTyp.CANCEL:
         status = Status.CANCELLED.value
     gives = get("ExecOrClaimInd", "0" if get("RptTyp") == AllocRptTyp.GIVE_UP else "1") == "0"
-    exchange, product, period, put_call, strike = _contract(_instrument(children))
-    order_id = _text(children["OrdAlloc"][0].get("ClOrdID")) if "OrdAlloc" in children else ""
-    price = _number(get("RndPx") or get("AvgPx"), "AvgPx")
+    exchange, product, period, put_call, strike = read_contract(instrument_in(children))
+    order_id = read_text(children["OrdAlloc"][0].get("ClOrdID")) if "OrdAlloc" in children else ""
+    price = read_number(get("RndPx") or get("AvgPx"), "AvgPx")
     for share in children.get("Alloc", ()):
-        parties = _parties(children.get("Pty", ()) if gives else share.iterchildren("{*}Pty"))
-        side, unique_id = _SIDES.get(get("Side", ""), ""), _text(share.get("TrdID2"))
+        parties = parties_in(children.get("Pty", ()) if gives else share.iterchildren("{*}Pty"))
+        side, unique_id = _SIDES.get(get("Side", ""), ""), read_text(share.get("TrdID2"))
         # CME states the side that each firm books. The console states the group's side to both.
         if gives and side and _CONSOLE_ID.fullmatch(unique_id):
             side = SELL if side == BUY else BUY
         line = TradeLine(
-            trade_date=_day(get("TrdDt"), "TrdDt"),
+            trade_date=read_day(get("TrdDt"), "TrdDt"),
             exchange=exchange,
-            firm=_text(parties.get(_FIRM)),
-            trade_id=_text(share.get("IndAllocID2") or share.get("IndAllocID")),
+            firm=read_text(parties.get(_FIRM)),
+            trade_id=read_text(share.get("IndAllocID2") or share.get("IndAllocID")),
             product=product,
             period=period,
             put_call=put_call,
             strike=strike,
             side=side,
-            quantity=_lots(share.get("Qty") or get("Qty")),
+            quantity=read_lots(share.get("Qty") or get("Qty")),
             price=price,
-            account=_text(parties.get(_ACCOUNT)),
+            account=read_text(parties.get(_ACCOUNT)),
             order_id=order_id,
             kind="give-up" if gives else "take-up",
             unique_id=unique_id,
@@ -264,54 +267,18 @@ def _give_ups(
 
 
 def _position(report: Parsed, children: Children) -> PositionLine:
-    parties = _parties(children.get("Pty", ()))
+    parties = parties_in(children.get("Pty", ()))
     origins = (_ORIGINS.get(sub.get("ID", "")) for sub in report.iter("{*}Sub") if sub.get("Typ") == Sub.ORIGIN)
     closing = [each for each in children.get("Qty", ()) if each.get("Typ") == PosTyp.CLOSING]
     return PositionLine(
-        _day(report.get("BizDt"), "BizDt"),
-        _text(parties.get(_FIRM) or parties.get(_CLEARING_FIRM)),
-        _text(parties.get(_ACCOUNT)),
+        read_day(report.get("BizDt"), "BizDt"),
+        read_text(parties.get(_FIRM) or parties.get(_CLEARING_FIRM)),
+        read_text(parties.get(_ACCOUNT)),
         next(filter(None, origins), ""),
-        *_contract(_instrument(children)),
-        sum(_lots(each.get("Long")) - _lots(each.get("Short")) for each in closing),
-        _text(parties.get(Party.POSITION_ACCOUNT)),
+        *read_contract(instrument_in(children)),
+        sum(read_lots(each.get("Long")) - read_lots(each.get("Short")) for each in closing),
+        read_text(parties.get(Party.POSITION_ACCOUNT)),
     )
-
-
-def _children(element: Parsed) -> Children:
-    children: Children = {}
-    for child in element:
-        children.setdefault(name_of(child.tag), []).append(child)
-    return children
-
-
-def _parties(elements: Any) -> dict[str, str]:
-    """By role. Of the trade feed's two accounts, the one with Src="C" counts."""
-    parties: dict[str, str] = {}
-    for party in elements:
-        role = party.get("R")
-        if role not in parties or (role == _ACCOUNT and party.get("Src") == "C"):
-            parties[role] = party.get("ID")
-    return parties
-
-
-def _instrument(children: Children) -> Getter:
-    return children["Instrmt"][0].get if "Instrmt" in children else dict[str, str]().get
-
-
-def _contract(get: Getter) -> tuple[str, str, str, str, Decimal | None]:
-    strike = get("StrkPx") or get("Strk")
-    return _contract_of(get("Exch"), get("ID") or get("Sym"), get("MMY"), get("PutCall"), get("CFI"), strike)
-
-
-@lru_cache(maxsize=4096)
-def _contract_of(*texts: str | None) -> tuple[str, str, str, str, Decimal | None]:
-    exchange, product, period, put_call, cfi, strike = map(_text, texts)
-    if len(period) == 8 and period.endswith("00"):
-        period = period[:6]
-    kind, level = _PUT_CALLS.get(put_call or cfi[:2], ""), _number(strike, "StrkPx")
-    # Some systems send a strike of 0 with every future.
-    return exchange, product, period, kind, level if level or kind else None
 
 
 def _checked(line: TradeLine, status: str) -> TradeLine:
@@ -326,34 +293,3 @@ def _sequence(header: dict[str, str], day: date | None) -> int | None:
     """A house may start its numbers again each day."""
     number = header.get("SeqNum", "")
     return day.toordinal() * 10**12 + int(number) if day and number.isdecimal() and len(number) <= 12 else None
-
-
-def _text(value: str | None) -> str:
-    if value and len(value) > _MAX_CHARACTERS:
-        raise Unreadable(f"“{printable(value[:20])}…” has more than {_MAX_CHARACTERS} characters.")
-    return value.strip() if value else ""
-
-
-@lru_cache(maxsize=512)
-def _day(text: str | None, name: str) -> date | None:
-    try:
-        return date.fromisoformat(bare[:10] if "-" in bare[:5] else bare) if (bare := _text(text)) else None
-    except ValueError:
-        raise Unreadable(f"{name} is “{printable(text or '')[:40]}”, which is not a date.") from None
-
-
-@lru_cache(maxsize=8192)
-def _number(text: str | None, name: str) -> Decimal | None:
-    if not (bare := _text(text)):
-        return None
-    if not _NUMBER.fullmatch(bare):
-        raise Unreadable(f"{name} is “{printable(bare[:40])}”, which is not a number.")
-    return Decimal(bare)
-
-
-@lru_cache(maxsize=4096)
-def _lots(text: str | None) -> int:
-    lots = _number(text, "a quantity") or 0
-    if not 0 <= lots < QUANTITY_LIMIT or lots % 1:
-        raise Unreadable(f"the quantity {text} is not a whole number of lots.")
-    return int(lots)
