@@ -14,7 +14,7 @@ TO_RUN := .venv/.to-run
 TO_TEST := .venv/.to-test
 QUICKFIX := .venv/.quickfix
 
-.PHONY: demo test test-postgresql test-quickfix check bench screenshots
+.PHONY: demo test test-postgresql test-quickfix test-queues check bench screenshots
 
 demo: $(TO_RUN)
 	@$(BIN)/python manage.py demo $(ARGS)
@@ -28,6 +28,9 @@ test-postgresql: $(TO_TEST)
 
 test-quickfix: $(QUICKFIX)
 	$(BIN)/python -m pytest -m quickfix tests/trace $(ARGS)
+
+test-queues: $(TO_TEST)
+	$(BIN)/python -m pytest -m broker tests/queues $(ARGS)
 
 check: $(TO_TEST)
 	$(BIN)/ruff check .

@@ -43,6 +43,7 @@ INSTALLED_APPS = [
     "console.reconciliation",
     "console.fix",
     "console.trace",
+    "console.queues",
     "console.screens",
     "console.demo",
     "django.contrib.admin.apps.SimpleAdminConfig",
@@ -123,8 +124,11 @@ LOGGING = {
     "root": {"handlers": ["stderr"], "level": "WARNING"},
     "loggers": {
         "console.fix": {"level": "INFO"},
+        "console.queues": {"level": "INFO"},
         "console.management.scheduler": {"level": "INFO"},
         "django.request": {"level": "ERROR"},
+        # The gateway tells of an outage itself, once. Below this level, the library would log the password.
+        "stomp.py": {"level": "WARNING", "propagate": False},
         "waitress.queue": {"level": "ERROR"},
     },
 }

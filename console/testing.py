@@ -18,6 +18,7 @@ import pytest
 __all__ = ["Sandbox", "SandboxError"]
 
 _FILE_OPTION = "clearing_sandbox_file"
+_BROKER_OPTION = "clearing_sandbox_broker"
 _PATIENCE_SECONDS = 300
 
 
@@ -33,6 +34,8 @@ class Sandbox:
         self.fix: str = ready["fix"]
         self.control_key: str = ready["control_key"]
         self.keys: dict[str, str] = ready["keys"]
+        # Without its login. None unless the sandbox was given one.
+        self.broker: str | None = ready.get("broker")
 
     def reset(self) -> Any:
         return self._call("POST", "reset", {})
@@ -86,6 +89,7 @@ class Sandbox:
 
 def pytest_addoption(parser: pytest.Parser) -> None:
     parser.addini(_FILE_OPTION, "The clearing sandbox's TOML file, relative to this configuration file.")
+    parser.addini(_BROKER_OPTION, "A message broker's address, for a clearing sandbox that serves queues too.")
 
 
 @pytest.fixture(scope="session")
@@ -96,6 +100,8 @@ def _clearing_sandbox_server(
     base = pytestconfig.inipath.parent if pytestconfig.inipath else pytestconfig.rootpath
     # By -P and the path, a module of the tested project that is also called `console` is not taken for ours.
     command = [sys.executable, "-P", "-m", "console", "sandbox", "--bind", "127.0.0.1:0", "--fix-bind", "127.0.0.1:0"]
+    if broker := pytestconfig.getini(_BROKER_OPTION):
+        command += ["--broker", broker]
     # Windows ends a process without letting it tidy up, so its files go where pytest removes them.
     environment = os.environ | {"PYTHONPATH": str(Path(__file__).parents[1]), "TMPDIR": str(folder)}
     with (

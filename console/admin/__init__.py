@@ -4,7 +4,7 @@
 - `site` mixes `editing.AuditedAdmin` into every page, so an outdated form undoes nothing and each change is audited.
 """
 
-from console.admin import audit, bonds, books, firms, houses, keys, markets, users
+from console.admin import audit, bonds, books, firms, houses, keys, markets, queues, users
 from console.admin.site import site
 
-__all__ = ["audit", "bonds", "books", "firms", "houses", "keys", "markets", "site", "users"]
+__all__ = ["audit", "bonds", "books", "firms", "houses", "keys", "markets", "queues", "site", "users"]

@@ -12,7 +12,7 @@ from console.admin.editing import AuditedAdmin
 
 # The index, in the order in which an operator needs things.
 _SECTIONS = {
-    "Firms": ["Firm", "Member", "User", "Account", "Trader", "ApiKey"],
+    "Firms": ["Firm", "Member", "User", "Account", "Trader", "ApiKey", "QueuePair"],
     "Markets": ["House", "Holiday", "Exchange", "Product", "Contract", "Spread", "SettlementPrice"],
     "TRACE": ["Bond", "Agreement", "FixSession", "Settings"],
     "Books (read-only)": ["Side", "Group", "Allocation", "Report", "Entry"],

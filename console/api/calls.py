@@ -12,7 +12,7 @@ from django.views.decorators.csrf import csrf_exempt
 from console.api import rates
 from console.fixml.codes import BizRejRsn
 from console.fixml.dialects import DIALECTS
-from console.fixml.limits import MAX_BYTES, BadDocument, TooLarge
+from console.fixml.limits import MAX_BYTES, TOO_MANY_BYTES, BadDocument, TooLarge
 from console.reference.models import ApiKey
 from console.storage import admission, database, spools
 
@@ -66,7 +66,7 @@ def key_of(request: HttpRequest) -> ApiKey:
 def body_of(request: HttpRequest) -> bytes:
     content = request.read(MAX_BYTES + 1)
     if len(content) > MAX_BYTES:
-        raise Rejected(413, f"A document may have at most {MAX_BYTES // 2**20} MB.")
+        raise Rejected(413, TOO_MANY_BYTES)
     return content
 
 

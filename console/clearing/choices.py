@@ -103,16 +103,19 @@ class Channel(models.TextChoices):
     RULE = "rule", "by rule"
     ORDER = "order", "by instruction"
     FIX = "fix", "by FIX"
+    QUEUE = "queue", "by queue"
     HOUSE = "house", "by the house"
 
     @property
     def is_program(self) -> bool:
         """A program gets its refusals as messages, and its answers quote its request's ID."""
-        return self in (Channel.API, Channel.FIX)
+        return self in (Channel.API, Channel.FIX, Channel.QUEUE)
 
     @property
     def outward(self) -> "Channel":
-        """As messages name it. To them, all that a firm does in the console is done on screen."""
+        """As messages name it. To them, a queue is the API, and all that a firm does in the console is on screen."""
+        if self == Channel.QUEUE:
+            return Channel.API
         return Channel.SCREEN if self in (Channel.UPLOAD, Channel.RULE, Channel.ORDER) else self
 
 

@@ -40,6 +40,11 @@ class Outcome:
         return self.instruction if self.gives_instruction else None
 
     @property
+    def is_repeat(self) -> bool:
+        """Its answer is the first request's, and nothing was added to the feed."""
+        return bool(self.answer) and not (self.events or self.refusal)
+
+    @property
     def awaits_approval(self) -> bool:
         return self.approval is not None
 

@@ -27,25 +27,33 @@ MAX_SECONDS_PER_TURN = 0.25
 # Of requests that have been parsed ahead, which take over ten times their text in memory.
 _MAX_CHARACTERS_AHEAD = 1_000_000
 
+# An entrance's own writes, which commit with a turn's requests. If it raises, the turn is undone.
+BeforeCommit = Callable[[UnitOfWork, list[Outcome]], None]
+
 
 def execute(requests: Iterable[Request], actor: Actor) -> Iterator[Outcome]:
     """Requests succeed or fail one by one, in order. An outcome is on disk before it is yielded."""
     return chain.from_iterable(execute_in_turns(requests, actor))
 
 
-def execute_in_turns(requests: Iterable[Request], actor: Actor) -> Iterator[list[Outcome]]:
+def execute_in_turns(
+    requests: Iterable[Request], actor: Actor, before_commit: BeforeCommit | None = None
+) -> Iterator[list[Outcome]]:
     unread, ahead = iter(requests), list[Request]()
     while ahead := _read_ahead(ahead, unread):
-        outcomes = take_turn(ahead, actor)
+        outcomes = take_turn(ahead, actor, before_commit)
         del ahead[: len(outcomes)]
         yield outcomes
 
 
-def take_turn(requests: Sequence[Request], actor: Actor) -> list[Outcome]:
+def take_turn(requests: Sequence[Request], actor: Actor, before_commit: BeforeCommit | None = None) -> list[Outcome]:
     """Executes the first requests in one transaction: as many as one turn takes, and at least one."""
     keys = _keys_of(requests)
     with unit_of_work(actor.sender.house_id) as unit:
-        return _turn(Runner(unit, actor, keys), requests, time.monotonic() + MAX_SECONDS_PER_TURN)
+        outcomes = _turn(Runner(unit, actor, keys), requests, time.monotonic() + MAX_SECONDS_PER_TURN)
+        if before_commit:
+            before_commit(unit, outcomes)
+        return outcomes
 
 
 def dry_run(

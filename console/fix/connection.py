@@ -13,9 +13,10 @@ from django.utils import timezone
 from console.engine.unit_of_work import locked
 from console.fix.fields import Tag
 from console.fix.frames import Frame, Framer, MessageTooLong
-from console.fix.models import HOUSE, LEASE, FixSession, Sequence
+from console.fix.models import HOUSE, FixSession, Sequence
 from console.fix.session import Application, Session, State
 from console.fix.store import Store
+from console.storage.leases import LEASE
 
 # Kept small, since each read is one transaction and every other client waits for it.
 READ_BYTES = 8 * 1024

@@ -14,16 +14,16 @@ from django.utils import timezone
 
 from console.fix import store
 from console.fix.connection import Connection, Disconnect, Limits
-from console.fix.models import HOUSE, LEASE, Sequence
+from console.fix.models import HOUSE, Sequence
 from console.fix.outage import Standby
 from console.fix.session import Application
 from console.reference.models import House
 from console.storage import database
+from console.storage.database import PAUSE_SECONDS
+from console.storage.leases import LEASE
 
 # The database is polled for outbound messages, since the screens run in another process and cannot wake this one.
 POLL_SECONDS = 0.1
-# The pause after a long poll. Other processes try SQLite's lock ten times a second, and must be able to find it free.
-PAUSE_SECONDS = 0.11
 
 log = logging.getLogger(__name__)
 

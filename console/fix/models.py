@@ -1,20 +1,17 @@
 """Who may log on, and what a session must remember across a crash."""
 
 import re
-from datetime import timedelta
 from functools import cached_property
 from ipaddress import IPv4Network, IPv6Network, ip_address, ip_network
 
 from django.core.exceptions import ValidationError
 from django.core.validators import RegexValidator
 from django.db import models
-from django.utils import timezone
 
 from console.reference.models import Member
+from console.storage.leases import Leased
 
 HOUSE = "TRACE"
-# A gateway renews its sessions' leases every second. If one is not renewed for this long, its gateway has died.
-LEASE = timedelta(seconds=4)
 
 _an_id = RegexValidator(r"\A[!-~]+\Z", "Use ASCII letters, digits and signs, without spaces.")
 
@@ -77,8 +74,11 @@ class FixSession(models.Model):
         return any(ip_address(address) in network for network in networks(self.allowed_addresses))
 
 
-class Sequence(models.Model):
-    """A session's numbers and its connection. Only the gateway writes here, so no edit of the session undoes them."""
+class Sequence(Leased):
+    """A session's numbers, leased to the connection that is logged on.
+
+    Only the gateway writes here, so no edit of the session undoes them.
+    """
 
     session = models.OneToOneField(FixSession, models.CASCADE, primary_key=True)
     next_in = models.BigIntegerField(default=1)
@@ -86,18 +86,11 @@ class Sequence(models.Model):
     # The business dates on which the numbers were last reset to 1, and last used.
     began_on = models.DateField(null=True)
     used_on = models.DateField(null=True)
-    # The lease: the token of the connection that is logged on, in whichever gateway, and when the lease expires.
-    holder = models.CharField(max_length=32, blank=True)
-    held_until = models.DateTimeField(null=True)
     address = models.CharField(max_length=64, blank=True)
     logged_on_at = models.DateTimeField(null=True)
 
     def __str__(self) -> str:
         return f"in {self.next_in}, out {self.next_out}"
-
-    @property
-    def is_leased(self) -> bool:
-        return bool(self.holder and self.held_until and self.held_until > timezone.now())
 
 
 class Outbound(models.Model):

@@ -46,7 +46,12 @@ def transcode_wide(content: bytes) -> bytes:
     # XML allows no NUL character, so this byte is part of a wider one.
     if b"\0" not in content[:4]:
         return content
-    return _DECLARED_ENCODING.sub(rb"\1", content.decode(encoding_of(content)).encode())
+    return as_utf8(content.decode(encoding_of(content)).encode())
+
+
+def as_utf8(content: bytes) -> bytes:
+    """For a document that has been turned into UTF-8, so that the encoding which it declares is outdated."""
+    return _DECLARED_ENCODING.sub(rb"\1", content)
 
 
 class Splitter:

@@ -66,12 +66,13 @@ def explained(refusal: Refused, message: Node, places: Mapping[Field, str] = PLA
 
 
 def unsupported(message: Node, refusal: Refused, envelope: Envelope, header: Element) -> Element:
+    """Without a message, it refuses a whole document that came by queue."""
     return element(
         "BizMsgRej",
         header,
-        RefMsgTyp=str(message.element.tag)[:MAX_ECHOED_CHARACTERS],
+        RefMsgTyp=str(message.element.tag)[:MAX_ECHOED_CHARACTERS] if message else None,
         BizRejRefID=envelope.reference,
-        BizRejRsn=BizRejRsn.UNSUPPORTED,
+        BizRejRsn=BizRejRsn.UNSUPPORTED if message else BizRejRsn.OTHER,
         Txt=refusal.text,
     )
 

@@ -17,7 +17,7 @@ DRAFT_ID = "CONSOLE-"
 class Request:
     # The refusal, where the message could not be read.
     command: Command | Refused
-    # None for a command that has no FIXML, which only a screen can send.
+    # None for a command that has no FIXML, which only a screen can send, and for a document that was unreadable.
     message: Parsed | None
     text: str = ""
     # The sender's own ID for it, which the answer quotes.

@@ -25,6 +25,10 @@ def messages_after(member: Member, after: int, limit: int) -> Iterator[str]:
     return _bodies(Entry.objects.feed(member), "number", after, limit)
 
 
+def last_number(member: Member) -> int:
+    return Entry.objects.feed(member).values_list("number", flat=True).last() or 0
+
+
 def wait_for_message(member: Member, after: int, seconds: float, has_left: Callable[[], bool]) -> None:
     """Returns once there is a message after that number, the time is up, or the reader has left."""
     later, deadline = Entry.objects.feed(member).filter(number__gt=after), time.monotonic() + seconds

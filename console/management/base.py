@@ -1,12 +1,14 @@
 """What the commands share."""
 
 import argparse
+import signal
+import threading
 from datetime import date
 from typing import Any
 
 from django.core.management.base import BaseCommand, CommandError
 
-from console.reference.models import House
+from console.reference.models import House, Member
 from console.refusals import Refused
 from console.storage import database
 from console.tabular import parsing
@@ -32,11 +34,24 @@ class ConsoleCommand(BaseCommand):
             raise CommandError(f"{database.name()} is not available: {database.cause_of(outage)}") from None
 
 
+def stop_on_signal(stop: threading.Event) -> None:
+    for each in signal.SIGINT, signal.SIGTERM:
+        signal.signal(each, lambda *_: stop.set())
+
+
 def house_named(code: str) -> House:
     houses = House.objects.in_bulk()
     if code.upper() not in houses:
         raise CommandError(f"There is no house {code}. The houses are {', '.join(houses)}.")
     return houses[code.upper()]
+
+
+def members_named(house: House, codes: list[str], otherwise: str = "") -> list[Member]:
+    members = {member.code: member for member in house.members.all()}
+    codes = [Member.full_code(code) for code in codes]
+    if unknown := [code for code in codes if code not in members]:
+        raise CommandError(f"{house} has no member {', '.join(unknown)}. {otherwise}".strip())
+    return [members[code] for code in codes]
 
 
 def date_argument(text: str) -> date:

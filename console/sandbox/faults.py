@@ -72,6 +72,8 @@ class Faults:
     def __init__(self) -> None:
         self.waiting: list[Fault] = []
         self.log: list[Spoilt] = []
+        # After a hang-up by queue, a member is sent nothing until this `time.monotonic`.
+        self.silent_until: dict[Member, float] = {}
         self._lock = threading.Lock()
 
     def add(self, fault: Fault) -> None:

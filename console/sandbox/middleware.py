@@ -83,7 +83,7 @@ def _noted(request: HttpRequest, member: Member, response: HttpResponseBase, run
             is_feed = request.method == "GET" and runs is sandbox.runs and after.isdecimal() and len(after) < 20
             run.note_delivery([number_of(each) for each in messages], int(after) if is_feed else 0)
         elif run:
-            run.fail(f"The house refused the document: {parsed(messages[0].decode()).get('Txt')}")
+            run.refuse_document(parsed(messages[0].decode()).get("Txt", ""))
     return response
 
 

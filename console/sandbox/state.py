@@ -5,7 +5,7 @@ import secrets
 import sqlite3
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from datetime import UTC, datetime, timedelta
 from random import Random
 
@@ -33,13 +33,11 @@ class Sandbox:
 
     running: "Sandbox"
 
-    def __init__(
-        self, plan: Plan, opening: Opening, gateway_stopped: Callable[[], AbstractContextManager[object]] = nullcontext
-    ) -> None:
+    def __init__(self, plan: Plan, opening: Opening, *gateways_stopped: Callable[[], AbstractContextManager]) -> None:
         self.plan, self.keys, self.casts = plan, opening.keys, opening.casts
         self.scenarios = scenarios.load(plan.scenarios)
         self.control_key = f"sandbox_{secrets.token_hex(24)}"
-        self.lock, self._gateway_stopped = threading.RLock(), gateway_stopped
+        self.lock, self._gateways_stopped = threading.RLock(), gateways_stopped
         self._start = sqlite3.connect(":memory:", check_same_thread=False)
         connection.ensure_connection()
         connection.connection.backup(self._start)
@@ -64,7 +62,10 @@ class Sandbox:
                 self.catch_up()
 
     def reset(self) -> None:
-        with self.lock, self._gateway_stopped(), database.turn_to_write():
+        with self.lock, ExitStack() as held:
+            for stopped in self._gateways_stopped:
+                held.enter_context(stopped())
+            held.enter_context(database.turn_to_write())
             connection.ensure_connection()
             self._start.backup(connection.connection)
             self._begin()

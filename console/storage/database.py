@@ -20,6 +20,8 @@ VARIABLE = "CONSOLE_DATA_DIR" if IS_EMBEDDED else "DATABASE_URL"
 # The database is away, busy, full or read-only. The last is an InternalError in PostgreSQL.
 OUTAGES = (OperationalError, InterfaceError, InternalError)
 RETRY_SOON = {"Retry-After": "5"}
+# A busy gateway's pause. Other processes try SQLite's lock ten times a second, and must be able to find it free.
+PAUSE_SECONDS = 0.11
 
 # What `migrate` and `serve` fill by themselves. A row in any other table is somebody's data.
 _FILLED_UNASKED = {"auth_permission", "django_content_type", "django_migrations", "reference_house", "storage_secret"}

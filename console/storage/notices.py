@@ -27,7 +27,7 @@ def next_for(member: int) -> threading.Event:
 def send(members: Collection[int]) -> None:
     """They arrive when the transaction commits, and not if it is undone."""
     if database.IS_EMBEDDED:
-        transaction.on_commit(partial(_wake, *members))
+        transaction.on_commit(partial(wake, *members))
     else:
         sql.notify(_CHANNEL, members)
 
@@ -47,10 +47,10 @@ def keep_listening(address: dict[str, Any], stop: threading.Event) -> None:
         try:
             with psycopg.connect(**address, autocommit=True) as line:
                 line.execute(f"LISTEN {_CHANNEL}")
-                _wake(*_awaited)  # They may have missed something.
+                wake(*_awaited)  # They may have missed something.
                 while not stop.is_set():
                     for notice in line.notifies(timeout=0.5):
-                        _wake(int(notice.payload))
+                        wake(int(notice.payload))
         except psycopg.Error:
             log.exception("The database does not answer, and will be tried again.")
             # Before a request meets the pool's dead connections, one by one.
@@ -58,7 +58,7 @@ def keep_listening(address: dict[str, Any], stop: threading.Event) -> None:
             stop.wait(1)
 
 
-def _wake(*members: int) -> None:
+def wake(*members: int) -> None:
     for member in members:
         if awaited := _awaited.pop(member, None):
             awaited.set()

@@ -11,10 +11,10 @@ a message, and what depends on reference data that the operator may have edited 
 from itertools import chain
 
 from console.storage import database
-from console.verify import bonds, books, closes, giveups, journal, postings, receipts, tables, trades
+from console.verify import bonds, books, closes, giveups, journal, postings, queues, receipts, tables, trades
 
 # The journal comes before the checks that rely on it, and a cause before what follows from it.
-_MODULES = tables, journal, books, trades, giveups, postings, closes, bonds, receipts
+_MODULES = tables, journal, books, trades, giveups, postings, closes, bonds, receipts, queues
 CHECKS = [check for module in _MODULES for check in module.CHECKS]
 
 

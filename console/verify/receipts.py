@@ -26,7 +26,7 @@ def named_requests_have_receipts() -> Iterator[str]:
             unkept = requests.filter(position__in=[position for position, _ in page])
             for entry in unkept.prefetch_related("member__house").order_by("position"):
                 request = dialect.read(Message(entry.body), entry.member, "")
-                is_draft = entry.channel != Channel.API and (request.reference or "").startswith(DRAFT_ID)
+                is_draft = not Channel(entry.channel).is_program and (request.reference or "").startswith(DRAFT_ID)
                 if request.idempotency_keys.by_id and not is_draft:
                     yield f"{entry.member}'s {entry} was accepted, but its receipt is missing."
 

@@ -1,9 +1,9 @@
 from typing import Any
 
-from django.core.management.base import CommandError, CommandParser
+from django.core.management.base import CommandParser
 from django.db import transaction
 
-from console.management.base import ConsoleCommand, house_named
+from console.management.base import ConsoleCommand, house_named, members_named
 from console.reference.models import ApiKey, Member
 from console.security import audit
 
@@ -17,13 +17,9 @@ class Command(ConsoleCommand):
         parser.add_argument("--strict", action="store_true", help="Refuse its requests that have lint findings.")
 
     def handle(self, *args: Any, **options: Any) -> None:
-        house = house_named(options["house"])
-        members = {member.code: member for member in house.members.all()}
-        codes = [Member.full_code(code) for code in options["codes"]]
-        if unknown := [code for code in codes if code not in members]:
-            raise CommandError(f"{house} has no member {', '.join(unknown)}. No key was made.")
+        members = members_named(house_named(options["house"]), options["codes"], "No key was made.")
         with transaction.atomic():
-            lines = [f"{code} {_new_key(members[code], is_strict=options['strict'])}" for code in codes]
+            lines = [f"{member.code} {_new_key(member, is_strict=options['strict'])}" for member in members]
         self.stdout.write("\n".join(lines))
 
 

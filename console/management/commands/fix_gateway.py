@@ -1,11 +1,10 @@
-import signal
 import threading
 from typing import Any
 
 from django.core.management.base import CommandParser
 
 from console.management import scheduler
-from console.management.base import ConsoleCommand
+from console.management.base import ConsoleCommand, stop_on_signal
 from console.management.gateway import DEFAULT_ADDRESS, FixServer
 from console.management.serving import add_bind
 
@@ -18,8 +17,7 @@ class Command(ConsoleCommand):
 
     def handle(self, *args: Any, **options: Any) -> None:
         server, stop = FixServer(options["bind"]), threading.Event()
-        for each in signal.SIGINT, signal.SIGTERM:
-            signal.signal(each, lambda *_: stop.set())
+        stop_on_signal(stop)
         self.stdout.write(f"The FIX gateway is at {server.address}")
         self.stdout.flush()
         with scheduler.running():

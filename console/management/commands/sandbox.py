@@ -12,12 +12,15 @@ from waitress.task import WSGITask
 from console.demo import firms
 from console.fix.gateway import Gateway
 from console.management.base import ConsoleCommand
+from console.management.broker import add_broker, broker_at
 from console.management.gateway import DEFAULT_ADDRESS
 from console.management.request_bodies import Channel
 from console.management.serving import Address, Server, add_bind, listen
+from console.queues.address import without_logins
 from console.sandbox import opening, plan
 from console.sandbox.inputs import BadInput
 from console.sandbox.middleware import SOCKET
+from console.sandbox.queues import Queues
 from console.sandbox.state import Sandbox
 from console.storage.threads import in_background
 from console.trace import handler
@@ -31,22 +34,34 @@ class Command(ConsoleCommand):
         parser.add_argument("file", nargs="?", type=Path, help="a TOML file with the date, keys, robots and so on")
         add_bind(parser)
         parser.add_argument("--fix-bind", type=Address.parse, metavar="HOST:PORT")
+        add_broker(parser, "The sandbox serves every member's queues there, and empties them.")
 
     def handle(self, *args: Any, **options: Any) -> None:
         if not settings.IS_SANDBOX:
             raise CommandError(
                 "Start this as “manage.py sandbox” or “clearing-console sandbox”, which keep it off your data."
             )
+        broker = broker_at(options["broker"], must_answer=True) if options["broker"] else None
         try:
             wanted = plan.read(options["file"])
             server, gateway = Server(options["bind"]), _Gateway(options["fix_bind"])
             call_command("migrate", verbosity=0)
-            Sandbox.running = sandbox = Sandbox(wanted, opening.fill(wanted), gateway.stopped)
+            opened = opening.fill(wanted)
+            # The queues come first: if they cannot be emptied, a reset has then changed nothing.
+            gateways: list[Queues | _Gateway] = [Queues(broker), gateway] if broker else [gateway]
+            Sandbox.running = sandbox = Sandbox(wanted, opened, *(each.stopped for each in gateways))
         except BadInput as fault:
-            raise CommandError(f"{options['file']}: {fault}") from None
+            raise CommandError(without_logins(f"{options['file']}: ") + str(fault)) from None
         settings.STRICT_LINT = wanted.strict
         ready = {"url": server.url, "fix": gateway.address, "control_key": sandbox.control_key, "keys": sandbox.keys}
-        with gateway.running(), in_background("clock", sandbox.tick_until):
+        if broker:
+            ready["broker"] = str(broker)
+        with ExitStack() as running, in_background("clock", sandbox.tick_until):
+            try:
+                for each in gateways:
+                    running.enter_context(each.running())
+            except BadInput as fault:
+                raise CommandError(str(fault)) from None
             self.stdout.write(json.dumps(ready | {"password": firms.password()}))
             self.stdout.flush()
             server.run(_Channel, ends_days=False)

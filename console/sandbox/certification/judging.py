@@ -21,7 +21,7 @@ def mistakes(request: Entry, answer: list[Entry], move: Move) -> Iterator[str]:
     came = command_in(request, move)
     if not isinstance(came, Refused):
         yield from _differences(move.command(), came, request, answer, move)
-    if request.channel == Channel.API:
+    if Channel(request.channel).is_program:
         yield from (f"Lint, line {each.line}: {each}" for each in lint.findings_of(request))
     if request.refusal and (isinstance(came, Refused) or not move.step.refused):
         yield f"The house refused it: {request.refusal}"

@@ -6,7 +6,7 @@ from enum import StrEnum
 from itertools import takewhile
 
 from django.db import transaction
-from django.db.models import Max, Q
+from django.db.models import Q
 
 from console.clearing.books import Actor
 from console.clearing.choices import Channel
@@ -14,6 +14,7 @@ from console.clearing.commands import EnterFungible, name_of
 from console.clearing.events import EventType
 from console.engine.pipeline import outcome_of
 from console.engine.unit_of_work import locked
+from console.journal import feeds
 from console.journal.models import Entry
 from console.journal.writing import last_position
 from console.office.models import ClaimRule
@@ -103,6 +104,9 @@ class Run:
             self.fail(f"after: expected at most {first - 1}, but {after} came. Message {first} has not been read.")
         self._delivered.update(numbers)
 
+    def refuse_document(self, cause: str) -> None:
+        self.fail(f"The house refused the document: {cause}")
+
     def fail(self, why: str) -> None:
         result = self.current
         result.state, result.why = State.FAILED, why
@@ -116,8 +120,7 @@ class Run:
         result, number = self.current, self.number
         move = Move(self.stage, result.step, number)
         if result.step.fault and number not in self._armed:
-            sent = Entry.objects.feed(self.member).aggregate(last=Max("number"))["last"] or 0
-            self._armed[number] = Fault(self.member, result.step.fault, spares=sent)
+            self._armed[number] = Fault(self.member, result.step.fault, spares=feeds.last_number(self.member))
             self._faults.add(self._armed[number])
         if result.player == "console":
             self._pass(self._play(move))
@@ -168,7 +171,8 @@ class Run:
         for entry in later.order_by("position"):
             self._seen = entry.position
             is_clerks = step.on_screen and entry.channel == Channel.SCREEN
-            if entry.channel == Channel.API or (not entry.refusal and (is_clerks or self.stage.concerns(entry))):
+            is_clients = Channel(entry.channel).is_program
+            if is_clients or (not entry.refusal and (is_clerks or self.stage.concerns(entry))):
                 return entry
         return None
 
@@ -185,7 +189,7 @@ class Run:
 
     def _mistakes(self, request: Entry, answer: list[Entry], move: Move) -> Iterator[str]:
         wanted = Channel.SCREEN if move.step.on_screen else Channel.API
-        if request.channel != wanted:
+        if (Channel.API if request.channel == Channel.QUEUE else request.channel) != wanted:
             came = f"one {Channel(request.channel).label} came, from “{request.actor}”"
             yield f"Expected {'none' if move.step.is_reading else f'a request {wanted.label}'}, but {came}."
         elif move.step.is_reading:

@@ -1,0 +1,28 @@
+"""The `--broker` option of `queue_gateway` and `sandbox`."""
+
+from django.core.management.base import CommandError, CommandParser
+
+from console.queues.address import FORM, BadAddress, BrokerAddress, without_logins
+from console.queues.connection import BrokerError, Connection, LoginRefused
+
+
+def add_broker(parser: CommandParser, help: str) -> None:
+    parser.add_argument("--broker", metavar="URL", help=f"{FORM}, or stomp+ssl:// for TLS. {help}")
+    # After a mistyped option, argparse would quote the address.
+    error = parser.error
+    parser.error = lambda message: error(without_logins(message))  # type: ignore[method-assign]
+
+
+def broker_at(url: str, *, must_answer: bool) -> BrokerAddress:
+    """Tries the login once, since waiting would not mend a wrong password or certificate."""
+    try:
+        address = BrokerAddress.parse(url)
+    except BadAddress as fault:
+        raise CommandError(str(fault)) from None
+    try:
+        with Connection.opened(address):
+            pass
+    except BrokerError as fault:
+        if must_answer or isinstance(fault, LoginRefused):
+            raise CommandError(f"Cannot log in to the broker at {address}: {fault}") from None
+    return address
