@@ -25,6 +25,8 @@ HEARTBEAT_SECONDS = 10
 PREFETCH = 400
 # With this much unread, the connection stops reading. The prefetch alone would allow 400 of the largest documents.
 MAX_UNREAD_BYTES = 8 * 2**20
+# Of the subscribers that ask for this, the first gets every message for as long as it stays.
+EXCLUSIVE = {"activemq.exclusive": "true"}
 _LOOK_EVERY_SECONDS = 0.2
 
 
@@ -121,8 +123,7 @@ class Connection:
             raise BrokerError(f"It did not answer the login within {CONNECT_SECONDS} seconds")
 
     def subscribe(self, queue: str, **headers: str) -> None:
-        """By `exclusive`, a gateway that takes over gets nothing until the requests sent to the last one are back."""
-        ours = {"ack": "client-individual", "activemq.prefetchSize": str(PREFETCH), "activemq.exclusive": "true"}
+        ours = {"ack": "client-individual", "activemq.prefetchSize": str(PREFETCH)}
         with self._writing():
             self._stomp.subscribe(f"/queue/{queue}", queue, **ours | headers, receipt=self._receipt_for(queue))
         # The receipt may come behind more messages than there is room for.

@@ -12,7 +12,7 @@ from console.fixml.dialects import root_for
 from console.journal import feeds
 from console.queues import booking, outgoing
 from console.queues.address import BrokerAddress
-from console.queues.connection import Connection
+from console.queues.connection import EXCLUSIVE, Connection
 from console.queues.models import LeaseLost, QueuePair
 from console.queues.outages import Outages
 from console.queues.outgoing import Outgoing, Page
@@ -103,7 +103,8 @@ class Consumer(Worker):
         if not (connection := self._connection):
             self.pair.if_still_held()  # Takes nothing from the broker while the database is away.
             connection = self._connect()
-            connection.subscribe(self.pair.in_queue)
+            # So that after a takeover, no request overtakes those that the last gateway was sent.
+            connection.subscribe(self.pair.in_queue, **EXCLUSIVE)
             self.has_subscribed = True
         database.let_go()
         if frames := connection.take(self.deliveries_per_round, _IDLE_SECONDS):

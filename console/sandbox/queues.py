@@ -10,7 +10,8 @@ from threading import Event
 from console.fixml.dialects import DIALECTS
 from console.queues.address import BrokerAddress
 from console.queues.booking import Part
-from console.queues.connection import BrokerError, Connection
+from console.queues.connection import BrokerError
+from console.queues.emptying import empty
 from console.queues.gateway import Gateway, enrol
 from console.queues.models import QueuePair
 from console.queues.outgoing import Outgoing, Page
@@ -24,8 +25,6 @@ from console.storage.threads import in_background
 # How late a message comes after a gap or a hang-up, and how long one waits for another to be swapped with.
 LATE_SECONDS = 2
 _SUBSCRIBE_SECONDS = 60
-# A queue is taken for empty if it gives nothing for this long.
-_QUIET_SECONDS = 1
 
 
 class Queues:
@@ -59,32 +58,10 @@ class Queues:
 
     def _empty(self) -> None:
         """What an earlier start has left would be booked, or read, as if it belonged to this one."""
-        queues = [queue for pair in self._pairs for queue in (pair.in_queue, pair.out_queue)]
         try:
-            while queues:
-                with Connection.opened(self._address) as browser:
-                    filled = {queue: count for queue in queues if (count := _browse(browser, queue))}
-                with Connection.opened(self._address) as consumer:
-                    queues = [queue for queue, count in filled.items() if _discard(consumer, queue, count)]
+            empty(self._address, [queue for pair in self._pairs for queue in (pair.in_queue, pair.out_queue)])
         except BrokerError as fault:
             raise BadInput(f"The queues at {self._address} could not be emptied: {fault}") from None
-
-
-def _browse(connection: Connection, queue: str) -> int:
-    """How many messages ActiveMQ shows, which is only the first few hundred."""
-    connection.subscribe(queue, ack="auto", browser="true", **{"activemq.exclusive": "false"})
-    count = 0
-    while (frames := connection.take(1, _QUIET_SECONDS)) and "browser" not in frames[0].headers:
-        count += 1
-    return count
-
-
-def _discard(connection: Connection, queue: str, count: int) -> bool:
-    """Whether it got so many. It gets none that a client has been sent, and has not acknowledged."""
-    connection.subscribe(queue, ack="auto")
-    while count and (frames := connection.take(count, _QUIET_SECONDS)):
-        count -= sum(frame.headers["subscription"] == queue for frame in frames)
-    return not count
 
 
 @contextmanager

@@ -33,7 +33,10 @@ def follow(client, look):
     reports = {}
     while (step := (run := look())["next"]) and step["by"] == "client":
         does, values = step["does"], step["values"]
-        reports |= {each.get("TrdID"): each for each in client.receive() if each.get("TrdRptStat") == "0"}
+        messages = client.receive()
+        while client.last_read < step["last_message"]:  # By queue, some may still be on their way.
+            messages += client.receive(wait=1)
+        reports |= {each.get("TrdID"): each for each in messages if each.get("TrdRptStat") == "0"}
         if does in ABOUT_A_TRADE:
             client.send(about_a_trade(client, reports[values["trade_id"]], does, values))
         elif does in INSTRUCTIONS:

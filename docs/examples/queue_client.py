@@ -32,7 +32,7 @@ class QueueClient(Client, stomp.ConnectionListener):
         self.broker.send(f"{self.name}.IN", document, persistent="true", IdempotencyKey=str(uuid.uuid4()))
         while True:
             message = self.take(PATIENCE_SECONDS)
-            quoted = {message.get(name) for name in ("RptRefID", "RefAllocID", "RefID", "BizRejRefID")}
+            quoted = {message.get(name) for name in ("RptRefID", "RefAllocID", "BizRejRefID")}
             if (request.get("RptID") or request.get("ID")) in quoted:
                 return [message]
 

@@ -15,12 +15,13 @@ FORMATS = ("json", "junit", "html")
 def as_json(run: Run) -> dict[str, object]:
     current = run.current
     to_do = {"step": run.number, "by": current.player, "does": current.step.does, "text": current.why}
+    to_do |= {"last_message": run.last_message, "values": run.values}
     return {
         "id": run.id,
         "scenario": run.scenario.name,
         "member": str(run.member),
         "state": run.state,
-        "next": to_do | {"values": run.values} if run.state == State.WAITING else None,
+        "next": to_do if run.state == State.WAITING else None,
         "steps": [
             {"title": each.step.title, "by": each.player, "state": each.state, "why": each.why} for each in run.results
         ],

@@ -78,6 +78,11 @@ class Run:
     def state(self) -> State:
         return self.current.state
 
+    @property
+    def last_message(self) -> int:
+        """The `SeqNum` up to which the client must have read, to know all that the run has told it."""
+        return max(self._told, default=0)
+
     def rehearse(self) -> None:
         """Plays every role, to raise whatever would stop a correct client. The caller undoes it."""
         for number, step in enumerate(self.scenario.steps, 1):
