@@ -56,6 +56,8 @@ class Worker:
         self._disconnect()
         database.let_go()
         self._connection = connection = Connection(self._address)
+        if self.stopping.is_set():
+            raise Stopped
         connection.open()
         return connection
 

@@ -4,7 +4,7 @@ import sys
 from pathlib import Path
 from tempfile import mkdtemp
 
-from tests.benchmarks import api, best_fit, fairness, fills, sandbox, screens, uploads
+from tests.benchmarks import api, best_fit, fairness, fills, queues, sandbox, screens, uploads
 from tests.benchmarks.rig import Rig
 
 _PARTS = (
@@ -23,6 +23,7 @@ _PARTS = (
     screens.files,
     uploads.uploads,
     sandbox.sandbox,
+    queues.queues,
 )
 PARTS = {part.__name__: part for part in _PARTS}
 

@@ -148,15 +148,20 @@ class Rig:
         return json.loads(self.manage("shell", "--no-imports", "--command", script))
 
     @contextlib.contextmanager
+    def started(self, *arguments):
+        command = [*_MANAGE, *arguments]
+        with subprocess.Popen(command, env=self._environment, stdout=subprocess.PIPE, text=True) as process:
+            try:
+                yield process
+            finally:
+                process.terminate()
+
+    @contextlib.contextmanager
     def serving(self):
         self.keys = dict(map(str.split, self.manage("api_key", "CME", *FIRMS, PLATFORM).splitlines()))
-        command = [*_MANAGE, "serve", "--bind", "127.0.0.1:0"]
-        with subprocess.Popen(command, env=self._environment, stdout=subprocess.PIPE, text=True) as self._server:
-            try:
-                self.port = urlsplit(re.search(r"http://\S+", self._server.stdout.readline())[0]).port
-                yield self
-            finally:
-                self._server.terminate()
+        with self.started("serve", "--bind", "127.0.0.1:0") as self._server:
+            self.port = urlsplit(re.search(r"http://\S+", self._server.stdout.readline())[0]).port
+            yield self
 
     def api(self, code):
         return Link(self.port, Authorization=f"Bearer {self.keys[code]}")
@@ -165,8 +170,12 @@ class Rig:
         return Link(self.port, Cookie=self.call(f"log_in({code!r})"))
 
     def peak_megabytes(self):
-        """The server's most resident memory, since it started or this was last asked. Linux alone tells it."""
-        process = Path("/proc", str(self._server.pid))
-        peak = int(re.search(r"VmHWM:\s*(\d+)", (process / "status").read_text())[1]) / 1024
-        (process / "clear_refs").write_text("5")
-        return peak
+        return peak_megabytes(self._server)
+
+
+def peak_megabytes(process):
+    """Its most resident memory, since it started or this was last asked. Linux alone tells it."""
+    folder = Path("/proc", str(process.pid))
+    peak = int(re.search(r"VmHWM:\s*(\d+)", (folder / "status").read_text())[1]) / 1024
+    (folder / "clear_refs").write_text("5")
+    return peak

@@ -12,6 +12,7 @@ from typing import NamedTuple
 from urllib.parse import quote
 
 import stomp
+from stomp.exception import StompException
 
 from tests import xml
 from tests.postgres import free_port
@@ -105,13 +106,12 @@ class Client(stomp.ConnectionListener):
         self.line.set_listener("test", self)
         self.line.connect(user, PASSWORDS[user].replace("\\", "\\\\"), wait=True)
         if reads:
-            self.reads()
-
-    def reads(self, ack="auto"):
-        self.line.subscribe(f"{self.name}.OUT", "feed", ack)
+            self.line.subscribe(f"{self.name}.OUT", "feed", "client-individual")
 
     def on_message(self, frame):
         self.arrivals.put(Arrival(frame.headers, frame.body))
+        with suppress(StompException, OSError):
+            self.line.ack(frame.headers.get("ack", ""))
 
     def on_receipt(self, frame):
         self._confirmed.set()

@@ -1,5 +1,6 @@
 import random
 import time
+from itertools import pairwise
 
 import pytest
 
@@ -38,17 +39,13 @@ def test_through_twenty_kills_and_a_crash_of_the_broker_all_is_booked_once_and_a
         before, running = booked(), gateway(console, "CME", "010", "995").subscribed()
         eventually(lambda before=before: booked() > before)
         if kill == 10:
-            # The clients acknowledge on receipt, so they are gone before the crash could cost them a message.
-            for client in clients.values():
-                client.close()
-            collect()
-            clients["010"] = firm("CME.010", reads=False)
             clients["010"].sends(*(request() for _ in range(3_000)))
             broker.kill()
             assert booked() < len(sent)
             running.logs("is not available")
             broker.start()
             running.logs("is back")
+            collect()
             clients = connected()
         time.sleep(dice.uniform(0, 0.1))  # To fall at another point of a turn each time.
         running.kill()
@@ -62,6 +59,8 @@ def test_through_twenty_kills_and_a_crash_of_the_broker_all_is_booked_once_and_a
     feeds = {code: stored_feed(console, code) for code in arrived}
     eventually(lambda: collect() or all(arrived[code][-1].body == feed[-1] for code, feed in feeds.items()))
     for code, feed in feeds.items():
+        firsts = list(dict.fromkeys(each.number for each in arrived[code]))
+        assert [(one, two) for one, two in pairwise([0, *firsts]) if two != one + 1] == []
         assert list(dict.fromkeys(each.body for each in arrived[code])) == feed
     answers = xml.messages_in(f"<FIXML>{''.join(feeds['010'])}</FIXML>")
     assert [each["RptSide/ClOrdID"] for each in answers] == sent
