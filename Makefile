@@ -30,7 +30,7 @@ test-quickfix: $(QUICKFIX)
 	$(BIN)/python -m pytest -m quickfix tests/trace $(ARGS)
 
 test-queues: $(TO_TEST)
-	$(BIN)/python -m pytest -m broker tests/queues $(ARGS)
+	$(PYTEST) -m broker tests/queues $(ARGS)
 
 check: $(TO_TEST)
 	$(BIN)/ruff check .

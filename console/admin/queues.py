@@ -29,10 +29,10 @@ class QueuePairForm(forms.ModelForm):
 @admin.register(QueuePair, site=site)
 class QueuePairAdmin(ChangeOnly):
     form = QueuePairForm
-    list_display = ["member", "firm", "served", "place", "backlog", "is_strict", "is_stopped"]
+    list_display = ["member", "firm", "state", "place", "backlog", "is_strict"]
     list_select_related = ["member__firm"]
     search_fields = ["member__code", "member__firm__name"]
-    readonly_fields = ["member", "queues", "served", "place", "backlog"]
+    readonly_fields = ["member", "queues", "state", "place", "backlog"]
     fields = [*readonly_fields, "new_place", "is_strict", "is_stopped"]
 
     def save_model(self, request: Any, obj: QueuePair, form: Any, change: bool) -> None:
@@ -46,9 +46,8 @@ class QueuePairAdmin(ChangeOnly):
     def queues(self, pair: QueuePair) -> str:
         return f"{pair.in_queue} and {pair.out_queue}"
 
-    @admin.display(boolean=True, description="Has a gateway")
-    def served(self, pair: QueuePair) -> bool:
-        return pair.is_leased
+    def state(self, pair: QueuePair) -> str:
+        return "Stopped" if pair.is_stopped else "Has a gateway" if pair.is_leased else "No gateway"
 
     def backlog(self, pair: QueuePair) -> str:
         return f"{feeds.last_number(pair.member) - pair.place:,}"

@@ -30,6 +30,11 @@
       </mKahaDB>
     </persistenceAdapter>
 
+    <!-- A full queue refuses its sender, who would otherwise wait without a word. -->
+    <systemUsage>
+      <systemUsage sendFailIfNoSpaceAfterTimeout="3000"/>
+    </systemUsage>
+
     <plugins>
       <simpleAuthenticationPlugin>
         <users>
@@ -63,7 +68,7 @@
 
     <!-- The limit is above the console's 32 MB, so that a document which is a little too long gets its BizMsgRej. -->
     <transportConnectors>
-      <transportConnector name="stomp" uri="stomp://127.0.0.1:61613?wireFormat.maxFrameSize=40000000"/>
+      <transportConnector name="stomp" uri="stomp://127.0.0.1:61613?wireFormat.maxFrameSize=40000000&amp;transport.tcpNoDelay=true"/>
       <transportConnector name="jms" uri="tcp://127.0.0.1:61616?wireFormat.maxFrameSize=40000000"/>
     </transportConnectors>
   </broker>

@@ -1,3 +1,7 @@
+from datetime import timedelta
+
+from django.utils import timezone
+
 from console.queues.gateway import enrol
 from console.queues.models import QueuePair
 from console.security.models import AuditEntry
@@ -9,9 +13,10 @@ def test_the_list_has_each_members_place_and_backlog(operator, alder, birch):
     for _ in range(3):
         alder.transfers()
     enrol(alder.member), enrol(birch.member, 1)
+    QueuePair.objects.filter(member=alder.member).update(holder="one", held_until=timezone.now() + timedelta(hours=1))
     page = operator.opens("/admin/").follow("Queue pairs")
-    columns = [page.texts(f"#result_list .field-{name}") for name in ("member", "place", "backlog")]
-    assert columns == [["CME 010", "CME 995"], ["3", "1"], ["0", "2"]]
+    columns = [page.texts(f"#result_list .field-{name}") for name in ("member", "place", "backlog", "state")]
+    assert columns == [["CME 010", "CME 995"], ["3", "1"], ["0", "2"], ["Has a gateway", "No gateway"]]
     assert alder.user("administrator").opens(LIST).address == "/"
 
 

@@ -25,15 +25,16 @@ PASSWORDS = {"console": "s3cr@t:/#?%\\c é", "alder": "alder's", "birch": "birch
 
 
 class Broker:
-    def __init__(self, folder):
+    def __init__(self, folder, changes=()):
+        """`changes` replace texts of the manual's file."""
         assert JAR.exists(), f"ActiveMQ is not in {HOME}. Install it, or name its folder in ACTIVEMQ_HOME."
         self.folder, self.port, self.jms_port, self.tls_port = folder, free_port(), free_port(), free_port()
         self.url = f"stomp://console:{quote(PASSWORDS['console'], safe='')}@127.0.0.1:{self.port}"
         tls = f'<transportConnector name="tls" uri="stomp+ssl://127.0.0.1:{self.tls_port}"/>'
-        ports = {":61613": f":{self.port}", ":61616": f":{self.jms_port}"}
+        own = {":61613": f":{self.port}", ":61616": f":{self.jms_port}", **dict(changes)}
+        own["</transportConnectors>"] = f"{tls}</transportConnectors>"
         manual = (ROOT / "docs/examples/activemq.xml").read_text()
-        own = re.sub(":6161[36]", lambda found: ports[found[0]], manual)
-        (folder / "activemq.xml").write_text(own.replace("</transportConnectors>", f"{tls}</transportConnectors>"))
+        (folder / "activemq.xml").write_text(re.sub("|".join(own), lambda found: own[found[0]], manual))
         self.certificate = folder / "broker.pem"
         self._keytool("-genkeypair", "-keyalg", "EC", "-dname", "CN=broker", "-ext", "SAN=ip:127.0.0.1")
         self._keytool("-exportcert", "-rfc", "-file", self.certificate)
@@ -68,8 +69,8 @@ class Broker:
 
 
 @contextmanager
-def running(folder):
-    broker = Broker(folder)
+def running(folder, changes=()):
+    broker = Broker(folder, changes)
     try:
         broker.start()
         yield broker
@@ -105,6 +106,7 @@ class Client(stomp.ConnectionListener):
         self.line = stomp.Connection12([("127.0.0.1", broker.port)], auto_content_length=False)
         self.line.set_listener("test", self)
         self.line.connect(user, PASSWORDS[user].replace("\\", "\\\\"), wait=True)
+        self.line.transport.socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         if reads:
             self.line.subscribe(f"{self.name}.OUT", "feed", "client-individual")
 

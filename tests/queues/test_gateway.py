@@ -4,12 +4,14 @@ import os
 import signal
 import subprocess
 import time
+from contextlib import closing
 
 import pytest
 
 from console.fixml import limits
 from tests import postgres, xml
 from tests.processes import ROOT, Console
+from tests.queues import brokers
 from tests.queues.brokers import HOME, PASSWORDS
 from tests.starts import open_for_trading
 from tests.storage.sites import PATIENCE, eventually
@@ -121,6 +123,21 @@ def test_a_flood_holds_up_neither_another_member_nor_another_process(console, ga
     assert birch.gets()[0].message.refusal is None
     console.sql("UPDATE reference_firm SET name = name")
     assert console.sql("SELECT count(*) FROM clearing_trade") < [(15_000,)]
+
+
+def test_a_firm_that_never_reads_fills_only_its_own_queue(console, gateway, tmp_path):
+    with brokers.running(tmp_path, {'"1gb"': '"2mb"', '"8mb"': '"256kb"'}) as small:
+        running = gateway(console, "CME", "010", "995", url=small.url).subscribed()
+        with closing(brokers.Client(small, "CME.010", "alder")) as alder:
+            alder.posts(xml.tag("FIXML", xml.tag("Batch", *[xml.transfer()] * 3_000)))
+            assert alder.gets(3_000)[-1].number == 3_000
+            running.logs("The queue CME.995.OUT is not available")
+            alder.sends(xml.transfer())
+            assert alder.gets()[0].number == 3_001
+        assert 0 < min(places(console)) < 3_000
+        with closing(brokers.Client(small, "CME.995", "birch")) as birch:
+            assert [each.number for each in birch.gets(3_001)] == list(range(1, 3_002))
+        assert running.stop() == (0, "")
 
 
 def test_it_starts_after_a_number_once_and_follows_the_operator(console, gateway, firm):

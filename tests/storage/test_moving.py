@@ -15,12 +15,18 @@ for model in apps.get_models(include_auto_created=True):
     for row in sorted(json.dumps(row, default=str, sort_keys=True) for row in model._base_manager.values()):
         print(model, row)
 """
+QUEUES = """
+from console.queues.gateway import enrol
+Resend.objects.create(pair=enrol(Member.objects.get(house="CME", code="010"), 1), first=1, last=1, after=1)
+Delivery.objects.create(fingerprint="a" * 64, answered=2)
+"""
 
 
 @pytest.fixture(scope="module")
 def migrated(tmp_path_factory):
     console = unpacked(RELEASES[-1], tmp_path_factory.mktemp("embedded"))
     console.does("migrate")
+    console.does("shell", "-c", QUEUES)
     return console.folder
 
 
