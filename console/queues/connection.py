@@ -78,7 +78,7 @@ class Connection:
         )
         if address.is_tls:
             self._transport.set_ssl(where, verify=True)
-        beats = (1000 * HEARTBEAT_SECONDS,) * 2
+        beats = (int(1000 * HEARTBEAT_SECONDS),) * 2
         # Without a content-length, JMS reads a message as a TextMessage.
         self._stomp = Protocol12(self._transport, beats, auto_content_length=False, heart_beat_receive_scale=3)
         self._transport.set_listener("queues", self)
@@ -177,7 +177,7 @@ class Connection:
             with suppress(OSError):
                 socket.socket.shutdown(line, socket.SHUT_RDWR)
 
-    # stomp.py calls these five.
+    # stomp.py calls these six.
 
     def on_connected(self, frame: Frame) -> None:
         # It would beat a little later than it has promised, and ActiveMQ allows no lateness.
@@ -208,6 +208,9 @@ class Connection:
 
     def on_disconnected(self) -> None:
         self._fail(BrokerError("The connection was lost"))
+
+    def on_heartbeat_timeout(self) -> None:
+        self.on_disconnected()
 
     def _fail(self, error: BrokerError) -> None:
         with self._changed:

@@ -93,6 +93,22 @@ def test_a_broker_that_quotes_the_password_or_says_nothing_is_reported(monkeypat
     assert str(refused.value) == f"Cannot log in to the broker at stomp://{where}: {cause}"
 
 
+@pytest.mark.filterwarnings("error::pytest.PytestUnhandledThreadExceptionWarning")
+def test_a_broker_that_falls_silent_is_given_up_and_has_confirmed_nothing(monkeypatch):
+    def only_log_in():
+        with listener.accept()[0] as line:
+            heard = line.recv(1000)
+            line.sendall(b"CONNECTED\nversion:1.2\nheart-beat:100,100\n\n\0")
+            return heard + b"".join(iter(lambda: line.recv(1000), b""))
+
+    monkeypatch.setattr(connection, "HEARTBEAT_SECONDS", 0.2)
+    with socket.create_server(("127.0.0.1", 0)) as listener, ThreadPoolExecutor() as pool:
+        heard, address = pool.submit(only_log_in), BrokerAddress(*listener.getsockname())
+        with connection.Connection.opened(address) as opened, pytest.raises(BrokerError, match="was lost"):
+            opened.send("OUT", [("text", {})])
+    assert (b"SEND" in heard.result(), b"COMMIT" in heard.result()) == (True, False)
+
+
 def test_an_outage_is_logged_as_the_first_meets_it_and_as_the_last_is_past_it(caplog):
     caplog.set_level(logging.INFO)
     outages = Outages(BrokerAddress("mq", 1))

@@ -126,7 +126,9 @@ def test_a_flood_holds_up_neither_another_member_nor_another_process(console, ga
 
 
 def test_a_firm_that_never_reads_fills_only_its_own_queue(console, gateway, tmp_path):
-    with brokers.running(tmp_path, {'"1gb"': '"2mb"', '"8mb"': '"256kb"'}) as small:
+    # The store's index alone takes 2 MB, and the broker would free what has been read only every half minute.
+    changes = {'"1gb"': '"4mb"', '"8mb"': '"256kb" cleanupInterval="500" checkpointInterval="500"'}
+    with brokers.running(tmp_path, changes) as small:
         running = gateway(console, "CME", "010", "995", url=small.url).subscribed()
         with closing(brokers.Client(small, "CME.010", "alder")) as alder:
             alder.posts(xml.tag("FIXML", xml.tag("Batch", *[xml.transfer()] * 3_000)))
