@@ -4,7 +4,7 @@ import sys
 from pathlib import Path
 from tempfile import mkdtemp
 
-from tests.benchmarks import api, best_fit, fairness, fills, queues, sandbox, screens, uploads
+from tests.benchmarks import api, best_fit, fairness, fills, queues, reconciling, sandbox, screens, uploads
 from tests.benchmarks.rig import Rig
 
 _PARTS = (
@@ -22,6 +22,7 @@ _PARTS = (
     screens.orders,
     screens.files,
     uploads.uploads,
+    reconciling.reconciling,
     sandbox.sandbox,
     queues.queues,
 )
