@@ -161,3 +161,8 @@ def test_open_lots_of_several_trade_dates_are_one_position():
         assert [
             each.lots for each in reading(table(f"{title},Account,Symbol,Long,Short", *lots)).source().closing(None)
         ] == closing
+
+
+def test_what_a_report_left_out_may_be_empty_in_its_export():
+    [read] = trades(export({"trade_id": 1, "period": "", "put_call": "put", "price": ""}))
+    assert (read.period, read.strike, read.price) == ("", None, None)

@@ -136,13 +136,12 @@ class ExportReader:
                 if period in (None, its_period):
                     product, period = root if product == name else product, its_period
                     put_call, strike = put_call or its_put_call, its_strike if strike is None else strike
-        if not period:
+        # An empty cell shows as a break. A missing column would make every row one.
+        if not period and "period" not in self.table.indexes:
             raise _BadCell(names[0][0], f"“{product}” needs its month: in a column, or in a ticker like ESM6.")
         if strike and not put_call:
             raise _BadCell("strike", "With a strike, the row must say whether it is a put or a call.")
-        if put_call and strike is None:
-            raise _BadCell("strike", "An option needs its strike.")
-        return product, period, put_call, strike if strike or put_call else None
+        return product, period or "", put_call, strike if strike or put_call else None
 
     def _lots(self, value: Callable[..., Any]) -> list[int]:
         """Signed. A row with columns for bought and sold may have both."""
