@@ -4,8 +4,8 @@ from typing import Any
 
 from django import forms
 from django.contrib import admin
+from django.http import HttpRequest
 
-from console.admin.limited import ChangeOnly
 from console.admin.site import site
 from console.journal import feeds
 from console.queues.models import QueuePair
@@ -27,13 +27,16 @@ class QueuePairForm(forms.ModelForm):
 
 
 @admin.register(QueuePair, site=site)
-class QueuePairAdmin(ChangeOnly):
+class QueuePairAdmin(admin.ModelAdmin):
     form = QueuePairForm
     list_display = ["member", "firm", "state", "place", "backlog", "is_strict"]
     list_select_related = ["member__firm"]
     search_fields = ["member__code", "member__firm__name"]
     readonly_fields = ["member", "queues", "state", "place", "backlog"]
     fields = [*readonly_fields, "new_place", "is_strict", "is_stopped"]
+
+    def has_add_permission(self, request: HttpRequest) -> bool:
+        return False
 
     def save_model(self, request: Any, obj: QueuePair, form: Any, change: bool) -> None:
         if form.cleaned_data["new_place"] is not None:

@@ -2,6 +2,7 @@
 
 import logging
 import math
+import selectors
 import socket
 import ssl
 import threading
@@ -55,8 +56,17 @@ logging.getLogger("stomp.py").addHandler(_LastSocketError())
 
 
 class _Transport(Transport):
+    """Works round two faults of stomp.py 9.0 under TLS."""
+
+    def attempt_connection(self) -> None:
+        super().attempt_connection()
+        if selector := self.sel:
+            # It pauses its queue of frames by watching for no event, which macOS and Windows refuse.
+            modify = selector.modify
+            selector.modify = lambda watched, events: modify(watched, events or selectors.EVENT_READ)
+
     def receive(self) -> Any:
-        # Under TLS, stomp.py takes the end of the stream for a pause, and would spin until its heartbeats are missed.
+        # It takes the end of the stream for a pause, and would spin until its heartbeats are missed.
         if (received := super().receive()) == b"":
             self.running = False
         return received

@@ -4,6 +4,7 @@ from django.utils import timezone
 
 from console.queues.gateway import enrol
 from console.queues.models import QueuePair
+from console.reference.models import Member
 from console.security.models import AuditEntry
 
 LIST = "/admin/queues/queuepair/"
@@ -35,3 +36,10 @@ def test_the_place_can_be_moved_within_the_feed_and_that_is_audited(operator, al
     page.press("Save", new_place=0)
     assert QueuePair.objects.get().place == 0
     assert AuditEntry.objects.latest("pk").text == "Queue pair CME 010: “Move the place to” changed from empty to 0."
+
+
+def test_a_member_without_messages_is_deleted_with_its_queue_pair(operator, cedar):
+    enrol(cedar.member)
+    operator.post(f"/admin/reference/member/{cedar.member.pk}/delete/", {"post": "yes"})
+    assert not Member.objects.filter(pk=cedar.member.pk).exists()
+    assert not QueuePair.objects.exists()

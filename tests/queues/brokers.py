@@ -32,7 +32,8 @@ class Broker:
         self.url = f"stomp://console:{quote(PASSWORDS['console'], safe='')}@127.0.0.1:{self.port}"
         tls = f'<transportConnector name="tls" uri="stomp+ssl://127.0.0.1:{self.tls_port}"/>'
         own = {":61613": f":{self.port}", ":61616": f":{self.jms_port}", **dict(changes)}
-        own["</transportConnectors>"] = f"{tls}</transportConnectors>"
+        # They open in their order, and `start` waits for the last.
+        own["<transportConnectors>"] = f"<transportConnectors>{tls}"
         manual = (ROOT / "docs/examples/activemq.xml").read_text()
         (folder / "activemq.xml").write_text(re.sub("|".join(own), lambda found: own[found[0]], manual))
         self.certificate = folder / "broker.pem"
@@ -60,6 +61,7 @@ class Broker:
     def _answers(self):
         assert self.process.poll() is None, (self.folder / "log").read_text()
         with suppress(OSError), socket.create_connection(("127.0.0.1", self.port), 1) as line:
+            socket.create_connection(("127.0.0.1", self.jms_port), 1).close()
             line.sendall(b"CONNECT\nlogin:alder\npasscode:%s\n\n\0" % PASSWORDS["alder"].encode())
             return line.recv(100).startswith(b"CONNECTED")
 

@@ -1,14 +1,18 @@
 """The command against a real broker, set up as in the manual."""
 
 import os
+import selectors
 import signal
 import subprocess
 import time
 from contextlib import closing
+from dataclasses import replace
 
 import pytest
 
 from console.fixml import limits
+from console.queues.address import BrokerAddress
+from console.queues.connection import Connection
 from tests import postgres, xml
 from tests.processes import ROOT, Console
 from tests.queues import brokers
@@ -272,3 +276,12 @@ def test_while_the_database_fails_a_request_waits(console, gateway, firm):
     assert alder.gets()[0].message.pick("Hdr/SeqNum", "TrdRptStat") == ("1", "0")
     running.logs("is back")
     assert_logged_once(running.log, "The database")
+
+
+def test_tls_works_with_the_selector_that_windows_has(broker, firm, monkeypatch):
+    monkeypatch.setattr(selectors, "DefaultSelector", selectors.SelectSelector)
+    monkeypatch.setenv("SSL_CERT_FILE", str(broker.certificate))
+    address = replace(BrokerAddress.parse(broker.url), port=broker.tls_port, is_tls=True)
+    with Connection.opened(address) as connection:
+        connection.send("CME.010.OUT", [(f"Text {number}", {}) for number in range(300)])
+    assert [each.text for each in firm("CME.010").gets(300)] == [f"Text {number}" for number in range(300)]
