@@ -8,6 +8,16 @@ import psycopg
 from console.storage import database
 
 QUIET_SECONDS = 60
+POOL_LOGGER = "psycopg.pool"
+
+
+def is_about_outage(record: logging.LogRecord) -> bool:
+    return record.name == POOL_LOGGER or _outage_in(record) is not None
+
+
+def _outage_in(record: logging.LogRecord) -> Exception | None:
+    fault = record.exc_info[1] if record.exc_info else None
+    return fault if isinstance(fault, (*database.OUTAGES, psycopg.OperationalError)) else None
 
 
 class Outages(logging.Filter):
@@ -18,11 +28,10 @@ class Outages(logging.Filter):
         self._told: dict[tuple[str, str], float] = {}
 
     def filter(self, record: logging.LogRecord) -> bool:
-        fault = record.exc_info[1] if record.exc_info else None
-        if isinstance(fault, (*database.OUTAGES, psycopg.OperationalError)):
+        if fault := _outage_in(record):
             cause = database.cause_of(fault)
             line = f"{record.getMessage()} ({cause})"
-        elif record.name == "psycopg.pool":
+        elif record.name == POOL_LOGGER:
             cause = line = " ".join(record.getMessage().split())
         elif getattr(record, "status_code", None) == 503:
             cause = line = record.getMessage()

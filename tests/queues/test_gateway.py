@@ -189,9 +189,8 @@ def test_a_second_gateway_stands_by_until_the_first_has_gone(console, gateway, f
 
 
 def assert_logged_once(log, what):
-    ours = [line.partition("console.queues.outages ")[2] for line in log.splitlines() if "console.queues" in line]
-    assert [line.partition(", and will")[0] for line in ours] == [f"{what} is not available", f"{what} is back."], log
-    assert "Traceback" not in log
+    lines = [line.partition("console.queues.outages ")[2] for line in log.splitlines()]
+    assert [line.partition(", and will")[0] for line in lines] == [f"{what} is not available", f"{what} is back."], log
 
 
 def test_it_waits_for_a_broker_at_its_start_and_outlives_its_restart_under_tls(console, broker, gateway, firm):

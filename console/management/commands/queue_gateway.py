@@ -1,3 +1,4 @@
+import logging
 import os
 import threading
 from typing import Any
@@ -13,7 +14,7 @@ from console.queues.address import without_logins
 from console.queues.gateway import Gateway, enrol
 from console.reference.models import Member
 from console.security import audit
-from console.storage import notices
+from console.storage import logs, notices
 
 
 class Command(ConsoleCommand):
@@ -43,6 +44,9 @@ class Command(ConsoleCommand):
             self.stdout.write(f"The queue gateway is subscribed at {address}, for {', '.join(map(str, members))}")
             self.stdout.flush()
 
+        # The gateway tells of an outage itself, once.
+        for log in logging.getLogger(logs.POOL_LOGGER), notices.log, scheduler.log:
+            log.addFilter(lambda record: not logs.is_about_outage(record))
         stop_on_signal(stop := threading.Event())
         with scheduler.running(), notices.listening():
             Gateway(members, address).run(stop, announce)
