@@ -31,7 +31,7 @@ _COUNTED_AS: dict[str, tuple[str, str]] = {
 
 
 @dataclass
-class OrderLine:
+class UploadedOrder:
     row: Row
     # Each row's number in the sheet, its firm's name, and its destination.
     destinations: list[tuple[int, str, Destination]]
@@ -76,19 +76,19 @@ class OrderLine:
             ]
 
 
-def order_lines(upload: Upload, rows: Iterable[Row]) -> Iterator[OrderLine]:
+def uploaded_orders(upload: Upload, rows: Iterable[Row]) -> Iterator[UploadedOrder]:
     catalogue = Catalogue(upload.member.house)
     for row in rows:
-        line = OrderLine(row, [])
+        order = UploadedOrder(row, [])
         for number, to in zip(row.numbers, row.order.destinations if row.instruction else (), strict=False):
             member = catalogue.member(to.firm or "")
-            line.destinations.append((number, short(member) if member else to.firm or "", to))
-        yield line
+            order.destinations.append((number, short(member) if member else to.firm or "", to))
+        yield order
 
 
 def orders_sheet(upload: Upload, rows: Iterable[Row]) -> Sheet:
     return Sheet(
-        f"Upload {upload.pk}", _TITLES, (cells for line in order_lines(upload, rows) for cells in line.cells())
+        f"Upload {upload.pk}", _TITLES, (cells for order in uploaded_orders(upload, rows) for cells in order.cells())
     )
 
 

@@ -125,7 +125,7 @@ def preview(request: FirmRequest, upload: int) -> HttpResponseBase:
         **found.rows.aggregate(**{name: Count("pk", filter=filters[name]) for name in ("wrong", "doubtful")}),
         "shown": shown,
         "page": page,
-        "lines": list(orders.order_lines(found, page) if by_order else preview_lines(found, page, overlap)),
+        "lines": list(orders.uploaded_orders(found, page) if by_order else preview_lines(found, page, overlap)),
         "summary": orders.summary(found) if by_order else "",
         "overlap": overlap,
         "earlier": found.earlier() if found.state == Upload.State.READY else None,
