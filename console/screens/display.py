@@ -27,6 +27,12 @@ def grouped(number: int | Decimal) -> str:
 
 
 @register.filter
+def is_within(path: str, screen: str) -> bool:
+    """Whether it is that screen's address, or of one of its own pages."""
+    return path == screen or (screen != "/" and path.startswith(screen))
+
+
+@register.filter
 def signed(lots: int) -> str:
     return f"{lots:+,}" if lots else "0"
 

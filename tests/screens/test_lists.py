@@ -172,3 +172,16 @@ def test_without_news_a_poll_gets_the_clock_each_minute_and_the_page_at_its_own_
                 [stamps[place]] = re.findall(r'id="stamp" name="stamp" value="([^"]*)"', answer)
                 (redraws if 'id="rows"' in answer else clocks).append(second)
     assert (len(redraws), len(set(redraws)) > 1, set(clocks)) == (6, True, {60})
+
+
+@pytest.mark.parametrize(
+    ("address", "marked"),
+    [
+        ("/trades/", "Trades"),
+        ("/reconciliations/new/", "Reconcile"),
+        ("/rules/new/", "Rules"),
+        ("/files/", "Outside files"),
+    ],
+)
+def test_the_menu_marks_the_screen_that_a_page_belongs_to(alder, address, marked):
+    assert alder.user("administrator").opens(address).texts(".layout > nav [aria-current]") == [marked]
