@@ -10,6 +10,7 @@ from tempfile import TemporaryDirectory
 from django.core.management import execute_from_command_line
 
 from console import folders
+from console.queues.address import without_logins
 
 
 def main() -> None:
@@ -21,6 +22,8 @@ def main() -> None:
         os.environ["CONSOLE_DATA_DIR"] = str(folders.HOME / "demo")
     if sys.argv[1:2] in (["lint"], ["read_trades"], ["reconcile"]):
         os.environ["DJANGO_SETTINGS_MODULE"] = "console.settings_without_data"
+    # Django quotes a command that it does not know, such as a misplaced --broker=URL.
+    sys.argv[1:2] = map(without_logins, sys.argv[1:2])
     with _throwaway_settings() if sys.argv[1:2] == ["sandbox"] else nullcontext():
         execute_from_command_line(sys.argv)
 

@@ -127,8 +127,8 @@ LOGGING = {
         "console.queues": {"level": "INFO"},
         "console.management.scheduler": {"level": "INFO"},
         "django.request": {"level": "ERROR"},
-        # The gateway tells of an outage itself, once. Below this level, the library would log the password.
-        "stomp.py": {"level": "WARNING", "propagate": False},
+        # Below this level, the library would log the password.
+        "stomp.py": {"level": "WARNING"},
         "waitress.queue": {"level": "ERROR"},
     },
 }

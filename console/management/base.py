@@ -6,8 +6,9 @@ import threading
 from datetime import date
 from typing import Any
 
-from django.core.management.base import BaseCommand, CommandError
+from django.core.management.base import BaseCommand, CommandError, CommandParser
 
+from console.queues.address import without_logins
 from console.reference.models import House, Member
 from console.refusals import Refused
 from console.storage import database
@@ -22,6 +23,13 @@ class ConsoleCommand(BaseCommand):
 
     needs_migrated = True
     requires_system_checks = []
+
+    def create_parser(self, prog_name: str, subcommand: str, **kwargs: Any) -> CommandParser:
+        parser = super().create_parser(prog_name, subcommand, **kwargs)
+        # It quotes an argument that it does not know, which may be a broker's address with its password.
+        error = parser.error
+        parser.error = lambda message: error(without_logins(message))  # type: ignore[method-assign]
+        return parser
 
     def execute(self, *args: Any, **options: Any) -> str | None:
         try:

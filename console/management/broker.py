@@ -2,15 +2,12 @@
 
 from django.core.management.base import CommandError, CommandParser
 
-from console.queues.address import FORM, BadAddress, BrokerAddress, without_logins
+from console.queues.address import FORM, BadAddress, BrokerAddress
 from console.queues.connection import BrokerError, Connection, LoginRefused
 
 
 def add_broker(parser: CommandParser, help: str) -> None:
     parser.add_argument("--broker", metavar="URL", help=f"{FORM}, or stomp+ssl:// for TLS. {help}")
-    # After a mistyped option, argparse would quote the address.
-    error = parser.error
-    parser.error = lambda message: error(without_logins(message))  # type: ignore[method-assign]
 
 
 def broker_at(url: str, *, must_answer: bool) -> BrokerAddress:

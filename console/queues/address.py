@@ -49,4 +49,4 @@ class BrokerAddress:
 
 def without_logins(text: str) -> str:
     """For a complaint that quotes the command line."""
-    return re.sub(r"(?is)(stomp[+\w]*:/*).*@", r"\1…@", text)
+    return re.sub(r"(?is)(stomp[+\w]*:/*|://).*@", r"\1…@", text)

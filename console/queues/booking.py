@@ -110,9 +110,10 @@ def _contents(headers: Mapping[str, str], body: bytes) -> Sequence[Message | str
 
 def _request(pair: QueuePair, part: Part) -> Request:
     if isinstance(part.content, Message):
-        token = part.headers.get("IdempotencyKey", "").strip()
+        # JMS allows no hyphen in the name of a property.
+        token = (part.headers.get("IdempotencyKey") or part.headers.get("Idempotency-Key", "")).strip()
         return request_from(pair.member, part.content, part.index, token, is_strict=pair.is_strict)
-    reference = part.headers.get("correlation-id") or part.headers["message-id"]
+    reference = part.headers.get("correlation-id", "").strip() or part.headers["message-id"]
     return Request(Refused(Field.MESSAGE, part.content), None, reference=printable(reference[:MAX_ECHOED_CHARACTERS]))
 
 

@@ -19,6 +19,7 @@ from stomp.transport import Transport
 from stomp.utils import Frame
 
 from console.queues.address import BrokerAddress
+from console.queues.frames import HeaderCleaner, from_java_text
 
 CONNECT_SECONDS = 10
 HEARTBEAT_SECONDS = 10
@@ -43,22 +44,25 @@ class LoginRefused(BrokerError):
     """The broker does not trust the login, or we do not trust its certificate."""
 
 
-class _LastSocketError(logging.Handler):
+class _LastSocketError(logging.Filter):
     """stomp.py logs why it could not connect, and then raises an exception without that cause."""
 
     of_thread = threading.local()
 
-    def emit(self, record: logging.LogRecord) -> None:
+    def filter(self, record: logging.LogRecord) -> bool:
         self.of_thread.error = next((each for each in record.args or () if isinstance(each, OSError)), None)
+        return False  # The gateway tells of an outage itself, once.
 
 
-logging.getLogger("stomp.py").addHandler(_LastSocketError())
+# A handler would be removed when Django is set up again, as the web server does.
+logging.getLogger("stomp.py").addFilter(_LastSocketError())
 
 
 class _Transport(Transport):
-    """Works round two faults of stomp.py 9.0 under TLS."""
+    """Cleans the headers that come, and works round two faults of stomp.py 9.0 under TLS."""
 
     def attempt_connection(self) -> None:
+        self._headers = HeaderCleaner()
         super().attempt_connection()
         if selector := self.sel:
             # It pauses its queue of frames by watching for no event, which macOS and Windows refuse.
@@ -69,7 +73,7 @@ class _Transport(Transport):
         # It takes the end of the stream for a pause, and would spin until its heartbeats are missed.
         if (received := super().receive()) == b"":
             self.running = False
-        return received
+        return received and self._headers.clean(received)
 
 
 class Connection:
@@ -197,6 +201,8 @@ class Connection:
             self._changed.notify_all()
 
     def on_message(self, frame: Frame) -> None:
+        if "content-length" not in frame.headers:
+            frame.body = from_java_text(frame.body)
         with self._changed:
             while self._unread_bytes >= MAX_UNREAD_BYTES and not self._error:
                 self._stomp.on_heartbeat()  # The broker's own wait behind this message.

@@ -151,6 +151,7 @@ def test_a_repeats_answer_waits_until_the_broker_has_confirmed_it(alder, queues)
 def test_under_one_idempotency_key_a_request_without_an_id_is_a_repeat(alder, queues):
     [first] = alder.sends(xml.transfer(), **{"Idempotency-Key": "K"})
     assert queues.sends(xml.transfer(), IdempotencyKey="K") == [first, first]
+    assert queues.sends(xml.transfer(), **{"Idempotency-Key": "K"}) == [first]
     assert numbers(queues.sends(xml.transfer(), xml.transfer(), IdempotencyKey="L")) == [2, 2]
 
 

@@ -1,12 +1,16 @@
 """What `queue_gateway` refuses to start with, and that it never quotes a password."""
 
 import logging
+import os
 import socket
+import subprocess
+import sys
 import traceback
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from django.core.management import CommandError, call_command
+from django.core.wsgi import get_wsgi_application
 from django.db import OperationalError
 
 from console.management.broker import broker_at
@@ -16,6 +20,7 @@ from console.queues.connection import BrokerError
 from console.queues.models import QueuePair
 from console.queues.outages import Outages
 from tests.postgres import free_port
+from tests.processes import ROOT
 
 SECRET = "hunter2"
 
@@ -57,6 +62,7 @@ def test_a_wrong_address_is_refused_without_being_quoted(form):
         (["CME", "010", "URL"], "has no member STOMP://…@127.0.0.1"),
         (["URL", "010"], "no house stomp://…@127.0.0.1"),
         (["CME", "010", "--borker", "URL"], "unrecognized arguments: --borker stomp://…@127.0.0.1"),
+        (["CME", "010", f"tcp://me:{SECRET}@mq:61616"], "has no member TCP://…@MQ:61616"),
         (["CME", "010", "995", "--broker", "URL", "--after", "1"], "CME 995 ends at 0"),
     ],
 )
@@ -68,6 +74,21 @@ def test_a_wrong_command_line_names_its_cause_and_changes_nothing(alder, monkeyp
         call_command("queue_gateway", *(url if each == "URL" else each for each in arguments))
     assert cause in str(refused.value)
     assert (SECRET in str(refused.value).lower(), QueuePair.objects.count()) == (False, 0)
+
+
+@pytest.mark.parametrize("arguments", [["serve", "--broker", "{}"], ["--broker={}", "queue_gateway"]])
+def test_an_address_in_the_wrong_place_is_not_quoted_with_its_password(tmp_path, arguments):
+    command = [sys.executable, ROOT / "manage.py", *(each.format(f"stomp://me:{SECRET}@mq:1") for each in arguments)]
+    environment = os.environ | {"CONSOLE_DATA_DIR": str(tmp_path), "PYTHONUTF8": "1"}
+    complaint = subprocess.run(command, env=environment, capture_output=True, encoding="utf-8").stderr
+    assert ("stomp://…@mq:1" in complaint, SECRET in complaint) == (True, False)
+
+
+def test_a_failed_connection_has_its_cause_and_logs_nothing_also_beside_a_web_server(capfd):
+    get_wsgi_application()
+    with pytest.raises(BrokerError, match="refused"):
+        connection.Connection(BrokerAddress("127.0.0.1", free_port())).open()
+    assert capfd.readouterr().err == ""
 
 
 @pytest.mark.parametrize(

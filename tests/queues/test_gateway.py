@@ -71,6 +71,20 @@ def test_a_jms_client_sends_a_transfer_and_reads_a_text_message(console, broker,
     assert xml.messages_in(document)[0].pick("TrdRptStat", "RptSide/ClOrdID") == ("0", "Zürich")
 
 
+def test_a_padded_correlation_id_and_any_character_get_through_from_jms(console, broker, gateway, tmp_path):
+    good = xml.tag("FIXML", xml.transfer(order="𠮷野"))
+    (requests := tmp_path / "requests").write_text(f"hello\n{good}\n", "utf-8")
+    arguments = f"tcp://127.0.0.1:{broker.jms_port}", "alder", PASSWORDS["alder"], "CME.010.IN", requests
+    program = ROOT / "tests/queues/SendPadded.java"
+    subprocess.run(["java", "-cp", HOME / "lib/*", program, *arguments], check=True, timeout=PATIENCE)
+    running = gateway(console, "CME", "010").subscribed()
+    eventually(lambda: len(stored_feed(console, "010")) == 6)
+    answers = xml.messages_in(xml.tag("FIXML", xml.tag("Batch", *stored_feed(console, "010"))))
+    assert [each["BizRejRefID"] for each in answers[:3]] == ["ORDER-7"] * 3
+    assert [each.pick("TrdRptStat", "RptSide/ClOrdID") for each in answers[3:]] == [("0", "𠮷野")] * 3
+    assert running.log == ""
+
+
 @pytest.mark.parametrize(
     ("does", "place"),
     [
