@@ -30,7 +30,7 @@ def test_setup_prepares_real_use_and_the_demo_leaves_it_alone(tmp_path):
     console = Console(tmp_path)
     assert "Run “setup”" in console.run("serve").stderr
     assert "Password, shown this once" in console.run("setup").stdout
-    assert "Password" not in console.run("setup").stdout
+    assert "Password" not in console.does("setup")
     before = console.contents()
     refused = console.run("demo", "--fresh")
     assert (refused.returncode, "not a demo's" in refused.stderr) == (1, True)

@@ -8,10 +8,11 @@ from tests.starts import migrated
 
 def test_a_server_catches_up_before_it_answers_but_not_where_the_date_was_set_by_hand(tmp_path):
     console = migrated(tmp_path)
-    console.run("setup")
-    today = date.fromisoformat(console.run("business_date", "CME").stdout.split()[1])
+    console.does("setup")
+    today = date.fromisoformat(console.does("business_date", "CME").split()[1])
     long_ago = str(today - timedelta(days=10))
-    console.run("business_date", "ICE", "--set", long_ago)
+    # The test runs on the real date, so this day may be a weekend or a holiday.
+    console.does("business_date", "ICE", "--set", long_ago, "--even-if-closed")
     console.sql(f"UPDATE reference_house SET business_date = '{long_ago}'")
     with console.serving("serve") as (_, url):
         fetch(f"{url}/healthz")
