@@ -26,7 +26,7 @@ class ConsoleCommand(BaseCommand):
 
     def create_parser(self, prog_name: str, subcommand: str, **kwargs: Any) -> CommandParser:
         parser = super().create_parser(prog_name, subcommand, **kwargs)
-        # It quotes an argument that it does not know, which may be a broker's address with its password.
+        # argparse quotes an argument that it does not know, which may be a broker's address with its password.
         error = parser.error
         parser.error = lambda message: error(without_logins(message))  # type: ignore[method-assign]
         return parser

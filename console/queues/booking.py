@@ -110,7 +110,7 @@ def _contents(headers: Mapping[str, str], body: bytes) -> Sequence[Message | str
 
 def _request(pair: QueuePair, part: Part) -> Request:
     if isinstance(part.content, Message):
-        # JMS allows no hyphen in the name of a property.
+        # JMS allows no hyphen in a property's name, and STOMP clients may keep HTTP's spelling.
         token = (part.headers.get("IdempotencyKey") or part.headers.get("Idempotency-Key", "")).strip()
         return request_from(pair.member, part.content, part.index, token, is_strict=pair.is_strict)
     reference = part.headers.get("correlation-id", "").strip() or part.headers["message-id"]

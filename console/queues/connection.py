@@ -59,7 +59,7 @@ logging.getLogger("stomp.py").addFilter(_LastSocketError())
 
 
 class _Transport(Transport):
-    """Cleans the headers that come, and works round two faults of stomp.py 9.0 under TLS."""
+    """Takes NULs out of incoming headers, and works round two faults of stomp.py 9.0 under TLS."""
 
     def attempt_connection(self) -> None:
         self._headers = HeaderCleaner()

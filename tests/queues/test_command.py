@@ -1,10 +1,7 @@
 """What `queue_gateway` refuses to start with, and that it never quotes a password."""
 
 import logging
-import os
 import socket
-import subprocess
-import sys
 import traceback
 from concurrent.futures import ThreadPoolExecutor
 
@@ -20,7 +17,7 @@ from console.queues.connection import BrokerError
 from console.queues.models import QueuePair
 from console.queues.outages import Outages
 from tests.postgres import free_port
-from tests.processes import ROOT
+from tests.processes import Console
 
 SECRET = "hunter2"
 
@@ -78,9 +75,7 @@ def test_a_wrong_command_line_names_its_cause_and_changes_nothing(alder, monkeyp
 
 @pytest.mark.parametrize("arguments", [["serve", "--broker", "{}"], ["--broker={}", "queue_gateway"]])
 def test_an_address_in_the_wrong_place_is_not_quoted_with_its_password(tmp_path, arguments):
-    command = [sys.executable, ROOT / "manage.py", *(each.format(f"stomp://me:{SECRET}@mq:1") for each in arguments)]
-    environment = os.environ | {"CONSOLE_DATA_DIR": str(tmp_path), "PYTHONUTF8": "1"}
-    complaint = subprocess.run(command, env=environment, capture_output=True, encoding="utf-8").stderr
+    complaint = Console(tmp_path).run(*(each.format(f"stomp://me:{SECRET}@mq:1") for each in arguments)).stderr
     assert ("stomp://…@mq:1" in complaint, SECRET in complaint) == (True, False)
 
 

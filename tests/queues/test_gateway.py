@@ -33,6 +33,19 @@ def places(console):
     return [place for (place,) in console.sql("SELECT place FROM queues_queuepair ORDER BY member_id")]
 
 
+def run_jms_client(program, broker, *arguments):
+    """Runs it as Alder, and returns what it printed."""
+    done = subprocess.run(
+        ["java", "-cp", HOME / "lib/*", ROOT / program, f"tcp://127.0.0.1:{broker.jms_port}", "alder", *arguments],
+        env=os.environ | {"PASSWORD": PASSWORDS["alder"], "LC_ALL": "C.UTF-8"},
+        capture_output=True,
+        encoding="utf-8",
+        timeout=PATIENCE,
+    )
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
 def test_a_transfer_is_answered_alleged_and_repeated_as_persistent_text(console, broker, gateway, firm):
     running = gateway(console, "CME", "10", "995").subscribed()
     assert running.line == f"The queue gateway is subscribed at stomp://127.0.0.1:{broker.port}, for CME 010, CME 995\n"
@@ -57,16 +70,8 @@ def test_a_jms_client_sends_a_transfer_and_reads_a_text_message(console, broker,
     (request := tmp_path / "request.xml").write_text(
         declaration + xml.tag("FIXML", xml.transfer(order="Zürich")), "utf-8"
     )
-    arguments = f"tcp://127.0.0.1:{broker.jms_port}", "alder", "CME.010", request
-    done = subprocess.run(
-        ["java", "-cp", HOME / "lib/*", ROOT / "docs/examples/SendRequest.java", *arguments],
-        env=os.environ | {"PASSWORD": PASSWORDS["alder"], "LC_ALL": "C.UTF-8"},
-        capture_output=True,
-        encoding="utf-8",
-        timeout=PATIENCE,
-    )
-    assert done.returncode == 0, done.stderr
-    number, _, document = done.stdout.partition("\n")
+    printed = run_jms_client("docs/examples/SendRequest.java", broker, "CME.010", request)
+    number, _, document = printed.partition("\n")
     assert (number, document.splitlines()[2:3]) == ("SeqNum 1", stored_feed(console, "010"))
     assert xml.messages_in(document)[0].pick("TrdRptStat", "RptSide/ClOrdID") == ("0", "Zürich")
 
@@ -74,9 +79,7 @@ def test_a_jms_client_sends_a_transfer_and_reads_a_text_message(console, broker,
 def test_a_padded_correlation_id_and_any_character_get_through_from_jms(console, broker, gateway, tmp_path):
     good = xml.tag("FIXML", xml.transfer(order="𠮷野"))
     (requests := tmp_path / "requests").write_text(f"hello\n{good}\n", "utf-8")
-    arguments = f"tcp://127.0.0.1:{broker.jms_port}", "alder", PASSWORDS["alder"], "CME.010.IN", requests
-    program = ROOT / "tests/queues/SendPadded.java"
-    subprocess.run(["java", "-cp", HOME / "lib/*", program, *arguments], check=True, timeout=PATIENCE)
+    run_jms_client("tests/queues/SendPadded.java", broker, PASSWORDS["alder"], "CME.010.IN", requests)
     running = gateway(console, "CME", "010").subscribed()
     eventually(lambda: len(stored_feed(console, "010")) == 6)
     answers = xml.messages_in(xml.tag("FIXML", xml.tag("Batch", *stored_feed(console, "010"))))
